@@ -1,0 +1,155 @@
+#include "pcapmend/diagnostics/log.h"
+
+#include <algorithm>
+#include <charconv>
+
+#include "pcapmend/diagnostics/charts.h"
+
+namespace pcapmend {
+namespace {
+
+// A report lists this many interfaces and inferences: more than real captures have, and little enough to read.
+constexpr size_t kMostListed = 64;
+
+Verdict VerdictOf(const Finding& finding) {
+  const CodeInfo& info = Describe(finding.code);
+  if (info.severity != Severity::kError) return Verdict::kValid;
+  switch (info.kind) {
+    case CodeKind::kCut:
+      return Verdict::kTruncated;
+    case CodeKind::kVerdict:
+      return finding.code == Code::kEmptyFile ? Verdict::kEmpty : Verdict::kNotACapture;
+    case CodeKind::kRefusal:
+      return Verdict::kRefused;
+    default:
+      return Verdict::kDamaged;
+  }
+}
+
+}  // namespace
+
+void Argument::AppendTo(std::string& text) const {
+  if (base_ == 0) {
+    text += text_;
+    return;
+  }
+  std::array<char, 20> digits{};
+  if (base_ == 16) text += "0x";
+  text.append(digits.begin(), std::to_chars(digits.begin(), digits.end(), number_, base_).ptr);
+}
+
+std::string Substitute(std::string_view pattern, Arguments arguments) {
+  std::string text;
+  for (const Argument& argument : arguments) {
+    const size_t at = pattern.find("{}");
+    if (at == std::string_view::npos) break;
+    text += pattern.substr(0, at);
+    argument.AppendTo(text);
+    pattern.remove_prefix(at + 2);
+  }
+  return text.append(pattern);
+}
+
+Place* Log::List(Code code, uint64_t offset, uint64_t length, std::string_view detail, Arguments arguments) {
+  if (refused()) return nullptr;
+  Finding& finding = findings_[static_cast<size_t>(code)];
+  if (++finding.count > max_places_) return nullptr;
+  return &finding.places.emplace_back(Place{offset, length, packet_, Substitute(detail, arguments), std::nullopt});
+}
+
+void Log::Add(Code code, Region region, std::string_view detail, Arguments arguments) {
+  List(code, region.offset, region.length, detail, arguments);
+  Book(code, region);
+}
+
+void Log::Book(Code code, Region region) {
+  if (region.fate == Region::Fate::kKept || region.length == 0) return;
+  if (charts_) ChartRegion(report_.map, region);
+  const auto first = std::lower_bound(restored_.begin(), restored_.end(), region.offset);
+  const auto last = std::lower_bound(first, restored_.end(), region.offset + region.length);
+  const uint64_t length = region.length - static_cast<uint64_t>(last - first);
+  Finding& finding = findings_[static_cast<size_t>(code)];
+  const bool changed = region.fate == Region::Fate::kChanged;
+  (changed ? finding.changed_bytes : finding.dropped_bytes) += length;
+  (changed ? report_.bytes.changed : report_.bytes.dropped) += length;
+}
+
+void Log::AddInLayer(size_t layer, Code code, uint64_t offset, uint64_t length, std::string_view detail,
+                     Arguments arguments) {
+  if (Place* place = List(code, offset, length, detail, arguments)) {
+    place->layer = layer;
+    place->packet = 0;
+  }
+}
+
+void Log::Refuse(Code code, uint64_t offset, std::string_view detail, Arguments arguments) {
+  if (refused()) return;
+  List(code, offset, 0, detail, arguments);
+  refusal_ = Dropped(0, offset);
+}
+
+size_t Log::AddLayer(std::string_view name) {
+  report_.layers.push_back({std::string(name), 0, 0});
+  return report_.layers.size() - 1;
+}
+
+void Log::BookRemoved(Code code, uint64_t count) {
+  findings_[static_cast<size_t>(code)].dropped_bytes += count;
+  report_.bytes.dropped += count;
+}
+
+void Log::ForgetRestoredBefore(uint64_t offset) {
+  while (!restored_.empty() && restored_.front() < offset) restored_.pop_front();
+}
+
+void Log::Infer(std::string_view field, std::string_view value, std::string evidence) {
+  if (report_.inferences.size() == kMostListed) return;
+  report_.inferences.push_back({std::string(field), std::string(value), std::move(evidence)});
+}
+
+void Log::AddInterface(const Interface& interface) {
+  if (++report_.interface_count <= kMostListed) report_.interfaces.push_back(interface);
+}
+
+void Log::Chart(Time time, bool follows_gap) {
+  if (charts_) ChartPacket(report_.timeline, time, follows_gap);
+}
+
+void Log::DropAllUnder(Code code, uint64_t input_bytes) {
+  for (Finding& finding : report_.findings) {
+    finding.changed_bytes = 0;
+    finding.dropped_bytes = finding.code == code ? input_bytes : 0;
+  }
+  report_.bytes = {input_bytes, 0, 0, input_bytes};
+  report_.packets = 0;
+  report_.outputs.clear();
+  report_.map = {};
+  if (charts_ && input_bytes != 0) ChartRegion(report_.map, Dropped(0, input_bytes));
+}
+
+Report Log::Finish(uint64_t input_bytes) {
+  Code decisive{};
+  for (const Severity severity : {Severity::kError, Severity::kWarning, Severity::kNote}) {
+    for (const CodeInfo& info : Catalogue()) {
+      Finding& finding = findings_[static_cast<size_t>(info.code)];
+      if (info.severity != severity || finding.count == 0) continue;
+      finding.code = info.code;
+      if (VerdictOf(finding) > report_.verdict) decisive = info.code;
+      report_.verdict = std::max(report_.verdict, VerdictOf(finding));
+      report_.findings.push_back(std::move(finding));
+    }
+  }
+  if (refusal_) {
+    // How far a layer had read ahead depends on how the input was chunked, so only the refusal's offset is told.
+    input_bytes = refusal_->length;
+    for (Layer& layer : report_.layers) layer.input_bytes = layer.output_bytes = 0;
+  }
+  report_.bytes.input = input_bytes;
+  report_.bytes.kept = input_bytes - booked_bytes();
+  if (!HasOutput(report_.verdict)) DropAllUnder(decisive, input_bytes);
+  if (charts_ && input_bytes != 0) ChartRegion(report_.map, Kept(0, input_bytes));
+  if (report_.verdict != Verdict::kTruncated || !report_.layers.empty()) report_.truncation.reset();
+  return std::move(report_);
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,24 @@
+#include "pcapmend/diagnostics/report.h"
+
+#include <algorithm>
+#include <array>
+
+namespace pcapmend {
+
+std::string_view Name(Verdict verdict) {
+  constexpr std::array<std::string_view, 6> kNames = {"valid", "truncated",     "damaged",
+                                                      "empty", "not-a-capture", "refused"};
+  return kNames[static_cast<size_t>(verdict)];
+}
+
+const Finding* Report::Find(Code code) const {
+  const auto found = std::find_if(findings.begin(), findings.end(), [&](const Finding& f) { return f.code == code; });
+  return found == findings.end() ? nullptr : &*found;
+}
+
+bool Report::Has(Severity severity) const {
+  return std::any_of(findings.begin(), findings.end(),
+                     [&](const Finding& finding) { return Describe(finding.code).severity == severity; });
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,121 @@
+// All that one run found out, as data. report/ renders it. It holds no packet payload.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pcapmend/diagnostics/catalogue.h"
+#include "pcapmend/format/capture.h"
+
+namespace pcapmend {
+
+enum class Verdict : uint8_t { kValid, kTruncated, kDamaged, kEmpty, kNotACapture, kRefused };
+
+std::string_view Name(Verdict verdict);
+
+// Whether a repair with this verdict has an output.
+constexpr bool HasOutput(Verdict verdict) { return verdict <= Verdict::kDamaged; }
+
+struct Place {
+  uint64_t offset = 0;
+  uint64_t length = 0;
+  uint64_t packet = 0;  // from 1, as Wireshark counts the repaired file; for a gap, the packet behind it; 0: none
+  std::string detail;   // what was found and what was expected
+  // The layer whose input the offset counts in, as an index into Report::layers. Without one it counts in the
+  // capture, behind all layers.
+  std::optional<size_t> layer;
+};
+
+struct Finding {
+  Code code{};
+  uint64_t count = 0;
+  uint64_t changed_bytes = 0;
+  uint64_t dropped_bytes = 0;
+  std::vector<Place> places;  // the first few; `count` less their number were left out
+};
+
+// input = kept + changed + dropped, counted after decompression. Without an output, all that was read is dropped.
+struct ByteLedger {
+  uint64_t input = 0;
+  uint64_t kept = 0;
+  uint64_t changed = 0;
+  uint64_t dropped = 0;
+};
+
+// Something that was undone to reach the capture.
+struct Layer {
+  std::string name;  // gzip, zstd, lz4, xz, bzip2, utf-16 or line-ends
+  uint64_t input_bytes = 0;
+  uint64_t output_bytes = 0;  // both are 0 in a refused input
+};
+
+struct Inference {
+  std::string field;  // byte-order, time-unit, linktype or dialect
+  std::string value;
+  std::string evidence;
+};
+
+// A range of offsets or seconds, divided evenly. Empty where nothing was counted.
+template <typename Cell>
+struct Histogram {
+  int64_t start = 0;
+  uint64_t cell_width = 1;
+  std::vector<Cell> cells;
+};
+
+struct MapCell {
+  uint64_t changed_bytes = 0;
+  uint64_t dropped_bytes = 0;
+};
+
+struct TimelineCell {
+  uint64_t packets = 0;
+  uint64_t gaps = 0;  // packets that follow lost bytes
+};
+
+// Truncating the file to `size` bytes makes it valid, and loses `lost_bytes`.
+struct Truncation {
+  uint64_t size = 0;
+  uint64_t lost_bytes = 0;
+};
+
+struct WrittenFile {
+  std::string path;  // filled in by whoever named the file
+  Format format = Format::kPcap;
+  std::optional<uint16_t> linktype;  // of a classic pcap file
+  uint64_t packets = 0;
+  uint64_t bytes = 0;  // before any compression
+};
+
+struct Report {
+  std::string path;
+  std::optional<Format> format;  // of the input; of its first part where captures were joined
+  Verdict verdict = Verdict::kValid;
+  uint64_t packets = 0;          // that a repair writes
+  uint64_t partial_packets = 0;  // found, whether kept or left out
+  ByteLedger bytes;
+  std::vector<Finding> findings;  // errors, warnings, then notes, each in the catalogue's order
+
+  uint64_t interface_count = 0;
+  std::vector<Interface> interfaces;  // the first few
+  std::optional<Time> earliest;
+  std::optional<Time> latest;
+  std::vector<Layer> layers;          // outermost first
+  std::vector<Inference> inferences;  // the first few
+  std::optional<Truncation> truncation;
+
+  std::vector<WrittenFile> outputs;  // empty for a check
+  std::vector<std::string> sandbox;  // what was in force: seccomp, landlock
+
+  // Only with Settings::charts. The map counts in bytes of the capture, the timeline in milliseconds since 1970.
+  Histogram<MapCell> map;
+  Histogram<TimelineCell> timeline;
+
+  const Finding* Find(Code code) const;
+  bool Has(Severity severity) const;
+};
+
+}  // namespace pcapmend

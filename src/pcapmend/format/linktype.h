@@ -1,0 +1,44 @@
+// Link types: their names, and what libpcap and Wireshark demand of their records.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "pcapmend/format/bytes.h"
+
+namespace pcapmend {
+
+inline constexpr uint16_t kLinkNull = 0;
+inline constexpr uint16_t kLinkEthernet = 1;
+inline constexpr uint16_t kLinkRaw = 101;
+inline constexpr uint16_t kLinkIeee80211 = 105;
+inline constexpr uint16_t kLinkLinuxSll = 113;
+inline constexpr uint16_t kLinkRadiotap = 127;
+inline constexpr uint16_t kLinkUser0 = 147;
+inline constexpr uint16_t kLinkLinuxSll2 = 276;
+
+inline constexpr uint32_t kUsualMaxCaplen = 262'144;
+
+bool IsAssignedLinktype(uint16_t linktype);
+
+// The registry's name without its LINKTYPE_ prefix, or the number where it has none.
+std::string LinktypeName(uint16_t linktype);
+
+// Takes a number or a name in any case, with or without LINKTYPE_ or DLT_.
+std::optional<uint16_t> ParseLinktype(std::string_view text);
+
+// The largest record that libpcap reads.
+uint32_t MaxCaplen(uint16_t linktype);
+
+// The largest record that is looked for: Wireshark reads some that libpcap does not.
+uint32_t MaxOversizeCaplen(uint16_t linktype);
+
+// Whether Wireshark takes a pseudo-header from the front of each packet, and stops at a packet without one.
+bool HasPseudoHeader(uint16_t linktype);
+
+// How many bytes the pseudo-header of `packet` takes.
+uint32_t PseudoHeaderBytes(uint16_t linktype, Bytes packet);
+
+}  // namespace pcapmend

@@ -1,0 +1,31 @@
+// What a caller can ask of one run.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "pcapmend/format/capture.h"
+
+namespace pcapmend {
+
+struct Settings {
+  bool drop_partial = false;
+  bool keep_oversize = false;
+  bool scrub = false;
+  bool annotate = false;  // implies pcapng output
+  std::optional<Format> to;
+  std::optional<uint16_t> linktype;
+  std::vector<Interface> like;  // Report::interfaces of a sibling, to stand in for lost headers
+
+  uint64_t max_bytes = UINT64_MAX;
+  uint64_t max_packets = UINT64_MAX;
+  uint64_t max_ratio = 500;
+  std::vector<uint16_t> allowed_linktypes;  // empty: all
+
+  uint64_t max_places = 10;
+  bool charts = false;     // fill in Report::map and Report::timeline, at some cost for each packet
+  bool fast_paths = true;  // false takes the plain twin of each fast path, which must give the same result
+};
+
+}  // namespace pcapmend
