@@ -1,12 +1,39 @@
 cmake_minimum_required(VERSION 3.25)
 project(pcapmend VERSION 0.1.0 DESCRIPTION "Checks and repairs pcap and pcapng files" LANGUAGES C CXX)
 
+option(PCAPMEND_BUILD_TESTS "Build the tests, the corpus generator and the fuzz targets' replay programs" OFF)
+set(PCAPMEND_SANITIZE "" CACHE STRING "Sanitizers to build everything with, as -fsanitize= takes them")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-missing-field-initializers)
+# A newer compiler's warning must not stop a user's build.
+if(PROJECT_IS_TOP_LEVEL AND "$ENV{CI}" STREQUAL "true")
+  set(CMAKE_COMPILE_WARNING_AS_ERROR ON)
+endif()
+
+if(PCAPMEND_SANITIZE)
+  add_compile_options(-fsanitize=${PCAPMEND_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${PCAPMEND_SANITIZE})
+  # ASan misses an index past a span that lies inside a larger buffer.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+endif()
+
+if(PCAPMEND_BUILD_TESTS)
+  enable_testing()
+endif()
 
 add_subdirectory(src)
+
+if(PCAPMEND_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()

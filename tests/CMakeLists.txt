@@ -1,0 +1,51 @@
+find_package(GTest REQUIRED)
+find_library(PCAP_LIBRARY pcap REQUIRED)
+# The system's Python comes first: it is the one that sees the distribution's modules.
+find_program(PCAPMEND_PYTHON python3 HINTS /usr/bin REQUIRED)
+include(GoogleTest)
+
+set(PCAPMEND_TEST_FILES "*" CACHE STRING "Which tests/NAME_test.* to build and run, as a list of patterns for NAME")
+
+function(glob_tests result extension)
+  list(TRANSFORM PCAPMEND_TEST_FILES APPEND _test.${extension} OUTPUT_VARIABLE patterns)
+  file(GLOB files CONFIGURE_DEPENDS ${patterns})
+  set(${result} ${files} PARENT_SCOPE)
+endfunction()
+
+# Test code takes far longer to optimise than to run.
+add_compile_options(-O0 -U_FORTIFY_SOURCE)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+add_library(pcapmend_test_support STATIC ${support_sources})
+target_include_directories(pcapmend_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(pcapmend_test_support PUBLIC pcapmend_internal ${PCAP_LIBRARY})
+
+glob_tests(unit_tests cc)
+if(unit_tests)
+  add_executable(pcapmend_tests ${unit_tests})
+  target_link_libraries(pcapmend_tests PRIVATE pcapmend_test_support GTest::gtest_main)
+  target_compile_definitions(pcapmend_tests PRIVATE PCAPMEND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_precompile_headers(pcapmend_tests PRIVATE <gtest/gtest.h> <algorithm> <functional> <optional> <span>)
+  gtest_discover_tests(pcapmend_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                       PROPERTIES LABELS unit)
+endif()
+
+# A script finds the build through these variables, and exits 77 to be counted as skipped.
+set(script_environment
+    PCAPMEND=${PROJECT_BINARY_DIR}/pcapmend
+    PCAPMEND_BUILD_DIR=${PROJECT_BINARY_DIR}
+    PCAPMEND_SOURCE_DIR=${PROJECT_SOURCE_DIR}
+    PCAPMEND_SANITIZE=${PCAPMEND_SANITIZE}
+    PYTHONDONTWRITEBYTECODE=1)
+
+function(add_script_tests extension interpreter)
+  glob_tests(scripts ${extension})
+  foreach(script IN LISTS scripts)
+    cmake_path(GET script FILENAME name)
+    add_test(NAME ${name} COMMAND ${interpreter} ${script})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${script_environment}" LABELS script SKIP_RETURN_CODE 77)
+  endforeach()
+endfunction()
+
+add_script_tests(py ${PCAPMEND_PYTHON})
+add_script_tests(sh bash)

@@ -1,0 +1,52 @@
+# Shared by the scripts in tools/ and .ci/. Source it from bash.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# Installs those of the named Debian packages that are missing, and says so first. Where there is no apt it lists
+# them and goes on, since the same software may be there under other names. Prints on standard error only.
+need_packages() {
+  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    echo "This is not Debian, so nothing is installed. Needed, by their Debian names: $*" >&2
+    return
+  fi
+  local package missing=() sudo=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) =~ (^| )installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing missing Debian packages: ${missing[*]}" >&2
+  ((EUID == 0)) || sudo=(sudo)
+  # One unreachable source fails the update, and need not fail the install.
+  "${sudo[@]}" apt-get update -qq </dev/null >&2 || true
+  if ! "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" \
+    </dev/null >&2; then
+    echo "That failed. Run this as root, then try again: apt-get install ${missing[*]}" >&2
+    return 1
+  fi
+}
+
+# What the program and the libraries are built from.
+need_build_packages() {
+  need_packages cmake g++ ninja-build pkg-config libabsl-dev libbz2-dev libcli11-dev liblz4-dev liblzma-dev \
+    libseccomp-dev libzstd-dev nlohmann-json3-dev zlib1g-dev "$@"
+}
+
+# Runs a command, and shows its output, on standard error, only if it fails.
+quietly() {
+  local output status=0
+  output=$("$@" 2>&1 </dev/null) || status=$?
+  ((status == 0)) || echo "$output" >&2
+  return "$status"
+}
+
+# Configures a preset of CMakePresets.json; further arguments go to cmake. A new folder gets Ninja and ccache.
+configure_preset() {
+  command -v ninja >/dev/null && export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
+  command -v ccache >/dev/null && export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER:-ccache}
+  quietly cmake -S "$root" --preset "$@"
+}
+
+# Builds and tests with one job for each processor, unless the caller's environment says otherwise.
+export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
+export CTEST_PARALLEL_LEVEL=${CTEST_PARALLEL_LEVEL:-$CMAKE_BUILD_PARALLEL_LEVEL}
