@@ -1,0 +1,97 @@
+#include "support/damage.h"
+
+#include <zlib.h>
+
+namespace pcapmend::test {
+namespace {
+
+constexpr std::u16string_view kCodePage437High =
+    u"ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐"
+    u"└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0";
+static_assert(kCodePage437High.size() == 128);
+
+Buffer Replace(const Buffer& bytes, std::string_view from, std::string_view to) {
+  Buffer result;
+  for (std::string_view rest = AsText(bytes); !rest.empty();) {
+    const bool found = rest.starts_with(from);
+    const std::string_view piece = found ? to : rest.substr(0, 1);
+    result.insert(result.end(), piece.begin(), piece.end());
+    rest.remove_prefix(found ? from.size() : 1);
+  }
+  return result;
+}
+
+}  // namespace
+
+size_t Random::Below(size_t limit) {
+  state_ = state_ * 6364136223846793005 + 1442695040888963407;  // Knuth's MMIX generator
+  return (state_ >> 33) % limit;
+}
+
+Buffer Random::Draw(size_t size) {
+  Buffer bytes(size);
+  for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(Below(256));
+  return bytes;
+}
+
+Buffer operator+(Buffer front, const Buffer& back) {
+  front.insert(front.end(), back.begin(), back.end());
+  return front;
+}
+
+Buffer Text(std::string_view text) { return {text.begin(), text.end()}; }
+Buffer Zeros(size_t size) { return Buffer(size); }
+Buffer Noise(size_t size, uint64_t seed) { return Random(~seed).Draw(size); }
+
+Buffer Times(size_t count, const Buffer& bytes) {
+  Buffer result;
+  for (size_t i = 0; i < count; ++i) result = std::move(result) + bytes;
+  return result;
+}
+
+Buffer Part(const Buffer& bytes, size_t begin, size_t end) {
+  const Bytes part = Slice(bytes, begin, end - begin);
+  return {part.begin(), part.end()};
+}
+
+bool Contains(const Buffer& bytes, std::string_view text) { return AsText(bytes).find(text) != std::string_view::npos; }
+
+Buffer Cut(const Buffer& bytes, size_t size) { return Part(bytes, 0, size); }
+Buffer Erase(const Buffer& bytes, size_t begin, size_t end) { return Cut(bytes, begin) + Part(bytes, end); }
+
+Buffer Insert(const Buffer& bytes, size_t at, const Buffer& inserted) {
+  return Cut(bytes, at) + inserted + Part(bytes, at);
+}
+
+Buffer Overwrite(const Buffer& bytes, size_t at, const Buffer& replacement) {
+  return Cut(bytes, at) + replacement + Part(bytes, at + replacement.size());
+}
+
+Buffer ThroughTerminal(const Buffer& bytes) { return Replace(bytes, "\n", "\r\n"); }
+Buffer FtpToWindows(const Buffer& bytes) { return ThroughTerminal(FtpToUnix(bytes)); }
+Buffer FtpToUnix(const Buffer& bytes) { return Replace(bytes, "\r\n", "\n"); }
+
+Buffer ThroughPowerShell(const Buffer& bytes) {
+  Buffer lines = Replace(FtpToUnix(bytes), "\r", "\n");
+  if (!AsText(lines).ends_with('\n')) lines.push_back('\n');
+  Buffer result;
+  ByteWriter writer(result, ByteOrder::kLittle);
+  writer.U16(0xfeff);
+  for (const uint8_t byte : ThroughTerminal(lines)) writer.U16(byte < 128 ? byte : kCodePage437High[byte - 128]);
+  return result;
+}
+
+Buffer StoredGzip(const Buffer& bytes) {
+  constexpr size_t kBlockBytes = 65535;
+  Buffer result = {0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3};
+  ByteWriter writer(result, ByteOrder::kLittle);
+  for (size_t at = 0; at == 0 || at < bytes.size(); at += kBlockBytes) {
+    const Bytes block = Slice(bytes, at, kBlockBytes);
+    const auto size = static_cast<uint16_t>(block.size());
+    writer.U8(at + size == bytes.size() ? 1 : 0).U16(size).U16(static_cast<uint16_t>(~size)).Append(block);
+  }
+  writer.U32(static_cast<uint32_t>(crc32_z(0, bytes.data(), bytes.size()))).U32(static_cast<uint32_t>(bytes.size()));
+  return result;
+}
+
+}  // namespace pcapmend::test
