@@ -2,38 +2,43 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <utility>
+
+#include "pcapmend/format/bytes.h"
 
 namespace pcapmend {
 namespace {
 
-// Controls, line separators, and the characters that hide or reorder text.
-constexpr std::array<std::pair<char32_t, char32_t>, 10> kUnprintable = {{{0x00, 0x1F},
-                                                                         {0x7F, 0x9F},
-                                                                         {0x61C, 0x61C},
-                                                                         {0x200B, 0x200B},
-                                                                         {0x200E, 0x200F},
-                                                                         {0x2028, 0x202E},
-                                                                         {0x2060, 0x206F},
-                                                                         {0xD800, 0xDFFF},
-                                                                         {0xFEFF, 0xFEFF},
-                                                                         {0xE0000, 0xE007F}}};
+// Beyond ASCII: controls, line separators, and the characters that hide or reorder text.
+constexpr std::array<std::pair<char32_t, char32_t>, 8> kUnprintable = {{
+    {0x80, 0x9F},
+    {0x61C, 0x61C},
+    {0x200B, 0x200B},
+    {0x200E, 0x200F},
+    {0x2028, 0x202E},
+    {0x2060, 0x206F},
+    {0xFEFF, 0xFEFF},
+    {0xE0000, 0xE007F},
+}};
+
+constexpr std::string_view kHexDigits = "0123456789abcdef";
+
+// The character that a valid UTF-8 sequence stands for.
+char32_t Decode(std::string_view sequence) {
+  char32_t point = static_cast<uint8_t>(sequence.front());
+  if (sequence.size() > 1) point &= 0x7FU >> sequence.size();
+  for (const char next : sequence.substr(1)) point = point << 6 | (static_cast<uint8_t>(next) & 0x3FU);
+  return point;
+}
 
 // The length of the printable character that starts `text`, or 0.
 size_t PrintableLength(std::string_view text) {
   const auto lead = static_cast<uint8_t>(text.front());
   if (lead >= ' ' && lead <= '~') return 1;
-  const auto length = static_cast<size_t>(std::countl_one(lead));
-  if (length < 2 || length > 4 || length > text.size()) return 0;
-  char32_t point = lead & (0x7FU >> length);
-  for (const char next : text.substr(1, length - 1)) {
-    if (std::countl_one(static_cast<uint8_t>(next)) != 1) return 0;
-    point = point << 6 | (static_cast<uint8_t>(next) & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> kLeastOfLength = {0, 0, 0x80, 0x800, 0x10000};
-  if (point < kLeastOfLength[length] || point > 0x10FFFF) return 0;
+  const size_t length = Utf8SequenceSize(AsBytes(text));
+  if (length < 2) return 0;
+  const char32_t point = Decode(text.substr(0, length));
   const auto holds = [&](const auto& range) { return point >= range.first && point <= range.second; };
   return std::any_of(kUnprintable.begin(), kUnprintable.end(), holds) ? 0 : length;
 }
@@ -66,13 +71,12 @@ std::string DollarQuoted(std::string_view word) {
 }  // namespace
 
 std::string Printable(std::string_view text) {
-  constexpr std::string_view kDigits = "0123456789abcdef";
   std::string shown;
   shown.reserve(text.size());
   Walk(
       text, [&](std::string_view character) { shown += character; },
       [&](uint8_t byte) {
-        shown += {'\\', 'x', kDigits[byte >> 4], kDigits[byte & 15]};
+        shown += {'\\', 'x', kHexDigits[byte >> 4], kHexDigits[byte & 15]};
       });
   return shown;
 }
@@ -86,6 +90,29 @@ std::string HtmlText(std::string_view text) {
     index == std::string_view::npos ? shown += character : shown += kEntities[index];
   }
   return shown;
+}
+
+std::string JsonString(std::string_view text) {
+  std::string quoted = "\"";
+  const auto escape = [&](char32_t unit) {
+    quoted += "\\u";
+    for (const int shift : {12, 8, 4, 0}) quoted += kHexDigits[unit >> shift & 15];
+  };
+  while (!text.empty()) {
+    const size_t length = Utf8SequenceSize(AsBytes(text));
+    const char32_t point = length == 0 ? U'\uFFFD' : Decode(text.substr(0, length));
+    if (point > 0xFFFF) {
+      escape(0xD800 + ((point - 0x10000) >> 10));
+      escape(0xDC00 + (point & 0x3FF));
+    } else if (point < ' ' || point > '~' || point == '<') {
+      escape(point);
+    } else {
+      if (point == '"' || point == '\\') quoted += '\\';
+      quoted += text.front();
+    }
+    text.remove_prefix(std::max<size_t>(length, 1));
+  }
+  return quoted + '"';
 }
 
 std::string ShellWord(std::string_view word) {

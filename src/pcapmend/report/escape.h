@@ -13,6 +13,9 @@ std::string Printable(std::string_view text);
 // Printable, with the characters of markup as entities. Fit for an element's content and for a quoted attribute.
 std::string HtmlText(std::string_view text);
 
+// A quoted JSON string in printable ASCII, which a page can embed. Each byte that is not UTF-8 becomes U+FFFD.
+std::string JsonString(std::string_view text);
+
 // One printable word that a POSIX.1-2024 shell, bash or zsh turns back into exactly `word`.
 std::string ShellWord(std::string_view word);
 

@@ -10,7 +10,7 @@ namespace pcapmend {
 // All that the catalogue says of one code.
 std::string Explain(Code code, bool color);
 
-// Every code with its summary, by severity.
+// A line for each code, with its severity and summary. Errors come first.
 std::string ExplainAll(bool color);
 
 }  // namespace pcapmend

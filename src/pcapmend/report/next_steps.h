@@ -1,0 +1,20 @@
+// What a report suggests doing next.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "pcapmend/diagnostics/report.h"
+#include "pcapmend/report/invocation.h"
+
+namespace pcapmend {
+
+struct Step {
+  std::string text;
+  std::string command;  // quoted, printable and free of placeholders, so that it works when pasted; may be empty
+};
+
+// The most useful first. No two of the commands write the same file.
+std::vector<Step> NextSteps(const Report& report, const Invocation& invocation);
+
+}  // namespace pcapmend

@@ -1,0 +1,54 @@
+// What the text and HTML reports say, before either gives it a shape. All of it is plain text that is not escaped yet.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "pcapmend/diagnostics/report.h"
+#include "pcapmend/report/invocation.h"
+
+namespace pcapmend {
+
+struct Fact {
+  std::string_view label;
+  std::string text;
+};
+
+// The input's path, or "standard input".
+std::string_view InputName(const Report& report);
+
+// How loudly to show the verdict. A cut end is a warning, and so are warnings unless the check is strict.
+Severity Gravity(const Report& report, const Invocation& invocation);
+
+// Whether one line says it all: the capture is valid and unchanged, and none of its notes calls for anything.
+bool IsUneventful(const Report& report, const Invocation& invocation);
+
+// That one line: packets, format, link, times and the names of the notes.
+std::string Description(const Report& report);
+
+// The finding behind a verdict that has no output, or nullptr.
+const Finding* Decisive(const Report& report);
+
+// What was or can be saved, or why nothing can.
+std::string Outcome(const Report& report, const Invocation& invocation);
+
+// Format, interfaces, times, layers, inferences, ledger, outputs and sandbox.
+std::vector<Fact> Facts(const Report& report);
+
+// The catalogue's summary, and the specifics of the first place.
+std::string Message(const Finding& finding);
+
+// "3 times, 40 bytes dropped"; empty for a single finding that changes nothing.
+std::string Extent(const Finding& finding);
+
+// "offset 8933 (67 bytes), packet 41"
+std::string Where(const Report& report, const Place& place);
+
+// How many places were left out; empty where all are listed.
+std::string LeftOut(const Finding& finding);
+
+// Cause, repair and, where there is any, advice.
+std::vector<Fact> Remarks(Code code);
+
+}  // namespace pcapmend
