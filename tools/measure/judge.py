@@ -1,0 +1,56 @@
+"""Scores a tool's output against what the damage left."""
+
+from collections import Counter
+from typing import Callable, NamedTuple
+
+from . import captures
+from .captures import Packet
+from .cases import Case
+
+
+class Score(NamedTuple):
+    recovered: float  # from 0 to 1
+    invented: int
+    crashed: bool
+    flaws: list[str]  # all that keeps the output from being perfect
+
+    @property
+    def rank(self) -> tuple[bool, float, int]:
+        return not self.flaws, self.recovered, -self.invented
+
+
+def find_invented(real: Counter[Packet], written: Counter[Packet]) -> list[Packet]:
+    """Each real packet accounts for one written at most: its exact copy, or else one with its bytes or its time."""
+    unclaimed = list((real - written).elements())
+    strangers = list((written - real).elements())
+    keys: list[Callable[[Packet], object]] = [lambda p: p.data.translate(None, b"\r\n"), lambda p: p.nanos]
+    for key in keys:
+        sources: dict[object, list[Packet]] = {}
+        for packet in unclaimed:
+            sources.setdefault(key(packet), []).append(packet)
+        strangers = [p for p in strangers if not (p.data and sources.get(key(p)) and sources[key(p)].pop())]
+        unclaimed = [packet for left in sources.values() for packet in left]
+    return strangers
+
+
+def brief(packet: Packet) -> str:
+    return (f"link type {packet.linktype}, time {packet.nanos / 1e9:.6f}, "
+            f"{len(packet.data)} of {packet.original_length} bytes, starting {packet.data[:16].hex()}")
+
+
+def judge(output: bytes, case: Case, crashed: bool = False) -> Score:
+    repaired = captures.read(output)
+    written = Counter(repaired.packets)
+    missing = list((Counter(case.expected) - written).elements())
+    invented = find_invented(Counter(case.real), written)
+    remaining = iter(repaired.packets)
+    faults = {
+        "the tool crashed or hung": crashed,
+        f"a strict reader stops: {repaired.fault}": bool(repaired.fault),
+        "the packets are out of order": not missing and not all(packet in remaining for packet in case.expected),
+        "the output is not the original, byte for byte": case.exact not in (None, output),
+    }
+    flaws = [fault for fault, holds in faults.items() if holds]
+    flaws += [f"invented: packet {repaired.packets.index(p) + 1} of the output, {brief(p)}" for p in invented[:10]]
+    flaws += [f"missing: packet {case.real.index(p) + 1} before the damage, {brief(p)}" for p in missing[:10]]
+    return Score(1 - len(missing) / len(case.expected), len(invented), crashed, flaws)
