@@ -2,7 +2,6 @@ include(GNUInstallDirs)
 
 find_package(absl REQUIRED)
 find_package(BZip2 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(pcapmend_codecs REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblz4 liblzma)
@@ -17,7 +16,8 @@ target_include_directories(pcapmend_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 # All of src/pcapmend, for the command, the tests and the fuzzers. It is not installed, and promises nothing.
 file(GLOB outer_sources CONFIGURE_DEPENDS pcapmend/report/*.cc pcapmend/io/*.cc pcapmend/api/*.cc)
 add_library(pcapmend_internal STATIC ${outer_sources})
+target_include_directories(pcapmend_internal PUBLIC include)
 target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pcapmend_internal PUBLIC
-  pcapmend_core absl::status absl::statusor absl::strings nlohmann_json::nlohmann_json Threads::Threads
+  pcapmend_core absl::status absl::statusor absl::strings Threads::Threads
   BZip2::BZip2 PkgConfig::pcapmend_codecs PkgConfig::pcapmend_seccomp)
