@@ -28,6 +28,8 @@ if(PCAPMEND_SANITIZE)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
 endif()
 
+include(cmake/hardening.cmake)
+
 if(PCAPMEND_BUILD_TESTS)
   enable_testing()
 endif()

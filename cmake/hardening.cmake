@@ -1,0 +1,20 @@
+# The usual hardening, for optimised builds. A flag that the compiler or the processor lacks is left out.
+include(CheckCXXCompilerFlag)
+
+if(NOT CMAKE_BUILD_TYPE MATCHES "^(Release|RelWithDebInfo|MinSizeRel)$" OR PCAPMEND_SANITIZE)
+  return()
+endif()
+
+foreach(flag -fstack-protector-strong -fstack-clash-protection -fcf-protection=full -mbranch-protection=standard)
+  string(MAKE_C_IDENTIFIER "PCAPMEND_HAS${flag}" supported)
+  check_cxx_compiler_flag("-Werror ${flag}" ${supported})
+  if(${supported})
+    add_compile_options(${flag})
+  endif()
+endforeach()
+
+add_compile_options("SHELL:-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=3" -D_GLIBCXX_ASSERTIONS)
+add_link_options(LINKER:-z,relro,-z,now,-z,noexecstack)
+
+include(CheckPIESupported)
+check_pie_supported(LANGUAGES CXX)
