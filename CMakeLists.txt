@@ -35,6 +35,7 @@ if(PCAPMEND_BUILD_TESTS)
 endif()
 
 add_subdirectory(src)
+add_subdirectory(fuzz)
 
 if(PCAPMEND_BUILD_TESTS)
   add_subdirectory(tests)

@@ -30,6 +30,8 @@ std::string BrokenGuarantee(Bytes input, const Trial& trial = {});
 // ones in an input that is called valid.
 std::string LibpcapDisagreement(Bytes input, const Trial& trial = {});
 
+bool LibpcapReadsToEnd(Bytes input);
+
 // The JSON parses and says what the report says, and no rendering holds a control character or broken UTF-8.
 std::string RenderingFault(const Report& report);
 

@@ -19,7 +19,7 @@ inline constexpr uint64_t kBytewise = 1;
 
 struct Outcome {
   Report report;
-  std::vector<Buffer> files;  // one for each of Report::outputs
+  std::vector<Buffer> files;    // one for each of Report::outputs
   bool output_misused = false;  // a call broke the contract of Output
 };
 

@@ -1,0 +1,203 @@
+#include "fuzz/guarantees.h"
+
+#include <algorithm>
+#include <initializer_list>
+
+#include "fuzz/difference.h"
+#include "fuzz/first_fault.h"
+#include "fuzz/mutator/pieces.h"
+
+namespace pcapmend::fuzz {
+namespace {
+
+using enum Code;
+
+bool HasAny(const Report& report, std::initializer_list<Code> codes) {
+  return std::any_of(codes.begin(), codes.end(), [&](Code code) { return report.Find(code) != nullptr; });
+}
+
+// The name of the first error or warning, or nothing.
+std::string_view Flaw(const Report& report, bool oversize_allowed) {
+  for (const Finding& finding : report.findings) {
+    const CodeInfo& info = Describe(finding.code);
+    if (info.severity != Severity::kNote && !(oversize_allowed && info.code == kCaplenOverMaximum)) return info.name;
+  }
+  return {};
+}
+
+class Checker {
+ public:
+  Checker(Bytes input, const Trial& trial)
+      : input_(input), trial_(trial), outcome_(RunPipeline(input, trial.settings, trial.sink)) {}
+
+  std::string Check() {
+    fault_.Expect(!outcome_.output_misused, "a write's source offset, or a patch, breaks the contract of Output");
+    CheckLedger();
+    CheckPlaces();
+    CheckOneAnswer();
+    if (HasOutput(report_.verdict) && CheckFileList()) {
+      for (size_t i = 0; i < outcome_.files.size(); ++i) CheckFile(outcome_.files[i], report_.outputs[i]);
+      CheckLimits();
+      CheckNoHarm();
+      CheckTruncation();
+    }
+    return fault_.text();
+  }
+
+ private:
+  bool stream() const { return trial_.sink == Sink::kStream; }
+
+  void CheckLedger() {
+    const ByteLedger& bytes = report_.bytes;
+    uint64_t changed = 0;
+    uint64_t dropped = 0;
+    for (const Finding& finding : report_.findings) {
+      changed += finding.changed_bytes;
+      dropped += finding.dropped_bytes;
+    }
+    fault_.Expect(std::max({bytes.kept, bytes.changed, bytes.dropped}) <= bytes.input &&
+                      bytes.kept + bytes.changed + bytes.dropped == bytes.input,
+                  "ledger: {} kept, {} changed and {} dropped of {}",
+                  {bytes.kept, bytes.changed, bytes.dropped, bytes.input});
+    fault_.Expect(changed == bytes.changed && dropped == bytes.dropped,
+                  "ledger: the codes add up to {} changed and {} dropped, the totals are {} and {}",
+                  {changed, dropped, bytes.changed, bytes.dropped});
+    fault_.Expect(bytes.input == input_.size() || WasCompressed(report_) || report_.verdict == Verdict::kRefused,
+                  "ledger: it counts {} of {} bytes", {bytes.input, input_.size()});
+    fault_.Expect(HasOutput(report_.verdict) || (bytes.dropped == bytes.input && report_.packets == 0),
+                  "ledger: something is kept without an output");
+  }
+
+  void CheckPlaces() {
+    const bool offsets_known = report_.layers.empty() && HasOutput(report_.verdict);
+    for (const Finding& finding : report_.findings) {
+      const std::string_view name = Describe(finding.code).name;
+      fault_.Expect(finding.count > 0 && finding.places.size() == std::min(finding.count, settings_.max_places),
+                    "places: {} lists {} of {}", {name, finding.places.size(), finding.count});
+      for (const Place& place : finding.places) {
+        fault_.Expect(!offsets_known || ByteReader(input_, {}).Has(place.offset, place.length),
+                      "places: {} lies outside the input, at {}+{}", {name, place.offset, place.length});
+        fault_.Expect(!place.layer || *place.layer < report_.layers.size(), "places: {} names no layer", {name});
+      }
+    }
+  }
+
+  void CheckOneAnswer() {
+    Settings plain = settings_;
+    plain.fast_paths = trial_.chunking % 4 == 2;
+    const Outcome twin = RunPipeline(input_, plain, trial_.sink, trial_.chunking);
+    const std::string_view part = Difference(report_, twin.report);
+    fault_.Expect(part.empty() && twin.files == outcome_.files && !twin.output_misused,
+                  "one answer: in chunks, with fast paths {}, there is a difference in {}",
+                  {std::string_view(plain.fast_paths ? "on" : "off"), part.empty() ? "the output" : part});
+    if (stream()) return;
+    Report check = RunPipeline(input_, settings_, Sink::kNone).report;
+    fault_.Expect(check.outputs.empty(), "one answer: a check lists an output");
+    check.outputs = report_.outputs;
+    const std::string_view checked = Difference(report_, check);
+    fault_.Expect(checked.empty(), "one answer: check and repair differ in {}", {checked});
+  }
+
+  bool CheckFileList() {
+    uint64_t packets = 0;
+    uint64_t size = 0;
+    for (const WrittenFile& file : report_.outputs) {
+      packets += file.packets;
+      size += file.bytes;
+    }
+    fault_.Expect(packets == report_.packets, "outputs: they hold {} of {} packets", {packets, report_.packets});
+    const ByteLedger& bytes = report_.bytes;
+    fault_.Expect(SuppliesBytes() ? bytes.kept <= size : bytes.kept + bytes.changed == size,
+                  "ledger: {} kept and {} changed make an output of {}", {bytes.kept, bytes.changed, size});
+    return fault_.Expect(report_.outputs.size() == outcome_.files.size(), "outputs: {} are listed and {} written",
+                         {report_.outputs.size(), outcome_.files.size()});
+  }
+
+  // Whether the output may hold bytes that stand for none of the input, such as a header or a block's end.
+  bool SuppliesBytes() const {
+    const bool blocks = report_.outputs.empty() || report_.outputs.front().format == Format::kPcapng;
+    return settings_.annotate || HasAny(report_, {kTerminalLineEnds, kAsciiTransfer, kPowershellRedirect}) ||
+           HasAny(report_, {kFormatConverted, kTruncatedFileHeader, kMissingFileHeader}) ||
+           (blocks &&
+            HasAny(report_, {kInterfaceMissing, kEndOfOptionsMissing, kBlockLengthUnaligned, kPartialPacket}));
+  }
+
+  void CheckFile(const Buffer& file, const WrittenFile& listed) {
+    Settings again;
+    again.keep_oversize = settings_.keep_oversize;
+    const Outcome second = RunPipeline(file, again);
+    const Report& report = second.report;
+    const std::string_view flaw = Flaw(report, settings_.keep_oversize);
+    fault_.Expect(flaw.empty(), "sound output: it has {}", {flaw});
+    fault_.Expect(report.packets == listed.packets && report.format == listed.format && file.size() == listed.bytes,
+                  "sound output: it is listed with {} packets in {} bytes of {}, and reads as {} in {}",
+                  {listed.packets, listed.bytes, Name(listed.format), report.packets, file.size()});
+    fault_.Expect(second.files.size() == 1 && second.files.front() == file, "no harm: a second repair changes it");
+    fault_.Expect(listed.format == (settings_.annotate ? Format::kPcapng : settings_.to.value_or(listed.format)),
+                  "settings: the output is {}", {Name(listed.format)});
+    fault_.Expect(!settings_.scrub || !HasAny(report, {kSecretsPresent, kUnknownBlock, kUnknownOption}),
+                  "settings: metadata outlives --scrub");
+    for (const Interface& interface : report.interfaces) {
+      fault_.Expect(interface.linktype == settings_.linktype.value_or(interface.linktype),
+                    "settings: link type {} outlives --linktype", {interface.linktype});
+    }
+    CheckPackets(PacketsOf(file), listed.packets);
+  }
+
+  void CheckPackets(const std::vector<Buffer>& packets, uint64_t listed) {
+    fault_.Expect(packets.size() == listed, "sound output: it holds {} packets, not {}", {packets.size(), listed});
+    if (!report_.layers.empty()) return;
+    size_t at = 0;
+    for (size_t i = 0; i < packets.size(); ++i) {
+      at = AsText(input_).find(AsText(packets[i]), at);
+      if (!fault_.Expect(at != std::string_view::npos, "nothing invented: packet {} is not in the input", {i + 1}))
+        return;
+      at += packets[i].size();
+    }
+  }
+
+  void CheckLimits() {
+    fault_.Expect(report_.packets <= settings_.max_packets, "limits: {} packets pass", {report_.packets});
+    fault_.Expect(report_.bytes.input <= settings_.max_bytes, "limits: {} bytes pass", {report_.bytes.input});
+    const std::vector<uint16_t>& allowed = settings_.allowed_linktypes;
+    for (const WrittenFile& file : report_.outputs) {
+      if (allowed.empty() || !file.linktype || file.packets == 0) continue;
+      fault_.Expect(std::count(allowed.begin(), allowed.end(), *file.linktype) > 0, "limits: link type {} passes",
+                    {*file.linktype});
+    }
+  }
+
+  void CheckNoHarm() {
+    if (!Flaw(report_, false).empty() || WasCompressed(report_)) return;
+    const bool asked = settings_.annotate || (settings_.to && settings_.to != report_.format) ||
+                       (settings_.scrub && HasAny(report_, {kMetadataScrubbed})) ||
+                       (settings_.linktype && HasAny(report_, {kLinktypeOverridden})) ||
+                       (stream() && HasAny(report_, {kStreamHeader}));
+    fault_.Expect(asked || (AsText(outcome_.files.front()) == AsText(input_) && report_.bytes.kept == input_.size()),
+                  "no harm: a capture without errors or warnings is changed");
+    const size_t packets = PacketsOf(input_).size();
+    fault_.Expect(packets == report_.packets || HasAny(report_, {kPacketUnrepresentable}),
+                  "no harm: {} of {} packets are written", {report_.packets, packets});
+  }
+
+  void CheckTruncation() {
+    if (!report_.truncation) return;
+    const Truncation& cut = *report_.truncation;
+    fault_.Expect(cut.size + cut.lost_bytes == input_.size() &&
+                      RunPipeline(Slice(input_, 0, cut.size), settings_, Sink::kNone).report.verdict == Verdict::kValid,
+                  "truncation: cutting to {} bytes, less {}, does not make it valid", {cut.size, cut.lost_bytes});
+  }
+
+  Bytes input_;
+  const Trial& trial_;
+  const Settings& settings_ = trial_.settings;
+  Outcome outcome_;
+  const Report& report_ = outcome_.report;
+  FirstFault fault_;
+};
+
+}  // namespace
+
+std::string BrokenGuarantee(Bytes input, const Trial& trial) { return Checker(input, trial).Check(); }
+
+}  // namespace pcapmend::fuzz

@@ -1,0 +1,142 @@
+#include <pcap/pcap.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdio>
+#include <memory>
+
+#include "fuzz/first_fault.h"
+#include "fuzz/guarantees.h"
+#include "fuzz/mutator/pieces.h"
+
+namespace pcapmend::fuzz {
+namespace {
+
+struct Packet {
+  Time time;
+  uint32_t original_length;
+  Buffer bytes;
+};
+
+struct Reading {
+  std::vector<Packet> packets;
+  std::string error;  // empty where it reached the end
+  int linktype = 0;
+};
+
+Reading ReadWithLibpcap(Bytes capture) {
+  if (capture.empty()) return {.error = "no bytes"};
+  std::array<char, PCAP_ERRBUF_SIZE> error{};
+  FILE* file = fmemopen(const_cast<uint8_t*>(capture.data()), capture.size(), "rb");
+  const std::unique_ptr<pcap_t, decltype(&pcap_close)> handle(
+      pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, error.data()), pcap_close);
+  if (!handle) {
+    fclose(file);
+    return {.error = error.data()};
+  }
+  Reading reading = {.linktype = pcap_datalink(handle.get())};
+  pcap_pkthdr* header = nullptr;
+  const uint8_t* bytes = nullptr;
+  int status = 0;
+  while ((status = pcap_next_ex(handle.get(), &header, &bytes)) == 1) {
+    const Time time = {header->ts.tv_sec, static_cast<uint32_t>(header->ts.tv_usec)};
+    reading.packets.push_back({time, header->len, Copy({bytes, header->caplen})});
+  }
+  if (status != PCAP_ERROR_BREAK) reading.error = pcap_geterr(handle.get());
+  return reading;
+}
+
+// libpcap puts the pseudo-headers of these in the host's byte order, and corrects some original lengths for USB.
+bool IsRewritten(int linktype) {
+  constexpr std::array kRewritten = {DLT_LINUX_SLL, DLT_LINUX_SLL2,        DLT_NFLOG,
+                                     DLT_PFLOG,     DLT_USB_LINUX_MMAPPED, DLT_USB_LINUX};
+  return std::find(kRewritten.begin(), kRewritten.end(), linktype) != kRewritten.end();
+}
+
+// libpcap reads the seconds of classic pcap as signed.
+bool SameTime(Time one, Time other) {
+  return static_cast<uint32_t>(one.seconds) == static_cast<uint32_t>(other.seconds) && one.nanos == other.nanos;
+}
+
+// libpcap's arithmetic overflows for the finest binary resolutions, and ours stops at 2^61 seconds.
+bool HasOrdinaryClocks(const Report& report) {
+  return report.interface_count == report.interfaces.size() &&
+         std::all_of(report.interfaces.begin(), report.interfaces.end(), [](const Interface& interface) {
+           return interface.resolution >= 3 && interface.resolution <= 0xa0 && interface.offset_seconds < kYear2038 &&
+                  interface.offset_seconds > -kYear2038;
+         });
+}
+
+bool LibpcapRefuses(const Report& report) {
+  return report.Find(Code::kMixedInterfaces) != nullptr || report.Find(Code::kCaplenOverMaximum) != nullptr;
+}
+
+// Holds libpcap's view of a valid capture against our report of it and against its bytes.
+Reading CheckReading(Bytes capture, const Report& report, std::string_view what, FirstFault& fault) {
+  Reading reading = ReadWithLibpcap(capture);
+  fault.Expect(reading.error.empty(), "libpcap stops in {}: {}", {what, reading.error});
+  fault.Expect(reading.packets.size() == report.packets, "libpcap reads {} packets from {}, and we count {}",
+               {reading.packets.size(), what, report.packets});
+  if (report.Has(Severity::kWarning)) return reading;
+  const std::vector<Buffer> packets = PacketsOf(capture);
+  for (size_t i = 0; i < std::min(packets.size(), reading.packets.size()); ++i) {
+    const Buffer& read = reading.packets[i].bytes;
+    fault.Expect(IsRewritten(reading.linktype) ? read.size() == packets[i].size() : read == packets[i],
+                 "libpcap reads other bytes for packet {} of {}", {i + 1, what});
+  }
+  for (const std::optional<Time>& time : {report.earliest, report.latest}) {
+    if (!time || !HasOrdinaryClocks(report)) continue;
+    fault.Expect(std::any_of(reading.packets.begin(), reading.packets.end(),
+                             [&](const Packet& packet) { return SameTime(packet.time, *time); }),
+                 "libpcap finds no packet of {} at the time that we report", {what});
+  }
+  return reading;
+}
+
+void CheckSamePackets(const Reading& before, const Reading& after, const Report& report, FirstFault& fault) {
+  if (report.Has(Severity::kWarning) || report.Find(Code::kPacketUnrepresentable) != nullptr) return;
+  fault.Expect(before.packets.size() == after.packets.size() && before.linktype == after.linktype,
+               "libpcap reads {} packets before a repair and {} after it, or another link type",
+               {before.packets.size(), after.packets.size()});
+  for (size_t i = 0; i < std::min(before.packets.size(), after.packets.size()); ++i) {
+    const Packet& old = before.packets[i];
+    const Packet& now = after.packets[i];
+    fault.Expect(IsRewritten(before.linktype) || (old.bytes == now.bytes && old.original_length == now.original_length),
+                 "a repair changes what libpcap reads as packet {}", {i + 1});
+    fault.Expect(!HasOrdinaryClocks(report) || SameTime(old.time, now.time),
+                 "a repair changes what libpcap reads as the time of packet {}", {i + 1});
+  }
+}
+
+// The design calls dialects warnings, though libpcap reads few of them.
+bool IsReadableAsItIs(const Report& report) {
+  return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report) &&
+         report.Find(Code::kLegacyDialect) == nullptr;
+}
+
+}  // namespace
+
+bool LibpcapReadsToEnd(Bytes input) { return ReadWithLibpcap(input).error.empty(); }
+
+std::string LibpcapDisagreement(Bytes input, const Trial& trial) {
+  FirstFault fault;
+  Settings as_it_is;
+  as_it_is.max_bytes = trial.settings.max_bytes;
+  const Report check = RunPipeline(input, as_it_is, Sink::kNone).report;
+  std::optional<Reading> before;
+  if (IsReadableAsItIs(check)) before = CheckReading(input, check, "a valid input", fault);
+
+  const Outcome repair = RunPipeline(input, trial.settings, trial.sink);
+  for (const Buffer& file : repair.files) {
+    const Report report = RunPipeline(file, {}, Sink::kNone).report;
+    if (LibpcapRefuses(report)) {
+      fault.Expect(!before || trial.settings.linktype, "libpcap reads the input, and by our own note not its repair");
+      continue;
+    }
+    const Reading after = CheckReading(file, report, "an output", fault);
+    if (before && !trial.settings.linktype) CheckSamePackets(*before, after, repair.report, fault);
+  }
+  return fault.text();
+}
+
+}  // namespace pcapmend::fuzz

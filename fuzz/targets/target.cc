@@ -1,0 +1,34 @@
+#include "fuzz/targets/target.h"
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "fuzz/mutator/random.h"
+
+namespace pcapmend::fuzz {
+namespace {
+
+// An input is a plain file, and its last bytes also choose the settings and the chunks. So any capture is a seed, a
+// finding goes straight to the command, and a mutant or a minimised input mostly keeps its settings.
+Trial TrialFor(Bytes input) {
+  constexpr size_t kChoosingBytes = 24;
+  uint64_t seed = 0;
+  for (const uint8_t byte : input.last(std::min(input.size(), kChoosingBytes))) seed = Random(seed + byte).Next();
+  return DrawTrial(seed);
+}
+
+void AbortOnFault(Bytes input) {
+  const Trial trial = TrialFor(input);
+  const std::string fault = Probe(input, trial);
+  if (fault.empty()) return;
+  std::fprintf(stderr, "broken guarantee: %s\n  under: %s\n", fault.c_str(), Describe(trial).c_str());
+  std::abort();
+}
+
+}  // namespace
+}  // namespace pcapmend::fuzz
+
+int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  pcapmend::fuzz::AbortOnFault({data, size});
+  return 0;
+}

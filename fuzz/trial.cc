@@ -1,0 +1,69 @@
+#include "fuzz/guarantees.h"
+#include "fuzz/mutator/invent.h"
+
+namespace pcapmend::fuzz {
+namespace {
+
+// Keeps a decompression bomb from using up a campaign's time and memory.
+constexpr uint64_t kMostBytes = kMiB;
+
+Interface DrawSibling(Random& random) {
+  return {.order = random.Of({ByteOrder::kLittle, ByteOrder::kBig}),
+          .linktype = InventLinktype(random),
+          .snaplen = random.Of<uint32_t>({0, 64, 65535}),
+          .resolution = random.Of<uint8_t>({kMicroseconds, kNanoseconds, 3})};
+}
+
+void DrawChanges(Settings& settings, Random& random) {
+  settings.drop_partial = random.OneIn(4);
+  settings.keep_oversize = random.OneIn(8);
+  settings.scrub = random.OneIn(4);
+  if (random.OneIn(2)) settings.to = random.Of({Format::kPcap, Format::kPcapng});
+  settings.annotate = settings.to != Format::kPcap && random.OneIn(4);
+  if (random.OneIn(8)) settings.linktype = InventLinktype(random);
+  if (random.OneIn(8)) settings.like.push_back(DrawSibling(random));
+}
+
+void DrawLimits(Settings& settings, Random& random) {
+  if (random.OneIn(2)) settings.max_bytes = random.Size(12);
+  if (random.OneIn(2)) settings.max_packets = random.Size(4) - 1;
+  if (random.OneIn(2)) settings.allowed_linktypes = {1, InventLinktype(random)};
+}
+
+}  // namespace
+
+Trial DrawTrial(uint64_t seed) {
+  Random random(seed);
+  Trial trial;
+  trial.chunking = random.OneIn(8) ? kBytewise : random.Next();
+  trial.sink = random.OneIn(4) ? Sink::kStream : Sink::kFile;
+  trial.settings.max_bytes = kMostBytes;
+  trial.settings.max_places = random.Of<uint64_t>({0, 1, 3, 10});
+  trial.settings.charts = random.OneIn(4);
+  if (random.OneIn(2)) DrawChanges(trial.settings, random);
+  if (random.OneIn(16)) DrawLimits(trial.settings, random);
+  return trial;
+}
+
+std::string Describe(const Trial& trial) {
+  const Settings& settings = trial.settings;
+  std::string words = "repair --max-places " + std::to_string(settings.max_places);
+  if (settings.drop_partial) words += " --partial drop";
+  if (settings.keep_oversize) words += " --keep-oversize";
+  if (settings.scrub) words += " --scrub";
+  if (settings.annotate) words += " --annotate";
+  if (settings.to) words.append(" --to ").append(Name(*settings.to));
+  if (settings.linktype) words += " --linktype " + std::to_string(*settings.linktype);
+  for (const Interface& sibling : settings.like) {
+    words.append(" --like (").append(Name(sibling.order)) += ", link type " + std::to_string(sibling.linktype);
+    words +=
+        ", snaplen " + std::to_string(sibling.snaplen) + ", resolution " + std::to_string(sibling.resolution) + ")";
+  }
+  if (settings.max_bytes != UINT64_MAX) words += " --max-bytes " + std::to_string(settings.max_bytes);
+  if (settings.max_packets != UINT64_MAX) words += " --max-packets " + std::to_string(settings.max_packets);
+  for (const uint16_t linktype : settings.allowed_linktypes) words += " --allow-linktype " + std::to_string(linktype);
+  if (settings.charts) words += " --report r.html";
+  return trial.sink == Sink::kStream ? words + " -o -" : words;
+}
+
+}  // namespace pcapmend::fuzz
