@@ -1,0 +1,281 @@
+#include "cli/arguments.h"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <functional>
+#include <string_view>
+
+#include "cli/help.h"
+#include "cli/values.h"
+#include "pcapmend/format/linktype.h"
+#include "pcapmend/io/file.h"
+#include "pcapmend/report/escape.h"
+
+namespace pcapmend::cli {
+namespace {
+
+// Each thread may hold 32 MiB and a decompressor's window, and keeps several files open.
+constexpr uint64_t kMaxJobs = 256;
+
+std::string Quoted(std::string_view word) { return "'" + Printable(word) + "'"; }
+
+std::string Hint(std::string_view word, const std::vector<std::string>& known, const std::string& otherwise) {
+  const std::optional<std::string> nearest = Nearest(word, known);
+  return nearest ? "; did you mean '" + *nearest + "'?" : "; " + otherwise;
+}
+
+absl::Status ReadCode(const std::vector<std::string>& words, Arguments& arguments) {
+  if (words.size() > 1) return UsageError("explain takes one code; without any it lists them all");
+  if (words.empty()) return {};
+  arguments.code = FindCode(words.front());
+  if (arguments.code) return {};
+  std::vector<std::string> names;
+  for (const CodeInfo& info : Catalogue()) names.emplace_back(info.name);
+  return UsageError("unknown code " + Quoted(words.front()) +
+                    Hint(words.front(), names, "'pcapmend explain' lists them all"));
+}
+
+// The flags of one command, and where their values go. A flag that is given twice takes its last value.
+class CommandParser {
+ public:
+  CommandParser(const CommandHelp& help, Arguments& arguments) : help_(help), arguments_(arguments) {
+    arguments_.command = help.command;
+    arguments_.invocation.repair = help.command == Command::kRepair;
+    app_.allow_extras();
+    app_.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    app_.set_help_flag("-h,--help", "Show this help");
+    if (help.command != Command::kExplain) {
+      AddRunFlags();
+      AddReadingFlags();
+      AddChangingFlags();
+      AddLimitFlags();
+    }
+    AddReportFlags();
+  }
+
+  absl::Status Parse(const std::vector<std::string>& words) {
+    const auto dashes = std::find(words.begin(), words.end(), "--");
+    try {
+      app_.parse(std::vector<std::string>(std::make_reverse_iterator(dashes), words.rend()));
+    } catch (const CLI::CallForHelp&) {
+      arguments_.command = Command::kPrint;
+      arguments_.text = Help();
+      return {};
+    } catch (const CLI::ParseError& error) {
+      return UsageError(Printable(error.what()) + "; " + SeeHelp());
+    }
+    // Paths are no option of CLI11's, which would read a name in brackets as a list.
+    std::vector<std::string> operands = app_.remaining();
+    for (const std::string& word : operands) {
+      if (word.size() > 1 && word.starts_with('-')) return UnknownFlag(word.substr(0, word.find('=')));
+    }
+    if (dashes != words.end()) operands.insert(operands.end(), dashes + 1, words.end());
+    if (help_.command == Command::kExplain) return ReadCode(operands, arguments_);
+    arguments_.paths = std::move(operands);
+    return CheckCombinations();
+  }
+
+ private:
+  using Taker = std::function<bool(const std::string&)>;
+
+  void AddRunFlags() {
+    if (arguments_.invocation.repair) {
+      Path("-o,--output", "OUT", "Write to this file or folder; - is standard output", arguments_.output);
+    } else {
+      Flag("--strict", "Exit 1 for a warning too", arguments_.invocation.strict);
+    }
+    Flag("-f,--force", "Replace existing files, but never an input", arguments_.force);
+    Value("-j,--jobs", "N", "Work on N files at once (default: one for each processor)",
+          "a number from 1 to " + std::to_string(kMaxJobs), [this](const std::string& text) {
+            arguments_.jobs = ParseCount(text).value_or(0);
+            return arguments_.jobs >= 1 && arguments_.jobs <= kMaxJobs;
+          });
+  }
+
+  void AddReadingFlags() {
+    Group("Reading");
+    Path("--like", "SIBLING", "Take a lost header from this sound capture", arguments_.like);
+    Value("--linktype", "NAME|NUMBER", "Use this link type, whatever the file says",
+          "a link type such as ETHERNET, RAW or 113",
+          [this](const std::string& text) { return (arguments_.settings.linktype = ParseLinktype(text)).has_value(); });
+  }
+
+  void AddChangingFlags() {
+    Settings& settings = arguments_.settings;
+    Group(arguments_.invocation.repair ? "Changes" : "Changes to report as a repair would make them");
+    Choice("--to", "Convert; pcap gives one file for each link type", settings.to,
+           {{"pcap", Format::kPcap}, {"pcapng", Format::kPcapng}});
+    Choice("--partial", "Packets that damage cut or touched (default: keep)", settings.drop_partial,
+           {{"keep", false}, {"drop", true}});
+    Flag("--keep-oversize", "Keep records too large for libpcap, for Wireshark", settings.keep_oversize);
+    Flag("--scrub", "Remove secrets and metadata; packets stay as they are", settings.scrub);
+    if (!arguments_.invocation.repair) return;
+    Flag("--annotate", "Write pcapng with findings as packet comments", settings.annotate);
+  }
+
+  void AddLimitFlags() {
+    Settings& settings = arguments_.settings;
+    Group("Limits and policy");
+    Value("--max-bytes", "SIZE", "Refuse more bytes after decompression, such as 64M", "a size such as 4096, 64M or 2G",
+          [&settings](const std::string& text) { return Store(ParseSize(text), settings.max_bytes); });
+    Count("--max-packets", "Refuse more packets", settings.max_packets);
+    Value("--max-ratio", "N", "Refuse data that inflates more than N times (default: 500)", "a number above 0",
+          [&settings](const std::string& text) {
+            return Store(ParseCount(text), settings.max_ratio) && settings.max_ratio > 0;
+          });
+    Value("--allow-linktype", "LIST", "Refuse other link types, as in ETHERNET,RAW",
+          "link types between commas, such as ETHERNET,RAW,113",
+          [&settings](const std::string& text) { return AppendLinktypes(text, settings.allowed_linktypes); })
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    Choice("--sandbox", "Give up network, programs and other files (default: auto)", arguments_.sandbox,
+           {{"auto", SandboxMode::kAuto}, {"require", SandboxMode::kRequire}, {"off", SandboxMode::kOff}});
+  }
+
+  void AddReportFlags() {
+    if (help_.command != Command::kExplain) {
+      Group("Reports");
+      Flag("--json", "Print JSON instead of text, one line a file", arguments_.json);
+      Flag("-q,--quiet", "Print no text report and no progress", arguments_.quiet);
+      Path("--report", "PATH", "Also write the report there: .json, .html or text", arguments_.report);
+      if (arguments_.invocation.repair) Flag("--no-report", "Write no OUT.report.json", arguments_.no_report);
+      Count("--max-places", "List up to N places for each code (default: 10)", arguments_.settings.max_places);
+    }
+    Choice("--color", "Use colour (default: on a terminal, unless NO_COLOR)", arguments_.color,
+           {{"auto", ColorMode::kAuto}, {"always", ColorMode::kAlways}, {"never", ColorMode::kNever}});
+  }
+
+  static bool Store(std::optional<uint64_t> value, uint64_t& target) {
+    target = value.value_or(target);
+    return value.has_value();
+  }
+
+  void Group(const std::string& title) { app_.option_defaults()->group(title); }
+
+  void Flag(const std::string& name, const std::string& help, bool& target) {
+    app_.add_flag_callback(
+            name, [&target] { target = true; }, help)
+        ->disable_flag_override();
+  }
+
+  // `take` stores a value, or answers false to one that is not what is `expected`.
+  CLI::Option* Value(const std::string& names, const std::string& type, const std::string& help,
+                     const std::string& expected, const Taker& take) {
+    const auto take_all = [=](const CLI::results_t& values) {
+      for (const std::string& value : values) {
+        if (take(value)) continue;
+        throw CLI::ValidationError(names.substr(names.find("--")) + " takes " + expected + ", not '" + value + "'");
+      }
+      return true;
+    };
+    return app_.add_option(names, CLI::callback_t(take_all), help)->type_name(type);
+  }
+
+  void Path(const std::string& names, const std::string& type, const std::string& help, std::string& target) {
+    Value(names, type, help, "a path", [&target](const std::string& text) {
+      target = text;
+      return !text.empty() && !text.starts_with("--");  // The value was forgotten, and this is the next flag.
+    });
+  }
+
+  void Count(const std::string& name, const std::string& help, uint64_t& target) {
+    Value(name, "N", help, "a whole number",
+          [&target](const std::string& text) { return Store(ParseCount(text), target); });
+  }
+
+  template <typename Target>
+  void Choice(const std::string& name, const std::string& help, Target& target,
+              const std::vector<std::pair<std::string, Target>>& choices) {
+    std::string type;
+    for (const auto& choice : choices) type += (type.empty() ? "" : "|") + choice.first;
+    Value(name, type, help, type, [&target, choices](const std::string& text) {
+      const auto found = std::find_if(choices.begin(), choices.end(), [&](const auto& c) { return c.first == text; });
+      if (found != choices.end()) target = found->second;
+      return found != choices.end();
+    });
+  }
+
+  std::string Help() const {
+    constexpr size_t kFlagColumns = 30;
+    CLI::Formatter formatter;
+    formatter.column_width(kFlagColumns);
+    return std::string(help_.usage) + formatter.make_groups(&app_, CLI::AppFormatMode::Normal) + "\n" +
+           std::string(help_.examples);
+  }
+
+  std::string SeeHelp() const { return "see 'pcapmend " + std::string(help_.name) + " --help'"; }
+
+  absl::Status UnknownFlag(const std::string& flag) const {
+    std::vector<std::string> known;
+    for (const CLI::Option* option : app_.get_options()) known.push_back(option->get_name());
+    for (const CommandHelp& other : kCommands) {
+      Arguments unused;
+      if (CommandParser(other, unused).app_.get_option_no_throw(flag) == nullptr) continue;
+      return UsageError(Quoted(flag) + " is a flag of " + std::string(other.name) + ", not of " +
+                        std::string(help_.name) + "; " + SeeHelp());
+    }
+    return UsageError("unknown flag " + Quoted(flag) + Hint(flag, known, SeeHelp()));
+  }
+
+  absl::Status CheckCombinations() {
+    const Settings& settings = arguments_.settings;
+    if (arguments_.paths.empty()) {
+      return UsageError("no input; name a file or a folder, or - for standard input (" + SeeHelp() + ")");
+    }
+    if (settings.annotate && settings.to == Format::kPcap) {
+      return UsageError("--annotate writes comments, which only pcapng can hold; leave out --to pcap");
+    }
+    if (arguments_.no_report && !arguments_.report.empty()) {
+      return UsageError("--report and --no-report contradict each other; give one of them");
+    }
+    if (arguments_.like == kStandardStream) return UsageError("--like cannot read standard input; name a file");
+    // A suggested command must read the input as this one did.
+    for (const char* name : {"--like", "--linktype", "--max-ratio"}) {
+      const CLI::results_t& values = app_.get_option(name)->results();
+      if (!values.empty()) Repeat({name, values.back()});
+    }
+    if (settings.keep_oversize) Repeat({"--keep-oversize"});
+    if (settings.drop_partial) Repeat({"--partial", "drop"});
+    return {};
+  }
+
+  void Repeat(std::initializer_list<std::string> words) {
+    arguments_.invocation.options.insert(arguments_.invocation.options.end(), words);
+  }
+
+  const CommandHelp& help_;
+  Arguments& arguments_;
+  CLI::App app_;
+};
+
+absl::Status UnknownCommand(const std::string& word) {
+  std::vector<std::string> known = {"--help", "--version"};
+  for (const CommandHelp& help : kCommands) known.emplace_back(help.name);
+  if (word.starts_with('-') && !Nearest(word, known)) {
+    return UsageError("the command comes before " + Quoted(word) + ": check, repair or explain; see 'pcapmend --help'");
+  }
+  if (Inspect(word)) return UsageError("a command is missing; try: pcapmend check " + ShellPath(word));
+  return UsageError("unknown command " + Quoted(word) +
+                    Hint(word, known, "the commands are check, repair and explain"));
+}
+
+}  // namespace
+
+absl::StatusOr<Arguments> ParseArguments(std::vector<std::string> words) {
+  if (words.size() < 2) return UsageError("a command is missing: check, repair or explain; see 'pcapmend --help'");
+  if (words[1] == "help" && words.size() > 2) words = {words[0], words[2], "--help"};
+  const std::string& name = words[1];
+  if (name == "--help" || name == "-h" || name == "help") return Arguments{.text = std::string(kOverview)};
+  if (name == "--version" || name == "-V") return Arguments{.text = "pcapmend " PCAPMEND_VERSION "\n"};
+  for (const CommandHelp& help : kCommands) {
+    if (help.name != name) continue;
+    Arguments arguments{.invocation = {.program = words[0]}};
+    words.erase(words.begin(), words.begin() + 2);
+    if (absl::Status parsed = CommandParser(help, arguments).Parse(words); !parsed.ok()) return parsed;
+    return arguments;
+  }
+  return UnknownCommand(name);
+}
+
+}  // namespace pcapmend::cli

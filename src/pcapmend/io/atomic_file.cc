@@ -1,0 +1,57 @@
+#include "pcapmend/io/atomic_file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+
+#include "pcapmend/io/paths.h"
+
+namespace pcapmend {
+namespace {
+
+std::string ProcPath(int descriptor) { return "/proc/self/fd/" + std::to_string(descriptor); }
+
+bool Rename(const char* from, const std::string& to, bool replace) {
+  if (!replace) {
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) return true;
+    if (errno != EINVAL && errno != ENOSYS) return false;
+    // NFS, for one, cannot look and rename in one step.
+    if (Inspect(to, Links::kKeep)) errno = EEXIST;
+    if (errno != ENOENT) return false;
+  }
+  return std::rename(from, to.c_str()) == 0;
+}
+
+}  // namespace
+
+absl::StatusOr<AtomicFile> AtomicFile::Create(const std::string& path, uint32_t permissions) {
+  const std::string folder = FolderOf(path);
+  File unnamed(open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, permissions), path);
+  // Only through /proc can every user give such a file a name.
+  if (unnamed.descriptor() >= 0 && Inspect(ProcPath(unnamed.descriptor()))) {
+    return AtomicFile(path, std::move(unnamed), nullptr);
+  }
+  auto name = std::make_unique<TemporaryName>(folder);
+  const int descriptor = open(name->c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, permissions);
+  if (descriptor < 0) return IoError("write", path, errno);
+  return AtomicFile(path, File(descriptor, path), std::move(name));
+}
+
+bool AtomicFile::Link(const char* path) const {
+  return linkat(AT_FDCWD, ProcPath(file_.descriptor()).c_str(), AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0;
+}
+
+absl::Status AtomicFile::Publish(bool replace) {
+  if (name_ == nullptr) {
+    if (Link(path_.c_str())) return {};
+    if (errno != EEXIST || !replace) return IoError("write", path_, errno);
+    name_ = std::make_unique<TemporaryName>(FolderOf(path_));
+    if (!Link(name_->c_str())) return IoError("write", path_, errno);
+  }
+  if (absl::Status closed = file_.Close(); !closed.ok()) return closed;
+  return Rename(name_->c_str(), path_, replace) ? absl::OkStatus() : IoError("write", path_, errno);
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,29 @@
+// Lists and makes folders.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pcapmend/io/file.h"
+
+namespace pcapmend {
+
+struct FolderEntry {
+  std::string name;     // relative to the folder that was walked
+  absl::Status status;  // the failure to list a folder of this name
+};
+
+struct FolderListing {
+  std::vector<FolderEntry> entries;  // sorted by the bytes of their names
+  size_t skipped = 0;                // links, devices, FIFOs and sockets
+};
+
+// Finds the regular files at any depth. It follows no link, and does not enter the folder `except`.
+FolderListing WalkFolder(const std::string& folder, std::optional<FileId> except);
+
+// Makes the folder and those above it, where they are missing.
+absl::Status MakeFolder(const std::string& folder);
+
+}  // namespace pcapmend

@@ -1,0 +1,30 @@
+// The names of outputs and reports. Nothing here looks at a file.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "pcapmend/format/capture.h"
+
+namespace pcapmend {
+
+// Follows an output's name to name the report beside it.
+inline constexpr std::string_view kReportSuffix = ".report.json";
+
+std::string FolderOf(std::string_view path);
+std::string_view BaseName(std::string_view path);
+std::string JoinPath(std::string_view folder, std::string_view name);
+
+// In lower case, with its dot, and looking past a compression's: ".pcap" for "a.PCAP.gz". It may be empty.
+std::string Extension(std::string_view path);
+
+// Drops a compression's extension, puts `tag` before the other, and makes that fit `format` where one is given:
+// "a.pcap.gz" with ".repaired" and pcapng gives "a.repaired.pcapng".
+std::string OutputName(std::string_view input, std::string_view tag, std::optional<Format> format);
+
+// The file beside `output` for the packets of a further link type: "a.pcap.gz" gives "a.RAW.pcap.gz".
+std::string LinktypeOutputName(std::string_view output, uint16_t linktype);
+
+}  // namespace pcapmend
