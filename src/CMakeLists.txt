@@ -21,3 +21,7 @@ target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_
 target_link_libraries(pcapmend_internal PUBLIC
   pcapmend_core absl::status absl::statusor absl::strings Threads::Threads
   BZip2::BZip2 PkgConfig::pcapmend_codecs PkgConfig::pcapmend_seccomp)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/pcapmend/api/engine.cc)
+  add_subdirectory(cli)
+endif()
