@@ -1,7 +1,7 @@
 # Shared by the scripts in tools/ and .ci/. Source it from bash.
 # shellcheck shell=bash
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # Installs those of the named Debian packages that are missing, and says so first. Where there is no apt it lists
 # them and goes on, since the same software may be there under other names. Prints on standard error only.
