@@ -20,10 +20,12 @@ add_library(pcapmend_test_support STATIC ${support_sources})
 target_include_directories(pcapmend_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pcapmend_test_support PUBLIC pcapmend_internal ${PCAP_LIBRARY})
 
+add_subdirectory(${PROJECT_SOURCE_DIR}/tools/corpus corpus)
+
 glob_tests(unit_tests cc)
 if(unit_tests)
   add_executable(pcapmend_tests ${unit_tests})
-  target_link_libraries(pcapmend_tests PRIVATE pcapmend_test_support GTest::gtest_main)
+  target_link_libraries(pcapmend_tests PRIVATE pcapmend_cases pcapmend_test_support GTest::gtest_main)
   target_compile_definitions(pcapmend_tests PRIVATE PCAPMEND_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_precompile_headers(pcapmend_tests PRIVATE <gtest/gtest.h> <algorithm> <functional> <optional> <span>)
   gtest_discover_tests(pcapmend_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES

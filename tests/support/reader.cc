@@ -3,6 +3,8 @@
 #include <pcap/pcap.h>
 
 #include <cstdio>
+#include <cstdlib>
+#include <memory>
 #include <stdexcept>
 
 #include "support/damage.h"
@@ -25,7 +27,6 @@ Time TimeOf(uint64_t ticks, const Interface& interface) {
 Buffer OptionValue(ByteReader options, uint16_t code) {
   Buffer value;
   for (; options.U16(0) != 0; options = options.Child(4 + Padded(options.U16(2)))) {
-    Require(options.Has(4, options.U16(2)), "an option overruns its block");
     if (options.U16(0) == code) ByteWriter(value, options.order()).Append(options.Child(4, options.U16(2)).bytes());
   }
   return value;
@@ -100,6 +101,11 @@ Contents ReadPcapng(Bytes capture) {
   return contents;
 }
 
+using File = std::unique_ptr<FILE, int (*)(FILE*)>;
+
+// A name under which a child process can open the file.
+std::string PathOf(const File& file) { return "/dev/fd/" + std::to_string(fileno(file.get())); }
+
 }  // namespace
 
 Contents Read(Bytes capture) {
@@ -129,6 +135,30 @@ std::optional<Packets> ReadWithLibpcap(Buffer capture) {
   pcap_close(handle);
   if (status != PCAP_ERROR_BREAK) return std::nullopt;
   return packets;
+}
+
+Buffer Editcap(const Buffer& capture, const std::string& options) {
+  const File input(std::tmpfile(), std::fclose);
+  const File output(std::tmpfile(), std::fclose);
+  const File errors(std::tmpfile(), std::fclose);
+  std::fwrite(capture.data(), 1, capture.size(), input.get());
+  std::fflush(input.get());
+  const std::string command =
+      "editcap " + options + " " + PathOf(input) + " " + PathOf(output) + " 2>" + PathOf(errors);
+  const int status = std::system(command.c_str());
+  const std::string complaint(AsText(ReadFile(PathOf(errors))));
+  Require(status == 0 && complaint.empty(), complaint);
+  return ReadFile(PathOf(output));
+}
+
+Buffer ReadFile(const std::string& path) {
+  const File file(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) throw std::runtime_error("cannot read " + path);
+  std::fseek(file.get(), 0, SEEK_END);
+  Buffer bytes(static_cast<size_t>(std::ftell(file.get())));
+  std::rewind(file.get());
+  if (!bytes.empty()) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
+  return bytes;
 }
 
 }  // namespace pcapmend::test

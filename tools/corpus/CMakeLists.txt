@@ -1,0 +1,13 @@
+add_library(pcapmend_cases STATIC
+  block_cases.cc cases.cc note_cases.cc policy_cases.cc record_cases.cc recovery_cases.cc)
+target_include_directories(pcapmend_cases PUBLIC ${PROJECT_SOURCE_DIR}/tools)
+target_link_libraries(pcapmend_cases PUBLIC pcapmend_test_support)
+
+add_executable(make-corpus main.cc)
+target_link_libraries(make-corpus PRIVATE pcapmend_cases)
+set_target_properties(make-corpus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_custom_target(corpus
+  COMMAND ${CMAKE_COMMAND} -E rm -rf ${PROJECT_SOURCE_DIR}/corpus/codes
+  COMMAND make-corpus ${PROJECT_SOURCE_DIR}/corpus
+  COMMENT "Writing corpus/codes and corpus/manifest.tsv")
