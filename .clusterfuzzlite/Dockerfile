@@ -1,0 +1,4 @@
+FROM gcr.io/oss-fuzz-base/base-builder:ubuntu-24-04
+COPY . $SRC/pcapmend
+COPY .clusterfuzzlite/build.sh $SRC/
+WORKDIR $SRC/pcapmend
