@@ -36,6 +36,7 @@ endif()
 
 add_subdirectory(src)
 add_subdirectory(fuzz)
+add_subdirectory(tools/measure EXCLUDE_FROM_ALL)
 
 if(PCAPMEND_BUILD_TESTS)
   add_subdirectory(tests)

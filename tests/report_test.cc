@@ -1,0 +1,277 @@
+// The renderers, on reports that are written out here. report_test.py runs them on real captures.
+#include "pcapmend/diagnostics/report.h"
+
+#include <gtest/gtest.h>
+
+#include <string>
+#include <vector>
+
+#include "pcapmend/diagnostics/charts.h"
+#include "pcapmend/format/linktype.h"
+#include "pcapmend/report/escape.h"
+#include "pcapmend/report/explain.h"
+#include "pcapmend/report/html.h"
+#include "pcapmend/report/json.h"
+#include "pcapmend/report/next_steps.h"
+#include "pcapmend/report/text.h"
+#include "pcapmend/report/units.h"
+
+namespace pcapmend {
+namespace {
+
+using Commands = std::vector<std::string>;
+
+constexpr std::string_view kHostile = "\033[2J<script>\"'&\n\xff\xe2\x80\xae";
+constexpr Time kNoon = {1'700'049'600, 0};
+
+testing::AssertionResult Holds(std::string_view text, std::string_view part) {
+  if (text.find(part) != std::string_view::npos) return testing::AssertionSuccess() << part << " is in\n" << text;
+  return testing::AssertionFailure() << part << " is not in\n" << text;
+}
+
+Report ValidReport() {
+  return {.path = "a.pcap",
+          .format = Format::kPcap,
+          .packets = 41,
+          .bytes = {9000, 9000, 0, 0},
+          .interface_count = 1,
+          .interfaces = {{.linktype = kLinkEthernet, .snaplen = 65535}},
+          .earliest = kNoon,
+          .latest = Time{kNoon.seconds + 2, 500'000'000}};
+}
+
+Report ReportOf(Verdict verdict, Finding finding) {
+  Report report = ValidReport();
+  report.verdict = verdict;
+  report.findings = {std::move(finding)};
+  return report;
+}
+
+Report CutReport() {
+  Report report = ReportOf(Verdict::kTruncated, {Code::kTruncatedTail, 1, 4, 0, {{8933, 67, 41, "51 of 74 bytes"}}});
+  report.partial_packets = 1;
+  report.bytes = {9000, 8996, 4, 0};
+  report.truncation = {8933, 67};
+  report.sandbox = {"seccomp", "landlock"};
+  return report;
+}
+
+Report Charted(Report report, Region fault) {
+  ChartRegion(report.map, Kept(0, report.bytes.input));
+  ChartRegion(report.map, fault);
+  ChartPacket(report.timeline, *report.earliest, false);
+  ChartPacket(report.timeline, *report.latest, true);
+  return report;
+}
+
+std::string PlainText(const Report& report, Invocation invocation = {}) {
+  return RenderText(report, {false, std::move(invocation)});
+}
+
+std::string Page(const Report& report) { return RenderHtml({&report, 1}, {}); }
+
+Commands Suggested(const Report& report, const Invocation& invocation = {}) {
+  Commands commands;
+  for (const Step& step : NextSteps(report, invocation)) commands.push_back(step.command);
+  return commands;
+}
+
+TEST(Escape, PrintableKeepsLettersOfAnyScriptAndSpellsOutTheRest) {
+  EXPECT_EQ(Printable("größe 包 🙂.pcap"), "größe 包 🙂.pcap");
+  EXPECT_EQ(Printable("a\033[2J\n\x7f"), R"(a\x1b[2J\x0a\x7f)");
+  EXPECT_EQ(Printable("\xc2\x9b \xe2\x80\xae"), R"(\xc2\x9b \xe2\x80\xae)") << "CSI, and the right-to-left override";
+  EXPECT_EQ(Printable("\xc0\xaf \xed\xa0\x80 \xe2\x82"), R"(\xc0\xaf \xed\xa0\x80 \xe2\x82)");
+}
+
+TEST(Escape, MarkupAndQuotesStayText) {
+  EXPECT_EQ(HtmlText("<a b=\"c\">'&\n"), R"(&lt;a b=&quot;c&quot;&gt;&#39;&amp;\x0a)");
+  EXPECT_EQ(JsonString("\"\\\n</é🙂\xff"), R"("\"\\\u000a\u003c/\u00e9\ud83d\ude42\ufffd")");
+}
+
+TEST(Escape, ShellWordsAreQuotedOnlyAsFarAsNeeded) {
+  EXPECT_EQ(ShellWord("dir/a-1.pcap"), "dir/a-1.pcap");
+  EXPECT_EQ(ShellWord(""), "''");
+  EXPECT_EQ(ShellWord("it's $(x)"), R"('it'\''s $(x)')");
+  EXPECT_EQ(ShellWord("é'\\!\n1"), R"($'é\047\134\041\0121')");
+  EXPECT_EQ(ShellPath("-o"), "./-o");
+}
+
+TEST(Units, NumbersAndDurations) {
+  EXPECT_EQ(Grouped(999), "999");
+  EXPECT_EQ(Grouped(UINT64_MAX), "18,446,744,073,709,551,615");
+  EXPECT_EQ(Counted(1, "byte"), "1 byte");
+  EXPECT_EQ(Duration(999), "999 ms");
+  EXPECT_EQ(Duration(12'560), "12.5 s");
+  EXPECT_EQ(Duration(61'000), "1 min 1 s");
+  EXPECT_EQ(Duration(12'000'000), "3 h 20 min");
+  EXPECT_EQ(Duration(259'200'000), "3 days");
+}
+
+TEST(Units, Timestamps) {
+  EXPECT_EQ(Timestamp({951'782'400, 1000}), "2000-02-29T00:00:00.000001Z");
+  EXPECT_EQ(Timestamp({-1, 1}), "1969-12-31T23:59:59.000000001Z");
+  EXPECT_EQ(Timestamp({253'402'300'799, 0}), "9999-12-31T23:59:59Z");
+  EXPECT_EQ(Timestamp({253'402'300'800, 0}), "@253402300800");
+  EXPECT_EQ(Timestamp({-(int64_t{1} << 60), 0}), "@-1152921504606846976");
+}
+
+TEST(TextReport, AValidFileGetsOneLine) {
+  EXPECT_EQ(PlainText(ReportOf(Verdict::kValid, {Code::kTimeBackwards, 3})),
+            "a.pcap: valid: 41 packets, pcap, ETHERNET, snaplen 65535, little-endian, microseconds, "
+            "2023-11-15T12:00:00Z to 2023-11-15T12:00:02.500000Z; note: time-backwards (3 times)\n");
+}
+
+TEST(TextReport, NamesEachLinkOnceWithItsFcs) {
+  Report report = ValidReport();
+  report.interfaces = {{.linktype = kLinkRaw}, {.linktype = kLinkRaw}, {.linktype = 60'000, .fcs_bytes = 4}};
+  report.interface_count = 3;
+  EXPECT_TRUE(Holds(PlainText(report), "3 interfaces (RAW, link type 60000 with a 4-byte FCS)"));
+}
+
+TEST(TextReport, ACutFileLeadsWithTheOutcomeAndEndsWithCommands) {
+  const std::string text = PlainText(CutReport());
+  EXPECT_TRUE(text.starts_with("a.pcap: truncated: 41 packets can be saved, 1 found partial; 1 error\n")) << text;
+  EXPECT_TRUE(Holds(text, "\n  at offset 8933 (67 bytes), packet 41: 51 of 74 bytes\n"));
+  EXPECT_TRUE(Holds(text, Describe(Code::kTruncatedTail).cause));
+  EXPECT_TRUE(Holds(text, "9,000 read = 8,996 kept + 4 changed + 0 dropped"));
+  EXPECT_TRUE(Holds(text, "seccomp, landlock"));
+  EXPECT_TRUE(text.ends_with("lose its last 67 bytes:\n    truncate -s 8933 a.pcap\n")) << text;
+}
+
+TEST(TextReport, FoldsRepeatsAndSaysWhereAnOffsetCounts) {
+  Report report = ReportOf(Verdict::kDamaged, {Code::kCompressedStreamCorrupt, 12, 0, 9, {{70, 0, 0, "", 0}}});
+  report.layers = {{"gzip", 100, 9000}};
+  report.inferences = {{"linktype", "RAW", "8 of 8 packets start with an IP header"}};
+  report.interfaces.assign(10, {.resolution = 3});
+  report.interface_count = 100;
+  const std::string text = PlainText(report);
+  for (const auto* part : {"(12 times, 9 bytes dropped)", "at offset 70 of the gzip data\n",
+                           "11 more places not listed", "gzip, 100 bytes in, 9,000 out", "linktype RAW: 8 of 8",
+                           "and 92 more interfaces", "no snaplen, little-endian, 1,000 ticks a second"}) {
+    EXPECT_TRUE(Holds(text, part));
+  }
+}
+
+TEST(TextReport, SaysWhyStrictFailsAValidFile) {
+  const Report report = ReportOf(Verdict::kValid, {Code::kLegacyVersion, 1});
+  EXPECT_TRUE(Holds(PlainText(report, {.strict = true}), "1 warning, so --strict fails it\n"));
+  EXPECT_FALSE(Holds(PlainText(report), "--strict"));
+}
+
+TEST(TextReport, ARepairNamesItsOutputs) {
+  Report report = ValidReport();
+  report.outputs = {{"-", Format::kPcap, kLinkRaw, 41, 9000}};
+  EXPECT_TRUE(Holds(PlainText(report, {.repair = true}), "; copied to standard output\n"));
+  report.findings = {{Code::kMetadataScrubbed, 1}};
+  EXPECT_TRUE(Holds(PlainText(report, {.repair = true}), "standard output: pcap, RAW, 41 packets, 9,000 bytes\n"));
+}
+
+TEST(TextReport, HasColourOnlyWhenAsked) {
+  EXPECT_TRUE(Holds(RenderText(CutReport(), {.color = true}), "\033[1;31merror[truncated-tail]\033[0m"));
+  EXPECT_TRUE(Holds(RenderText(ValidReport(), {.color = true}), "\033[1;32mvalid\033[0m"));
+  EXPECT_FALSE(Holds(PlainText(CutReport()), "\033"));
+}
+
+TEST(NextSteps, RepeatTheProgramAndItsOptions) {
+  EXPECT_EQ(Suggested(CutReport(), {.program = "my tools/pm", .options = {"--like", "b c"}}),
+            (Commands{"'my tools/pm' repair --like 'b c' a.pcap", "truncate -s 8933 a.pcap"}));
+}
+
+TEST(NextSteps, AStreamIsPipedAgainAndNeverTruncated) {
+  for (const char* path : {"-", "/dev/stdin", "/dev/fd/63"}) {
+    Report report = CutReport();
+    report.path = path;
+    EXPECT_EQ(Suggested(report), Commands{"pcapmend repair - -o capture.repaired.pcap"});
+  }
+}
+
+TEST(NextSteps, ALongNameIsCutBetweenCharacters) {
+  Report report = CutReport();
+  report.path = "dir/" + std::string(179, 'a') + "é" + std::string(70, 'b');
+  EXPECT_TRUE(Holds(Suggested(report)[0], " -o dir/" + std::string(179, 'a') + ".repaired.pcap"));
+}
+
+TEST(NextSteps, EachNoteGetsItsFlagUntilItIsUsed) {
+  Report report = ReportOf(Verdict::kValid, {Code::kMixedInterfaces, 1});
+  report.findings.push_back({Code::kSecretsPresent, 1});
+  report.format = Format::kPcapng;
+  report.path = "a.pcapng.gz";
+  EXPECT_EQ(Suggested(report), (Commands{"pcapmend repair --to pcap a.pcapng.gz -o a.classic.pcap",
+                                         "pcapmend repair --scrub a.pcapng.gz -o a.scrubbed.pcapng"}));
+  report.outputs = {{"b.pcap", Format::kPcap}};
+  EXPECT_EQ(Suggested(report, {.repair = true}), Commands{});
+  EXPECT_TRUE(Holds(PlainText(ReportOf(Verdict::kDamaged, {Code::kLinktypeUnsettled, 1})), "Repair with --like"));
+}
+
+TEST(JsonReport, HasTheFixedKeysOnOneLine) {
+  const std::string json = RenderJson(CutReport());
+  EXPECT_TRUE(json.starts_with(R"({"schema": 1, "path": "a.pcap", "format": "pcap", "verdict": "truncated", )"));
+  EXPECT_TRUE(Holds(json, R"("bytes": {"input": 9000, "kept": 8996, "changed": 4, "dropped": 0})"));
+  EXPECT_TRUE(Holds(json, R"("message": "the file ends inside a record or block: 51 of 74 bytes")"));
+  EXPECT_TRUE(Holds(json, R"("places": [{"offset": 8933, "length": 67, "packet": 41, "layer": null, )"));
+  EXPECT_EQ(json.find('\n'), json.size() - 1);
+}
+
+TEST(JsonReport, IndentsByDepth) {
+  const std::string json = RenderJson(CutReport(), JsonLayout::kIndented);
+  EXPECT_TRUE(Holds(json, "\n  \"bytes\": {\n    \"input\": 9000,\n"));
+  EXPECT_TRUE(Holds(json, "\n  \"layers\": [],\n"));
+}
+
+TEST(HtmlReport, OneByteOfATerabyteIsVisibleAndLinked) {
+  constexpr uint64_t kSize = uint64_t{1} << 40;
+  Report report = ReportOf(Verdict::kDamaged, {Code::kPaddingNonzero, 1, 1, 0, {{kSize / 2, 1}}});
+  report.bytes = {kSize, kSize - 1, 1, 0};
+  const std::string page = Page(Charted(report, Changed(kSize / 2, 1)));
+  EXPECT_TRUE(Holds(page, R"(d="M1000 100V60H1008V100z")")) << "a column of the least height, half way along";
+  EXPECT_TRUE(Holds(page, R"(href="#file-padding-nonzero")"));
+  EXPECT_TRUE(Holds(page, R"(id="file-padding-nonzero")"));
+  EXPECT_TRUE(Holds(page, "<i>1 gap</i>"));
+  EXPECT_LT(page.size(), 12 * kKiB);
+}
+
+TEST(HtmlReport, AlwaysSaysWhatToDo) {
+  EXPECT_TRUE(Holds(Page(ValidReport()), "Nothing more needs to be done."));
+  EXPECT_TRUE(Holds(Page(CutReport()), "<pre>pcapmend repair a.pcap</pre>"));
+  EXPECT_TRUE(Holds(Page(ReportOf(Verdict::kRefused, {Code::kLimitBytes, 1})), "step\">Raise --max-bytes."));
+  EXPECT_TRUE(Holds(Page(ReportOf(Verdict::kNotACapture, {Code::kNotACapture, 1, 0, 0, {{0, 0, 0, "a zip archive"}}})),
+                    "step\">Found: a zip archive."));
+}
+
+TEST(HtmlReport, ManyFilesGetARowEachAndTheFirstHundredAnArticle) {
+  std::vector<Report> reports(101, CutReport());
+  reports.push_back(ValidReport());
+  const std::string page = RenderHtml(reports, {});
+  EXPECT_TRUE(Holds(page, "<h1>102 files</h1>\n<p>1 valid, 101 truncated</p>"));
+  EXPECT_TRUE(Holds(page, "<article id=\"file100\">"));
+  EXPECT_FALSE(Holds(page, "file101"));
+  EXPECT_TRUE(Holds(page, "The first 100 files with findings"));
+}
+
+TEST(EveryReport, ShowsHostileStringsAsText) {
+  const std::string hostile(kHostile);
+  Report report = Charted(CutReport(), Changed(0, 1));
+  report.path = report.findings[0].places[0].detail = hostile;
+  report.inferences = {{hostile, hostile, hostile}};
+  report.layers = {{hostile, 1, 1}};
+  report.outputs = {{hostile}};
+  const Invocation invocation = {.program = hostile, .options = {hostile}};
+  const std::string pages = RenderHtml({&report, 1}, invocation) + RenderHtml(std::vector(2, report), {.repair = true});
+  const std::string all = PlainText(report, invocation) + RenderJson(report) + pages;
+  for (const auto* part : {"\033", "\xff", "\xe2\x80\xae", "&\n"}) EXPECT_FALSE(Holds(all, part));
+  EXPECT_FALSE(Holds(pages, "<script"));
+}
+
+TEST(Explain, CoversEveryCodeAndNamesItsVerdict) {
+  const std::string list = '\n' + ExplainAll(false);
+  for (const CodeInfo& info : Catalogue()) {
+    EXPECT_TRUE(Holds(list, '\n' + std::string(info.name) + ' '));
+    EXPECT_TRUE(Holds(Explain(info.code, false), info.repair));
+  }
+  EXPECT_TRUE(Holds(Explain(Code::kTruncatedTail, false), "verdict: truncated"));
+  EXPECT_TRUE(Holds(Explain(Code::kEmptyFile, false), "verdict: empty"));
+  EXPECT_TRUE(Holds(Explain(Code::kLimitRatio, false), "verdict: refused"));
+}
+
+}  // namespace
+}  // namespace pcapmend

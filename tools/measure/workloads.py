@@ -1,0 +1,146 @@
+"""The inputs of tools/bench. Each repeats a tile of a few megabytes, so that gigabytes are written at disk speed."""
+
+import subprocess
+from functools import cache, partial
+from pathlib import Path
+from random import Random
+from typing import Callable, Iterable, Iterator
+
+from . import traffic
+from .captures import Packet, Style
+
+MIB = 1 << 20
+TILE_BYTES = 4 * MIB  # beyond the window of gzip, of zstd's default level, and of the search for repeats
+# Early in its second, and in microseconds a multiple of 2^32: in either format, all times of a tile share their first
+# field. That field's bytes are unlike any length, so they can be replaced wherever they stand.
+EPOCH_NANOS = (0x60B7F << 32) * 1000
+SMALL_FILES, SMALL_FILE_PACKETS = 10_000, 20
+Workload = Callable[[Style, int], Iterable[bytes]]  # about that many bytes, in pieces
+
+
+@cache
+def frames(small: bool, size: int) -> list[Packet]:
+    rng, packets = Random(1), list[Packet]()
+    for datagram in traffic.datagrams(rng, 30 if small else traffic.SEGMENT_BYTES):
+        data = traffic.frame(traffic.ETHERNET, datagram, rng)
+        if not small or 60 <= len(data) <= 90:
+            packets.append(Packet(traffic.ETHERNET, EPOCH_NANOS + 10_000 * len(packets), len(data), data))
+            size -= len(data) + 16
+        if size <= 0:
+            break
+    return packets
+
+
+def header(style: Style) -> bytes:
+    return style.header([traffic.ETHERNET])
+
+
+def tiled(style: Style, size: int, tile: bytes) -> Iterator[bytes]:
+    """A header, and copies of the tile whose times go on rising."""
+    first_field = EPOCH_NANOS // 10**9 if style.format == "pcap" else EPOCH_NANOS // 1000 >> 32
+    yield header(style)
+    for index in range(max(1, round(size / len(tile)))):
+        yield tile.replace(style.pack("I", first_field), style.pack("I", first_field + index))
+
+
+def records(style: Style, size: int, small: bool = False) -> bytes:
+    return b"".join(map(style.record, frames(small, min(size, TILE_BYTES))))
+
+
+def mixed(style: Style, size: int) -> Iterator[bytes]:
+    return tiled(style, size, records(style, size))
+
+
+def small_packets(style: Style, size: int) -> Iterator[bytes]:
+    return tiled(style, size, records(style, size, small=True))
+
+
+def cut_tail(style: Style, size: int) -> Iterator[bytes]:
+    yield from mixed(style, size)
+    yield style.record(Packet(traffic.ETHERNET, 2 * EPOCH_NANOS, 1000, b"\xff" * 1000))[:500]
+
+
+def damaged(style: Style, size: int) -> Iterator[bytes]:
+    """In each megabyte, two kilobytes are garbage, zeros or missing."""
+    rng, tile = Random(2), bytearray(records(style, size))
+    for index, at in enumerate(range(min(MIB, len(tile)) // 2, len(tile) - 4096, MIB)):
+        tile[at:at + 2048] = [rng.randbytes(2048), bytes(2048), b""][index % 3]
+    return tiled(style, size, bytes(tile))
+
+
+def searched(cell: Callable[[Style, Random], bytes], style: Style, size: int) -> Iterator[bytes]:
+    """A good header and a few packets, and then cells in which a repair must look for more."""
+    rng, tile = Random(3), bytearray()
+    while len(tile) < min(size, MIB):
+        tile += cell(style, rng)
+    yield header(style) + records(style, 8192)
+    for at in range(0, size, len(tile)):
+        yield bytes(tile[:size - at])
+
+
+def record_start(style: Style, caplen: int) -> bytes:
+    """The fields before a packet's bytes, with a believable time."""
+    ticks, lengths = EPOCH_NANOS // 1000 + 500_000, style.pack("II", caplen, caplen)
+    if style.format == "pcap":
+        return style.pack("II", *divmod(ticks, 10**6)) + lengths
+    return style.pack("5I", 6, 32 + caplen + -caplen % 4, 0, *divmod(ticks, 1 << 32)) + lengths
+
+
+def near_record(style: Style, rng: Random) -> bytes:
+    """The start of a long record with a true IP header. Only its checksum or its successor gives it away."""
+    size = rng.randrange(30_000, 65_000)
+    sender, receiver = (traffic.Host.draw(rng, False, 80) for _ in range(2))
+    ip = b"\x45\0" + size.to_bytes(2, "big") + b"\0\0\x40\0\x40\x06"
+    ip += traffic.checksum(ip + sender.address + receiver.address) + sender.address + receiver.address
+    return record_start(style, size + 14) + b"\2" * 12 + b"\x08\0" + ip + b"\1"
+
+
+def near_chain(style: Style, rng: Random) -> bytes:
+    """Record headers side by side. Each leads to another, and one in four is spoilt, so chains break late."""
+    cell_bytes = 16 if style.format == "pcap" else 32
+    cell = record_start(style, cell_bytes * rng.randrange(4, 90)).ljust(cell_bytes, b"\1")
+    return cell if rng.random() < 0.75 else rng.randbytes(cell_bytes)
+
+
+def short_run(style: Style, rng: Random) -> bytes:
+    """The framing is found and lost again every few small packets."""
+    return b"".join(map(style.record, rng.sample(frames(True, 65536), rng.randrange(1, 4)))) + rng.randbytes(3)
+
+
+def compressed(program: str, style: Style, size: int) -> Iterator[bytes]:
+    yield subprocess.run([program, "-c"], input=b"".join(mixed(style, size)), capture_output=True, check=True).stdout
+
+
+HOSTILE: dict[str, Workload] = {
+    "near-records": partial(searched, near_record),
+    "near-chains": partial(searched, near_chain),
+    "short-runs": partial(searched, short_run),
+    "small-numbers": partial(searched, lambda style, rng: traffic.table(rng, 4096) + b"\xfe"),
+    "stray-headers": partial(searched, lambda style, rng: header(style) + rng.randbytes(rng.randrange(4))),
+}
+WORKLOADS: dict[str, Workload] = {
+    "mixed": mixed,
+    "small-packets": small_packets,
+    "cut-tail": cut_tail,
+    "damaged": damaged,
+    "random": partial(searched, lambda style, rng: rng.randbytes(MIB)),
+    "zeros": partial(searched, lambda style, rng: bytes(MIB)),
+    "gzip": partial(compressed, "gzip"),
+    "zstd": partial(compressed, "zstd"),
+    "one-file": lambda style, size: [header(style), records(style, 8192)],
+    **HOSTILE,
+}
+
+
+def write(path: Path, workload: str, style: Style, size: int) -> Path:
+    """Writes a file of WORKLOADS, or for "folder" a folder of small captures."""
+    if workload == "folder":
+        path.mkdir()
+        listed = [style.record(packet) for packet in frames(False, MIB)]
+        for index in range(SMALL_FILES):
+            start = index % (len(listed) - SMALL_FILE_PACKETS)
+            (path / f"{index:05}.pcap").write_bytes(header(style) + b"".join(listed[start:start + SMALL_FILE_PACKETS]))
+    else:
+        with path.open("wb") as file:
+            file.writelines(WORKLOADS[workload](style, size))
+    return path
