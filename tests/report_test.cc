@@ -152,6 +152,15 @@ TEST(TextReport, FoldsRepeatsAndSaysWhereAnOffsetCounts) {
   }
 }
 
+TEST(TextReport, PutsTheErrorThatLosesMostFirst) {
+  Report report = ValidReport();
+  report.verdict = Verdict::kDamaged;
+  report.findings = {{Code::kBadMagic, 1, 4, 0}, {Code::kFramingLost, 1, 0, 90}, {Code::kPartialPacket, 1, 0, 999}};
+  const std::string text = PlainText(report);
+  EXPECT_LT(text.find("framing-lost"), text.find("bad-magic"));
+  EXPECT_LT(text.find("bad-magic"), text.find("partial-packet"));
+}
+
 TEST(TextReport, SaysWhyStrictFailsAValidFile) {
   const Report report = ReportOf(Verdict::kValid, {Code::kLegacyVersion, 1});
   EXPECT_TRUE(Holds(PlainText(report, {.strict = true}), "1 warning, so --strict fails it\n"));

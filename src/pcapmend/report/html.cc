@@ -96,7 +96,7 @@ std::string FindingSection(const Report& report, const Finding& finding, std::st
 std::string Article(const Report& report, const Invocation& invocation, const std::string& id) {
   std::string html = Header(report, invocation) + HtmlMap(report, id + '-') + HtmlTimeline(report);
   if (!report.findings.empty()) html += "<h2>Findings</h2>\n";
-  for (const Finding& finding : report.findings) html += FindingSection(report, finding, id + '-');
+  for (const Finding* finding : GravestFirst(report)) html += FindingSection(report, *finding, id + '-');
   return Substitute("<article id=\"{}\">\n{}<h2>Summary</h2>\n{}</article>\n",
                     {id, html, FactList(Facts(report), "facts")});
 }

@@ -5,6 +5,7 @@
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/report/units.h"
+#include "pcapmend/report/wording.h"
 
 namespace pcapmend {
 namespace {
@@ -115,7 +116,7 @@ std::string HtmlMap(const Report& report, std::string_view id_prefix) {
   const bool layered = !report.layers.empty() && report.layers.back().output_bytes != 0;
   const uint64_t extent = layered ? report.layers.back().output_bytes : report.bytes.input;
   std::string lanes = LedgerLanes(report, extent) + Axis("0", Counted(extent, "byte"));
-  for (const Finding& finding : report.findings) lanes += FindingLane(finding, extent, id_prefix);
+  for (const Finding* finding : GravestFirst(report)) lanes += FindingLane(*finding, extent, id_prefix);
   return Chart("map", "Map of the file", lanes,
                Substitute("Each column stands for {}{}. Small faults are drawn larger than they are.",
                           {Counted(report.map.cell_width, "byte"),

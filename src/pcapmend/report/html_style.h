@@ -44,6 +44,7 @@ a.lane svg{height:.75rem}a.lane b{text-decoration:underline}a.lane:hover svg{bac
 .axis span+span{text-align:right}
 figcaption,footer,.extent{color:var(--soft);font-size:.8rem}
 figcaption{margin-top:.5rem}
+.extent{display:inline-block}
 section{margin-bottom:.75rem;border-left:.3rem solid var(--tone);scroll-margin:1rem}
 section:target{outline:2px solid var(--tone)}
 h3{font-size:1rem}h3 code{margin-left:.3rem;font-size:1rem}

@@ -75,8 +75,7 @@ class Advisor {
 
   void Repair() {
     const bool has_default = !IsStream(report_.path) && report_.path.size() - NameStart(report_.path) <= kLongestStem;
-    AddRepair("Write a sound copy with " + Counted(report_.packets, "packet"), "", has_default ? "" : "repaired",
-              OutputFormat());
+    AddRepair("Write a repaired copy", "", has_default ? "" : "repaired", OutputFormat());
   }
 
   void Read() {

@@ -42,7 +42,7 @@ std::string StepLines(const Step& step, bool color) {
 std::string RenderText(const Report& report, const TextStyle& style) {
   if (IsUneventful(report, style.invocation)) return VerdictLine(report, style, Description(report));
   std::string text = VerdictLine(report, style, Outcome(report, style.invocation));
-  for (const Finding& finding : report.findings) text += FindingLines(report, finding, style.color);
+  for (const Finding* finding : GravestFirst(report)) text += FindingLines(report, *finding, style.color);
   text += Paint("summary", kBoldInk, style.color) + ":\n" + FactLines(Facts(report), style.color);
   for (const Step& step : NextSteps(report, style.invocation)) text += StepLines(step, style.color);
   return text;

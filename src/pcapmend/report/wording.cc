@@ -1,6 +1,7 @@
 #include "pcapmend/report/wording.h"
 
 #include <algorithm>
+#include <tuple>
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/linktype.h"
@@ -162,6 +163,17 @@ std::vector<Fact> Facts(const Report& report) {
   for (const std::string& name : report.sandbox) AppendItem(sandbox, name);
   facts.push_back({"sandbox", sandbox.empty() ? "none" : sandbox});
   return facts;
+}
+
+std::vector<const Finding*> GravestFirst(const Report& report) {
+  std::vector<const Finding*> findings;
+  findings.reserve(report.findings.size());
+  for (const Finding& finding : report.findings) findings.push_back(&finding);
+  std::sort(findings.begin(), findings.end(), [](const Finding* a, const Finding* b) {
+    return std::tuple(Describe(a->code).severity, b->dropped_bytes, a->code) <
+           std::tuple(Describe(b->code).severity, a->dropped_bytes, b->code);
+  });
+  return findings;
 }
 
 std::string Message(const Finding& finding) {

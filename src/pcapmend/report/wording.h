@@ -36,6 +36,9 @@ std::string Outcome(const Report& report, const Invocation& invocation);
 // Format, interfaces, times, layers, inferences, ledger, outputs and sandbox.
 std::vector<Fact> Facts(const Report& report);
 
+// The findings by severity, and then by how many bytes they drop.
+std::vector<const Finding*> GravestFirst(const Report& report);
+
 // The catalogue's summary, and the specifics of the first place.
 std::string Message(const Finding& finding);
 
