@@ -7,6 +7,7 @@ namespace {
 using enum Code;
 
 constexpr size_t kSectionBytes = 28;
+constexpr uint32_t kNetflixEnterprise = 10949;  // Wireshark parses its custom blocks and options
 
 Example Blocks(const Capture& c, const Buffer& faulty, const Buffer& sound) {
   return {Beside(c, faulty), {}, Beside(c, sound)};
@@ -95,12 +96,19 @@ constexpr Fault kFaults[] = {
      [](const Capture& c) {
        return Blocks(c, c.flavor.Block(9, Text("A=1\n")), c.flavor.Block(9, Text("__REALTIME_TIMESTAMP=1700000000\n")));
      }},
+    {kBlockTooShort, "journal-of-zeros",
+     [](const Capture& c) { return Blocks(c, c.flavor.Block(9, Text("A=1\n") + Zeros(40)), {}); }},
     {kBlockTooShort, "sysdig",
      [](const Capture& c) { return Blocks(c, c.flavor.Block(0x204, Zeros(8)), c.flavor.Block(0x201, Zeros(8))); }},
     {kBlockContentInvalid, "",
      [](const Capture& c) {
        const Buffer secrets = c.flavor.Secrets("CLIENT_RANDOM 00 00\n");
        return Blocks(c, Overwrite(secrets, 12, c.flavor.U32(21)), secrets);
+     }},
+    {kBlockContentInvalid, "hides-packets",  // Wireshark takes it for the end of the file
+     [](const Capture& c) {
+       const Flavor f = c.flavor;
+       return Blocks(c, f.Block(0xbad, f.U32(kNetflixEnterprise) + Zeros(4)), f.Custom(Zeros(4)));
      }},
     {kBadByteOrderMagic, "", [](const Capture& c) -> Example { return {c.With32(8, 0x11111111)}; }},
     {kSectionLengthWrong, "",
@@ -128,6 +136,11 @@ constexpr Fault kFaults[] = {
        example.input = Overwrite(example.input, sound.CaplenField(kMiddle), sound.flavor.U32(packet.caplen() + 64));
        return example;
      }},
+    {kCaplenOverBlock, "simple-packet",
+     [](const Capture& c) -> Example {
+       const Packet sliced = Sliced(Timeless(c.packets[kMiddle]), 40);
+       return {c.WithRecord(kMiddle, c.flavor.Simple(sliced)), WithPacket(c, sliced).packets};
+     }},
     {kPaddingNonzero, "",
      [](const Capture& sound) -> Example {
        const Capture c = WithPadding(sound);
@@ -146,6 +159,8 @@ constexpr Fault kFaults[] = {
     {kOptionLengthInvalid, "filter", [](const Capture& c) { return InterfaceOption(c, 11, {}, Zeros(1)); }},
     {kOptionLengthInvalid, "flags", [](const Capture& c) { return PacketOption(c, 2, Zeros(8), Zeros(4)); }},
     {kOptionLengthInvalid, "custom", [](const Capture& c) { return PacketOption(c, 2989, Zeros(3), Zeros(4)); }},
+    {kOptionLengthInvalid, "netflix",
+     [](const Capture& c) { return PacketOption(c, 2989, c.flavor.U32(kNetflixEnterprise), c.flavor.U32(1)); }},
     {kOptionLengthInvalid, "hash",
      [](const Capture& c) { return PacketOption(c, 3, Buffer{3} + Noise(4), Buffer{3} + Noise(16)); }},
     {kOptionLengthInvalid, "verdict",
@@ -170,6 +185,12 @@ constexpr Fault kFaults[] = {
     {kDataAfterOptions, "",
      [](const Capture& c) {
        return PacketOptions(c, c.flavor.Comment("text") + Text("hidden!!"), c.flavor.Comment("text"));
+     }},
+    {kDataAfterOptions, "simple-packet",
+     [](const Capture& c) -> Example {
+       const Packet timeless = Timeless(c.packets[kMiddle]);
+       const Buffer body = c.flavor.U32(timeless.original) + timeless.data + Zeros(8);
+       return {c.WithRecord(kMiddle, c.flavor.Block(3, body)), WithPacket(c, timeless).packets};
      }},
     {kInvalidUtf8, "", [](const Capture& c) { return PacketOption(c, 1, Text("caf\xe9"), Text("caf\xc3\xa9")); }},
     {kInvalidUtf8, "surrogate",

@@ -59,6 +59,11 @@ Example WithPacket(const Capture& sound, const Packet& packet) {
 
 Buffer Beside(const Capture& sound, const Buffer& bytes) { return Insert(sound.bytes, sound.Start(kMiddle), bytes); }
 
+Packet Timeless(Packet packet) {
+  packet.time = {};
+  return packet;
+}
+
 Example Intact(const Capture& capture) { return {capture.bytes, capture.packets}; }
 
 }  // namespace pcapmend::test

@@ -63,6 +63,9 @@ Example WithPacket(const Capture& sound, const Packet& packet);
 // The sound capture, with `bytes` put in before the middle packet.
 Buffer Beside(const Capture& sound, const Buffer& bytes);
 
+// What a Simple Packet Block keeps of a packet.
+Packet Timeless(Packet packet);
+
 // A capture that a repair keeps whole.
 Example Intact(const Capture& capture);
 

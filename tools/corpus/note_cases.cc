@@ -27,8 +27,7 @@ Packets Labelled(Packets packets, uint16_t linktype) {
 }
 
 Example SimplePacket(const Capture& c) {
-  Packet timeless = c.packets[kMiddle];
-  timeless.time = {};
+  const Packet timeless = Timeless(c.packets[kMiddle]);
   return {c.WithRecord(kMiddle, c.flavor.Description() + c.flavor.Simple(timeless)), WithPacket(c, timeless).packets,
           c.WithRecord(kMiddle, c.flavor.Simple(timeless))};
 }
@@ -85,6 +84,11 @@ constexpr Case kCases[] = {
        const Capture little(kPcapng);
        const Capture big({Format::kPcapng, ByteOrder::kBig});
        return {little.bytes + big.bytes, little.packets + big.packets, big.bytes + big.bytes};
+     }},
+    {kMixedInterfaces, "raw-ip-twice", kNextGeneration, Verdict::kValid,  // libpcap compares 101 with its own 12
+     [](const Capture& c) -> Example {
+       const Capture raw(c.flavor, Traffic{.linktype = kLinkRaw});
+       return {Beside(raw, c.flavor.Description(kLinkRaw)), raw.packets, raw.bytes};
      }},
     {kMixedInterfaces, "none", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example {

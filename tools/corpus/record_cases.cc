@@ -54,6 +54,14 @@ Example PseudoHeaderCut(const Capture& sound, uint16_t linktype) {
           WithPacket(c, Sliced(packets[kMiddle], 4)).input};
 }
 
+// Wireshark demands that an IrDA pseudo-header end in the protocol number 0x0017.
+Example WrongIrdaProtocol(const Capture& sound) {
+  Packets packets = MakePackets({.linktype = 144, .resolution = sound.flavor.resolution});
+  for (Packet& packet : packets) packet.SetData(Zeros(15) + Buffer{0x17} + packet.data);
+  const Capture c(sound.flavor, packets);
+  return {Overwrite(c.bytes, c.Data(kMiddle) + 15, {0x01}), Without(packets, kMiddle), c.bytes};
+}
+
 Packets CutInLast(const Capture& c) { return First(c.packets, kLast) + Packets{Sliced(c.packets[kLast], 30)}; }
 
 constexpr Case kCases[] = {
@@ -151,6 +159,7 @@ constexpr Case kCases[] = {
      }},
     {kPseudoHeaderCut, "", kAll, Verdict::kDamaged, [](const Capture& c) { return PseudoHeaderCut(c, 201); }},
     {kPseudoHeaderCut, "sunatm", kAll, Verdict::kDamaged, [](const Capture& c) { return PseudoHeaderCut(c, 123); }},
+    {kPseudoHeaderCut, "irda", kAll, Verdict::kDamaged, WrongIrdaProtocol},
     {kTimestampFractionOutOfRange, "", kClassic, Verdict::kValid,
      [](const Capture& c) -> Example {
        const uint32_t unit_nanos = c.flavor.resolution == kNanoseconds ? 1 : 1000;
