@@ -18,7 +18,7 @@ add_compile_options(-O0 -U_FORTIFY_SOURCE)
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(pcapmend_test_support STATIC ${support_sources})
 target_include_directories(pcapmend_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(pcapmend_test_support PUBLIC pcapmend_internal ${PCAP_LIBRARY})
+target_link_libraries(pcapmend_test_support PUBLIC pcapmend_guarantees ${PCAP_LIBRARY})
 
 add_subdirectory(${PROJECT_SOURCE_DIR}/tools/corpus corpus)
 

@@ -66,13 +66,12 @@ class CorpusTest(unittest.TestCase):
         result = run(PCAPMEND, "repair", "--json", self.folder / row["file"], *flags,
                      *([] if streamed else ["-o", output]))
         self.expect_report(row, result.stderr if streamed else result.stdout)
-        if row["packets"] == "-":
-            self.assertEqual(result.returncode, CHECK_STATUS[row["verdict"]])
-            self.assertFalse(output.exists())
-            return
-        self.assertEqual(result.returncode, 0)
-        again = run(PCAPMEND, "check", "--strict", "-", input=result.stdout if streamed else output.read_bytes())
-        self.assertEqual(again.returncode, 0, again.stdout)
+        has_output = row["packets"] != "-"
+        self.assertEqual(result.returncode, 0 if has_output else CHECK_STATUS[row["verdict"]])
+        self.assertEqual(output.exists(), has_output and not streamed)
+        if has_output or streamed:  # a refused stream stops between records
+            again = run(PCAPMEND, "check", "--strict", "-", input=result.stdout if streamed else output.read_bytes())
+            self.assertEqual(again.returncode, 0, again.stdout)
 
 
 if __name__ == "__main__":

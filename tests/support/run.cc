@@ -1,11 +1,8 @@
 #include "support/run.h"
 
-#include <list>
 #include <ostream>
 #include <stdexcept>
 #include <utility>
-
-#include "pcapmend/api/pipeline.h"
 
 namespace pcapmend {
 
@@ -17,36 +14,11 @@ std::ostream& operator<<(std::ostream& stream, Code code) { return stream << Des
 namespace pcapmend::test {
 namespace {
 
-struct MemoryOutput final : Output {
-  explicit MemoryOutput(bool is_stream) : stream(is_stream) {}
-
-  void Write(Bytes more, std::optional<uint64_t> /*source_offset*/) override {
-    bytes.insert(bytes.end(), more.begin(), more.end());
-  }
-  bool IsStream() const override { return stream; }
-  void Patch(uint64_t offset, Bytes patch) override {
-    RequireFile();
-    bytes = Overwrite(bytes, offset, Text(AsText(patch)));
-  }
-  void Rewrite(const std::function<void(Bytes)>& replay) override {
-    RequireFile();
-    replay(std::exchange(bytes, {}));
-  }
-  Output* Another(uint16_t /*linktype*/) override { return stream ? nullptr : &further.emplace_back(false); }
-
-  void RequireFile() const {
-    if (stream) throw std::logic_error("a stream cannot take bytes back");
-  }
-
-  bool stream;
-  Buffer bytes;
-  std::list<MemoryOutput> further;
-};
-
-Report Run(Bytes input, const Settings& settings, Output* output, size_t chunk_bytes) {
-  Pipeline pipeline(settings, output);
-  for (; !input.empty(); input = Slice(input, chunk_bytes)) pipeline.Feed(Slice(input, 0, chunk_bytes));
-  return pipeline.Finish();
+Outcome Run(const Buffer& input, const Settings& settings, fuzz::Sink sink, uint64_t chunking) {
+  fuzz::Outcome run = fuzz::RunPipeline(input, settings, sink, chunking);
+  if (run.output_misused) throw std::logic_error("a call broke the contract of Output");
+  if (run.files.empty()) return {std::move(run.report)};
+  return {std::move(run.report), std::move(run.files[0]), {run.files.begin() + 1, run.files.end()}};
 }
 
 }  // namespace
@@ -72,15 +44,11 @@ std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
 }
 
 Outcome Repair(const Buffer& input, const Settings& settings, Delivery delivery) {
-  MemoryOutput output(delivery.to_stream);
-  Outcome outcome = {.report = Run(input, settings, &output, delivery.chunk_bytes)};
-  outcome.output = std::move(output.bytes);
-  for (MemoryOutput& further : output.further) outcome.further_outputs.push_back(std::move(further.bytes));
-  return outcome;
+  return Run(input, settings, delivery.to_stream ? fuzz::Sink::kStream : fuzz::Sink::kFile, delivery.chunking);
 }
 
 Outcome Check(const Buffer& input, const Settings& settings) {
-  return {.report = Run(input, settings, nullptr, SIZE_MAX)};
+  return Run(input, settings, fuzz::Sink::kNone, fuzz::kWhole);
 }
 
 }  // namespace pcapmend::test

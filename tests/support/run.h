@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "fuzz/run.h"
 #include "pcapmend/diagnostics/report.h"
 #include "pcapmend/parse/settings.h"
 #include "support/capture.h"
@@ -22,13 +23,13 @@ std::ostream& operator<<(std::ostream& stream, Code code);
 namespace pcapmend::test {
 
 struct Delivery {
-  size_t chunk_bytes = SIZE_MAX;
+  uint64_t chunking = fuzz::kWhole;  // or fuzz::kBytewise, or a seed for uneven pieces
   bool to_stream = false;
 };
 
 struct Outcome {
   Report report;
-  Buffer output;
+  Buffer output;                        // empty where the verdict has none
   std::vector<Buffer> further_outputs;  // of --to pcap, for further link types
 
   Verdict verdict() const { return report.verdict; }

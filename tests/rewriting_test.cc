@@ -1,0 +1,190 @@
+// The changes that a caller asks for: --scrub, --annotate, --to, and output to a stream.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+constexpr std::string_view kMarker = "MRK";  // short enough for padding
+constexpr Delivery kStream = {.to_stream = true};
+
+// Options of these types and sizes, each filled with the marker.
+Buffer Marked(Flavor f, std::initializer_list<std::pair<uint16_t, size_t>> types) {
+  Buffer options;
+  for (const auto& [code, size] : types) options = options + f.Option(code, Cut(Times(size, Text(kMarker)), size));
+  return options;
+}
+
+// Those, and the options that any block can have.
+Buffer MarkedList(Flavor f, const Buffer& options = {}) {
+  return f.Options(options + Marked(f, {{1, 9}, {2988, 9}, {2989, 9}, {19372, 9}, {19373, 9}, {99, 9}, {0x8001, 9}}));
+}
+
+// Each kind of metadata, with the marker in it, around one packet in each kind of packet block.
+Buffer MarkedCapture(Flavor f, const Packet& packet) {
+  const Buffer interface = Marked(f, {{2, 9}, {3, 9}, {4, 8}, {5, 17}, {6, 6}, {7, 8}, {10, 4}, {12, 9}, {15, 9}}) +
+                           f.Option(11, Zeros(1) + Text(kMarker));
+  const Buffer name = f.Option(1, Buffer{192, 0, 2, 1} + Text(kMarker) + Zeros(1));
+  return f.Section(MarkedList(f, Marked(f, {{2, 9}, {3, 9}, {4, 9}}))) +
+         f.Description(kLinkEthernet, 0, MarkedList(f, interface)) +
+         f.Names(name + Marked(f, {{99, 9}}), MarkedList(f, Marked(f, {{2, 9}, {3, 4}, {4, 16}}))) +
+         f.Secrets("CLIENT_RANDOM MRK MRK\n", MarkedList(f)) + f.Custom(Text(kMarker)) +
+         f.Block(0x40000bad, f.U32(1) + Text(kMarker)) + f.Block(0x80000001, Text(kMarker)) +
+         f.Block(9, Text("__REALTIME_TIMESTAMP=1700000000\nMESSAGE=MRK\n")) +
+         f.Enhanced(packet, MarkedList(f, Marked(f, {{3, 9}, {4, 8}, {5, 8}, {6, 4}, {7, 9}, {8, 8}}))) +
+         f.Obsolete(packet, MarkedList(f)) + f.Simple(packet) + f.Statistics(MarkedList(f, Marked(f, {{4, 8}})));
+}
+
+TEST(ScrubTest, LeavesNoMarkerAndEveryPacket) {
+  for (const Flavor f : {kFlavors[4], kFlavors[5]}) {
+    const Buffer bytes = MarkedCapture(f, MakePackets()[0]);
+    EXPECT_EQ(Repair(bytes).output, bytes);
+    for (const Delivery delivery : {Delivery(), kStream}) {
+      const Outcome outcome = Repair(bytes, {.scrub = true}, delivery);
+      EXPECT_EQ(outcome.verdict(), Verdict::kValid) << outcome;
+      EXPECT_FALSE(Contains(outcome.output, kMarker));
+      EXPECT_EQ(outcome.packets(), Read(bytes).packets);
+      EXPECT_TRUE(outcome.Has(Code::kMetadataScrubbed));
+      EXPECT_FALSE(Repair(outcome.output, {.scrub = true}).Has(Code::kMetadataScrubbed));
+    }
+  }
+}
+
+TEST(ScrubTest, LeavesNoMarkerFromPaddingOrSlack) {
+  const Flavor f = kPcapng;
+  Packet packet = MakePackets()[0];
+  packet.SetData(Frame(Text("odd")));
+  const auto in_padding = [](const Buffer& block) { return Overwrite(block, block.size() - 7, Text(kMarker)); };
+  const Buffer resolution = Overwrite(f.Option(9, {6}), 5, Text(kMarker));
+  const Buffer bytes = f.Section() + f.Description(kLinkEthernet, 0, f.Options(resolution) + Text(kMarker)) +
+                       in_padding(f.Enhanced(packet)) + in_padding(f.Obsolete(packet)) + in_padding(f.Simple(packet)) +
+                       f.Block(3, f.U32(packet.original) + packet.data + Zeros(3) + Text(kMarker));
+  const Outcome outcome = Repair(bytes, {.scrub = true});
+  EXPECT_FALSE(Contains(outcome.output, kMarker)) << outcome;
+  EXPECT_EQ(outcome.packets(), Read(bytes).packets);
+}
+
+TEST(ScrubTest, KeepsWhatReadingThePacketsNeeds) {
+  const Flavor f = kPcapng;
+  const Buffer needed = f.Option(9, {9}) + f.Option(13, {4}) + f.Option(14, f.U64(1'000'000));
+  const auto with = [&](const Buffer& extra) {
+    return f.Section() + f.Description(kLinkEthernet, 0, f.Options(extra + needed)) +
+           f.Enhanced(MakePackets()[0], f.Options(f.Option(2, f.U32(4 << 5)) + extra));  // its FCS length
+  };
+  EXPECT_EQ(Repair(with(f.Option(1, Text("comment"))), {.scrub = true}).output, with({}));
+}
+
+TEST(AnnotateTest, CommentsOnChangedPartialAndAfterGapPacketsOnly) {
+  for (const Flavor f : kFlavors) {
+    const Capture c(f);
+    const Buffer bytes = Insert(Cut(c.With32(c.OriginalField(2), 1), c.Data(11) + 20), c.Start(6), Zeros(64));
+    const Outcome outcome = Repair(bytes, {.annotate = true});
+    const Contents contents = Read(outcome.output);
+    SCOPED_TRACE(testing::Message() << f << ": " << outcome);
+    EXPECT_EQ(contents.format, Format::kPcapng);
+    ASSERT_EQ(contents.packets, Repair(bytes).packets());
+    for (size_t i = 0; i < contents.comments.size(); ++i) {
+      EXPECT_EQ(contents.comments[i].empty(), i != 2 && i != 6 && i != 11) << i << ": " << contents.comments[i];
+    }
+    EXPECT_NE(contents.comments.at(2).find("caplen-over-original"), std::string::npos);
+    EXPECT_EQ(Check(outcome.output).Faults(), "");
+    EXPECT_EQ(ReadWithWireshark(outcome.output), contents.packets);
+  }
+}
+
+TEST(AnnotateTest, KeepsAPacketsOwnComment) {
+  Packet packet = MakePackets()[0];
+  packet.original = 1;
+  const Buffer bytes = kPcapng.Header() + kPcapng.Enhanced(packet, kPcapng.Comment("mine"));
+  const std::string comments = Read(Repair(bytes, {.annotate = true}).output).comments.at(0);
+  EXPECT_NE(comments.find("mine"), std::string::npos);
+  EXPECT_NE(comments, "mine");
+}
+
+TEST(ConvertTest, EachFlavorGoesToEachFormat) {
+  for (const Flavor f : kFlavors) {
+    for (const Format to : {Format::kPcap, Format::kPcapng}) {
+      for (const Delivery delivery : {Delivery(), kStream}) {
+        const Capture c(f);
+        const Outcome outcome = Repair(c.bytes, {.to = to}, delivery);
+        EXPECT_EQ(Read(outcome.output).format, to) << f;
+        EXPECT_EQ(ReadWithLibpcap(outcome.output), c.packets) << f;
+        EXPECT_EQ(outcome.output == c.bytes, to == f.format) << f;
+      }
+    }
+  }
+}
+
+TEST(ConvertTest, UsesNanosecondsOnlyWhereMicrosecondsWouldLosePrecision) {
+  const Capture coarse(kPcapng);
+  const Capture fine({Format::kPcapng, ByteOrder::kBig, kNanoseconds}, Traffic{.seed = 2});
+  EXPECT_EQ(Read(Repair(coarse.bytes, {.to = Format::kPcap}).output).interfaces[0].resolution, kMicroseconds);
+  EXPECT_EQ(Repair(fine.bytes, {.to = Format::kPcap}).packets(), fine.packets);
+  EXPECT_EQ(Repair(coarse.bytes + fine.bytes, {.to = Format::kPcap}).packets(), coarse.packets + fine.packets);
+}
+
+TEST(ConvertTest, CarriesTheFcsLengthBothWays) {
+  const Buffer classic = Capture(kPcap).With32(20, 0x24000001);
+  const Buffer next = Repair(classic, {.to = Format::kPcapng}).output;
+  EXPECT_EQ(Check(next).report.interfaces.at(0).fcs_bytes, 4);
+  EXPECT_EQ(Repair(next, {.to = Format::kPcap}).output, classic);
+}
+
+TEST(ConvertTest, SeveralLinktypesGiveOneFileForEachButNoStream) {
+  const Flavor f = kPcapng;
+  const Packets wired = MakePackets();
+  const Packets raw = MakePackets({.linktype = kLinkRaw});
+  Buffer bytes = f.Header(kLinkEthernet, 200) + f.Description(kLinkRaw) + f.Description(kLinkEthernet, 0);
+  for (uint32_t i = 0; i < wired.size(); ++i) {
+    bytes = bytes + f.Enhanced(wired[i], {}, i % 2 * 2) + f.Enhanced(raw[i], {}, 1);
+  }
+  const Outcome outcome = Repair(bytes, {.to = Format::kPcap});
+  ASSERT_EQ(outcome.report.outputs.size(), 2);
+  EXPECT_EQ(outcome.report.outputs[1].linktype, kLinkRaw);
+  EXPECT_EQ(outcome.report.outputs[1].packets, raw.size());
+  EXPECT_EQ(ReadWithLibpcap(outcome.output), wired);
+  EXPECT_EQ(ReadWithLibpcap(outcome.further_outputs.at(0)), raw);
+  EXPECT_EQ(Repair(bytes, {.to = Format::kPcap}, kStream).Faults(), "stream-needs-other-header");
+}
+
+TEST(ConvertTest, AFileWithoutPacketsStillOpens) {
+  for (const Buffer& bytes : {kPcapng.Section(), kPcapng.Header()}) {
+    EXPECT_EQ(ReadWithLibpcap(Repair(bytes, {.to = Format::kPcap}).output), Packets());
+  }
+  EXPECT_EQ(ReadWithLibpcap(Repair(kPcap.Header(), {.to = Format::kPcapng}).output), Packets());
+}
+
+TEST(StreamTest, StartsWithTheLargestSnaplen) {
+  for (const Flavor f : kFlavors) {
+    const Capture c(f);
+    EXPECT_EQ(ReadWithLibpcap(Repair(c.With32(c.SnaplenField(), 50), {}, kStream).output), c.packets) << f;
+  }
+}
+
+TEST(StreamTest, TakesASecondLinktypeOnlyAsPcapng) {
+  const Capture first(kPcap);
+  const Capture second(kPcap, Traffic{.linktype = kLinkRaw});
+  EXPECT_EQ(Repair(first.bytes + second.bytes, {}, kStream).verdict(), Verdict::kRefused);
+  EXPECT_EQ(Repair(first.bytes + second.bytes, {.to = Format::kPcapng}, kStream).packets(),
+            first.packets + second.packets);
+}
+
+TEST(DialectTest, WhatEditcapWritesComesBackWithTheOriginalsPackets) {
+  const Capture c(kPcap, Traffic{.count = 30});
+  for (const std::string dialect : {"modpcap", "nokiapcap", "rh6_1pcap", "suse6_3pcap"}) {
+    const Outcome outcome = Repair(Editcap(c.bytes, "-F " + dialect));
+    EXPECT_EQ(outcome.Faults(), dialect == "modpcap" ? "kuznetzov-dialect" : "legacy-dialect") << dialect;
+    EXPECT_EQ(ReadWithLibpcap(outcome.output), c.packets) << dialect;
+  }
+}
+
+TEST(DialectTest, WhatEditcapWritesTodayIsLeftAlone) {
+  for (const std::string options : {"-F pcap -s 60", "-F nsecpcap", "-F pcapng -a 2:note --capture-comment note"}) {
+    const Buffer bytes = Editcap(Capture(kPcap).bytes, options);
+    EXPECT_EQ(Repair(bytes).output, bytes) << options;
+  }
+}
+
+}  // namespace
+}  // namespace pcapmend::test
