@@ -37,7 +37,6 @@ class Pipeline::Stages {
   Stages(const Settings& settings, Output* output) : settings_(settings), engine_(settings, output) {}
 
   bool refused() const { return engine_.refused(); }
-  bool compressed() const { return !layers_.empty(); }
 
   void Feed(size_t stage, Bytes bytes) {
     while (!bytes.empty() && !refused()) {
@@ -157,7 +156,6 @@ void Pipeline::Feed(Bytes bytes) { stages_->Feed(0, bytes); }
 std::span<uint8_t> Pipeline::Space(size_t size) { return stages_->Space(0, size); }
 void Pipeline::Commit(size_t size) { stages_->Commit(0, size); }
 bool Pipeline::refused() const { return stages_->refused(); }
-bool Pipeline::compressed() const { return stages_->compressed(); }
 Report Pipeline::Finish() { return stages_->Finish(); }
 
 }  // namespace pcapmend

@@ -29,10 +29,6 @@ class Pipeline {
   // Whether the input was refused, so that more of it changes nothing.
   bool refused() const;
 
-  // Whether the input turned out to be compressed, so that Output::Write's source offsets are not the file's. It is
-  // settled before the first write.
-  bool compressed() const;
-
   // Ends the input. Call it once.
   Report Finish();
 

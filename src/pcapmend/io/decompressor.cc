@@ -8,6 +8,13 @@ namespace {
 // Large enough that a step costs nothing beside the decoding, and as much as one read of a pipe brings.
 constexpr size_t kBlockBytes = 64 * kKiB;
 
+// Where a killed writer's member is followed by a new one, the decoder takes that for more of the old until it fails.
+// So the search for the next member starts this far before a fault, which is the size of zstd's largest block.
+constexpr size_t kLookBehindBytes = 128 * kKiB;
+
+// Used input is dropped in amounts this large, so that keeping the end of it costs little.
+constexpr size_t kDropBytes = 4 * kLookBehindBytes;
+
 // A few bytes can cost a decoder a whole block's work before it fails. So beyond these first faults, the search for
 // the next member allows one fault for each block of input.
 constexpr uint64_t kFreeFaults = 256;
@@ -20,11 +27,11 @@ Decompressor::Decompressor(const Codec& codec, uint64_t max_window_bytes, Log& l
 }
 
 std::span<uint8_t> Decompressor::Space(size_t size) {
-  if (begin_ != 0 && buffer_.size() - end_ < size) {
-    const Bytes rest = pending();
-    std::copy(rest.begin(), rest.end(), buffer_.begin());
-    begin_ = 0;
-    end_ = rest.size();
+  if (begin_ >= kDropBytes + kLookBehindBytes) {
+    const Bytes kept = Slice(Slice(buffer_, 0, end_), begin_ - kLookBehindBytes);
+    std::copy(kept.begin(), kept.end(), buffer_.begin());
+    begin_ = kLookBehindBytes;
+    end_ = kept.size();
   }
   buffer_.resize(std::max(buffer_.size(), end_ + size));
   return std::span(buffer_).subspan(end_, size);
@@ -82,9 +89,7 @@ size_t Decompressor::DecodeMember(std::span<uint8_t> output) {
       state_ = State::kBetweenMembers;
       break;
     case Decoder::Status::kCorrupt:
-      ++faults_;
-      gap_ = {.offset = offset_, .fault = step.fault};
-      state_ = State::kSearching;
+      StartSearch(step.fault);
       break;
     case Decoder::Status::kWindowTooLarge:
       state_ = State::kWindowTooLarge;
@@ -92,6 +97,15 @@ size_t Decompressor::DecodeMember(std::span<uint8_t> output) {
   }
   if (state_ != State::kInMember) decoder_.reset();
   return step.produced;
+}
+
+void Decompressor::StartSearch(std::string_view fault) {
+  ++faults_;
+  gap_ = {.offset = offset_, .fault = fault};
+  const size_t back = std::min<uint64_t>(kLookBehindBytes, offset_ - member_offset_);
+  begin_ -= back;
+  offset_ -= back;
+  state_ = State::kSearching;
 }
 
 // Only a member of the same format ends a gap: the rest of a corrupt one may hold packets as they are, and in them
@@ -114,15 +128,15 @@ void Decompressor::Search() {
 }
 
 void Decompressor::ReportGap() {
-  const uint64_t length = offset_ - gap_.offset;
+  const uint64_t start = std::min(gap_.offset, offset_);
+  const uint64_t length = offset_ - start;
   if (!gap_.fault.empty()) {
-    log_.AddInLayer(layer_, Code::kCompressedStreamCorrupt, gap_.offset, length,
+    log_.AddInLayer(layer_, Code::kCompressedStreamCorrupt, start, length,
                     "the {} stream that starts at {} fails here ({}), after {} bytes have come out",
                     {codec_->name, member_offset_, gap_.fault, produced_});
   } else if (!gap_.all_zero || !codec_->pads_with_zeros) {
     const Code code = gap_.all_zero && pending().empty() ? Code::kZeroFilledTail : Code::kTrailingData;
-    log_.AddInLayer(layer_, code, gap_.offset, length, "{} bytes follow the end of a {} stream",
-                    {length, codec_->name});
+    log_.AddInLayer(layer_, code, start, length, "{} bytes follow the end of a {} stream", {length, codec_->name});
   }
 }
 

@@ -54,6 +54,7 @@ class Decompressor {
 
   void StartMember();
   size_t DecodeMember(std::span<uint8_t> output);
+  void StartSearch(std::string_view fault);
   void Search();
   void ReportGap();
   void ReportCut();

@@ -108,9 +108,9 @@ class Lz4Decoder final : public Decoder {
     const int room = static_cast<int>(block_.size());
     int size = static_cast<int>(front.size());
     for (int step_back = 1; size > 0; step_back *= 2) {
-      const int result = LZ4_decompress_safe_partial_usingDict(
-          AsText(front).data(), reinterpret_cast<char*>(block_.data()), size, room, room, AsText(history_).data(),
-          static_cast<int>(history_.size()));
+      const int result =
+          LZ4_decompress_safe_partial_usingDict(AsText(front).data(), reinterpret_cast<char*>(block_.data()), size,
+                                                room, room, AsText(history_).data(), static_cast<int>(history_.size()));
       if (result >= 0) return static_cast<size_t>(result);
       size = std::min(size, -result) - step_back;
     }
