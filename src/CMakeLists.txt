@@ -22,6 +22,21 @@ target_link_libraries(pcapmend_internal PUBLIC
   pcapmend_core absl::status absl::statusor absl::strings Threads::Threads
   BZip2::BZip2 PkgConfig::pcapmend_codecs PkgConfig::pcapmend_seccomp)
 
+# The public library. Of the static one it takes only what the C API reaches.
+add_library(pcapmend_shared SHARED pcapmend/api/c_api.cc)
+add_library(pcapmend::pcapmend ALIAS pcapmend_shared)
+set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+set_target_properties(pcapmend_shared PROPERTIES
+  OUTPUT_NAME pcapmend EXPORT_NAME pcapmend VERSION ${PROJECT_VERSION} SOVERSION 0 DEFINE_SYMBOL ""
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} LINK_DEPENDS ${exports})
+target_sources(pcapmend_shared PUBLIC FILE_SET HEADERS BASE_DIRS include
+  FILES include/pcapmend/pcapmend.h include/pcapmend/sanitizer.h)
+target_link_libraries(pcapmend_shared PRIVATE pcapmend_internal)
+target_link_options(pcapmend_shared PRIVATE LINKER:--version-script=${exports},--as-needed)
+
+install(TARGETS pcapmend_shared EXPORT pcapmend FILE_SET HEADERS INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES pcapmend/report/report.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/pcapmend)
+
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/pcapmend/api/engine.cc)
   add_subdirectory(cli)
 endif()

@@ -32,6 +32,8 @@ if(unit_tests)
                        PROPERTIES LABELS unit)
 endif()
 
+add_subdirectory(allocation)
+
 # A script finds the build through these variables, and exits 77 to be counted as skipped.
 set(script_environment
     PCAPMEND=${PROJECT_BINARY_DIR}/pcapmend

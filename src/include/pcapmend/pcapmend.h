@@ -17,56 +17,53 @@
 
 #ifdef __cplusplus
 /* As in C, such an enumeration can hold a value that only another release knows. */
-#define PCAPMEND_ENUM(name) enum name : unsigned
+#define PCAPMEND_OPEN_ENUM : unsigned
 extern "C" {
 #else
-#define PCAPMEND_ENUM(name) enum name
+#define PCAPMEND_OPEN_ENUM
 #endif
 
 typedef struct pcapmend_run pcapmend_run;
 
 /* How a call went. A bad capture is no error: it gets a verdict. */
-typedef PCAPMEND_ENUM(pcapmend_status){
-    PCAPMEND_OK = 0,
-    PCAPMEND_STOP = 1,         /* from pcapmend_feed: the input is refused, so go on to pcapmend_finish */
-    PCAPMEND_ERROR_USAGE = 2,  /* an unknown option, a bad value, or calls out of order */
-    PCAPMEND_ERROR_MEMORY = 3, /* an allocation failed */
-    PCAPMEND_ERROR_OUTPUT = 4  /* the file could not be written, or the callback failed */
+typedef enum pcapmend_status {
+  PCAPMEND_OK = 0,
+  PCAPMEND_STOP = 1,         /* from pcapmend_feed: the input is refused, so go on to pcapmend_finish */
+  PCAPMEND_ERROR_USAGE = 2,  /* an unknown option, a bad value, or calls out of order */
+  PCAPMEND_ERROR_MEMORY = 3, /* an allocation failed */
+  PCAPMEND_ERROR_OUTPUT = 4  /* the file could not be written, or the callback failed */
 } pcapmend_status;
 
 /* What the input was. With the first three there is an output. */
-typedef PCAPMEND_ENUM(pcapmend_verdict){
-    PCAPMEND_VALID = 0,         /* no error */
-    PCAPMEND_TRUNCATED = 1,     /* the only errors are a cut or zero-filled end */
-    PCAPMEND_DAMAGED = 2,       /* other errors */
-    PCAPMEND_EMPTY = 3,         /* no bytes, or only zeros */
-    PCAPMEND_NOT_A_CAPTURE = 4, /* something else */
-    PCAPMEND_REFUSED = 5        /* over a limit, or against the policy */
+typedef enum pcapmend_verdict {
+  PCAPMEND_VALID = 0,         /* no error */
+  PCAPMEND_TRUNCATED = 1,     /* the only errors are a cut or zero-filled end */
+  PCAPMEND_DAMAGED = 2,       /* other errors */
+  PCAPMEND_EMPTY = 3,         /* no bytes, or only zeros */
+  PCAPMEND_NOT_A_CAPTURE = 4, /* something else */
+  PCAPMEND_REFUSED = 5        /* over a limit, or against the policy */
 } pcapmend_verdict;
 
 /* Each does what the command's flag of that name does, and has the same default. A switch takes 0 or 1. */
-typedef PCAPMEND_ENUM(pcapmend_option){
-    PCAPMEND_MAX_BYTES = 1,      /* counted after decompression */
-    PCAPMEND_MAX_PACKETS = 2,    /* counted as in the report */
-    PCAPMEND_MAX_RATIO = 3,      /* of decompression; at least 1 */
-    PCAPMEND_MAX_PLACES = 4,     /* that the report lists for a code */
-    PCAPMEND_ALLOW_LINKTYPE = 5, /* a link type's number; each call allows one more */
-    PCAPMEND_LINKTYPE = 6,       /* a link type's number, which overrides the input's */
-    PCAPMEND_TO = 7,             /* a pcapmend_format */
-    PCAPMEND_SCRUB = 8,          /* a switch */
-    PCAPMEND_DROP_PARTIAL = 9,   /* a switch: --partial drop */
-    PCAPMEND_KEEP_OVERSIZE = 10, /* a switch */
-    PCAPMEND_ANNOTATE = 11       /* a switch; implies pcapng */
+typedef enum pcapmend_option PCAPMEND_OPEN_ENUM {
+  PCAPMEND_MAX_BYTES = 1,      /* counted after decompression */
+  PCAPMEND_MAX_PACKETS = 2,    /* counted as in the report */
+  PCAPMEND_MAX_RATIO = 3,      /* of decompression; at least 1 */
+  PCAPMEND_MAX_PLACES = 4,     /* that the report lists for a code */
+  PCAPMEND_ALLOW_LINKTYPE = 5, /* a link type's number; each call allows one more */
+  PCAPMEND_LINKTYPE = 6,       /* a link type's number, which overrides the input's */
+  PCAPMEND_TO = 7,             /* a pcapmend_format */
+  PCAPMEND_SCRUB = 8,          /* a switch */
+  PCAPMEND_DROP_PARTIAL = 9,   /* a switch: --partial drop */
+  PCAPMEND_KEEP_OVERSIZE = 10, /* a switch */
+  PCAPMEND_ANNOTATE = 11       /* a switch; implies pcapng */
 } pcapmend_option;
 
-typedef PCAPMEND_ENUM(pcapmend_format){
-    PCAPMEND_PCAP = 1,  /* classic pcap */
-    PCAPMEND_PCAPNG = 2 /* pcapng */
-} pcapmend_format;
+typedef enum pcapmend_format { PCAPMEND_PCAP = 1, PCAPMEND_PCAPNG = 2 } pcapmend_format;
 
-typedef PCAPMEND_ENUM(pcapmend_report_style){
-    PCAPMEND_JSON = 1, /* one line, as report.schema.json describes it */
-    PCAPMEND_TEXT = 2  /* for people, without colour */
+typedef enum pcapmend_report_style PCAPMEND_OPEN_ENUM {
+  PCAPMEND_JSON = 1, /* one line, as report.schema.json describes it */
+  PCAPMEND_TEXT = 2  /* for people, without colour */
 } pcapmend_report_style;
 
 /* Takes all `size` bytes and returns 0, or fails the run with any other number. It must not call into its own run. */
@@ -126,6 +123,6 @@ PCAPMEND_EXPORT const char* pcapmend_get_error(const pcapmend_run* run);
 }
 #endif
 
-#undef PCAPMEND_ENUM
+#undef PCAPMEND_OPEN_ENUM
 
 #endif /* PCAPMEND_PCAPMEND_H_ */

@@ -127,10 +127,7 @@ absl::StatusOr<Outcome> FileJob::Run(const ProgressSink& progress) try {
 
 absl::Status FileJob::Publish(Report& report) {
   if (!output_->status().ok() || !HasOutput(report.verdict)) return output_->status();
-  for (WrittenFile& file : report.outputs) {
-    const bool is_first = &file == &report.outputs.front();
-    file.path = is_first ? output_path_ : LinktypeOutputName(output_path_, file.linktype.value_or(0));
-  }
+  NameOutputs(output_path_, report.outputs);
   absl::Status status = output_->Finish();
   if (status.ok() && report_beside_) {
     report_beside_->Write(AsBytes(RenderJson(report, JsonLayout::kIndented)), std::nullopt);

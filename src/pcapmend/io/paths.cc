@@ -70,4 +70,10 @@ std::string LinktypeOutputName(std::string_view output, uint16_t linktype) {
   return OutputName(output, "." + LinktypeName(linktype), std::nullopt).append(Split(output).compression);
 }
 
+void NameOutputs(std::string_view output, std::vector<WrittenFile>& files) {
+  for (WrittenFile& file : files) {
+    file.path = &file == &files.front() ? std::string(output) : LinktypeOutputName(output, file.linktype.value_or(0));
+  }
+}
+
 }  // namespace pcapmend

@@ -5,7 +5,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "pcapmend/diagnostics/report.h"
 #include "pcapmend/format/capture.h"
 
 namespace pcapmend {
@@ -26,5 +28,8 @@ std::string OutputName(std::string_view input, std::string_view tag, std::option
 
 // The file beside `output` for the packets of a further link type: "a.pcap.gz" gives "a.RAW.pcap.gz".
 std::string LinktypeOutputName(std::string_view output, uint16_t linktype);
+
+// Fills in the paths of the files that a repair to `output` wrote.
+void NameOutputs(std::string_view output, std::vector<WrittenFile>& files);
 
 }  // namespace pcapmend
