@@ -37,6 +37,7 @@ endif()
 add_subdirectory(src)
 add_subdirectory(fuzz)
 add_subdirectory(tools/measure EXCLUDE_FROM_ALL)
+include(cmake/packaging.cmake)
 
 if(PCAPMEND_BUILD_TESTS)
   add_subdirectory(tests)
