@@ -79,6 +79,7 @@ enum class Code : uint8_t {
   kTimeBackwards,
   kTimeJump,
   kMixedInterfaces,
+  kSectionLengthUpdated,
   kUnknownBlock,
   kUnknownOption,
   kObsoletePacketBlock,

@@ -68,6 +68,7 @@ void Log::Book(Code code, Region region) {
   const auto first = std::lower_bound(restored_.begin(), restored_.end(), region.offset);
   const auto last = std::lower_bound(first, restored_.end(), region.offset + region.length);
   const uint64_t length = region.length - static_cast<uint64_t>(last - first);
+  restored_and_kept_ -= region.length - length;
   Finding& finding = findings_[static_cast<size_t>(code)];
   const bool changed = region.fate == Region::Fate::kChanged;
   (changed ? finding.changed_bytes : finding.dropped_bytes) += length;
@@ -93,7 +94,19 @@ size_t Log::AddLayer(std::string_view name) {
   return report_.layers.size() - 1;
 }
 
+bool Log::HasError(CodeKind kind) const {
+  return std::any_of(Catalogue().begin(), Catalogue().end(), [&](const CodeInfo& info) {
+    return info.kind == kind && info.severity == Severity::kError && count(info.code) != 0;
+  });
+}
+
+void Log::NoteRestored(uint64_t offset) {
+  restored_.push_back(offset);
+  ++restored_and_kept_;
+}
+
 void Log::BookRemoved(Code code, uint64_t count) {
+  count -= std::min(count, restored_and_kept_);
   findings_[static_cast<size_t>(code)].dropped_bytes += count;
   report_.bytes.dropped += count;
 }

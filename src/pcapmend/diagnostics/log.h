@@ -74,11 +74,11 @@ class Log {
   // Layers are added outermost first. Returns the index into report().layers.
   size_t AddLayer(std::string_view name);
 
-  // Books bytes that a text layer took out. They have no offset in the capture.
+  // Books the bytes that a text layer took out, less those that it put back. They have no offset in the capture.
   void BookRemoved(Code code, uint64_t count);
 
   // A text layer put a byte back at `offset`. It is no byte of the input, so its fate is not booked.
-  void NoteRestored(uint64_t offset) { restored_.push_back(offset); }
+  void NoteRestored(uint64_t offset);
   void ForgetRestoredBefore(uint64_t offset);
 
   void Infer(std::string_view field, std::string_view value, std::string evidence);
@@ -89,6 +89,8 @@ class Log {
   void set_packet(uint64_t number) { packet_ = number; }
 
   uint64_t count(Code code) const { return findings_[static_cast<size_t>(code)].count; }
+  // Whether an error of this kind has been reported.
+  bool HasError(CodeKind kind) const;
   uint64_t booked_bytes() const { return report_.bytes.changed + report_.bytes.dropped; }
   Report& report() { return report_; }
 
@@ -105,6 +107,7 @@ class Log {
   std::optional<Region> refusal_;
   std::array<Finding, kCodeCount> findings_;
   std::deque<uint64_t> restored_;
+  uint64_t restored_and_kept_ = 0;
   Report report_;
 };
 

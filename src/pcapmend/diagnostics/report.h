@@ -106,6 +106,7 @@ struct Report {
   std::vector<Layer> layers;          // outermost first
   std::vector<Inference> inferences;  // the first few
   std::optional<Truncation> truncation;
+  std::optional<uint16_t> likely_linktype;  // with linktype-mismatch
 
   std::vector<WrittenFile> outputs;  // empty for a check
   std::vector<std::string> sandbox;  // what was in force: seccomp, landlock

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -19,6 +20,8 @@ inline constexpr size_t kKiB = 1024;
 inline constexpr size_t kMiB = 1024 * kKiB;
 
 enum class ByteOrder : uint8_t { kLittle, kBig };
+
+inline constexpr std::array<ByteOrder, 2> kByteOrders = {ByteOrder::kLittle, ByteOrder::kBig};
 
 constexpr std::string_view Name(ByteOrder order) { return order == ByteOrder::kBig ? "big-endian" : "little-endian"; }
 

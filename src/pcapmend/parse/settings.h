@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "pcapmend/format/capture.h"
+#include "pcapmend/format/linktype.h"
 
 namespace pcapmend {
 
@@ -27,5 +28,10 @@ struct Settings {
   bool charts = false;     // fill in Report::map and Report::timeline, at some cost for each packet
   bool fast_paths = true;  // false takes the plain twin of each fast path, which must give the same result
 };
+
+// Longer packets are clipped to this.
+inline uint32_t LargestKeptCaplen(const Settings& settings, uint16_t linktype) {
+  return settings.keep_oversize ? MaxOversizeCaplen(linktype) : MaxCaplen(linktype);
+}
 
 }  // namespace pcapmend

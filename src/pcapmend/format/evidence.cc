@@ -1,0 +1,176 @@
+#include "pcapmend/format/evidence.h"
+
+namespace pcapmend {
+namespace {
+
+using enum Evidence::Grade;
+
+constexpr uint16_t kEtherIpv4 = 0x0800;
+constexpr uint16_t kEtherIpv6 = 0x86DD;
+constexpr uint16_t kEtherArp = 0x0806;
+constexpr size_t kIpv4HeaderBytes = 20;
+constexpr size_t kIpv6HeaderBytes = 40;
+constexpr size_t kFcsBytes = 4;
+constexpr size_t kShortestEthernetFrame = 60;
+
+template <typename Int>
+bool IsOneOf(Int value, std::initializer_list<int> values) {
+  return std::find(values.begin(), values.end(), value) != values.end();
+}
+
+// The Internet checksum's sum, not yet folded.
+uint64_t Sum(const ByteReader& bytes) {
+  uint64_t sum = 0;
+  size_t at = 0;
+  for (; bytes.Has(at, 4); at += 4) sum += bytes.U32(at);
+  for (; at < bytes.size(); ++at) sum += uint64_t{bytes.U8(at)} << (at % 2 == 0 ? 8 : 0);
+  return sum;
+}
+
+// In ones' complement, a sum and its right checksum add up to a multiple of this.
+constexpr uint64_t kOnes = 0xFFFF;
+
+size_t Ipv4HeaderBytes(const ByteReader& ip) { return size_t{ip.U8(0) & 0x0FU} * 4; }
+
+class Examiner {
+ public:
+  Examiner(Bytes packet, uint32_t original)
+      : packet_(Slice(packet, 0, kExaminedBytes), ByteOrder::kBig), original_(original) {}
+
+  Evidence Ip(size_t at, Evidence::Grade otherwise) const {
+    const ByteReader ip = packet_.Child(at);
+    const unsigned version = ip.U8(0) >> 4U;
+    const size_t end = at + (version == 4 ? ip.U16(2) : kIpv6HeaderBytes + ip.U16(4));
+    const bool fills =
+        end == original_ || end + kFcsBytes == original_ || (end < original_ && original_ == kShortestEthernetFrame);
+    bool confirmed = version == 6 && fills && ip.size() >= kIpv6HeaderBytes;
+    if (const size_t header = Ipv4HeaderBytes(ip); version == 4 && header >= kIpv4HeaderBytes && ip.Has(0, header)) {
+      confirmed = Sum(ip.Child(0, header)) % kOnes == 0 || (fills && end >= at + header);
+    }
+    return confirmed ? Evidence{kConfirmed, at, static_cast<uint32_t>(end)} : Evidence{otherwise};
+  }
+
+  // What follows an EtherType at `type_at`; the payload starts at `at`.
+  Evidence EtherPayload(size_t type_at, size_t at) const {
+    uint16_t type = packet_.U16(type_at);
+    for (; IsOneOf(type, {0x8100, 0x88A8, 0x9100}); at += 4) type = packet_.U16(at + 2);  // VLAN tags
+    if (type == kEtherIpv4 || type == kEtherIpv6) return Ip(at, kPlausible);
+    if (type == kEtherArp) return {packet_.U32(at + 2) == 0x08000604 ? kConfirmed : kPlausible};
+    if (type == 0x8864) return Ip(at + 8, kPlausible);                    // PPPoE
+    if (type == 0x8847 || type == 0x8848) return Ip(at + 4, kPlausible);  // MPLS
+    // IEEE's own range, RARP, AppleTalk, IPX, Wake-on-LAN, TRILL, FCoE and its neighbours, loopback tests.
+    const bool assigned = type >> 8U == 0x88 || type >> 8U == 0x89 ||
+                          IsOneOf(type, {0x8035, 0x809B, 0x80F3, 0x8137, 0x0842, 0x22F0, 0x22F3, 0x9000});
+    const bool is_length = type >= 3 && type <= 1500 && at + type <= original_ &&
+                           original_ <= std::max(at + type, kShortestEthernetFrame + 4) + kFcsBytes;
+    return {assigned || is_length ? kPlausible : kContradicts};
+  }
+
+  Evidence Loopback() const {
+    const uint32_t word = packet_.U32(0);
+    const uint32_t family = (word & 0x00FFFFFF) == 0 ? word >> 24 : word;
+    return IsOneOf(static_cast<int>(family), {2, 10, 23, 24, 28, 30}) ? Ip(4, kPlausible) : Evidence{kContradicts};
+  }
+
+  Evidence Cooked(unsigned direction, uint16_t hardware, unsigned address_bytes, size_t type_at, size_t at) const {
+    const bool known_hardware = (hardware >= 1 && hardware <= 830) || hardware >= 0xFFFE;
+    if (direction > 7 || !known_hardware || address_bytes > 32) return {kContradicts};
+    const Evidence payload = EtherPayload(type_at, at);
+    return payload.grade == kContradicts && address_bytes == 6 ? Evidence{kPlausible} : payload;
+  }
+
+  Evidence CookedV1() const { return Cooked(packet_.U16(0), packet_.U16(2), packet_.U16(4), 14, 16); }
+
+  Evidence CookedV2() const {
+    return packet_.U16(2) != 0 ? Evidence{kContradicts} : Cooked(packet_.U8(10), packet_.U16(8), packet_.U8(11), 0, 20);
+  }
+
+  Evidence Ieee80211(size_t at) const {
+    const ByteReader frame = packet_.Child(at);
+    const unsigned type = frame.U8(0) & 0x0FU;  // with the version, which is 0
+    const unsigned subtype = frame.U8(0) >> 4U;
+    const size_t size = original_ - std::min<size_t>(at, original_);
+    if (type == 4) {  // control frames have a few fixed sizes, with or without an FCS
+      const size_t usual = subtype == 12 || subtype == 13 ? 10 : 16;
+      if (subtype >= 10 && (size == usual || size == usual + kFcsBytes)) return {kConfirmed};
+      return {subtype >= 4 && subtype < 10 && size <= 160 ? kPlausible : kContradicts};
+    }
+    if (size < 24 || (type != 0 && type != 8) || AllZero(frame.Child(10, 6).bytes())) return {kContradicts};
+    if (type == 0) {  // beacons and probe responses come from the access point itself, and start with its name
+      const bool from_access_point = frame.U32(10) == frame.U32(16) && frame.U16(14) == frame.U16(20);
+      const bool named = (subtype == 8 || subtype == 5) && frame.U8(36) == 0 && frame.U8(37) <= 32;
+      return {from_access_point && named ? kConfirmed : (frame.U8(1) & 3U) == 0 ? kPlausible : kContradicts};
+    }
+    const size_t header = 24 + (subtype >= 8 ? 2U : 0U) + ((frame.U8(1) & 3U) == 3 ? 6U : 0U);
+    if (frame.U32(header) == 0xAAAA0300) {  // LLC and SNAP
+      const Evidence payload = EtherPayload(at + header + 6, at + header + 8);
+      return payload.grade == kConfirmed ? payload : Evidence{kConfirmed};
+    }
+    const bool encrypted = (frame.U8(1) & 0x40U) != 0;
+    return {encrypted || (subtype & 4U) != 0 ? kPlausible : kContradicts};
+  }
+
+  Evidence Radiotap() const {
+    const size_t size = ByteReader(packet_.bytes(), ByteOrder::kLittle).U16(2);
+    if (packet_.U16(0) != 0 || size < 8 || size > std::min<size_t>(original_, kExaminedBytes)) return {kContradicts};
+    Evidence frame = Ieee80211(size);
+    frame.grade = frame.grade == kContradicts ? kPlausible : kConfirmed;
+    return frame;
+  }
+
+ private:
+  ByteReader packet_;
+  uint32_t original_;
+};
+
+}  // namespace
+
+Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
+  const Examiner examiner(packet, original);
+  switch (linktype) {
+    case kLinkEthernet:
+      return examiner.EtherPayload(12, 14);
+    case kLinkRaw:
+    case 12:   // DLT_RAW on most systems
+    case 14:   // and on OpenBSD
+    case 228:  // IPV4
+    case 229:  // IPV6
+      return examiner.Ip(0, kContradicts);
+    case kLinkNull:
+    case 108:  // LOOP
+      return examiner.Loopback();
+    case kLinkLinuxSll:
+      return examiner.CookedV1();
+    case kLinkLinuxSll2:
+      return examiner.CookedV2();
+    case kLinkRadiotap:
+      return examiner.Radiotap();
+    case kLinkIeee80211:
+      return examiner.Ieee80211(0);
+    default:
+      return {};
+  }
+}
+
+Checksum VerifyChecksum(uint16_t linktype, Bytes packet) {
+  constexpr uint8_t kIcmp = 1;
+  constexpr uint8_t kTcp = 6;
+  constexpr uint8_t kUdp = 17;
+  constexpr uint8_t kIcmpv6 = 58;
+  const Evidence evidence = Examine(linktype, packet, static_cast<uint32_t>(packet.size()));
+  if (!evidence.ip_end || *evidence.ip_end > packet.size()) return Checksum::kUnknown;
+  const ByteReader ip = ByteReader(packet, ByteOrder::kBig).Child(0, *evidence.ip_end).Child(evidence.ip_at);
+  const bool v4 = ip.U8(0) >> 4U == 4;
+  const uint8_t protocol = ip.U8(v4 ? 9 : 6);
+  const ByteReader segment = ip.Child(v4 ? Ipv4HeaderBytes(ip) : kIpv6HeaderBytes);
+  const bool fragment = v4 && (ip.U16(6) & 0x3FFFU) != 0;
+  if (fragment || !IsOneOf(protocol, {kIcmp, kTcp, kUdp, kIcmpv6}) || segment.size() < 8) return Checksum::kUnknown;
+  const uint64_t addresses = protocol == kIcmp ? 0 : Sum(v4 ? ip.Child(12, 8) : ip.Child(8, 32)) + protocol;
+  const uint64_t pseudo_header = protocol == kIcmp ? 0 : addresses + segment.size();
+  if ((pseudo_header + Sum(segment)) % kOnes == 0) return Checksum::kGood;
+  const uint16_t stated = segment.U16(protocol == kTcp ? 16 : protocol == kUdp ? 6 : 2);
+  const bool offloaded = stated == 0 || stated == pseudo_header % kOnes || stated == addresses % kOnes;
+  return offloaded ? Checksum::kUnknown : Checksum::kBad;
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,71 @@
+// The wire layout of classic pcap and of its dialects.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "pcapmend/format/bytes.h"
+#include "pcapmend/format/capture.h"
+
+namespace pcapmend::pcap {
+
+inline constexpr uint32_t kMicrosMagic = 0xA1B2C3D4;
+inline constexpr uint32_t kNanosMagic = 0xA1B23C4D;
+
+inline constexpr size_t kFileHeaderBytes = 24;
+inline constexpr size_t kVersionAt = 4;
+inline constexpr size_t kTimeZoneAt = 8;
+inline constexpr size_t kAccuracyAt = 12;
+inline constexpr size_t kSnaplenAt = 16;
+inline constexpr size_t kLinkAt = 20;
+
+inline constexpr uint32_t kReservedLinkBits = 0x0BFF0000;
+inline constexpr uint32_t kFcsPresentBit = 0x04000000;
+inline constexpr unsigned kFcsWordsShift = 28;
+
+inline constexpr size_t kRecordHeaderBytes = 16;
+
+enum class Dialect : uint8_t { kStandard, kKuznetzov, kSuse, kRedHat, kNokia, kWideTimeval, kAix, kIxia };
+
+std::string_view Name(Dialect dialect);
+
+struct RecordHeader {
+  uint32_t seconds = 0;
+  uint32_t fraction = 0;
+  uint32_t caplen = 0;
+  uint32_t original = 0;
+
+  bool IsZero() const { return (seconds | fraction | caplen | original) == 0; }
+};
+
+// How the records of one file are written.
+struct Layout {
+  ByteOrder order = ByteOrder::kLittle;
+  bool nanos = false;
+  Dialect dialect = Dialect::kStandard;
+  // Versions before 2.3 store the original length first, and writers of 2.3 did it either way. The captured length is
+  // then the smaller one, which also reads right where only the version is damaged.
+  bool either_length_first = false;
+
+  size_t file_header_bytes() const { return dialect == Dialect::kIxia ? kFileHeaderBytes + 4 : kFileHeaderBytes; }
+  size_t header_bytes() const;
+  size_t caplen_at() const { return dialect == Dialect::kWideTimeval ? 16 : 8; }
+  uint32_t ticks_per_second() const { return nanos ? kNanosPerSecond : kMicrosPerSecond; }
+
+  RecordHeader Read(Bytes header) const;
+
+  // Carries a fraction of a second or more into the seconds.
+  Time TimeOf(const RecordHeader& header) const;
+};
+
+// The layout that the magic number at the start of `bytes` stands for.
+std::optional<Layout> LayoutOfMagic(Bytes bytes);
+
+// Whether `bytes` start with a magic number and a version 2: the sign of a file header away from the start of a file.
+bool StartsFileHeader(Bytes bytes);
+
+void WriteFileHeader(const Interface& interface, Buffer& out);
+void WriteRecordHeader(const RecordHeader& header, ByteOrder order, Buffer& out);
+
+}  // namespace pcapmend::pcap

@@ -1,0 +1,45 @@
+// The interfaces of one pcapng section: those that it describes, and those that recovery supplies.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "pcapmend/parse/intake.h"
+
+namespace pcapmend {
+
+class InterfaceTable {
+ public:
+  // The number under which the interface with this id in the input is passed on.
+  std::optional<uint32_t> NumberOf(uint32_t id) const;
+
+  const Link* Find(uint32_t id) const;
+  const Link& operator[](uint32_t number) const { return links_[number]; }
+  size_t size() const { return links_.size(); }
+  size_t ids() const { return numbers_.size() + strays_.size(); }
+
+  // How many ids from 0 on keep their number, and have the first one's clock and bounds.
+  uint32_t alike() const { return alike_; }
+
+  // Gives the next id to a described interface, or to none where the description is of no use.
+  void Describe(const std::optional<Link>& link);
+
+  void Supply(uint32_t id, const Link& link);
+
+  // Bytes were lost, so an unknown id may belong to a lost description rather than to a later one.
+  void NoteLoss() { lost_bytes_ = true; }
+
+ private:
+  uint32_t Add(const Link& link);
+  void Assign(std::optional<uint32_t> number);
+
+  std::vector<Link> links_;
+  std::vector<std::optional<uint32_t>> numbers_;  // by id
+  std::map<uint32_t, uint32_t> strays_;           // supplied for ids beyond those
+  uint32_t alike_ = 0;
+  bool lost_bytes_ = false;
+};
+
+}  // namespace pcapmend

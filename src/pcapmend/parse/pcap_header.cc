@@ -1,0 +1,129 @@
+// The part of PcapParser that reads the file header.
+#include <array>
+#include <utility>
+
+#include "pcapmend/parse/pcap_parser.h"
+
+namespace pcapmend {
+namespace {
+
+// AIX writes version 2.2, nanoseconds, and an SNMP interface type where the link type belongs.
+std::optional<uint16_t> AixLinktype(uint32_t link) {
+  constexpr std::array<std::pair<uint32_t, uint16_t>, 4> kTypes = {
+      {{6, kLinkEthernet}, {9, 6}, {15, 10}, {24, kLinkNull}}};
+  for (const auto& [interface_type, linktype] : kTypes) {
+    if (link == interface_type) return linktype;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+// A joined header is dropped whole, so its fields are not booked one by one.
+Region PcapParser::HeaderField(size_t at, size_t size) const {
+  return role_ == Role::kJoined ? Kept(header_offset_ + at, size) : Changed(header_offset_ + at, size);
+}
+
+void PcapParser::ReadFileHeader() {
+  Log& log = intake_.log;
+  header_offset_ = intake_.window.position();
+  packets_before_ = intake_.packets();
+  const size_t size = layout_.file_header_bytes();
+  const ByteReader header(intake_.window.Peek(header_offset_, size), layout_.order);
+  const uint64_t booked_before = log.booked_bytes();
+  if (role_ == Role::kJoined) log.Book(Code::kConcatenatedCapture, Dropped(header_offset_, size));
+  CheckVersion(header);
+  CheckMagic(header);
+  CheckReservedFields(header);
+
+  InterfaceRecord record{{Format::kPcap, header_offset_}, {layout_.order}};
+  ReadLinkField(header, record.interface);
+  record.interface.resolution = layout_.nanos ? kNanoseconds : kMicroseconds;
+  record.interface.snaplen = header.U32(pcap::kSnaplenAt);
+  if (record.interface.snaplen == 0) {
+    record.interface.snaplen = MaxCaplen(record.interface.linktype);
+    log.Add(Code::kSnaplenZero, HeaderField(pcap::kSnaplenAt, 4), "snaplen 0, written as {}",
+            {record.interface.snaplen});
+  } else if (role_ == Role::kFirst) {
+    record.snaplen_offset = header_offset_ + pcap::kSnaplenAt;
+  }
+  // A later finding may still book the magic or the snaplen.
+  const uint64_t pending = (magic_booked_ ? 0U : 4U) + (record.snaplen_offset ? 4U : 0U);
+  record.origin.framing_bytes = size - (log.booked_bytes() - booked_before) - pending;
+  link_ = intake_.Declare(record);
+  intake_.window.AdvanceTo(header_offset_ + size);
+}
+
+void PcapParser::CheckMagic(const ByteReader& header) {
+  using enum pcap::Dialect;
+  Log& log = intake_.log;
+  const Region field = HeaderField(0, 4);
+  const bool known = pcap::LayoutOfMagic(header.bytes()).has_value();
+  magic_booked_ = role_ == Role::kJoined || !known || layout_.dialect != kStandard;
+  if (!known) {
+    log.Add(Code::kBadMagic, field, "magic {}, expected {}",
+            {Hex{header.U32(0)}, Hex{layout_.nanos ? pcap::kNanosMagic : pcap::kMicrosMagic}});
+  } else if (layout_.dialect == kKuznetzov) {
+    log.Add(Code::kKuznetzovDialect, field, "magic {}", {Hex{header.U32(0)}});
+  } else if (layout_.dialect != kStandard) {
+    log.Add(Code::kLegacyDialect, field, "{}", {Name(layout_.dialect)});
+    if (role_ == Role::kFirst) {
+      log.Book(Code::kLegacyDialect,
+               Dropped(header_offset_ + pcap::kFileHeaderBytes, header.size() - pcap::kFileHeaderBytes));
+    }
+  }
+}
+
+void PcapParser::CheckVersion(const ByteReader& header) {
+  constexpr uint16_t kDgUxMajor = 543;
+  const uint16_t major = header.U16(pcap::kVersionAt);
+  const uint16_t minor = header.U16(pcap::kVersionAt + 2);
+  if (major == 2 && minor == 4) return;
+  const bool legacy = (major == 2 && minor < 4) || (major == kDgUxMajor && minor == 0);
+  intake_.log.Add(legacy ? Code::kLegacyVersion : Code::kUnsupportedVersion, HeaderField(pcap::kVersionAt, 4),
+                  "version {}.{}, expected 2.4", {major, minor});
+  if (!legacy) return;
+  layout_.either_length_first = true;
+  if (minor == 2 && header.U32(0) == pcap::kMicrosMagic && AixLinktype(header.U32(pcap::kLinkAt))) {
+    layout_.dialect = pcap::Dialect::kAix;
+    layout_.nanos = true;
+  }
+}
+
+void PcapParser::CheckReservedFields(const ByteReader& header) {
+  if (const int64_t zone = static_cast<int32_t>(header.U32(pcap::kTimeZoneAt)); zone != 0) {
+    intake_.log.Add(Code::kReservedFieldNonzero, HeaderField(pcap::kTimeZoneAt, 4), "time zone {}, expected 0",
+                    {std::to_string(zone)});
+  }
+  if (const uint32_t accuracy = header.U32(pcap::kAccuracyAt); accuracy != 0) {
+    intake_.log.Add(Code::kReservedFieldNonzero, HeaderField(pcap::kAccuracyAt, 4), "accuracy {}, expected 0",
+                    {accuracy});
+  }
+}
+
+void PcapParser::ReadLinkField(const ByteReader& header, Interface& interface) {
+  Log& log = intake_.log;
+  const uint32_t link = header.U32(pcap::kLinkAt);
+  const bool little = layout_.order == ByteOrder::kLittle;
+  Region type_half = HeaderField(pcap::kLinkAt + (little ? 0 : 2), 2);
+  Region flag_half = HeaderField(pcap::kLinkAt + (little ? 2 : 0), 2);
+  if (const uint32_t reserved = link & pcap::kReservedLinkBits; reserved != 0) {
+    log.Add(Code::kReservedBitsNonzero, flag_half, "bits {} of the link type field", {Hex{reserved}});
+    flag_half.fate = Region::Fate::kKept;
+  }
+  const uint32_t fcs_bytes = (link >> pcap::kFcsWordsShift) * 2;
+  if ((link & pcap::kFcsPresentBit) != 0) {
+    interface.fcs_bytes = static_cast<uint8_t>(fcs_bytes);
+  } else if (fcs_bytes != 0) {
+    log.Add(Code::kFcsLengthWithoutFlag, flag_half, "an FCS of {} bytes, but the P bit is clear", {fcs_bytes});
+  }
+  interface.linktype = static_cast<uint16_t>(link);
+  if (layout_.dialect == pcap::Dialect::kAix) {
+    interface.linktype = AixLinktype(link).value_or(interface.linktype);
+    log.Book(Code::kLegacyDialect, type_half);
+    type_half.fate = Region::Fate::kKept;
+  }
+  interface.linktype = intake_.ChooseLinktype(interface.linktype, type_half);
+}
+
+}  // namespace pcapmend

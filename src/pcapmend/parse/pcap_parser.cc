@@ -1,0 +1,213 @@
+#include "pcapmend/parse/pcap_parser.h"
+
+#include "pcapmend/format/pcapng.h"
+#include "pcapmend/parse/runs.h"
+
+namespace pcapmend {
+namespace {
+
+// So many legal records in a row confirm the first, however unlike the rest of the capture they are.
+constexpr int kConfirmingRecords = 6;
+
+// Neither that chain nor the guess at the time unit looks further ahead.
+constexpr uint64_t kLookAheadBytes = kMiB;
+
+// The time unit is judged on so many records, and only if the first sign of nanoseconds comes within as many.
+constexpr uint64_t kTimeUnitRecords = 64;
+
+Code CodeOf(pcap::Dialect dialect) {
+  if (dialect == pcap::Dialect::kKuznetzov) return Code::kKuznetzovDialect;
+  return dialect == pcap::Dialect::kWideTimeval ? Code::kWideTimeval : Code::kLegacyDialect;
+}
+
+}  // namespace
+
+PcapParser::PcapParser(Intake& intake, const pcap::Layout& layout, const Interface& inferred)
+    : intake_(intake),
+      layout_(layout),
+      state_(State::kRecords),
+      link_(intake.Declare({{Format::kPcap, intake.window.position()}, inferred})),
+      magic_booked_(true) {}
+
+Progress PcapParser::Advance() {
+  Window& window = intake_.window;
+  if (state_ == State::kFileHeader) {
+    ReadFileHeader();
+    state_ = State::kFirstRecord;
+  }
+  while (!intake_.log.refused()) {
+    TakeRun();
+    const uint64_t start = window.position();
+    const bool ends = !window.Reaches(start + 1);
+    const bool file_header = !ends && IsFileHeaderAt(start);
+    const bool confirmed = !ends && !file_header && IsConfirmed();
+    const bool nanoseconds = confirmed && ShowsNanoseconds();
+    if (window.starved()) break;
+    if (!confirmed) return ends ? Progress::kEnd : file_header ? Progress::kFileHeader : Progress::kDoubt;
+    if (nanoseconds) {
+      intake_.log.Add(Code::kTimestampFractionOutOfRange, magic_booked_ ? Kept(header_offset_, 4) : HeaderField(0, 4),
+                      "the records hold nanoseconds under the magic for microseconds");
+      intake_.log.Infer("time-unit", "nanoseconds", "most fractions are over 999999 and none is over 999999999");
+      layout_.nanos = true;
+      link_.interface.resolution = kNanoseconds;
+      intake_.CorrectToNanoseconds();
+    }
+    Take({layout_.header_bytes() + layout_.Read(window.Peek(start, layout_.header_bytes())).caplen});
+  }
+  return Progress::kNeedMore;
+}
+
+void PcapParser::TakeRun() {
+  const bool standard = layout_.header_bytes() == pcap::kRecordHeaderBytes && !layout_.either_length_first;
+  const uint64_t allowance =
+      state_ == State::kRecords && standard && !link_.has_pseudo_header ? intake_.RunAllowance() : 0;
+  if (allowance == 0) return;
+  const uint32_t nanos_per_tick = kNanosPerSecond / layout_.ticks_per_second();
+  const auto clock_of = [&](Time time) {
+    const auto seconds = static_cast<uint64_t>(std::clamp<int64_t>(time.seconds, 0, UINT32_MAX));
+    return seconds << 32 | (time.nanos + nanos_per_tick - 1) / nanos_per_tick;
+  };
+  const Time previous = intake_.habits.previous_time.value_or(Time{});
+  if (previous.seconds < 0 || previous.seconds >= UINT32_MAX) return;
+  ScannedRun scanned = ScanPcapRun(
+      intake_.window.Arrived(), {layout_.order, allowance, clock_of(previous), clock_of(intake_.RunDeadline()),
+                                 std::min(link_.snaplen, link_.max_caplen), link_.snaplen, layout_.ticks_per_second()});
+  if (scanned.run.packets == 0) return;
+  scanned.run.offset = intake_.window.position();
+  intake_.DeliverRun(scanned.run, layout_.TimeOf({static_cast<uint32_t>(scanned.last_clock >> 32),
+                                                  static_cast<uint32_t>(scanned.last_clock)}));
+}
+
+bool PcapParser::IsLegal(const pcap::RecordHeader& header) const {
+  return header.caplen <= link_.max_caplen && header.caplen <= header.original &&
+         header.original <= std::max(kLargestOriginal, header.caplen) && header.fraction < layout_.ticks_per_second();
+}
+
+// A time in 2055 reads like a magic number, so a legal record with bytes in it is a record.
+bool PcapParser::IsFileHeaderAt(uint64_t offset) {
+  const Bytes bytes = intake_.window.Peek(offset, pcap::kRecordHeaderBytes);
+  if (pcapng::StartsSection(bytes)) return true;
+  if (!pcap::StartsFileHeader(bytes)) return false;
+  const pcap::RecordHeader header = layout_.Read(bytes);
+  return header.caplen == 0 || !IsLegal(header);
+}
+
+// Follows the lengths from the record at the window's position. Every record of a valid file is confirmed.
+bool PcapParser::IsConfirmed() {
+  Window& window = intake_.window;
+  const uint64_t start = window.position();
+  std::optional<Time> previous = state_ == State::kRecords ? intake_.habits.previous_time : std::nullopt;
+  bool behind_empty = false;
+  uint64_t at = start;
+  for (int step = 0; step < kConfirmingRecords; ++step) {
+    if (!window.Reaches(at)) return false;
+    const Bytes bytes = window.Peek(at, layout_.header_bytes());
+    if (step > 0 && (bytes.empty() || IsFileHeaderAt(at))) return true;
+    // A cut header confirms nothing by itself, but it ends a chain as the end of the file does.
+    if (bytes.size() < layout_.header_bytes()) return behind_empty ? !AllZero(bytes) : step > 1;
+    const pcap::RecordHeader header = layout_.Read(bytes);
+    const Time time{header.seconds};
+    const bool near = !previous || AreNear(*previous, time);
+    const bool legal = IsLegal(header);
+    if (header.IsZero() || !(legal || near)) return false;
+    if (header.caplen > link_.max_caplen) {
+      if (header.caplen > std::min(header.original, MaxOversizeCaplen(link_.interface.linktype))) return false;
+      if (step > 0) return header.caplen == header.original && IsDated(time);
+    }
+    const bool agree = intake_.habits.LengthsAgree(header.caplen, header.original, link_.snaplen);
+    if (step > 0 && near && agree && (legal || IsDated(time))) return true;
+    if (at - start > kLookAheadBytes || (step > 1 && legal && agree)) return true;
+    previous = time;
+    behind_empty = header.caplen == 0;
+    at += layout_.header_bytes() + header.caplen;
+  }
+  return true;
+}
+
+// Asked of each record, and answered once: at the first fraction of a second or more.
+bool PcapParser::ShowsNanoseconds() {
+  Window& window = intake_.window;
+  const uint64_t earlier = intake_.packets() - packets_before_;
+  if (layout_.nanos || time_unit_settled_ || earlier >= kTimeUnitRecords) return false;
+  const uint64_t start = window.position();
+  uint64_t records = 0;
+  uint64_t over = 0;
+  uint32_t largest = 0;
+  for (uint64_t at = start; records < kTimeUnitRecords && at - start <= kLookAheadBytes; ++records) {
+    const Bytes bytes = window.Peek(at, layout_.header_bytes());
+    const pcap::RecordHeader header = layout_.Read(bytes);
+    if (records == 0 && header.fraction < kMicrosPerSecond) return false;
+    if (bytes.size() < layout_.header_bytes() || header.caplen > std::min(header.original, link_.max_caplen)) break;
+    over += header.fraction >= kMicrosPerSecond ? 1 : 0;
+    largest = std::max(largest, header.fraction);
+    at += layout_.header_bytes() + header.caplen;
+  }
+  time_unit_settled_ = !window.starved();
+  // A writer that forgets to carry stays within a few seconds.
+  constexpr uint32_t kBeyondCarrying = 4 * kMicrosPerSecond;
+  return largest >= kBeyondCarrying && largest < kNanosPerSecond && over * 2 > records + std::min(earlier, records);
+}
+
+void PcapParser::SwitchDialect(pcap::Dialect dialect) {
+  layout_.dialect = dialect;
+  state_ = State::kRecords;
+  intake_.log.Add(CodeOf(dialect), Kept(intake_.window.position(), layout_.header_bytes()),
+                  "{}, with record headers of {} bytes", {Name(dialect), layout_.header_bytes()});
+}
+
+void PcapParser::Take(const Mend& mend) {
+  Window& window = intake_.window;
+  const uint64_t start = window.position();
+  const Bytes bytes = window.Peek(start, mend.size);
+  const pcap::RecordHeader header = layout_.Read(bytes);
+  Time time = layout_.TimeOf(header);
+  time.seconds = std::min<int64_t>(time.seconds, UINT32_MAX);
+  const uint32_t per_second = layout_.ticks_per_second();
+
+  Packet packet{{Format::kPcap, start}};
+  packet.time = time;
+  packet.ticks = static_cast<uint64_t>(time.seconds) * per_second + (layout_.nanos ? time.nanos : time.nanos / 1000);
+  packet.original = header.original;
+  packet.data = Slice(bytes, layout_.header_bytes());
+  if (mend.partial) packet.partial = mend.cause;
+  intake_.BeginPacket();
+  const Admission admission = intake_.Admit(packet, mend.size, link_);
+  if (!admission.dropped) {
+    const std::optional<Code> caplen_cause = admission.caplen_cause ? admission.caplen_cause : mend.cause;
+    if (packet.data.size() != header.caplen) packet.changed = caplen_cause;
+    if (admission.original_cause) packet.changed = admission.original_cause;
+    if (header.fraction >= per_second) packet.changed = Code::kTimestampFractionOutOfRange;
+    if (packet.changed || layout_.dialect != pcap::Dialect::kStandard || layout_.either_length_first) {
+      BookFields(header, packet, caplen_cause, admission.original_cause);
+    }
+    const uint64_t kept = layout_.header_bytes() + packet.data.size();
+    intake_.log.Book(Code::kCaplenOverMaximum, Dropped(start + kept, mend.size - kept));
+    intake_.Deliver(packet, mend.size, link_);
+  }
+  window.AdvanceTo(start + mend.size);
+  state_ = State::kRecords;
+}
+
+void PcapParser::BookFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
+                            std::optional<Code> original_cause) {
+  Log& log = intake_.log;
+  const uint64_t start = packet.origin.offset;
+  if (header.fraction >= layout_.ticks_per_second()) {
+    log.Add(Code::kTimestampFractionOutOfRange, Changed(start, 8), "fraction {}, expected under {}",
+            {header.fraction, layout_.ticks_per_second()});
+    intake_.habits.odd_fractions = true;
+  }
+  const size_t lengths_at = layout_.caplen_at();
+  const ByteReader stored(intake_.window.Peek(start + lengths_at, 8), layout_.order);
+  if (stored.U32(0) != packet.data.size()) {
+    log.Book(caplen_cause.value_or(Code::kLegacyVersion), Changed(start + lengths_at, 4));
+  }
+  if (stored.U32(4) != packet.original) {
+    log.Book(original_cause.value_or(Code::kLegacyVersion), Changed(start + lengths_at + 4, 4));
+  }
+  // A wide time has its spare bytes before the lengths, and other dialects have theirs behind them.
+  const uint64_t spare_at = layout_.dialect == pcap::Dialect::kWideTimeval ? 8 : pcap::kRecordHeaderBytes;
+  log.Book(CodeOf(layout_.dialect), Dropped(start + spare_at, layout_.header_bytes() - pcap::kRecordHeaderBytes));
+}
+
+}  // namespace pcapmend

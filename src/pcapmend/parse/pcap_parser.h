@@ -1,0 +1,73 @@
+// The state machine for one classic pcap file: a file header, then records.
+//
+//   kFileHeader -> kFirstRecord -> kRecords
+//
+// A record is held back until the header behind it confirms its length. Where that fails, Advance stops in doubt,
+// and recovery settles the record through Take or moves the window past it.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/format/pcap.h"
+#include "pcapmend/parse/intake.h"
+
+namespace pcapmend {
+
+class PcapParser {
+ public:
+  enum class State : uint8_t {
+    kFileHeader,
+    kFirstRecord,  // the dialect is still open
+    kRecords,
+  };
+
+  // What the file header is to the output.
+  enum class Role : uint8_t { kFirst, kJoined };
+
+  // For a whole file header at the window's position. Its magic need not be the one of `layout`.
+  PcapParser(Intake& intake, const pcap::Layout& layout, Role role) : intake_(intake), layout_(layout), role_(role) {}
+
+  // For records without a file header.
+  PcapParser(Intake& intake, const pcap::Layout& layout, const Interface& inferred);
+
+  Progress Advance();
+
+  // Passes on the record at the window's position.
+  void Take(const Mend& mend);
+
+  // Reads the records as those of `dialect` from now on.
+  void SwitchDialect(pcap::Dialect dialect);
+
+  State state() const { return state_; }
+  const pcap::Layout& layout() const { return layout_; }
+  const Link& link() const { return link_; }
+
+ private:
+  void ReadFileHeader();
+  void CheckMagic(const ByteReader& header);
+  void CheckVersion(const ByteReader& header);
+  void CheckReservedFields(const ByteReader& header);
+  void ReadLinkField(const ByteReader& header, Interface& interface);
+  Region HeaderField(size_t at, size_t size) const;
+
+  void TakeRun();
+  bool IsFileHeaderAt(uint64_t offset);
+  bool IsLegal(const pcap::RecordHeader& header) const;
+  bool IsConfirmed();
+  bool ShowsNanoseconds();
+  void BookFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
+                  std::optional<Code> original_cause);
+
+  Intake& intake_;
+  pcap::Layout layout_;
+  Role role_ = Role::kFirst;
+  State state_ = State::kFileHeader;
+  Link link_;
+  uint64_t header_offset_ = 0;
+  uint64_t packets_before_ = 0;
+  bool magic_booked_ = false;
+  bool time_unit_settled_ = false;
+};
+
+}  // namespace pcapmend

@@ -1,0 +1,104 @@
+// The state machine for pcapng: sections of blocks.
+//
+//   kBeforeSection -> kInSection -> kBeforeSection ...
+//
+// A block is held back until its trailing length and the start of the next block confirm it. Where that fails, or a
+// packet names an unknown interface, Advance stops in doubt, and recovery settles the block through Supply and Take or
+// moves the window past it. pcapng_parser.cc has the framing, and pcapng_blocks.cc the content of each type of block.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/format/pcapng.h"
+#include "pcapmend/parse/intake.h"
+#include "pcapmend/parse/interface_table.h"
+#include "pcapmend/parse/pcapng_lists.h"
+
+namespace pcapmend {
+
+// The length of the block at `offset`, if it is at most `longest` and its trailing length repeats it.
+std::optional<uint32_t> SoundLength(Window& window, uint64_t offset, ByteOrder order, uint64_t longest);
+
+class PcapngParser {
+ public:
+  enum class State : uint8_t {
+    kBeforeSection,  // the next block is a Section Header Block, whatever its type says
+    kInSection,
+  };
+
+  PcapngParser(Intake& intake, ByteOrder order) : intake_(intake), lists_(intake.settings, intake.log), order_(order) {}
+
+  Progress Advance();
+
+  // Passes on the block at the window's position.
+  void Take(const Mend& mend);
+
+  // Starts a section whose header is lost.
+  void SupplySection();
+  void SupplyInterface(uint32_t id, const Interface& inferred);
+  void NoteLoss() { interfaces_.NoteLoss(); }
+
+  // Checks the stated length of the section that ends at the window's position, unless the input's end cut it.
+  void EndSection(bool cut);
+
+  // The byte order of a block at `offset`: a Section Header Block has its own.
+  ByteOrder OrderAt(uint64_t offset) const;
+
+  State state() const { return state_; }
+  const InterfaceTable& interfaces() const { return interfaces_; }
+  ByteOrder order() const { return order_; }
+  bool states_length() const { return stated_length_ != pcapng::kNoSectionLength; }
+  uint64_t longest_block() const { return longest_block_; }
+
+ private:
+  // The block being taken.
+  struct Current {
+    uint64_t offset;
+    Mend mend;
+    uint32_t type;
+    ByteReader block;  // up to its trailing length
+    uint64_t booked_before;
+    std::optional<Code> cause;  // of a change to its size
+  };
+
+  // libpcap refuses larger blocks, and holding one is what the bound on memory allows.
+  static constexpr uint64_t kLongestBlock = 16 * kMiB;
+
+  void TakeRun();
+  bool IsConfirmedBy(uint64_t next);
+  bool NeedsInterface(uint64_t offset) const;
+
+  void TakeSection(Current& current);
+  void TakeInterface(Current& current);
+  void TakePacket(Current& current);
+  void TakeOther(Current& current);
+
+  void BeginSection(const Section& section);
+  bool HasRoomForInterface(uint64_t offset);
+  Link Declare(const InterfaceRecord& record);
+  bool SettleCaplen(Current& current, const pcapng::PacketFields& fields, const Link& link, Packet& packet);
+  void BookPacketFields(const Current& current, const pcapng::PacketFields& fields, const Admission& admission,
+                        Packet& packet);
+
+  // Checks the padding behind a payload that ends at `at`, then the lists behind that.
+  Bytes CheckRest(Current& current, size_t at);
+
+  // Books the two lengths, if they are not those of a block with so many bytes before its trailer.
+  void BookLengths(const Current& current, uint64_t bytes);
+
+  void Discard(const Current& current, Code code, std::string_view detail, Arguments arguments = {});
+  Origin OriginOf(const Current& current, uint64_t pending_bytes) const;
+
+  Intake& intake_;
+  ListChecker lists_;
+  ByteOrder order_;
+  State state_ = State::kBeforeSection;
+  InterfaceTable interfaces_;
+  uint64_t longest_block_ = kLongestBlock;
+  uint64_t section_offset_ = 0;
+  uint64_t section_body_offset_ = 0;
+  uint64_t stated_length_ = pcapng::kNoSectionLength;
+};
+
+}  // namespace pcapmend

@@ -1,0 +1,85 @@
+// What the parsers hand on: records whose faults are already mended. Their bytes live until the call returns.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/diagnostics/catalogue.h"
+#include "pcapmend/format/capture.h"
+
+namespace pcapmend {
+
+// Where a record stood in the input.
+struct Origin {
+  Format format = Format::kPcap;
+  uint64_t offset = 0;
+  uint64_t framing_bytes = 0;  // not yet booked, and not packet data: what a conversion changes
+};
+
+// A pcapng section. Interfaces count from 0 in each; a classic file header starts one of its own.
+struct Section {
+  Origin origin;
+  ByteOrder order = ByteOrder::kLittle;
+  uint64_t stated_length = UINT64_MAX;
+  Bytes options;
+};
+
+struct InterfaceRecord {
+  Origin origin;
+  Interface interface;
+  std::optional<uint64_t> snaplen_offset;  // of the field in the input, if its bytes are not yet booked
+  std::optional<Bytes> options;            // of a block in the input; without them they follow from `interface`
+};
+
+struct Packet {
+  Origin origin;
+  uint32_t interface = 0;
+  uint32_t block_type = 0;  // 0 in classic pcap
+  uint16_t drops = 0;       // of an obsolete Packet Block
+  uint64_t ticks = 0;       // in the interface's resolution
+  std::optional<Time> time;
+  uint32_t original = 0;
+  Bytes data;
+  Bytes options;
+
+  std::optional<Code> partial;      // the damage that cut or touched it
+  std::optional<Code> changed;      // why its record was changed
+  std::optional<Code> follows_gap;  // why bytes before it were dropped
+};
+
+// Any other pcapng block. Its body is `interface` if it has one, `content` with padding, then `lists`.
+struct Block {
+  uint32_t type = 0;
+  std::optional<uint32_t> interface;
+  Bytes content;
+  Bytes lists;
+};
+
+// Consecutive packet records without any finding, as they stand in the input.
+struct PacketRun {
+  uint64_t offset = 0;
+  Bytes bytes;
+  uint64_t packets = 0;
+  uint32_t largest_caplen = 0;
+};
+
+class RecordSink {
+ public:
+  virtual ~RecordSink() = default;
+
+  virtual void OnSection(const Section& section) = 0;
+  virtual void OnInterface(const InterfaceRecord& record) = 0;
+  virtual void OnBlock(const Block& block) = 0;
+
+  // Returns whether the packet is in the output.
+  virtual bool OnPacket(const Packet& packet) = 0;
+
+  // Whether the records of the present section can be copied as they are.
+  virtual bool TakesRuns() const = 0;
+  virtual void OnRun(const PacketRun& run) = 0;
+
+  // The present classic file's fractions turn out to be nanoseconds.
+  virtual void OnNanoseconds() = 0;
+};
+
+}  // namespace pcapmend

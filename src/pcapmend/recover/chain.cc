@@ -1,0 +1,157 @@
+#include "pcapmend/recover/chain.h"
+
+namespace pcapmend {
+namespace {
+
+using Grade = Evidence::Grade;
+
+// Points stand for how unlikely a sign is by chance. No single one is needed, and none but a file header is enough.
+constexpr int kDatedClockPoints = 3;    // a day is one part in 25,000 of a clock's range
+constexpr int kUndatedClockPoints = 1;  // zeros in a payload give this
+constexpr int kAgreeingLengthsPoints = 2;
+constexpr int kOddLengthsPoints = -1;
+constexpr int kConfirmedPoints = 3;
+constexpr int kPlausiblePoints = 1;
+constexpr int kContradictedPoints = -2;
+constexpr int kSoundBlockPoints = 8;  // a known type and the same length at both ends
+constexpr int kFileHeaderPoints = 5;  // programs and documents quote one, so records must follow
+constexpr int kCleanEndPoints = 3;
+
+// A false record that lands on a true one inherits its chain, so the first must have this many points of its own.
+constexpr int kLeastFirstPoints = 3;
+constexpr int kConvincingPoints = 7;
+
+// A record alone is believed if its clock and lengths both fit.
+constexpr int kSelfEvidentPoints = kDatedClockPoints + kAgreeingLengthsPoints;
+
+// Without a date or a known link type, it takes this many records to tell a capture from a table of numbers.
+constexpr unsigned kLongChainRecords = 16;
+
+int ClockPoints(std::optional<Time> time, std::optional<Time> neighbour) {
+  if (!time || !neighbour || !AreNear(*time, *neighbour)) return 0;
+  return IsDated(*time) ? kDatedClockPoints : kUndatedClockPoints;
+}
+
+class ChainFollower {
+ public:
+  ChainFollower(const FrameReader& frames, Chain& chain) : frames_(frames), chain_(chain) {}
+
+  // Returns false if the first record is not plausible.
+  bool Follow(uint64_t at) {
+    Window& window = frames_.window();
+    const uint64_t carrier_bytes = CarrierBytes(frames_.habits());
+    for (;; at = previous_->end) {
+      const bool first = chain_.records == 0 && !chain_.file_start;
+      if (!first && (window.EndsAt(at) || frames_.FileStartAt(at))) return End(Chain::Ending::kClean);
+      const std::optional<Frame> frame = frames_.At(at);
+      if (first && !(frame && frame->legal && frame->is_known)) return false;
+      if (!frame)
+        return End(window.Reaches(at + frames_.framing().header_bytes()) ? Chain::Ending::kBroken
+                                                                         : Chain::Ending::kCut);
+      if (!frame->legal || !Add(*frame, first))
+        return !first && End(IsCutBlock(*frame) ? Chain::Ending::kCut : Chain::Ending::kBroken);
+      if (at - chain_.start > carrier_bytes &&
+          chain_.records >= (frames_.habits().examined == 0 ? kLongChainRecords : 3)) {
+        return End(Chain::Ending::kLong);
+      }
+    }
+  }
+
+ private:
+  bool End(Chain::Ending ending) {
+    chain_.ending = ending;
+    if (ending == Chain::Ending::kClean) chain_.points += kCleanEndPoints;
+    return true;
+  }
+
+  bool IsCutBlock(const Frame& frame) const {
+    return frames_.framing().format == Format::kPcapng && frame.lengths_agree && frame.end > frame.data_end() &&
+           frame.end - frame.data_end() < kKiB && !frames_.window().Reaches(frame.end);
+  }
+
+  int RecordPoints(const Frame& frame, Grade grade, bool first) const {
+    const Habits& habits = frames_.habits();
+    if (frame.caplen == 0) return first ? 0 : ClockPoints(frame.time, previous_time_) - kUndatedClockPoints;
+    int points = frame.lengths_agree ? kAgreeingLengthsPoints : kOddLengthsPoints;
+    if (!frame.lengths_agree && (frame.caplen < frame.original ? habits.slice_caplen != 0 : habits.short_originals))
+      points = 1;
+    if (grade == Grade::kConfirmed) points += kConfirmedPoints;
+    if (grade == Grade::kPlausible) points += kPlausiblePoints;
+    if (grade == Grade::kContradicts && habits.ExpectsEvidence()) points += kContradictedPoints;
+    int clock = std::max(ClockPoints(frame.time, previous_time_), ClockPoints(frame.time, habits.previous_time));
+    if (clock == 0 && points >= 0 && (first || chain_.records == 0)) {
+      const std::optional<Frame> next = frames_.At(frame.end);
+      if (next && next->legal) clock = ClockPoints(frame.time, next->time);
+    }
+    return points + clock;
+  }
+
+  bool Add(const Frame& frame, bool first) {
+    const Grade grade = frame.is_packet && frame.caplen != 0 ? frames_.EvidenceOf(frame).grade : Grade::kUnknown;
+    const int points =
+        frames_.framing().format == Format::kPcap ? RecordPoints(frame, grade, first) : kSoundBlockPoints;
+    if (points < (first ? kLeastFirstPoints : 1)) return false;
+    if (first) chain_.first_points = points;
+    chain_.points += points;
+    chain_.last_start = frame.start;
+    ++chain_.records;
+    if (frame.is_packet) Count(frame, grade);
+    previous_ = frame;
+    return true;
+  }
+
+  void Count(const Frame& frame, Grade grade) {
+    ++chain_.packets;
+    if (!chain_.time) chain_.time = frame.time;
+    if (grade == Grade::kConfirmed) ++chain_.confirmed;
+    if (grade == Grade::kContradicts && frames_.habits().ExpectsEvidence()) ++chain_.contradicted;
+    if (previous_ && previous_->caplen != frame.caplen) ++chain_.resized;
+    if (!frame.time) return;
+    if (frame.lengths_agree && previous_time_ && *previous_time_ <= *frame.time &&
+        AreNear(*previous_time_, *frame.time)) {
+      ++chain_.ticking;
+    }
+    previous_time_ = frame.time;
+  }
+
+  const FrameReader& frames_;
+  Chain& chain_;
+  std::optional<Frame> previous_;
+  std::optional<Time> previous_time_;
+};
+
+}  // namespace
+
+bool Chain::IsConvincing() const {
+  return points >= kConvincingPoints || (first_points >= kSelfEvidentPoints && !file_start);
+}
+
+bool Chain::ProvesCapture(bool hinted) const {
+  if (file_start) return IsConvincing();
+  if (first_points == kSoundBlockPoints && packets >= 1 && points >= 2 * kSoundBlockPoints && ticking + confirmed >= 2)
+    return true;
+  if (confirmed >= 2 || (confirmed == 1 && start == 0 && ending == Ending::kClean)) return true;
+  if (ticking >= 2 && (hinted || (time && time->seconds >= kYear1990 && time->seconds < kYear2038))) return true;
+  return ticking >= kLongChainRecords - 1 && resized >= kLongChainRecords / 4;
+}
+
+uint64_t CarrierBytes(const Habits& habits) {
+  // Until packets have shown otherwise, a network card may have merged them up to IP's limit.
+  constexpr uint32_t kEthernetFrameBytes = 1522;
+  constexpr uint32_t kIpPacketBytes = 65'535;
+  return habits.examined == 0 ? kIpPacketBytes : std::clamp(habits.largest_caplen, kEthernetFrameBytes, kIpPacketBytes);
+}
+
+std::optional<Chain> FollowChain(const FrameReader& frames, uint64_t offset) {
+  Chain chain{offset, offset};
+  chain.file_start = frames.FileStartAt(offset);
+  if (!chain.file_start) return ChainFollower(frames, chain).Follow(offset) ? std::optional(chain) : std::nullopt;
+  chain.first_points = chain.points = kFileHeaderPoints;
+  const Habits none;
+  const bool alike = chain.file_start->framing.linktype == frames.framing().linktype;
+  const FrameReader behind(frames.window(), alike ? frames.habits() : none, chain.file_start->framing);
+  ChainFollower(behind, chain).Follow(chain.file_start->records_start);
+  return chain;
+}
+
+}  // namespace pcapmend

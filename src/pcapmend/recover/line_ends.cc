@@ -1,0 +1,283 @@
+#include "pcapmend/recover/line_ends.h"
+
+#include <utility>
+
+#include "pcapmend/format/pcapng.h"
+
+namespace pcapmend {
+namespace {
+
+using enum Restored::Certainty;
+
+// Real headers have at most this many line ends: pcapng's magic number and a length.
+constexpr size_t kMostHeaderLineFeeds = 4;
+
+// A 16-bit checksum singles one answer out of this many, and is wrong once in 500 times at worst.
+constexpr size_t kMostAnswers = 128;
+
+constexpr uint64_t kLongestRecordBytes = kMiB;
+constexpr uint64_t kUnframedPieceBytes = 2 * kKiB;
+
+// What reading one spelling of a header costs, in bytes of the allowance.
+constexpr uint64_t kHeadCostBytes = 16;
+
+// A header with agreeing lengths and a near time.
+constexpr int kBestScore = 4;
+
+size_t CountLineFeeds(Bytes bytes) { return static_cast<size_t>(std::count(bytes.begin(), bytes.end(), '\n')); }
+
+Checksum ChecksumOfAnyLink(Bytes packet) {
+  for (const uint16_t linktype : kRecognisableLinktypes) {
+    if (const Checksum checksum = VerifyChecksum(linktype, packet); checksum != Checksum::kUnknown) {
+      // The IP header's own checksum has to be right as well, and is not excused by a fitting length.
+      return Examine(linktype, packet, 0).ip_end ||
+                     packet[Examine(linktype, packet, static_cast<uint32_t>(packet.size())).ip_at] >> 4U == 6
+                 ? checksum
+                 : Checksum::kBad;
+    }
+  }
+  return Checksum::kUnknown;
+}
+
+// How much printable text stands before each LF: the more, the likelier that it ended a line of a protocol.
+std::vector<size_t> TextBeforeLineFeeds(Bytes bytes) {
+  std::vector<size_t> lengths;
+  size_t run = 0;
+  for (const uint8_t byte : bytes) {
+    if (byte == '\n') lengths.push_back(run);
+    run = (byte >= ' ' && byte <= '~') || byte == '\n' ? run + 1 : 0;
+  }
+  return lengths;
+}
+
+}  // namespace
+
+void LineEndRestorer::Feed(Bytes bytes) {
+  if (translation_ == Translation::kCollapsed) {
+    input_.Append(bytes);
+    return;
+  }
+  const std::span<uint8_t> space = input_.Space(bytes.size() + 1);
+  size_t size = 0;
+  for (const uint8_t byte : bytes) {
+    if (std::exchange(held_cr_, byte == '\r') && byte != '\n') space[size++] = '\r';
+    if (byte != '\r') space[size++] = byte;
+  }
+  input_.Commit(size);
+}
+
+void LineEndRestorer::Close() {
+  if (std::exchange(held_cr_, false)) input_.Append(AsBytes("\r"));
+  input_.Close();
+}
+
+size_t LineEndRestorer::Spell(Bytes bytes, const Spellings& spellings, size_t most, Restored& out) {
+  size_t taken = 0;
+  for (const Spelling spelling : spellings) {
+    const Bytes rest = Slice(bytes, taken, most - out.bytes.size());
+    const size_t line = AsText(rest).find('\n');
+    if (line == std::string_view::npos) break;
+    ByteWriter(out.bytes, ByteOrder::kLittle).Append(rest.first(line));
+    taken += line;
+    if (spelling == kCrLf) out.added.push_back(out.bytes.size());
+    if (spelling != kLf) out.bytes.push_back('\r');
+    if (spelling == kCrLf && out.bytes.size() == most) break;
+    if (spelling != kCr) out.bytes.push_back('\n');
+    ++taken;
+  }
+  const Bytes rest = Slice(bytes, taken, most - out.bytes.size());
+  ByteWriter(out.bytes, ByteOrder::kLittle).Append(rest);
+  out.line_feeds += CountLineFeeds(Slice(bytes, 0, taken + rest.size()));
+  return taken + rest.size();
+}
+
+void LineEndRestorer::Score(Head& head, uint64_t previous_clock) const {
+  const Bytes bytes = head.restored.bytes;
+  head.framing = framing_;
+  head.clock = previous_clock;
+  if (pcapng::StartsSection(bytes))
+    head.framing = {Format::kPcapng, {pcapng::StatedOrder(bytes).value_or(ByteOrder::kLittle)}};
+  if (pcap::StartsFileHeader(bytes)) {
+    head.framing = {Format::kPcap, pcap::LayoutOfMagic(bytes).value_or(pcap::Layout{})};
+    head.length = head.framing.layout.file_header_bytes();
+    head.score = kBestScore;
+  } else if (head.framing.format == Format::kPcap) {
+    const pcap::RecordHeader header = framing_.layout.Read(bytes);
+    if (bytes.size() < framing_.header_bytes() || header.caplen == 0 || header.caplen > header.original) return;
+    if (header.original > kLongestRecordBytes || header.fraction >= framing_.layout.ticks_per_second()) return;
+    head.length = bytes.size() + header.caplen;
+    head.caplen = header.caplen;
+    head.clock = uint64_t{header.seconds} << 32 | header.fraction;
+    const bool near = AreNear(Time{header.seconds}, Time{static_cast<int64_t>(previous_clock >> 32)});
+    head.score = 1 + (header.caplen == header.original ? 1 : 0) + (near ? 2 : 0);
+  } else {
+    const ByteReader block(bytes, head.framing.layout.order);
+    head.length = block.U32(pcapng::kLengthAt);
+    if (!pcapng::IsBlockLength(head.length) || head.length > kLongestRecordBytes || head.length < bytes.size() + 4)
+      return;
+    head.score = pcapng::StartsSection(bytes) ? kBestScore : pcapng::FindBlock(block.U32(0)) != nullptr ? 2 : 1;
+    if (bytes.size() < pcapng::kPacketDataAt) return;
+    const pcapng::PacketFields fields = pcapng::ReadPacketFields(block);
+    const uint64_t least = pcapng::kPacketDataAt + Padded(fields.caplen) + pcapng::kTrailerBytes;
+    head.caplen = fields.caplen;
+    head.clock = fields.ticks;
+    head.score = least > head.length || fields.caplen > fields.original
+                     ? 0
+                     : 2 + (fields.caplen == fields.original ? 1 : 0) + (least == head.length ? 1 : 0);
+  }
+}
+
+// The best reading of the header at `at`. Among equals, the one whose clock comes soonest after the one before.
+LineEndRestorer::Head LineEndRestorer::ReadHead(uint64_t at, uint64_t previous_clock, bool plainly) {
+  const ByteReader start(input_.Peek(at, 4), framing_.layout.order);
+  size_t size = framing_.header_bytes();
+  if (framing_.format == Format::kPcapng && start.U32(0) != pcapng::kEnhancedPacket) {
+    size = start.U8(0) == '\n' ? pcapng::kFrameBytes : pcapng::kBodyAt;
+  }
+  const Bytes bytes = input_.Peek(at, size);
+  const Spelling last = translation_ == Translation::kRewritten ? kCr : kCrLf;
+  Spellings spellings(plainly ? 0 : std::min(CountLineFeeds(bytes), kMostHeaderLineFeeds), kLf);
+  Head best;
+  for (bool more = true; more;) {
+    Head head;
+    head.end = at + Spell(bytes, spellings, size, head.restored);
+    Score(head, previous_clock);
+    allowance_.Spend(spellings.empty() ? 0 : kHeadCostBytes);
+    const bool tie = head.score == best.score && head.clock != best.clock && (head.clock ^ best.clock) >> 32 == 0;
+    const bool sooner = head.score == best.score && head.length == best.length &&
+                        head.clock - previous_clock < best.clock - previous_clock;
+    const bool in_doubt =
+        tie || (best.time_in_doubt && head.score == best.score && (head.clock ^ best.clock) >> 32 == 0);
+    if (head.score > best.score || sooner) {
+      best = std::move(head);
+      best.time_in_doubt = in_doubt;
+    }
+    best.time_in_doubt = best.time_in_doubt || tie;
+    more = std::any_of(spellings.begin(), spellings.end(), [&](Spelling& spelling) {  // counts up, like an odometer
+      spelling = spelling == last ? kLf : static_cast<Spelling>(spelling + 1);
+      return spelling != kLf;
+    });
+  }
+  return best;
+}
+
+// How many LFs of the body must have been CR LF for the record to end where the next one starts.
+std::optional<size_t> LineEndRestorer::CountPairs(const Head& head, Bytes body) {
+  const uint64_t size = head.length - head.restored.bytes.size();
+  const auto folded = [](Bytes bytes) {
+    Buffer text(bytes.begin(), bytes.end());
+    std::replace(text.begin(), text.end(), uint8_t{'\r'}, uint8_t{'\n'});
+    return text;
+  };
+  std::optional<size_t> best;
+  int best_score = 1;
+  size_t line_feeds = CountLineFeeds(body);
+  for (size_t pairs = 0; pairs <= line_feeds && pairs <= size && best_score < kBestScore; ++pairs) {
+    const uint64_t taken = size - pairs;
+    if (taken > body.size()) continue;
+    if (taken < body.size() && body[taken] == '\n' && --line_feeds < pairs) break;
+    if (!allowance_.Covers(consumed_) && pairs != 0) break;
+    int score = 0;
+    if (head.framing.format == Format::kPcapng) {
+      const Bytes leading = Slice(head.restored.bytes, pcapng::kLengthAt, 4);
+      score = taken >= 4 && folded(Slice(body, taken - 4, 4)) == folded(leading) ? kBestScore : 0;
+    } else if (input_.EndsAt(head.end + taken) ||
+               (head.caplen == 0 && translation_ != Translation::kCollapsed && pairs == 0)) {
+      score = kBestScore;
+    } else {
+      score = ReadHead(head.end + taken, head.clock, false).score;
+    }
+    allowance_.Spend(pairs == 0 ? 0 : 1);
+    if (score > best_score) best = pairs;
+    best_score = std::max(best_score, score);
+  }
+  return best;
+}
+
+void LineEndRestorer::ChooseSpellings(const Head& head, Bytes body, size_t pairs) {
+  const std::vector<size_t> text = TextBeforeLineFeeds(body);
+  const auto spelt = [&](const Spellings& spellings) {
+    Restored restored = head.restored;
+    Spell(body, spellings, SIZE_MAX, restored);
+    return restored;
+  };
+  const auto checksum = [&](const Restored& restored) {
+    return ChecksumOfAnyLink(Slice(restored.bytes, head.restored.bytes.size(), head.caplen));
+  };
+  // The likeliest answer first: the LFs behind most text were CR LF.
+  std::vector<size_t> order(text.size());
+  for (size_t i = 0; i < order.size(); ++i) order[i] = i;
+  std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) { return text[a] > text[b]; });
+  Spellings spellings(text.size(), kLf);
+  for (size_t i = 0; i < std::min(pairs, order.size()); ++i) spellings[order[i]] = kCrLf;
+  restored_ = spelt(spellings);
+  const size_t singles = text.size() - std::min(pairs, text.size());
+  const size_t most_crs = translation_ == Translation::kRewritten ? singles : 0;
+  const bool one_answer = most_crs == 0 && (pairs == 0 || singles == 0);
+  const Checksum likeliest = text.empty() && head.restored.line_feeds == 0 ? Checksum::kUnknown : checksum(restored_);
+  restored_.certainty = likeliest == Checksum::kGood ? kProved : one_answer ? kFramed : kGuessed;
+  if (restored_.certainty != kGuessed) return;
+
+  std::vector<Restored> right;
+  size_t tried = 0;
+  for (size_t crs = 0; crs <= most_crs; ++crs) {
+    spellings.assign(singles - crs, kLf);
+    spellings.insert(spellings.end(), pairs, kCrLf);
+    spellings.insert(spellings.end(), crs, kCr);
+    do {
+      if (++tried > kMostAnswers || !allowance_.Covers(consumed_)) return;
+      allowance_.Spend(body.size() / kHeadCostBytes + kHeadCostBytes);
+      Restored answer = spelt(spellings);
+      if (checksum(answer) == Checksum::kGood) right.push_back(std::move(answer));
+    } while (std::next_permutation(spellings.begin(), spellings.end()));
+  }
+  if (right.size() != 1) return;
+  restored_ = std::move(right.front());
+  restored_.certainty = kProved;
+}
+
+bool LineEndRestorer::RestoreRecord() {
+  const uint64_t start = input_.position();
+  const Head head = ReadHead(start, clock_, !allowance_.Covers(consumed_));
+  if (head.score < (lost_ ? 2 : 1) || (lost_ && !allowance_.Covers(consumed_))) return false;
+  const uint64_t size = head.length - head.restored.bytes.size();
+  const Bytes longest = input_.Peek(head.end, size);
+  const std::optional<size_t> pairs = input_.starved() ? std::nullopt : CountPairs(head, longest);
+  if (!pairs) allowance_.Spend(longest.size() / kHeadCostBytes);
+  if (!pairs || input_.starved()) return false;
+  const size_t trailer_bytes = head.framing.format == Format::kPcapng ? pcapng::kTrailerBytes : 0;
+  ChooseSpellings(head, Slice(longest, 0, size - *pairs - trailer_bytes), *pairs);
+  ByteWriter(restored_.bytes, ByteOrder::kLittle).Append(Slice(head.restored.bytes, pcapng::kLengthAt, trailer_bytes));
+  if (head.time_in_doubt) restored_.certainty = restored_.certainty == kGuessed ? kHopeless : kGuessed;
+  input_.AdvanceTo(head.end + size - *pairs);
+  framing_ = head.framing;
+  clock_ = head.clock;
+  return true;
+}
+
+// Passes bytes on as they are, up to the next offset where a record might start.
+void LineEndRestorer::PassUnframed() {
+  const Bytes piece = input_.Peek(input_.position(), kUnframedPieceBytes + Sieve::kReachBytes);
+  if (input_.starved()) return;
+  const size_t limit = std::min<size_t>(piece.size(), kUnframedPieceBytes);
+  const size_t size = allowance_.Covers(consumed_) ? framing_.sieve().NextPlainly(piece, 1, limit) : limit;
+  restored_ = {kUnframed, Buffer(piece.begin(), piece.begin() + static_cast<ptrdiff_t>(size))};
+  allowance_.Spend(kHeadCostBytes);
+  input_.AdvanceTo(input_.position() + size);
+}
+
+const Restored* LineEndRestorer::Next() {
+  if (!input_.Ready() || !input_.Reaches(input_.position() + 1)) return nullptr;
+  const Allowance before = allowance_;
+  const bool framed = RestoreRecord();
+  if (!framed && !input_.starved()) PassUnframed();
+  if (input_.starved()) {
+    allowance_ = before;
+    return nullptr;
+  }
+  lost_ = !framed;
+  consumed_ = input_.position();
+  return &restored_;
+}
+
+}  // namespace pcapmend

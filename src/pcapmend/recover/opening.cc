@@ -1,0 +1,122 @@
+#include "pcapmend/recover/opening.h"
+
+#include "pcapmend/format/pcapng.h"
+#include "pcapmend/parse/pcapng_parser.h"
+#include "pcapmend/recover/foreign.h"
+
+namespace pcapmend {
+namespace {
+
+using enum Opening::Kind;
+
+const Habits kNoHabits;
+
+// Records without a header may count in nanoseconds, so those are allowed for.
+Framing Unknown(Format format, ByteOrder order) { return {format, {order, true}}; }
+
+// Fewer than four bytes, which start a magic number and are not text.
+std::optional<Opening> CutMagic(Bytes head) {
+  for (const ByteOrder order : kByteOrders) {
+    for (const uint32_t value : {pcap::kMicrosMagic, pcap::kNanosMagic}) {
+      Buffer magic;
+      ByteWriter(magic, order).U32(value);
+      if (!head.empty() && !IsText(head) && AsText(magic).starts_with(AsText(head)))
+        return Opening{kCutHeader, {Format::kPcap}};
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Opening> ClassicOpening(Window& window, const pcap::Layout& layout) {
+  const Bytes header = window.Peek(0, layout.file_header_bytes());
+  if (layout.dialect == pcap::Dialect::kIxia && !pcap::StartsFileHeader(header)) return std::nullopt;
+  if (header.size() < layout.file_header_bytes()) return Opening{kCutHeader, {Format::kPcap, layout}};
+  // A writer may be killed inside its header and started again.
+  for (size_t at = 4; at < pcap::kFileHeaderBytes; ++at) {
+    if (pcap::LayoutOfMagic(Slice(header, at)) && pcap::StartsFileHeader(window.Peek(at, pcap::kTimeZoneAt)))
+      return Opening{};
+  }
+  return Opening{kFileHeader, {Format::kPcap, layout}};
+}
+
+// A Section Header Block needs two of its three marks: its type, its byte-order magic and its two equal lengths.
+std::optional<Opening> SectionOpening(Window& window) {
+  const Bytes head = window.Peek(0, pcapng::kFrameBytes);
+  const bool typed = ByteReader(head, ByteOrder::kLittle).U32(0) == pcapng::kSectionHeader;
+  const std::optional<ByteOrder> stated = pcapng::StatedOrder(head);
+  if (typed && stated) {
+    const uint32_t length = ByteReader(head, *stated).U32(pcapng::kLengthAt);
+    const bool cut = pcapng::IsBlockLength(length) && length <= kKiB * 64 && !window.Reaches(length);
+    const bool alone =
+        cut && AsText(Slice(window.Peek(0, length), 4)).find("\x06\0\0\0", 0, 4) == std::string_view::npos;
+    return Opening{alone ? kCutHeader : kFileHeader, {Format::kPcapng, {*stated}}};
+  }
+  if (typed && head.size() < pcapng::kFrameBytes && !IsText(Slice(head, 4)))
+    return Opening{kCutHeader, {Format::kPcapng}};
+  for (const ByteOrder order : kByteOrders) {
+    if ((typed || stated == order) && SoundLength(window, 0, order, kMiB))
+      return Opening{kFileHeader, {Format::kPcapng, {order}}};
+  }
+  return std::nullopt;
+}
+
+// A classic header is known without its magic by its version or its link type, if records follow it.
+std::optional<Opening> UnmarkedOpening(Window& window) {
+  for (const ByteOrder order : kByteOrders) {
+    const ByteReader header(window.Peek(0, pcap::kFileHeaderBytes), order);
+    const uint32_t link = header.U32(pcap::kLinkAt);
+    const bool versioned = header.U16(pcap::kVersionAt) == 2 && header.U16(pcap::kVersionAt + 2) == 4;
+    const bool linked =
+        link <= UINT16_MAX && IsAssignedLinktype(static_cast<uint16_t>(link)) && header.U32(pcap::kSnaplenAt) != 0;
+    if (header.size() < pcap::kFileHeaderBytes || !(versioned || linked)) continue;
+    Framing framing = Unknown(Format::kPcap, order);
+    framing.linktype = static_cast<uint16_t>(link);
+    framing.snaplen = header.U32(pcap::kSnaplenAt);
+    const std::optional<Chain> chain = FollowChain({window, kNoHabits, framing}, pcap::kFileHeaderBytes);
+    const bool spotless = versioned && linked && header.U64(pcap::kTimeZoneAt) == 0;
+    const bool followed = chain && !chain->file_start &&
+                          (versioned ? chain->IsConvincing() : chain->confirmed * 2 > chain->packets && link != 0);
+    if (followed || (spotless && (chain || window.EndsAt(pcap::kFileHeaderBytes) || framing.snaplen >= UINT16_MAX)))
+      return Opening{kFileHeader, framing};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Opening RecogniseOpening(Window& window) {
+  const Bytes magic = window.Peek(0, 4);
+  if (magic.size() < 4) return CutMagic(magic).value_or(Opening{});
+  std::optional<Opening> opening;
+  if (const std::optional<pcap::Layout> layout = pcap::LayoutOfMagic(magic)) opening = ClassicOpening(window, *layout);
+  if (!opening) opening = SectionOpening(window);
+  if (!opening) opening = UnmarkedOpening(window);
+  if (opening) return *opening;
+  const std::optional<std::string_view> name = NameBySignature(window.Peek(0, kForeignHeadBytes));
+  return name ? Opening{kForeign, {}, *name} : Opening{};
+}
+
+CaptureStart FindCaptureStart(Window& window, Allowance& allowance, const Settings& settings) {
+  const uint64_t from = window.position();
+  const Search::Options options{settings.fast_paths, true, settings.linktype || !settings.like.empty()};
+  CaptureStart best{{.resume = from + kSearchStepBytes}};
+  for (const Format format : {Format::kPcapng, Format::kPcap}) {
+    for (const ByteOrder order : kByteOrders) {
+      Framing framing = Unknown(format, order);
+      if (!settings.like.empty()) framing.snaplen = settings.like.front().snaplen;
+      const FrameReader frames(window, kNoHabits, framing);
+      // A chain that lasts is no payload, so nothing behind its start can go before it.
+      const std::optional<Chain>& rival = best.search.chain;
+      const uint64_t limit = rival && rival->Lasts() ? rival->start : from + kSearchStepBytes;
+      const SearchResult found = Search(frames, allowance, options).Find(from, limit);
+      if (!found.chain) continue;
+      const bool earlier = !rival || found.chain->start < rival->start;
+      if (!rival || (found.chain->Lasts() != rival->Lasts() ? found.chain->Lasts() : earlier)) {
+        best = {found, found.chain->file_start ? found.chain->file_start->framing : framing};
+      }
+    }
+  }
+  return best;
+}
+
+}  // namespace pcapmend

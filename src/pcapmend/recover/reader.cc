@@ -1,0 +1,259 @@
+#include "pcapmend/recover/reader.h"
+
+#include <utility>
+
+#include "pcapmend/recover/inference.h"
+#include "pcapmend/recover/reconcile.h"
+
+namespace pcapmend {
+namespace {
+
+// Translated line ends break the framing early and often, so only the first few doubts are tested for them.
+constexpr unsigned kMostTextTrials = 4;
+
+// Behind a gap, a smaller step back is taken for packets out of order.
+constexpr int64_t kLeastWriterLagNanos = 1'000'000;
+
+}  // namespace
+
+void Reader::Commit(size_t size) {
+  if (text_) {
+    text_->Commit(size);
+  } else {
+    window_.Commit(size);
+  }
+  Run();
+}
+
+void Reader::Finish() {
+  if (text_) {
+    text_->Close();
+  } else {
+    window_.Close();
+  }
+  Run();
+  if (log().refused()) return;
+  if (text_) text_->Finish();
+  intake_.Finish();
+}
+
+void Reader::Run() {
+  while (state_ != State::kEnded && !log().refused()) {
+    if (window_.Ready()) {
+      Step();
+    } else if (!text_ || !text_->Pump()) {
+      return;
+    }
+  }
+}
+
+void Reader::Step() {
+  const State state = state_;
+  const Allowance allowance = allowance_;
+  intake_.ForgetSettled();
+  switch (state) {
+    case State::kOpening:
+      Open();
+      break;
+    case State::kFindingStart:
+      FindStart();
+      break;
+    case State::kSkipping:
+      Skip();
+      break;
+    case State::kParsing:
+      Parse();
+      break;
+    case State::kInDoubt:
+      Doubt();
+      break;
+    case State::kSearching:
+      SearchOn();
+      break;
+    case State::kEnded:
+      break;
+  }
+  if (!window_.starved()) return;
+  allowance_ = allowance;
+  if (state != State::kParsing && (state != State::kOpening || window_.end() > pcapng::kPacketDataAt))
+    window_.WaitLonger();
+}
+
+FrameReader Reader::Frames() {
+  Framing framing;
+  if (pcap_) framing = {Format::kPcap, pcap_->layout(), pcap_->link().interface.linktype, pcap_->link().snaplen};
+  if (pcapng_)
+    framing = {Format::kPcapng, {pcapng_->OrderAt(window_.position())}, std::nullopt, 0, &pcapng_->interfaces()};
+  return {window_, intake_.habits, framing};
+}
+
+void Reader::Parse() {
+  switch (pcap_ ? pcap_->Advance() : pcapng_->Advance()) {
+    case Progress::kNeedMore:
+      break;
+    case Progress::kEnd:
+      End(false);
+      break;
+    case Progress::kFileHeader:
+      Join();
+      break;
+    case Progress::kDoubt:
+      state_ = State::kInDoubt;
+      break;
+  }
+}
+
+void Reader::End(bool cut) {
+  if (pcapng_) pcapng_->EndSection(cut || log().HasError(CodeKind::kCut));
+  state_ = State::kEnded;
+}
+
+// Tries the explanations under which the bytes are sound and only read the wrong way. Returns whether one holds.
+bool Reader::Reinterpret(const FrameReader& frames) {
+  const uint64_t start = window_.position();
+  if (pcap_ && pcap_->state() == PcapParser::State::kFirstRecord) {
+    const std::optional<pcap::Dialect> dialect = InferDialect(frames, start);
+    if (window_.starved()) return false;
+    if (dialect) {
+      log().Infer("dialect", Name(*dialect), "the first records follow each other only with its record header");
+      pcap_->SwitchDialect(*dialect);
+      return true;
+    }
+  }
+  const std::optional<Frame> frame = pcapng_ ? frames.At(start) : std::nullopt;
+  const bool sound = frame && frame->legal;
+  if (frame && frame->is_packet && !frame->linktype && pcapng_->state() == PcapngParser::State::kInSection &&
+      (IsCredible(frames, *frame) ||
+       (sound && frame->data_end() < frame->end && (frame->caplen != 0 || frame->end - frame->data_end() < 8)))) {
+    const InferredInterface inferred = InferInterface(frames, start, frame->interface, intake_.settings);
+    if (window_.starved()) return false;
+    inferred.ReportTo(log(), start);
+    pcapng_->SupplyInterface(frame->interface, inferred.interface);
+    return true;
+  }
+  if (text_ || sound || text_trials_ == kMostTextTrials) return false;
+  std::optional<TextDamage> damage = TextDamageInRecords(frames);
+  if (!damage || window_.starved()) return false;
+  text_.emplace(std::move(*damage), intake_);
+  return true;
+}
+
+void Reader::Doubt() {
+  const FrameReader frames = Frames();
+  const uint64_t start = window_.position();
+  if (window_.starved()) return;
+  if (Reinterpret(frames)) {
+    state_ = State::kParsing;
+    return;
+  }
+  if (window_.starved()) return;
+  const ByteOrder order = frames.framing().layout.order;
+  const std::optional<uint32_t> sound_length =
+      pcapng_ ? SoundLength(window_, start, order, pcapng_->longest_block()) : std::nullopt;
+  Settlement settlement = Settle(frames, allowance_, intake_.settings.fast_paths, sound_length);
+  if (window_.starved()) return;
+  if (!sound_length && text_trials_ < kMostTextTrials) ++text_trials_;
+  Apply(frames, std::move(settlement));
+}
+
+void Reader::Apply(const FrameReader& frames, Settlement settlement) {
+  const uint64_t start = window_.position();
+  const bool first = intake_.packets() == 0;
+  if (pcapng_ && pcapng_->state() == PcapngParser::State::kBeforeSection && !settlement.take) pcapng_->SupplySection();
+  if (const std::optional<Frame>& frame = settlement.frame) {
+    if (frame->is_packet) intake_.BeginPacket();
+    if (settlement.reconciled) ReportReconciled(frames, *frame, settlement.take.value_or(Mend{}), log());
+    if (settlement.cut_by) {
+      log().Add(*settlement.cut_by, Kept(start, settlement.cut_at - start), "{} of its {} bytes are there",
+                {settlement.cut_at - start, frame->end - start});
+    }
+    intake_.EndPacket();
+    const uint64_t length = frame->end - start;
+    if (pcapng_ && !settlement.take && length > pcapng_->longest_block() && length % 4 == 0) {
+      oversize_ = {start, static_cast<uint32_t>(length)};
+    }
+  }
+  if (settlement.take) Take(*settlement.take);
+  state_ = State::kParsing;
+  if (!settlement.gap) return;
+  const bool whole = settlement.take && !settlement.take->cause && pcap_;
+  sound_end_ = whole ? window_.position() : start;
+  gap_ = std::move(settlement.gap);
+  if (first && !settlement.take) gap_->NoteFirst();
+  if (log().count(Code::kLeadingData) != 0) gap_->NoteTextAround();
+  Follow(settlement.search);
+}
+
+void Reader::Take(const Mend& mend) {
+  if (pcap_) pcap_->Take(mend);
+  if (pcapng_) pcapng_->Take(mend);
+}
+
+void Reader::SearchOn() {
+  const FrameReader frames = Frames();
+  const uint64_t from = window_.position();
+  const SearchResult result =
+      Search(frames, allowance_, {intake_.settings.fast_paths}).Find(from, from + kSearchStepBytes);
+  if (window_.starved()) return;
+  if (!result.chain && result.resume == from) {
+    CloseGap(std::nullopt);
+  } else {
+    Follow(result);
+  }
+}
+
+// Drops the bytes up to where a search leads. They have all arrived.
+void Reader::Follow(const SearchResult& result) {
+  const uint64_t from = window_.position();
+  const uint64_t to = std::clamp(result.chain ? result.chain->start : result.resume, from, window_.end());
+  if (!payload_records_) payload_records_ = result.payload_records;
+  CheckOversize(to);
+  gap_->Extend(window_.Peek(from, to - from));
+  window_.AdvanceTo(to);
+  state_ = State::kSearching;
+  if (result.chain) CloseGap(result.chain);
+}
+
+void Reader::CheckOversize(uint64_t up_to) {
+  if (!oversize_) return;
+  const uint64_t trailer = oversize_->start + oversize_->length - pcapng::kTrailerBytes;
+  if (trailer >= up_to) return;
+  const ByteReader bytes(Slice(window_.Arrived(), trailer - window_.position(), 4), pcapng_->order());
+  if (bytes.U32(0) == oversize_->length) {
+    log().Refuse(Code::kLimitBlockSize, oversize_->start, "a block of {} bytes, and the limit is {}",
+                 {oversize_->length, pcapng_->longest_block()});
+  }
+  oversize_.reset();
+}
+
+void Reader::CloseGap(const std::optional<Chain>& behind) {
+  const uint64_t offset = window_.position();
+  if (behind) intake_.BeginPacket();
+  const std::optional<Code> code = gap_->Close(log(), !behind);
+  if (const std::optional<uint64_t> records = std::exchange(payload_records_, std::nullopt); records && code) {
+    log().Add(Code::kCaptureInPayload, Kept(*records, 0),
+              "they do not carry on this capture's clock, or lie inside an IP packet");
+  }
+  gap_.reset();
+  oversize_.reset();
+  if (!behind) {
+    const bool mendable = log().report().interface_count != 0 && !(pcapng_ && pcapng_->states_length());
+    if (mendable) log().report().truncation = {sound_end_, offset - sound_end_};
+    End(true);
+    return;
+  }
+  const std::optional<Time> previous = intake_.habits.previous_time;
+  const int64_t jitter = std::max(kLeastWriterLagNanos, intake_.habits.longest_step_back_nanos);
+  if (code && behind->time && previous && !behind->file_start && NanosBetween(*behind->time, *previous) > jitter) {
+    const bool older = behind->time < log().report().earliest;
+    log().Add(older ? Code::kOlderStretch : Code::kOverlappingWriters, Kept(offset, 0),
+              "from here on, {} seconds before the packet before the gap",
+              {static_cast<uint64_t>(previous->seconds - behind->time->seconds)});
+  }
+  intake_.EndPacket();
+  if (code && code != Code::kRepeatedStretch) intake_.NoteGap(*code);
+  if (pcapng_) pcapng_->NoteLoss();
+  state_ = State::kParsing;
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,130 @@
+#include "pcapmend/recover/search.h"
+
+namespace pcapmend {
+namespace {
+
+// The sieve gets the input in pieces, so that a live pipe is not held up for a whole step.
+constexpr uint64_t kPieceBytes = 2 * kKiB;
+
+// Packets from several queues arrive out of order by about this much, even where none has yet.
+constexpr int64_t kLeastJitterNanos = 1'000'000;
+
+// What following one record costs, in bytes of the allowance.
+constexpr uint64_t kRecordCostBytes = 16;
+
+int64_t JitterNanos(const Habits& habits) { return std::max(kLeastJitterNanos, habits.longest_step_back_nanos); }
+
+}  // namespace
+
+// The next convincing chain. Moves `from` past its start, or to where the search stopped.
+std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from, uint64_t limit) {
+  Window& window = frames.window();
+  const Sieve sieve = frames.framing().sieve();
+  while (from < limit && !window.starved()) {
+    const uint64_t base = from;
+    const Bytes piece = window.Peek(base, std::min(kPieceBytes, limit - base) + Sieve::kReachBytes);
+    const size_t size = std::min<uint64_t>({kPieceBytes, limit - base, piece.size()});
+    if (size == 0) break;
+    while (from < base + size && !window.starved()) {
+      from = base +
+             (options_.fast_paths ? sieve.Next(piece, from - base, size) : sieve.NextPlainly(piece, from - base, size));
+      if (from == base + size) break;
+      std::optional<Chain> chain = FollowChain(frames, from++);
+      if (!chain) continue;
+      if (options_.opening ? chain->ProvesCapture(options_.hinted) : chain->IsConvincing()) return chain;
+      // Its later records have shorter chains still. Following each of them again is optional.
+      allowance_.Spend(chain->records * kRecordCostBytes);
+      if (!allowance_.Covers(from)) from = std::max(from, chain->last_start);
+    }
+  }
+  return std::nullopt;
+}
+
+// Whether the chain carries on the capture's clock.
+bool Search::Fits(const Chain& chain) const {
+  if (!chain.time || !clock_) return !options_.opening && chain.packets == 0;
+  return AreNear(*clock_, *chain.time) && NanosBetween(*chain.time, *clock_) <= JitterNanos(frames_.habits());
+}
+
+// Whether a chain that starts inside the held record cuts it short, rather than being its payload.
+bool Search::Interrupts(const Chain& chain, const Frame& held) const {
+  const bool comparable = chain.time && held.time;
+  const bool later = comparable && *held.time < *chain.time && Fits(chain);
+  const bool timely = !comparable || later || *held.time == *chain.time;
+  const bool outlasts = chain.last_start >= held.end || chain.ending == Chain::Ending::kLong;
+  if (!frames_.window().Reaches(held.end)) return chain.Lasts() && (timely || outlasts);
+  if (!outlasts) return later || (chain.ending == Chain::Ending::kClean && timely);
+  if (chain.file_start || frames_.framing().format == Format::kPcapng || chain.start + 8 < held.end) return true;
+  // Where bytes of a timestamp are lost, its header seems to start in the end of the sound record before it.
+  const std::optional<Frame> first = frames_.At(chain.start);
+  const std::optional<Frame> second = first ? frames_.At(first->end) : std::nullopt;
+  const bool in_order = !second || !second->legal || second->time >= chain.time;
+  const Bytes data = frames_.window().Peek(held.data_start, held.caplen);
+  return timely && in_order && (!held.linktype || VerifyChecksum(*held.linktype, data) != Checksum::kGood);
+}
+
+// A later chain near enough that `chain` could be payload before it: one that fits the clock, or that lasts.
+std::optional<Chain> Search::Rival(const Chain& chain) {
+  const bool fits = Fits(chain);
+  const bool sure = chain.Lasts() && !chain.LacksEvidence();
+  if ((sure && (fits || !clock_)) || !allowance_.Covers(chain.start)) return std::nullopt;
+  const FrameReader frames = options_.opening && chain.file_start ? frames_.With(chain.file_start->framing) : frames_;
+  const uint64_t carrier_bytes = CarrierBytes(frames_.habits());
+  const uint64_t limit =
+      sure ? chain.start + carrier_bytes : chain.start + std::max(kSearchStepBytes, 2 * carrier_bytes);
+  uint64_t from = (fits ? chain.last_start : chain.start) + 1;
+  std::optional<Chain> rival;
+  while ((rival = NextChain(frames, from, limit))) {
+    allowance_.Spend(rival->records * kRecordCostBytes);
+    const bool own = rival->start <= chain.last_start;
+    if (rival->time && !rival->LacksEvidence() && (Fits(*rival) || (!own && rival->Lasts()))) break;
+    if (!allowance_.Covers(chain.start)) return std::nullopt;
+    if (!clock_) from = std::max(from, rival->last_start);
+  }
+  allowance_.Spend(from - chain.start);
+  return rival;
+}
+
+bool Search::Outranks(const Chain& rival, const Chain& chain) const {
+  if (!chain.time || !rival.time) return false;
+  const bool near = AreNear(*chain.time, *rival.time);
+  const bool in_order = NanosBetween(*rival.time, *chain.time) <= JitterNanos(frames_.habits());
+  if (Fits(chain)) return Fits(rival) && !in_order;
+  if (chain.LacksEvidence() || !near) return true;
+  return Fits(rival) ? rival.start > chain.last_start : !in_order;
+}
+
+SearchResult Search::Find(uint64_t from, uint64_t limit, const Frame* held) {
+  if (held != nullptr && held->time) clock_ = held->time;
+  SearchResult result;
+  while (const std::optional<Chain> chain = NextChain(frames_, from, limit)) {
+    const bool inside = held != nullptr && chain->start < held->end;
+    std::optional<Chain> rival;
+    if (!inside || Interrupts(*chain, *held)) {
+      rival = Rival(*chain);
+      const bool foreign = !Fits(*chain) && chain->LacksEvidence() && !chain->Lasts();
+      if (rival ? !Outranks(*rival, *chain) : !foreign) {
+        result.chain = chain;
+        break;
+      }
+    } else if (chain->last_start >= held->end) {
+      continue;
+    }
+    if (!inside && chain->records > 1 && !(rival && rival->start <= chain->last_start)) {
+      result.payload_records = result.payload_records.value_or(chain->start);
+    }
+    from = std::max(from, rival && rival->start <= chain->last_start ? rival->start : chain->last_start);
+  }
+  result.resume = from;
+  return result;
+}
+
+bool Search::Confirms(uint64_t offset) {
+  const std::optional<Chain> chain = FollowChain(frames_, offset);
+  if (!chain) return false;
+  if (chain->file_start) return true;
+  const std::optional<Frame> first = frames_.At(offset);
+  return !chain->LacksEvidence() && (chain->IsConvincing() || (first && first->lengths_agree));
+}
+
+}  // namespace pcapmend

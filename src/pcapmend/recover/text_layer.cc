@@ -1,0 +1,181 @@
+#include "pcapmend/recover/text_layer.h"
+
+#include <array>
+#include <utility>
+
+#include "pcapmend/format/pcapng.h"
+
+namespace pcapmend {
+namespace {
+
+using enum Restored::Certainty;
+
+// Holds the largest record and the header behind it.
+constexpr uint64_t kSampleBytes = 320 * kKiB;
+
+// Enough text for the code pages to differ.
+constexpr uint64_t kUtf16SampleBytes = 16 * kKiB;
+
+struct Trial {
+  unsigned framed = 0;
+  unsigned translated = 0;  // records that read only once restored
+  unsigned proved = 0;
+  unsigned with_pairs = 0;
+  unsigned losses = 0;
+};
+
+Trial Try(Translation translation, const Framing& framing, Bytes sample) {
+  LineEndRestorer restorer(translation, framing);
+  restorer.Feed(sample);
+  if (sample.size() < kSampleBytes) restorer.Close();
+  Trial trial;
+  bool lost = false;
+  while (const Restored* restored = restorer.Next()) {
+    const bool framed = restored->certainty != kUnframed;
+    if (!framed && trial.framed == 0) break;
+    trial.losses += !framed && !lost ? 1 : 0;
+    lost = !framed;
+    if (!framed) continue;
+    const size_t pairs = restored->added.size();
+    const bool translated = translation == Translation::kCollapsed ? pairs != 0 : pairs < restored->line_feeds;
+    // The record in doubt, or the header behind it, must be one that the translation explains.
+    if (++trial.framed > 2 && trial.translated == 0) break;
+    trial.translated += translated ? 1 : 0;
+    trial.proved += translated && restored->certainty == kProved ? 1 : 0;
+    trial.with_pairs += pairs != 0 ? 1 : 0;
+  }
+  return trial;
+}
+
+size_t Count(std::string_view text, std::string_view word) {
+  size_t count = 0;
+  for (size_t at = text.find(word); at != std::string_view::npos; at = text.find(word, at + 1)) ++count;
+  return count;
+}
+
+bool HasBareLineFeed(std::string_view text) {
+  for (size_t at = text.find('\n', 1); at != std::string_view::npos; at = text.find('\n', at + 1)) {
+    if (text[at - 1] != '\r') return true;
+  }
+  return false;
+}
+
+// Whether `head` starts with a pcapng magic number spelt as `magic`, and a byte-order magic stands where it should.
+bool StartsMangledSection(Bytes head, std::string_view magic) {
+  const std::string_view behind = AsText(Slice(head, magic.size() + 3, 8));
+  return AsText(head).starts_with(magic) && (behind.find("\x1A\x2B\x3C\x4D") != std::string_view::npos ||
+                                             behind.find("\x4D\x3C\x2B\x1A") != std::string_view::npos);
+}
+
+}  // namespace
+
+std::optional<TextDamage> TextDamageInMagic(Window& window) {
+  const Bytes head = window.Peek(0, pcap::kFileHeaderBytes);
+  const Framing blocks{Format::kPcapng};
+  if (StartsMangledSection(head, "\r\n\r\r\r\n"))
+    return TextDamage{Code::kTerminalLineEnds, Translation::kExpanded, blocks};
+  if (StartsMangledSection(head, "\r\n\r\r\n")) return TextDamage{Code::kAsciiTransfer, Translation::kExpanded, blocks};
+  if (StartsMangledSection(head, "\n\r\n")) return TextDamage{Code::kAsciiTransfer, Translation::kCollapsed, blocks};
+  if (!AsText(head).starts_with("\xFF\xFE")) return std::nullopt;
+  const std::optional<Utf16Decoder> utf16 = Utf16Decoder::For(window.Peek(0, kUtf16SampleBytes));
+  if (!utf16) return std::nullopt;
+  Buffer decoded;
+  Utf16Decoder(*utf16).Decode(window.Peek(0, 2 * pcap::kFileHeaderBytes), decoded);
+  if (pcap::StartsFileHeader(decoded)) return TextDamage{Code::kPowershellRedirect, Translation::kRewritten, {}, utf16};
+  if (!StartsMangledSection(decoded, "\r\n\r\n\r\n")) return std::nullopt;
+  return TextDamage{Code::kPowershellRedirect, Translation::kRewritten, blocks, utf16};
+}
+
+std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames) {
+  Window& window = frames.window();
+  const Bytes sample = window.Peek(window.position(), kSampleBytes);
+  if (window.starved()) return std::nullopt;
+  Framing framing = frames.framing();
+  framing.interfaces = nullptr;
+  // One record could also have gained or lost as many bytes as it has line ends. Its checksum tells, or a second one.
+  const std::string_view text = AsText(sample);
+  if (!HasBareLineFeed(text)) {
+    const Trial trial = Try(Translation::kExpanded, framing, sample);
+    const bool alone = trial.translated == 1 && trial.with_pairs == 0 && trial.losses == 0 && trial.framed > 1;
+    if (trial.translated <= trial.losses || !(trial.translated >= 2 || trial.proved != 0 || alone)) return std::nullopt;
+    return TextDamage{trial.with_pairs != 0 ? Code::kAsciiTransfer : Code::kTerminalLineEnds, Translation::kExpanded,
+                      framing};
+  }
+  // Only CR CR LF, which is rare, leaves a CR LF behind.
+  const size_t pairs_left = Count(text, "\r\n");
+  if (pairs_left > 1 + sample.size() / kSampleBytes) return std::nullopt;
+  const Trial trial = Try(Translation::kCollapsed, framing, sample);
+  const bool several = trial.translated >= 3 + pairs_left && trial.translated > 4 * trial.losses;
+  if (trial.proved == 0 && !several && !(trial.translated >= 2 && trial.losses + pairs_left == 0)) return std::nullopt;
+  return TextDamage{Code::kAsciiTransfer, Translation::kCollapsed, framing};
+}
+
+TextLayer::TextLayer(TextDamage damage, Intake& intake)
+    : intake_(intake),
+      code_(damage.code),
+      utf16_(std::move(damage.utf16)),
+      restorer_(damage.translation, damage.framing),
+      start_(intake.window.position()) {
+  constexpr std::array<std::string_view, 3> kWhat = {"LF became CR LF", "CR LF became LF",
+                                                     "every line end became CR LF"};
+  Log& log = intake.log;
+  const std::string page = utf16_ ? Substitute("code page {}; ", {utf16_->code_page()}) : "";
+  log.Add(code_, Kept(start_, 0), "{}{}, and offsets from here on count in the restored bytes",
+          {page, kWhat[static_cast<size_t>(damage.translation)]});
+  if (utf16_) log.AddLayer("utf-16");
+  layer_ = log.AddLayer("line-ends");
+  intake.NoteTextLayer();
+  const bool closed = intake.window.closed();
+  raw_ = intake.window.TakeBack();
+  Commit(raw_.size());
+  if (closed) Close();
+}
+
+std::span<uint8_t> TextLayer::Space(size_t size) {
+  raw_.resize(size);
+  return raw_;
+}
+
+void TextLayer::Commit(size_t size) {
+  Bytes bytes = Slice(raw_, 0, size);
+  if (utf16_) {
+    decoded_.clear();
+    utf16_->Decode(bytes, decoded_);
+    bytes = decoded_;
+  }
+  raw_bytes_ += size;
+  decoded_bytes_ += bytes.size();
+  restorer_.Feed(bytes);
+}
+
+void TextLayer::Close() {
+  restorer_.Close();
+  closed_ = true;
+}
+
+bool TextLayer::Pump() {
+  Window& window = intake_.window;
+  Log& log = intake_.log;
+  if (const Restored* restored = restorer_.Next()) {
+    const uint64_t offset = window.end();
+    if (restored->certainty == kHopeless) return true;
+    if (restored->certainty == kGuessed) intake_.NoteTouched(offset, code_);
+    for (const size_t at : restored->added) log.NoteRestored(offset + at);
+    added_bytes_ += restored->added.size();
+    window.Append(restored->bytes);
+    return true;
+  }
+  if (!closed_ || window.closed()) return false;
+  window.Close();
+  return true;
+}
+
+void TextLayer::Finish() {
+  const uint64_t end = intake_.window.end();
+  std::vector<Layer>& layers = intake_.log.report().layers;
+  if (utf16_) layers[layer_ - 1] = {"utf-16", raw_bytes_, decoded_bytes_};
+  layers[layer_] = {"line-ends", start_ + decoded_bytes_, end};
+  intake_.log.BookRemoved(code_, start_ + raw_bytes_ + added_bytes_ - end);
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,212 @@
+#include "pcapmend/repair/repairer.h"
+
+#include <utility>
+
+#include "pcapmend/format/pcap.h"
+
+namespace pcapmend {
+namespace {
+
+// Each link type is an open file.
+constexpr size_t kMostFiles = 64;
+
+bool NeedsNanoseconds(const InterfaceRecord& record) {
+  return kMicrosPerSecond % TicksPerSecond(record.interface.resolution).value_or(1) != 0;
+}
+
+}  // namespace
+
+Repairer::Repairer(const Settings& settings, Output* output, Log& log)
+    : settings_(settings), log_(log), asked_(settings.annotate ? Format::kPcapng : settings.to), spool_(output) {
+  if (asked_ == Format::kPcapng) pcapng_.emplace(spool_, settings_, log_);
+}
+
+void Repairer::Reframe(const Origin& origin, std::string_view how) {
+  if (log_.count(Code::kFormatConverted) == 0) log_.Add(Code::kFormatConverted, Kept(origin.offset, 0), how);
+  log_.Book(Code::kFormatConverted, Changed(origin.offset, origin.framing_bytes));
+}
+
+void Repairer::ReframeWritten(uint64_t offset, std::string_view how) {
+  log_.Add(Code::kFormatConverted, Kept(offset, 0), how);
+  log_.Book(Code::kFormatConverted, Changed(0, std::exchange(copied_framing_bytes_, 0)));
+}
+
+bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
+  if (spool_.is_stream()) log_.Refuse(Code::kStreamNeedsOtherHeader, offset, "{} from here on", {what});
+  return !spool_.is_stream();
+}
+
+void Repairer::OnSection(const Section& section) {
+  sources_.clear();
+  copies_records_ = false;
+  if (asked_ == Format::kPcap) {
+    Reframe(section.origin, "from pcapng to pcap");
+    return;
+  }
+  if (!pcapng_) SwitchToPcapng(section.origin.offset);
+  if (pcapng_) pcapng_->Write(section);
+}
+
+void Repairer::OnInterface(const InterfaceRecord& record) {
+  copies_records_ = false;
+  if (record.origin.format == Format::kPcapng && pcapng_) {
+    pcapng_->Write(record);
+    return;
+  }
+  if (record.origin.format == Format::kPcap) {
+    sources_.clear();
+    source_is_described_ = false;
+    source_packets_ = 0;
+  } else {
+    Reframe(record.origin, "from pcapng to pcap");
+  }
+  InterfaceRecord& source = sources_.emplace_back(record);
+  source.options.reset();
+  if (!first_source_) first_source_ = source;
+}
+
+void Repairer::OnBlock(const Block& block) {
+  if (pcapng_) pcapng_->Write(block);
+}
+
+// A classic header goes out with its first packet, when its dialect and time unit are known.
+bool Repairer::OnPacket(const Packet& packet) {
+  ++source_packets_;
+  if (!pcapng_ && !asked_ && !pcaps_.empty()) {
+    const Interface& written = pcaps_.front().interface();
+    const Interface& wanted = sources_.front().interface;
+    if (wanted.linktype != written.linktype || wanted.fcs_bytes != written.fcs_bytes)
+      SwitchToPcapng(packet.origin.offset);
+    if (log_.refused()) return false;
+  }
+  if (!pcapng_) return WriteAsPcap(packet);
+  copies_records_ = packet.origin.format == Format::kPcapng;
+  if (copies_records_) {
+    pcapng_->Write(packet);
+    return true;
+  }
+  if (!source_is_described_) DescribeClassic(sources_.front());
+  Reframe(packet.origin, "from pcap to pcapng");
+  pcapng_->Write(packet);
+  return true;
+}
+
+void Repairer::DescribeClassic(const InterfaceRecord& source) {
+  Reframe(source.origin, "from pcap to pcapng");
+  pcapng_->Write(Section{source.origin, source.interface.order});
+  pcapng_->Write(source);
+  source_is_described_ = true;
+}
+
+bool Repairer::WriteAsPcap(const Packet& packet) {
+  const InterfaceRecord& source = sources_[packet.interface];
+  PcapWriter* file = FileFor(source, packet.origin.offset);
+  if (file == nullptr) return false;
+  if (!file->IsFineEnough(packet.time.value_or(Time{}))) {
+    if (!CanTakeBack(packet.origin.offset, "nanoseconds")) return false;
+    ReframeWritten(packet.origin.offset, "from microseconds to nanoseconds");
+    file->RewriteInNanoseconds();
+  }
+  if (!file->Write(packet)) return false;
+  last_pcap_ = file;
+  copies_records_ = packet.origin.format == Format::kPcap && source.interface.order == file->interface().order &&
+                    source.interface.resolution == file->interface().resolution;
+  if (copies_records_) {
+    copied_framing_bytes_ += packet.origin.framing_bytes;
+  } else {
+    Reframe(packet.origin, "to the byte order and time unit of the first capture");
+  }
+  return true;
+}
+
+PcapWriter* Repairer::FileFor(const InterfaceRecord& source, uint64_t offset) {
+  const uint16_t linktype = source.interface.linktype;
+  for (PcapWriter& file : pcaps_) {
+    if (file.interface().linktype == linktype) return &file;
+  }
+  if (pcaps_.empty()) return &Open(spool_, source);
+  if (pcaps_.size() == kMostFiles) {
+    log_.Refuse(Code::kLimitInterfaces, offset, "more than {} link types, and a file for each", {kMostFiles});
+    return nullptr;
+  }
+  std::optional<Spool> another = spool_.Another(linktype);
+  if (another) return &Open(further_spools_.emplace_back(std::move(*another)), source);
+  log_.Refuse(Code::kStreamNeedsOtherHeader, offset, "link type {} needs a pcap file of its own",
+              {LinktypeName(linktype)});
+  return nullptr;
+}
+
+PcapWriter& Repairer::Open(Spool& spool, InterfaceRecord source) {
+  const bool nanos = std::any_of(sources_.begin(), sources_.end(), [&](const InterfaceRecord& other) {
+    return other.interface.linktype == source.interface.linktype && NeedsNanoseconds(other);
+  });
+  source.interface.resolution = nanos || NeedsNanoseconds(source) ? kNanoseconds : kMicroseconds;
+  if (source.origin.format == Format::kPcap) copied_framing_bytes_ += source.origin.framing_bytes;
+  return pcaps_.emplace_back(spool, source, settings_, log_);
+}
+
+void Repairer::SwitchToPcapng(uint64_t offset) {
+  if (!pcaps_.empty() && !CanTakeBack(offset, "another link type or format")) return;
+  PcapngWriter& writer = pcapng_.emplace(spool_, settings_, log_);
+  if (pcaps_.empty()) return;
+  PcapWriter& file = pcaps_.front();
+  ReframeWritten(offset, "from pcap to pcapng");
+  file.Replay([&](const Packet& packet) { writer.Write(packet); },
+              [&] {
+                writer.Write(Section{{}, file.interface().order});
+                writer.Write(InterfaceRecord{{}, file.interface()});
+              });
+}
+
+void Repairer::OnRun(const PacketRun& run) {
+  source_packets_ += run.packets;
+  if (pcapng_) {
+    pcapng_->Write(run);
+    return;
+  }
+  last_pcap_->Write(run);
+  copied_framing_bytes_ += run.packets * pcap::kRecordHeaderBytes;
+}
+
+// Where the packets so far share a file with others or are in pcapng, they keep the times that they were given.
+void Repairer::OnNanoseconds() {
+  InterfaceRecord& source = sources_.front();
+  source.interface.resolution = kNanoseconds;
+  copies_records_ = false;
+  if (std::exchange(source_is_described_, false)) source = {{Format::kPcap, source.origin.offset}, source.interface};
+  const bool alone = !pcapng_ && pcaps_.size() == 1 && pcaps_.front().packets() == source_packets_;
+  if (alone && CanTakeBack(source.origin.offset, "nanoseconds")) pcaps_.front().RelabelAsNanoseconds();
+}
+
+void Repairer::Flush() {
+  spool_.Flush();
+  for (Spool& spool : further_spools_) spool.Flush();
+}
+
+std::vector<WrittenFile> Repairer::Finish() {
+  std::vector<WrittenFile> files;
+  if (log_.refused() || !log_.report().format) return files;
+  if (spool_.size() == 0) {
+    // No packet came, and perhaps not even a whole header.
+    const InterfaceRecord source = first_source_.value_or(
+        InterfaceRecord{{}, {ByteOrder::kLittle, settings_.linktype.value_or(kLinkEthernet), kUsualMaxCaplen}});
+    if (pcapng_) {
+      DescribeClassic(source);
+    } else {
+      Open(spool_, source);
+    }
+  }
+  if (pcapng_) {
+    pcapng_->Finish();
+
+    files.push_back({"", Format::kPcapng, std::nullopt, log_.report().packets, spool_.size()});
+  } else {
+    for (PcapWriter& file : pcaps_) {
+      files.push_back({"", Format::kPcap, file.interface().linktype, file.packets(), file.size()});
+    }
+  }
+  Flush();
+  return files;
+}
+
+}  // namespace pcapmend

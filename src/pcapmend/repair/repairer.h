@@ -1,0 +1,67 @@
+// Takes mended records and chooses the files that hold them.
+//
+// The output has the format of the input unless the settings ask for another. Classic pcap turns into pcapng where a
+// joined capture does not fit its header, and into one file for each link type where classic pcap was asked for.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "pcapmend/diagnostics/log.h"
+#include "pcapmend/parse/records.h"
+#include "pcapmend/parse/settings.h"
+#include "pcapmend/repair/output.h"
+#include "pcapmend/repair/pcap_writer.h"
+#include "pcapmend/repair/pcapng_writer.h"
+#include "pcapmend/repair/spool.h"
+
+namespace pcapmend {
+
+class Repairer final : public RecordSink {
+ public:
+  // Without an `output` it decides and reports all the same.
+  Repairer(const Settings& settings, Output* output, Log& log);
+
+  void OnSection(const Section& section) override;
+  void OnInterface(const InterfaceRecord& record) override;
+  void OnBlock(const Block& block) override;
+  bool OnPacket(const Packet& packet) override;
+  bool TakesRuns() const override { return copies_records_ && (!pcapng_ || pcapng_->keeps_numbers()); }
+  void OnRun(const PacketRun& run) override;
+  void OnNanoseconds() override;
+
+  void Flush();
+
+  // Completes the files. Nothing is written for an input that held no capture.
+  std::vector<WrittenFile> Finish();
+
+ private:
+  bool WriteAsPcap(const Packet& packet);
+  PcapWriter* FileFor(const InterfaceRecord& source, uint64_t offset);
+  PcapWriter& Open(Spool& spool, InterfaceRecord source);
+  void SwitchToPcapng(uint64_t offset);
+  void DescribeClassic(const InterfaceRecord& source);
+  bool CanTakeBack(uint64_t offset, std::string_view what);
+  void Reframe(const Origin& origin, std::string_view how);
+  void ReframeWritten(uint64_t offset, std::string_view how);
+
+  const Settings& settings_;
+  Log& log_;
+  std::optional<Format> asked_;
+  Spool spool_;
+  std::deque<Spool> further_spools_;
+  std::deque<PcapWriter> pcaps_;
+  std::optional<PcapngWriter> pcapng_;
+
+  std::vector<InterfaceRecord> sources_;  // of the input's present section, for classic output and input
+  std::optional<InterfaceRecord> first_source_;
+  bool source_is_described_ = false;  // the classic one, in pcapng output
+  bool copies_records_ = false;       // the last packet went out as it came in
+  PcapWriter* last_pcap_ = nullptr;
+  uint64_t copied_framing_bytes_ = 0;  // in classic output: what a rewrite changes
+  uint64_t source_packets_ = 0;
+};
+
+}  // namespace pcapmend
