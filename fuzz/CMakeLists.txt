@@ -13,11 +13,12 @@ target_link_libraries(pcapmend_mutator_hooks PUBLIC pcapmend_mutation)
 # libFuzzer harnesses link it, and AFL++ loads it.
 add_library(pcapmend_mutator SHARED)
 target_link_libraries(pcapmend_mutator PRIVATE pcapmend_mutator_hooks)
-install(TARGETS pcapmend_mutator)
-install(FILES mutator/pcap.dict mutator/pcapng.dict example/libpcap_reader.c
-        DESTINATION ${CMAKE_INSTALL_DATADIR}/pcapmend/fuzz)
 
-if(NOT PROJECT_IS_TOP_LEVEL)
+if(PROJECT_IS_TOP_LEVEL)
+  install(TARGETS pcapmend_mutator)
+  install(FILES mutator/pcap.dict mutator/pcapng.dict example/libpcap_reader.c
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/pcapmend/fuzz)
+else()
   set_target_properties(pcapmend_mutation pcapmend_mutator_hooks pcapmend_mutator PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 

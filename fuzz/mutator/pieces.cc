@@ -158,13 +158,14 @@ Piece Encode(Content content) {
 
 std::vector<Buffer> PacketsOf(Bytes capture) {
   std::vector<Buffer> packets;
-  std::optional<uint32_t> first_snaplen;
+  size_t interfaces = 0;
+  uint32_t first_snaplen = 0;
   for (const Piece& piece : Split(capture)) {
-    if (piece.type == kSection) first_snaplen.reset();
-    if (piece.type == kInterface && !first_snaplen) first_snaplen = Decode(piece).Get(4);
+    if (piece.type == kSection) interfaces = 0;
+    if (piece.type == kInterface && interfaces++ == 0) first_snaplen = Decode(piece).Get(4);
     if (!piece.IsPacket()) continue;
     Buffer& packet = packets.emplace_back(Decode(piece).data);
-    const uint32_t limit = piece.type == kSimplePacket ? first_snaplen.value_or(0) : 0;
+    const uint32_t limit = piece.type == kSimplePacket ? first_snaplen : 0;
     if (limit != 0 && packet.size() > limit) packet.resize(limit);
   }
   return packets;
