@@ -7,6 +7,7 @@
 #include <functional>
 #include <string_view>
 
+#include "absl/strings/str_replace.h"
 #include "cli/help.h"
 #include "cli/values.h"
 #include "pcapmend/format/linktype.h"
@@ -82,12 +83,12 @@ class CommandParser {
 
   void AddRunFlags() {
     if (arguments_.invocation.repair) {
-      Path("-o,--output", "OUT", "Write to this file or folder; - is standard output", arguments_.output);
+      Path("-o,--output", "OUT", "This file or folder; - is standard output", arguments_.output);
     } else {
       Flag("--strict", "Exit 1 for a warning too", arguments_.invocation.strict);
     }
     Flag("-f,--force", "Replace existing files, but never an input", arguments_.force);
-    Value("-j,--jobs", "N", "Work on N files at once (default: one for each processor)",
+    Value("-j,--jobs", "N", "Files at once (default: one for each processor)",
           "a number from 1 to " + std::to_string(kMaxJobs), [this](const std::string& text) {
             arguments_.jobs = ParseCount(text).value_or(0);
             return arguments_.jobs >= 1 && arguments_.jobs <= kMaxJobs;
@@ -105,12 +106,12 @@ class CommandParser {
   void AddChangingFlags() {
     Settings& settings = arguments_.settings;
     Group(arguments_.invocation.repair ? "Changes" : "Changes to report as a repair would make them");
-    Choice("--to", "Convert; pcap gives one file for each link type", settings.to,
+    Choice("--to", "Convert; pcap gives a file for each link type", settings.to,
            {{"pcap", Format::kPcap}, {"pcapng", Format::kPcapng}});
-    Choice("--partial", "Packets that damage cut or touched (default: keep)", settings.drop_partial,
+    Choice("--partial", "Packets that damage touched (default: keep)", settings.drop_partial,
            {{"keep", false}, {"drop", true}});
-    Flag("--keep-oversize", "Keep records too large for libpcap, for Wireshark", settings.keep_oversize);
-    Flag("--scrub", "Remove secrets and metadata; packets stay as they are", settings.scrub);
+    Flag("--keep-oversize", "Keep records that are too large for libpcap", settings.keep_oversize);
+    Flag("--scrub", "Remove secrets and metadata, and keep packets", settings.scrub);
     if (!arguments_.invocation.repair) return;
     Flag("--annotate", "Write pcapng with findings as packet comments", settings.annotate);
   }
@@ -118,10 +119,10 @@ class CommandParser {
   void AddLimitFlags() {
     Settings& settings = arguments_.settings;
     Group("Limits and policy");
-    Value("--max-bytes", "SIZE", "Refuse more bytes after decompression, such as 64M", "a size such as 4096, 64M or 2G",
+    Value("--max-bytes", "SIZE", "Refuse more bytes, once decompressed: 64M, 2G", "a size such as 4096, 64M or 2G",
           [&settings](const std::string& text) { return Store(ParseSize(text), settings.max_bytes); });
     Count("--max-packets", "Refuse more packets", settings.max_packets);
-    Value("--max-ratio", "N", "Refuse data that inflates more than N times (default: 500)", "a number above 0",
+    Value("--max-ratio", "N", "Refuse what inflates more (default: 500 times)", "a number above 0",
           [&settings](const std::string& text) {
             return Store(ParseCount(text), settings.max_ratio) && settings.max_ratio > 0;
           });
@@ -129,7 +130,7 @@ class CommandParser {
           "link types between commas, such as ETHERNET,RAW,113",
           [&settings](const std::string& text) { return AppendLinktypes(text, settings.allowed_linktypes); })
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-    Choice("--sandbox", "Give up network, programs and other files (default: auto)", arguments_.sandbox,
+    Choice("--sandbox", "Give up network, programs and other files", arguments_.sandbox,
            {{"auto", SandboxMode::kAuto}, {"require", SandboxMode::kRequire}, {"off", SandboxMode::kOff}});
   }
 
@@ -138,11 +139,11 @@ class CommandParser {
       Group("Reports");
       Flag("--json", "Print JSON instead of text, one line a file", arguments_.json);
       Flag("-q,--quiet", "Print no text report and no progress", arguments_.quiet);
-      Path("--report", "PATH", "Also write the report there: .json, .html or text", arguments_.report);
+      Path("--report", "PATH", "Save the report too: .json, .html or text", arguments_.report);
       if (arguments_.invocation.repair) Flag("--no-report", "Write no OUT.report.json", arguments_.no_report);
-      Count("--max-places", "List up to N places for each code (default: 10)", arguments_.settings.max_places);
+      Count("--max-places", "Places to list for each code (default: 10)", arguments_.settings.max_places);
     }
-    Choice("--color", "Use colour (default: on a terminal, unless NO_COLOR)", arguments_.color,
+    Choice("--color", "auto: on a terminal, unless NO_COLOR is set", arguments_.color,
            {{"auto", ColorMode::kAuto}, {"always", ColorMode::kAlways}, {"never", ColorMode::kNever}});
   }
 
@@ -200,7 +201,8 @@ class CommandParser {
     constexpr size_t kFlagColumns = 30;
     CLI::Formatter formatter;
     formatter.column_width(kFlagColumns);
-    return std::string(help_.usage) + formatter.make_groups(&app_, CLI::AppFormatMode::Normal) + "\n" +
+    const std::string flags = formatter.make_groups(&app_, CLI::AppFormatMode::Normal);
+    return std::string(help_.usage) + absl::StrReplaceAll(flags, {{"\n\n\n", "\n\n"}}) + "\n" +
            std::string(help_.examples);
   }
 

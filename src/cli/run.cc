@@ -56,6 +56,7 @@ class Tally {
  public:
   void Add(Verdict verdict) { ++verdicts_[static_cast<size_t>(verdict)]; }
   void AddFailure() { ++failures_; }
+  bool has_failures() const { return failures_ > 0; }
 
   std::string Summary(const Plan& plan, bool repair) const {
     std::string counts;
@@ -216,15 +217,12 @@ class Session {
     }
   }
 
-  void WriteReport(const std::string& text) {
-    report_file_->Write(AsBytes(text), std::nullopt);
-    has_report_ = true;
-  }
+  void WriteReport(const std::string& text) { report_file_->Write(AsBytes(text), std::nullopt); }
 
   void Conclude() {
     if (plan_.is_batch) Summarize(tally_.Summary(plan_, arguments_.invocation.repair));
-    if (!page_reports_.empty()) WriteReport(RenderHtml(page_reports_, arguments_.invocation));
-    if (!has_report_) return;
+    if (report_file_ == nullptr || (!plan_.is_batch && tally_.has_failures())) return;
+    if (report_kind_ == ReportKind::kHtml) WriteReport(RenderHtml(page_reports_, arguments_.invocation));
     absl::Status saved = report_file_->Finish();
     if (saved.ok()) saved = report_file_->Publish();
     if (!saved.ok()) exit_status_ = std::max(exit_status_, Fail(saved, console_));
@@ -249,7 +247,6 @@ class Session {
   absl::StatusOr<FileJob> lone_job_;
   std::unique_ptr<Destination> report_file_;
 
-  bool has_report_ = false;
   std::vector<Report> page_reports_;
   Tally tally_;
   int exit_status_ = 0;

@@ -92,7 +92,7 @@ absl::Status MoveAll(std::string_view action, std::string_view name, pollfd want
 }
 
 absl::StatusOr<File> Open(std::string_view action, const std::string& path, int access) {
-  const int descriptor = Uninterrupted([&] { return open(path.c_str(), access | O_CLOEXEC | O_NOCTTY); });
+  const int descriptor = Uninterrupted([&] { return open(path.c_str(), access | O_CLOEXEC | O_NOCTTY, 0); });
   if (descriptor < 0) return IoError(action, path, errno);
   return File(descriptor, path);
 }
