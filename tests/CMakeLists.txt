@@ -21,6 +21,7 @@ target_include_directories(pcapmend_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_D
 target_link_libraries(pcapmend_test_support PUBLIC pcapmend_guarantees ${PCAP_LIBRARY})
 
 add_subdirectory(${PROJECT_SOURCE_DIR}/tools/corpus corpus)
+add_subdirectory(faults)
 
 glob_tests(unit_tests cc)
 if(unit_tests)
