@@ -159,7 +159,7 @@ class ManualTest(PseudoTerminalTest):
                                  env=PLAIN_ENVIRONMENT, start_new_session=True)
         self.enterContext(shell)
         self.addCleanup(shell.kill)
-        screen.write(b"fpath=(. $fpath); autoload compinit; compinit -uD; echo $((6 * 7))ready\n")
+        screen.write(b"fpath=($PWD $fpath); autoload compinit; compinit -u -D; echo $((6 * 7))ready\n")
         self.read_until(screen, b"42ready")
         for typed, completed in [("repair --ann", b"otate"), ("explain bad-ma", b"gic")]:
             screen.write(f"\x15{PCAPMEND} {typed}\t".encode())

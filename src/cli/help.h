@@ -11,7 +11,7 @@ namespace pcapmend::cli {
 inline constexpr std::string_view kOverview = R"(pcapmend checks pcap and pcapng files, and repairs them.
 
 Usage:
-  pcapmend check [options] FILE...           Name all that is wrong with captures
+  pcapmend check [options] FILE...           Name all that is wrong with them
   pcapmend repair [options] FILE [-o OUT]    Write a sound copy, and a report
   pcapmend explain [CODE]                    Say what a code in a report means
   pcapmend COMMAND --help                    List a command's options
