@@ -37,6 +37,4 @@ target_link_options(pcapmend_shared PRIVATE LINKER:--version-script=${exports},-
 install(TARGETS pcapmend_shared EXPORT pcapmend FILE_SET HEADERS INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES pcapmend/report/report.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/pcapmend)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/pcapmend/api/engine.cc)
-  add_subdirectory(cli)
-endif()
+add_subdirectory(cli)
