@@ -63,6 +63,8 @@ constexpr auto kRegistry = std::to_array<NamedLinktype>({
 // The names that tcpdump prints, where they differ.
 constexpr auto kAliases = std::to_array<NamedLinktype>({{1, "EN10MB"}, {127, "IEEE802_11_RADIO"}});
 
+constexpr uint16_t kLinkIrda = 144;
+constexpr uint16_t kLinkLapd = 177;
 constexpr uint16_t kLinkErf = 197;
 constexpr uint16_t kLinkDbus = 231;
 constexpr uint16_t kLinkUsbPcap = 249;
@@ -106,6 +108,30 @@ uint32_t ErfHeaderBytes(const ByteReader& packet) {
   }
 }
 
+uint32_t PseudoHeaderBytes(uint16_t linktype, Bytes packet) {
+  switch (linktype) {
+    case 204:  // PPP_WITH_DIR
+      return 1;
+    case 123:  // SUNATM
+    case 139:  // MTP2_WITH_PHDR
+    case 201:  // BLUETOOTH_HCI_H4_WITH_PHDR
+    case 254:  // BLUETOOTH_LINUX_MONITOR
+      return 4;
+    case 196:  // SITA
+    case 209:  // I2C_LINUX
+      return 5;
+    case 245:  // NFC_LLCP
+      return 2;
+    case kLinkIrda:
+    case kLinkLapd:
+      return 16;
+    case kLinkErf:
+      return ErfHeaderBytes({packet, ByteOrder::kBig});
+    default:
+      return 0;
+  }
+}
+
 }  // namespace
 
 bool IsAssignedLinktype(uint16_t linktype) { return !RegisteredName(linktype).empty(); }
@@ -144,34 +170,16 @@ uint32_t MaxCaplen(uint16_t linktype) {
 }
 
 uint32_t MaxOversizeCaplen(uint16_t linktype) {
-  constexpr std::array<uint16_t, 7> kHuge = {186, 189, 220, kLinkDbus, kLinkUsbPcap, 266, 288};  // USB and D-Bus
+  constexpr std::array<uint16_t, 6> kHuge = {186, 189, 220, kLinkDbus, kLinkUsbPcap, 266};  // USB and D-Bus
   return std::find(kHuge.begin(), kHuge.end(), linktype) != kHuge.end() ? 128 * kMiB : 8 * kMiB;
 }
 
 bool HasPseudoHeader(uint16_t linktype) { return PseudoHeaderBytes(linktype, {}) != 0; }
 
-uint32_t PseudoHeaderBytes(uint16_t linktype, Bytes packet) {
-  switch (linktype) {
-    case 204:  // PPP_WITH_DIR
-      return 1;
-    case 123:  // SUNATM
-    case 139:  // MTP2_WITH_PHDR
-    case 201:  // BLUETOOTH_HCI_H4_WITH_PHDR
-    case 254:  // BLUETOOTH_LINUX_MONITOR
-      return 4;
-    case 196:  // SITA
-    case 209:  // I2C_LINUX
-      return 5;
-    case 245:  // NFC_LLCP
-      return 2;
-    case 144:  // LINUX_IRDA
-    case 177:  // LINUX_LAPD
-      return 16;
-    case kLinkErf:
-      return ErfHeaderBytes({packet, ByteOrder::kBig});
-    default:
-      return 0;
-  }
+bool HoldsPseudoHeader(uint16_t linktype, Bytes packet) {
+  const uint16_t protocol = ByteReader(packet, ByteOrder::kBig).U16(14);
+  if ((linktype == kLinkIrda && protocol != 0x0017) || (linktype == kLinkLapd && protocol != 0x0030)) return false;
+  return packet.size() >= PseudoHeaderBytes(linktype, packet);
 }
 
 }  // namespace pcapmend

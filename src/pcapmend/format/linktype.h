@@ -38,7 +38,7 @@ uint32_t MaxOversizeCaplen(uint16_t linktype);
 // Whether Wireshark takes a pseudo-header from the front of each packet, and stops at a packet without one.
 bool HasPseudoHeader(uint16_t linktype);
 
-// How many bytes the pseudo-header of `packet` takes.
-uint32_t PseudoHeaderBytes(uint16_t linktype, Bytes packet);
+// Whether `packet` starts with such a pseudo-header as Wireshark reads past.
+bool HoldsPseudoHeader(uint16_t linktype, Bytes packet);
 
 }  // namespace pcapmend

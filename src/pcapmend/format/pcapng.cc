@@ -16,7 +16,7 @@ constexpr auto kBlocks = std::to_array<BlockInfo>({
     {kDecryptionSecrets, "Decryption Secrets Block", 8, true, false},
     {kCustom, "Custom Block", 4, true, true},
     {kCustomNoCopy, "Custom Block", 4, true, true},
-    {9, "systemd Journal Export Block", 23, false, true},
+    {kJournalExport, "systemd Journal Export Block", 23, false, true},
     {0x204, "Sysdig Event Block", 24, false, true},
     {0x216, "Sysdig Event Block", 28, false, true},
     {0x221, "Sysdig Event Block", 28, false, true},

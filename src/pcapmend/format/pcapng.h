@@ -16,6 +16,7 @@ inline constexpr uint32_t kSimplePacket = 3;
 inline constexpr uint32_t kNameResolution = 4;
 inline constexpr uint32_t kInterfaceStatistics = 5;
 inline constexpr uint32_t kEnhancedPacket = 6;
+inline constexpr uint32_t kJournalExport = 9;
 inline constexpr uint32_t kDecryptionSecrets = 10;
 inline constexpr uint32_t kCustom = 0xBAD;
 inline constexpr uint32_t kCustomNoCopy = 0x40000BAD;
@@ -41,6 +42,9 @@ inline constexpr uint16_t kOptComment = 1;
 inline constexpr uint16_t kIfTsresol = 9;
 inline constexpr uint16_t kIfFcslen = 13;
 inline constexpr uint16_t kIfTsoffset = 14;
+
+// Wireshark reads into the custom data of this enterprise, Netflix, and stops where it does not follow.
+inline constexpr uint32_t kBlackBoxLogEnterprise = 10949;
 
 struct BlockInfo {
   uint32_t type;

@@ -99,11 +99,13 @@ void Intake::CheckLengths(Packet& packet, Region place, const Link& link, Admiss
     admission.caplen_cause = Code::kCaplenOverMaximum;
   }
   const auto caplen = static_cast<uint32_t>(packet.data.size());
-  if (const uint32_t needed = link.has_pseudo_header ? PseudoHeaderBytes(link.interface.linktype, packet.data) : 0;
-      caplen < needed) {
+  if (link.has_pseudo_header && !HoldsPseudoHeader(link.interface.linktype, packet.data)) {
     // Where damage cut the packet, that is the error to report.
     admission.dropped = packet.partial.value_or(Code::kPseudoHeaderCut);
-    if (!packet.partial) log.Add(Code::kPseudoHeaderCut, place, "{} bytes, expected at least {}", {caplen, needed});
+    if (!packet.partial) {
+      log.Add(Code::kPseudoHeaderCut, place, "{} bytes under link type {}",
+              {caplen, LinktypeName(link.interface.linktype)});
+    }
     return;
   }
   if (packet.original > std::max(kLargestOriginal, caplen)) {

@@ -9,6 +9,10 @@ namespace {
 // So many legal records in a row confirm the first, however unlike the rest of the capture they are.
 constexpr int kConfirmingRecords = 6;
 
+// Among packets of one size, the same field of each can read as a chain of sliced records. So a capture that has shown
+// no slices yet is followed this far, as often as linear time allows.
+constexpr int kWaryRecords = 512;
+
 // Neither that chain nor the guess at the time unit looks further ahead.
 constexpr uint64_t kLookAheadBytes = kMiB;
 
@@ -92,36 +96,48 @@ bool PcapParser::IsFileHeaderAt(uint64_t offset) {
   return header.caplen == 0 || !IsLegal(header);
 }
 
+// What the header at `offset`, `step` records behind the one in question, says about it. Nothing: follow its length.
+std::optional<bool> PcapParser::Testimony(uint64_t offset, int step, Walk& walk) {
+  Window& window = intake_.window;
+  if (!window.Reaches(offset)) return false;
+  const Bytes bytes = window.Peek(offset, layout_.header_bytes());
+  if (step > 0 && (bytes.empty() || IsFileHeaderAt(offset))) return true;
+  // A cut header confirms nothing by itself, but it ends a chain as the end of the file does.
+  if (bytes.size() < layout_.header_bytes()) return step > 0 && walk.caplen == 0 ? !AllZero(bytes) : step > 1;
+  const pcap::RecordHeader header = layout_.Read(bytes);
+  const Time time{header.seconds};
+  const bool near = !walk.has_time || AreNear(walk.time, time);
+  const bool legal = IsLegal(header);
+  if (header.IsZero() || !(legal || near)) return false;
+  if (header.caplen > link_.max_caplen) {
+    if (header.caplen > std::min(header.original, MaxOversizeCaplen(link_.interface.linktype))) return false;
+    if (step > 0) return header.caplen == header.original && IsDated(time);
+  }
+  const bool agree = intake_.habits.LengthsAgree(header.caplen, header.original, link_.snaplen);
+  const bool clock_vouches = near && IsDated(time);
+  if (step > 0 && agree && (clock_vouches || (near && legal))) return true;
+  if (step > 1 && legal && (agree || (clock_vouches && header.caplen != 0 && time != walk.time))) return true;
+  walk = {true, time, header.caplen};
+  return std::nullopt;
+}
+
 // Follows the lengths from the record at the window's position. Every record of a valid file is confirmed.
 bool PcapParser::IsConfirmed() {
-  Window& window = intake_.window;
-  const uint64_t start = window.position();
-  std::optional<Time> previous = state_ == State::kRecords ? intake_.habits.previous_time : std::nullopt;
-  bool behind_empty = false;
-  uint64_t at = start;
-  for (int step = 0; step < kConfirmingRecords; ++step) {
-    if (!window.Reaches(at)) return false;
-    const Bytes bytes = window.Peek(at, layout_.header_bytes());
-    if (step > 0 && (bytes.empty() || IsFileHeaderAt(at))) return true;
-    // A cut header confirms nothing by itself, but it ends a chain as the end of the file does.
-    if (bytes.size() < layout_.header_bytes()) return behind_empty ? !AllZero(bytes) : step > 1;
-    const pcap::RecordHeader header = layout_.Read(bytes);
-    const Time time{header.seconds};
-    const bool near = !previous || AreNear(*previous, time);
-    const bool legal = IsLegal(header);
-    if (header.IsZero() || !(legal || near)) return false;
-    if (header.caplen > link_.max_caplen) {
-      if (header.caplen > std::min(header.original, MaxOversizeCaplen(link_.interface.linktype))) return false;
-      if (step > 0) return header.caplen == header.original && IsDated(time);
-    }
-    const bool agree = intake_.habits.LengthsAgree(header.caplen, header.original, link_.snaplen);
-    if (step > 0 && near && agree && (legal || IsDated(time))) return true;
-    if (at - start > kLookAheadBytes || (step > 1 && legal && agree)) return true;
-    previous = time;
-    behind_empty = header.caplen == 0;
-    at += layout_.header_bytes() + header.caplen;
+  const uint64_t start = intake_.window.position();
+  const std::optional<Time> previous = intake_.habits.previous_time;
+  const bool wary = intake_.habits.slice_caplen == 0 && start >= wary_from_;
+  Walk walk{state_ == State::kRecords && previous, previous.value_or(Time{})};
+  std::optional<bool> confirmed;
+  int step = 0;
+  for (uint64_t at = start; step < (wary ? kWaryRecords : kConfirmingRecords); ++step) {
+    confirmed = Testimony(at, step, walk);
+    if (confirmed || at - start > kLookAheadBytes) break;
+    at += layout_.header_bytes() + walk.caplen;
   }
-  return true;
+  if (step > kConfirmingRecords && !intake_.window.starved()) {
+    wary_from_ = start + static_cast<uint64_t>(step) * pcap::kRecordHeaderBytes;
+  }
+  return confirmed.value_or(true);
 }
 
 // Asked of each record, and answered once: at the first fraction of a second or more.

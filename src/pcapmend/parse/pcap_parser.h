@@ -44,6 +44,13 @@ class PcapParser {
   const Link& link() const { return link_; }
 
  private:
+  // The last header on a walk along the lengths.
+  struct Walk {
+    bool has_time = false;
+    Time time;
+    uint32_t caplen = 0;
+  };
+
   void ReadFileHeader();
   void CheckMagic(const ByteReader& header);
   void CheckVersion(const ByteReader& header);
@@ -54,6 +61,7 @@ class PcapParser {
   void TakeRun();
   bool IsFileHeaderAt(uint64_t offset);
   bool IsLegal(const pcap::RecordHeader& header) const;
+  std::optional<bool> Testimony(uint64_t offset, int step, Walk& walk);
   bool IsConfirmed();
   bool ShowsNanoseconds();
   void BookFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
@@ -66,6 +74,7 @@ class PcapParser {
   Link link_;
   uint64_t header_offset_ = 0;
   uint64_t packets_before_ = 0;
+  uint64_t wary_from_ = 0;
   bool magic_booked_ = false;
   bool time_unit_settled_ = false;
 };

@@ -6,14 +6,22 @@ namespace {
 
 using pcapng::kBodyAt;
 
-// libpcap refuses a longer Section Header Block.
-constexpr uint64_t kLongestSectionHeader = kMiB;
+// libpcap refuses a Section Header Block over 1 MiB.
+constexpr uint64_t kLongestSectionOptions = kMiB - 32;
 
 // Mending a list copies it. Wireshark writes at most 1 MiB of names in a block.
 constexpr uint64_t kLongestLists = 8 * kMiB;
 
 // The draft counts if_fcslen in bits, while its own example and Wireshark 4.0 count in bytes.
 uint8_t FcsBytes(uint8_t stated) { return stated < 8 ? stated : static_cast<uint8_t>(stated / 8); }
+
+// Such a block is an event, or a count of skipped events and nothing else.
+bool IsUnreadableCustomBlock(const ByteReader& block) {
+  const bool custom = block.U32(0) == pcapng::kCustom || block.U32(0) == pcapng::kCustomNoCopy;
+  const uint32_t kind = block.U32(kBodyAt + 4);
+  return custom && block.U32(kBodyAt) == pcapng::kBlackBoxLogEnterprise && kind != 1 &&
+         !(kind == 2 && block.size() == 20);
+}
 
 }  // namespace
 
@@ -24,7 +32,7 @@ Bytes PcapngParser::CheckRest(Current& current, size_t at) {
   }
   const ByteReader lists = current.block.Child(Padded(at));
   const uint64_t offset = current.offset + Padded(at);
-  if (lists.size() > (current.type == pcapng::kSectionHeader ? kLongestSectionHeader : kLongestLists)) {
+  if (lists.size() > (current.type == pcapng::kSectionHeader ? kLongestSectionOptions : kLongestLists)) {
     intake_.log.Refuse(Code::kLimitBlockSize, current.offset, "{} bytes of options or names", {lists.size()});
     return {};
   }
@@ -201,6 +209,10 @@ void PcapngParser::TakeOther(Current& current) {
     }
     log.Add(Code::kSecretsPresent, place, "{} bytes of type {}", {size - 8, Hex{block.U32(kBodyAt)}});
     out.content = block.Child(kBodyAt, size).bytes();
+  } else if (IsUnreadableCustomBlock(block)) {
+    Discard(current, Code::kBlockContentInvalid, "custom data of enterprise {} that Wireshark stops at",
+            {block.U32(kBodyAt)});
+    return;
   } else if (current.type != pcapng::kNameResolution) {
     out.content = block.Child(kBodyAt).bytes();
   }

@@ -230,6 +230,8 @@ std::optional<Code> ListChecker::FaultOf(const Item& item, const Rule& rule) con
   if (length < rule.shortest || length > rule.longest || (for_kind != 0 && length != for_kind)) {
     return Code::kOptionLengthInvalid;
   }
+  const bool custom = rule.block_type == kEveryBlock && rule.type != pcapng::kOptComment;
+  if (custom && item.value.U32(0) == pcapng::kBlackBoxLogEnterprise && length < 8) return Code::kOptionLengthInvalid;
   if (rule.value == Rule::kResolution && !TicksPerSecond(item.value.U8(0))) return Code::kOptionValueInvalid;
   if (rule.count == Rule::kOnce && seen_[item.type]) return Code::kOptionRepeated;
   // One speed for both directions excludes a speed for either.

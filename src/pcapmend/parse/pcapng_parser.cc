@@ -104,9 +104,10 @@ void PcapngParser::Take(const Mend& mend) {
   }
   intake_.ForgetSettled();
   const pcapng::BlockInfo* info = pcapng::FindBlock(type);
-  if (info != nullptr && block.size() < pcapng::kBodyAt + info->fixed_bytes) {
-    Discard(current, Code::kBlockTooShort, "{} of {} bytes, expected at least {}",
-            {info->name, mend.size, Padded(pcapng::kFrameBytes + info->fixed_bytes)});
+  const size_t padding = type == pcapng::kJournalExport ? TrailingZeros(block.Child(pcapng::kBodyAt).bytes()) : 0;
+  if (info != nullptr && block.size() - padding < pcapng::kBodyAt + info->fixed_bytes) {
+    Discard(current, Code::kBlockTooShort, "{} with a body of {} bytes, expected at least {}",
+            {info->name, block.size() - padding - pcapng::kBodyAt, info->fixed_bytes});
     if (type == pcapng::kSectionHeader) SupplySection();
     if (type == pcapng::kInterfaceDescription && HasRoomForInterface(start)) interfaces_.Describe(std::nullopt);
   } else if (type == pcapng::kSectionHeader) {

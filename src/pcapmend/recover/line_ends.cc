@@ -24,6 +24,9 @@ constexpr uint64_t kHeadCostBytes = 16;
 // A header with agreeing lengths and a near time.
 constexpr int kBestScore = 4;
 
+// One with either.
+constexpr int kLeastScore = 2;
+
 size_t CountLineFeeds(Bytes bytes) { return static_cast<size_t>(std::count(bytes.begin(), bytes.end(), '\n')); }
 
 Checksum ChecksumOfAnyLink(Bytes packet) {
@@ -161,33 +164,34 @@ LineEndRestorer::Head LineEndRestorer::ReadHead(uint64_t at, uint64_t previous_c
   return best;
 }
 
+// How well the input bears out that the record ends behind `body`.
+int LineEndRestorer::ScoreEnd(const Head& head, Bytes body) {
+  const bool block = head.framing.format == Format::kPcapng;
+  if (block) {
+    const Bytes leading = Slice(head.restored.bytes, pcapng::kLengthAt, pcapng::kTrailerBytes);
+    const Bytes trailing = body.last(std::min(body.size(), leading.size()));
+    const auto alike = [](uint8_t a, uint8_t b) { return a == b || (a == '\r' && b == '\n'); };
+    if (!std::equal(leading.begin(), leading.end(), trailing.begin(), trailing.end(), alike)) return 0;
+  }
+  const uint64_t end = head.end + body.size();
+  if (input_.EndsAt(end) || (!block && head.caplen == 0)) return kBestScore;
+  const int next = ReadHead(end, head.clock, false).score;
+  // The same length may also stand at the start of the next block, so that one has a say as well.
+  return !block ? next : next >= kLeastScore ? kBestScore : kLeastScore;
+}
+
 // How many LFs of the body must have been CR LF for the record to end where the next one starts.
-std::optional<size_t> LineEndRestorer::CountPairs(const Head& head, Bytes body) {
+std::optional<size_t> LineEndRestorer::CountPairs(const Head& head, Bytes longest) {
   const uint64_t size = head.length - head.restored.bytes.size();
-  const auto folded = [](Bytes bytes) {
-    Buffer text(bytes.begin(), bytes.end());
-    std::replace(text.begin(), text.end(), uint8_t{'\r'}, uint8_t{'\n'});
-    return text;
-  };
   std::optional<size_t> best;
-  int best_score = 1;
-  size_t line_feeds = CountLineFeeds(body);
-  for (size_t pairs = 0; pairs <= line_feeds && pairs <= size && best_score < kBestScore; ++pairs) {
+  int best_score = kLeastScore - 1;
+  size_t line_feeds = CountLineFeeds(longest);
+  for (size_t pairs = size - longest.size(); pairs <= line_feeds && pairs <= size && best_score < kBestScore; ++pairs) {
     const uint64_t taken = size - pairs;
-    if (taken > body.size()) continue;
-    if (taken < body.size() && body[taken] == '\n' && --line_feeds < pairs) break;
-    if (!allowance_.Covers(consumed_) && pairs != 0) break;
-    int score = 0;
-    if (head.framing.format == Format::kPcapng) {
-      const Bytes leading = Slice(head.restored.bytes, pcapng::kLengthAt, 4);
-      score = taken >= 4 && folded(Slice(body, taken - 4, 4)) == folded(leading) ? kBestScore : 0;
-    } else if (input_.EndsAt(head.end + taken) ||
-               (head.caplen == 0 && translation_ != Translation::kCollapsed && pairs == 0)) {
-      score = kBestScore;
-    } else {
-      score = ReadHead(head.end + taken, head.clock, false).score;
-    }
-    allowance_.Spend(pairs == 0 ? 0 : 1);
+    if (taken < longest.size() && longest[taken] == '\n' && --line_feeds < pairs) break;
+    if (pairs != 0 && !allowance_.Covers(input_.position())) break;
+    allowance_.Spend(pairs == 0 ? 0 : 2);
+    const int score = ScoreEnd(head, longest.first(taken));
     if (score > best_score) best = pairs;
     best_score = std::max(best_score, score);
   }
@@ -225,7 +229,7 @@ void LineEndRestorer::ChooseSpellings(const Head& head, Bytes body, size_t pairs
     spellings.insert(spellings.end(), pairs, kCrLf);
     spellings.insert(spellings.end(), crs, kCr);
     do {
-      if (++tried > kMostAnswers || !allowance_.Covers(consumed_)) return;
+      if (++tried > kMostAnswers || !allowance_.Covers(input_.position())) return;
       allowance_.Spend(body.size() / kHeadCostBytes + kHeadCostBytes);
       Restored answer = spelt(spellings);
       if (checksum(answer) == Checksum::kGood) right.push_back(std::move(answer));
@@ -238,8 +242,8 @@ void LineEndRestorer::ChooseSpellings(const Head& head, Bytes body, size_t pairs
 
 bool LineEndRestorer::RestoreRecord() {
   const uint64_t start = input_.position();
-  const Head head = ReadHead(start, clock_, !allowance_.Covers(consumed_));
-  if (head.score < (lost_ ? 2 : 1) || (lost_ && !allowance_.Covers(consumed_))) return false;
+  const Head head = ReadHead(start, clock_, !allowance_.Covers(input_.position()));
+  if (head.score < (lost_ ? kLeastScore : 1) || (lost_ && !allowance_.Covers(input_.position()))) return false;
   const uint64_t size = head.length - head.restored.bytes.size();
   const Bytes longest = input_.Peek(head.end, size);
   const std::optional<size_t> pairs = input_.starved() ? std::nullopt : CountPairs(head, longest);
@@ -260,7 +264,7 @@ void LineEndRestorer::PassUnframed() {
   const Bytes piece = input_.Peek(input_.position(), kUnframedPieceBytes + Sieve::kReachBytes);
   if (input_.starved()) return;
   const size_t limit = std::min<size_t>(piece.size(), kUnframedPieceBytes);
-  const size_t size = allowance_.Covers(consumed_) ? framing_.sieve().NextPlainly(piece, 1, limit) : limit;
+  const size_t size = allowance_.Covers(input_.position()) ? framing_.sieve().NextPlainly(piece, 1, limit) : limit;
   restored_ = {kUnframed, Buffer(piece.begin(), piece.begin() + static_cast<ptrdiff_t>(size))};
   allowance_.Spend(kHeadCostBytes);
   input_.AdvanceTo(input_.position() + size);
@@ -276,7 +280,6 @@ const Restored* LineEndRestorer::Next() {
     return nullptr;
   }
   lost_ = !framed;
-  consumed_ = input_.position();
   return &restored_;
 }
 

@@ -66,7 +66,8 @@ class LineEndRestorer {
 
   Head ReadHead(uint64_t at, uint64_t previous_clock, bool plainly);
   void Score(Head& head, uint64_t previous_clock) const;
-  std::optional<size_t> CountPairs(const Head& head, Bytes body);
+  int ScoreEnd(const Head& head, Bytes body);
+  std::optional<size_t> CountPairs(const Head& head, Bytes longest);
   bool RestoreRecord();
   void ChooseSpellings(const Head& head, Bytes body, size_t pairs);
   void PassUnframed();
@@ -80,7 +81,7 @@ class LineEndRestorer {
   bool held_cr_ = false;
   bool lost_ = false;
   uint64_t clock_ = 0;
-  uint64_t consumed_ = 0;
+
   Allowance allowance_;
   Restored restored_;
 };

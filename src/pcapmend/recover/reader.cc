@@ -110,31 +110,38 @@ void Reader::End(bool cut) {
 
 // Tries the explanations under which the bytes are sound and only read the wrong way. Returns whether one holds.
 bool Reader::Reinterpret(const FrameReader& frames) {
-  const uint64_t start = window_.position();
-  if (pcap_ && pcap_->state() == PcapParser::State::kFirstRecord) {
-    const std::optional<pcap::Dialect> dialect = InferDialect(frames, start);
-    if (window_.starved()) return false;
-    if (dialect) {
-      log().Infer("dialect", Name(*dialect), "the first records follow each other only with its record header");
-      pcap_->SwitchDialect(*dialect);
-      return true;
-    }
-  }
-  const std::optional<Frame> frame = pcapng_ ? frames.At(start) : std::nullopt;
-  const bool sound = frame && frame->legal;
-  if (frame && frame->is_packet && !frame->linktype && pcapng_->state() == PcapngParser::State::kInSection &&
-      (IsCredible(frames, *frame) ||
-       (sound && frame->data_end() < frame->end && (frame->caplen != 0 || frame->end - frame->data_end() < 8)))) {
-    const InferredInterface inferred = InferInterface(frames, start, frame->interface, intake_.settings);
-    if (window_.starved()) return false;
-    inferred.ReportTo(log(), start);
-    pcapng_->SupplyInterface(frame->interface, inferred.interface);
-    return true;
-  }
-  if (text_ || sound || text_trials_ == kMostTextTrials) return false;
+  const std::optional<Frame> block = pcapng_ ? frames.At(window_.position()) : std::nullopt;
+  const bool sound = block && block->legal;
+  return (!sound && UndoTextDamage(frames)) || SwitchDialect(frames) || (block && SupplyInterface(frames, *block));
+}
+
+bool Reader::UndoTextDamage(const FrameReader& frames) {
+  if (text_ || text_trials_ == kMostTextTrials) return false;
   std::optional<TextDamage> damage = TextDamageInRecords(frames);
   if (!damage || window_.starved()) return false;
   text_.emplace(std::move(*damage), intake_);
+  return true;
+}
+
+bool Reader::SwitchDialect(const FrameReader& frames) {
+  if (!pcap_ || pcap_->state() != PcapParser::State::kFirstRecord) return false;
+  const std::optional<pcap::Dialect> dialect = InferDialect(frames, window_.position());
+  if (!dialect || window_.starved()) return false;
+  log().Infer("dialect", Name(*dialect), "the first records follow each other only with its record header");
+  pcap_->SwitchDialect(*dialect);
+  return true;
+}
+
+bool Reader::SupplyInterface(const FrameReader& frames, const Frame& block) {
+  if (!block.is_packet || block.linktype || pcapng_->state() != PcapngParser::State::kInSection) return false;
+  // A block whose inside was overwritten names an unknown interface too.
+  const bool holds_data = block.legal && block.data_end() < block.end &&
+                          (block.caplen != 0 || block.end - block.data_end() == pcapng::kTrailerBytes);
+  if (!holds_data && !IsCredible(frames, block)) return false;
+  const InferredInterface inferred = InferInterface(frames, block.start, block.interface, intake_.settings);
+  if (window_.starved()) return false;
+  inferred.ReportTo(log(), block.start);
+  pcapng_->SupplyInterface(block.interface, inferred.interface);
   return true;
 }
 

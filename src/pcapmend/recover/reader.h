@@ -54,6 +54,9 @@ class Reader {
   void Parse();
   void Doubt();
   bool Reinterpret(const FrameReader& frames);
+  bool UndoTextDamage(const FrameReader& frames);
+  bool SwitchDialect(const FrameReader& frames);
+  bool SupplyInterface(const FrameReader& frames, const Frame& block);
   void Apply(const FrameReader& frames, Settlement settlement);
   void Take(const Mend& mend);
   void SearchOn();

@@ -57,6 +57,8 @@ std::optional<Mend> TryBlockEnd(const FrameReader& frames, const Frame& frame, u
   const uint32_t trailing = ByteReader(window.Peek(end - pcapng::kTrailerBytes, pcapng::kTrailerBytes), order).U32(0);
   const bool both_wrong = trailing == leading && IsSlip(leading, size);
   if (trailing != size && !both_wrong && !(leading == size && frame.is_known && size % 4 == 0)) return std::nullopt;
+  // With its type and its leading length both gone, only chance would match a trailer.
+  if (!frame.is_known && !IsSlip(leading, size)) return std::nullopt;
   if (!window.Reaches(end) || (trailing == 0 && window.EndsAt(end))) return std::nullopt;
   // Where every block is miscounted the next one is not sound either, but its type is there.
   const std::optional<Frame> next = both_wrong || size % 4 != 0 ? frames.At(end) : std::nullopt;

@@ -28,6 +28,9 @@ Buffer OptionsOf(const Interface& interface) {
   return options;
 }
 
+// libpcap 1.10 compares a second interface's link type with its own number for the first, so these never match.
+bool IsRenumberedByLibpcap(uint16_t linktype) { return (linktype >= 100 && linktype <= 103) || linktype == 106; }
+
 }  // namespace
 
 ByteWriter PcapngWriter::Begin() {
@@ -82,11 +85,13 @@ void PcapngWriter::EndSection() {
 
 void PcapngWriter::CheckInterfacesAgree() {
   for (const Described& described : described_) {
-    const std::tuple kind(described.interface.linktype, described.snaplen.as_libpcap_reads());
-    const auto [linktype, snaplen] = first_interface_.emplace(first_interface_.value_or(kind));
-    if (kind == first_interface_ || log_.count(Code::kMixedInterfaces) != 0) continue;
+    const Kind kind{described.interface.linktype, described.snaplen.as_libpcap_reads()};
+    const Kind first = first_interface_.value_or(kind);
+    const bool refused = first_interface_ && (kind != first || IsRenumberedByLibpcap(kind.linktype));
+    first_interface_ = first;
+    if (!refused || log_.count(Code::kMixedInterfaces) != 0) continue;
     log_.Add(Code::kMixedInterfaces, Kept(described.input_offset, 0), "{} with snaplen {} follows {} with snaplen {}",
-             {LinktypeName(std::get<0>(kind)), std::get<1>(kind), LinktypeName(linktype), snaplen});
+             {LinktypeName(kind.linktype), kind.snaplen, LinktypeName(first.linktype), first.snaplen});
   }
 }
 

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <tuple>
 #include <vector>
 
 #include "pcapmend/diagnostics/log.h"
@@ -36,6 +35,14 @@ class PcapngWriter {
     bool sliced_simple_packets = false;  // their length follows from the snaplen, which must then stay
   };
 
+  // What libpcap wants to be the same in all interfaces.
+  struct Kind {
+    uint16_t linktype;
+    uint32_t snaplen;
+
+    friend bool operator==(const Kind&, const Kind&) = default;
+  };
+
   uint32_t Describe(const InterfaceRecord& record);
   uint32_t NumberHolding(const Packet& packet);
   Bytes Annotated(const Packet& packet);
@@ -55,7 +62,7 @@ class PcapngWriter {
   std::vector<Described> described_;
   std::vector<uint32_t> numbers_;  // in the output, by the parser's numbers
   std::optional<ByteOrder> first_order_;
-  std::optional<std::tuple<uint16_t, uint32_t>> first_interface_;
+  std::optional<Kind> first_interface_;
   Buffer fields_;
   Buffer frame_;
   Buffer options_;
