@@ -244,7 +244,7 @@ TEST(HtmlReport, AlwaysSaysWhatToDo) {
   EXPECT_TRUE(Holds(Page(CutReport()), "<pre>pcapmend repair a.pcap</pre>"));
   EXPECT_TRUE(Holds(Page(ReportOf(Verdict::kRefused, {Code::kLimitBytes, 1})), "step\">Raise --max-bytes."));
   EXPECT_TRUE(Holds(Page(ReportOf(Verdict::kNotACapture, {Code::kNotACapture, 1, 0, 0, {{0, 0, 0, "a zip archive"}}})),
-                    "step\">Found: a zip archive."));
+                    "<p>This is neither pcap nor pcapng: a zip archive.</p>"));
 }
 
 TEST(HtmlReport, ManyFilesGetARowEachAndTheFirstHundredAnArticle) {

@@ -56,9 +56,6 @@ std::string FactList(const std::vector<Fact>& facts, std::string_view kind) {
 std::vector<Step> Steps(const Report& report, const Invocation& invocation) {
   std::vector<Step> steps = NextSteps(report, invocation);
   if (const Finding* finding = Decisive(report)) {
-    if (!finding->places.empty() && !finding->places.front().detail.empty()) {
-      steps.push_back({"Found: " + finding->places.front().detail + '.', ""});
-    }
     const CodeInfo& info = Describe(finding->code);
     steps.push_back({std::string(info.advice.empty() ? info.repair : info.advice), ""});
   }

@@ -71,6 +71,13 @@ std::string Axis(std::string_view left, std::string_view right) {
   return Substitute("<div class=\"lane axis\"><p><span>{}</span><span>{}</span></p></div>\n", {left, right});
 }
 
+// A narrow page can break it between the day and the hour.
+std::string AxisTime(Time time) {
+  std::string text = Timestamp(time);
+  std::replace(text.begin(), text.end(), 'T', ' ');
+  return text;
+}
+
 std::string Chart(std::string_view kind, std::string_view title, std::string_view lanes, std::string_view caption) {
   return Substitute("<h2>{}</h2>\n<figure class=\"{}\">\n{}<figcaption>{}</figcaption></figure>\n",
                     {title, kind, lanes, caption});
@@ -120,7 +127,7 @@ std::string HtmlMap(const Report& report, std::string_view id_prefix) {
   return Chart("map", "Map of the file", lanes,
                Substitute("Each column stands for {}{}. Small faults are drawn larger than they are.",
                           {Counted(report.map.cell_width, "byte"),
-                           std::string_view(layered ? " of the unpacked capture" : "")}));
+                           std::string_view(layered ? " of the capture, as it is once its layers are undone" : "")}));
 }
 
 std::string HtmlTimeline(const Report& report) {
@@ -138,7 +145,7 @@ std::string HtmlTimeline(const Report& report) {
   }
   const std::string lanes = packets.Html("packets", "packets", "up to " + Grouped(peak)) +
                             gaps.Html("dropped", "gaps", Counted(gap_count, "gap")) +
-                            Axis(Timestamp(*report.earliest), Timestamp(*report.latest));
+                            Axis(AxisTime(*report.earliest), AxisTime(*report.latest));
   return Chart("timeline", "Timeline", lanes,
                Substitute("Each column stands for {}. A gap is drawn at the first packet behind lost bytes.",
                           {Duration(report.timeline.cell_width)}));

@@ -61,7 +61,9 @@ td:first-child{width:30%}
 .files~article{margin-top:3rem}
 footer{margin-top:2rem;text-align:center}
 @media (max-width:44rem){body{padding:.75rem}h1{font-size:1.3rem}header,figure,section,.facts,.files{padding:.9rem}
-.lane{grid-template:"b i" "s s"/minmax(0,1fr) auto}}
+.lane{grid-template:"b i" "s s"/minmax(0,1fr) auto}
+tr{display:grid;grid-template-columns:minmax(0,1fr) auto}tr:first-child{display:none}td:first-child{width:auto}
+td:last-child{grid-column:1/3;padding-top:0;border:0;color:var(--soft)}}
 @media print{body{max-width:none;padding:0;background:none;font-size:10pt}.files~article{break-before:page}
 .lane svg,pre{outline:1px solid var(--line)}}
 )css";

@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/linktype.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/units.h"
 
@@ -45,6 +46,11 @@ class Advisor {
            "--linktype and a name such as ETHERNET.",
            ""});
     }
+    if (report_.likely_linktype) {
+      const std::string name = LinktypeName(*report_.likely_linktype);
+      AddRepair("If the packets are " + name + ", write a copy that says so", " --linktype " + name, name,
+                OutputFormat());
+    }
     if (Found(Code::kMixedInterfaces) && OutputFormat() != Format::kPcap) {
       AddRepair("For tcpdump, write classic pcap, one file for each link type", " --to pcap", "classic", Format::kPcap);
     }
@@ -86,7 +92,7 @@ class Advisor {
 
   void Truncate() {
     if (!report_.truncation || IsStream(report_.path)) return;
-    steps_.push_back({Substitute("Or, once nothing writes to the original, mend it in place and lose its last {}:",
+    steps_.push_back({Substitute("To mend the original in place once nothing writes to it, and lose its last {}:",
                                  {Counted(report_.truncation->lost_bytes, "byte")}),
                       Substitute("truncate -s {} {}", {report_.truncation->size, ShellPath(report_.path)})});
   }

@@ -99,7 +99,7 @@ Severity Gravity(const Report& report, const Invocation& invocation) {
 bool IsUneventful(const Report& report, const Invocation& invocation) {
   const auto is_idle_note = [](const Finding& finding) {
     return Describe(finding.code).severity == Severity::kNote && Describe(finding.code).kind == CodeKind::kPlain &&
-           finding.code != Code::kFormatConverted && finding.code != Code::kLinktypeMismatch;
+           finding.code != Code::kFormatConverted;
   };
   return report.verdict == Verdict::kValid && report.inferences.empty() &&
          std::all_of(report.findings.begin(), report.findings.end(), is_idle_note) &&
@@ -131,7 +131,7 @@ const Finding* Decisive(const Report& report) {
 std::string Outcome(const Report& report, const Invocation& invocation) {
   if (!HasOutput(report.verdict)) {
     const Finding* finding = Decisive(report);
-    return finding == nullptr ? "there is no output" : std::string(Describe(finding->code).summary);
+    return finding == nullptr ? "there is no output" : Message(*finding);
   }
   std::string text = Counted(report.packets, "packet");
   if (report.verdict != Verdict::kValid && !invocation.repair) text += " can be saved";
