@@ -62,6 +62,15 @@ class TerminalTest(PseudoTerminalTest):
             self.assertLess(max(map(len, bars)), columns)
             self.assertRegex(last, rb"\A(\x1b\[1m)?a\.pcap")
 
+    def test_compressing_gets_a_bar_of_its_own(self):
+        screen, device = self.terminal()
+        process = self.start("repair", "-", "-o", "a.gz", stdin=subprocess.PIPE, stderr=device, env=PLAIN_ENVIRONMENT,
+                             bufsize=0)
+        process.stdin.write(large(300_000))
+        self.read_until(screen, b"MiB read", lambda: process.stdin.write(SOUND.raw[24:]))
+        process.stdin.close()
+        self.read_until(screen, b"compressing")
+
     def test_a_pipe_shows_how_much_was_read_and_only_on_a_terminal(self):
         screen, device = self.terminal()
         processes = [self.start("check", "-", stdin=subprocess.PIPE, stderr=errors, env=PLAIN_ENVIRONMENT, bufsize=0)
@@ -85,43 +94,42 @@ class SuggestionTest(CommandTest):
         return dict(re.findall(r"^next: (.*)\n    (.*)$", text, re.MULTILINE))
 
     def follow(self, raw, phrase, *flags, shell="bash"):
-        """Pastes the command whose sentence holds `phrase`. Gives that, what it printed, and the captures it made."""
+        """Pastes the command that holds `phrase`. Gives its sentence, what it printed, and the captures it made."""
         self.put(AWKWARD_NAME, raw)
         before = self.files()
         offered = self.suggestions(self.run_command("check", *flags, "--", AWKWARD_NAME, status=None).stdout.decode())
-        (sentence,) = [sentence for sentence in offered if phrase in sentence]
+        (sentence,) = [sentence for sentence, command in offered.items() if phrase in command]
         printed = self.paste(shell, offered[sentence])
         made = [raw for name, raw in self.files().items() if name not in before and not name.endswith(".json")]
         return sentence, printed, made
 
     def test_repair_and_then_tshark(self):
-        sentence, printed, (made,) = self.follow(CUT, "sound copy", "--partial", "drop")
-        self.assertIn("19 packets", sentence)
+        _, printed, (made,) = self.follow(CUT, " repair ", "--partial", "drop")
         self.assertEqual(packets(made), SOUND.packets[:19])
         (tshark,) = [command for command in self.suggestions(printed).values() if command.startswith("tshark")]
         self.assertEqual(len(self.paste("bash", tshark).splitlines()), 19)
 
     def test_truncate(self):
         for shell in ("bash", "zsh"):
-            sentence, _, _ = self.follow(CUT, "in place", shell=shell)
+            sentence, _, _ = self.follow(CUT, "truncate ", shell=shell)
             self.assertIn(f" {len(CUT) - len(self.get(AWKWARD_NAME)):,} bytes", sentence)
             self.assertEqual(packets(self.get(AWKWARD_NAME)), SOUND.packets[:19])
 
     def test_to_pcap(self):
-        _, _, made = self.follow(MIXED.raw, "classic pcap", shell="zsh")
+        _, _, made = self.follow(MIXED.raw, "--to pcap", shell="zsh")
         self.assertEqual([raw[:4] for raw in made], [SOUND.raw[:4]] * 2)
         self.assertCountEqual(packets(made[0]) + packets(made[1]), MIXED.packets)
 
     def test_scrub(self):
         sound = capture(format="pcapng")
         secrets = sound.style.block(10, sound.style.pack("II", 0x544C534B, 8) + b"password")
-        _, _, (made,) = self.follow(sound.raw + secrets, "secrets")
+        _, _, (made,) = self.follow(sound.raw + secrets, "--scrub")
         self.assertNotIn(b"password", made)
         self.assertEqual(packets(made), sound.packets)
 
     def test_like_is_repeated(self):
         sibling = capture(profile="can")
-        _, _, (made,) = self.follow(sibling.raw[24:], "sound copy", "--like", self.put("it's whole", sibling.raw))
+        _, _, (made,) = self.follow(sibling.raw[24:], " repair ", "--like", self.put("it's whole", sibling.raw))
         self.assertEqual(packets(made), sibling.packets)
 
 

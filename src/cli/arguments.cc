@@ -232,13 +232,13 @@ class CommandParser {
       return UsageError("--report and --no-report contradict each other; give one of them");
     }
     if (arguments_.like == kStandardStream) return UsageError("--like cannot read standard input; name a file");
-    // A suggested command must read the input as this one did.
-    for (const char* name : {"--like", "--linktype", "--max-ratio"}) {
+    // A suggested command must read and change the input as this one did.
+    for (const char* name : {"--like", "--linktype", "--max-ratio", "--partial", "--to"}) {
       const CLI::results_t& values = app_.get_option(name)->results();
       if (!values.empty()) Repeat({name, values.back()});
     }
     if (settings.keep_oversize) Repeat({"--keep-oversize"});
-    if (settings.drop_partial) Repeat({"--partial", "drop"});
+    if (settings.scrub) Repeat({"--scrub"});
     return {};
   }
 

@@ -42,7 +42,7 @@ std::string ProgressLine(uint64_t done_bytes, uint64_t total_bytes, std::chrono:
   constexpr size_t kMaxBarColumns = 40;
   const auto done = static_cast<double>(done_bytes);
   const std::string rate = Size(static_cast<uint64_t>(done / spent.count())) + "/s";
-  if (done_bytes == 0 || done_bytes > total_bytes) return Substitute("{} read  {}", {Size(done_bytes), rate});
+  if (done_bytes > total_bytes) return Substitute("{} read  {}", {Size(done_bytes), rate});
   const double share = done / static_cast<double>(total_bytes);
   const std::string figures = Substitute("{}%  {} of {}  {}  {} left",
                                          {static_cast<uint64_t>(100 * share), Size(done_bytes), Size(total_bytes), rate,
@@ -83,15 +83,29 @@ void Console::StartProgress(uint64_t total_bytes) {
 }
 
 void Console::Advance(uint64_t bytes) {
-  if (!total_bytes_ || !columns_) return;
   const std::lock_guard lock(mutex_);
   done_bytes_ += bytes;
+  DrawLocked("");
+}
+
+void Console::ShowCompression(uint64_t done_bytes, uint64_t total_bytes) {
+  const std::lock_guard lock(mutex_);
+  if (done_bytes == 0) started_ = Clock::now();
+  if (bar_visible_ && done_bytes == 0) next_draw_ = started_;
+  done_bytes_ = done_bytes;
+  total_bytes_ = total_bytes;
+  DrawLocked("compressing ");
+}
+
+void Console::DrawLocked(std::string_view label) {
+  if (!total_bytes_ || !columns_ || done_bytes_ == 0) return;
   const Clock::time_point now = Clock::now();
   if (now < next_draw_) return;
   next_draw_ = now + kRefreshInterval;
+  const size_t room = *columns_ - std::min(*columns_, label.size());
+  const std::string line = std::string(label) + ProgressLine(done_bytes_, *total_bytes_, now - started_, room);
   // A line that wrapped could not be cleared.
-  const std::string line = ProgressLine(done_bytes_, *total_bytes_, now - started_, *columns_).substr(0, *columns_ - 1);
-  WriteError(std::string(kClearLine) + line);
+  WriteError(std::string(kClearLine) + line.substr(0, *columns_ - 1));
   bar_visible_ = true;
 }
 

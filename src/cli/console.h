@@ -34,6 +34,9 @@ class Console {
   void StartProgress(uint64_t total_bytes);
   void Advance(uint64_t bytes);
 
+  // Starts the bar again where `done_bytes` is 0.
+  void ShowCompression(uint64_t done_bytes, uint64_t total_bytes);
+
   // Whether all text could be written so far.
   bool ok();
 
@@ -44,6 +47,7 @@ class Console {
   using Clock = std::chrono::steady_clock;
 
   void FlushLocked();
+  void DrawLocked(std::string_view label);
 
   File text_;
   bool text_is_terminal_;
@@ -55,7 +59,7 @@ class Console {
   Clock::time_point flushed_ = Clock::now();
   absl::Status status_;
 
-  std::optional<uint64_t> total_bytes_;  // set before threads start, and only where there is a bar
+  std::optional<uint64_t> total_bytes_;  // only where there is a bar
   uint64_t done_bytes_ = 0;
   Clock::time_point started_;
   Clock::time_point next_draw_;

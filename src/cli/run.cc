@@ -93,6 +93,10 @@ class Session {
         saved_style_{false, arguments.invocation},
         threads_(arguments.jobs > 0 ? arguments.jobs : UsableProcessors()) {
     options_.settings.charts = report_kind_ == ReportKind::kHtml;
+    if (arguments.quiet || !console.can_show_progress()) return;
+    options_.on_read = [&console](uint64_t bytes) { console.Advance(bytes); };
+    if (plan_.is_batch) return;
+    options_.on_compress = [&console](uint64_t done, uint64_t total) { console.ShowCompression(done, total); };
   }
 
   int Run() {
@@ -157,7 +161,7 @@ class Session {
   }
 
   void StartProgress() {
-    if (arguments_.quiet || !console_.can_show_progress()) return;
+    if (!options_.on_read) return;
     // A live pipe has no end, and the program behind it prints to the same terminal.
     if (lone_job_.ok() && lone_job_->writes_stream() && lone_job_->input_bytes() == 0) return;
     uint64_t total_bytes = lone_job_.ok() ? lone_job_->input_bytes() : 0;
@@ -175,8 +179,7 @@ class Session {
   // Runs on any thread. What it returns runs in the order of the tasks.
   Delivery Work(const Task& task) {
     absl::StatusOr<FileJob> job = plan_.is_batch ? Open(task) : std::move(lone_job_);
-    absl::StatusOr<Outcome> outcome =
-        job.ok() ? job->Run([this](uint64_t bytes) { console_.Advance(bytes); }) : job.status();
+    absl::StatusOr<Outcome> outcome = job.ok() ? job->Run() : job.status();
     if (!outcome.ok()) return [this, status = outcome.status()] { return DeliverFailure(status); };
     std::string text;
     if (arguments_.json) {

@@ -72,7 +72,7 @@ absl::StatusOr<FileJob> FileJob::Open(const std::string& input, const std::strin
 }
 
 absl::Status FileJob::OpenOutputs(const std::string& path, const FileInfo& input) {
-  WriteRules rules{.inputs = &options_->inputs, .replace = options_->force};
+  WriteRules rules{.inputs = &options_->inputs, .replace = options_->force, .on_compress = options_->on_compress};
   // The copy of a private capture is private too.
   if (input.kind == FileKind::kRegular) rules.permissions &= input.permissions | 0600;
   absl::StatusOr<std::unique_ptr<Destination>> output = Destination::Open(path, rules);
@@ -99,10 +99,10 @@ void FileJob::RequestAccess(SandboxPolicy& policy) const {
   if (report_beside_) report_beside_->RequestAccess(policy);
 }
 
-absl::StatusOr<Outcome> FileJob::Run(const ProgressSink& progress) try {
+absl::StatusOr<Outcome> FileJob::Run() try {
   Pipeline pipeline(options_->settings, output_.get());
   const auto go_on = [&](size_t size) {
-    progress(size);
+    if (options_->on_read) options_->on_read(size);
     return !output_ || output_->status().ok();
   };
   const absl::StatusOr<uint64_t> read_bytes = Pump(snapshot_ ? *snapshot_ : input_, input_bytes_, pipeline, go_on);

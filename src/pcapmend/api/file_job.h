@@ -24,6 +24,10 @@ struct JobOptions {
   bool report_beside = true;         // write OUT.report.json beside an output that is a file
   std::set<FileId> inputs;           // of the whole run: never written or replaced
   std::vector<std::string> sandbox;  // what is in force, for the reports
+
+  // Both may be empty. `on_read` is told the size of each read.
+  std::function<void(uint64_t)> on_read;
+  CompressionProgress on_compress;
 };
 
 struct Outcome {
@@ -34,9 +38,6 @@ struct Outcome {
 // Opening and running are apart, so that the sandbox can be shut between them.
 class FileJob {
  public:
-  // Is told how many more bytes of the input have been read.
-  using ProgressSink = std::function<void(uint64_t)>;
-
   // With an empty `output` this is a check. No byte of the input is read yet. `options` outlives the job.
   static absl::StatusOr<FileJob> Open(const std::string& input, const std::string& output, const JobOptions& options);
 
@@ -48,7 +49,7 @@ class FileJob {
   void RequestAccess(SandboxPolicy& policy) const;
 
   // Reads the input and, if its verdict has an output, publishes that. Call it once.
-  absl::StatusOr<Outcome> Run(const ProgressSink& progress);
+  absl::StatusOr<Outcome> Run();
 
  private:
   FileJob(std::string path, File input, uint64_t input_bytes, const JobOptions& options)

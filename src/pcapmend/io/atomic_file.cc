@@ -13,6 +13,12 @@ namespace {
 
 std::string ProcPath(int descriptor) { return "/proc/self/fd/" + std::to_string(descriptor); }
 
+// What a file system or kernel without O_TMPFILE answers, and a system that lacks /proc or hides it.
+bool IsMissingFeature(int error_number) {
+  return error_number == EOPNOTSUPP || error_number == EISDIR || error_number == EINVAL || error_number == ENOENT ||
+         error_number == EACCES || error_number == EPERM;
+}
+
 bool Rename(const char* from, const std::string& to, bool replace) {
   if (!replace) {
     if (renameat2(AT_FDCWD, from, AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) return true;
@@ -33,6 +39,8 @@ absl::StatusOr<AtomicFile> AtomicFile::Create(const std::string& path, uint32_t 
   if (unnamed.descriptor() >= 0 && Inspect(ProcPath(unnamed.descriptor()))) {
     return AtomicFile(path, std::move(unnamed), nullptr);
   }
+  // A passing failure is no reason for a name, which the sandbox may not let us remove.
+  if (!IsMissingFeature(errno)) return IoError("write", path, errno);
   auto name = std::make_unique<TemporaryName>(folder);
   const int descriptor = open(name->c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, permissions);
   if (descriptor < 0) return IoError("write", path, errno);

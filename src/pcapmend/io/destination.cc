@@ -141,7 +141,11 @@ class FileDestination final : public Destination {
   // Only now, because a compressed header could not have been patched.
   void Compress() {
     const auto compressor = Compressor::For(path_, [this](Bytes bytes) { Write(bytes, std::nullopt); });
-    Rewrite([&](Bytes bytes) { compressor->Write(bytes); });
+    Rewrite([&, done_bytes = uint64_t{0}, total_bytes = size_bytes_](Bytes bytes) mutable {
+      if (rules_.on_compress) rules_.on_compress(done_bytes, total_bytes);
+      compressor->Write(bytes);
+      done_bytes += bytes.size();
+    });
     compressor->Finish();
   }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <set>
@@ -13,11 +14,15 @@
 
 namespace pcapmend {
 
+// Is told how far the compression at a file's end has come, starting with 0.
+using CompressionProgress = std::function<void(uint64_t done_bytes, uint64_t total_bytes)>;
+
 struct WriteRules {
   const std::set<FileId>* inputs = nullptr;  // never written or replaced; outlives the destination
   bool replace = false;                      // whether another existing file may be
   bool is_capture = true;                    // a capture is synced to the disk, and kept from terminals
   uint32_t permissions = 0666;               // before the umask
+  CompressionProgress on_compress;           // may be empty
 };
 
 class Destination : public Output {
