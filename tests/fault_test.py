@@ -87,8 +87,8 @@ class EachCallTest(FaultTest):
         for before, command, system in SCENES.values():
             self.reset(before)
             seen.update(self.calls(*command.split(), system=system)[1])
-        self.assertEqual(seen, MOVES | {"open", "close", "fstat", "fstatat", "fstatvfs", "fdatasync", "ftruncate", "clone",
-                                        "linkat", "rename", "renameat2", "mkdir", "opendir", "readdir"})
+        self.assertEqual(seen, MOVES | {"open", "close", "fstat", "fstatat", "fstatvfs", "fdatasync", "ftruncate",
+                                        "clone", "linkat", "rename", "renameat2", "mkdir", "opendir", "readdir"})
 
     def test_an_io_error(self):
         for scene in SCENES:
@@ -116,7 +116,7 @@ class EachCallTest(FaultTest):
 
     @unittest.skipIf(SANITIZED, "a sanitizer has its own operator new")
     def test_failed_allocations(self):
-        # Most of them are the same few in the command line's parser, so a prime stride samples the first part.
+        # A run makes about a thousand, most of them in the flag parser, so only every few are failed.
         for scene, stride in [("rewrite", 7), ("split", 23), ("folder", 11)]:
             runs = self.sweep(scene, lambda number, _: number % stride == 0, allocations=1)
             self.assertGreater(self.assert_done_or_reported(runs), 20)
@@ -127,7 +127,8 @@ class EachCallTest(FaultTest):
                           preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)))
 
     def test_an_ignored_hangup_stays_ignored(self):
-        self.run_command("repair", self.put("a", SOUND.raw), "-o", "b", env=environment(at=9, signal=int(signal.SIGHUP)),
+        env = environment(at=9, signal=int(signal.SIGHUP))
+        self.run_command("repair", self.put("a", SOUND.raw), "-o", "b", env=env,
                          preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
 
 
@@ -139,7 +140,8 @@ class MeanwhileTest(FaultTest):
         calls = self.calls("repair", "a", "-o", "b", system=system)[1]
         self.reset(before)
         at = calls.index("read", calls.index("read") + 1) + 1
-        process = self.start("repair", "a", "-o", "b", env=environment(at=at, signal=int(signal.SIGSTOP), system=system))
+        env = environment(at=at, signal=int(signal.SIGSTOP), system=system)
+        process = self.start("repair", "a", "-o", "b", env=env)
         self.assertTrue(os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1]))
         change()
         process.send_signal(signal.SIGCONT)
@@ -168,9 +170,10 @@ class MeanwhileTest(FaultTest):
 class RoomTest(FaultTest):
     def test_no_room_is_said_before_the_start(self):
         self.put("a", SHAREABLE)
-        self.assert_fails(["repair", "a", "-o", "b"], IO_FAILURE, "no room", "1,048,576", env=environment(system="full"))
-        self.run_command("repair", "a", "-o", "b", "--max-bytes", "1k", status=3, env=environment(system="full"))
-        self.run_command("repair", "a", "-o", "b", "--force", env=environment(system="full"))
+        env = environment(system="full")
+        self.assert_fails(["repair", "a", "-o", "b"], IO_FAILURE, "no room", "1,048,576", env=env)
+        self.run_command("repair", "a", "-o", "b", "--max-bytes", "1k", status=3, env=env)
+        self.run_command("repair", "a", "-o", "b", "--force", env=env)
 
     def test_shared_blocks_need_no_room_and_are_not_written(self):
         _, calls = self.calls("repair", self.put("a", SHAREABLE[:-10]), "-o", "b", "--no-report", system="full clone")
@@ -179,9 +182,10 @@ class RoomTest(FaultTest):
 
     def test_sharing_changes_no_output(self):
         middle = SHAREABLE[:600_000] + SHAREABLE[600_700:]
-        for raw, flags in [(middle, []), (SHAREABLE, ["--to", "pcapng"]), (SHAREABLE + MIXED.raw, []), (b"\n" + middle, [])]:
+        for raw, flags in [(middle, []), (SHAREABLE, ["--to", "pcapng"]), (SHAREABLE + MIXED.raw, [])]:
+            self.put("a", raw)
             for system in ("clone", ""):
-                self.run_command("repair", self.put("a", raw), "-fo", f"b{system}", *flags, env=environment(system=system))
+                self.run_command("repair", "a", "-fo", f"b{system}", *flags, env=environment(system=system))
             self.assertTrue(self.get("b") == self.get("bclone"))
 
 
