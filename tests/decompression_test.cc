@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 #include <lzma.h>
 
+#include <ostream>
 #include <string>
 
 #include "pcapmend/io/compressor.h"
@@ -17,6 +18,8 @@ struct Packer {
   Buffer (*pack)(const Buffer&);
   size_t block_bytes;  // how much of the capture a cut may take with it, beyond what lies behind the cut
 };
+
+std::ostream& operator<<(std::ostream& stream, const Packer& packer) { return stream << packer.name; }
 
 // Packets that compress well, and fill several of any decoder's blocks.
 const Capture& Large() {
@@ -39,11 +42,11 @@ const Place& FirstPlace(const Outcome& outcome, Code code) {
 // Repairs `input` whole, and expects the same from other deliveries.
 Outcome RepairEachWay(const Buffer& input, const Settings& settings = {}) {
   Outcome whole = Repair(input, settings);
-  for (const size_t chunk_bytes : {size_t{1}, size_t{4099}}) {
-    const Outcome chunked = Repair(input, settings, {chunk_bytes});
-    EXPECT_EQ(RenderJson(chunked.report), RenderJson(whole.report)) << "in chunks of " << chunk_bytes;
+  for (const uint64_t chunking : {fuzz::kBytewise, uint64_t{7}}) {
+    const Outcome chunked = Repair(input, settings, {chunking});
+    EXPECT_EQ(RenderJson(chunked.report), RenderJson(whole.report)) << "chunking " << chunking;
     if (HasOutput(whole.verdict())) {
-      EXPECT_TRUE(chunked.output == whole.output) << "in chunks of " << chunk_bytes;
+      EXPECT_TRUE(chunked.output == whole.output) << "chunking " << chunking;
     }
   }
   return whole;
@@ -62,7 +65,7 @@ INSTANTIATE_TEST_SUITE_P(Decompression, EachCodec,
                          testing::Values(Packer{"gzip", Gzip, 0}, Packer{"zstd", Zstd, 128 * kKiB},
                                          Packer{"lz4", Lz4, 0}, Packer{"xz", Xz, 0},
                                          Packer{"bzip2", Bzip2, 128 * kKiB}),
-                         [](const auto& instance) { return instance.param.name; });
+                         testing::PrintToStringParamName());
 
 TEST_P(EachCodec, SoundCaptureComesBackByteForByte) {
   const Buffer packed = Pack(Large().bytes);
@@ -135,7 +138,8 @@ TEST_P(EachCodec, WrongChecksumLosesNoByteAndTheNextMemberIsRead) {
 TEST_P(EachCodec, MemberOfARestartedWriterIsFoundBehindACutOne) {
   const Buffer killed = Pack(Capture(kPcap, Traffic{.count = 100, .seed = 2}).bytes);
   const Outcome outcome = RepairEachWay(Cut(killed, killed.size() / 2) + Pack(Large().bytes));
-  EXPECT_EQ(FirstPlace(outcome, Code::kCompressedStreamCorrupt).offset, killed.size() / 2);
+  const Place& lost = FirstPlace(outcome, Code::kCompressedStreamCorrupt);
+  EXPECT_EQ(lost.offset + lost.length, killed.size() / 2);
   const Packets packets = outcome.packets();
   ASSERT_GE(packets.size(), Large().packets.size()) << outcome;
   EXPECT_TRUE(Without(packets, 0, packets.size() - Large().packets.size()) == Large().packets);
@@ -256,7 +260,7 @@ TEST(Decompression, RatioAppliesOnce256MiBHaveComeOut) {
   const Outcome outcome = Check(bomb);
   EXPECT_EQ(outcome.verdict(), Verdict::kRefused);
   EXPECT_LT(FirstPlace(outcome, Code::kLimitRatio).offset, 257 * kMiB);
-  EXPECT_EQ(RenderJson(Repair(bomb, {}, {1}).report), RenderJson(outcome.report));
+  EXPECT_EQ(RenderJson(Repair(bomb, {}, {fuzz::kBytewise}).report), RenderJson(outcome.report));
   EXPECT_EQ(Check(bomb, {.max_ratio = 2 * kMiB / mebibyte.size()}).verdict(), Verdict::kEmpty);
 }
 

@@ -31,7 +31,6 @@ constexpr size_t kPieceBytes = 192 * kKiB;
 
 // Stage n takes the output of stage n - 1. The last is the engine, and each before it undoes a layer of compression.
 // The first bytes that reach the last stage either prove plain, or put one more layer in front of the engine.
-// NOLINTBEGIN(misc-no-recursion): a stage calls the next, and there are at most kMaxLayers
 class Pipeline::Stages {
  public:
   Stages(const Settings& settings, Output* output) : settings_(settings), engine_(settings, output) {}
@@ -147,7 +146,6 @@ class Pipeline::Stages {
   bool plain_ = false;  // whether they proved not to be
   uint64_t delivered_bytes_ = 0;
 };
-// NOLINTEND(misc-no-recursion)
 
 Pipeline::Pipeline(const Settings& settings, Output* output) : stages_(std::make_unique<Stages>(settings, output)) {}
 Pipeline::~Pipeline() = default;

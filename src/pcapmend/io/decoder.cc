@@ -21,7 +21,7 @@ using std::string_view_literals::operator""sv;  // NOLINT(misc-unused-using-decl
 // zlib, liblzma and libbz2 share the shape of their streams. Calls `decode` with `stream` set to the two buffers.
 template <typename Stream, typename Function>
 Decoder::Step Pump(Stream& stream, Bytes input, std::span<uint8_t> output, Function decode) {
-  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): libbz2 lacks the const, and only reads
+  // libbz2 lacks the const, and only reads.
   stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<uint8_t*>(input.data()));
   stream.avail_in = static_cast<decltype(stream.avail_in)>(input.size());
   stream.next_out = reinterpret_cast<decltype(stream.next_out)>(output.data());
