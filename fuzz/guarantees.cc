@@ -107,19 +107,23 @@ class Checker {
     }
     fault_.Expect(packets == report_.packets, "outputs: they hold {} of {} packets", {packets, report_.packets});
     const ByteLedger& bytes = report_.bytes;
-    fault_.Expect(SuppliesBytes() ? bytes.kept <= size : bytes.kept + bytes.changed == size,
+    const uint64_t written = bytes.kept + (Reframes() ? 0 : bytes.changed);
+    fault_.Expect(Reframes() || SuppliesBytes() ? written <= size : written == size,
                   "ledger: {} kept and {} changed make an output of {}", {bytes.kept, bytes.changed, size});
     return fault_.Expect(report_.outputs.size() == outcome_.files.size(), "outputs: {} are listed and {} written",
                          {report_.outputs.size(), outcome_.files.size()});
   }
 
+  // Whether changed bytes may come out as more or as fewer.
+  bool Reframes() const { return settings_.annotate || HasAny(report_, {kFormatConverted}); }
+
   // Whether the output may hold bytes that stand for none of the input, such as a header or a block's end.
   bool SuppliesBytes() const {
-    const bool blocks = report_.outputs.empty() || report_.outputs.front().format == Format::kPcapng;
-    return settings_.annotate || HasAny(report_, {kTerminalLineEnds, kAsciiTransfer, kPowershellRedirect}) ||
-           HasAny(report_, {kFormatConverted, kTruncatedFileHeader, kMissingFileHeader}) ||
-           (blocks &&
-            HasAny(report_, {kInterfaceMissing, kEndOfOptionsMissing, kBlockLengthUnaligned, kPartialPacket}));
+    if (HasAny(report_, {kTruncatedFileHeader, kMissingFileHeader, kAsciiTransfer, kPowershellRedirect})) return true;
+    if (report_.outputs.empty() || report_.outputs.front().format == Format::kPcap) return false;
+    return report_.interface_count == 0 ||
+           HasAny(report_, {kInterfaceMissing, kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid,
+                            kBlockLengthUnaligned, kPartialPacket});
   }
 
   void CheckFile(const Buffer& file, const WrittenFile& listed) {

@@ -1,10 +1,76 @@
-// The reports in each of their forms.
+// The C API gives what the pipeline gives, and each form of the report stays harmless.
+#include <pcapmend/pcapmend.h>
+
+#include <memory>
+
+#include "fuzz/first_fault.h"
 #include "fuzz/targets/target.h"
 
 namespace pcapmend::fuzz {
+namespace {
+
+// A failure here ends the run, and pcapmend_finish tells of it.
+void SetOptions(const Settings& settings, pcapmend_run* run) {
+  pcapmend_set(run, PCAPMEND_MAX_BYTES, settings.max_bytes);
+  pcapmend_set(run, PCAPMEND_MAX_PACKETS, settings.max_packets);
+  pcapmend_set(run, PCAPMEND_MAX_PLACES, settings.max_places);
+  pcapmend_set(run, PCAPMEND_SCRUB, settings.scrub);
+  pcapmend_set(run, PCAPMEND_DROP_PARTIAL, settings.drop_partial);
+  pcapmend_set(run, PCAPMEND_KEEP_OVERSIZE, settings.keep_oversize);
+  pcapmend_set(run, PCAPMEND_ANNOTATE, settings.annotate);
+  for (const uint16_t linktype : settings.allowed_linktypes) pcapmend_set(run, PCAPMEND_ALLOW_LINKTYPE, linktype);
+  if (settings.linktype) pcapmend_set(run, PCAPMEND_LINKTYPE, *settings.linktype);
+  if (settings.to) pcapmend_set(run, PCAPMEND_TO, settings.to == Format::kPcap ? PCAPMEND_PCAP : PCAPMEND_PCAPNG);
+}
+
+int Collect(void* buffer, const uint8_t* bytes, size_t size) {
+  ByteWriter(*static_cast<Buffer*>(buffer), {}).Append({bytes, size});
+  return 0;
+}
+
+std::string CApiDifference(Bytes input, const Trial& trial, const Outcome& expected) {
+  const std::unique_ptr<pcapmend_run, decltype(&pcapmend_free)> run(pcapmend_new(expected.report.path.c_str()),
+                                                                    pcapmend_free);
+  SetOptions(trial.settings, run.get());
+  Buffer streamed;
+  if (trial.sink == Sink::kStream) {
+    pcapmend_write_to_callback(run.get(), Collect, &streamed);
+  } else {
+    pcapmend_write_to_memory(run.get());
+  }
+  for (const Bytes chunk : Chunks(input, trial.chunking)) {
+    if (pcapmend_feed(run.get(), chunk.data(), chunk.size()) != PCAPMEND_OK) break;
+  }
+  FirstFault fault;
+  const pcapmend_status status = pcapmend_finish(run.get());
+  fault.Expect(status == PCAPMEND_OK, "C API: {}", {std::string_view(pcapmend_get_error(run.get()))});
+  fault.Expect(pcapmend_get_report(run.get(), trial.settings.charts ? PCAPMEND_TEXT : PCAPMEND_JSON) != nullptr,
+               "C API: there is no report");
+  // Memory holds one file, so the library refuses what would take several.
+  if (expected.files.size() > 1 || expected.report.verdict == Verdict::kRefused) {
+    fault.Expect(pcapmend_get_verdict(run.get()) == PCAPMEND_REFUSED, "C API: it does not refuse");
+    return fault.text();
+  }
+  fault.Expect(pcapmend_get_verdict(run.get()) == static_cast<pcapmend_verdict>(expected.report.verdict) &&
+                   pcapmend_get_packets(run.get()) == expected.report.packets,
+               "C API: its verdict or packet count differs from the pipeline's");
+  size_t size = 0;
+  const uint8_t* kept = pcapmend_get_output(run.get(), &size);
+  const Bytes output = trial.sink == Sink::kStream ? Bytes(streamed) : Bytes(kept, size);
+  fault.Expect(expected.files.empty() ? kept == nullptr : AsText(output) == AsText(expected.files.front()),
+               "C API: its output differs from the pipeline's");
+  return fault.text();
+}
+
+}  // namespace
 
 std::string Probe(Bytes input, const Trial& trial) {
-  return RenderingFault(RunPipeline(input, trial.settings, trial.sink).report);
+  Trial offered = trial;
+  offered.settings.like.clear();  // the C API has no such option
+  Outcome outcome = RunPipeline(input, offered.settings, offered.sink);
+  outcome.report.path = AsText(Slice(input, input.size() / 2, 24));  // a name that nobody should trust
+  const std::string fault = RenderingFault(outcome.report);
+  return fault.empty() ? CApiDifference(input, offered, outcome) : fault;
 }
 
 }  // namespace pcapmend::fuzz
