@@ -12,9 +12,15 @@ namespace {
 
 using enum Code;
 
-bool HasAny(const Report& report, std::initializer_list<Code> codes) {
-  return std::any_of(codes.begin(), codes.end(), [&](Code code) { return report.Find(code) != nullptr; });
+uint64_t CountOf(const Report& report, std::initializer_list<Code> codes) {
+  uint64_t count = 0;
+  for (const Code code : codes) {
+    if (const Finding* finding = report.Find(code)) count += finding->count;
+  }
+  return count;
 }
+
+bool HasAny(const Report& report, std::initializer_list<Code> codes) { return CountOf(report, codes) != 0; }
 
 // The name of the first error or warning, or nothing.
 std::string_view Flaw(const Report& report, bool oversize_allowed) {
@@ -108,7 +114,7 @@ class Checker {
     fault_.Expect(packets == report_.packets, "outputs: they hold {} of {} packets", {packets, report_.packets});
     const ByteLedger& bytes = report_.bytes;
     const uint64_t written = bytes.kept + (Reframes() ? 0 : bytes.changed);
-    fault_.Expect(Reframes() || SuppliesBytes() ? written <= size : written == size,
+    fault_.Expect(written <= size && size - written <= MostSupplied(),
                   "ledger: {} kept and {} changed make an output of {}", {bytes.kept, bytes.changed, size});
     return fault_.Expect(report_.outputs.size() == outcome_.files.size(), "outputs: {} are listed and {} written",
                          {report_.outputs.size(), outcome_.files.size()});
@@ -117,13 +123,18 @@ class Checker {
   // Whether changed bytes may come out as more or as fewer.
   bool Reframes() const { return settings_.annotate || HasAny(report_, {kFormatConverted}); }
 
-  // Whether the output may hold bytes that stand for none of the input, such as a header or a block's end.
-  bool SuppliesBytes() const {
-    if (HasAny(report_, {kTruncatedFileHeader, kMissingFileHeader, kAsciiTransfer, kPowershellRedirect})) return true;
-    if (report_.outputs.empty() || report_.outputs.front().format == Format::kPcap) return false;
-    return report_.interface_count == 0 ||
-           HasAny(report_, {kInterfaceMissing, kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid,
-                            kBlockLengthUnaligned, kPartialPacket});
+  // How many bytes of the output may stand for none of the input.
+  uint64_t MostSupplied() const {
+    if (Reframes() || HasAny(report_, {kAsciiTransfer, kPowershellRedirect})) return UINT64_MAX;
+    const uint64_t headers = CountOf(report_, {kTruncatedFileHeader, kMissingFileHeader});
+    if (report_.outputs.empty() || report_.outputs.front().format == Format::kPcap) return 24 * headers;
+    const uint64_t losses = CountOf(report_, {kFramingLost, kZeroFilledHole, kRecordCutShort, kRepeatedStretch,
+                                              kTruncatedTail, kZeroFilledTail, kTrailingData, kBlockTooShort});
+    const uint64_t sections = headers + losses;
+    const uint64_t interfaces = CountOf(report_, {kInterfaceMissing}) + (report_.packets == 0 ? 1 : 0);
+    const uint64_t ends =
+        CountOf(report_, {kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid, kBlockLengthUnaligned});
+    return 28 * sections + 52 * interfaces + 4 * ends;
   }
 
   void CheckFile(const Buffer& file, const WrittenFile& listed) {
