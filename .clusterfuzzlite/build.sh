@@ -22,5 +22,5 @@ for program in "$build"/fuzz/*_fuzzer; do
     xargs cp -t "$OUT/lib"
   cat fuzz/mutator/*.dict >"$OUT/$fuzzer.dict"
   zip -qr "$OUT/${fuzzer}_seed_corpus.zip" corpus
-  printf '[libfuzzer]\nmax_len = 16384\n' >"$OUT/$fuzzer.options"
+  printf '[libfuzzer]\nmax_len = 16384\nentropic = 0\n' >"$OUT/$fuzzer.options"
 done
