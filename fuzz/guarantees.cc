@@ -1,7 +1,9 @@
 #include "fuzz/guarantees.h"
 
 #include <algorithm>
+#include <functional>
 #include <initializer_list>
+#include <numeric>
 
 #include "fuzz/difference.h"
 #include "fuzz/first_fault.h"
@@ -43,6 +45,7 @@ class Checker {
     CheckOneAnswer();
     if (HasOutput(report_.verdict) && CheckFileList()) {
       for (size_t i = 0; i < outcome_.files.size(); ++i) CheckFile(outcome_.files[i], report_.outputs[i]);
+      CheckChangedBytes();
       CheckLimits();
       CheckNoHarm();
       CheckTruncation();
@@ -134,7 +137,8 @@ class Checker {
     const uint64_t interfaces = CountOf(report_, {kInterfaceMissing}) + (report_.packets == 0 ? 1 : 0);
     const uint64_t ends =
         CountOf(report_, {kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid, kBlockLengthUnaligned});
-    return 28 * sections + 52 * interfaces + 4 * ends;
+    // A partial Simple Packet Block needs the fields of an Enhanced one.
+    return 28 * sections + 52 * interfaces + 4 * ends + 16 * report_.partial_packets;
   }
 
   void CheckFile(const Buffer& file, const WrittenFile& listed) {
@@ -169,6 +173,16 @@ class Checker {
         return;
       at += packets[i].size();
     }
+  }
+
+  // Where no byte has moved, each one that differs must be counted as changed.
+  void CheckChangedBytes() {
+    const Buffer& file = outcome_.files.front();
+    if (file.size() != input_.size() || report_.bytes.dropped != 0 || !report_.layers.empty() || Reframes()) return;
+    const uint64_t differing =
+        std::transform_reduce(file.begin(), file.end(), input_.begin(), uint64_t{0}, std::plus(), std::not_equal_to());
+    fault_.Expect(differing <= report_.bytes.changed, "ledger: {} bytes differ, and it counts {} as changed",
+                  {differing, report_.bytes.changed});
   }
 
   void CheckLimits() {

@@ -123,6 +123,12 @@ void AddPackets(Pieces& pieces, size_t index, Sources& sources) {
   const Style style = StyleAt(pieces, index);
   Pieces more(sources.random.Size(4));
   for (Piece& piece : more) piece = Invent(style.PacketType(), style, sources.random);
+  // In the order of time, as in a real capture: readers keep their fast paths for that.
+  const auto time_of = [at = style.blocks ? 16U : 4U](const Piece& piece) {
+    return ByteReader(piece.bytes, piece.order).U32(at);
+  };
+  std::stable_sort(more.begin(), more.end(),
+                   [&](const Piece& one, const Piece& other) { return time_of(one) < time_of(other); });
   Insert(pieces, index + 1, more);
 }
 
