@@ -105,6 +105,16 @@ void EditHeader(Pieces& pieces, size_t /*index*/, Sources& sources) {
   EditContent(pieces, sources.random.Below(std::min<size_t>(pieces.size(), 2)), sources);
 }
 
+// A snaplen or a length is most delicate where it just does or does not fit some packet.
+void FitFieldToPacket(Pieces& pieces, size_t index, Sources& sources) {
+  Random& random = sources.random;
+  const auto size = static_cast<uint32_t>(Decode(pieces[index]).data.size());
+  Piece& piece = pieces[random.OneIn(2) ? index : random.Below(std::min<size_t>(pieces.size(), 2))];
+  Content content = Decode(piece);
+  content.Set(content.fields.size() - (piece.type == kFileHeader ? 8 : 4), size + random.Below(3) - 1);
+  piece = Encode(std::move(content));
+}
+
 void AddPiece(Pieces& pieces, size_t index, Sources& sources) {
   // The last four are a systemd journal entry, a Sysdig event, a custom block not to be copied, and Apple's.
   constexpr auto kTypes =
@@ -183,7 +193,7 @@ void Edit(Pieces& pieces, Sources& sources) {
   if (pieces.empty()) pieces.push_back(Invent(kFileHeader, {}, sources.random));
   auto* const edit = sources.random.Of({EditContent, EditContent, EditContent, EditContent, EditContent, EditHeader,
                                         EditHeader, AddPiece, AddPiece, AddPackets, RemovePieces, RemovePieces,
-                                        SwapPieces, BorrowPieces, Recast, ShiftPackets});
+                                        SwapPieces, BorrowPieces, Recast, ShiftPackets, FitFieldToPacket});
   edit(pieces, sources.random.Below(pieces.size()), sources);
 }
 
