@@ -114,7 +114,9 @@ class Examiner {
     const size_t size = ByteReader(packet_.bytes(), ByteOrder::kLittle).U16(2);
     if (packet_.U16(0) != 0 || size < 8 || size > std::min<size_t>(original_, kExaminedBytes)) return {kContradicts};
     Evidence frame = Ieee80211(size);
-    frame.grade = frame.grade == kContradicts ? kPlausible : kConfirmed;
+    // Drivers give at least one of time, flags, rate and channel.
+    const bool described = (packet_.U8(4) & 0x0FU) != 0 && size > 8;
+    if (frame.grade != kConfirmed) frame.grade = described && frame.grade == kPlausible ? kConfirmed : kPlausible;
     return frame;
   }
 

@@ -5,14 +5,14 @@
 namespace pcapmend {
 
 std::span<uint8_t> Window::Space(size_t size) {
-  const Bytes live = Arrived();
-  const uint64_t settled = position_ - start_;
+  const uint64_t settled = position_ - History().size() - start_;
+  const Bytes live = Slice({memory_.get(), end_ - start_}, settled);
   // Moving to the front keeps the window in the processor's cache. Each byte moved is paid for by an eighth of a byte
   // settled, so that time stays linear under any look-ahead.
   const bool full = end_ - start_ + size > capacity_;
   if (settled != 0 && (settled >= live.size() * 8 || (full && settled >= live.size() / 8))) {
     if (!live.empty()) std::memmove(memory_.get(), live.data(), live.size());
-    start_ = position_;
+    start_ += settled;
   }
   const size_t used = end_ - start_;
   if (used + size > capacity_) {

@@ -41,6 +41,12 @@ class Window {
     return Slice(Arrived(), offset - position_, size);
   }
 
+  // The last settled bytes, up to kHistoryBytes of them.
+  Bytes History() const {
+    const uint64_t size = std::min(position_, kHistoryBytes);
+    return Slice({memory_.get(), end_ - start_}, position_ - size - start_, size);
+  }
+
   // Whether the input is at least `offset` bytes long.
   bool Reaches(uint64_t offset) { return offset <= position_ || !Peek(offset - 1, 1).empty(); }
   bool EndsAt(uint64_t offset) { return Reaches(offset) && !Reaches(offset + 1); }
@@ -57,6 +63,9 @@ class Window {
   }
 
  private:
+  // Enough to know a repeat by.
+  static constexpr uint64_t kHistoryBytes = 256;
+
   struct Free {
     void operator()(uint8_t* memory) const { std::free(memory); }
   };

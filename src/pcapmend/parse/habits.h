@@ -23,12 +23,15 @@ constexpr int64_t NanosBetween(Time from, Time to) {
 }
 
 struct Habits {
+  std::optional<Time> first_time;
   std::optional<Time> previous_time;
   int64_t longest_step_back_nanos = 0;
   uint32_t largest_caplen = 0;
   uint32_t slice_caplen = 0;     // of the last packet that was cut below the snaplen
   bool odd_fractions = false;    // a fraction was a second or more
   bool short_originals = false;  // an original length was below the captured one
+
+  bool damaged = false;  // the framing has been lost before
 
   // Of the first few packets.
   unsigned examined = 0;

@@ -139,7 +139,10 @@ void Intake::CheckTime(Time time, Region place) {
     log.Add(*era.note, place, "from this packet on, at {} seconds since 1970",
             {static_cast<uint64_t>(std::max<int64_t>(time.seconds, 0))});
   }
-  if (!previous) return;
+  if (!previous) {
+    habits.first_time = time;
+    return;
+  }
   if (time < *previous) {
     const int64_t nanos = NanosBetween(time, *previous);
     const auto seconds = static_cast<uint64_t>(previous->seconds - time.seconds);

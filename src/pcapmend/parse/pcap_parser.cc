@@ -115,6 +115,15 @@ std::optional<bool> PcapParser::Testimony(uint64_t offset, int step, Walk& walk)
   }
   const bool agree = intake_.habits.LengthsAgree(header.caplen, header.original, link_.snaplen);
   const bool clock_vouches = near && IsDated(time);
+  if (step == 0 && header.caplen > header.original && header.original != 0) {
+    // Among records of one size, a flipped bit can lead to a later one.
+    const pcap::RecordHeader next = layout_.Read(window.Peek(offset + bytes.size() + header.original, bytes.size()));
+    if (next.caplen != 0 && next.caplen == next.original && IsLegal(next) && AreNear(time, Time{next.seconds}))
+      return false;
+  }
+  // Once the structure has failed, a legal header that is unlike the others is no longer enough.
+  const bool usual = clock_vouches || (near && (agree || intake_.habits.slice_caplen != 0));
+  if (step == 1 && !usual && intake_.habits.damaged) return false;
   if (step > 0 && agree && (clock_vouches || (near && legal))) return true;
   if (step > 1 && legal && (agree || (clock_vouches && header.caplen != 0 && time != walk.time))) return true;
   walk = {true, time, header.caplen};

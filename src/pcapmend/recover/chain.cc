@@ -8,13 +8,15 @@ using Grade = Evidence::Grade;
 // Points stand for how unlikely a sign is by chance. No single one is needed, and none but a file header is enough.
 constexpr int kDatedClockPoints = 3;    // a day is one part in 25,000 of a clock's range
 constexpr int kUndatedClockPoints = 1;  // zeros in a payload give this
+constexpr int kStrayClockPoints = -1;   // near neither the record before nor the one behind
 constexpr int kAgreeingLengthsPoints = 2;
 constexpr int kOddLengthsPoints = -1;
 constexpr int kConfirmedPoints = 3;
 constexpr int kPlausiblePoints = 1;
 constexpr int kContradictedPoints = -2;
-constexpr int kSoundBlockPoints = 8;  // a known type and the same length at both ends
-constexpr int kFileHeaderPoints = 5;  // programs and documents quote one, so records must follow
+constexpr int kSoundBlockPoints = 4;   // a known type and the same length at both ends, as in tables of small numbers
+constexpr int kPacketBlockPoints = 8;  // and a packet that fits it
+constexpr int kFileHeaderPoints = 5;   // programs and documents quote one, so records must follow
 constexpr int kCleanEndPoints = 3;
 
 // A false record that lands on a true one inherits its chain, so the first must have this many points of its own.
@@ -30,6 +32,15 @@ constexpr unsigned kLongChainRecords = 16;
 int ClockPoints(std::optional<Time> time, std::optional<Time> neighbour) {
   if (!time || !neighbour || !AreNear(*time, *neighbour)) return 0;
   return IsDated(*time) ? kDatedClockPoints : kUndatedClockPoints;
+}
+
+bool IsThisEra(std::optional<Time> time) { return time && time->seconds >= kYear1990 && time->seconds < kYear2038; }
+
+int BlockPoints(const Frame& frame, Grade grade) {
+  if (!frame.is_packet) return frame.is_known ? kSoundBlockPoints : 1;
+  if (frame.data_end() >= frame.end || frame.caplen == 0) return 1;
+  const bool telling = grade == Grade::kConfirmed || (frame.time && (frame.lengths_agree || IsThisEra(frame.time)));
+  return telling ? kPacketBlockPoints : kSoundBlockPoints;
 }
 
 class ChainFollower {
@@ -48,8 +59,10 @@ class ChainFollower {
       if (!frame)
         return End(window.Reaches(at + frames_.framing().header_bytes()) ? Chain::Ending::kBroken
                                                                          : Chain::Ending::kCut);
-      if (!frame->legal || !Add(*frame, first))
+      if (!frame->legal || !Add(*frame, first)) {
+        if (frame->lengths_agree) chain_.end = frame->data_end();
         return !first && End(IsCutBlock(*frame) ? Chain::Ending::kCut : Chain::Ending::kBroken);
+      }
       if (at - chain_.start > carrier_bytes &&
           chain_.records >= (frames_.habits().examined == 0 ? kLongChainRecords : 3)) {
         return End(Chain::Ending::kLong);
@@ -82,18 +95,21 @@ class ChainFollower {
     if (clock == 0 && points >= 0 && (first || chain_.records == 0)) {
       const std::optional<Frame> next = frames_.At(frame.end);
       if (next && next->legal) clock = ClockPoints(frame.time, next->time);
+      if (!IsThisEra(frame.time)) clock = std::min(clock, kUndatedClockPoints);
     }
+    if (first && clock == 0 && habits.previous_time && grade != Grade::kConfirmed) return points + kStrayClockPoints;
     return points + clock;
   }
 
   bool Add(const Frame& frame, bool first) {
     const Grade grade = frame.is_packet && frame.caplen != 0 ? frames_.EvidenceOf(frame).grade : Grade::kUnknown;
     const int points =
-        frames_.framing().format == Format::kPcap ? RecordPoints(frame, grade, first) : kSoundBlockPoints;
+        frames_.framing().format == Format::kPcap ? RecordPoints(frame, grade, first) : BlockPoints(frame, grade);
     if (points < (first ? kLeastFirstPoints : 1)) return false;
     if (first) chain_.first_points = points;
     chain_.points += points;
     chain_.last_start = frame.start;
+    chain_.end = frame.end;
     ++chain_.records;
     if (frame.is_packet) Count(frame, grade);
     previous_ = frame;
@@ -110,6 +126,7 @@ class ChainFollower {
     if (frame.lengths_agree && previous_time_ && *previous_time_ <= *frame.time &&
         AreNear(*previous_time_, *frame.time)) {
       ++chain_.ticking;
+      if (*previous_time_ < *frame.time) ++chain_.advancing;
     }
     previous_time_ = frame.time;
   }
@@ -128,11 +145,12 @@ bool Chain::IsConvincing() const {
 
 bool Chain::ProvesCapture(bool hinted) const {
   if (file_start) return IsConvincing();
-  if (first_points == kSoundBlockPoints && packets >= 1 && points >= 2 * kSoundBlockPoints && ticking + confirmed >= 2)
-    return true;
-  if (confirmed >= 2 || (confirmed == 1 && start == 0 && ending == Ending::kClean)) return true;
-  if (ticking >= 2 && (hinted || (time && time->seconds >= kYear1990 && time->seconds < kYear2038))) return true;
-  return ticking >= kLongChainRecords - 1 && resized >= kLongChainRecords / 4;
+  if (confirmed == 1 && packets == 1 && start == 0 && ending == Ending::kClean) return true;
+  // A table of numbers has a few records of any kind in a long chain, so most must bear it out.
+  if (ticking == 0 || (ticking + 1) * 4 < packets * 3) return confirmed >= 3 && confirmed * 2 > packets;
+  if (confirmed >= 2 && confirmed * 2 >= packets) return true;
+  if (ticking >= 2 && (hinted || IsThisEra(time) || first_points == kPacketBlockPoints)) return true;
+  return advancing >= kLongChainRecords - 1 && advancing * 2 > packets && resized >= kLongChainRecords / 4;
 }
 
 uint64_t CarrierBytes(const Habits& habits) {

@@ -19,6 +19,7 @@ struct Chain {
 
   uint64_t start = 0;
   uint64_t last_start = 0;  // of its last record
+  uint64_t end = 0;         // as that record, or a broken one behind it, states it
   Ending ending = Ending::kBroken;
   std::optional<FileStart> file_start;  // where it starts with a file header
 
@@ -31,6 +32,7 @@ struct Chain {
   unsigned confirmed = 0;     // packets with strong evidence
   unsigned contradicted = 0;  // packets unlike their link type, in a capture whose others are like it
   unsigned ticking = 0;       // packets with agreeing lengths, shortly after the one before
+  unsigned advancing = 0;     // and strictly after it
   unsigned resized = 0;       // packets of another length than the one before
 
   // Whether chance would hardly give it.

@@ -1,5 +1,7 @@
 #include "pcapmend/recover/doubt.h"
 
+#include <bitset>
+
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/recover/reconcile.h"
 
@@ -12,6 +14,13 @@ constexpr uint64_t kLongestRepeatBytes = kMiB;
 // From so many bytes on, a packet shows its link header.
 constexpr size_t kTellingBytes = 32;
 
+// Padding and fill patterns are equal in packets that are not.
+bool IsVaried(Bytes bytes) {
+  std::bitset<256> values;
+  for (const uint8_t byte : bytes) values.set(byte);
+  return values.count() >= kTellingBytes;
+}
+
 class Judge {
  public:
   Judge(const FrameReader& frames, Allowance& allowance, bool fast_paths)
@@ -21,11 +30,13 @@ class Judge {
     const uint64_t start = window_.position();
     std::optional<Frame> frame = result_.frame = frames_.At(start);
     if (frame && sound_length) return SettleSoundBlock(*frame);
-    if (frame && classic() && IsCredible(frames_, *frame) && IsFollowed(*frame)) return TakeWhole(*frame);
-    if (frame && (result_.take = Reconcile(frames_, *frame))) {
+    const bool followed = frame && classic() && IsCredible(frames_, *frame) && IsFollowed(*frame);
+    if (frame && (!followed || frame->caplen > frame->original)) result_.take = Reconcile(frames_, *frame);
+    if (result_.take) {
       result_.reconciled = true;
       return result_;
     }
+    if (followed) return TakeWhole(*frame);
     if (frame && IsCredible(frames_, *frame)) return SettleHeld(*frame);
     result_.gap.emplace(frames_, start, 0);
     FindBehind(start, nullptr);
@@ -51,7 +62,8 @@ class Judge {
   Settlement SettleSoundBlock(const Frame& frame) {
     // Only the start of a block can stand in place of its trailer, so only that is looked at.
     const uint64_t inner = frame.end - pcapng::kBodyAt;
-    const bool swallows = frame.is_packet && inner > frame.data_start && frames_.Lands(inner, std::nullopt);
+    const std::optional<Frame> next = frame.is_packet && inner > frame.data_start ? frames_.At(inner) : std::nullopt;
+    const bool swallows = next && next->legal && next->is_known;
     if (!swallows) return TakeWhole(frame);
     result_.search.chain = Chain{inner, inner};
     return Cut(frame, inner, Code::kRecordCutShort);
@@ -63,9 +75,8 @@ class Judge {
     result_.search = search_.Find(from, offset + kSearchStepBytes, held);
     // A surviving IP header says where its packet ends, and so that any records before there are its payload.
     const std::optional<Chain>& found = result_.search.chain;
-    if (!found || found->start <= offset || found->ending == Chain::Ending::kLong) return;
-    const std::optional<uint64_t> end = EndByIpLength(frames_, offset);
-    if (!end || *end <= found->last_start || (found->ending == Chain::Ending::kClean && found->file_start)) return;
+    const std::optional<uint64_t> end = found && found->start > offset ? EndByIpLength(frames_, offset) : std::nullopt;
+    if (!end || *end <= found->start) return;
     result_.search = {FollowChain(frames_, *end), *end, found->start};
   }
 
@@ -92,7 +103,7 @@ class Judge {
   Settlement Cut(const Frame& frame, uint64_t at, Code cause) {
     const uint64_t end = std::min(at, frame.data_end());
     const Bytes data = end > frame.data_start ? window_.Peek(frame.data_start, end - frame.data_start) : Bytes();
-    const bool keep = IsWorthKeeping(frame, data);
+    const bool keep = IsCredible(frames_, frame) && IsWorthKeeping(frame, data);
     result_.frame = frame;
     result_.cut_by = cause;
     result_.cut_at = at;
@@ -137,31 +148,44 @@ class Judge {
     if (!found || found->file_start || !time || *time == Time{} || !allowance_.Covers(found->start)) return false;
     bool older = false;
     std::optional<Frame> frame = frames_.At(found->start);
-    for (; frame && frame->legal && frame->time < time && frame->start - found->start < kLongestRepeatBytes;
-         frame = frames_.At(frame->end)) {
-      older = older || frame->time;
+    for (;; frame = frames_.At(frame->end)) {
+      if (!frame || !frame->legal || frame->time > time || frame->start - found->start > kLongestRepeatBytes)
+        return false;
+      if (frame->time == time && (held != nullptr ? IsWholeCopy(*frame, *held, found->start)
+                                                  : older && RepeatsHistory(found->start, frame->end)))
+        break;
+      older = older || (frame->time && frame->time < time);
       allowance_.Spend(frames_.framing().header_bytes());
     }
-    if (!frame || !frame->legal || frame->time != time) return false;
-    if (held == nullptr ? !older : !IsWholeCopy(*frame, *held, older)) return false;
     const uint64_t resume = held != nullptr ? frame->start : frame->end;
     result_.search = {Chain{resume, resume}};
     result_.gap.emplace(frames_, window_.position(), 0)
-        .Explain(Code::kRepeatedStretch, Substitute("{} bytes", {resume - window_.position()}));
+        .Explain(Code::kRepeatedStretch, "its records and the bytes before them were read already");
     return true;
   }
 
-  bool IsWholeCopy(const Frame& copy, const Frame& held, bool behind_older) const {
-    const uint64_t header_bytes = held.data_start - held.start;
+  // Whether the bytes of [from, to) end as those before the record in doubt do.
+  bool RepeatsHistory(uint64_t from, uint64_t to) const {
+    const Bytes history = window_.History();
+    const size_t size = std::min<uint64_t>(history.size(), to - from);
+    return AsText(window_.Peek(to - size, size)) == AsText(history.last(size));
+  }
+
+  bool IsWholeCopy(const Frame& copy, const Frame& held, uint64_t stretch_start) {
     const auto same = [&](uint64_t size) {
+      allowance_.Spend(size);
       return AsText(window_.Peek(copy.start, size)) == AsText(window_.Peek(held.start, size));
     };
-    if (!same(header_bytes) || !frames_.Lands(copy.end, copy.time)) return false;
-    if (behind_older) return true;
+    if (!allowance_.Covers(held.start) || !same(held.data_start - held.start)) return false;
+    if (!RepeatsHistory(stretch_start, copy.start) || !frames_.Lands(copy.end, copy.time)) return false;
     // Under a coarse clock, or on a mirror port, different packets have equal headers.
     const std::optional<Frame> next = frames_.At(copy.end);
     const bool fine_clock = frames_.habits().previous_time != held.time && (!next || next->time != held.time);
-    return fine_clock && !same(held.end - held.start) && ChecksumOf(frames_, held) != Checksum::kGood;
+    const bool behind_repeats = copy.start != stretch_start;
+    if (fine_clock && behind_repeats) return true;
+    const bool identified = fine_clock || (behind_repeats && IsVaried(window_.History()) &&
+                                           same(held.data_start - held.start + kTellingBytes));
+    return identified && !same(held.end - held.start) && ChecksumOf(frames_, held) != Checksum::kGood;
   }
 
   const FrameReader& frames_;

@@ -90,7 +90,7 @@ Evidence FrameReader::EvidenceOf(const Frame& frame) const {
   if (frame.linktype) return Examine(*frame.linktype, data, frame.original);
   for (const uint16_t linktype : kRecognisableLinktypes) {
     const Evidence evidence = Examine(linktype, data, frame.original);
-    if (evidence.grade == Evidence::Grade::kConfirmed) return evidence;
+    if (evidence.ip_end || (evidence.grade == Evidence::Grade::kConfirmed && frame.lengths_agree)) return evidence;
   }
   return {};
 }
@@ -99,7 +99,10 @@ bool FrameReader::Lands(uint64_t offset, std::optional<Time> time) const {
   if (window_.EndsAt(offset) || FileStartAt(offset)) return true;
   const std::optional<Frame> frame = At(offset);
   if (!frame || !frame->legal) return false;
-  if (framing_.format == Format::kPcapng) return true;
+  if (framing_.format == Format::kPcapng) {
+    const std::optional<Frame> next = frame->is_known ? frame : At(frame->end);
+    return (next && next->legal && next->is_known) || window_.EndsAt(frame->end);
+  }
   return frame->lengths_agree && (!time || !frame->time || AreNear(*time, *frame->time));
 }
 

@@ -56,8 +56,7 @@ void Gap::StartsInsideRecord(uint64_t end) {
 
 void Gap::Extend(Bytes bytes) {
   if (!AllZero(bytes)) nonzero_end_ = end_ + bytes.size() - TrailingZeros(bytes);
-  constexpr size_t kTextSampleBytes = 256;
-  if (!bytes.empty() && end_ == start_) text_ = IsText(Slice(bytes, 0, kTextSampleBytes));
+  text_ = text_ && (bytes.empty() || IsText(bytes));
   end_ += bytes.size();
 }
 

@@ -164,6 +164,11 @@ LineEndRestorer::Head LineEndRestorer::ReadHead(uint64_t at, uint64_t previous_c
   return best;
 }
 
+// PowerShell ends its last line, too.
+bool LineEndRestorer::IsFinalLineEnd(uint64_t offset) {
+  return translation_ == Translation::kRewritten && AsText(input_.Peek(offset, 2)) == "\n";
+}
+
 // How well the input bears out that the record ends behind `body`.
 int LineEndRestorer::ScoreEnd(const Head& head, Bytes body) {
   const bool block = head.framing.format == Format::kPcapng;
@@ -174,7 +179,8 @@ int LineEndRestorer::ScoreEnd(const Head& head, Bytes body) {
     if (!std::equal(leading.begin(), leading.end(), trailing.begin(), trailing.end(), alike)) return 0;
   }
   const uint64_t end = head.end + body.size();
-  if (input_.EndsAt(end) || (!block && head.caplen == 0)) return kBestScore;
+  if (IsFinalLineEnd(end) || (!block && head.caplen == 0)) return kBestScore;
+  if (input_.EndsAt(end)) return translation_ == Translation::kRewritten ? kBestScore - 1 : kBestScore;
   const int next = ReadHead(end, head.clock, false).score;
   // The same length may also stand at the start of the next block, so that one has a say as well.
   return !block ? next : next >= kLeastScore ? kBestScore : kLeastScore;
@@ -271,7 +277,7 @@ void LineEndRestorer::PassUnframed() {
 }
 
 const Restored* LineEndRestorer::Next() {
-  if (!input_.Ready() || !input_.Reaches(input_.position() + 1)) return nullptr;
+  if (!input_.Ready() || !input_.Reaches(input_.position() + 1) || IsFinalLineEnd(input_.position())) return nullptr;
   const Allowance before = allowance_;
   const bool framed = RestoreRecord();
   if (!framed && !input_.starved()) PassUnframed();

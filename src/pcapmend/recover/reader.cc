@@ -260,6 +260,7 @@ void Reader::CloseGap(const std::optional<Chain>& behind) {
   intake_.EndPacket();
   if (code && code != Code::kRepeatedStretch) intake_.NoteGap(*code);
   if (pcapng_) pcapng_->NoteLoss();
+  intake_.habits.damaged = true;
   state_ = State::kParsing;
 }
 

@@ -60,10 +60,13 @@ std::optional<Mend> TryBlockEnd(const FrameReader& frames, const Frame& frame, u
   // With its type and its leading length both gone, only chance would match a trailer.
   if (!frame.is_known && !IsSlip(leading, size)) return std::nullopt;
   if (!window.Reaches(end) || (trailing == 0 && window.EndsAt(end))) return std::nullopt;
-  // Where every block is miscounted the next one is not sound either, but its type is there.
-  const std::optional<Frame> next = both_wrong || size % 4 != 0 ? frames.At(end) : std::nullopt;
-  const bool cut_next = trailing == size && !window.Reaches(end + pcapng::kPacketDataAt);
-  if (!(next && next->is_known) && !cut_next && !frames.Lands(end, std::nullopt)) return std::nullopt;
+  // Where every block is miscounted the next one is not sound either, but its fields are there.
+  const bool miscounted = std::max(Distance(leading, size), Distance(trailing, size)) <= kMiscountBytes;
+  const std::optional<Frame> next = miscounted ? frames.At(end) : std::nullopt;
+  const bool next_alike =
+      next && next->is_known && (!next->is_packet || (next->caplen != 0 && next->data_end() < next->end));
+  const bool next_cut = trailing == size && !window.Reaches(end + pcapng::kPacketDataAt);
+  if (!next_alike && !next_cut && !frames.Lands(end, std::nullopt)) return std::nullopt;
   // After a short write, this may be the trailer of a whole block inside.
   if (trailing < size && SoundLength(window, end - trailing, order, trailing) == trailing) return std::nullopt;
   const bool unaligned = trailing == leading && leading % 4 != 0 && Padded(leading) == Padded(size);

@@ -9,6 +9,12 @@ constexpr uint64_t kPieceBytes = 2 * kKiB;
 // Packets from several queues arrive out of order by about this much, even where none has yet.
 constexpr int64_t kLeastJitterNanos = 1'000'000;
 
+// The C library's buffer and the file system's cluster.
+constexpr uint64_t kPageBytes = 4096;
+
+// Two programs that write one file start at about the same time.
+constexpr int64_t kWritersApartNanos = int64_t{10} * kNanosPerSecond;
+
 // What following one record costs, in bytes of the allowance.
 constexpr uint64_t kRecordCostBytes = 16;
 
@@ -44,6 +50,17 @@ std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from
 bool Search::Fits(const Chain& chain) const {
   if (!chain.time || !clock_) return !options_.opening && chain.packets == 0;
   return AreNear(*clock_, *chain.time) && NanosBetween(*chain.time, *clock_) <= JitterNanos(frames_.habits());
+}
+
+// Two writers, and clusters in the wrong order, leave runs of whole pages from the capture's own time. Such a run may
+// be older than the record before it and shorter than a jumbo frame, like a payload.
+bool Search::FillsPage(const Chain& chain, uint64_t damage_from) const {
+  const Habits& habits = frames_.habits();
+  const uint64_t page = chain.start / kPageBytes * kPageBytes;
+  if (page < damage_from || chain.end + frames_.framing().header_bytes() < page + kPageBytes || chain.LacksEvidence())
+    return false;
+  if (!chain.time || !clock_ || !habits.first_time || !AreNear(*chain.time, *clock_)) return false;
+  return NanosBetween(*chain.time, *habits.first_time) <= kWritersApartNanos && chain.ending == Chain::Ending::kBroken;
 }
 
 // Whether a chain that starts inside the held record cuts it short, rather than being its payload.
@@ -97,7 +114,9 @@ bool Search::Outranks(const Chain& rival, const Chain& chain) const {
 SearchResult Search::Find(uint64_t from, uint64_t limit, const Frame* held) {
   if (held != nullptr && held->time) clock_ = held->time;
   SearchResult result;
+  const uint64_t damage_from = from;
   while (const std::optional<Chain> chain = NextChain(frames_, from, limit)) {
+    if (FillsPage(*chain, damage_from)) return {chain, from, result.payload_records};
     const bool inside = held != nullptr && chain->start < held->end;
     std::optional<Chain> rival;
     if (!inside || Interrupts(*chain, *held)) {

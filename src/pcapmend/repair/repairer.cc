@@ -10,6 +10,9 @@ namespace {
 // Each link type is an open file.
 constexpr size_t kMostFiles = 64;
 
+// Each joined capture is compared with so many at most, and then a new section starts.
+constexpr size_t kMostClassicInterfaces = 64;
+
 bool NeedsNanoseconds(const InterfaceRecord& record) {
   return kMicrosPerSecond % TicksPerSecond(record.interface.resolution).value_or(1) != 0;
 }
@@ -44,6 +47,7 @@ void Repairer::OnSection(const Section& section) {
     return;
   }
   if (!pcapng_) SwitchToPcapng(section.origin.offset);
+  classic_interfaces_.clear();
   if (pcapng_) pcapng_->Write(section);
 }
 
@@ -55,7 +59,7 @@ void Repairer::OnInterface(const InterfaceRecord& record) {
   }
   if (record.origin.format == Format::kPcap) {
     sources_.clear();
-    source_is_described_ = false;
+    source_number_.reset();
     source_packets_ = 0;
   } else {
     Reframe(record.origin, "from pcapng to pcap");
@@ -85,17 +89,28 @@ bool Repairer::OnPacket(const Packet& packet) {
     pcapng_->Write(packet);
     return true;
   }
-  if (!source_is_described_) DescribeClassic(sources_.front());
+  Packet renumbered = packet;
+  if (!source_number_) source_number_ = DescribeClassic(sources_.front());
+  renumbered.interface = *source_number_;
   Reframe(packet.origin, "from pcap to pcapng");
-  pcapng_->Write(packet);
+  pcapng_->Write(renumbered);
   return true;
 }
 
-void Repairer::DescribeClassic(const InterfaceRecord& source) {
+// Joined classic captures share a section: Wireshark's tools mix up the interfaces of several.
+uint32_t Repairer::DescribeClassic(InterfaceRecord source) {
   Reframe(source.origin, "from pcap to pcapng");
-  pcapng_->Write(Section{source.origin, source.interface.order});
-  pcapng_->Write(source);
-  source_is_described_ = true;
+  if (classic_interfaces_.size() == kMostClassicInterfaces) classic_interfaces_.clear();
+  if (classic_interfaces_.empty()) pcapng_->Write(Section{source.origin, source.interface.order});
+  if (!classic_interfaces_.empty()) source.interface.order = classic_interfaces_.front().order;
+  const auto number =
+      static_cast<uint32_t>(std::find(classic_interfaces_.begin(), classic_interfaces_.end(), source.interface) -
+                            classic_interfaces_.begin());
+  if (number == classic_interfaces_.size()) {
+    classic_interfaces_.push_back(source.interface);
+    pcapng_->Write(source);
+  }
+  return number;
 }
 
 bool Repairer::WriteAsPcap(const Packet& packet) {
@@ -151,11 +166,7 @@ void Repairer::SwitchToPcapng(uint64_t offset) {
   if (pcaps_.empty()) return;
   PcapWriter& file = pcaps_.front();
   ReframeWritten(offset, "from pcap to pcapng");
-  file.Replay([&](const Packet& packet) { writer.Write(packet); },
-              [&] {
-                writer.Write(Section{{}, file.interface().order});
-                writer.Write(InterfaceRecord{{}, file.interface()});
-              });
+  file.Replay([&](const Packet& packet) { writer.Write(packet); }, [&] { DescribeClassic({{}, file.interface()}); });
 }
 
 void Repairer::OnRun(const PacketRun& run) {
@@ -173,7 +184,7 @@ void Repairer::OnNanoseconds() {
   InterfaceRecord& source = sources_.front();
   source.interface.resolution = kNanoseconds;
   copies_records_ = false;
-  if (std::exchange(source_is_described_, false)) source = {{Format::kPcap, source.origin.offset}, source.interface};
+  if (std::exchange(source_number_, std::nullopt)) source = {{Format::kPcap, source.origin.offset}, source.interface};
   const bool alone = !pcapng_ && pcaps_.size() == 1 && pcaps_.front().packets() == source_packets_;
   if (alone && CanTakeBack(source.origin.offset, "nanoseconds")) pcaps_.front().RelabelAsNanoseconds();
 }

@@ -42,7 +42,7 @@ class Repairer final : public RecordSink {
   PcapWriter* FileFor(const InterfaceRecord& source, uint64_t offset);
   PcapWriter& Open(Spool& spool, InterfaceRecord source);
   void SwitchToPcapng(uint64_t offset);
-  void DescribeClassic(const InterfaceRecord& source);
+  uint32_t DescribeClassic(InterfaceRecord source);
   bool CanTakeBack(uint64_t offset, std::string_view what);
   void Reframe(const Origin& origin, std::string_view how);
   void ReframeWritten(uint64_t offset, std::string_view how);
@@ -57,8 +57,9 @@ class Repairer final : public RecordSink {
 
   std::vector<InterfaceRecord> sources_;  // of the input's present section, for classic output and input
   std::optional<InterfaceRecord> first_source_;
-  bool source_is_described_ = false;  // the classic one, in pcapng output
-  bool copies_records_ = false;       // the last packet went out as it came in
+  std::vector<Interface> classic_interfaces_;  // in the present section of pcapng output
+  std::optional<uint32_t> source_number_;      // among those
+  bool copies_records_ = false;                // the last packet went out as it came in
   PcapWriter* last_pcap_ = nullptr;
   uint64_t copied_framing_bytes_ = 0;  // in classic output: what a rewrite changes
   uint64_t source_packets_ = 0;
