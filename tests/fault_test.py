@@ -132,6 +132,24 @@ class EachCallTest(FaultTest):
                          preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
 
 
+class SecondThreadTest(FaultTest):
+    RAW = large(7_000_000)
+
+    def test_it_changes_no_output(self):
+        small_snaplen = self.RAW[:16] + b"\xdc\5\0\0" + self.RAW[20:] + capture(profile="jumbo").raw[24:]
+        for raw in (self.RAW[:-10], small_snaplen, self.RAW + MIXED.raw):
+            self.put("a", raw)
+            for jobs in "12":
+                self.run_command("repair", "a", "-fo", jobs, "-j", jobs)
+            self.assertTrue(self.get("1") == self.get("2"))
+
+    def test_its_failed_write_ends_the_repair(self):
+        self.put("a", self.RAW)
+        for limit in (5_000_000, len(self.RAW) - 1):
+            self.assert_fails(["repair", "a", "-o", "b", "-j2"], IO_FAILURE, "ulimit -f",
+                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+
+
 class MeanwhileTest(FaultTest):
     def meanwhile(self, change, system=""):
         """Repairs a to b, and calls `change` between the first read and the second."""

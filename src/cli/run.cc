@@ -92,6 +92,7 @@ class Session {
         printed_style_{console.color(), arguments.invocation},
         saved_style_{false, arguments.invocation},
         threads_(arguments.jobs > 0 ? arguments.jobs : UsableProcessors()) {
+    options_.second_thread = threads_ > plan_.tasks.size();
     options_.settings.charts = report_kind_ == ReportKind::kHtml;
     if (arguments.quiet || !console.can_show_progress()) return;
     options_.on_read = [&console](uint64_t bytes) { console.Advance(bytes); };

@@ -72,7 +72,10 @@ absl::StatusOr<FileJob> FileJob::Open(const std::string& input, const std::strin
 }
 
 absl::Status FileJob::OpenOutputs(const std::string& path, const FileInfo& input) {
-  WriteRules rules{.inputs = &options_->inputs, .replace = options_->force, .on_compress = options_->on_compress};
+  WriteRules rules{.inputs = &options_->inputs,
+                   .replace = options_->force,
+                   .second_thread = options_->second_thread,
+                   .on_compress = options_->on_compress};
   // The copy of a private capture is private too.
   if (input.kind == FileKind::kRegular) rules.permissions &= input.permissions | 0600;
   absl::StatusOr<std::unique_ptr<Destination>> output = Destination::Open(path, rules);

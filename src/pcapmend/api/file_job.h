@@ -22,6 +22,7 @@ struct JobOptions {
   Settings settings;
   bool force = false;                // replace existing files, and start where the room seems too small
   bool report_beside = true;         // write OUT.report.json beside an output that is a file
+  bool second_thread = false;        // write a large output on a thread of its own
   std::set<FileId> inputs;           // of the whole run: never written or replaced
   std::vector<std::string> sandbox;  // what is in force, for the reports
 

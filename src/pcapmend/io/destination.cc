@@ -2,11 +2,13 @@
 
 #include <cerrno>
 #include <map>
+#include <system_error>
 #include <utility>
 
 #include "pcapmend/io/atomic_file.h"
 #include "pcapmend/io/compressor.h"
 #include "pcapmend/io/paths.h"
+#include "pcapmend/io/write_behind.h"
 #include "pcapmend/report/escape.h"
 
 namespace pcapmend {
@@ -14,6 +16,9 @@ namespace {
 
 // Far more link types than real captures mix, and well below the usual limit of 1024 open files.
 constexpr size_t kMaxFurtherFiles = 255;
+
+// A smaller output is written before a thread would have paid for its start.
+constexpr uint64_t kWriteBehindBytes = 4 * kMiB;
 
 absl::Status OutputIsInput(const std::string& path) {
   return UsageError("the output '" + Printable(path) + "' is an input, and no input is ever written; choose another");
@@ -50,17 +55,22 @@ class FileDestination final : public Destination {
   void Write(Bytes bytes, std::optional<uint64_t> source_offset) override {
     // Once untouched bytes have moved, no later block is likely to be where it was.
     if (source_offset && source_offset != size_bytes_) StopSharing();
-    if (!IsShared(bytes)) Patch(size_bytes_, bytes);
+    if (rules_.second_thread && !behind_ && size_bytes_ >= kWriteBehindBytes && shared_bytes_ == 0) StartThread();
+    if (!behind_ && !IsShared(bytes)) Patch(size_bytes_, bytes);
+    if (behind_ && status_.ok()) status_ = behind_->Write(bytes);
     size_bytes_ += bytes.size();
   }
 
   bool IsStream() const override { return false; }
 
   void Patch(uint64_t offset, Bytes bytes) override {
+    Drain();
     if (status_.ok()) status_ = draft_.file().WriteAt(offset, bytes);
   }
 
   void Rewrite(const std::function<void(Bytes)>& replay) override {
+    Drain();
+    behind_.reset();
     absl::StatusOr<AtomicFile> fresh = AtomicFile::Create(path_, rules_.permissions);
     status_.Update(fresh.status());
     if (!status_.ok()) return;
@@ -78,7 +88,9 @@ class FileDestination final : public Destination {
   Output* Another(uint16_t linktype) override {
     if (further_.contains(linktype)) return further_[linktype].get();
     if (further_.size() == kMaxFurtherFiles) return nullptr;
-    absl::StatusOr<std::unique_ptr<FileDestination>> file = Create(LinktypeOutputName(path_, linktype), rules_);
+    WriteRules rules = rules_;
+    rules.second_thread = false;  // Memory must not grow with the number of link types.
+    absl::StatusOr<std::unique_ptr<FileDestination>> file = Create(LinktypeOutputName(path_, linktype), rules);
     status_.Update(file.status());
     return file.ok() ? further_.emplace(linktype, *std::move(file)).first->second.get() : nullptr;
   }
@@ -114,6 +126,7 @@ class FileDestination final : public Destination {
     for (const auto& [linktype, file] : further_) status_.Update(file->Finish());
     StopSharing();
     if (Compressor::IsWantedFor(path_)) Compress();
+    Drain();
     if (status_.ok() && rules_.is_capture) status_ = draft_.file().Sync();
     return status_;
   }
@@ -127,6 +140,18 @@ class FileDestination final : public Destination {
   }
 
  private:
+  void StartThread() {
+    try {
+      behind_.emplace(draft_.file(), size_bytes_);
+    } catch (const std::system_error&) {
+      rules_.second_thread = false;
+    }
+  }
+
+  void Drain() {
+    if (behind_) status_.Update(behind_->Drain());
+  }
+
   // Whether the draft already holds `bytes` at its end. The snapshot holds the same, and was just read into the cache.
   bool IsShared(Bytes bytes) {
     if (bytes.empty() || size_bytes_ + bytes.size() > shared_bytes_) return false;
@@ -152,6 +177,7 @@ class FileDestination final : public Destination {
   std::string path_;
   WriteRules rules_;
   AtomicFile draft_;
+  std::optional<WriteBehind> behind_;
   bool replaces_;
   uint64_t size_bytes_ = 0;
   absl::Status status_;

@@ -22,6 +22,7 @@ struct WriteRules {
   bool replace = false;                      // whether another existing file may be
   bool is_capture = true;                    // a capture is synced to the disk, and kept from terminals
   uint32_t permissions = 0666;               // before the umask
+  bool second_thread = false;                // whether one may write a large file
   CompressionProgress on_compress;           // may be empty
 };
 
