@@ -9,6 +9,9 @@
 #include "support/run.h"
 
 namespace pcapmend::test {
+
+void PrintTo(const Case& one, std::ostream* stream) { *stream << one.name(); }
+
 namespace {
 
 // The guarantees are checked a byte at a time, which takes too long above this.

@@ -3,6 +3,7 @@ import csv
 import gzip
 import json
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -32,6 +33,12 @@ class CorpusTest(unittest.TestCase):
         run(GENERATOR, self.folder, check=True)
         stale = {name for name, _ in contents(CORPUS).items() ^ contents(self.folder).items()}
         self.assertFalse(stale, "run: cmake --build build --target corpus")
+
+    def test_the_conformance_page_names_real_codes(self):
+        page = (CORPUS.parent / "docs" / "conformance.md").read_text()
+        named = {code for row in re.findall(r"^\|.*", page, re.M) for code in re.findall(r"`(\w+(?:-\w+)+)`", row)}
+        self.assertTrue(named)
+        self.assertLessEqual(named, {path.name.split(".")[0] for path in (CORPUS / "codes").iterdir()})
 
     def test_each_case_gives_its_code_verdict_and_status(self):
         # The library's tests run every flavor under the sanitizers, where a process is slow to start.

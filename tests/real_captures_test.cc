@@ -25,7 +25,7 @@ class RealCapturesTest : public testing::Test {
 
 std::string KnownFaults(const std::string& name) {
   if (name.starts_with("test008-")) return "option-length-invalid";
-  if (name.starts_with("test102-")) return "option-overruns-block";
+  if (name.starts_with("test102-")) return "data-after-options";
   if (name == "pcapng-example.pcapng") return "invalid-utf8";
   return "";
 }
@@ -56,6 +56,11 @@ TEST_F(RealCapturesTest, ConvertToClassicFilesThatHoldEveryPacket) {
     Outcome outcome = Repair(bytes, {.to = Format::kPcap});
     outcome.further_outputs.push_back(outcome.output);
     Packets left = Read(bytes).packets;
+    for (Packet& packet : left) {
+      if (packet.time.seconds <= UINT32_MAX) continue;
+      EXPECT_TRUE(outcome.Has(Code::kPacketUnrepresentable)) << path;
+      packet.time = {UINT32_MAX, 999'999'000};
+    }
     for (const Buffer& file : outcome.further_outputs) {
       const Contents contents = Read(file);
       const auto elsewhere = [&](const Packet& packet) { return packet.linktype != contents.interfaces[0].linktype; };

@@ -174,7 +174,8 @@ TEST(DialectTest, WhatEditcapWritesComesBackWithTheOriginalsPackets) {
   const Capture c(kPcap, Traffic{.count = 30});
   for (const std::string dialect : {"modpcap", "nokiapcap", "rh6_1pcap", "suse6_3pcap"}) {
     const Outcome outcome = Repair(Editcap(c.bytes, "-F " + dialect));
-    EXPECT_EQ(outcome.Faults(), dialect == "modpcap" ? "kuznetzov-dialect" : "legacy-dialect") << dialect;
+    EXPECT_EQ(outcome.verdict(), Verdict::kValid) << dialect;
+    EXPECT_TRUE(outcome.Has(dialect == "modpcap" ? Code::kKuznetzovDialect : Code::kLegacyDialect)) << dialect;
     EXPECT_EQ(ReadWithLibpcap(outcome.output), c.packets) << dialect;
   }
 }

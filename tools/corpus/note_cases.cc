@@ -94,6 +94,14 @@ constexpr Case kCases[] = {
      [](const Capture& c) -> Example {
        return {c.flavor.Section(), Packets(), c.flavor.Header()};
      }},
+    {kSectionLengthUpdated, "", kNextGeneration, Verdict::kValid,
+     [](const Capture& c) -> Example {
+       const Flavor f = c.flavor;
+       const Buffer blocks = f.Description() + f.Records(c.packets) + f.Custom(Text("vendor"));
+       return {.input = f.Section({}, static_cast<int64_t>(blocks.size())) + blocks,
+               .near_miss = f.Section() + blocks,
+               .settings = {.scrub = true}};
+     }},
     {kUnknownBlock, "", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example {
        return {Beside(c, c.flavor.Block(0x80000001, Text("local"))), {}, Beside(c, c.flavor.Custom(Text("vendor")))};

@@ -148,7 +148,7 @@ constexpr Case kCases[] = {
     {kCaplenOverMaximum, "", kClassic, Verdict::kDamaged,
      [](const Capture& c) -> Example {
        const Buffer lengths = c.flavor.U32(0x7fffff00) + c.flavor.U32(0x7fffff00);
-       return {Overwrite(c.bytes, c.CaplenField(kMiddle), lengths), Without(c.packets, kMiddle), {}, {kFramingLost}};
+       return {Overwrite(c.bytes, c.CaplenField(kMiddle), lengths), {}, {}, {kOriginalLengthImplausible}};
      }},
     {kCaplenOverMaximum, "confirmed", kAll, Verdict::kDamaged, Oversize},
     {kCaplenDamaged, "", kClassic, Verdict::kDamaged,
@@ -182,7 +182,11 @@ constexpr Case kCases[] = {
     {kLegacyDialect, "nokia", kClassicMicro, Verdict::kValid,
      [](const Capture& c) { return LongerHeaders(c, c.flavor.Header(), Zeros(4)); }},
     {kLegacyDialect, "suse", kClassicMicro, Verdict::kValid,
-     [](const Capture& c) { return LongerHeaders(c, KuznetzovHeader(c), KuznetzovFields(c.flavor) + Zeros(4)); }},
+     [](const Capture& c) {
+       Example example = LongerHeaders(c, KuznetzovHeader(c), KuznetzovFields(c.flavor) + Zeros(4));
+       example.also = {kKuznetzovDialect};  // whose magic it shares
+       return example;
+     }},
     {kLegacyDialect, "ixia", kClassicMicro, Verdict::kValid,
      [](const Capture& c) -> Example {
        return {Insert(c.With32(0, 0x1c0001ab), c.Start(0), c.flavor.U32(c.bytes.size() - c.Start(0)))};

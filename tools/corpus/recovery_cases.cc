@@ -34,11 +34,13 @@ Example Headerless(const Capture& sound) {
   return {Part(c.bytes, c.Start(0)), c.packets, c.bytes, {kMissingFileHeader, kInterfaceMissing}};
 }
 
-// Packets of text, each with two line ends, pass through `transport`.
-Example Transported(const Capture& sound, const std::string& line_end, Buffer (*transport)(const Buffer&)) {
+// Packets of text pass through `transport`. They take turns at the kinds of line end, so that lengths and checksums
+// leave one way back.
+Example Transported(const Capture& sound, const std::vector<std::string>& line_ends,
+                    Buffer (*transport)(const Buffer&)) {
   Packets packets = sound.packets;
   for (size_t i = 0; i <= kLast; ++i) {
-    packets[i].SetData(Frame(Text("HELO " + std::to_string(i)) + Times(2, Text(line_end + "QUIT")), kLinkEthernet, i));
+    packets[i].SetData(Frame(Text("NOOP" + line_ends[i % line_ends.size()] + "QUIT"), kLinkEthernet, i));
   }
   const Capture c(sound.flavor, packets);
   return {transport(c.bytes), packets, c.bytes};
@@ -120,12 +122,21 @@ constexpr Case kCases[] = {
                {kCaplenOverMaximum}};
      }},
     {kTerminalLineEnds, "", kAll, Verdict::kDamaged,
-     [](const Capture& c) { return Transported(c, "\r\n", ThroughTerminal); }},
-    {kAsciiTransfer, "", kAll, Verdict::kDamaged, [](const Capture& c) { return Transported(c, "\r\n", FtpToUnix); }},
+     [](const Capture& c) {
+       return Transported(c, {"\n", "\r\n", "\r"}, ThroughTerminal);
+     }},
+    {kAsciiTransfer, "", kAll, Verdict::kDamaged,
+     [](const Capture& c) {
+       return Transported(c, {"\r\n", "\n", "\r\n"}, FtpToUnix);
+     }},
     {kAsciiTransfer, "to-windows", kAll, Verdict::kDamaged,
-     [](const Capture& c) { return Transported(c, "\r\nRSET\n", FtpToWindows); }},
+     [](const Capture& c) {
+       return Transported(c, {"\n", "\r\n", "\n"}, FtpToWindows);
+     }},
     {kPowershellRedirect, "", kAll, Verdict::kDamaged,
-     [](const Capture& c) { return Transported(c, "\n", ThroughPowerShell); }},
+     [](const Capture& c) {
+       return Transported(c, {"\n", "\r\n", "\r"}, ThroughPowerShell);
+     }},
     {kCompressedStreamCut, "", kAll, Verdict::kTruncated,
      [](const Capture& c) -> Example {
        const Buffer gzip = StoredGzip(c.bytes);
