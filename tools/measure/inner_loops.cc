@@ -7,6 +7,7 @@
 #include <iostream>
 #include <sstream>
 #include <string>
+#include <vector>
 
 #include "pcapmend/api/engine.h"
 
@@ -25,9 +26,15 @@ class DiscardingOutput : public Output {
   Output* Another(uint16_t /*linktype*/) override { return nullptr; }
 };
 
-void Run(benchmark::State& state, const std::string& content, bool repair, bool fast_paths) {
-  const Settings settings = {.fast_paths = fast_paths};
-  const Bytes input = AsBytes(content);
+std::vector<std::string>& Inputs() {
+  static std::vector<std::string> inputs;
+  return inputs;
+}
+
+void Run(benchmark::State& state) {
+  const Bytes input = AsBytes(Inputs()[static_cast<size_t>(state.range(0))]);
+  const bool repair = state.range(1) != 0;
+  const Settings settings = {.fast_paths = state.range(2) != 0};
   DiscardingOutput output;
   for ([[maybe_unused]] const auto iteration : state) {
     Engine engine(settings, repair ? &output : nullptr);
@@ -42,12 +49,11 @@ void Run(benchmark::State& state, const std::string& content, bool repair, bool 
 bool Register(const std::filesystem::path& path) {
   std::ostringstream content;
   if (!(content << std::ifstream(path, std::ios::binary).rdbuf())) return false;
-  for (const bool repair : {false, true}) {
-    for (const bool fast : {true, false}) {
-      const std::string name = path.filename().string() + (repair ? "/repair" : "/check") + (fast ? "/fast" : "/plain");
-      benchmark::RegisterBenchmark(name.c_str(), Run, content.str(), repair, fast)->Unit(benchmark::kMillisecond);
-    }
-  }
+  benchmark::RegisterBenchmark(path.filename().c_str(), &Run)
+      ->ArgNames({"input", "repair", "fast"})
+      ->ArgsProduct({{std::ssize(Inputs())}, {0, 1}, {1, 0}})
+      ->Unit(benchmark::kMillisecond);
+  Inputs().push_back(content.str());
   return true;
 }
 
