@@ -14,9 +14,6 @@
 namespace pcapmend {
 namespace {
 
-// Far more link types than real captures mix, and well below the usual limit of 1024 open files.
-constexpr size_t kMaxFurtherFiles = 255;
-
 // A smaller output is written before a thread would have paid for its start.
 constexpr uint64_t kWriteBehindBytes = 4 * kMiB;
 
@@ -87,7 +84,6 @@ class FileDestination final : public Destination {
 
   Output* Another(uint16_t linktype) override {
     if (further_.contains(linktype)) return further_[linktype].get();
-    if (further_.size() == kMaxFurtherFiles) return nullptr;
     WriteRules rules = rules_;
     rules.second_thread = false;  // Memory must not grow with the number of link types.
     absl::StatusOr<std::unique_ptr<FileDestination>> file = Create(LinktypeOutputName(path_, linktype), rules);
