@@ -40,7 +40,7 @@ Example Transported(const Capture& sound, const std::vector<std::string>& line_e
                     Buffer (*transport)(const Buffer&)) {
   Packets packets = sound.packets;
   for (size_t i = 0; i <= kLast; ++i) {
-    packets[i].SetData(Frame(Text("NOOP" + line_ends[i % line_ends.size()] + "QUIT"), kLinkEthernet, i));
+    packets[i].SetData(Frame(Text("DATA." + line_ends[i % line_ends.size()] + "QUIT"), kLinkEthernet, i));
   }
   const Capture c(sound.flavor, packets);
   return {transport(c.bytes), packets, c.bytes};
