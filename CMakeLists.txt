@@ -42,3 +42,14 @@ include(cmake/packaging.cmake)
 if(PCAPMEND_BUILD_TESTS)
   add_subdirectory(tests)
 endif()
+
+# CI builds these several times over from a cold cache, and the standard headers are nearly half of that work.
+# Elsewhere ccache gains more, and precompiled headers would switch it off.
+if(PROJECT_IS_TOP_LEVEL AND "$ENV{CI}" STREQUAL "true")
+  foreach(target IN ITEMS pcapmend_core pcapmend_internal pcapmend_cases pcapmend_test_support)
+    if(TARGET ${target})
+      target_precompile_headers(${target} PRIVATE <algorithm> <array> <deque> <functional> <memory> <optional> <span>
+                                <string> <vector>)
+    endif()
+  endforeach()
+endif()
