@@ -44,6 +44,12 @@ void Engine::Commit(size_t size) {
 
 bool Engine::refused() const { return parts_->log.refused(); }
 
+void Engine::Refuse(Code code, std::string_view detail, Arguments arguments) {
+  if (!refused()) parts_->reader.CatchUp();
+  parts_->repairer.Flush();
+  parts_->log.Refuse(code, parts_->input_bytes, detail, arguments);
+}
+
 Log& Engine::log() { return parts_->log; }
 
 Report Engine::Finish() {

@@ -28,7 +28,10 @@ class Engine {
   // Whether the input was refused, so that more of it changes nothing.
   bool refused() const;
 
-  // For the findings, layers and refusals of whoever decompresses the input.
+  // Refuses the input once all that was fed has had its say, so that the report does not depend on chunking.
+  void Refuse(Code code, std::string_view detail, Arguments arguments);
+
+  // For the findings and layers of whoever decompresses the input.
   Log& log();
 
   // Ends the input. Call it once.

@@ -94,8 +94,8 @@ class Pipeline::Stages {
 
   void AddLayer(const Codec& codec) {
     if (layers_.size() == kMaxLayers) {
-      return Refuse(Code::kLimitLayers, "found {} inside {} layers of compression, which is the limit",
-                    {codec.name, kMaxLayers});
+      return engine_.Refuse(Code::kLimitLayers, "found {} inside {} layers of compression, which is the limit",
+                            {codec.name, kMaxLayers});
     }
     const uint64_t window = layers_.empty() ? kMaxOuterWindowBytes : kMaxInnerWindowBytes;
     layers_.push_back(std::make_unique<Decompressor>(codec, window, engine_.log()));
@@ -112,15 +112,15 @@ class Pipeline::Stages {
   void CheckLimits(size_t stage) {
     const Decompressor& layer = *layers_[stage];
     if (layer.window_too_large()) {
-      Refuse(Code::kLimitWindow, "layer {} asks for a window over the limit of {} MiB",
-             {stage + 1, layer.max_window_bytes() / kMiB});
+      engine_.Refuse(Code::kLimitWindow, "layer {} asks for a window over the limit of {} MiB",
+                     {stage + 1, layer.max_window_bytes() / kMiB});
     }
     const uint64_t produced = layer.produced_bytes();
     const uint64_t consumed = layers_.front()->consumed_bytes();
     const uint64_t floor = stage + 1 < layers_.size() ? kNestedRatioFloorBytes : kRatioFloorBytes;
     if (produced > floor && (produced - 1) / consumed >= settings_.max_ratio) {
-      Refuse(Code::kLimitRatio, "{} bytes have become {}, which is more than {} times as many (--max-ratio)",
-             {consumed, produced, settings_.max_ratio});
+      engine_.Refuse(Code::kLimitRatio, "{} bytes have become {}, which is more than {} times as many (--max-ratio)",
+                     {consumed, produced, settings_.max_ratio});
     }
   }
 
@@ -130,12 +130,8 @@ class Pipeline::Stages {
     engine_.Commit(allowed);
     delivered_bytes_ += allowed;
     if (allowed < size) {
-      Refuse(Code::kLimitBytes, "the capture goes on past {} bytes (--max-bytes)", {settings_.max_bytes});
+      engine_.Refuse(Code::kLimitBytes, "the capture goes on past {} bytes (--max-bytes)", {settings_.max_bytes});
     }
-  }
-
-  void Refuse(Code code, std::string_view detail, Arguments arguments) {
-    engine_.log().Refuse(code, delivered_bytes_, detail, arguments);
   }
 
   const Settings& settings_;

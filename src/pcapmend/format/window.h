@@ -55,6 +55,7 @@ class Window {
 
   // After starving: waits for more than was missed, so that a costly decision is not made again for each byte.
   void WaitLonger();
+  void StopWaiting() { wanted_ = 0; }
 
   // Whether a decision can be made again, which ends the starving.
   bool Ready() {

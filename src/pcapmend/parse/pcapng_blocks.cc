@@ -147,7 +147,7 @@ void PcapngParser::TakePacket(Current& current) {
     intake_.EndPacket();
     return;
   }
-  const size_t data_end = fields.data_at + packet.data.size();
+  size_t data_end = fields.data_at + packet.data.size();
   const Admission admission = intake_.Admit(packet, current.mend.size, interfaces_[*number]);
   if (admission.dropped) return;
   const Region place = Kept(current.offset, current.mend.size);
@@ -156,7 +156,10 @@ void PcapngParser::TakePacket(Current& current) {
     log.Add(Code::kSimplePacketAmbiguous, place, "{} interfaces", {interfaces_.size()});
   }
   const size_t kept_end = fields.data_at + packet.data.size();
-  log.Book(Code::kCaplenOverMaximum, Dropped(current.offset + kept_end, data_end - kept_end));
+  if (kept_end < data_end) {
+    data_end = std::min<size_t>(Padded(data_end), current.block.size());
+    log.Book(Code::kCaplenOverMaximum, Dropped(current.offset + kept_end, data_end - kept_end));
+  }
   if (admission.caplen_cause) current.cause = admission.caplen_cause;
   BookPacketFields(current, fields, admission, packet);
   packet.options = CheckRest(current, data_end);

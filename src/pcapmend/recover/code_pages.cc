@@ -46,14 +46,6 @@ constexpr std::array<CodePage, 3> kCodePages = {{
 
 }  // namespace
 
-Utf16Decoder::Utf16Decoder(std::string_view name, std::u16string_view upper_half)
-    : name_(name), bytes_(size_t{1} << 16, -1) {
-  for (size_t byte = 0; byte < upper_half.size(); ++byte) {
-    bytes_[byte] = static_cast<int16_t>(byte);
-    bytes_[upper_half[byte]] = static_cast<int16_t>(0x80 + byte);
-  }
-}
-
 std::optional<Utf16Decoder> Utf16Decoder::For(Bytes head) {
   if (ByteReader(head, ByteOrder::kLittle).U16(0) != kByteOrderMark) return std::nullopt;
   std::optional<Utf16Decoder> best;
@@ -74,10 +66,12 @@ void Utf16Decoder::Decode(Bytes text, Buffer& out) {
     const std::optional<uint8_t> low = std::exchange(low_byte_, byte);
     if (!low) continue;
     low_byte_.reset();
-    const size_t character = size_t{byte} << 8 | *low;
+    const auto character = static_cast<char16_t>(byte << 8 | *low);
     if (character == kByteOrderMark) continue;
-    unknown_ += bytes_[character] < 0 ? 1U : 0U;
-    out.push_back(bytes_[character] < 0 ? '?' : static_cast<uint8_t>(bytes_[character]));
+    const size_t upper = character < 0x80 ? 0 : upper_half_.find(character);
+    const bool unknown = upper == std::u16string_view::npos;
+    unknown_ += unknown ? 1U : 0U;
+    out.push_back(unknown ? '?' : static_cast<uint8_t>(character < 0x80 ? character : 0x80 + upper));
   }
 }
 

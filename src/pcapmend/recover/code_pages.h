@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
-#include <vector>
 
 #include "pcapmend/format/bytes.h"
 
@@ -22,10 +21,10 @@ class Utf16Decoder {
   std::string_view code_page() const { return name_; }
 
  private:
-  Utf16Decoder(std::string_view name, std::u16string_view upper_half);
+  Utf16Decoder(std::string_view name, std::u16string_view upper_half) : name_(name), upper_half_(upper_half) {}
 
   std::string_view name_;
-  std::vector<int16_t> bytes_;  // by character; negative for one outside the code page
+  std::u16string_view upper_half_;
   std::optional<uint8_t> low_byte_;
   uint64_t unknown_ = 0;
 };

@@ -25,6 +25,11 @@ void Reader::Commit(size_t size) {
   Run();
 }
 
+void Reader::CatchUp() {
+  window_.StopWaiting();
+  Run();
+}
+
 void Reader::Finish() {
   if (text_) {
     text_->Close();
@@ -244,7 +249,9 @@ void Reader::CloseGap(const std::optional<Chain>& behind) {
   gap_.reset();
   oversize_.reset();
   if (!behind) {
-    const bool mendable = log().report().interface_count != 0 && !(pcapng_ && pcapng_->states_length());
+    // A dialect may not be told from fewer records, and a stated section length would no longer hold.
+    const bool mendable = pcap_ ? pcap_->layout().dialect == pcap::Dialect::kStandard
+                                : log().report().interface_count != 0 && !pcapng_->states_length();
     if (mendable) log().report().truncation = {sound_end_, offset - sound_end_};
     End(true);
     return;

@@ -30,6 +30,9 @@ class Reader {
   void Commit(size_t size);
   void Finish();
 
+  // Settles all that the bytes so far allow, which Commit may put off until more have come.
+  void CatchUp();
+
  private:
   enum class State : uint8_t { kOpening, kFindingStart, kSkipping, kParsing, kInDoubt, kSearching, kEnded };
 

@@ -40,6 +40,7 @@ bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
 }
 
 void Repairer::OnSection(const Section& section) {
+  if (spool_.size() == 0 && first_source_ && !asked_) Reframe(first_source_->origin, "from pcap to pcapng");
   sources_.clear();
   copies_records_ = false;
   if (asked_ == Format::kPcap) {
