@@ -4,6 +4,7 @@ tests/faults/inject.cc is preloaded into the program to cause the failures.
 """
 import errno
 import os
+import re
 import resource
 import shutil
 import signal
@@ -208,6 +209,19 @@ class RoomTest(FaultTest):
 
 
 class OtherKernelTest(FaultTest):
+    def test_the_kernel_sees_the_filter_before_the_first_read(self):
+        if b"instrumented" in self.run_command("check", "--sandbox=require", "-", input=b"", status=None).stderr:
+            self.skipTest("an instrumented build has no sandbox")
+
+        def filters(pid):
+            return int(re.search(r"Seccomp_filters:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
+
+        at = self.calls("check", self.put("a", SOUND.raw))[1].index("read") + 1
+        for mode, added in [("auto", 1), ("off", 0)]:
+            process = self.start("check", "a", "--sandbox", mode, env=environment(at=at, signal=int(signal.SIGSTOP)))
+            self.assertTrue(os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1]))
+            self.assertEqual(filters(process.pid) - filters("self"), added)
+
     def test_auto_takes_what_there_is_and_require_wants_all(self):
         self.put("a", CUT)
         offered = set(self.report("check", "a", status=1)["sandbox"])

@@ -10,6 +10,7 @@
 #include "absl/strings/str_replace.h"
 #include "cli/help.h"
 #include "cli/values.h"
+#include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/io/file.h"
 #include "pcapmend/report/escape.h"
@@ -166,7 +167,8 @@ class CommandParser {
     const auto take_all = [=](const CLI::results_t& values) {
       for (const std::string& value : values) {
         if (take(value)) continue;
-        throw CLI::ValidationError(names.substr(names.find("--")) + " takes " + expected + ", not '" + value + "'");
+        throw CLI::ValidationError(
+            Substitute("{} takes {}, not '{}'", {names.substr(names.find("--")), expected, value}));
       }
       return true;
     };

@@ -44,9 +44,9 @@ std::string ProgressLine(uint64_t done_bytes, uint64_t total_bytes, std::chrono:
   const std::string rate = Size(static_cast<uint64_t>(done / spent.count())) + "/s";
   if (done_bytes > total_bytes) return Substitute("{} read  {}", {Size(done_bytes), rate});
   const double share = done / static_cast<double>(total_bytes);
-  const std::string figures = Substitute("{}%  {} of {}  {}  {} left",
-                                         {static_cast<uint64_t>(100 * share), Size(done_bytes), Size(total_bytes), rate,
-                                          Duration(static_cast<uint64_t>(1000 * spent.count() * (1 - share) / share))});
+  std::string figures = Substitute("{}%  {} of {}  {}  {} left",
+                                   {static_cast<uint64_t>(100 * share), Size(done_bytes), Size(total_bytes), rate,
+                                    Duration(static_cast<uint64_t>(1000 * spent.count() * (1 - share) / share))});
   if (columns <= kFigureColumns) return figures;
   const size_t width = std::min(kMaxBarColumns, columns - kFigureColumns);
   const auto filled = static_cast<size_t>(share * static_cast<double>(width));

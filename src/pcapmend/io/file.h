@@ -1,12 +1,12 @@
 // Open files, what is known of a path, and I/O failures put into words.
 #pragma once
 
-#include <compare>
 #include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -25,13 +25,8 @@ inline constexpr size_t kReadBytes = 128 * kKiB;
 absl::Status UsageError(const std::string& message);
 absl::Status IoError(std::string_view action, std::string_view name, int error_number);
 
-// The same for all names of one file.
-struct FileId {
-  uint64_t device = 0;
-  uint64_t inode = 0;
-
-  friend auto operator<=>(const FileId&, const FileId&) = default;
-};
+// Device and inode, which are the same for all names of one file.
+using FileId = std::pair<uint64_t, uint64_t>;
 
 enum class FileKind : uint8_t { kRegular, kFolder, kLink, kOther };
 
