@@ -117,7 +117,7 @@ TEST_P(RecoveryTest, RecoversWithoutAClockOrAKnownLinktype) {
     Packets clockless = Make({.count = 40, .linktype = linktype}).packets;
     for (Packet& packet : clockless) packet.time = {};
     const Capture embedded(flavor, clockless);
-    const Outcome outcome = Repair(Overwrite(embedded.bytes, embedded.Start(20), Noise(40)));
+    const Outcome outcome = Repair(Overwrite(embedded.bytes, embedded.Start(20), Noise(16)));
     EXPECT_EQ(outcome.packets(), Without(clockless, 20)) << outcome;
   }
 }

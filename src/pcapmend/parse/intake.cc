@@ -111,7 +111,8 @@ void Intake::CheckLengths(Packet& packet, Region place, const Link& link, Admiss
   if (packet.original > std::max(kLargestOriginal, caplen)) {
     log.Add(Code::kOriginalLengthImplausible, place, "original length {} for {} captured bytes",
             {packet.original, caplen});
-    admission.original_cause = Code::kOriginalLengthImplausible;
+    // Of an empty record nothing else is left.
+    (caplen == 0 ? admission.dropped : admission.original_cause) = Code::kOriginalLengthImplausible;
     packet.original = caplen;
   } else if (packet.original < caplen) {
     if (!packet.partial) {
@@ -124,7 +125,7 @@ void Intake::CheckLengths(Packet& packet, Region place, const Link& link, Admiss
   if (caplen > link.snaplen) {
     log.Add(Code::kCaplenOverSnaplen, place, "captured length {}, snaplen {}", {caplen, link.snaplen});
   }
-  if (caplen == 0) {
+  if (caplen == 0 && !admission.dropped) {
     log.Add(Code::kEmptyRecord, place, "original length {}", {packet.original});
   } else if (stored < packet.original && stored < std::min(link.snaplen, link.max_caplen) && !packet.partial) {
     log.Add(Code::kSlicedBelowSnaplen, place, "{} of {} bytes, snaplen {}", {caplen, packet.original, link.snaplen});

@@ -84,6 +84,7 @@ void PcapParser::CheckVersion(const ByteReader& header) {
                   "version {}.{}, expected 2.4", {major, minor});
   if (!legacy) return;
   layout_.either_length_first = true;
+  readers_swap_lengths_ = minor != 3;
   if (minor == 2 && header.U32(0) == pcap::kMicrosMagic && AixLinktype(header.U32(pcap::kLinkAt))) {
     layout_.dialect = pcap::Dialect::kAix;
     layout_.nanos = true;

@@ -224,6 +224,10 @@ void PcapParser::BookFields(const pcap::RecordHeader& header, const Packet& pack
   }
   const size_t lengths_at = layout_.caplen_at();
   const ByteReader stored(intake_.window.Peek(start + lengths_at, 8), layout_.order);
+  if (readers_swap_lengths_ && stored.U32(0) < stored.U32(4)) {
+    log.Add(Code::kUnsupportedVersion, Kept(start + lengths_at, 8),
+            "this record has its lengths in the order of 2.4, and readers swap them");
+  }
   if (stored.U32(0) != packet.data.size()) {
     log.Book(caplen_cause.value_or(Code::kLegacyVersion), Changed(start + lengths_at, 4));
   }

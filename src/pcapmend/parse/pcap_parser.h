@@ -75,6 +75,7 @@ class PcapParser {
   uint64_t header_offset_ = 0;
   uint64_t packets_before_ = 0;
   uint64_t wary_from_ = 0;
+  bool readers_swap_lengths_ = false;  // whichever is smaller
   bool magic_booked_ = false;
   bool time_unit_settled_ = false;
 };

@@ -145,7 +145,7 @@ class Judge {
     const std::optional<Chain>& found = result_.search.chain;
     const std::optional<Time> previous = frames_.habits().previous_time;
     const std::optional<Time> time = held != nullptr ? held->time : previous;
-    if (!found || found->file_start || !time || *time == Time{} || !allowance_.Covers(found->start)) return false;
+    if (!found || found->file_start || !time || !allowance_.Covers(found->start)) return false;
     bool older = false;
     std::optional<Frame> frame = frames_.At(found->start);
     for (;; frame = frames_.At(frame->end)) {

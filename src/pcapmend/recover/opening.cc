@@ -33,8 +33,10 @@ std::optional<Opening> ClassicOpening(Window& window, const pcap::Layout& layout
   if (header.size() < layout.file_header_bytes()) return Opening{kCutHeader, {Format::kPcap, layout}};
   // A writer may be killed inside its header and started again.
   for (size_t at = 4; at < pcap::kFileHeaderBytes; ++at) {
-    if (pcap::LayoutOfMagic(Slice(header, at)) && pcap::StartsFileHeader(window.Peek(at, pcap::kTimeZoneAt)))
-      return Opening{};
+    if (!pcap::LayoutOfMagic(Slice(header, at)) || !pcap::StartsFileHeader(window.Peek(at, pcap::kTimeZoneAt)))
+      continue;
+    const pcap::RecordHeader first = layout.Read(window.Peek(header.size(), layout.header_bytes()));
+    if (first.caplen > first.original || first.original > 2 * kLargestOriginal) return Opening{};
   }
   return Opening{kFileHeader, {Format::kPcap, layout}};
 }

@@ -85,7 +85,7 @@ void Reader::FindStart() {
   const Region before = Dropped(0, chain->start);
   if (before.length != 0 && only_zeros_) {
     log().Add(Code::kZeroFilledHole, before, "{} zeros", {before.length});
-  } else if (chain->file_start) {
+  } else if (before.length != 0 && chain->file_start) {
     log().Add(Code::kLeadingData, before, "{} bytes before the file header", {before.length});
   }
   if (chain->file_start) {

@@ -65,19 +65,17 @@ bool Search::FillsPage(const Chain& chain, uint64_t damage_from) const {
 
 // Whether a chain that starts inside the held record cuts it short, rather than being its payload.
 bool Search::Interrupts(const Chain& chain, const Frame& held) const {
-  const bool comparable = chain.time && held.time;
-  const bool later = comparable && *held.time < *chain.time && Fits(chain);
-  const bool timely = !comparable || later || *held.time == *chain.time;
+  const bool comparable = chain.time && clock_;
+  const bool timely = !comparable || (*clock_ <= *chain.time && Fits(chain));
+  const bool later = comparable && timely && (*clock_ < *chain.time || IsDated(*clock_));
   const bool outlasts = chain.last_start >= held.end || chain.ending == Chain::Ending::kLong;
-  if (!frames_.window().Reaches(held.end)) return chain.Lasts() && (timely || outlasts);
+  if (!frames_.window().Reaches(held.end)) return chain.Lasts() ? timely || outlasts : later && chain.ticking != 0;
   if (!outlasts) return later || (chain.ending == Chain::Ending::kClean && timely);
   if (chain.file_start || frames_.framing().format == Format::kPcapng || chain.start + 8 < held.end) return true;
   // Where bytes of a timestamp are lost, its header seems to start in the end of the sound record before it.
   const std::optional<Frame> first = frames_.At(chain.start);
   const std::optional<Frame> second = first ? frames_.At(first->end) : std::nullopt;
-  const bool in_order = !second || !second->legal || second->time >= chain.time;
-  const Bytes data = frames_.window().Peek(held.data_start, held.caplen);
-  return timely && in_order && (!held.linktype || VerifyChecksum(*held.linktype, data) != Checksum::kGood);
+  return timely && (!second || !second->legal || second->time >= chain.time);
 }
 
 // A later chain near enough that `chain` could be payload before it: one that fits the clock, or that lasts.
@@ -112,7 +110,7 @@ bool Search::Outranks(const Chain& rival, const Chain& chain) const {
 }
 
 SearchResult Search::Find(uint64_t from, uint64_t limit, const Frame* held) {
-  if (held != nullptr && held->time) clock_ = held->time;
+  if (held != nullptr && held->time && (held->lengths_agree || !clock_)) clock_ = held->time;
   SearchResult result;
   const uint64_t damage_from = from;
   while (const std::optional<Chain> chain = NextChain(frames_, from, limit)) {
