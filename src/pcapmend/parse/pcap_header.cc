@@ -47,9 +47,8 @@ void PcapParser::ReadFileHeader() {
   } else if (role_ == Role::kFirst) {
     record.snaplen_offset = header_offset_ + pcap::kSnaplenAt;
   }
-  // A later finding may still book the magic or the snaplen.
-  const uint64_t pending = (magic_booked_ ? 0U : 4U) + (record.snaplen_offset ? 4U : 0U);
-  record.origin.framing_bytes = size - (log.booked_bytes() - booked_before) - pending;
+  record.pending_bytes = (magic_booked_ ? 0U : 4U) + (record.snaplen_offset ? 4U : 0U);
+  record.origin.framing_bytes = size - (log.booked_bytes() - booked_before) - record.pending_bytes;
   link_ = intake_.Declare(record);
   intake_.window.AdvanceTo(header_offset_ + size);
 }

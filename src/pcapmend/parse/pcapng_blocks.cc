@@ -93,7 +93,7 @@ void PcapngParser::TakeInterface(Current& current) {
     interface.offset_seconds = static_cast<int64_t>(value->U64(0));
   }
   interfaces_.Describe(
-      Declare({OriginOf(current, 4), interface, current.offset + pcapng::kSnaplenAt, options.bytes()}));
+      Declare({OriginOf(current, 4), interface, current.offset + pcapng::kSnaplenAt, 4, options.bytes()}));
 }
 
 // Finds the packet's bytes where the captured length and the block disagree. Returns false if there is no packet.

@@ -28,6 +28,7 @@ struct InterfaceRecord {
   Origin origin;
   Interface interface;
   std::optional<uint64_t> snaplen_offset;  // of the field in the input, if its bytes are not yet booked
+  uint64_t pending_bytes = 0;              // beside `origin.framing_bytes`: those that a later finding may book
   std::optional<Bytes> options;            // of a block in the input; without them they follow from `interface`
 };
 

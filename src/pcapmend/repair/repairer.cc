@@ -40,7 +40,12 @@ bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
 }
 
 void Repairer::OnSection(const Section& section) {
-  if (spool_.size() == 0 && first_source_ && !asked_) Reframe(first_source_->origin, "from pcap to pcapng");
+  if (spool_.size() == 0 && first_source_ && asked_ != Format::kPcap) {
+    // A classic header without a packet gives way.
+    Origin unused = first_source_->origin;
+    unused.framing_bytes += first_source_->pending_bytes;
+    Reframe(unused, "from pcap to pcapng");
+  }
   sources_.clear();
   copies_records_ = false;
   if (asked_ == Format::kPcap) {
@@ -146,7 +151,10 @@ PcapWriter* Repairer::FileFor(const InterfaceRecord& source, uint64_t offset) {
     return nullptr;
   }
   std::optional<Spool> another = spool_.Another(linktype);
-  if (another) return &Open(further_spools_.emplace_back(std::move(*another)), source);
+  if (another) {
+    Reframe({source.origin.format, offset}, "to a pcap file for each link type");
+    return &Open(further_spools_.emplace_back(std::move(*another)), source);
+  }
   log_.Refuse(Code::kStreamNeedsOtherHeader, offset, "link type {} needs a pcap file of its own",
               {LinktypeName(linktype)});
   return nullptr;
