@@ -13,6 +13,7 @@ target_link_libraries(pcapmend_mutator_hooks PUBLIC pcapmend_mutation)
 # libFuzzer harnesses link it, and AFL++ loads it.
 add_library(pcapmend_mutator SHARED)
 target_link_libraries(pcapmend_mutator PRIVATE pcapmend_mutator_hooks)
+set_target_properties(pcapmend_mutator PROPERTIES SOVERSION 0)
 
 if(PROJECT_IS_TOP_LEVEL)
   install(TARGETS pcapmend_mutator)
