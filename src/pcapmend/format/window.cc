@@ -5,7 +5,9 @@
 namespace pcapmend {
 
 std::span<uint8_t> Window::Space(size_t size) {
-  const uint64_t settled = position_ - History().size() - start_;
+  // The kernel copies fastest between addresses that are aligned alike.
+  constexpr uint64_t kCacheLineBytes = 64;
+  const uint64_t settled = (position_ - History().size() - start_) / kCacheLineBytes * kCacheLineBytes;
   const Bytes live = Slice({memory_.get(), end_ - start_}, settled);
   // Moving to the front keeps the window in the processor's cache. Each byte moved is paid for by an eighth of a byte
   // settled, so that time stays linear under any look-ahead.

@@ -101,7 +101,8 @@ std::optional<bool> PcapParser::Testimony(uint64_t offset, int step, Walk& walk)
   Window& window = intake_.window;
   if (!window.Reaches(offset)) return false;
   const Bytes bytes = window.Peek(offset, layout_.header_bytes());
-  if (step > 0 && (bytes.empty() || IsFileHeaderAt(offset))) return true;
+  if (step > 0 && (bytes.empty() || IsFileHeaderAt(offset)))
+    return walk.vouched || (bytes.empty() && !intake_.habits.damaged);
   // A cut header confirms nothing by itself, but it ends a chain as the end of the file does.
   if (bytes.size() < layout_.header_bytes()) return step > 0 && walk.caplen == 0 ? !AllZero(bytes) : step > 1;
   const pcap::RecordHeader header = layout_.Read(bytes);
@@ -126,7 +127,7 @@ std::optional<bool> PcapParser::Testimony(uint64_t offset, int step, Walk& walk)
   if (step == 1 && !usual && intake_.habits.damaged) return false;
   if (step > 0 && agree && (clock_vouches || (near && legal))) return true;
   if (step > 1 && legal && (agree || (clock_vouches && header.caplen != 0 && time != walk.time))) return true;
-  walk = {true, time, header.caplen};
+  walk = {true, time, header.caplen, legal || walk.has_time};
   return std::nullopt;
 }
 

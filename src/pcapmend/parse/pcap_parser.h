@@ -49,6 +49,7 @@ class PcapParser {
     bool has_time = false;
     Time time;
     uint32_t caplen = 0;
+    bool vouched = false;  // it is legal, or near the time before it
   };
 
   void ReadFileHeader();

@@ -1,5 +1,8 @@
 #include "pcapmend/recover/chain.h"
 
+#include "pcapmend/format/pcapng.h"
+#include "pcapmend/parse/pcapng_lists.h"
+
 namespace pcapmend {
 namespace {
 
@@ -36,9 +39,21 @@ int ClockPoints(std::optional<Time> time, std::optional<Time> neighbour) {
 
 bool IsThisEra(std::optional<Time> time) { return time && time->seconds >= kYear1990 && time->seconds < kYear2038; }
 
-int BlockPoints(const Frame& frame, Grade grade) {
-  if (!frame.is_packet) return frame.is_known ? kSoundBlockPoints : 1;
-  if (frame.data_end() >= frame.end || frame.caplen == 0) return 1;
+// A false Interface Description Block would shift the ids of the true ones, so a short block shows its inside too.
+bool HasFramedOptions(const FrameReader& frames, const Frame& frame) {
+  const ByteReader block(
+      frames.window().Peek(frame.start, std::min<uint64_t>(frame.end - frame.start - pcapng::kTrailerBytes, kKiB)),
+      frames.framing().layout.order);
+  const pcapng::BlockInfo* info = pcapng::FindBlock(block.U32(0));
+  if (info == nullptr || !block.Has(pcapng::kBodyAt, info->fixed_bytes)) return false;
+  const bool lists_follow = info->type == pcapng::kInterfaceDescription || info->type == pcapng::kInterfaceStatistics ||
+                            info->type == pcapng::kNameResolution;
+  return !lists_follow || block.size() == kKiB || IsFramedList(block.Child(pcapng::kBodyAt + info->fixed_bytes));
+}
+
+int BlockPoints(const FrameReader& frames, const Frame& frame, Grade grade) {
+  if (!frame.is_packet) return frame.is_known && HasFramedOptions(frames, frame) ? kSoundBlockPoints : 0;
+  if (frame.data_end() >= frame.end || frame.caplen == 0) return 0;
   const bool telling = grade == Grade::kConfirmed || (frame.time && (frame.lengths_agree || IsThisEra(frame.time)));
   return telling ? kPacketBlockPoints : kSoundBlockPoints;
 }
@@ -103,9 +118,12 @@ class ChainFollower {
 
   bool Add(const Frame& frame, bool first) {
     const Grade grade = frame.is_packet && frame.caplen != 0 ? frames_.EvidenceOf(frame).grade : Grade::kUnknown;
-    const int points =
-        frames_.framing().format == Format::kPcap ? RecordPoints(frame, grade, first) : BlockPoints(frame, grade);
-    if (points < (first ? kLeastFirstPoints : 1)) return false;
+    const int points = frames_.framing().format == Format::kPcap ? RecordPoints(frame, grade, first)
+                                                                 : BlockPoints(frames_, frame, grade);
+    // A sound block carries a chain on even where it adds nothing, within reason.
+    const bool carries_on =
+        points > 0 || (frames_.framing().format == Format::kPcapng && chain_.records < kLongChainRecords);
+    if (first ? points < kLeastFirstPoints : !carries_on) return false;
     if (first) chain_.first_points = points;
     chain_.points += points;
     chain_.last_start = frame.start;

@@ -9,7 +9,6 @@
 #include "pcapmend/format/window.h"
 #include "pcapmend/parse/habits.h"
 #include "pcapmend/parse/interface_table.h"
-#include "pcapmend/recover/sieve.h"
 
 namespace pcapmend {
 
@@ -24,7 +23,6 @@ struct Framing {
   // The bytes before a packet's data.
   size_t header_bytes() const;
   uint32_t max_caplen() const { return linktype ? MaxCaplen(*linktype) : kUsualMaxCaplen; }
-  Sieve sieve() const { return {format == Format::kPcap ? layout.caplen_at() : 0, layout.order}; }
 };
 
 // A record or block, as its header describes it.

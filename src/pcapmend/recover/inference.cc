@@ -160,7 +160,8 @@ std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t of
     const Reading reading = ReadAs(frames.With(framing), offset);
     // Damage in the first record can shift the second header as a dialect does, but not the third as well.
     const bool cut = reading.records == 2 && !frames.window().Reaches(offset + 2 * kKiB);
-    if ((reading.records >= 3 || reading.clean || cut || best.records == 0) && reading.points > best.points) {
+    if ((reading.records >= 3 || reading.clean || cut || (best.records == 0 && other == kWideTimeval)) &&
+        reading.points > best.points) {
       best = reading;
       dialect = other;
     }

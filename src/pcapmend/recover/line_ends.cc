@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/recover/sieve.h"
 
 namespace pcapmend {
 namespace {
@@ -270,7 +271,9 @@ void LineEndRestorer::PassUnframed() {
   const Bytes piece = input_.Peek(input_.position(), kUnframedPieceBytes + Sieve::kReachBytes);
   if (input_.starved()) return;
   const size_t limit = std::min<size_t>(piece.size(), kUnframedPieceBytes);
-  const size_t size = allowance_.Covers(input_.position()) ? framing_.sieve().NextPlainly(piece, 1, limit) : limit;
+  const size_t size = allowance_.Covers(input_.position())
+                          ? Sieve(framing_.format, framing_.layout, false).NextPlainly(piece, 1, limit)
+                          : limit;
   restored_ = {kUnframed, Buffer(piece.begin(), piece.begin() + static_cast<ptrdiff_t>(size))};
   allowance_.Spend(kHeadCostBytes);
   input_.AdvanceTo(input_.position() + size);

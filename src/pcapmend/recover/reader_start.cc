@@ -2,6 +2,7 @@
 #include "pcapmend/recover/foreign.h"
 #include "pcapmend/recover/inference.h"
 #include "pcapmend/recover/reader.h"
+#include "pcapmend/recover/sieve.h"
 
 namespace pcapmend {
 

@@ -8,8 +8,10 @@ namespace {
 
 constexpr uint32_t kShortestEthernetFrame = 60;
 
-// A block's trailer is looked for this far behind its fixed content.
-constexpr uint64_t kLongestOptionsBytes = 64 * kKiB;
+constexpr uint64_t kUsualOptionsBytes = kKiB;
+
+// A guess makes the window hold no more than this.
+constexpr uint64_t kLongestBlockBytes = 2 * kMiB;
 
 // Writers that miscount a block's length are off by a field or three.
 constexpr uint64_t kMiscountBytes = 16;
@@ -75,22 +77,33 @@ std::optional<Mend> TryBlockEnd(const FrameReader& frames, const Frame& frame, u
               touched && frame.is_packet && ChecksumOf(frames, frame) != Checksum::kGood};
 }
 
-std::optional<Mend> ReconcileBlock(const FrameReader& frames, const Frame& frame) {
-  if (frame.is_packet && frame.caplen > kMiB) return std::nullopt;
-  const uint64_t content_end = frame.is_packet ? frame.data_end() : frame.start + pcapng::kBodyAt;
-  const uint64_t first = frame.start + Padded(content_end - frame.start) + pcapng::kTrailerBytes;
-  for (uint64_t end = first; end <= first + kLongestOptionsBytes && frames.window().Reaches(end); end += 4) {
-    if (const std::optional<Mend> mend = TryBlockEnd(frames, frame, end)) return mend;
-    // Options hold no blocks, so the trailer lies before the next one.
-    const uint32_t type = ByteReader(frames.window().Peek(end - 4, 4), frames.framing().layout.order).U32(0);
-    if (pcapng::FindBlock(type) != nullptr && frames.Lands(end - 4, std::nullopt)) break;
-    // And a packet's options start at once, and are few.
-    if (frame.is_packet && end > first + kKiB &&
-        (end > frame.end + kMiscountBytes || frame.end > first + kLongestOptionsBytes))
-      break;
+// Tries each aligned end of the block from `from` to `to`, both counted from its start.
+std::optional<Mend> TryBlockEnds(const FrameReader& frames, const Frame& frame, uint64_t from, uint64_t to) {
+  const ByteReader block(frames.window().Peek(frame.start, to), frames.framing().layout.order);
+  const uint64_t leading = frame.end - frame.start;
+  for (uint64_t size = from; size <= block.size(); size += 4) {
+    const uint32_t word = block.U32(size - pcapng::kTrailerBytes);
+    if (word == size || word == leading || size == leading) {
+      if (const std::optional<Mend> mend = TryBlockEnd(frames, frame, frame.start + size)) return mend;
+    }
+    // Options hold no packets, so the trailer lies before the next one.
+    if (word == pcapng::kEnhancedPacket && frames.Lands(frame.start + size - 4, std::nullopt)) break;
   }
-  const bool unpadded = (frame.end - frame.start) % 4 != 0 && frame.end >= content_end + pcapng::kTrailerBytes;
-  return unpadded && frame.end - frame.start <= 2 * kMiB ? TryBlockEnd(frames, frame, frame.end) : std::nullopt;
+  return std::nullopt;
+}
+
+// The trailer is looked for shortly behind the fixed content, and then around where the leading length leads.
+std::optional<Mend> ReconcileBlock(const FrameReader& frames, const Frame& frame) {
+  if (frame.is_packet && frame.caplen > kLongestBlockBytes) return std::nullopt;
+  const uint64_t content = (frame.is_packet ? frame.data_end() - frame.start : pcapng::kBodyAt) + pcapng::kTrailerBytes;
+  const uint64_t leading = frame.end - frame.start;
+  const uint64_t near_end = Padded(content) + kUsualOptionsBytes;
+  std::optional<Mend> mend = frame.is_known ? TryBlockEnds(frames, frame, Padded(content), near_end) : std::nullopt;
+  if (mend || leading < content || leading > kLongestBlockBytes) return mend;
+  if (leading % 4 != 0) mend = TryBlockEnd(frames, frame, frame.end);
+  if (mend || (frame.is_known && leading + kMiscountBytes <= near_end)) return mend;
+  const uint64_t from = Padded(std::max(leading, content + kMiscountBytes) - kMiscountBytes);
+  return TryBlockEnds(frames, frame, from, leading + kMiscountBytes);
 }
 
 }  // namespace

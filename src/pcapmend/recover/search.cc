@@ -1,5 +1,7 @@
 #include "pcapmend/recover/search.h"
 
+#include "pcapmend/recover/sieve.h"
+
 namespace pcapmend {
 namespace {
 
@@ -25,7 +27,7 @@ int64_t JitterNanos(const Habits& habits) { return std::max(kLeastJitterNanos, h
 // The next convincing chain. Moves `from` past its start, or to where the search stopped.
 std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from, uint64_t limit) {
   Window& window = frames.window();
-  const Sieve sieve = frames.framing().sieve();
+  const Sieve sieve(frames.framing().format, frames.framing().layout, frames.habits().short_originals);
   while (from < limit && !window.starved()) {
     const uint64_t base = from;
     const Bytes piece = window.Peek(base, std::min(kPieceBytes, limit - base) + Sieve::kReachBytes);

@@ -1,5 +1,7 @@
 #include "pcapmend/recover/sieve.h"
 
+#include "pcapmend/format/pcapng.h"
+
 namespace pcapmend {
 namespace {
 
@@ -27,15 +29,27 @@ auto MayBeMagic(Byte first, Byte second, Byte third, Byte fourth) {
 
 }  // namespace
 
+Sieve::Sieve(Format format, const pcap::Layout& layout, bool any_original)
+    : format_(format),
+      order_(layout.order),
+      any_original_(any_original || layout.either_length_first),
+      numbers_at_(format == Format::kPcap ? layout.caplen_at() : 0),
+      top_at_(numbers_at_ + (order_ == ByteOrder::kLittle ? 3 : 0)) {}
+
+inline bool Sieve::Passes(const ByteReader& bytes, size_t at) const {
+  const auto byte = [&](size_t i) { return static_cast<int8_t>(bytes.U8(at + i)); };
+  if (MayBeMagic(byte(0), byte(1), byte(2), byte(3)) != 0) return true;
+  const uint32_t first = bytes.U32(at + numbers_at_);
+  const uint32_t second = bytes.U32(at + numbers_at_ + 4);
+  if ((first | second) >> 24 != 0 || first == 0) return false;
+  if (format_ == Format::kPcapng) return pcapng::IsBlockLength(second) && pcapng::FindBlock(first) != nullptr;
+  return first <= second || any_original_;
+}
+
 size_t Sieve::NextPlainly(Bytes bytes, size_t from, size_t limit) const {
-  const ByteReader reader(bytes, ByteOrder::kLittle);
-  const auto byte = [&](size_t at) { return static_cast<int8_t>(reader.U8(at)); };
-  for (size_t at = from; at < limit; ++at) {
-    const bool small = (byte(at + top_at_) | byte(at + top_at_ + 4)) == 0;
-    if (small && reader.U64(at + numbers_at_) != 0) return at;
-    if (MayBeMagic(byte(at), byte(at + 1), byte(at + 2), byte(at + 3)) != 0) return at;
-  }
-  return limit;
+  const ByteReader reader(bytes, order_);
+  while (from < limit && !Passes(reader, from)) ++from;
+  return std::min(from, limit);
 }
 
 size_t Sieve::Next(Bytes bytes, size_t from, size_t limit) const {

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/format/pcap.h"
 
 namespace pcapmend {
 
@@ -12,10 +12,9 @@ class Sieve {
   // The sieve reads this far past an offset.
   static constexpr size_t kReachBytes = 32;
 
-  // Passes offsets where two 32-bit numbers stand at `numbers_at`, both below 2^24 and not both zero: the lengths of a
-  // record, or a block's type and length. It also passes the middle bytes of each magic number.
-  Sieve(size_t numbers_at, ByteOrder order)
-      : numbers_at_(numbers_at), top_at_(numbers_at + (order == ByteOrder::kLittle ? 3 : 0)) {}
+  // Passes offsets where a record's lengths are in range, or a block's type is known and its length
+  // possible. It also passes part of each magic number. With `any_original`, the lengths may be in either order.
+  Sieve(Format format, const pcap::Layout& layout, bool any_original);
 
   // The first offset in [from, limit) that passes, or `limit`.
   size_t Next(Bytes bytes, size_t from, size_t limit) const;
@@ -24,8 +23,13 @@ class Sieve {
   size_t NextPlainly(Bytes bytes, size_t from, size_t limit) const;
 
  private:
-  size_t numbers_at_;
-  size_t top_at_;
+  bool Passes(const ByteReader& bytes, size_t at) const;
+
+  Format format_;
+  ByteOrder order_;
+  bool any_original_;
+  size_t numbers_at_;  // the two lengths, or the type and the length
+  size_t top_at_;      // the top byte of the first
 };
 
 }  // namespace pcapmend

@@ -157,6 +157,9 @@ void PcapngWriter::Write(const Packet& packet) {
     End(pcapng::kSimplePacket, packet.data, {});
     return;
   }
+  if (packet.block_type == pcapng::kSimplePacket && !packet.partial) {
+    log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0), "from a Simple to an Enhanced Packet Block");
+  }
   const bool obsolete = packet.block_type == pcapng::kObsoletePacket;
   if (obsolete) {
     fields.U16(static_cast<uint16_t>(number)).U16(packet.drops);
