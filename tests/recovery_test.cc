@@ -135,6 +135,7 @@ TEST(Recovery, NanosecondsUnderTheMicrosecondMagic) {
   const Capture capture(nano, packets);
   const Buffer mislabelled = Overwrite(capture.bytes, 0, Cut(kPcap.Header(), 4));
   EXPECT_EQ(Repair(mislabelled).output, capture.bytes);
+  EXPECT_EQ(Repair(mislabelled, {.to = Format::kPcapng}).packets(), packets);
   EXPECT_EQ(Repair(mislabelled, {}, {.to_stream = true}).verdict(), Verdict::kRefused);
 }
 
@@ -422,6 +423,76 @@ TEST_P(RecoveryTest, CaptureInsideAPacketIsPayload) {
   for (size_t at = outer.Data(20); at < outer.Start(21) - 8; ++at) {
     ASSERT_EQ(RepairWhole(Cut(outer.bytes, at)).packets(), First(outer.packets, 20)) << at;
   }
+}
+
+TEST_P(RecoveryTest, StrayByteInOrBeforeAHeaderCostsOnlyThatRecord) {
+  // Read a byte out of step, both lengths are 256 times as large and still agree.
+  for (const size_t index : {0U, 36U}) {
+    for (size_t at = capture.Start(index); at < capture.Data(index); ++at) {
+      const Packets recovered = Repair(Insert(bytes, at, Text("\n"))).packets();
+      ASSERT_GE(recovered.size(), packets.size() - 1) << at;
+      ASSERT_LE(recovered.size(), packets.size()) << at;
+      EXPECT_EQ(From(recovered, recovered.size() - (39 - index)), From(packets, index + 1)) << at;
+    }
+  }
+}
+
+TEST_P(RecoveryTest, BannerAndTerminalTogether) {
+  const Capture sound = WithLineEnds(flavor);
+  EXPECT_EQ(Repair(ThroughTerminal(Text(kStatusText) + sound.bytes + Text("16 packets captured\n"))).output,
+            sound.bytes);
+}
+
+TEST_P(RecoveryTest, TerminalDamageInTheOnlyPacket) {
+  Packet packet = packets[0];
+  packet.SetData(Text("no checksum\nhere\n."));
+  const Capture sound(flavor, Packets{packet});
+  EXPECT_EQ(Repair(ThroughTerminal(sound.bytes)).output, sound.bytes);
+}
+
+TEST(Recovery, UnitAndDialectAreToldBehindADamagedFirstRecord) {
+  const Capture nano(Flavor{Format::kPcap, ByteOrder::kLittle, kNanoseconds});
+  EXPECT_EQ(Repair(kPcap.Header() + Noise(16) + Part(nano.bytes, nano.Data(0))).packets(), From(nano.packets, 1));
+  const Capture capture(kPcap);
+  Buffer nokia = kPcap.Header();
+  for (const Packet& packet : capture.packets) nokia = nokia + Insert(kPcap.Record(packet), 16, Zeros(4));
+  EXPECT_EQ(Repair(Overwrite(nokia, 24, Noise(20))).packets(), From(capture.packets, 1));
+}
+
+TEST(Recovery, FileHeaderThatLostAByteIsInferred) {
+  const Capture capture(kPcap);
+  EXPECT_EQ(Repair(Erase(capture.bytes, 10, 11)).output, capture.bytes);
+}
+
+TEST(Recovery, SectionOfTheOtherOrderIsKnownWithoutItsType) {
+  const Capture first(kPcapng);
+  const Capture second(Flavor{Format::kPcapng, ByteOrder::kBig});
+  EXPECT_EQ(Repair(first.bytes + Overwrite(second.bytes, 0, Noise(4))).output, first.bytes + second.bytes);
+}
+
+TEST(Recovery, BrokenOptionSparesTheTimeUnitBehindIt) {
+  const Flavor nano{Format::kPcapng, ByteOrder::kLittle, kNanoseconds};
+  const Capture capture(nano);
+  const Buffer options = nano.U16(2) + nano.U16(900) + Text("eth0") + nano.Options(nano.Option(9, {9}));
+  const Buffer bytes =
+      nano.Section() + nano.Block(1, nano.U32(1) + nano.U32(0) + options) + nano.Records(capture.packets);
+  EXPECT_EQ(Repair(bytes).packets(), capture.packets);
+}
+
+TEST(Recovery, PacketsInTheirFilesByteOrderKeepIt) {
+  constexpr uint16_t kNflog = 239;
+  const Buffer joined = Capture(kPcap, Traffic{.linktype = kNflog}).bytes +
+                        Capture(Flavor{Format::kPcap, ByteOrder::kBig}, Traffic{.linktype = kNflog}).bytes;
+  EXPECT_EQ(Read(Repair(joined).output).interfaces.at(1).order, ByteOrder::kBig);
+  const Outcome classic = Repair(joined, {.to = Format::kPcap});
+  EXPECT_EQ(Read(classic.further_outputs.at(0)).interfaces.at(0).order, ByteOrder::kBig);
+}
+
+TEST(Recovery, EqualSnaplensRiseTogether) {
+  const Capture capture(kPcapng);
+  const Buffer bytes =
+      kPcapng.Section() + Times(2, kPcapng.Description(kLinkEthernet, 40)) + kPcapng.Records(capture.packets);
+  EXPECT_EQ(ReadWithLibpcap(Repair(bytes).output), capture.packets);
 }
 
 TEST_P(RecoveryTest, LeavesUnusualValidFilesAlone) {

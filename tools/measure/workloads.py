@@ -107,6 +107,12 @@ def short_run(style: Style, rng: Random) -> bytes:
     return b"".join(map(style.record, rng.sample(frames(True, 65536), rng.randrange(1, 4)))) + rng.randbytes(3)
 
 
+def tiny_records(style: Style, rng: Random) -> bytes:
+    """Four bytes of packet and a stray one, so that the framing is lost and found at every record."""
+    nanos = EPOCH_NANOS + rng.randrange(10**6) * 1000
+    return style.record(Packet(traffic.ETHERNET, nanos, 4, b"abcd")) + b"\xff"
+
+
 def compressed(program: str, style: Style, size: int) -> Iterator[bytes]:
     yield subprocess.run([program, "-c"], input=b"".join(mixed(style, size)), capture_output=True, check=True).stdout
 
@@ -115,6 +121,7 @@ HOSTILE: dict[str, Workload] = {
     "near-records": partial(searched, near_record),
     "near-chains": partial(searched, near_chain),
     "short-runs": partial(searched, short_run),
+    "tiny-records": partial(searched, tiny_records),
     "small-numbers": partial(searched, lambda style, rng: traffic.table(rng, 4096) + b"\xfe"),
     "stray-headers": partial(searched, lambda style, rng: header(style) + rng.randbytes(rng.randrange(4))),
 }

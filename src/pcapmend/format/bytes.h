@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -42,6 +43,16 @@ inline bool AllZero(Bytes bytes) { return LeadingZeros(bytes) == bytes.size(); }
 
 // Whether there are bytes, and all of them are printable ASCII or white space.
 bool IsText(Bytes bytes);
+
+// The first offset, with nothing but text before it, from which on the bytes satisfy `starts`.
+template <typename Predicate>
+std::optional<size_t> FindBehindText(Bytes bytes, Predicate starts) {
+  for (size_t at = 0; at < bytes.size(); ++at) {
+    if (starts(bytes.subspan(at))) return at;
+    if (!IsText(bytes.subspan(at, 1))) break;
+  }
+  return std::nullopt;
+}
 
 // The size of the valid UTF-8 sequence that `bytes` starts with, or 0.
 size_t Utf8SequenceSize(Bytes bytes);

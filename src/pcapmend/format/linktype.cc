@@ -169,9 +169,16 @@ uint32_t MaxCaplen(uint16_t linktype) {
   }
 }
 
-uint32_t MaxOversizeCaplen(uint16_t linktype) {
+bool WiresharkReadsOversize(uint16_t linktype) {
   constexpr std::array<uint16_t, 6> kHuge = {186, 189, 220, kLinkDbus, kLinkUsbPcap, 266};  // USB and D-Bus
-  return std::find(kHuge.begin(), kHuge.end(), linktype) != kHuge.end() ? 128 * kMiB : 8 * kMiB;
+  return std::find(kHuge.begin(), kHuge.end(), linktype) != kHuge.end();
+}
+
+uint32_t MaxOversizeCaplen(uint16_t linktype) { return WiresharkReadsOversize(linktype) ? 128 * kMiB : 8 * kMiB; }
+
+bool FollowsFileByteOrder(uint16_t linktype) {
+  constexpr std::array<uint16_t, 5> kNative = {117, 189, 220, 239, 253};  // PFLOG, Linux's USB, NFLOG and NETLINK
+  return std::find(kNative.begin(), kNative.end(), linktype) != kNative.end();
 }
 
 bool HasPseudoHeader(uint16_t linktype) { return PseudoHeaderBytes(linktype, {}) != 0; }

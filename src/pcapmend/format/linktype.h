@@ -32,8 +32,14 @@ std::optional<uint16_t> ParseLinktype(std::string_view text);
 // The largest record that libpcap reads.
 uint32_t MaxCaplen(uint16_t linktype);
 
-// The largest record that is looked for: Wireshark reads some that libpcap does not.
+// Whether Wireshark reads records of 128 MiB.
+bool WiresharkReadsOversize(uint16_t linktype);
+
+// The largest record that is looked for.
 uint32_t MaxOversizeCaplen(uint16_t linktype);
+
+// Whether packets hold numbers in the byte order of their file, so that they cannot move to one of another order.
+bool FollowsFileByteOrder(uint16_t linktype);
 
 // Whether Wireshark takes a pseudo-header from the front of each packet, and stops at a packet without one.
 bool HasPseudoHeader(uint16_t linktype);

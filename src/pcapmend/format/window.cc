@@ -5,9 +5,7 @@
 namespace pcapmend {
 
 std::span<uint8_t> Window::Space(size_t size) {
-  // The kernel copies fastest between addresses that are aligned alike.
-  constexpr uint64_t kCacheLineBytes = 64;
-  const uint64_t settled = (position_ - History().size() - start_) / kCacheLineBytes * kCacheLineBytes;
+  const uint64_t settled = position_ - History().size() - start_;
   const Bytes live = Slice({memory_.get(), end_ - start_}, settled);
   // Moving to the front keeps the window in the processor's cache. Each byte moved is paid for by an eighth of a byte
   // settled, so that time stays linear under any look-ahead.

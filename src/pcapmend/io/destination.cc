@@ -83,12 +83,12 @@ class FileDestination final : public Destination {
   }
 
   Output* Another(uint16_t linktype) override {
-    if (further_.contains(linktype)) return further_[linktype].get();
     WriteRules rules = rules_;
     rules.second_thread = false;  // Memory must not grow with the number of link types.
-    absl::StatusOr<std::unique_ptr<FileDestination>> file = Create(LinktypeOutputName(path_, linktype), rules);
+    absl::StatusOr<std::unique_ptr<FileDestination>> file =
+        Create(LinktypeOutputName(path_, linktype, further_.count(linktype)), rules);
     status_.Update(file.status());
-    return file.ok() ? further_.emplace(linktype, *std::move(file)).first->second.get() : nullptr;
+    return file.ok() ? further_.emplace(linktype, *std::move(file))->second.get() : nullptr;
   }
 
   const absl::Status& status() const override {
@@ -177,7 +177,7 @@ class FileDestination final : public Destination {
   bool replaces_;
   uint64_t size_bytes_ = 0;
   absl::Status status_;
-  std::map<uint16_t, std::unique_ptr<FileDestination>> further_;
+  std::multimap<uint16_t, std::unique_ptr<FileDestination>> further_;
 
   std::optional<AtomicFile> snapshot_;
   uint64_t shared_bytes_ = 0;  // from size_bytes_ up to here, the draft holds what the snapshot does

@@ -18,7 +18,7 @@ namespace pcapmend {
 inline constexpr std::string_view kStandardStream = "-";
 
 // Large enough to hide the cost of a system call, and small enough to stay in the processor's cache.
-inline constexpr size_t kReadBytes = 128 * kKiB;
+inline constexpr size_t kReadBytes = 256 * kKiB;
 
 // The message of every status here is one printable line that gives the cause and the way out. A wrong command line
 // is kInvalidArgument, and a pipe whose reader has left is kCancelled.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "absl/strings/ascii.h"
 #include "pcapmend/format/linktype.h"
@@ -66,13 +67,18 @@ std::string OutputName(std::string_view input, std::string_view tag, std::option
   return name.append(tag).append(".").append(Name(*format));
 }
 
-std::string LinktypeOutputName(std::string_view output, uint16_t linktype) {
-  return OutputName(output, "." + LinktypeName(linktype), std::nullopt).append(Split(output).compression);
+std::string LinktypeOutputName(std::string_view output, uint16_t linktype, size_t earlier) {
+  std::string infix = std::string(".").append(LinktypeName(linktype));
+  if (earlier != 0) infix.append("-").append(std::to_string(earlier + 1));
+  return OutputName(output, infix, std::nullopt).append(Split(output).compression);
 }
 
 void NameOutputs(std::string_view output, std::vector<WrittenFile>& files) {
+  std::map<uint16_t, size_t> earlier;
   for (WrittenFile& file : files) {
-    file.path = &file == &files.front() ? std::string(output) : LinktypeOutputName(output, file.linktype.value_or(0));
+    const uint16_t linktype = file.linktype.value_or(0);
+    file.path =
+        &file == &files.front() ? std::string(output) : LinktypeOutputName(output, linktype, earlier[linktype]++);
   }
 }
 

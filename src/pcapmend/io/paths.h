@@ -27,7 +27,8 @@ std::string Extension(std::string_view path);
 std::string OutputName(std::string_view input, std::string_view tag, std::optional<Format> format);
 
 // The file beside `output` for the packets of a further link type: "a.pcap.gz" gives "a.RAW.pcap.gz".
-std::string LinktypeOutputName(std::string_view output, uint16_t linktype);
+// `earlier` counts the further files of that link type so far, which differ in FCS length or byte order.
+std::string LinktypeOutputName(std::string_view output, uint16_t linktype, size_t earlier);
 
 // Fills in the paths of the files that a repair to `output` wrote.
 void NameOutputs(std::string_view output, std::vector<WrittenFile>& files);

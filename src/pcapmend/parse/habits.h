@@ -16,6 +16,10 @@ constexpr bool AreNear(Time a, Time b) {
 // Whether a clock reading is one that zeros and small numbers in a payload do not give by chance.
 constexpr bool IsDated(Time time) { return time.seconds >= int64_t{1} << 24; }
 
+constexpr bool IsThisEra(std::optional<Time> time) {
+  return time && time->seconds >= kYear1990 && time->seconds < kYear2038;
+}
+
 // `to` less `from`, but no more than a few days either way.
 constexpr int64_t NanosBetween(Time from, Time to) {
   const int64_t seconds = std::clamp(to.seconds - from.seconds, -4 * kSecondsPerDay, 4 * kSecondsPerDay);
@@ -38,6 +42,7 @@ struct Habits {
   unsigned recognised = 0;
   unsigned good_checksums = 0;
   unsigned bad_checksums = 0;
+  bool line_feeds = false;  // came through untranslated
 
   bool ExpectsEvidence() const { return examined >= 2 && recognised * 8 >= examined * 7; }
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }

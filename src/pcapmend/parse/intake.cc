@@ -73,7 +73,9 @@ Admission Intake::Admit(Packet& packet, uint64_t size, const Link& link) {
   if (!touched_.empty() && touched_.front().offset == place.offset) packet.partial = touched_.front().cause;
   if (packet.partial) {
     ++log.report().partial_packets;
-    log.Add(Code::kPartialPacket, place, "{} bytes of a packet of {}, {}",
+    log.Add(Code::kPartialPacket, place,
+            packet.data.size() < packet.original ? "{} bytes of a packet of {}, {}"
+                                                 : "{} bytes of a packet of {}, of which some may be false, {}",
             {packet.data.size(), packet.original, std::string_view(settings.drop_partial ? "left out" : "kept")});
     if (settings.drop_partial) admission.dropped = packet.partial;
   }
@@ -94,7 +96,10 @@ Admission Intake::Admit(Packet& packet, uint64_t size, const Link& link) {
 void Intake::CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission) {
   const auto stored = static_cast<uint32_t>(packet.data.size());
   if (stored > link.max_caplen) {
-    log.Add(Code::kCaplenOverMaximum, place, "captured length {}, expected at most {}", {stored, link.max_caplen});
+    const bool unreadable = settings.keep_oversize && !WiresharkReadsOversize(link.interface.linktype);
+    log.Add(Code::kCaplenOverMaximum, place, "captured length {}, expected at most {}{}",
+            {stored, link.max_caplen,
+             std::string_view(unreadable ? "; kept, though under this link type Wireshark stops at it too" : "")});
     packet.data = Slice(packet.data, 0, LargestKeptCaplen(settings, link.interface.linktype));
     admission.caplen_cause = Code::kCaplenOverMaximum;
   }
@@ -182,6 +187,7 @@ void Intake::Learn(const Packet& packet, uint16_t linktype) {
   if (habits.examined++ == 0) learnt_linktype_ = linktype;
   const Evidence::Grade grade = Examine(linktype, packet.data, packet.original).grade;
   const Checksum checksum = VerifyChecksum(linktype, packet.data);
+  habits.line_feeds = habits.line_feeds || AsText(packet.data).find('\n') != std::string_view::npos;
   habits.recognised += grade >= kPlausible ? 1 : 0;
   habits.good_checksums += checksum == Checksum::kGood ? 1 : 0;
   habits.bad_checksums += checksum == Checksum::kBad ? 1 : 0;
@@ -231,7 +237,7 @@ void Intake::CorrectToNanoseconds() {
       if (*time) (*time)->nanos /= 1000;
     }
   }
-  sink.OnNanoseconds();
+  sink.OnNanoseconds(window.position());
 }
 
 void Intake::Finish() {

@@ -16,7 +16,7 @@ constexpr int kWaryRecords = 512;
 // Neither that chain nor the guess at the time unit looks further ahead.
 constexpr uint64_t kLookAheadBytes = kMiB;
 
-// The time unit is judged on so many records, and only if the first sign of nanoseconds comes within as many.
+// The time unit is judged on so many records, and only if the first sign of nanoseconds comes within twice as many.
 constexpr uint64_t kTimeUnitRecords = 64;
 
 Code CodeOf(pcap::Dialect dialect) {
@@ -150,25 +150,27 @@ bool PcapParser::IsConfirmed() {
   return confirmed.value_or(true);
 }
 
-// Asked of each record, and answered once: at the first fraction of a second or more.
+// Judged before the first packet goes out, if that holds nobody up, and once more at the first fraction over a second.
 bool PcapParser::ShowsNanoseconds() {
   Window& window = intake_.window;
   const uint64_t earlier = intake_.packets() - packets_before_;
-  if (layout_.nanos || time_unit_settled_ || earlier >= kTimeUnitRecords) return false;
+  if (layout_.nanos || time_unit_settled_ || earlier >= 2 * kTimeUnitRecords) return false;
   const uint64_t start = window.position();
   uint64_t records = 0;
   uint64_t over = 0;
   uint32_t largest = 0;
+  bool prompted = false;
   for (uint64_t at = start; records < kTimeUnitRecords && at - start <= kLookAheadBytes; ++records) {
     const Bytes bytes = window.Peek(at, layout_.header_bytes());
     const pcap::RecordHeader header = layout_.Read(bytes);
-    if (records == 0 && header.fraction < kMicrosPerSecond) return false;
+    if (records == 0) prompted = header.fraction >= kMicrosPerSecond;
+    if (!prompted && (state_ != State::kFirstRecord || intake_.sink.IsLive())) return false;
     if (bytes.size() < layout_.header_bytes() || header.caplen > std::min(header.original, link_.max_caplen)) break;
     over += header.fraction >= kMicrosPerSecond ? 1 : 0;
     largest = std::max(largest, header.fraction);
     at += layout_.header_bytes() + header.caplen;
   }
-  time_unit_settled_ = !window.starved();
+  time_unit_settled_ = prompted && !window.starved();
   // A writer that forgets to carry stays within a few seconds.
   constexpr uint32_t kBeyondCarrying = 4 * kMicrosPerSecond;
   return largest >= kBeyondCarrying && largest < kNanosPerSecond && over * 2 > records + std::min(earlier, records);

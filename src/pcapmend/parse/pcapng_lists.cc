@@ -153,9 +153,14 @@ size_t ListChecker::CheckList(List list, size_t at) {
     if (!lists_.Has(at, kOptionHeaderBytes + length)) {
       const Code code = list == List::kNames ? Code::kNameRecordInvalid : Code::kOptionOverrunsBlock;
       const size_t left = lists_.size() - at;
-      log_.Add(code, Kept(offset_ + at, left), "type {} claims {} bytes, and the block has {} left",
+      const size_t skipped = list == List::kOptions ? NextSoundOption(at) - at : left;
+      log_.Add(code, Kept(offset_ + at, skipped), "type {} claims {} bytes, and the block has {} left",
                {item.type, length, left});
-      Drop(code, at, left);
+      Drop(code, at, skipped);
+      if (skipped < left) {
+        at += skipped;
+        continue;
+      }
       if (any_kept || list == List::kNames) Replace(code, lists_.size(), 0, kZeros);
       return lists_.size();
     }
@@ -168,6 +173,19 @@ size_t ListChecker::CheckList(List list, size_t at) {
   log_.Add(Code::kEndOfOptionsMissing, Kept(offset_ + lists_.size(), 0), "the block ends without {}",
            {std::string_view(list == List::kNames ? "nrb_record_end" : "opt_endofopt")});
   if (any_kept || list == List::kNames) Replace(Code::kEndOfOptionsMissing, lists_.size(), 0, kZeros);
+  return lists_.size();
+}
+
+// Where known options start again behind a broken one, and lead to the end of the block. The time unit may be there.
+size_t ListChecker::NextSoundOption(size_t broken) const {
+  constexpr size_t kLongestSearchedList = 512;
+  if (lists_.size() - broken > kLongestSearchedList) return lists_.size();
+  for (size_t at = broken + kOptionHeaderBytes; at < lists_.size(); at += kOptionHeaderBytes) {
+    const Rule* rule = FindRule(block_type_, lists_.U16(at));
+    const uint16_t length = lists_.U16(at + 2);
+    const bool sound = rule != nullptr && length != 0 && length >= rule->shortest && length <= rule->longest;
+    if (sound && IsFramedList(lists_.Child(at))) return at;
+  }
   return lists_.size();
 }
 

@@ -33,9 +33,15 @@ std::optional<uint32_t> SoundLength(Window& window, uint64_t offset, ByteOrder o
 
 ByteOrder PcapngParser::OrderAt(uint64_t offset) const {
   Window& window = intake_.window;
-  if (ByteReader(window.Peek(offset, 4), order_).U32(0) != pcapng::kSectionHeader) return order_;
-  if (const std::optional<ByteOrder> stated = pcapng::StatedOrder(window.Peek(offset, pcapng::kFrameBytes)))
-    return *stated;
+  const Bytes head = window.Peek(offset, pcapng::kFrameBytes);
+  const bool typed = ByteReader(head, order_).U32(0) == pcapng::kSectionHeader;
+  if (const std::optional<ByteOrder> stated = pcapng::StatedOrder(head)) {
+    // A section that lost its type still shows by a block that is sound in the other order alone.
+    const bool other = !typed && stated != order_ && !SoundLength(window, offset, order_, longest_block_) &&
+                       SoundLength(window, offset, *stated, kMiB);
+    return typed || other ? *stated : order_;
+  }
+  if (!typed) return order_;
   for (const ByteOrder order : kByteOrders) {
     if (SoundLength(window, offset, order, kMiB)) return order;
   }
@@ -48,8 +54,9 @@ Progress PcapngParser::Advance() {
     TakeRun();
     const uint64_t start = window.position();
     const bool ends = !window.Reaches(start + 1);
-    const std::optional<uint32_t> length = SoundLength(window, start, OrderAt(start), longest_block_);
-    const bool confirmed = length && !NeedsInterface(start) && IsConfirmedBy(start + *length);
+    const ByteOrder order = OrderAt(start);
+    const std::optional<uint32_t> length = SoundLength(window, start, order, longest_block_);
+    const bool confirmed = length && (order != order_ || (!NeedsInterface(start) && IsConfirmedBy(start + *length)));
     if (window.starved()) break;
     if (ends) return Progress::kEnd;
     if (!confirmed) {
@@ -96,7 +103,8 @@ void PcapngParser::Take(const Mend& mend) {
   Window& window = intake_.window;
   const uint64_t start = window.position();
   const ByteReader block(window.Peek(start, mend.size - (mend.framed ? pcapng::kTrailerBytes : 0)), OrderAt(start));
-  const uint32_t type = state_ == State::kBeforeSection ? pcapng::kSectionHeader : block.U32(0);
+  const uint32_t type =
+      state_ == State::kBeforeSection || block.order() != order_ ? pcapng::kSectionHeader : block.U32(0);
   Current current{start, mend, type, block, intake_.log.booked_bytes(), mend.cause};
   if (type == pcapng::kSectionHeader) {
     EndSection(false);

@@ -80,7 +80,10 @@ class RecordSink {
   virtual void OnRun(const PacketRun& run) = 0;
 
   // The present classic file's fractions turn out to be nanoseconds.
-  virtual void OnNanoseconds() = 0;
+  virtual void OnNanoseconds(uint64_t offset) = 0;
+
+  // Whether someone waits for each packet, so that a parser should not look ahead on a mere chance.
+  virtual bool IsLive() const = 0;
 };
 
 }  // namespace pcapmend

@@ -29,6 +29,12 @@ struct Settings {
   bool fast_paths = true;  // false takes the plain twin of each fast path, which must give the same result
 };
 
+// For an output that must describe an interface, where the input has neither one nor a packet.
+inline Interface StandInInterface(const Settings& settings) {
+  const uint16_t usual = settings.allowed_linktypes.empty() ? kLinkEthernet : settings.allowed_linktypes.front();
+  return {ByteOrder::kLittle, settings.linktype.value_or(usual), kUsualMaxCaplen};
+}
+
 // Longer packets are clipped to this.
 inline uint32_t LargestKeptCaplen(const Settings& settings, uint16_t linktype) {
   return settings.keep_oversize ? MaxOversizeCaplen(linktype) : MaxCaplen(linktype);

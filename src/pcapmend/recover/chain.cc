@@ -32,12 +32,13 @@ constexpr int kSelfEvidentPoints = kDatedClockPoints + kAgreeingLengthsPoints;
 // Without a date or a known link type, it takes this many records to tell a capture from a table of numbers.
 constexpr unsigned kLongChainRecords = 16;
 
+// The window holds all of a chain.
+constexpr uint64_t kLongestChainBytes = kMiB;
+
 int ClockPoints(std::optional<Time> time, std::optional<Time> neighbour) {
   if (!time || !neighbour || !AreNear(*time, *neighbour)) return 0;
   return IsDated(*time) ? kDatedClockPoints : kUndatedClockPoints;
 }
-
-bool IsThisEra(std::optional<Time> time) { return time && time->seconds >= kYear1990 && time->seconds < kYear2038; }
 
 // A false Interface Description Block would shift the ids of the true ones, so a short block shows its inside too.
 bool HasFramedOptions(const FrameReader& frames, const Frame& frame) {
@@ -54,13 +55,17 @@ bool HasFramedOptions(const FrameReader& frames, const Frame& frame) {
 int BlockPoints(const FrameReader& frames, const Frame& frame, Grade grade) {
   if (!frame.is_packet) return frame.is_known && HasFramedOptions(frames, frame) ? kSoundBlockPoints : 0;
   if (frame.data_end() >= frame.end || frame.caplen == 0) return 0;
+  // A block of the other byte order reads as sound three bytes off, but for its interface and its time.
+  const std::optional<Time> previous = frames.habits().previous_time;
+  if (!frame.linktype && previous && ClockPoints(frame.time, previous) == 0 && grade != Grade::kConfirmed) return 0;
   const bool telling = grade == Grade::kConfirmed || (frame.time && (frame.lengths_agree || IsThisEra(frame.time)));
   return telling ? kPacketBlockPoints : kSoundBlockPoints;
 }
 
 class ChainFollower {
  public:
-  ChainFollower(const FrameReader& frames, Chain& chain) : frames_(frames), chain_(chain) {}
+  ChainFollower(const FrameReader& frames, Chain& chain, unsigned most_records)
+      : frames_(frames), chain_(chain), most_records_(most_records) {}
 
   // Returns false if the first record is not plausible.
   bool Follow(uint64_t at) {
@@ -78,8 +83,9 @@ class ChainFollower {
         if (frame->lengths_agree) chain_.end = frame->data_end();
         return !first && End(IsCutBlock(*frame) ? Chain::Ending::kCut : Chain::Ending::kBroken);
       }
-      if (at - chain_.start > carrier_bytes &&
-          chain_.records >= (frames_.habits().examined == 0 ? kLongChainRecords : 3)) {
+      const bool outlasts = at - chain_.start > carrier_bytes &&
+                            chain_.records >= (frames_.habits().examined == 0 ? kLongChainRecords : 3);
+      if (outlasts || chain_.records >= most_records_ || frame->end - chain_.start > kLongestChainBytes) {
         return End(Chain::Ending::kLong);
       }
     }
@@ -151,6 +157,7 @@ class ChainFollower {
 
   const FrameReader& frames_;
   Chain& chain_;
+  unsigned most_records_;
   std::optional<Frame> previous_;
   std::optional<Time> previous_time_;
 };
@@ -178,15 +185,16 @@ uint64_t CarrierBytes(const Habits& habits) {
   return habits.examined == 0 ? kIpPacketBytes : std::clamp(habits.largest_caplen, kEthernetFrameBytes, kIpPacketBytes);
 }
 
-std::optional<Chain> FollowChain(const FrameReader& frames, uint64_t offset) {
+std::optional<Chain> FollowChain(const FrameReader& frames, uint64_t offset, unsigned most_records) {
   Chain chain{offset, offset};
   chain.file_start = frames.FileStartAt(offset);
-  if (!chain.file_start) return ChainFollower(frames, chain).Follow(offset) ? std::optional(chain) : std::nullopt;
+  if (!chain.file_start)
+    return ChainFollower(frames, chain, most_records).Follow(offset) ? std::optional(chain) : std::nullopt;
   chain.first_points = chain.points = kFileHeaderPoints;
   const Habits none;
   const bool alike = chain.file_start->framing.linktype == frames.framing().linktype;
   const FrameReader behind(frames.window(), alike ? frames.habits() : none, chain.file_start->framing);
-  ChainFollower(behind, chain).Follow(chain.file_start->records_start);
+  ChainFollower(behind, chain, most_records).Follow(chain.file_start->records_start);
   return chain;
 }
 

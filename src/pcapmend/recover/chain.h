@@ -48,7 +48,11 @@ struct Chain {
 // The most bytes that one packet of this capture can be expected to carry.
 uint64_t CarrierBytes(const Habits& habits);
 
+// Enough records to be convincing, though not to tell a chain from a payload.
+inline constexpr unsigned kShortChainRecords = 4;
+
 // Nothing where the record at `offset` is not plausible by itself.
-std::optional<Chain> FollowChain(const FrameReader& frames, uint64_t offset);
+std::optional<Chain> FollowChain(const FrameReader& frames, uint64_t offset,
+                                 unsigned most_records = kShortChainRecords);
 
 }  // namespace pcapmend

@@ -84,6 +84,14 @@ class Judge {
     if (!classic() && (frame.end < frame.data_end() || frame.end - frame.data_end() > kKiB)) {
       frame.end = frame.start + Padded(frame.data_end() - frame.start) + pcapng::kTrailerBytes;
     }
+    if (frames_.IsSuspect(frame)) {
+      // Its clock and its length then have no say, and records inside it show that it is none.
+      result_.search = search_.Find(frame.start + 1, std::min(frame.end, frame.start + kSearchStepBytes));
+      if (result_.search.chain && (frame.lengths_agree || result_.search.chain->start <= frame.data_start)) {
+        result_.gap.emplace(frames_, frame.start, 0);
+        return result_;
+      }
+    }
     FindBehind(frame.end, &frame);
     if (DropRepeat(&frame)) return result_;
     const std::optional<Chain>& found = result_.search.chain;
@@ -211,7 +219,7 @@ bool IsCredible(const FrameReader& frames, const Frame& frame) {
   }
   if (frame.lengths_agree) return frame.legal || (near && previous && IsDated(*previous)) || !previous;
   return (near && (frame.legal || (previous && IsDated(*previous)))) ||
-         (frame.legal && frames.EvidenceOf(frame).grade == Evidence::Grade::kConfirmed);
+         (frame.legal && frames.EvidenceOf(frame).grade >= Evidence::Grade::kPlausible);
 }
 
 Settlement Settle(const FrameReader& frames, Allowance& allowance, bool fast_paths,

@@ -37,7 +37,8 @@ std::optional<Frame> FrameReader::RecordAt(uint64_t offset) const {
   frame.lengths_agree = habits_.LengthsAgree(header.caplen, header.original, framing_.snaplen);
   frame.legal = header.caplen <= std::min<uint64_t>(framing_.max_caplen(), kLongestGuess) &&
                 header.original <= kLargestOriginal && (header.caplen <= header.original || habits_.short_originals) &&
-                (header.fraction < layout.ticks_per_second() || habits_.odd_fractions);
+                (header.fraction < (habits_.previous_time ? layout.ticks_per_second() : kNanosPerSecond) ||
+                 habits_.odd_fractions);
   frame.ticks = header.fraction;
   frame.time = layout.TimeOf(header);
   frame.linktype = framing_.linktype;
@@ -93,6 +94,12 @@ Evidence FrameReader::EvidenceOf(const Frame& frame) const {
     if (evidence.ip_end || (evidence.grade == Evidence::Grade::kConfirmed && frame.lengths_agree)) return evidence;
   }
   return {};
+}
+
+bool FrameReader::IsSuspect(const Frame& frame) const {
+  const Evidence::Grade grade = EvidenceOf(frame).grade;
+  if (framing_.format != Format::kPcap || grade == Evidence::Grade::kConfirmed) return false;
+  return !frame.legal || !frame.lengths_agree || (frame.caplen % 256 == 0 && frame.caplen > habits_.largest_caplen);
 }
 
 bool FrameReader::Lands(uint64_t offset, std::optional<Time> time) const {

@@ -64,6 +64,9 @@ class FrameReader {
   // With an unknown link type, only a confirmation under one of the recognisable ones counts.
   Evidence EvidenceOf(const Frame& frame) const;
 
+  // Whether a record may be a header read a byte out of step, which multiplies both its lengths alike.
+  bool IsSuspect(const Frame& frame) const;
+
   // Whether a length that leads to `offset` is borne out: by the end of the input, a file header, a sound block, or a
   // record with agreeing lengths and a time near `time`.
   bool Lands(uint64_t offset, std::optional<Time> time) const;

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "pcapmend/recover/search.h"
+
 namespace pcapmend {
 namespace {
 
@@ -10,6 +12,9 @@ using Grade = Evidence::Grade;
 // Enough records to outvote a few odd packets, within a window that memory allows.
 constexpr unsigned kSampleRecords = 64;
 constexpr uint64_t kSampleBytes = kMiB;
+
+// What a search for another dialect costs for each byte, of the allowance. A real file needs one.
+constexpr uint64_t kSearchCost = 8;
 
 struct Votes {
   unsigned confirmed = 0;
@@ -91,11 +96,28 @@ Reading ReadAs(const FrameReader& frames, uint64_t at) {
     const std::optional<Frame> frame = frames.At(at);
     if (!frame || !frame->legal || frame->caplen == 0) break;
     ++reading.records;
-    reading.points +=
-        (frame->lengths_agree ? 2U : 1U) + (frames.EvidenceOf(*frame).grade == Grade::kConfirmed ? 2U : 0U);
+    reading.points += (frame->lengths_agree ? 2U : 1U) + (frame->time && IsDated(*frame->time) ? 1U : 0U) +
+                      (frames.EvidenceOf(*frame).grade == Grade::kConfirmed ? 2U : 0U);
     at = frame->end;
   }
   return reading;
+}
+
+// The first records may be damaged, so where they break off, the chain behind them speaks too.
+Reading BestReading(const FrameReader& frames, uint64_t offset, Allowance& allowance) {
+  const Reading first = ReadAs(frames, offset);
+  if (first.records > 2 || first.clean || !allowance.Covers(offset)) return first;
+  Reading best = first;
+  uint64_t from = offset + 1;
+  for (unsigned chains = 0; chains < 3; ++chains) {
+    const std::optional<Chain> chain = Search(frames, allowance, {}).Find(from, offset + kSearchStepBytes).chain;
+    allowance.Spend(((chain ? chain->start : offset + kSearchStepBytes) - from) * kSearchCost);
+    if (!chain || chain->file_start) break;
+    const Reading later = ReadAs(frames, chain->start);
+    if (later.records > 2 && later.points > best.points) best = later;
+    from = chain->start + 1;
+  }
+  return best;
 }
 
 }  // namespace
@@ -148,16 +170,16 @@ InferredInterface InferInterface(const FrameReader& frames, uint64_t offset, uin
   return inferred;
 }
 
-std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset) {
+std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset, Allowance& allowance) {
   using enum pcap::Dialect;
   Framing framing = frames.framing();
   const pcap::Dialect stated = framing.layout.dialect;
-  Reading best = ReadAs(frames, offset);
+  Reading best = BestReading(frames, offset, allowance);
   std::optional<pcap::Dialect> dialect;
   for (const pcap::Dialect other : {kSuse, kWideTimeval, kRedHat, kNokia}) {
     if (stated != (other == kSuse ? kKuznetzov : kStandard)) continue;
     framing.layout.dialect = other;
-    const Reading reading = ReadAs(frames.With(framing), offset);
+    const Reading reading = BestReading(frames.With(framing), offset, allowance);
     // Damage in the first record can shift the second header as a dialect does, but not the third as well.
     const bool cut = reading.records == 2 && !frames.window().Reaches(offset + 2 * kKiB);
     if ((reading.records >= 3 || reading.clean || cut || (best.records == 0 && other == kWideTimeval)) &&

@@ -20,7 +20,7 @@ constexpr uint64_t kLongestRecordBytes = kMiB;
 constexpr uint64_t kUnframedPieceBytes = 2 * kKiB;
 
 // What reading one spelling of a header costs, in bytes of the allowance.
-constexpr uint64_t kHeadCostBytes = 16;
+constexpr uint64_t kHeadCostBytes = 32;
 
 // A header with agreeing lengths and a near time.
 constexpr int kBestScore = 4;
@@ -76,6 +76,7 @@ void LineEndRestorer::Close() {
 }
 
 size_t LineEndRestorer::Spell(Bytes bytes, const Spellings& spellings, size_t most, Restored& out) {
+  out.bytes.reserve(out.bytes.size() + bytes.size() + spellings.size() + pcapng::kTrailerBytes);
   size_t taken = 0;
   for (const Spelling spelling : spellings) {
     const Bytes rest = Slice(bytes, taken, most - out.bytes.size());
@@ -108,12 +109,15 @@ void LineEndRestorer::Score(Head& head, uint64_t previous_clock) const {
   } else if (head.framing.format == Format::kPcap) {
     const pcap::RecordHeader header = framing_.layout.Read(bytes);
     if (bytes.size() < framing_.header_bytes() || header.caplen == 0 || header.caplen > header.original) return;
-    if (header.original > kLongestRecordBytes || header.fraction >= framing_.layout.ticks_per_second()) return;
+    if (header.original > kLongestRecordBytes || header.fraction >= kNanosPerSecond) return;
     head.length = bytes.size() + header.caplen;
     head.caplen = header.caplen;
     head.clock = uint64_t{header.seconds} << 32 | header.fraction;
     const bool near = AreNear(Time{header.seconds}, Time{static_cast<int64_t>(previous_clock >> 32)});
-    head.score = 1 + (header.caplen == header.original ? 1 : 0) + (near ? 2 : 0);
+    // The magic may be wrong about the unit, but a header that is out of step gives such a fraction too.
+    const bool in_range = header.fraction < framing_.layout.ticks_per_second();
+    if (!in_range && !near && previous_clock != 0) return;
+    head.score = (in_range ? 1 : 0) + (header.caplen == header.original ? 1 : 0) + (near ? 2 : 0);
   } else {
     const ByteReader block(bytes, head.framing.layout.order);
     head.length = block.U32(pcapng::kLengthAt);
@@ -270,7 +274,9 @@ bool LineEndRestorer::RestoreRecord() {
 void LineEndRestorer::PassUnframed() {
   const Bytes piece = input_.Peek(input_.position(), kUnframedPieceBytes + Sieve::kReachBytes);
   if (input_.starved()) return;
-  const size_t limit = std::min<size_t>(piece.size(), kUnframedPieceBytes);
+  size_t limit = std::min<size_t>(piece.size(), kUnframedPieceBytes);
+  // Behind a banner, pcapng's magic number is all line ends.
+  if (input_.position() < kUnframedPieceBytes) limit = std::min(limit, AsText(piece).find('\n', 1));
   const size_t size = allowance_.Covers(input_.position())
                           ? Sieve(framing_.format, framing_.layout, false).NextPlainly(piece, 1, limit)
                           : limit;

@@ -27,6 +27,25 @@ std::optional<Opening> CutMagic(Bytes head) {
   return std::nullopt;
 }
 
+// Whether the header lost or gained bytes, so that its link type is not where it belongs.
+bool IsOutOfStep(Window& window, const pcap::Layout& layout) {
+  const ByteReader header(window.Peek(0, pcap::kFileHeaderBytes), layout.order);
+  const Framing framing = Unknown(Format::kPcap, layout.order);
+  const FrameReader frames(window, kNoHabits, framing);
+  const std::optional<Frame> first = frames.At(pcap::kFileHeaderBytes);
+  if (layout.dialect != pcap::Dialect::kStandard || !first || (first->legal && first->caplen % 256 != 0)) return false;
+  for (uint64_t at = pcap::kTimeZoneAt; at < 2 * pcap::kFileHeaderBytes; ++at) {
+    const std::optional<Frame> frame = at == pcap::kFileHeaderBytes ? std::nullopt : frames.At(at);
+    if (!frame || !frame->legal || !frame->lengths_agree || !frames.EvidenceOf(*frame).ip_end) continue;
+    // The stated link type stands if it fits the packet. A dialect's longer headers do not chain.
+    Frame as_stated = *frame;
+    as_stated.linktype = static_cast<uint16_t>(header.U32(pcap::kLinkAt));
+    const bool fits = at > pcap::kFileHeaderBytes && frames.EvidenceOf(as_stated).ip_end;
+    return !fits && frames.Lands(frame->end, frame->time) && !frames.Lands(first->end, std::nullopt);
+  }
+  return false;
+}
+
 std::optional<Opening> ClassicOpening(Window& window, const pcap::Layout& layout) {
   const Bytes header = window.Peek(0, layout.file_header_bytes());
   if (layout.dialect == pcap::Dialect::kIxia && !pcap::StartsFileHeader(header)) return std::nullopt;
@@ -38,7 +57,7 @@ std::optional<Opening> ClassicOpening(Window& window, const pcap::Layout& layout
     const pcap::RecordHeader first = layout.Read(window.Peek(header.size(), layout.header_bytes()));
     if (first.caplen > first.original || first.original > 2 * kLargestOriginal) return Opening{};
   }
-  return Opening{kFileHeader, {Format::kPcap, layout}};
+  return IsOutOfStep(window, layout) ? Opening{} : Opening{kFileHeader, {Format::kPcap, layout}};
 }
 
 // A Section Header Block needs two of its three marks: its type, its byte-order magic and its two equal lengths.
@@ -53,7 +72,7 @@ std::optional<Opening> SectionOpening(Window& window) {
         cut && AsText(Slice(window.Peek(0, length), 4)).find("\x06\0\0\0", 0, 4) == std::string_view::npos;
     return Opening{alone ? kCutHeader : kFileHeader, {Format::kPcapng, {*stated}}};
   }
-  if (typed && head.size() < pcapng::kFrameBytes && !IsText(Slice(head, 4)))
+  if (typed && head.size() < pcapng::kFrameBytes && (head.size() < pcapng::kBodyAt || !IsText(Slice(head, 4))))
     return Opening{kCutHeader, {Format::kPcapng}};
   for (const ByteOrder order : kByteOrders) {
     if ((typed || stated == order) && SoundLength(window, 0, order, kMiB))
@@ -101,6 +120,14 @@ Opening RecogniseOpening(Window& window) {
 CaptureStart FindCaptureStart(Window& window, Allowance& allowance, const Settings& settings) {
   const uint64_t from = window.position();
   const Search::Options options{settings.fast_paths, true, settings.linktype || !settings.like.empty()};
+  // A file header right behind a banner needs no records to bear it out: they may be of a dialect, or damaged.
+  const auto is_header = [](Bytes rest) { return pcap::StartsFileHeader(rest) || pcapng::StartsSection(rest); };
+  if (const std::optional<size_t> at =
+          from == 0 ? FindBehindText(window.Peek(0, kSearchStepBytes), is_header) : std::nullopt;
+      at && *at != 0) {
+    const std::optional<Chain> chain = FollowChain({window, kNoHabits, {}}, *at);
+    if (chain && chain->file_start) return {{chain}, chain->file_start->framing};
+  }
   CaptureStart best{{.resume = from + kSearchStepBytes}};
   for (const Format format : {Format::kPcapng, Format::kPcap}) {
     for (const ByteOrder order : kByteOrders) {

@@ -130,7 +130,7 @@ bool Reader::UndoTextDamage(const FrameReader& frames) {
 
 bool Reader::SwitchDialect(const FrameReader& frames) {
   if (!pcap_ || pcap_->state() != PcapParser::State::kFirstRecord) return false;
-  const std::optional<pcap::Dialect> dialect = InferDialect(frames, window_.position());
+  const std::optional<pcap::Dialect> dialect = InferDialect(frames, window_.position(), allowance_);
   if (!dialect || window_.starved()) return false;
   log().Infer("dialect", Name(*dialect), "the first records follow each other only with its record header");
   pcap_->SwitchDialect(*dialect);

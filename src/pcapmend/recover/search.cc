@@ -1,5 +1,7 @@
 #include "pcapmend/recover/search.h"
 
+#include <climits>
+
 #include "pcapmend/recover/sieve.h"
 
 namespace pcapmend {
@@ -18,7 +20,7 @@ constexpr uint64_t kPageBytes = 4096;
 constexpr int64_t kWritersApartNanos = int64_t{10} * kNanosPerSecond;
 
 // What following one record costs, in bytes of the allowance.
-constexpr uint64_t kRecordCostBytes = 16;
+constexpr uint64_t kRecordCostBytes = 32;
 
 int64_t JitterNanos(const Habits& habits) { return std::max(kLeastJitterNanos, habits.longest_step_back_nanos); }
 
@@ -36,13 +38,19 @@ std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from
     while (from < base + size && !window.starved()) {
       from = base +
              (options_.fast_paths ? sieve.Next(piece, from - base, size) : sieve.NextPlainly(piece, from - base, size));
-      if (from == base + size) break;
-      std::optional<Chain> chain = FollowChain(frames, from++);
+      if (from >= base + size) break;
+      // Without the allowance, a chain is followed only briefly, and its later records are not followed again.
+      const bool thorough = allowance_.Covers(from);
+      std::optional<Chain> chain = FollowChain(frames, from++, thorough ? UINT_MAX : kShortChainRecords);
+      if (options_.opening) {
+        // Whatever is no capture is searched four times over, so there each candidate counts.
+        allowance_.Spend(kRecordCostBytes);
+        if (!thorough) from = std::min(from + kRecordCostBytes * 4, limit);
+      }
       if (!chain) continue;
-      if (options_.opening ? chain->ProvesCapture(options_.hinted) : chain->IsConvincing()) return chain;
-      // Its later records have shorter chains still. Following each of them again is optional.
       allowance_.Spend(chain->records * kRecordCostBytes);
-      if (!allowance_.Covers(from)) from = std::max(from, chain->last_start);
+      if (options_.opening ? chain->ProvesCapture(options_.hinted) : chain->IsConvincing()) return chain;
+      if (!thorough) from = std::max(from, chain->last_start);
     }
   }
   return std::nullopt;
@@ -84,7 +92,7 @@ bool Search::Interrupts(const Chain& chain, const Frame& held) const {
 std::optional<Chain> Search::Rival(const Chain& chain) {
   const bool fits = Fits(chain);
   const bool sure = chain.Lasts() && !chain.LacksEvidence();
-  if ((sure && (fits || !clock_)) || !allowance_.Covers(chain.start)) return std::nullopt;
+  if (!chain.time || (sure && (fits || !clock_)) || !allowance_.Covers(chain.start)) return std::nullopt;
   const FrameReader frames = options_.opening && chain.file_start ? frames_.With(chain.file_start->framing) : frames_;
   const uint64_t carrier_bytes = CarrierBytes(frames_.habits());
   const uint64_t limit =
@@ -92,7 +100,6 @@ std::optional<Chain> Search::Rival(const Chain& chain) {
   uint64_t from = (fits ? chain.last_start : chain.start) + 1;
   std::optional<Chain> rival;
   while ((rival = NextChain(frames, from, limit))) {
-    allowance_.Spend(rival->records * kRecordCostBytes);
     const bool own = rival->start <= chain.last_start;
     if (rival->time && !rival->LacksEvidence() && (Fits(*rival) || (!own && rival->Lasts()))) break;
     if (!allowance_.Covers(chain.start)) return std::nullopt;
@@ -111,6 +118,18 @@ bool Search::Outranks(const Chain& rival, const Chain& chain) const {
   return Fits(rival) ? rival.start > chain.last_start : !in_order;
 }
 
+// Whether neither the clock nor the packets make the chain part of this capture, and it is too short to speak for
+// itself.
+bool Search::IsStray(const Chain& chain) const {
+  if (Fits(chain)) return false;
+  const bool far = chain.time && clock_ && !AreNear(*chain.time, *clock_);
+  const std::optional<Frame> first = far && !chain.file_start ? frames_.At(chain.start) : std::nullopt;
+  if (first && first->lengths_agree && frames_.IsSuspect(*first) && chain.ticking < 2) return true;
+  if (chain.Lasts() && (chain.ticking >= 2 || chain.file_start)) return false;
+  return chain.LacksEvidence() ||
+         (far && chain.confirmed == 0 && frames_.habits().ExpectsEvidence() && !IsThisEra(chain.time));
+}
+
 SearchResult Search::Find(uint64_t from, uint64_t limit, const Frame* held) {
   if (held != nullptr && held->time && (held->lengths_agree || !clock_)) clock_ = held->time;
   SearchResult result;
@@ -121,8 +140,8 @@ SearchResult Search::Find(uint64_t from, uint64_t limit, const Frame* held) {
     std::optional<Chain> rival;
     if (!inside || Interrupts(*chain, *held)) {
       rival = Rival(*chain);
-      const bool foreign = !Fits(*chain) && chain->LacksEvidence() && !chain->Lasts();
-      if (rival ? !Outranks(*rival, *chain) : !foreign) {
+
+      if (!IsStray(*chain) && !(rival && Outranks(*rival, *chain))) {
         result.chain = chain;
         break;
       }
@@ -140,10 +159,13 @@ SearchResult Search::Find(uint64_t from, uint64_t limit, const Frame* held) {
 
 bool Search::Confirms(uint64_t offset) {
   const std::optional<Chain> chain = FollowChain(frames_, offset);
-  if (!chain) return false;
-  if (chain->file_start) return true;
+  if (chain && (chain->file_start || (chain->IsConvincing() && !chain->LacksEvidence()))) return true;
+  // Being led to makes up for a clock that fits nothing.
   const std::optional<Frame> first = frames_.At(offset);
-  return !chain->LacksEvidence() && (chain->IsConvincing() || (first && first->lengths_agree));
+  if (!first || !first->legal || !first->lengths_agree || frames_.IsSuspect(*first)) return false;
+  const Evidence::Grade grade = frames_.EvidenceOf(*first).grade;
+  if (grade == Evidence::Grade::kContradicts && frames_.habits().ExpectsEvidence()) return false;
+  return chain || grade >= Evidence::Grade::kPlausible || frames_.Lands(first->end, std::nullopt);
 }
 
 }  // namespace pcapmend

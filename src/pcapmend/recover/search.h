@@ -42,6 +42,7 @@ class Search {
  private:
   std::optional<Chain> NextChain(const FrameReader& frames, uint64_t& from, uint64_t limit);
   bool Fits(const Chain& chain) const;
+  bool IsStray(const Chain& chain) const;
   bool FillsPage(const Chain& chain, uint64_t damage_from) const;
   bool Interrupts(const Chain& chain, const Frame& held) const;
   std::optional<Chain> Rival(const Chain& chain);

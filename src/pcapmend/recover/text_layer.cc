@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/recover/reconcile.h"
 
 namespace pcapmend {
 namespace {
@@ -13,8 +14,8 @@ using enum Restored::Certainty;
 // Holds the largest record and the header behind it.
 constexpr uint64_t kSampleBytes = 320 * kKiB;
 
-// Enough text for the code pages to differ.
-constexpr uint64_t kUtf16SampleBytes = 16 * kKiB;
+// Holds a banner before the capture, and enough text for the code pages to differ.
+constexpr uint64_t kHeadBytes = 16 * kKiB;
 
 struct Trial {
   unsigned framed = 0;
@@ -24,10 +25,10 @@ struct Trial {
   unsigned losses = 0;
 };
 
-Trial Try(Translation translation, const Framing& framing, Bytes sample) {
+Trial Try(Translation translation, const Framing& framing, Bytes sample, bool ends) {
   LineEndRestorer restorer(translation, framing);
   restorer.Feed(sample);
-  if (sample.size() < kSampleBytes) restorer.Close();
+  if (ends) restorer.Close();
   Trial trial;
   bool lost = false;
   while (const Restored* restored = restorer.Next()) {
@@ -53,11 +54,21 @@ size_t Count(std::string_view text, std::string_view word) {
   return count;
 }
 
-bool HasBareLineFeed(std::string_view text) {
-  for (size_t at = text.find('\n', 1); at != std::string_view::npos; at = text.find('\n', at + 1)) {
-    if (text[at - 1] != '\r') return true;
-  }
-  return false;
+// The bytes before the first bare LF, which no expansion leaves.
+Bytes BeforeBareLineFeed(Bytes bytes) {
+  const std::string_view text = AsText(bytes);
+  size_t at = text.find('\n', 1);
+  while (at != std::string_view::npos && text[at - 1] == '\r') at = text.find('\n', at + 1);
+  return Slice(bytes, 0, at);
+}
+
+// Whether the last record of the input may as well be sound, and the bytes behind it a cut header.
+bool MayBeCut(const FrameReader& frames) {
+  Window& window = frames.window();
+  const std::optional<Frame> frame = frames.At(window.position());
+  if (!frame || frames.habits().line_feeds || ChecksumOf(frames, *frame) == Checksum::kGood) return true;
+  const Bytes rest = window.Peek(frame->end, 4);
+  return frame->legal && AsText(window.Peek(frame->start, 4)).starts_with(AsText(rest));
 }
 
 // Whether `head` starts with a pcapng magic number spelt as `magic`, and a byte-order magic stands where it should.
@@ -67,23 +78,31 @@ bool StartsMangledSection(Bytes head, std::string_view magic) {
                                              behind.find("\x4D\x3C\x2B\x1A") != std::string_view::npos);
 }
 
+bool HoldsMangledSection(Bytes head, std::string_view magic) {
+  return FindBehindText(head, [&](Bytes rest) { return StartsMangledSection(rest, magic); }).has_value();
+}
+
 }  // namespace
 
 std::optional<TextDamage> TextDamageInMagic(Window& window) {
-  const Bytes head = window.Peek(0, pcap::kFileHeaderBytes);
+  const Bytes magic = window.Peek(0, pcapng::kFrameBytes);
+  if (pcap::LayoutOfMagic(magic) || pcapng::StartsSection(magic)) return std::nullopt;
+  Bytes head = window.Peek(0, kHeadBytes);
   const Framing blocks{Format::kPcapng};
-  if (StartsMangledSection(head, "\r\n\r\r\r\n"))
+  if (HoldsMangledSection(head, "\r\n\r\r\r\n"))
     return TextDamage{Code::kTerminalLineEnds, Translation::kExpanded, blocks};
+  // A true magic number behind a line of text ends like the next two.
   if (StartsMangledSection(head, "\r\n\r\r\n")) return TextDamage{Code::kAsciiTransfer, Translation::kExpanded, blocks};
   if (StartsMangledSection(head, "\n\r\n")) return TextDamage{Code::kAsciiTransfer, Translation::kCollapsed, blocks};
-  if (!AsText(head).starts_with("\xFF\xFE")) return std::nullopt;
-  const std::optional<Utf16Decoder> utf16 = Utf16Decoder::For(window.Peek(0, kUtf16SampleBytes));
+  const std::optional<Utf16Decoder> utf16 = Utf16Decoder::For(head);
   if (!utf16) return std::nullopt;
   Buffer decoded;
-  Utf16Decoder(*utf16).Decode(window.Peek(0, 2 * pcap::kFileHeaderBytes), decoded);
-  if (pcap::StartsFileHeader(decoded)) return TextDamage{Code::kPowershellRedirect, Translation::kRewritten, {}, utf16};
-  if (!StartsMangledSection(decoded, "\r\n\r\n\r\n")) return std::nullopt;
-  return TextDamage{Code::kPowershellRedirect, Translation::kRewritten, blocks, utf16};
+  Utf16Decoder(*utf16).Decode(head, decoded);
+  if (HoldsMangledSection(decoded, "\r\n\r\n\r\n"))
+    return TextDamage{Code::kPowershellRedirect, Translation::kRewritten, blocks, utf16};
+  const auto is_header = [](Bytes rest) { return pcap::StartsFileHeader(rest); };
+  if (!FindBehindText(decoded, is_header)) return std::nullopt;
+  return TextDamage{Code::kPowershellRedirect, Translation::kRewritten, {}, utf16};
 }
 
 std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames) {
@@ -93,18 +112,22 @@ std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames) {
   Framing framing = frames.framing();
   framing.interfaces = nullptr;
   // One record could also have gained or lost as many bytes as it has line ends. Its checksum tells, or a second one.
-  const std::string_view text = AsText(sample);
-  if (!HasBareLineFeed(text)) {
-    const Trial trial = Try(Translation::kExpanded, framing, sample);
-    const bool alone = trial.translated == 1 && trial.with_pairs == 0 && trial.losses == 0 && trial.framed > 1;
-    if (trial.translated <= trial.losses || !(trial.translated >= 2 || trial.proved != 0 || alone)) return std::nullopt;
-    return TextDamage{trial.with_pairs != 0 ? Code::kAsciiTransfer : Code::kTerminalLineEnds, Translation::kExpanded,
-                      framing};
+  if (const Bytes expanded = BeforeBareLineFeed(sample); Count(AsText(expanded), "\r\n") != 0) {
+    const bool whole = expanded.size() == sample.size();
+    const Trial trial = Try(Translation::kExpanded, framing, expanded, whole && sample.size() < kSampleBytes);
+    const bool alone = trial.translated == 1 && trial.with_pairs == 0 && trial.losses <= 1 &&
+                       !frames.habits().line_feeds && (trial.framed > 1 || trial.losses != 0 || !MayBeCut(frames));
+    const bool several = trial.translated >= (whole ? 2U : 4U) && trial.translated > trial.losses;
+    if (several || (whole && (trial.proved != 0 || alone))) {
+      return TextDamage{trial.with_pairs != 0 ? Code::kAsciiTransfer : Code::kTerminalLineEnds, Translation::kExpanded,
+                        framing};
+    }
+    if (whole) return std::nullopt;
   }
   // Only CR CR LF, which is rare, leaves a CR LF behind.
-  const size_t pairs_left = Count(text, "\r\n");
+  const size_t pairs_left = Count(AsText(sample), "\r\n");
   if (pairs_left > 1 + sample.size() / kSampleBytes) return std::nullopt;
-  const Trial trial = Try(Translation::kCollapsed, framing, sample);
+  const Trial trial = Try(Translation::kCollapsed, framing, sample, sample.size() < kSampleBytes);
   const bool several = trial.translated >= 3 + pairs_left && trial.translated > 4 * trial.losses;
   if (trial.proved == 0 && !several && !(trial.translated >= 2 && trial.losses + pairs_left == 0)) return std::nullopt;
   return TextDamage{Code::kAsciiTransfer, Translation::kCollapsed, framing};

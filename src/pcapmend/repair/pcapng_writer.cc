@@ -90,7 +90,9 @@ void PcapngWriter::CheckInterfacesAgree() {
     const bool refused = first_interface_ && (kind != first || IsRenumberedByLibpcap(kind.linktype));
     first_interface_ = first;
     if (!refused || log_.count(Code::kMixedInterfaces) != 0) continue;
-    log_.Add(Code::kMixedInterfaces, Kept(described.input_offset, 0), "{} with snaplen {} follows {} with snaplen {}",
+    log_.Add(Code::kMixedInterfaces, Kept(described.input_offset, 0),
+             kind == first ? "a second interface of link type {}, which libpcap 1.10 mistakes for another"
+                           : "{} with snaplen {} follows {} with snaplen {}",
              {LinktypeName(kind.linktype), kind.snaplen, LinktypeName(first.linktype), first.snaplen});
   }
 }
@@ -101,7 +103,15 @@ uint32_t PcapngWriter::Describe(const InterfaceRecord& record) {
   Begin().U16(record.interface.linktype).U16(0).U32(snaplen.stated());
   End(pcapng::kInterfaceDescription, {},
       record.options ? *record.options : Bytes(options_ = OptionsOf(record.interface)));
+  RaiseIfOutgrown(described_.back());
   return static_cast<uint32_t>(described_.size() - 1);
+}
+
+void PcapngWriter::RaiseIfOutgrown(Described& described) {
+  const uint32_t snaplen = described.snaplen.value();
+  if (snaplen == outgrown_snaplen_ && snaplen < described.snaplen.largest() && !described.sliced_simple_packets) {
+    described.snaplen.Raise(spool_, section_.order, log_);
+  }
 }
 
 void PcapngWriter::Write(const InterfaceRecord& record) { numbers_.push_back(Describe(record)); }
@@ -118,7 +128,12 @@ uint32_t PcapngWriter::NumberHolding(const Packet& packet) {
   Described& described = described_[number];
   if (packet.data.size() <= described.snaplen.value()) return number;
   if (!described.sliced_simple_packets) {
-    described.snaplen.Raise(spool_, section_.order, log_);
+    // libpcap wants the same snaplen in all interfaces, so those that shared the first outgrown one rise with it.
+    if (!outgrown_snaplen_) {
+      outgrown_snaplen_ = described.snaplen.value();
+      for (Described& other : described_) RaiseIfOutgrown(other);
+    }
+    if (packet.data.size() > described.snaplen.value()) described.snaplen.Raise(spool_, section_.order, log_);
     return number;
   }
   InterfaceRecord twin{packet.origin, described.interface};
@@ -179,7 +194,9 @@ void PcapngWriter::Finish() {
   if (!first_interface_ && described_.empty()) {
     // libpcap refuses a file without an interface. A valid one must stay as it is.
     if (log_.HasError(CodeKind::kCut) || log_.HasError(CodeKind::kPlain)) {
-      Describe({{}, {section_.order, settings_.linktype.value_or(kLinkEthernet)}});
+      InterfaceRecord stand_in{{}, StandInInterface(settings_)};
+      stand_in.interface.order = section_.order;
+      Describe(stand_in);
     } else if (log_.count(Code::kMixedInterfaces) == 0) {
       log_.Add(Code::kMixedInterfaces, Kept(0, 0), "the file has no interface");
     }

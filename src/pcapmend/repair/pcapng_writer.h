@@ -44,6 +44,7 @@ class PcapngWriter {
   };
 
   uint32_t Describe(const InterfaceRecord& record);
+  void RaiseIfOutgrown(Described& described);
   uint32_t NumberHolding(const Packet& packet);
   Bytes Annotated(const Packet& packet);
   void EndSection();
@@ -63,6 +64,7 @@ class PcapngWriter {
   std::vector<uint32_t> numbers_;  // in the output, by the parser's numbers
   std::optional<ByteOrder> first_order_;
   std::optional<Kind> first_interface_;
+  std::optional<uint32_t> outgrown_snaplen_;
   Buffer fields_;
   Buffer frame_;
   Buffer options_;

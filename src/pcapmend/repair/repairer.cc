@@ -17,6 +17,12 @@ bool NeedsNanoseconds(const InterfaceRecord& record) {
   return kMicrosPerSecond % TicksPerSecond(record.interface.resolution).value_or(1) != 0;
 }
 
+// Whether packets of `source` mean the same under the classic header of `file`.
+bool Describes(const Interface& file, const Interface& source) {
+  return file.linktype == source.linktype && file.fcs_bytes.value_or(0) == source.fcs_bytes.value_or(0) &&
+         (file.order == source.order || !FollowsFileByteOrder(file.linktype));
+}
+
 }  // namespace
 
 Repairer::Repairer(const Settings& settings, Output* output, Log& log)
@@ -27,6 +33,14 @@ Repairer::Repairer(const Settings& settings, Output* output, Log& log)
 void Repairer::Reframe(const Origin& origin, std::string_view how) {
   if (log_.count(Code::kFormatConverted) == 0) log_.Add(Code::kFormatConverted, Kept(origin.offset, 0), how);
   log_.Book(Code::kFormatConverted, Changed(origin.offset, origin.framing_bytes));
+}
+
+// Books a header that does not go out as it is.
+void Repairer::GiveWay(InterfaceRecord& record) {
+  record.origin.framing_bytes += std::exchange(record.pending_bytes, 0);
+  Reframe(record.origin, record.origin.format == Format::kPcap ? "from pcap to pcapng" : "from pcapng to pcap");
+  record.origin.framing_bytes = 0;
+  record.snaplen_offset.reset();
 }
 
 void Repairer::ReframeWritten(uint64_t offset, std::string_view how) {
@@ -40,12 +54,7 @@ bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
 }
 
 void Repairer::OnSection(const Section& section) {
-  if (spool_.size() == 0 && first_source_ && asked_ != Format::kPcap) {
-    // A classic header without a packet gives way.
-    Origin unused = first_source_->origin;
-    unused.framing_bytes += first_source_->pending_bytes;
-    Reframe(unused, "from pcap to pcapng");
-  }
+  if (spool_.size() == 0 && first_source_) GiveWay(*first_source_);
   sources_.clear();
   copies_records_ = false;
   if (asked_ == Format::kPcap) {
@@ -67,11 +76,10 @@ void Repairer::OnInterface(const InterfaceRecord& record) {
     sources_.clear();
     source_number_.reset();
     source_packets_ = 0;
-  } else {
-    Reframe(record.origin, "from pcapng to pcap");
   }
   InterfaceRecord& source = sources_.emplace_back(record);
   source.options.reset();
+  if (record.origin.format == Format::kPcapng) GiveWay(source);
   if (!first_source_) first_source_ = source;
 }
 
@@ -82,11 +90,8 @@ void Repairer::OnBlock(const Block& block) {
 // A classic header goes out with its first packet, when its dialect and time unit are known.
 bool Repairer::OnPacket(const Packet& packet) {
   ++source_packets_;
-  if (!pcapng_ && !asked_ && !pcaps_.empty()) {
-    const Interface& written = pcaps_.front().interface();
-    const Interface& wanted = sources_.front().interface;
-    if (wanted.linktype != written.linktype || wanted.fcs_bytes != written.fcs_bytes)
-      SwitchToPcapng(packet.origin.offset);
+  if (!pcapng_ && !asked_ && !pcaps_.empty() && !Describes(pcaps_.front().interface(), sources_.front().interface)) {
+    SwitchToPcapng(packet.origin.offset);
     if (log_.refused()) return false;
   }
   if (!pcapng_) return WriteAsPcap(packet);
@@ -106,7 +111,9 @@ bool Repairer::OnPacket(const Packet& packet) {
 // Joined classic captures share a section: Wireshark's tools mix up the interfaces of several.
 uint32_t Repairer::DescribeClassic(InterfaceRecord source) {
   Reframe(source.origin, "from pcap to pcapng");
-  if (classic_interfaces_.size() == kMostClassicInterfaces) classic_interfaces_.clear();
+  const bool needs_own_order = FollowsFileByteOrder(source.interface.linktype) && !classic_interfaces_.empty() &&
+                               classic_interfaces_.front().order != source.interface.order;
+  if (needs_own_order || classic_interfaces_.size() == kMostClassicInterfaces) classic_interfaces_.clear();
   if (classic_interfaces_.empty()) pcapng_->Write(Section{source.origin, source.interface.order});
   if (!classic_interfaces_.empty()) source.interface.order = classic_interfaces_.front().order;
   const auto number =
@@ -143,7 +150,7 @@ bool Repairer::WriteAsPcap(const Packet& packet) {
 PcapWriter* Repairer::FileFor(const InterfaceRecord& source, uint64_t offset) {
   const uint16_t linktype = source.interface.linktype;
   for (PcapWriter& file : pcaps_) {
-    if (file.interface().linktype == linktype) return &file;
+    if (Describes(file.interface(), source.interface)) return &file;
   }
   if (pcaps_.empty()) return &Open(spool_, source);
   if (pcaps_.size() == kMostFiles) {
@@ -189,13 +196,13 @@ void Repairer::OnRun(const PacketRun& run) {
 }
 
 // Where the packets so far share a file with others or are in pcapng, they keep the times that they were given.
-void Repairer::OnNanoseconds() {
+void Repairer::OnNanoseconds(uint64_t offset) {
   InterfaceRecord& source = sources_.front();
   source.interface.resolution = kNanoseconds;
   copies_records_ = false;
   if (std::exchange(source_number_, std::nullopt)) source = {{Format::kPcap, source.origin.offset}, source.interface};
   const bool alone = !pcapng_ && pcaps_.size() == 1 && pcaps_.front().packets() == source_packets_;
-  if (alone && CanTakeBack(source.origin.offset, "nanoseconds")) pcaps_.front().RelabelAsNanoseconds();
+  if (alone && CanTakeBack(offset, "nanoseconds")) pcaps_.front().RelabelAsNanoseconds();
 }
 
 void Repairer::Flush() {
@@ -208,8 +215,7 @@ std::vector<WrittenFile> Repairer::Finish() {
   if (log_.refused() || !log_.report().format) return files;
   if (spool_.size() == 0) {
     // No packet came, and perhaps not even a whole header.
-    const InterfaceRecord source = first_source_.value_or(
-        InterfaceRecord{{}, {ByteOrder::kLittle, settings_.linktype.value_or(kLinkEthernet), kUsualMaxCaplen}});
+    const InterfaceRecord source = first_source_.value_or(InterfaceRecord{{}, StandInInterface(settings_)});
     if (pcapng_) {
       DescribeClassic(source);
     } else {

@@ -30,7 +30,8 @@ class Repairer final : public RecordSink {
   bool OnPacket(const Packet& packet) override;
   bool TakesRuns() const override { return copies_records_ && (!pcapng_ || pcapng_->keeps_numbers()); }
   void OnRun(const PacketRun& run) override;
-  void OnNanoseconds() override;
+  void OnNanoseconds(uint64_t offset) override;
+  bool IsLive() const override { return spool_.is_stream(); }
 
   void Flush();
 
@@ -45,6 +46,7 @@ class Repairer final : public RecordSink {
   uint32_t DescribeClassic(InterfaceRecord source);
   bool CanTakeBack(uint64_t offset, std::string_view what);
   void Reframe(const Origin& origin, std::string_view how);
+  void GiveWay(InterfaceRecord& record);
   void ReframeWritten(uint64_t offset, std::string_view how);
 
   const Settings& settings_;
