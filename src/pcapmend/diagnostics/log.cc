@@ -62,13 +62,22 @@ void Log::Add(Code code, Region region, std::string_view detail, Arguments argum
   Book(code, region);
 }
 
+uint64_t Log::InputBytesIn(Region region) const {
+  const auto first = std::lower_bound(restored_.begin(), restored_.end(), region.offset);
+  const auto last = std::lower_bound(first, restored_.end(), region.offset + region.length);
+  return region.length - static_cast<uint64_t>(last - first);
+}
+
+uint64_t Log::Unbooked(Region record, uint64_t booked_before, uint64_t spared_bytes) const {
+  const uint64_t input_bytes = InputBytesIn(record);
+  return input_bytes - std::min(input_bytes, booked_bytes() - booked_before + spared_bytes);
+}
+
 void Log::Book(Code code, Region region) {
   if (region.fate == Region::Fate::kKept || region.length == 0) return;
   if (charts_) ChartRegion(report_.map, region);
-  const auto first = std::lower_bound(restored_.begin(), restored_.end(), region.offset);
-  const auto last = std::lower_bound(first, restored_.end(), region.offset + region.length);
-  const uint64_t length = region.length - static_cast<uint64_t>(last - first);
-  restored_and_kept_ -= region.length - length;
+  const uint64_t length = InputBytesIn(region);
+ restored_and_kept_ -= std::min(restored_and_kept_, region.length - length);
   Finding& finding = findings_[static_cast<size_t>(code)];
   const bool changed = region.fate == Region::Fate::kChanged;
   (changed ? finding.changed_bytes : finding.dropped_bytes) += length;

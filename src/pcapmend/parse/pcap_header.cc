@@ -48,7 +48,7 @@ void PcapParser::ReadFileHeader() {
     record.snaplen_offset = header_offset_ + pcap::kSnaplenAt;
   }
   record.pending_bytes = (magic_booked_ ? 0U : 4U) + (record.snaplen_offset ? 4U : 0U);
-  record.origin.framing_bytes = size - (log.booked_bytes() - booked_before) - record.pending_bytes;
+  record.origin.framing_bytes = log.Unbooked(Kept(header_offset_, size), booked_before, record.pending_bytes);
   link_ = intake_.Declare(record);
   intake_.window.AdvanceTo(header_offset_ + size);
 }

@@ -186,7 +186,9 @@ int LineEndRestorer::ScoreEnd(const Head& head, Bytes body) {
   const uint64_t end = head.end + body.size();
   if (IsFinalLineEnd(end) || (!block && head.caplen == 0)) return kBestScore;
   if (input_.EndsAt(end)) return translation_ == Translation::kRewritten ? kBestScore - 1 : kBestScore;
-  const int next = ReadHead(end, head.clock, false).score;
+  // A header read a byte late can be made whole by a CR, so one that needs none goes first.
+ const Head behind = ReadHead(end, head.clock, false);
+ const int next = behind.restored.added.empty() ? behind.score : std::min(behind.score, kBestScore - 1);
   // The same length may also stand at the start of the next block, so that one has a say as well.
   return !block ? next : next >= kLeastScore ? kBestScore : kLeastScore;
 }

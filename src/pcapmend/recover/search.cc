@@ -115,7 +115,9 @@ bool Search::Outranks(const Chain& rival, const Chain& chain) const {
   const bool in_order = NanosBetween(*rival.time, *chain.time) <= JitterNanos(frames_.habits());
   if (Fits(chain)) return Fits(rival) && !in_order;
   if (chain.LacksEvidence() || !near) return true;
-  return Fits(rival) ? rival.start > chain.last_start : !in_order;
+  if (!Fits(rival)) return !in_order;
+ // Where the chain leads up to the rival, it is only out of order, if not by much.
+ return rival.start > chain.last_start || NanosBetween(*chain.time, *rival.time) > kWritersApartNanos;
 }
 
 // Whether neither the clock nor the packets make the chain part of this capture, and it is too short to speak for
