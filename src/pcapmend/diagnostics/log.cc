@@ -77,7 +77,7 @@ void Log::Book(Code code, Region region) {
   if (region.fate == Region::Fate::kKept || region.length == 0) return;
   if (charts_) ChartRegion(report_.map, region);
   const uint64_t length = InputBytesIn(region);
- restored_and_kept_ -= std::min(restored_and_kept_, region.length - length);
+  restored_and_kept_ -= std::min(restored_and_kept_, region.length - length);
   Finding& finding = findings_[static_cast<size_t>(code)];
   const bool changed = region.fate == Region::Fate::kChanged;
   (changed ? finding.changed_bytes : finding.dropped_bytes) += length;

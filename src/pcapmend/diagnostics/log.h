@@ -92,11 +92,11 @@ class Log {
   // Whether an error of this kind has been reported.
   bool HasError(CodeKind kind) const;
   uint64_t booked_bytes() const { return report_.bytes.changed + report_.bytes.dropped; }
-  
- // The bytes of `record` that were not booked since booked_bytes() was `booked_before`, less `spared_bytes`.
- uint64_t Unbooked(Region record, uint64_t booked_before, uint64_t spared_bytes) const;
 
- Report& report() { return report_; }
+  // The bytes of `record` that were not booked since booked_bytes() was `booked_before`, less `spared_bytes`.
+  uint64_t Unbooked(Region record, uint64_t booked_before, uint64_t spared_bytes) const;
+
+  Report& report() { return report_; }
 
   // Settles the verdict and the ledger.
   Report Finish(uint64_t input_bytes);
@@ -104,7 +104,7 @@ class Log {
  private:
   Place* List(Code code, uint64_t offset, uint64_t length, std::string_view detail, Arguments arguments);
   uint64_t InputBytesIn(Region region) const;
- void DropAllUnder(Code code, uint64_t input_bytes);
+  void DropAllUnder(Code code, uint64_t input_bytes);
 
   uint64_t max_places_;
   bool charts_;

@@ -85,22 +85,29 @@ class Examiner {
     return packet_.U16(2) != 0 ? Evidence{kContradicts} : Cooked(packet_.U8(10), packet_.U16(8), packet_.U8(11), 0, 20);
   }
 
+  // Control frames have a few fixed sizes, with or without an FCS.
+  static Evidence ControlFrame(unsigned subtype, size_t size) {
+    const size_t usual = subtype == 12 || subtype == 13 ? 10 : 16;
+    if (subtype >= 10 && (size == usual || size == usual + kFcsBytes)) return {kConfirmed};
+    return {subtype >= 4 && subtype < 10 && size <= 160 ? kPlausible : kContradicts};
+  }
+
+  // Beacons and probe responses come from the access point itself, and start with its name.
+  static Evidence ManagementFrame(unsigned subtype, const ByteReader& frame) {
+    const bool from_access_point = frame.U32(10) == frame.U32(16) && frame.U16(14) == frame.U16(20);
+    const bool named = (subtype == 8 || subtype == 5) && frame.U8(36) == 0 && frame.U8(37) <= 32;
+    if (from_access_point && named) return {kConfirmed};
+    return {(frame.U8(1) & 3U) == 0 ? kPlausible : kContradicts};
+  }
+
   Evidence Ieee80211(size_t at) const {
     const ByteReader frame = packet_.Child(at);
     const unsigned type = frame.U8(0) & 0x0FU;  // with the version, which is 0
     const unsigned subtype = frame.U8(0) >> 4U;
     const size_t size = original_ - std::min<size_t>(at, original_);
-    if (type == 4) {  // control frames have a few fixed sizes, with or without an FCS
-      const size_t usual = subtype == 12 || subtype == 13 ? 10 : 16;
-      if (subtype >= 10 && (size == usual || size == usual + kFcsBytes)) return {kConfirmed};
-      return {subtype >= 4 && subtype < 10 && size <= 160 ? kPlausible : kContradicts};
-    }
+    if (type == 4) return ControlFrame(subtype, size);
     if (size < 24 || (type != 0 && type != 8) || AllZero(frame.Child(10, 6).bytes())) return {kContradicts};
-    if (type == 0) {  // beacons and probe responses come from the access point itself, and start with its name
-      const bool from_access_point = frame.U32(10) == frame.U32(16) && frame.U16(14) == frame.U16(20);
-      const bool named = (subtype == 8 || subtype == 5) && frame.U8(36) == 0 && frame.U8(37) <= 32;
-      return {from_access_point && named ? kConfirmed : (frame.U8(1) & 3U) == 0 ? kPlausible : kContradicts};
-    }
+    if (type == 0) return ManagementFrame(subtype, frame);
     const size_t header = 24 + (subtype >= 8 ? 2U : 0U) + ((frame.U8(1) & 3U) == 3 ? 6U : 0U);
     if (frame.U32(header) == 0xAAAA0300) {  // LLC and SNAP
       const Evidence payload = EtherPayload(at + header + 6, at + header + 8);

@@ -164,7 +164,8 @@ void Intake::CheckTime(Time time, Region place) {
 }
 
 void Intake::Deliver(Packet& packet, uint64_t size, const Link& link) {
-  packet.origin.framing_bytes = log.Unbooked(Kept(packet.origin.offset, size), booked_before_packet_, packet.data.size());
+  packet.origin.framing_bytes =
+      log.Unbooked(Kept(packet.origin.offset, size), booked_before_packet_, packet.data.size());
   packet.follows_gap = std::exchange(gap_, std::nullopt);
   habits.largest_caplen = std::max(habits.largest_caplen, static_cast<uint32_t>(packet.data.size()));
   if (habits.examined < kLearningPackets && !packet.partial) Learn(packet, link.interface.linktype);

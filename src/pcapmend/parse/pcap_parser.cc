@@ -101,33 +101,46 @@ std::optional<bool> PcapParser::Testimony(uint64_t offset, int step, Walk& walk)
   Window& window = intake_.window;
   if (!window.Reaches(offset)) return false;
   const Bytes bytes = window.Peek(offset, layout_.header_bytes());
-  if (step > 0 && (bytes.empty() || IsFileHeaderAt(offset)))
-    return walk.vouched || (bytes.empty() && !intake_.habits.damaged);
+  if (step > 0 && bytes.empty()) return walk.vouched || !intake_.habits.damaged;
+  if (step > 0 && IsFileHeaderAt(offset)) return walk.vouched;
   // A cut header confirms nothing by itself, but it ends a chain as the end of the file does.
   if (bytes.size() < layout_.header_bytes()) return step > 0 && walk.caplen == 0 ? !AllZero(bytes) : step > 1;
   const pcap::RecordHeader header = layout_.Read(bytes);
   const Time time{header.seconds};
-  const bool near = !walk.has_time || AreNear(walk.time, time);
   const bool legal = IsLegal(header);
-  if (header.IsZero() || !(legal || near)) return false;
-  if (header.caplen > link_.max_caplen) {
-    if (header.caplen > std::min(header.original, MaxOversizeCaplen(link_.interface.linktype))) return false;
-    if (step > 0) return header.caplen == header.original && IsDated(time);
-  }
-  const bool agree = intake_.habits.LengthsAgree(header.caplen, header.original, link_.snaplen);
-  const bool clock_vouches = near && IsDated(time);
-  if (step == 0 && header.caplen > header.original && header.original != 0) {
-    // Among records of one size, a flipped bit can lead to a later one.
-    const pcap::RecordHeader next = layout_.Read(window.Peek(offset + bytes.size() + header.original, bytes.size()));
-    if (next.caplen != 0 && next.caplen == next.original && IsLegal(next) && AreNear(time, Time{next.seconds}))
-      return false;
-  }
-  // Once the structure has failed, a legal header that is unlike the others is no longer enough.
-  const bool usual = clock_vouches || (near && (agree || intake_.habits.slice_caplen != 0));
-  if (step == 1 && !usual && intake_.habits.damaged) return false;
-  if (step > 0 && agree && (clock_vouches || (near && legal))) return true;
-  if (step > 1 && legal && (agree || (clock_vouches && header.caplen != 0 && time != walk.time))) return true;
+  if (header.IsZero() || !(legal || walk.IsNear(time))) return false;
+  if (header.caplen > link_.max_caplen &&
+      header.caplen > std::min(header.original, MaxOversizeCaplen(link_.interface.linktype)))
+    return false;
+  if (step == 0 && OriginalLengthLeadsOn(offset, header)) return false;
+  const std::optional<bool> verdict = step == 0 ? std::nullopt : Resemblance(header, step, walk);
   walk = {true, time, header.caplen, legal || walk.has_time};
+  return verdict;
+}
+
+// Among records of one size, a flipped bit in the captured length can lead to a later one.
+bool PcapParser::OriginalLengthLeadsOn(uint64_t offset, const pcap::RecordHeader& header) {
+  if (header.caplen <= header.original || header.original == 0) return false;
+  const size_t size = layout_.header_bytes();
+  const pcap::RecordHeader next = layout_.Read(intake_.window.Peek(offset + size + header.original, size));
+  return next.caplen != 0 && next.caplen == next.original && IsLegal(next) &&
+         AreNear(Time{header.seconds}, Time{next.seconds});
+}
+
+// Whether a later header is so like the capture's others that it confirms the walk, or so unlike that it breaks it.
+std::optional<bool> PcapParser::Resemblance(const pcap::RecordHeader& header, int step, const Walk& walk) const {
+  const Habits& habits = intake_.habits;
+  const Time time{header.seconds};
+  if (header.caplen > link_.max_caplen) return header.caplen == header.original && IsDated(time);
+  const bool near = walk.IsNear(time);
+  const bool legal = IsLegal(header);
+  const bool agree = habits.LengthsAgree(header.caplen, header.original, link_.snaplen);
+  const bool clock_vouches = near && IsDated(time);
+  // Once the structure has failed, a legal header that is unlike the others is no longer enough.
+  const bool usual = clock_vouches || (near && (agree || habits.slice_caplen != 0));
+  if (step == 1 && !usual && habits.damaged) return false;
+  if (agree && (clock_vouches || (near && legal))) return true;
+  if (step > 1 && legal && (agree || (clock_vouches && header.caplen != 0 && time != walk.time))) return true;
   return std::nullopt;
 }
 

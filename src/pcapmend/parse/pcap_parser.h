@@ -50,6 +50,8 @@ class PcapParser {
     Time time;
     uint32_t caplen = 0;
     bool vouched = false;  // it is legal, or near the time before it
+
+    bool IsNear(Time next) const { return !has_time || AreNear(time, next); }
   };
 
   void ReadFileHeader();
@@ -63,6 +65,8 @@ class PcapParser {
   bool IsFileHeaderAt(uint64_t offset);
   bool IsLegal(const pcap::RecordHeader& header) const;
   std::optional<bool> Testimony(uint64_t offset, int step, Walk& walk);
+  bool OriginalLengthLeadsOn(uint64_t offset, const pcap::RecordHeader& header);
+  std::optional<bool> Resemblance(const pcap::RecordHeader& header, int step, const Walk& walk) const;
   bool IsConfirmed();
   bool ShowsNanoseconds();
   void BookFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,

@@ -151,18 +151,9 @@ size_t ListChecker::CheckList(List list, size_t at) {
                     lists_.Child(at + kOptionHeaderBytes, length)};
     if (item.type == 0 && lists_.Has(at, kOptionHeaderBytes)) return CheckEndMarker(list, at, any_kept);
     if (!lists_.Has(at, kOptionHeaderBytes + length)) {
-      const Code code = list == List::kNames ? Code::kNameRecordInvalid : Code::kOptionOverrunsBlock;
-      const size_t left = lists_.size() - at;
-      const size_t skipped = list == List::kOptions ? NextSoundOption(at) - at : left;
-      log_.Add(code, Kept(offset_ + at, skipped), "type {} claims {} bytes, and the block has {} left",
-               {item.type, length, left});
-      Drop(code, at, skipped);
-      if (skipped < left) {
-        at += skipped;
-        continue;
-      }
-      if (any_kept || list == List::kNames) Replace(code, lists_.size(), 0, kZeros);
-      return lists_.size();
+      at = SkipOverrun(list, at, any_kept);
+      if (at == lists_.size()) return at;
+      continue;
     }
     if (list == List::kNames ? CheckName(item) : CheckOption(item)) {
       CheckPadding(item);
@@ -174,6 +165,18 @@ size_t ListChecker::CheckList(List list, size_t at) {
            {std::string_view(list == List::kNames ? "nrb_record_end" : "opt_endofopt")});
   if (any_kept || list == List::kNames) Replace(Code::kEndOfOptionsMissing, lists_.size(), 0, kZeros);
   return lists_.size();
+}
+
+// Drops an item that reaches past the block. Returns where the list goes on, or its end.
+size_t ListChecker::SkipOverrun(List list, size_t at, bool any_kept) {
+  const bool names = list == List::kNames;
+  const Code code = names ? Code::kNameRecordInvalid : Code::kOptionOverrunsBlock;
+  const size_t next = names ? lists_.size() : NextSoundOption(at);
+  log_.Add(code, Kept(offset_ + at, next - at), "type {} claims {} bytes, and the block has {} left",
+           {lists_.U16(at), lists_.U16(at + 2), lists_.size() - at});
+  Drop(code, at, next - at);
+  if (next == lists_.size() && (any_kept || names)) Replace(code, next, 0, kZeros);
+  return next;
 }
 
 // Where known options start again behind a broken one, and lead to the end of the block. The time unit may be there.

@@ -39,6 +39,7 @@ class ListChecker {
   };
 
   size_t CheckList(List list, size_t at);
+  size_t SkipOverrun(List list, size_t at, bool any_kept);
   size_t NextSoundOption(size_t broken) const;
   size_t CheckEndMarker(List list, size_t at, bool any_kept);
   bool CheckName(const Item& item);

@@ -190,7 +190,8 @@ void PcapngParser::Discard(const Current& current, Code code, std::string_view d
 
 // `pending_bytes` are those that a later finding may still book.
 Origin PcapngParser::OriginOf(const Current& current, uint64_t pending_bytes) const {
-  return {Format::kPcapng, current.offset, intake_.log.Unbooked(Kept(current.offset, current.mend.size), current.booked_before, pending_bytes)};
+  return {Format::kPcapng, current.offset,
+          intake_.log.Unbooked(Kept(current.offset, current.mend.size), current.booked_before, pending_bytes)};
 }
 
 }  // namespace pcapmend

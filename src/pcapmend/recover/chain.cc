@@ -67,35 +67,38 @@ class ChainFollower {
   ChainFollower(const FrameReader& frames, Chain& chain, unsigned most_records)
       : frames_(frames), chain_(chain), most_records_(most_records) {}
 
-  // Returns false if the first record is not plausible.
-  bool Follow(uint64_t at) {
-    Window& window = frames_.window();
-    const uint64_t carrier_bytes = CarrierBytes(frames_.habits());
-    for (;; at = previous_->end) {
-      const bool first = chain_.records == 0 && !chain_.file_start;
-      if (!first && (window.EndsAt(at) || frames_.FileStartAt(at))) return End(Chain::Ending::kClean);
-      const std::optional<Frame> frame = frames_.At(at);
-      if (first && !(frame && frame->legal && frame->is_known)) return false;
-      if (!frame)
-        return End(window.Reaches(at + frames_.framing().header_bytes()) ? Chain::Ending::kBroken
-                                                                         : Chain::Ending::kCut);
-      if (!frame->legal || !Add(*frame, first)) {
-        if (frame->lengths_agree) chain_.end = frame->data_end();
-        return !first && End(IsCutBlock(*frame) ? Chain::Ending::kCut : Chain::Ending::kBroken);
-      }
-      const bool outlasts = at - chain_.start > carrier_bytes &&
-                            chain_.records >= (frames_.habits().examined == 0 ? kLongChainRecords : 3);
-      if (outlasts || chain_.records >= most_records_ || frame->end - chain_.start > kLongestChainBytes) {
-        return End(Chain::Ending::kLong);
-      }
-    }
+  // From a record that must be plausible by itself. Returns whether it is.
+  bool FollowFromRecord(uint64_t at) {
+    const std::optional<Frame> frame = frames_.At(at);
+    if (!frame || !frame->legal || !frame->is_known || !Add(*frame, true)) return false;
+    FollowOn(frame->end);
+    return true;
+  }
+
+  void FollowOn(uint64_t at) {
+    std::optional<Chain::Ending> ending;
+    while (!(ending = Step(at))) at = chain_.end;
+    chain_.ending = *ending;
+    if (ending == Chain::Ending::kClean) chain_.points += kCleanEndPoints;
   }
 
  private:
-  bool End(Chain::Ending ending) {
-    chain_.ending = ending;
-    if (ending == Chain::Ending::kClean) chain_.points += kCleanEndPoints;
-    return true;
+  // Adds the record at `at`, or says how the chain ends there.
+  std::optional<Chain::Ending> Step(uint64_t at) {
+    using enum Chain::Ending;
+    Window& window = frames_.window();
+    if (at - chain_.start > kLongestChainBytes) return kLong;
+    if (window.EndsAt(at) || frames_.FileStartAt(at)) return kClean;
+    const std::optional<Frame> frame = frames_.At(at);
+    if (!frame) return window.Reaches(at + frames_.framing().header_bytes()) ? kBroken : kCut;
+    if (!frame->legal || !Add(*frame, false)) {
+      if (frame->lengths_agree) chain_.end = frame->data_end();
+      return IsCutBlock(*frame) ? kCut : kBroken;
+    }
+    const Habits& habits = frames_.habits();
+    const bool outlasts =
+        at - chain_.start > CarrierBytes(habits) && chain_.records >= (habits.examined == 0 ? kLongChainRecords : 3);
+    return outlasts || chain_.records >= most_records_ ? std::optional(kLong) : std::nullopt;
   }
 
   bool IsCutBlock(const Frame& frame) const {
@@ -189,12 +192,12 @@ std::optional<Chain> FollowChain(const FrameReader& frames, uint64_t offset, uns
   Chain chain{offset, offset};
   chain.file_start = frames.FileStartAt(offset);
   if (!chain.file_start)
-    return ChainFollower(frames, chain, most_records).Follow(offset) ? std::optional(chain) : std::nullopt;
+    return ChainFollower(frames, chain, most_records).FollowFromRecord(offset) ? std::optional(chain) : std::nullopt;
   chain.first_points = chain.points = kFileHeaderPoints;
   const Habits none;
   const bool alike = chain.file_start->framing.linktype == frames.framing().linktype;
   const FrameReader behind(frames.window(), alike ? frames.habits() : none, chain.file_start->framing);
-  ChainFollower(behind, chain, most_records).Follow(chain.file_start->records_start);
+  ChainFollower(behind, chain, most_records).FollowOn(chain.file_start->records_start);
   return chain;
 }
 

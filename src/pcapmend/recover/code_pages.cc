@@ -68,10 +68,11 @@ void Utf16Decoder::Decode(Bytes text, Buffer& out) {
     low_byte_.reset();
     const auto character = static_cast<char16_t>(byte << 8 | *low);
     if (character == kByteOrderMark) continue;
-    const size_t upper = character < 0x80 ? 0 : upper_half_.find(character);
+    // Latin-1 has control characters where code page 1252 has signs, and is the same otherwise.
+    const size_t upper = character < 0xA0 ? 0 : upper_half_.find(character);
     const bool unknown = upper == std::u16string_view::npos;
     unknown_ += unknown ? 1U : 0U;
-    out.push_back(unknown ? '?' : static_cast<uint8_t>(character < 0x80 ? character : 0x80 + upper));
+    out.push_back(unknown ? '?' : static_cast<uint8_t>(character < 0xA0 ? character : 0x80 + upper));
   }
 }
 

@@ -30,6 +30,17 @@ struct Sample {
   std::optional<uint8_t> resolution;
 };
 
+void AddPacket(const Frame& frame, Bytes data, Sample& sample) {
+  ++sample.packets;
+  sample.nanosecond_fractions += frame.ticks >= kMicrosPerSecond ? 1 : 0;
+  if (!sample.resolution) sample.resolution = ResolutionOf(frame.ticks);
+  for (size_t i = 0; i < sample.votes.size(); ++i) {
+    const Grade grade = Examine(kRecognisableLinktypes[i], data, frame.original).grade;
+    sample.votes[i].confirmed += grade == Grade::kConfirmed ? 1 : 0;
+    sample.votes[i].recognised += grade >= Grade::kPlausible ? 1 : 0;
+  }
+}
+
 Sample TakeSample(const FrameReader& frames, uint64_t offset, uint32_t id) {
   Sample sample;
   uint64_t at = offset;
@@ -37,15 +48,8 @@ Sample TakeSample(const FrameReader& frames, uint64_t offset, uint32_t id) {
     const std::optional<Frame> frame = frames.At(at);
     if (!frame || !(frame->legal || at == offset)) break;
     if (frame->is_packet && frame->interface == id && frame->caplen != 0) {
-      ++sample.packets;
-      sample.nanosecond_fractions += frame->ticks >= kMicrosPerSecond ? 1 : 0;
-      if (!sample.resolution) sample.resolution = ResolutionOf(frame->ticks);
-      const Bytes data = frames.window().Peek(frame->data_start, std::min<size_t>(frame->caplen, kExaminedBytes));
-      for (size_t i = 0; i < sample.votes.size(); ++i) {
-        const Grade grade = Examine(kRecognisableLinktypes[i], data, frame->original).grade;
-        sample.votes[i].confirmed += grade == Grade::kConfirmed ? 1 : 0;
-        sample.votes[i].recognised += grade >= Grade::kPlausible ? 1 : 0;
-      }
+      AddPacket(*frame, frames.window().Peek(frame->data_start, std::min<size_t>(frame->caplen, kExaminedBytes)),
+                sample);
     }
     if (!frame->legal) break;
     at = frame->end;

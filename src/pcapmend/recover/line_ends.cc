@@ -32,13 +32,12 @@ size_t CountLineFeeds(Bytes bytes) { return static_cast<size_t>(std::count(bytes
 
 Checksum ChecksumOfAnyLink(Bytes packet) {
   for (const uint16_t linktype : kRecognisableLinktypes) {
-    if (const Checksum checksum = VerifyChecksum(linktype, packet); checksum != Checksum::kUnknown) {
-      // The IP header's own checksum has to be right as well, and is not excused by a fitting length.
-      return Examine(linktype, packet, 0).ip_end ||
-                     packet[Examine(linktype, packet, static_cast<uint32_t>(packet.size())).ip_at] >> 4U == 6
-                 ? checksum
-                 : Checksum::kBad;
-    }
+    const Checksum checksum = VerifyChecksum(linktype, packet);
+    if (checksum == Checksum::kUnknown) continue;
+    // An IPv4 header needs its own checksum too, which alone confirms it where the length on the wire is withheld.
+    const size_t ip_at = Examine(linktype, packet, static_cast<uint32_t>(packet.size())).ip_at;
+    const bool v4 = ByteReader(packet, ByteOrder::kBig).U8(ip_at) >> 4U == 4;
+    return v4 && !Examine(linktype, packet, 0).ip_end ? Checksum::kBad : checksum;
   }
   return Checksum::kUnknown;
 }
@@ -96,42 +95,56 @@ size_t LineEndRestorer::Spell(Bytes bytes, const Spellings& spellings, size_t mo
   return taken + rest.size();
 }
 
+void LineEndRestorer::ScoreRecord(Head& head, uint64_t previous_clock) {
+  const pcap::Layout& layout = head.framing.layout;
+  const pcap::RecordHeader header = layout.Read(head.restored.bytes);
+  if (head.restored.bytes.size() < layout.header_bytes() || header.caplen == 0 || header.caplen > header.original)
+    return;
+  if (header.original > kLongestRecordBytes || header.fraction >= kNanosPerSecond) return;
+  head.length = layout.header_bytes() + header.caplen;
+  head.caplen = header.caplen;
+  head.clock = uint64_t{header.seconds} << 32 | header.fraction;
+  const bool near = AreNear(Time{header.seconds}, Time{static_cast<int64_t>(previous_clock >> 32)});
+  // The magic may be wrong about the unit, but a header that is out of step gives such a fraction too.
+  const bool in_range = header.fraction < layout.ticks_per_second();
+  if (!in_range && !near && previous_clock != 0) return;
+  head.score = (in_range ? 1 : 0) + (header.caplen == header.original ? 1 : 0) + (near ? 2 : 0);
+}
+
+void LineEndRestorer::ScoreBlock(Head& head) {
+  const ByteReader block(head.restored.bytes, head.framing.layout.order);
+  head.length = block.U32(pcapng::kLengthAt);
+  if (!pcapng::IsBlockLength(head.length) || head.length > kLongestRecordBytes) return;
+  if (head.length < block.size() + pcapng::kTrailerBytes) return;
+  if (block.size() < pcapng::kPacketDataAt) {
+    head.score = pcapng::FindBlock(block.U32(0)) != nullptr ? kLeastScore : 1;
+    if (pcapng::StartsSection(block.bytes())) head.score = kBestScore;
+    return;
+  }
+  const pcapng::PacketFields fields = pcapng::ReadPacketFields(block);
+  const uint64_t least = pcapng::kPacketDataAt + Padded(fields.caplen) + pcapng::kTrailerBytes;
+  head.caplen = fields.caplen;
+  head.clock = fields.ticks;
+  if (least > head.length || fields.caplen > fields.original) return;
+  head.score = kLeastScore + (fields.caplen == fields.original ? 1 : 0) + (least == head.length ? 1 : 0);
+}
+
 void LineEndRestorer::Score(Head& head, uint64_t previous_clock) const {
   const Bytes bytes = head.restored.bytes;
   head.framing = framing_;
   head.clock = previous_clock;
-  if (pcapng::StartsSection(bytes))
+  if (pcapng::StartsSection(bytes)) {
     head.framing = {Format::kPcapng, {pcapng::StatedOrder(bytes).value_or(ByteOrder::kLittle)}};
+  }
   if (pcap::StartsFileHeader(bytes)) {
     head.framing = {Format::kPcap, pcap::LayoutOfMagic(bytes).value_or(pcap::Layout{})};
     head.length = head.framing.layout.file_header_bytes();
-    head.score = kBestScore;
+    // A dialect's record header may be longer than a file header.
+    head.score = bytes.size() <= head.length ? kBestScore : 0;
   } else if (head.framing.format == Format::kPcap) {
-    const pcap::RecordHeader header = framing_.layout.Read(bytes);
-    if (bytes.size() < framing_.header_bytes() || header.caplen == 0 || header.caplen > header.original) return;
-    if (header.original > kLongestRecordBytes || header.fraction >= kNanosPerSecond) return;
-    head.length = bytes.size() + header.caplen;
-    head.caplen = header.caplen;
-    head.clock = uint64_t{header.seconds} << 32 | header.fraction;
-    const bool near = AreNear(Time{header.seconds}, Time{static_cast<int64_t>(previous_clock >> 32)});
-    // The magic may be wrong about the unit, but a header that is out of step gives such a fraction too.
-    const bool in_range = header.fraction < framing_.layout.ticks_per_second();
-    if (!in_range && !near && previous_clock != 0) return;
-    head.score = (in_range ? 1 : 0) + (header.caplen == header.original ? 1 : 0) + (near ? 2 : 0);
+    ScoreRecord(head, previous_clock);
   } else {
-    const ByteReader block(bytes, head.framing.layout.order);
-    head.length = block.U32(pcapng::kLengthAt);
-    if (!pcapng::IsBlockLength(head.length) || head.length > kLongestRecordBytes || head.length < bytes.size() + 4)
-      return;
-    head.score = pcapng::StartsSection(bytes) ? kBestScore : pcapng::FindBlock(block.U32(0)) != nullptr ? 2 : 1;
-    if (bytes.size() < pcapng::kPacketDataAt) return;
-    const pcapng::PacketFields fields = pcapng::ReadPacketFields(block);
-    const uint64_t least = pcapng::kPacketDataAt + Padded(fields.caplen) + pcapng::kTrailerBytes;
-    head.caplen = fields.caplen;
-    head.clock = fields.ticks;
-    head.score = least > head.length || fields.caplen > fields.original
-                     ? 0
-                     : 2 + (fields.caplen == fields.original ? 1 : 0) + (least == head.length ? 1 : 0);
+    ScoreBlock(head);
   }
 }
 
@@ -187,8 +200,8 @@ int LineEndRestorer::ScoreEnd(const Head& head, Bytes body) {
   if (IsFinalLineEnd(end) || (!block && head.caplen == 0)) return kBestScore;
   if (input_.EndsAt(end)) return translation_ == Translation::kRewritten ? kBestScore - 1 : kBestScore;
   // A header read a byte late can be made whole by a CR, so one that needs none goes first.
- const Head behind = ReadHead(end, head.clock, false);
- const int next = behind.restored.added.empty() ? behind.score : std::min(behind.score, kBestScore - 1);
+  const Head behind = ReadHead(end, head.clock, false);
+  const int next = behind.restored.added.empty() ? behind.score : std::min(behind.score, kBestScore - 1);
   // The same length may also stand at the start of the next block, so that one has a say as well.
   return !block ? next : next >= kLeastScore ? kBestScore : kLeastScore;
 }

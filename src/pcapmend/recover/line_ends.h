@@ -66,6 +66,8 @@ class LineEndRestorer {
 
   Head ReadHead(uint64_t at, uint64_t previous_clock, bool plainly);
   void Score(Head& head, uint64_t previous_clock) const;
+  static void ScoreRecord(Head& head, uint64_t previous_clock);
+  static void ScoreBlock(Head& head);
   bool IsFinalLineEnd(uint64_t offset);
   int ScoreEnd(const Head& head, Bytes body);
   std::optional<size_t> CountPairs(const Head& head, Bytes longest);

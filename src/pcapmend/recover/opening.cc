@@ -103,6 +103,18 @@ std::optional<Opening> UnmarkedOpening(Window& window) {
   return std::nullopt;
 }
 
+// A file header right behind a banner needs no records to bear it out: they may be of a dialect, or damaged.
+std::optional<CaptureStart> StartBehindBanner(Window& window) {
+  const auto is_header = [](Bytes rest) { return pcap::StartsFileHeader(rest) || pcapng::StartsSection(rest); };
+  const size_t at = FindBehindText(window.Peek(0, kSearchStepBytes), is_header).value_or(0);
+  const std::optional<Chain> chain = at == 0 ? std::nullopt : FollowChain({window, kNoHabits, {}}, at);
+  return chain && chain->file_start ? std::optional(CaptureStart{{chain}, chain->file_start->framing}) : std::nullopt;
+}
+
+bool GoesBefore(const Chain& chain, const Chain& other) {
+  return chain.Lasts() != other.Lasts() ? chain.Lasts() : chain.start < other.start;
+}
+
 }  // namespace
 
 Opening RecogniseOpening(Window& window) {
@@ -120,14 +132,7 @@ Opening RecogniseOpening(Window& window) {
 CaptureStart FindCaptureStart(Window& window, Allowance& allowance, const Settings& settings) {
   const uint64_t from = window.position();
   const Search::Options options{settings.fast_paths, true, settings.linktype || !settings.like.empty()};
-  // A file header right behind a banner needs no records to bear it out: they may be of a dialect, or damaged.
-  const auto is_header = [](Bytes rest) { return pcap::StartsFileHeader(rest) || pcapng::StartsSection(rest); };
-  if (const std::optional<size_t> at =
-          from == 0 ? FindBehindText(window.Peek(0, kSearchStepBytes), is_header) : std::nullopt;
-      at && *at != 0) {
-    const std::optional<Chain> chain = FollowChain({window, kNoHabits, {}}, *at);
-    if (chain && chain->file_start) return {{chain}, chain->file_start->framing};
-  }
+  if (const std::optional<CaptureStart> start = from == 0 ? StartBehindBanner(window) : std::nullopt) return *start;
   CaptureStart best{{.resume = from + kSearchStepBytes}};
   for (const Format format : {Format::kPcapng, Format::kPcap}) {
     for (const ByteOrder order : kByteOrders) {
@@ -138,9 +143,7 @@ CaptureStart FindCaptureStart(Window& window, Allowance& allowance, const Settin
       const std::optional<Chain>& rival = best.search.chain;
       const uint64_t limit = rival && rival->Lasts() ? rival->start : from + kSearchStepBytes;
       const SearchResult found = Search(frames, allowance, options).Find(from, limit);
-      if (!found.chain) continue;
-      const bool earlier = !rival || found.chain->start < rival->start;
-      if (!rival || (found.chain->Lasts() != rival->Lasts() ? found.chain->Lasts() : earlier)) {
+      if (found.chain && (!rival || GoesBefore(*found.chain, *rival))) {
         best = {found, found.chain->file_start ? found.chain->file_start->framing : framing};
       }
     }

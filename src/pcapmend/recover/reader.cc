@@ -122,9 +122,9 @@ bool Reader::Reinterpret(const FrameReader& frames) {
 
 bool Reader::UndoTextDamage(const FrameReader& frames) {
   if (text_ || text_trials_ == kMostTextTrials) return false;
-  std::optional<TextDamage> damage = TextDamageInRecords(frames);
+  const std::optional<TextDamage> damage = TextDamageInRecords(frames);
   if (!damage || window_.starved()) return false;
-  text_.emplace(std::move(*damage), intake_);
+  text_.emplace(*damage, intake_);
   return true;
 }
 

@@ -7,7 +7,7 @@
 namespace pcapmend {
 
 void Reader::Open() {
-  std::optional<TextDamage> damage = text_ ? std::nullopt : TextDamageInMagic(window_);
+  const std::optional<TextDamage> damage = text_ ? std::nullopt : TextDamageInMagic(window_);
   Opening opening = damage ? Opening{} : RecogniseOpening(window_);
   std::optional<InferredInterface> inferred;
   if (opening.kind == Opening::Kind::kFileHeader && opening.framing.linktype) {
@@ -17,7 +17,7 @@ void Reader::Open() {
     opening.name = NameByContent(window_.Peek(0, kForeignHeadBytes));
   if (window_.starved()) return;
   if (damage) {
-    text_.emplace(std::move(*damage), intake_);
+    text_.emplace(*damage, intake_);
     return;
   }
   foreign_name_ = opening.name;

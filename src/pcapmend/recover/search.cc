@@ -26,6 +26,23 @@ int64_t JitterNanos(const Habits& habits) { return std::max(kLeastJitterNanos, h
 
 }  // namespace
 
+// The chain at `from`, if it is convincing. Moves `from` on to the next offset worth trying.
+std::optional<Chain> Search::Try(const FrameReader& frames, uint64_t& from, uint64_t limit) {
+  // Without the allowance, a chain is followed only briefly, and its later records are not followed again.
+  const bool thorough = allowance_.Covers(from);
+  const std::optional<Chain> chain = FollowChain(frames, from++, thorough ? UINT_MAX : kShortChainRecords);
+  if (options_.opening) {
+    // Whatever is no capture is searched four times over, so there each candidate counts.
+    allowance_.Spend(kRecordCostBytes);
+    if (!thorough) from = std::min(from + kRecordCostBytes * 4, limit);
+  }
+  if (!chain) return std::nullopt;
+  allowance_.Spend(chain->records * kRecordCostBytes);
+  if (options_.opening ? chain->ProvesCapture(options_.hinted) : chain->IsConvincing()) return chain;
+  if (!thorough) from = std::max(from, chain->last_start);
+  return std::nullopt;
+}
+
 // The next convincing chain. Moves `from` past its start, or to where the search stopped.
 std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from, uint64_t limit) {
   Window& window = frames.window();
@@ -39,18 +56,7 @@ std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from
       from = base +
              (options_.fast_paths ? sieve.Next(piece, from - base, size) : sieve.NextPlainly(piece, from - base, size));
       if (from >= base + size) break;
-      // Without the allowance, a chain is followed only briefly, and its later records are not followed again.
-      const bool thorough = allowance_.Covers(from);
-      std::optional<Chain> chain = FollowChain(frames, from++, thorough ? UINT_MAX : kShortChainRecords);
-      if (options_.opening) {
-        // Whatever is no capture is searched four times over, so there each candidate counts.
-        allowance_.Spend(kRecordCostBytes);
-        if (!thorough) from = std::min(from + kRecordCostBytes * 4, limit);
-      }
-      if (!chain) continue;
-      allowance_.Spend(chain->records * kRecordCostBytes);
-      if (options_.opening ? chain->ProvesCapture(options_.hinted) : chain->IsConvincing()) return chain;
-      if (!thorough) from = std::max(from, chain->last_start);
+      if (std::optional<Chain> chain = Try(frames, from, limit)) return chain;
     }
   }
   return std::nullopt;
@@ -116,8 +122,8 @@ bool Search::Outranks(const Chain& rival, const Chain& chain) const {
   if (Fits(chain)) return Fits(rival) && !in_order;
   if (chain.LacksEvidence() || !near) return true;
   if (!Fits(rival)) return !in_order;
- // Where the chain leads up to the rival, it is only out of order, if not by much.
- return rival.start > chain.last_start || NanosBetween(*chain.time, *rival.time) > kWritersApartNanos;
+  // Where the chain leads up to the rival, it is only out of order, if not by much.
+  return rival.start > chain.last_start || NanosBetween(*chain.time, *rival.time) > kWritersApartNanos;
 }
 
 // Whether neither the clock nor the packets make the chain part of this capture, and it is too short to speak for

@@ -40,6 +40,7 @@ class Search {
   bool Confirms(uint64_t offset);
 
  private:
+  std::optional<Chain> Try(const FrameReader& frames, uint64_t& from, uint64_t limit);
   std::optional<Chain> NextChain(const FrameReader& frames, uint64_t& from, uint64_t limit);
   bool Fits(const Chain& chain) const;
   bool IsStray(const Chain& chain) const;

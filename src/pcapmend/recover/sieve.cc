@@ -63,15 +63,14 @@ size_t Sieve::Next(Bytes bytes, size_t from, size_t limit) const {
       passing |= MayBeMagic(LoadLanes(block, lane), LoadLanes(block, lane + 1), LoadLanes(block, lane + 2),
                             LoadLanes(block, lane + 3));
     }
-    if (!Any(passing)) {
-      at += kStep;
-    } else if (const size_t zeros = LeadingZeros(Slice(bytes, at)); zeros > kReachBytes) {
-      at = std::min(at + zeros - kReachBytes, limit);
-    } else if (const size_t found = NextPlainly(bytes, at, at + kStep); found < at + kStep) {
-      return found;
-    } else {
-      at += kStep;
+    if (Any(passing)) {
+      if (const size_t zeros = LeadingZeros(Slice(bytes, at)); zeros > kReachBytes) {
+        at = std::min(at + zeros - kReachBytes, limit);
+        continue;
+      }
+      if (const size_t found = NextPlainly(bytes, at, at + kStep); found < at + kStep) return found;
     }
+    at += kStep;
   }
   return NextPlainly(bytes, at, limit);
 }

@@ -133,10 +133,10 @@ std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames) {
   return TextDamage{Code::kAsciiTransfer, Translation::kCollapsed, framing};
 }
 
-TextLayer::TextLayer(TextDamage damage, Intake& intake)
+TextLayer::TextLayer(const TextDamage& damage, Intake& intake)
     : intake_(intake),
       code_(damage.code),
-      utf16_(std::move(damage.utf16)),
+      utf16_(damage.utf16),
       restorer_(damage.translation, damage.framing),
       start_(intake.window.position()) {
   constexpr std::array<std::string_view, 3> kWhat = {"LF became CR LF", "CR LF became LF",

@@ -28,7 +28,7 @@ std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames);
 class TextLayer {
  public:
   // Takes the unsettled bytes out of the intake's window, to put them back restored.
-  TextLayer(TextDamage damage, Intake& intake);
+  TextLayer(const TextDamage& damage, Intake& intake);
 
   std::span<uint8_t> Space(size_t size);
   void Commit(size_t size);

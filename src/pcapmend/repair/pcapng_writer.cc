@@ -136,8 +136,9 @@ uint32_t PcapngWriter::NumberHolding(const Packet& packet) {
     if (packet.data.size() > described.snaplen.value()) described.snaplen.Raise(spool_, section_.order, log_);
     return number;
   }
-  log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0), "to a second interface, as sliced Simple Packet Blocks need the snaplen of the first");
- InterfaceRecord twin{packet.origin, described.interface};
+  log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0),
+           "to a second interface, as sliced Simple Packet Blocks need the snaplen of the first");
+  InterfaceRecord twin{packet.origin, described.interface};
   twin.interface.snaplen = described.snaplen.largest();
   number = Describe(twin);
   return number;
