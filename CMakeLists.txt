@@ -17,7 +17,8 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  add_compile_options(-Wno-restrict)  # false in g++ 12, wherever a literal is added to a std::string
+  # g++ 12 gives these falsely at -O3, inside std::string and std::vector.
+  add_compile_options(-Wno-array-bounds -Wno-restrict -Wno-stringop-overflow)
 endif()
 # A newer compiler's warning must not stop a user's build.
 if(PROJECT_IS_TOP_LEVEL AND "$ENV{CI}" STREQUAL "true")

@@ -75,9 +75,13 @@ uint64_t Log::Unbooked(Region record, uint64_t booked_before, uint64_t spared_by
 
 void Log::Book(Code code, Region region) {
   if (region.fate == Region::Fate::kKept || region.length == 0) return;
-  if (charts_) ChartRegion(report_.map, region);
-  const uint64_t length = InputBytesIn(region);
-  restored_and_kept_ -= std::min(restored_and_kept_, region.length - length);
+  region.length = InputBytesIn(region);
+  BookCounted(code, region);
+}
+
+void Log::BookCounted(Code code, Region region) {
+  const uint64_t length = region.length;
+  if (charts_ && length != 0) ChartRegion(report_.map, region);
   Finding& finding = findings_[static_cast<size_t>(code)];
   const bool changed = region.fate == Region::Fate::kChanged;
   (changed ? finding.changed_bytes : finding.dropped_bytes) += length;
@@ -109,13 +113,7 @@ bool Log::HasError(CodeKind kind) const {
   });
 }
 
-void Log::NoteRestored(uint64_t offset) {
-  restored_.push_back(offset);
-  ++restored_and_kept_;
-}
-
 void Log::BookRemoved(Code code, uint64_t count) {
-  count -= std::min(count, restored_and_kept_);
   findings_[static_cast<size_t>(code)].dropped_bytes += count;
   report_.bytes.dropped += count;
 }

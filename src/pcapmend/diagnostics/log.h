@@ -63,6 +63,9 @@ class Log {
   // Books more bytes under a code that is reported.
   void Book(Code code, Region region);
 
+  // The same for a length from Unbooked, whose bytes need not lie side by side.
+  void BookCounted(Code code, Region region);
+
   // Reports a finding in the input of a layer. Such bytes are outside the ledger.
   void AddInLayer(size_t layer, Code code, uint64_t offset, uint64_t length, std::string_view detail,
                   Arguments arguments = {});
@@ -74,11 +77,11 @@ class Log {
   // Layers are added outermost first. Returns the index into report().layers.
   size_t AddLayer(std::string_view name);
 
-  // Books the bytes that a text layer took out, less those that it put back. They have no offset in the capture.
+  // Books bytes that a text layer took out. They have no offset in the capture.
   void BookRemoved(Code code, uint64_t count);
 
   // A text layer put a byte back at `offset`. It is no byte of the input, so its fate is not booked.
-  void NoteRestored(uint64_t offset);
+  void NoteRestored(uint64_t offset) { restored_.push_back(offset); }
   void ForgetRestoredBefore(uint64_t offset);
 
   void Infer(std::string_view field, std::string_view value, std::string evidence);
@@ -112,7 +115,7 @@ class Log {
   std::optional<Region> refusal_;
   std::array<Finding, kCodeCount> findings_;
   std::deque<uint64_t> restored_;
-  uint64_t restored_and_kept_ = 0;
+
   Report report_;
 };
 

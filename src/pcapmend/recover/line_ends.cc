@@ -63,6 +63,7 @@ void LineEndRestorer::Feed(Bytes bytes) {
   const std::span<uint8_t> space = input_.Space(bytes.size() + 1);
   size_t size = 0;
   for (const uint8_t byte : bytes) {
+    if (byte == '\n' && !held_cr_) bare_line_feeds_.push_back(input_.end() + size);
     if (std::exchange(held_cr_, byte == '\r') && byte != '\n') space[size++] = '\r';
     if (byte != '\r') space[size++] = byte;
   }
@@ -310,6 +311,10 @@ const Restored* LineEndRestorer::Next() {
     return nullptr;
   }
   lost_ = !framed;
+  size_t bare = translation_ == Translation::kCollapsed ? restored_.added.size() : 0;
+  for (; !bare_line_feeds_.empty() && bare_line_feeds_.front() < input_.position(); ++bare)
+    bare_line_feeds_.pop_front();
+  restored_.new_bytes = std::min(bare, restored_.added.size());
   return &restored_;
 }
 

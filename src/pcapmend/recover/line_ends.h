@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <vector>
 
@@ -34,6 +35,7 @@ struct Restored {
   Certainty certainty = Certainty::kUnframed;
   Buffer bytes;
   std::vector<size_t> added;  // where in `bytes` a CR was put back
+  size_t new_bytes = 0;       // how many of those the input did not have
   size_t line_feeds = 0;
 };
 
@@ -81,6 +83,7 @@ class LineEndRestorer {
   Translation translation_;
   Framing framing_;
   Window input_;
+  std::deque<uint64_t> bare_line_feeds_;  // where the input had no CR to cut
   bool held_cr_ = false;
   bool lost_ = false;
   uint64_t clock_ = 0;

@@ -183,8 +183,8 @@ bool TextLayer::Pump() {
     const uint64_t offset = window.end();
     if (restored->certainty == kHopeless) return true;
     if (restored->certainty == kGuessed) intake_.NoteTouched(offset, code_);
-    for (const size_t at : restored->added) log.NoteRestored(offset + at);
-    added_bytes_ += restored->added.size();
+    for (const size_t at : std::span(restored->added).first(restored->new_bytes)) log.NoteRestored(offset + at);
+    added_bytes_ += restored->new_bytes;
     window.Append(restored->bytes);
     return true;
   }

@@ -36,8 +36,10 @@ bool PcapWriter::Write(const Packet& packet) {
   header_.clear();
   pcap::WriteRecordHeader(header, interface_.order, header_);
   if (header.caplen == 0 && (header.IsZero() || pcap::StartsFileHeader(header_))) {
-    log_.Add(Code::kPacketUnrepresentable, Dropped(packet.origin.offset, packet.origin.framing_bytes),
+    const Region record = Dropped(packet.origin.offset, packet.origin.framing_bytes);
+    log_.Add(Code::kPacketUnrepresentable, Kept(record.offset, record.length),
              "an empty packet whose record would not read as one");
+    log_.BookCounted(Code::kPacketUnrepresentable, record);
     return false;
   }
   if (time != stated)

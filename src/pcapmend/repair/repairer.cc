@@ -32,7 +32,7 @@ Repairer::Repairer(const Settings& settings, Output* output, Log& log)
 
 void Repairer::Reframe(const Origin& origin, std::string_view how) {
   if (log_.count(Code::kFormatConverted) == 0) log_.Add(Code::kFormatConverted, Kept(origin.offset, 0), how);
-  log_.Book(Code::kFormatConverted, Changed(origin.offset, origin.framing_bytes));
+  log_.BookCounted(Code::kFormatConverted, Changed(origin.offset, origin.framing_bytes));
 }
 
 // Books a header that does not go out as it is.
@@ -45,7 +45,7 @@ void Repairer::GiveWay(InterfaceRecord& record) {
 
 void Repairer::ReframeWritten(uint64_t offset, std::string_view how) {
   log_.Add(Code::kFormatConverted, Kept(offset, 0), how);
-  log_.Book(Code::kFormatConverted, Changed(0, std::exchange(copied_framing_bytes_, 0)));
+  log_.BookCounted(Code::kFormatConverted, Changed(0, std::exchange(copied_framing_bytes_, 0)));
 }
 
 bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
