@@ -140,6 +140,7 @@ Content Decode(const Piece& piece) {
 Piece Encode(Content content) {
   content.Set(LayoutOf(content.type).data_length_at, static_cast<uint32_t>(content.data.size()));
   Piece piece{content.type, content.order};
+  piece.bytes.reserve(kKiB);
   ByteWriter writer(piece.bytes, piece.order);
   if (!piece.IsBlock()) {
     writer.Append(content.fields).Append(content.data);
