@@ -108,9 +108,14 @@ std::optional<Code> MetadataRemoval(const Settings& settings) {
   return std::nullopt;
 }
 
-bool IsFramedList(const ByteReader& options) {
+size_t EndMarkerAt(const ByteReader& list) {
   size_t at = 0;
-  while (options.U16(at) != 0) at += kOptionHeaderBytes + Padded(options.U16(at + 2));
+  while (list.U16(at) != 0) at += kOptionHeaderBytes + Padded(list.U16(at + 2));
+  return at;
+}
+
+bool IsFramedList(const ByteReader& options) {
+  const size_t at = EndMarkerAt(options);
   return at == options.size() || (at + kOptionHeaderBytes == options.size() && options.U32(at) == 0);
 }
 

@@ -65,6 +65,9 @@ class ListChecker {
   size_t copied_ = 0;
 };
 
+// Where the lengths of a list lead to its end marker, or past its bytes.
+size_t EndMarkerAt(const ByteReader& list);
+
 // Whether `options` is a run of whole options that ends with its bytes or with opt_endofopt.
 bool IsFramedList(const ByteReader& options);
 

@@ -49,7 +49,12 @@ bool HasFramedOptions(const FrameReader& frames, const Frame& frame) {
   if (info == nullptr || !block.Has(pcapng::kBodyAt, info->fixed_bytes)) return false;
   const bool lists_follow = info->type == pcapng::kInterfaceDescription || info->type == pcapng::kInterfaceStatistics ||
                             info->type == pcapng::kNameResolution;
-  return !lists_follow || block.size() == kKiB || IsFramedList(block.Child(pcapng::kBodyAt + info->fixed_bytes));
+  if (!lists_follow || block.size() == kKiB) return true;
+  const ByteReader lists = block.Child(pcapng::kBodyAt + info->fixed_bytes);
+  if (info->type != pcapng::kNameResolution) return IsFramedList(lists);
+  const size_t names_end = EndMarkerAt(lists);
+  return lists.Has(names_end, pcapng::kOptionHeaderBytes) && lists.U32(names_end) == 0 &&
+         IsFramedList(lists.Child(names_end + pcapng::kOptionHeaderBytes));
 }
 
 int BlockPoints(const FrameReader& frames, const Frame& frame, Grade grade) {

@@ -156,7 +156,7 @@ SearchResult Search::Find(uint64_t from, uint64_t limit, const Frame* held) {
     } else if (chain->last_start >= held->end) {
       continue;
     }
-    if (!inside && chain->records > 1 && !(rival && rival->start <= chain->last_start)) {
+    if (!inside && chain->records > 1 && (chain->file_start || !rival || rival->start > chain->last_start)) {
       result.payload_records = result.payload_records.value_or(chain->start);
     }
     from = std::max(from, rival && rival->start <= chain->last_start ? rival->start : chain->last_start);
