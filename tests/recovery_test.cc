@@ -366,6 +366,13 @@ TEST_P(RecoveryTest, UndoesAsciiTransfersByLengthsAndChecksums) {
   }
 }
 
+TEST(Recovery, ByteLostFromATimestampIsNoAsciiTransfer) {
+  Packets packets = Capture(kPcap).packets;
+  packets[6].time.nanos = 0x00'0A'11 * 1000;
+  const Capture capture(kPcap, packets);
+  EXPECT_FALSE(Check(Erase(capture.bytes, capture.Start(6) + 4, capture.Start(6) + 5)).Has(Code::kAsciiTransfer));
+}
+
 TEST_P(RecoveryTest, FlagsLineEndsThatNothingSettles) {
   Packets unsettled = WithLineEnds(flavor).packets;
   unsettled[9].SetData(Text("no checksum\nhere\r\nat all"));

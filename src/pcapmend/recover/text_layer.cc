@@ -42,7 +42,10 @@ Trial Try(Translation translation, const Framing& framing, Bytes sample, bool en
     // The record in doubt, or the header behind it, must be one that the translation explains.
     if (++trial.framed > 2 && trial.translated == 0) break;
     trial.translated += translated ? 1 : 0;
-    trial.proved += translated && restored->certainty == kProved ? 1 : 0;
+    // A checksum says nothing of a CR that fills in for a lost byte of the header.
+    const bool covered =
+        translation != Translation::kCollapsed || (pairs != 0 && restored->added.back() >= framing.header_bytes());
+    trial.proved += translated && covered && restored->certainty == kProved ? 1 : 0;
     trial.with_pairs += pairs != 0 ? 1 : 0;
   }
   return trial;
