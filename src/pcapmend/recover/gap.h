@@ -33,9 +33,6 @@ class Gap {
   // Reports and books the gap, and returns its code. `at_end`: the input ends with it.
   std::optional<Code> Close(Log& log, bool at_end) const;
 
-  uint64_t start() const { return start_; }
-  uint64_t end() const { return end_; }
-
   // Whether zeros stand where the next header belongs.
   bool is_hole() const { return hole_; }
 

@@ -132,6 +132,8 @@ std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames) {
   if (pairs_left > 1 + sample.size() / kSampleBytes) return std::nullopt;
   const Trial trial = Try(Translation::kCollapsed, framing, sample, sample.size() < kSampleBytes);
   const bool several = trial.translated >= 3 + pairs_left && trial.translated > 4 * trial.losses;
+  // A few lost bytes in packets with many LFs read the same, so where checksums can speak, one must.
+  if (trial.proved == 0 && frames.habits().TrustsChecksums()) return std::nullopt;
   if (trial.proved == 0 && !several && !(trial.translated >= 2 && trial.losses + pairs_left == 0)) return std::nullopt;
   return TextDamage{Code::kAsciiTransfer, Translation::kCollapsed, framing};
 }
