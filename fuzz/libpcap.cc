@@ -94,6 +94,8 @@ Reading CheckReading(Bytes capture, const Report& report, std::string_view what,
 }
 
 void CheckSamePackets(const Reading& before, const Reading& after, const Report& report, FirstFault& fault) {
+  // Interfaces that libpcap takes for one kind get a file each where their FCS lengths differ.
+  if (report.outputs.size() > 1) return;
   if (report.Has(Severity::kWarning) || report.Find(Code::kPacketUnrepresentable) != nullptr) return;
   fault.Expect(before.packets.size() == after.packets.size() && before.linktype == after.linktype,
                "libpcap reads {} packets before a repair and {} after it, or another link type",

@@ -280,7 +280,12 @@ bool LineEndRestorer::RestoreRecord() {
   ChooseSpellings(head, Slice(longest, 0, size - *pairs - trailer_bytes), *pairs);
   ByteWriter(restored_.bytes, ByteOrder::kLittle).Append(Slice(head.restored.bytes, pcapng::kLengthAt, trailer_bytes));
   if (head.time_in_doubt) restored_.certainty = restored_.certainty == kGuessed ? kHopeless : kGuessed;
-  input_.AdvanceTo(head.end + size - *pairs);
+  // No more CRs go back than were cut.
+  const uint64_t end = head.end + size - *pairs;
+  const auto bare = static_cast<size_t>(std::lower_bound(bare_line_feeds_.begin(), bare_line_feeds_.end(), end) -
+                                        bare_line_feeds_.begin());
+  if (bare != 0 && restored_.added.size() + bare > restored_.line_feeds) return false;
+  input_.AdvanceTo(end);
   framing_ = head.framing;
   clock_ = head.clock;
   return true;
@@ -311,10 +316,8 @@ const Restored* LineEndRestorer::Next() {
     return nullptr;
   }
   lost_ = !framed;
-  size_t bare = translation_ == Translation::kCollapsed ? restored_.added.size() : 0;
-  for (; !bare_line_feeds_.empty() && bare_line_feeds_.front() < input_.position(); ++bare)
-    bare_line_feeds_.pop_front();
-  restored_.new_bytes = std::min(bare, restored_.added.size());
+  while (!bare_line_feeds_.empty() && bare_line_feeds_.front() < input_.position()) bare_line_feeds_.pop_front();
+  if (translation_ == Translation::kCollapsed) restored_.new_bytes = restored_.added.size();
   return &restored_;
 }
 
