@@ -107,7 +107,10 @@ std::optional<bool> PcapParser::Testimony(uint64_t offset, int step, Walk& walk)
   if (bytes.size() < layout_.header_bytes()) return step > 0 && walk.caplen == 0 ? !AllZero(bytes) : step > 1;
   const pcap::RecordHeader header = layout_.Read(bytes);
   const Time time{header.seconds};
-  const bool legal = IsLegal(header);
+  // Until the time unit is settled, a fraction may be in nanoseconds, unless the header is a byte out of step.
+  pcap::RecordHeader in_range = header;
+  if (IsTimeUnitOpen() && header.fraction < kNanosPerSecond && header.caplen % 256 != 0) in_range.fraction = 0;
+  const bool legal = IsLegal(in_range);
   if (header.IsZero() || !(legal || walk.IsNear(time))) return false;
   if (header.caplen > link_.max_caplen &&
       header.caplen > std::min(header.original, MaxOversizeCaplen(link_.interface.linktype)))
@@ -163,11 +166,15 @@ bool PcapParser::IsConfirmed() {
   return confirmed.value_or(true);
 }
 
+bool PcapParser::IsTimeUnitOpen() const {
+  return !layout_.nanos && !time_unit_settled_ && intake_.packets() - packets_before_ < 2 * kTimeUnitRecords;
+}
+
 // Judged before the first packet goes out, if that holds nobody up, and once more at the first fraction over a second.
 bool PcapParser::ShowsNanoseconds() {
   Window& window = intake_.window;
   const uint64_t earlier = intake_.packets() - packets_before_;
-  if (layout_.nanos || time_unit_settled_ || earlier >= 2 * kTimeUnitRecords) return false;
+  if (!IsTimeUnitOpen()) return false;
   const uint64_t start = window.position();
   uint64_t records = 0;
   uint64_t over = 0;

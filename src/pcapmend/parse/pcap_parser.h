@@ -68,6 +68,7 @@ class PcapParser {
   bool OriginalLengthLeadsOn(uint64_t offset, const pcap::RecordHeader& header);
   std::optional<bool> Resemblance(const pcap::RecordHeader& header, int step, const Walk& walk) const;
   bool IsConfirmed();
+  bool IsTimeUnitOpen() const;
   bool ShowsNanoseconds();
   void BookFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
                   std::optional<Code> original_cause);
