@@ -1,5 +1,6 @@
 """The inputs of tools/bench. Each repeats a tile of a few megabytes, so that gigabytes are written at disk speed."""
 
+import itertools
 import subprocess
 from functools import cache, partial
 from pathlib import Path
@@ -107,10 +108,27 @@ def short_run(style: Style, rng: Random) -> bytes:
     return b"".join(map(style.record, rng.sample(frames(True, 65536), rng.randrange(1, 4)))) + rng.randbytes(3)
 
 
+def tiny_record(style: Style, nanos: int) -> bytes:
+    return style.record(Packet(traffic.ETHERNET, nanos, 4, b"abcd")) + b"\xff"
+
+
 def tiny_records(style: Style, rng: Random) -> bytes:
     """Four bytes of packet and a stray one, so that the framing is lost and found at every record."""
-    nanos = EPOCH_NANOS + rng.randrange(10**6) * 1000
-    return style.record(Packet(traffic.ETHERNET, nanos, 4, b"abcd")) + b"\xff"
+    return tiny_record(style, EPOCH_NANOS + rng.randrange(10**6) * 1000)
+
+
+def backward_records(style: Style, size: int) -> Iterator[bytes]:
+    """The same, each older than the last, so that each may be a payload."""
+    seconds = itertools.count(1)
+    return searched(lambda style, rng: tiny_record(style, EPOCH_NANOS - next(seconds) * 10**9), style, size)
+
+
+def line_feeds(style: Style, size: int) -> Iterator[bytes]:
+    """Tiny packets with a line feed wherever one fits, behind a terminal."""
+    record = style.record(Packet(traffic.ETHERNET, EPOCH_NANOS + 10_000, 10, b"\n" * 10))
+    yield header(style).replace(b"\n", b"\r\n")
+    tile = record.replace(b"\n", b"\r\n") * 1024
+    yield from itertools.repeat(tile, size // len(tile))
 
 
 def compressed(program: str, style: Style, size: int) -> Iterator[bytes]:
@@ -122,6 +140,8 @@ HOSTILE: dict[str, Workload] = {
     "near-chains": partial(searched, near_chain),
     "short-runs": partial(searched, short_run),
     "tiny-records": partial(searched, tiny_records),
+    "backward-records": backward_records,
+    "line-feeds": line_feeds,
     "small-numbers": partial(searched, lambda style, rng: traffic.table(rng, 4096) + b"\xfe"),
     "stray-headers": partial(searched, lambda style, rng: header(style) + rng.randbytes(rng.randrange(4))),
 }
