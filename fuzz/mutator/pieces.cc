@@ -72,6 +72,8 @@ std::optional<Extent> HeaderAt(Bytes bytes, bool between_records) {
 
 std::optional<Extent> PieceAt(Bytes bytes, const Extent& header, bool in_junk) {
   const ByteReader rest(bytes, header.order);
+  // A block may have any type, a pcap magic number too.
+  if (header.type == kSection && rest.U32(0) != kSection && BlockAt(rest)) return BlockAt(rest);
   if (const auto next = HeaderAt(bytes, header.type == kFileHeader && !in_junk)) return next;
   if (header.type != kFileHeader) {
     if (const auto block = BlockAt(rest)) return block;

@@ -105,6 +105,11 @@ constexpr Fault kFaults[] = {
        const Buffer secrets = c.flavor.Secrets("CLIENT_RANDOM 00 00\n");
        return Blocks(c, Overwrite(secrets, 12, c.flavor.U32(21)), secrets);
      }},
+    {kBlockContentInvalid, "length-wraps",  // with the fields before it, the length passes 32 bits
+     [](const Capture& c) {
+       const Buffer secrets = c.flavor.Secrets("CLIENT_RANDOM 00 00\n");
+       return Blocks(c, Overwrite(secrets, 12, c.flavor.U32(0xfffffffc)), secrets);
+     }},
     {kBlockContentInvalid, "hides-packets",  // Wireshark takes it for the end of the file
      [](const Capture& c) {
        const Flavor f = c.flavor;

@@ -118,7 +118,10 @@ void Log::BookRemoved(Code code, uint64_t count) {
   report_.bytes.dropped += count;
 }
 
-void Log::ForgetRestoredBefore(uint64_t offset) {
+void Log::ForgetRestoredBefore(uint64_t offset, bool booked) {
+  // A gap is booked at its end. Only a hostile one holds more, and then memory goes before the ledger's last byte.
+  constexpr size_t kMostUnbooked = size_t{1} << 19;
+  if (!booked && restored_.size() <= kMostUnbooked) return;
   while (!restored_.empty() && restored_.front() < offset) restored_.pop_front();
 }
 
@@ -168,7 +171,11 @@ Report Log::Finish(uint64_t input_bytes) {
   report_.bytes.kept = input_bytes - booked_bytes();
   if (!HasOutput(report_.verdict)) DropAllUnder(decisive, input_bytes);
   if (charts_ && input_bytes != 0) ChartRegion(report_.map, Kept(0, input_bytes));
-  if (report_.verdict != Verdict::kTruncated || !report_.layers.empty()) report_.truncation.reset();
+  // A record with a warning may read otherwise once those behind it are gone.
+  const bool only_cut =
+      report_.verdict == Verdict::kTruncated && report_.layers.empty() &&
+      count(Code::kTimestampFractionOutOfRange) + count(Code::kCaplenOverOriginal) + count(Code::kLegacyVersion) == 0;
+  if (!only_cut) report_.truncation.reset();
   return std::move(report_);
 }
 

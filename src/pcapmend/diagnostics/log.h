@@ -82,7 +82,7 @@ class Log {
 
   // A text layer put a byte back at `offset`. It is no byte of the input, so its fate is not booked.
   void NoteRestored(uint64_t offset) { restored_.push_back(offset); }
-  void ForgetRestoredBefore(uint64_t offset);
+  void ForgetRestoredBefore(uint64_t offset, bool booked);
 
   void Infer(std::string_view field, std::string_view value, std::string evidence);
   void AddInterface(const Interface& interface);

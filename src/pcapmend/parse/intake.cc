@@ -63,7 +63,6 @@ void Intake::BeginPacket() {
 }
 
 void Intake::ForgetSettled() {
-  log.ForgetRestoredBefore(window.position());
   while (!touched_.empty() && touched_.front().offset < window.position()) touched_.pop_front();
 }
 

@@ -110,7 +110,7 @@ void PcapngParser::Take(const Mend& mend) {
     EndSection(false);
     order_ = block.order();
   }
-  intake_.ForgetSettled();
+
   const pcapng::BlockInfo* info = pcapng::FindBlock(type);
   const size_t padding = type == pcapng::kJournalExport ? TrailingZeros(block.Child(pcapng::kBodyAt).bytes()) : 0;
   if (info != nullptr && block.size() - padding < pcapng::kBodyAt + info->fixed_bytes) {

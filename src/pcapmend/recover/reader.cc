@@ -56,6 +56,7 @@ void Reader::Step() {
   const State state = state_;
   const Allowance allowance = allowance_;
   intake_.ForgetSettled();
+  log().ForgetRestoredBefore(window_.position(), state == State::kParsing);
   switch (state) {
     case State::kOpening:
       Open();
