@@ -96,7 +96,7 @@ Reading CheckReading(Bytes capture, const Report& report, std::string_view what,
 void CheckSamePackets(const Reading& before, const Reading& after, const Report& report, FirstFault& fault) {
   // Interfaces that libpcap takes for one kind get a file each where their FCS lengths differ.
   if (report.outputs.size() > 1) return;
-  if (report.Has(Severity::kWarning) || report.Find(Code::kPacketUnrepresentable) != nullptr) return;
+  if (report.Find(Code::kPacketUnrepresentable) != nullptr) return;
   fault.Expect(before.packets.size() == after.packets.size() && before.linktype == after.linktype,
                "libpcap reads {} packets before a repair and {} after it, or another link type",
                {before.packets.size(), after.packets.size()});
@@ -129,6 +129,8 @@ std::string LibpcapDisagreement(Bytes input, const Trial& trial) {
   if (IsReadableAsItIs(check)) before = CheckReading(input, check, "a valid input", fault);
 
   const Outcome repair = RunPipeline(input, trial.settings, trial.sink);
+  // Mending a warning may change a packet. A stream may not even tell of it, since it cannot wait for the time unit.
+  const bool keeps_packets = before && !check.Has(Severity::kWarning) && !trial.settings.linktype;
   for (const Buffer& file : repair.files) {
     const Report report = RunPipeline(file, {}, Sink::kNone).report;
     if (LibpcapRefuses(report)) {
@@ -136,7 +138,7 @@ std::string LibpcapDisagreement(Bytes input, const Trial& trial) {
       continue;
     }
     const Reading after = CheckReading(file, report, "an output", fault);
-    if (before && !trial.settings.linktype) CheckSamePackets(*before, after, repair.report, fault);
+    if (keeps_packets) CheckSamePackets(*before, after, repair.report, fault);
   }
   return fault.text();
 }

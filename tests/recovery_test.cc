@@ -366,6 +366,16 @@ TEST_P(RecoveryTest, UndoesAsciiTransfersByLengthsAndChecksums) {
   }
 }
 
+TEST(Recovery, RestoredBytesInAGapAreNotCountedAsInput) {
+  const Capture sound = WithLineEnds(kPcap);
+  Packet stray = {.time = {5}};
+  stray.SetData(Text("no link header\r\nand a clock\r\nthat fits nothing\r\n."));
+  const Buffer tail = Noise(101) + kPcap.Record(stray);
+  const Outcome outcome = Repair(FtpToUnix(sound.bytes + tail));
+  EXPECT_EQ(outcome.output, sound.bytes) << outcome;
+  EXPECT_EQ(outcome.report.bytes.dropped, FtpToUnix(tail).size()) << outcome;
+}
+
 TEST(Recovery, ByteLostFromATimestampIsNoAsciiTransfer) {
   Packets packets = Capture(kPcap).packets;
   packets[6].time.nanos = 0x00'0A'11 * 1000;

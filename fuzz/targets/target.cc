@@ -32,3 +32,7 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   pcapmend::fuzz::AbortOnFault({data, size});
   return 0;
 }
+
+// No one input frees nearly so much. With ASan's own 256 MiB, each allocation faults in fresh pages.
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming): ASan looks for this name
+extern "C" const char* __asan_default_options() { return "quarantine_size_mb=16"; }

@@ -92,6 +92,12 @@ constexpr Case kCases[] = {
      }},
     {kConcatenatedCapture, "nanoseconds", kClassicMicro, Verdict::kDamaged,
      [](const Capture& c) { return Joined(c, Another({.resolution = kNanoseconds}, 60)); }},
+    {kConcatenatedCapture, "larger-snaplen", kClassic, Verdict::kDamaged,
+     [](const Capture& c) {
+       Packets later = Another(c.flavor, 60).packets;
+       later[kLast - 2].SetData(Frame(Noise(300)));
+       return Joined({c.flavor, c.packets, 256}, {c.flavor, later});
+     }},
     {kConcatenatedCapture, "other-linktype", kClassic, Verdict::kDamaged,
      [](const Capture& c) { return Joined(c, Another(c.flavor, 60, kLinkRaw)); }},
     {kConcatenatedCapture, "other-format", kAll, Verdict::kDamaged,

@@ -11,7 +11,6 @@ constexpr uint16_t kEtherArp = 0x0806;
 constexpr size_t kIpv4HeaderBytes = 20;
 constexpr size_t kIpv6HeaderBytes = 40;
 constexpr size_t kFcsBytes = 4;
-constexpr size_t kShortestEthernetFrame = 60;
 
 template <typename Int>
 bool IsOneOf(Int value, std::initializer_list<int> values) {
@@ -62,7 +61,7 @@ class Examiner {
     const bool assigned = type >> 8U == 0x88 || type >> 8U == 0x89 ||
                           IsOneOf(type, {0x8035, 0x809B, 0x80F3, 0x8137, 0x0842, 0x22F0, 0x22F3, 0x9000});
     const bool is_length = type >= 3 && type <= 1500 && at + type <= original_ &&
-                           original_ <= std::max(at + type, kShortestEthernetFrame + 4) + kFcsBytes;
+                           original_ <= std::max<size_t>(at + type, kShortestEthernetFrame + 4) + kFcsBytes;
     return {assigned || is_length ? kPlausible : kContradicts};
   }
 

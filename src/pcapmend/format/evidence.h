@@ -17,6 +17,9 @@ inline constexpr std::array<uint16_t, 7> kRecognisableLinktypes = {
 // Examine reads no further than this into a packet.
 inline constexpr size_t kExaminedBytes = 256;
 
+// Without its frame check sequence. Shorter packets are padded to this.
+inline constexpr uint32_t kShortestEthernetFrame = 60;
+
 struct Evidence {
   enum class Grade : uint8_t {
     kUnknown,      // nothing is known of this link type

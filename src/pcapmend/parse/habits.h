@@ -26,6 +26,9 @@ constexpr int64_t NanosBetween(Time from, Time to) {
   return seconds * kNanosPerSecond + to.nanos - from.nanos;
 }
 
+// Packets from several queues arrive out of order by about this much, even where none has yet.
+inline constexpr int64_t kLeastJitterNanos = 1'000'000;
+
 struct Habits {
   std::optional<Time> first_time;
   std::optional<Time> previous_time;
@@ -46,6 +49,9 @@ struct Habits {
 
   bool ExpectsEvidence() const { return examined >= 2 && recognised * 8 >= examined * 7; }
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
+
+  // A step back of up to this much is taken for packets out of order.
+  int64_t JitterNanos() const { return std::max(kLeastJitterNanos, longest_step_back_nanos); }
 
   // Whether the two lengths of a packet are as this capture has them.
   bool LengthsAgree(uint32_t caplen, uint32_t original, uint32_t snaplen) const {

@@ -4,12 +4,6 @@
 #include "pcapmend/parse/pcapng_parser.h"
 
 namespace pcapmend {
-namespace {
-
-// A guess makes the window hold no more than this. Longer blocks are only read where the structure leads to them.
-constexpr uint64_t kLongestGuess = 2 * kMiB;
-
-}  // namespace
 
 size_t Framing::header_bytes() const { return format == Format::kPcap ? layout.header_bytes() : pcapng::kPacketDataAt; }
 
@@ -35,7 +29,7 @@ std::optional<Frame> FrameReader::RecordAt(uint64_t offset) const {
   frame.caplen = header.caplen;
   frame.original = header.original;
   frame.lengths_agree = habits_.LengthsAgree(header.caplen, header.original, framing_.snaplen);
-  frame.legal = header.caplen <= std::min<uint64_t>(framing_.max_caplen(), kLongestGuess) &&
+  frame.legal = header.caplen <= std::min<uint64_t>(framing_.max_caplen(), kLongestGuessBytes) &&
                 header.original <= kLargestOriginal && (header.caplen <= header.original || habits_.short_originals) &&
                 (header.fraction < (habits_.previous_time ? layout.ticks_per_second() : kNanosPerSecond) ||
                  habits_.odd_fractions);
@@ -50,7 +44,7 @@ std::optional<Frame> FrameReader::BlockAt(uint64_t offset) const {
   if (head.size() < pcapng::kBodyAt || head.U64(0) == 0) return std::nullopt;
   Frame frame{offset, offset + head.U32(pcapng::kLengthAt), pcapng::IsPacketBlock(head.U32(0)),
               pcapng::FindBlock(head.U32(0)) != nullptr};
-  frame.legal = SoundLength(window_, offset, head.order(), kLongestGuess).has_value();
+  frame.legal = SoundLength(window_, offset, head.order(), kLongestGuessBytes).has_value();
   if (!frame.is_packet) return frame;
   const bool simple = head.U32(0) == pcapng::kSimplePacket;
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(
@@ -74,7 +68,7 @@ std::optional<FileStart> FrameReader::FileStartAt(uint64_t offset) const {
   const Bytes magic = window_.Peek(offset, pcapng::kFrameBytes);
   if (pcapng::StartsSection(magic)) {
     const ByteOrder order = pcapng::StatedOrder(magic).value_or(ByteOrder::kLittle);
-    const std::optional<uint32_t> length = SoundLength(window_, offset, order, kLongestGuess);
+    const std::optional<uint32_t> length = SoundLength(window_, offset, order, kLongestGuessBytes);
     return length ? std::optional(FileStart{{Format::kPcapng, {order}}, offset + *length}) : std::nullopt;
   }
   if (!pcap::StartsFileHeader(magic)) return std::nullopt;

@@ -12,6 +12,9 @@
 
 namespace pcapmend {
 
+// A guess makes the window hold no more than this. Longer blocks are only read where the structure leads to them.
+inline constexpr uint64_t kLongestGuessBytes = 2 * kMiB;
+
 // How records are framed at some point of the input, as far as that is known.
 struct Framing {
   Format format = Format::kPcap;

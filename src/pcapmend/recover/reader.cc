@@ -11,9 +11,6 @@ namespace {
 // Translated line ends break the framing early and often, so only the first few doubts are tested for them.
 constexpr unsigned kMostTextTrials = 4;
 
-// Behind a gap, a smaller step back is taken for packets out of order.
-constexpr int64_t kLeastWriterLagNanos = 1'000'000;
-
 }  // namespace
 
 void Reader::Commit(size_t size) {
@@ -258,7 +255,7 @@ void Reader::CloseGap(const std::optional<Chain>& behind) {
     return;
   }
   const std::optional<Time> previous = intake_.habits.previous_time;
-  const int64_t jitter = std::max(kLeastWriterLagNanos, intake_.habits.longest_step_back_nanos);
+  const int64_t jitter = intake_.habits.JitterNanos();
   if (code && behind->time && previous && !behind->file_start && NanosBetween(*behind->time, *previous) > jitter) {
     const bool older = behind->time < log().report().earliest;
     log().Add(older ? Code::kOlderStretch : Code::kOverlappingWriters, Kept(offset, 0),

@@ -6,12 +6,7 @@
 namespace pcapmend {
 namespace {
 
-constexpr uint32_t kShortestEthernetFrame = 60;
-
 constexpr uint64_t kUsualOptionsBytes = kKiB;
-
-// A guess makes the window hold no more than this.
-constexpr uint64_t kLongestBlockBytes = 2 * kMiB;
 
 // Writers that miscount a block's length are off by a field or three.
 constexpr uint64_t kMiscountBytes = 16;
@@ -94,12 +89,12 @@ std::optional<Mend> TryBlockEnds(const FrameReader& frames, const Frame& frame, 
 
 // The trailer is looked for shortly behind the fixed content, and then around where the leading length leads.
 std::optional<Mend> ReconcileBlock(const FrameReader& frames, const Frame& frame) {
-  if (frame.is_packet && frame.caplen > kLongestBlockBytes) return std::nullopt;
+  if (frame.is_packet && frame.caplen > kLongestGuessBytes) return std::nullopt;
   const uint64_t content = (frame.is_packet ? frame.data_end() - frame.start : pcapng::kBodyAt) + pcapng::kTrailerBytes;
   const uint64_t leading = frame.end - frame.start;
   const uint64_t near_end = Padded(content) + kUsualOptionsBytes;
   std::optional<Mend> mend = frame.is_known ? TryBlockEnds(frames, frame, Padded(content), near_end) : std::nullopt;
-  if (mend || leading < content || leading > kLongestBlockBytes) return mend;
+  if (mend || leading < content || leading > kLongestGuessBytes) return mend;
   if (leading % 4 != 0) mend = TryBlockEnd(frames, frame, frame.end);
   if (mend || (frame.is_known && leading + kMiscountBytes <= near_end)) return mend;
   const uint64_t from = Padded(std::max(leading, content + kMiscountBytes) - kMiscountBytes);

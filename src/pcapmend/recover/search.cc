@@ -10,9 +10,6 @@ namespace {
 // The sieve gets the input in pieces, so that a live pipe is not held up for a whole step.
 constexpr uint64_t kPieceBytes = 2 * kKiB;
 
-// Packets from several queues arrive out of order by about this much, even where none has yet.
-constexpr int64_t kLeastJitterNanos = 1'000'000;
-
 // The C library's buffer and the file system's cluster.
 constexpr uint64_t kPageBytes = 4096;
 
@@ -21,8 +18,6 @@ constexpr int64_t kWritersApartNanos = int64_t{10} * kNanosPerSecond;
 
 // What following one record costs, in bytes of the allowance.
 constexpr uint64_t kRecordCostBytes = 32;
-
-int64_t JitterNanos(const Habits& habits) { return std::max(kLeastJitterNanos, habits.longest_step_back_nanos); }
 
 }  // namespace
 
@@ -65,7 +60,7 @@ std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from
 // Whether the chain carries on the capture's clock.
 bool Search::Fits(const Chain& chain) const {
   if (!chain.time || !clock_) return !options_.opening && chain.packets == 0;
-  return AreNear(*clock_, *chain.time) && NanosBetween(*chain.time, *clock_) <= JitterNanos(frames_.habits());
+  return AreNear(*clock_, *chain.time) && NanosBetween(*chain.time, *clock_) <= frames_.habits().JitterNanos();
 }
 
 // Two writers, and clusters in the wrong order, leave runs of whole pages from the capture's own time. Such a run may
@@ -118,7 +113,7 @@ std::optional<Chain> Search::Rival(const Chain& chain) {
 bool Search::Outranks(const Chain& rival, const Chain& chain) const {
   if (!chain.time || !rival.time) return false;
   const bool near = AreNear(*chain.time, *rival.time);
-  const bool in_order = NanosBetween(*rival.time, *chain.time) <= JitterNanos(frames_.habits());
+  const bool in_order = NanosBetween(*rival.time, *chain.time) <= frames_.habits().JitterNanos();
   if (Fits(chain)) return Fits(rival) && !in_order;
   if (chain.LacksEvidence() || !near) return true;
   if (!Fits(rival)) return !in_order;
