@@ -4,7 +4,8 @@ set(PCAPMEND_FUZZ_ENGINE "" CACHE STRING
     "What links a fuzzing engine, such as -fsanitize=fuzzer. Without it, the fuzz targets replay files")
 
 add_library(pcapmend_mutation STATIC
-  mutator/damage.cc mutator/edit.cc mutator/invent.cc mutator/mend.cc mutator/mutator.cc mutator/pieces.cc)
+  mutator/damage.cc mutator/edit.cc mutator/invent.cc mutator/mend.cc mutator/mutator.cc mutator/pieces.cc
+  mutator/stored.cc)
 target_include_directories(pcapmend_mutation PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 
 add_library(pcapmend_mutator_hooks OBJECT mutator/engines.cc)

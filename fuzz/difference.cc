@@ -52,6 +52,7 @@ std::string_view Difference(const Report& one, const Report& other) {
   if (!Same(one.layers, other.layers)) return "layers";
   if (!Same(one.inferences, other.inferences)) return "inferences";
   if (Key(one.truncation) != Key(other.truncation)) return "truncation";
+  if (one.likely_linktype != other.likely_linktype) return "likely link type";
   if (!Same(one.outputs, other.outputs)) return "outputs";
   return Same(one.map, other.map) && Same(one.timeline, other.timeline) ? "" : "charts";
 }

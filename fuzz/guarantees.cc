@@ -8,6 +8,7 @@
 #include "fuzz/difference.h"
 #include "fuzz/first_fault.h"
 #include "fuzz/mutator/pieces.h"
+#include "fuzz/mutator/stored.h"
 
 namespace pcapmend::fuzz {
 namespace {
@@ -43,6 +44,8 @@ class Checker {
     CheckLedger();
     CheckPlaces();
     CheckOneAnswer();
+    CheckCompressed();
+    CheckInferences();
     if (HasOutput(report_.verdict) && CheckFileList()) {
       for (size_t i = 0; i < outcome_.files.size(); ++i) CheckFile(outcome_.files[i], report_.outputs[i]);
       CheckChangedBytes();
@@ -107,6 +110,21 @@ class Checker {
     fault_.Expect(checked.empty(), "one answer: check and repair differ in {}", {checked});
   }
 
+  // Only now and then, since a decompressor is slow to start.
+  void CheckCompressed() {
+    Random random(trial_.chunking);
+    if (!random.OneIn(8) || WasCompressed(report_) || report_.verdict == Verdict::kRefused) return;
+    const Buffer compressed = Stored(input_, random.Below(input_.size() + 1), random);
+    const Outcome twin = RunPipeline(compressed, settings_, trial_.sink);
+    fault_.Expect(twin.report.verdict == report_.verdict && twin.files == outcome_.files,
+                  "no harm: once the input is compressed, its verdict or its output differs");
+  }
+
+  void CheckInferences() {
+    fault_.Expect(!HasAny(report_, {kMissingFileHeader, kBadByteOrderMagic}) || !report_.inferences.empty(),
+                  "nothing invented: a byte order is guessed, and no inference is listed");
+  }
+
   bool CheckFileList() {
     uint64_t packets = 0;
     uint64_t size = 0;
@@ -137,13 +155,15 @@ class Checker {
     const uint64_t interfaces = CountOf(report_, {kInterfaceMissing}) + (report_.packets == 0 ? 1 : 0);
     const uint64_t ends =
         CountOf(report_, {kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid, kBlockLengthUnaligned});
-    // A partial Simple Packet Block needs the fields of an Enhanced one.
-    return 28 * sections + 52 * interfaces + 4 * ends + 16 * report_.partial_packets;
+    // These Simple Packet Blocks need the fields of an Enhanced one.
+    const uint64_t enhanced = report_.partial_packets + CountOf(report_, {kSimplePacketUnreadable});
+    return 28 * sections + 52 * interfaces + 4 * ends + 16 * enhanced;
   }
 
   void CheckFile(const Buffer& file, const WrittenFile& listed) {
     Settings again;
     again.keep_oversize = settings_.keep_oversize;
+    again.scrub = settings_.scrub && !settings_.annotate;
     const Outcome second = RunPipeline(file, again);
     const Report& report = second.report;
     const std::string_view flaw = Flaw(report, settings_.keep_oversize);
@@ -161,17 +181,33 @@ class Checker {
                     "settings: link type {} outlives --linktype", {interface.linktype});
     }
     CheckPackets(PacketsOf(file), listed.packets);
+    CheckTimes(file);
   }
 
   void CheckPackets(const std::vector<Buffer>& packets, uint64_t listed) {
     fault_.Expect(packets.size() == listed, "sound output: it holds {} packets, not {}", {packets.size(), listed});
+    ExpectInInput(packets, "packet");
+  }
+
+  // Unless a code says that times were rewritten, each is a copy. A Simple Packet Block has none, and is given zero.
+  void CheckTimes(Bytes file) {
+    if (Reframes() || HasAny(report_, {kTimestampFractionOutOfRange, kWideTimeval})) return;
+    std::vector<Buffer> times;
+    for (const Piece& piece : Split(file)) {
+      const Bytes time = Slice(piece.bytes, piece.IsBlock() ? 12 : 0, 8);
+      if (piece.IsPacket() && piece.type != kSimplePacket && !AllZero(time)) times.push_back(Copy(time));
+    }
+    ExpectInInput(times, "time");
+  }
+
+  void ExpectInInput(const std::vector<Buffer>& parts, std::string_view what) {
     if (!report_.layers.empty()) return;
     size_t at = 0;
-    for (size_t i = 0; i < packets.size(); ++i) {
-      at = AsText(input_).find(AsText(packets[i]), at);
-      if (!fault_.Expect(at != std::string_view::npos, "nothing invented: packet {} is not in the input", {i + 1}))
+    for (size_t i = 0; i < parts.size(); ++i) {
+      at = AsText(input_).find(AsText(parts[i]), at);
+      if (!fault_.Expect(at != std::string_view::npos, "nothing invented: {} {} is not in the input", {what, i + 1}))
         return;
-      at += packets[i].size();
+      at += parts[i].size();
     }
   }
 

@@ -67,6 +67,13 @@ bool HasOrdinaryClocks(const Report& report) {
          });
 }
 
+// A Simple Packet Block has no time. libpcap gives it the interface's offset, and classic pcap gets zero.
+bool IsTimeless(const Packet& before, const Packet& after, const Report& report) {
+  return after.time == Time{} &&
+         std::any_of(report.interfaces.begin(), report.interfaces.end(),
+                     [&](const Interface& interface) { return SameTime(before.time, {interface.offset_seconds}); });
+}
+
 bool LibpcapRefuses(const Report& report) {
   return report.Find(Code::kMixedInterfaces) != nullptr || report.Find(Code::kCaplenOverMaximum) != nullptr;
 }
@@ -105,7 +112,7 @@ void CheckSamePackets(const Reading& before, const Reading& after, const Report&
     const Packet& now = after.packets[i];
     fault.Expect(IsRewritten(before.linktype) || (old.bytes == now.bytes && old.original_length == now.original_length),
                  "a repair changes what libpcap reads as packet {}", {i + 1});
-    fault.Expect(!HasOrdinaryClocks(report) || SameTime(old.time, now.time),
+    fault.Expect(!HasOrdinaryClocks(report) || SameTime(old.time, now.time) || IsTimeless(old, now, report),
                  "a repair changes what libpcap reads as the time of packet {}", {i + 1});
   }
 }

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "fuzz/guarantees.h"
+#include "fuzz/mutator/stored.h"
 #include "support/capture.h"
 
 namespace pcapmend::fuzz {
@@ -48,6 +49,19 @@ TEST(Mutator, KeepsWithinTheSize) {
   const Buffer seed = test::Capture(test::kPcapng).bytes;
   Sources sources = {Random(2), seed};
   for (size_t limit = 0; limit < 300; ++limit) ASSERT_LE(Mutate(seed, limit, sources).size(), limit);
+}
+
+TEST(Mutator, StoresBytesInStreamsThatDecompress) {
+  const Buffer capture = test::Capture(test::kPcap, test::Traffic{.count = 200, .max_payload = 1000}).bytes;
+  Random random(4);
+  std::set<std::string> formats;
+  for (size_t split = 0; split < capture.size(); split = 2 * split + 1) {
+    const Outcome outcome = RunPipeline(Stored(capture, split, random), {});
+    ASSERT_EQ(outcome.report.verdict, Verdict::kValid) << split;
+    EXPECT_TRUE(outcome.files.at(0) == capture) << split;
+    formats.insert(outcome.report.layers.at(0).name);
+  }
+  EXPECT_EQ(formats, (std::set<std::string>{"gzip", "lz4", "xz", "zstd"}));
 }
 
 TEST(Mutator, MakesTheDamageThatRecoveryHandles) {

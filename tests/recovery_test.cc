@@ -40,6 +40,15 @@ TEST_P(RecoveryTest, KilledWriterLeavesEveryWholePacket) {
   EXPECT_EQ(outcome.report.partial_packets, 1U);
 }
 
+TEST(Recovery, DoubtedRecordThatEndsTheFileRunsIntoNoHole) {
+  Packet packet = {.time = {kNow}};
+  packet.SetData(Text("ends in a zero") + Zeros(1));
+  const Capture lone(kPcap, {packet});
+  const Outcome outcome = RepairWhole(lone.With32(lone.Start(0) + 4, 2'000'000'000));
+  EXPECT_EQ(outcome.Faults(), "timestamp-fraction-out-of-range");
+  EXPECT_EQ(outcome.report.packets, 1U) << outcome;
+}
+
 TEST(Recovery, FileThatWasNeverFlushedIsEmpty) {
   for (const size_t size : {0U, 1U, 24U, 300'000U}) EXPECT_EQ(Check(Zeros(size)).verdict(), Verdict::kEmpty) << size;
 }

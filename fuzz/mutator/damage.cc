@@ -3,6 +3,7 @@
 
 #include "fuzz/mutator/invent.h"
 #include "fuzz/mutator/mutator.h"
+#include "fuzz/mutator/stored.h"
 
 namespace pcapmend::fuzz {
 namespace {
@@ -86,35 +87,7 @@ void WidenToUtf16(Site& site, Sources& /*sources*/) {
   site.bytes = std::move(text);
 }
 
-uint32_t Crc32(Bytes bytes) {
-  uint32_t crc = UINT32_MAX;
-  for (const uint8_t byte : bytes) {
-    crc ^= byte;
-    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (0xedb88320 * (crc & 1));
-  }
-  return ~crc;
-}
-
-// Two members of gzip, zstd or lz4 that store their bytes as they are, so that later mutations still reach them.
-void Compress(Site& site, Sources& sources) {
-  const uint32_t format = sources.random.Below(3);
-  Buffer stream;
-  ByteWriter writer(stream, ByteOrder::kLittle);
-  for (const Bytes part : {Slice(site.bytes, 0, site.at), Slice(site.bytes, site.at)}) {
-    const Bytes member = Slice(part, 0, UINT16_MAX);
-    const auto size = static_cast<uint16_t>(member.size());
-    if (format == 0) {
-      writer.Append(AsBytes("\x1f\x8b\x08\0\0\0\0\0\0\3\1"sv)).U16(size).U16(UINT16_MAX - size).Append(member);
-      writer.U32(Crc32(member)).U32(size);
-    } else if (format == 1) {
-      writer.U32(0xfd2fb528).U8(0).U8(0x30).U16(static_cast<uint16_t>(size << 3 | 1));
-      writer.U8(static_cast<uint8_t>(size >> 13)).Append(member);
-    } else {
-      writer.Append(AsBytes("\x04\x22\x4d\x18\x60\x40\x82")).U32(0x80000000 | size).Append(member).U32(0);
-    }
-  }
-  site.bytes = std::move(stream);
-}
+void Compress(Site& site, Sources& sources) { site.bytes = Stored(site.bytes, site.at, sources.random); }
 
 // Rewrites classic pcap as Kuznetzov, SuSE 6.3, Red Hat 6.1, Nokia, Ixia or a writer of 64-bit times would have.
 void SpeakDialect(Pieces& pieces, Random& random) {

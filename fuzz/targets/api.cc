@@ -68,7 +68,8 @@ std::string Probe(Bytes input, const Trial& trial) {
   Trial offered = trial;
   offered.settings.like.clear();  // the C API has no such option
   Outcome outcome = RunPipeline(input, offered.settings, offered.sink);
-  outcome.report.path = AsText(Slice(input, input.size() / 2, 24));  // a name that nobody should trust
+  // A name that nobody should trust.
+  outcome.report.path = std::string(AsText(Slice(input, input.size() / 2, 24))) + "<script>";
   const std::string fault = RenderingFault(outcome.report);
   return fault.empty() ? CApiDifference(input, offered, outcome) : fault;
 }

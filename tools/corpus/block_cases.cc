@@ -197,6 +197,15 @@ constexpr Fault kFaults[] = {
        const Buffer body = c.flavor.U32(timeless.original) + timeless.data + Zeros(8);
        return {c.WithRecord(kMiddle, c.flavor.Block(3, body)), WithPacket(c, timeless).packets};
      }},
+    {kSimplePacketUnreadable, "",
+     [](const Capture& sound) -> Example {
+       Packets bluetooth = MakePackets({.linktype = 201, .resolution = sound.flavor.resolution});
+       for (Packet& packet : bluetooth) packet.SetData(Zeros(4) + packet.data);  // the direction: sent
+       const Capture c(sound.flavor, bluetooth);
+       const Packet timeless = Timeless(c.packets[kMiddle]);
+       return {c.WithRecord(kMiddle, c.flavor.Simple(timeless)), WithPacket(c, timeless).packets,
+               sound.WithRecord(kMiddle, c.flavor.Simple(timeless))};
+     }},
     {kInvalidUtf8, "", [](const Capture& c) { return PacketOption(c, 1, Text("caf\xe9"), Text("caf\xc3\xa9")); }},
     {kInvalidUtf8, "surrogate",
      [](const Capture& c) { return InterfaceOption(c, 2, Text("\xed\xa0\x80"), Text("\xf0\x9f\xa6\x88")); }},

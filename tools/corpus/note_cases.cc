@@ -1,5 +1,6 @@
 // Valid captures that hold something worth knowing.
 #include "corpus/cases.h"
+#include "support/compress.h"
 
 namespace pcapmend::test {
 namespace {
@@ -120,6 +121,8 @@ constexpr Case kCases[] = {
     {kSecretsPresent, "", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example { return {Beside(c, c.flavor.Secrets("CLIENT_RANDOM 00 00\n"))}; }},
     {kCompressedInput, "", kAll, Verdict::kValid, [](const Capture& c) -> Example { return {StoredGzip(c.bytes)}; }},
+    // A seed for campaigns: bzip2 has no stored blocks, so the mutator cannot write it.
+    {kCompressedInput, "bzip2", kAll, Verdict::kValid, [](const Capture& c) -> Example { return {Bzip2(c.bytes)}; }},
     {kLinktypeOverridden, "", kAll, Verdict::kValid,
      [](const Capture& c) -> Example {
        return {.input = Capture(c.flavor, Labelled(c.packets, kLinkRaw)).bytes,

@@ -36,6 +36,7 @@ enum class Code : uint8_t {
   kBlockLengthUnaligned,
   kBlockTooShort,
   kBlockContentInvalid,
+  kSimplePacketUnreadable,
   kBadByteOrderMagic,
   kSectionLengthWrong,
   kInterfaceMissing,

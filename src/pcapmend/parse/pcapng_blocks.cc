@@ -23,6 +23,11 @@ bool IsUnreadableCustomBlock(const ByteReader& block) {
          !(kind == 2 && block.size() == 20);
 }
 
+// An interface gets another id behind one that was supplied, or behind a description that was dropped.
+Code RenumberingCause(const Log& log) {
+  return log.count(Code::kInterfaceMissing) != 0 ? Code::kInterfaceMissing : Code::kBlockTooShort;
+}
+
 }  // namespace
 
 Bytes PcapngParser::CheckRest(Current& current, size_t at) {
@@ -130,6 +135,21 @@ bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fi
   return !packet.data.empty();
 }
 
+// Returns how many bytes the block gains where it needs another type.
+size_t PcapngParser::CheckPacketType(Current& current, const Link& link, Packet& packet) {
+  Log& log = intake_.log;
+  const Region place = Kept(current.offset, current.mend.size);
+  if (current.type == pcapng::kObsoletePacket) log.Add(Code::kObsoletePacketBlock, place, "block type 2");
+  if (current.type != pcapng::kSimplePacket) return 0;
+  if (interfaces_.size() > 1) log.Add(Code::kSimplePacketAmbiguous, place, "{} interfaces", {interfaces_.size()});
+  if (!link.has_pseudo_header) return 0;
+  log.Add(Code::kSimplePacketUnreadable, place, "link type {}", {LinktypeName(link.interface.linktype)});
+  log.Book(Code::kSimplePacketUnreadable, Changed(current.offset, 4));
+  current.cause = Code::kSimplePacketUnreadable;
+  packet.block_type = pcapng::kEnhancedPacket;
+  return pcapng::kPacketDataAt - pcapng::kSimplePacketDataAt;
+}
+
 void PcapngParser::TakePacket(Current& current) {
   Log& log = intake_.log;
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(current.block);
@@ -150,11 +170,7 @@ void PcapngParser::TakePacket(Current& current) {
   size_t data_end = fields.data_at + packet.data.size();
   const Admission admission = intake_.Admit(packet, current.mend.size, interfaces_[*number]);
   if (admission.dropped) return;
-  const Region place = Kept(current.offset, current.mend.size);
-  if (current.type == pcapng::kObsoletePacket) log.Add(Code::kObsoletePacketBlock, place, "block type 2");
-  if (current.type == pcapng::kSimplePacket && interfaces_.size() > 1) {
-    log.Add(Code::kSimplePacketAmbiguous, place, "{} interfaces", {interfaces_.size()});
-  }
+  const size_t added_bytes = CheckPacketType(current, interfaces_[*number], packet);
   const size_t kept_end = fields.data_at + packet.data.size();
   if (kept_end < data_end) {
     data_end = std::min<size_t>(Padded(data_end), current.block.size());
@@ -163,7 +179,7 @@ void PcapngParser::TakePacket(Current& current) {
   if (admission.caplen_cause) current.cause = admission.caplen_cause;
   BookPacketFields(current, fields, admission, packet);
   packet.options = CheckRest(current, data_end);
-  BookLengths(current, Padded(kept_end) + packet.options.size());
+  BookLengths(current, added_bytes + Padded(kept_end) + packet.options.size());
   if (current.cause && Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
   intake_.Deliver(packet, current.mend.size, interfaces_[*number]);
 }
@@ -178,7 +194,7 @@ void PcapngParser::BookPacketFields(const Current& current, const pcapng::Packet
   if (current.type == pcapng::kSimplePacket) return;
   if (current.cause && packet.data.size() != fields.caplen) book(*current.cause, pcapng::kCaplenAt, 4);
   if (packet.interface != fields.interface) {
-    book(Code::kInterfaceMissing, kBodyAt, current.type == pcapng::kObsoletePacket ? 2 : 4);
+    book(RenumberingCause(intake_.log), kBodyAt, current.type == pcapng::kObsoletePacket ? 2 : 4);
   }
 }
 
@@ -200,7 +216,7 @@ void PcapngParser::TakeOther(Current& current) {
       Discard(current, Code::kInterfaceMissing, "statistics of interface {}", {block.U32(kBodyAt)});
       return;
     }
-    if (out.interface != block.U32(kBodyAt)) log.Book(Code::kInterfaceMissing, Changed(current.offset + kBodyAt, 4));
+    if (out.interface != block.U32(kBodyAt)) log.Book(RenumberingCause(log), Changed(current.offset + kBodyAt, 4));
     out.content = block.Child(kBodyAt + 4, 8).bytes();
     lists_at += 4;
   } else if (current.type == pcapng::kDecryptionSecrets) {

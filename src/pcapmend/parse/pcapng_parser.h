@@ -78,6 +78,7 @@ class PcapngParser {
   bool HasRoomForInterface(uint64_t offset);
   Link Declare(const InterfaceRecord& record);
   bool SettleCaplen(Current& current, const pcapng::PacketFields& fields, const Link& link, Packet& packet);
+  size_t CheckPacketType(Current& current, const Link& link, Packet& packet);
   void BookPacketFields(const Current& current, const pcapng::PacketFields& fields, const Admission& admission,
                         Packet& packet);
 

@@ -97,7 +97,7 @@ class Judge {
     const std::optional<Chain>& found = result_.search.chain;
     if (found && found->start < frame.end) return Cut(frame, found->start, Code::kRecordCutShort);
     if (!window_.Reaches(frame.end)) return Cut(frame, window_.end(), Code::kTruncatedTail);
-    return TakeBeforeGap(frame);
+    return classic() && window_.EndsAt(frame.end) ? TakeWhole(frame) : TakeBeforeGap(frame);
   }
 
   // Whether bytes that damage is known to have touched are still the start of a packet.

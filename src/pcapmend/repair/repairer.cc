@@ -200,6 +200,11 @@ void Repairer::OnNanoseconds(uint64_t offset) {
   InterfaceRecord& source = sources_.front();
   source.interface.resolution = kNanoseconds;
   copies_records_ = false;
+  if (first_source_ && first_source_->origin.offset == source.origin.offset) {
+    // Its magic is booked now, so only its snaplen may still be.
+    first_source_->interface.resolution = kNanoseconds;
+    first_source_->pending_bytes = first_source_->snaplen_offset ? 4 : 0;
+  }
   if (std::exchange(source_number_, std::nullopt)) source = {{Format::kPcap, source.origin.offset}, source.interface};
   const bool alone = !pcapng_ && pcaps_.size() == 1 && pcaps_.front().packets() == source_packets_;
   if (alone && CanTakeBack(offset, "nanoseconds")) pcaps_.front().RelabelAsNanoseconds();
