@@ -32,14 +32,14 @@ class FuzzToolTest(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
-    def fuzz(self, engine, fault, seconds, seed=SEED):
+    def fuzz(self, engine, fault, seconds, seed=SEED, sanitizer="address", built_for=None, mutator=False):
         (self.folder / "seed").write_bytes(seed)
         harness = self.folder / "harness"
-        subprocess.run([COMPILERS[engine], "-fsanitize=address,fuzzer", "-x", "c", "-", "-x", "none", "-o", harness],
-                       input=(HARNESS % fault).encode(), check=True, capture_output=True)
+        subprocess.run([COMPILERS[built_for or engine], f"-fsanitize={sanitizer},fuzzer", "-x", "c", "-", "-x", "none",
+                        "-o", harness], input=(HARNESS % fault).encode(), check=True, capture_output=True)
         return subprocess.run([sys.executable, FUZZ, "--engine", engine, "--seconds", str(seconds), "--jobs", "1",
-                               "--target", harness, "--no-mutator", "--seeds", self.folder / "seed",
-                               "--work", self.folder], capture_output=True, text=True)
+                               "--target", harness, "--seeds", self.folder / "seed", "--work", self.folder,
+                               *([] if mutator else ["--no-mutator"])], capture_output=True, text=True)
 
     def replayed_input(self, result, message):
         self.assertEqual(result.returncode, 1, result.stdout + result.stderr)
@@ -53,6 +53,28 @@ class FuzzToolTest(unittest.TestCase):
             with self.subTest(engine):
                 result = self.fuzz(engine, "block = malloc(1); free(block); free(block);", 60)
                 self.assertLess(len(self.replayed_input(result, "double-free")), 10)
+
+    def test_undefined_behaviour_is_a_finding(self):
+        for engine in COMPILERS:
+            with self.subTest(engine):
+                result = self.fuzz(engine, "volatile int sum = INT32_MAX; sum += 1;", 60, b"\xff", "undefined")
+                self.replayed_input(result, "signed integer overflow")
+
+    def test_a_crash_that_needs_earlier_inputs_keeps_its_report(self):
+        result = self.fuzz("libfuzzer", "static int n; if (++n == 50) { block = malloc(1); free(block); free(block); }",
+                           60)
+        self.assertEqual(result.returncode, 1)
+        self.assertRegex(result.stdout, "(?s)double-free.*does not fail on its own")
+        self.assertIn("double-free", next(self.folder.glob("findings/*.log")).read_text())
+
+    def test_a_harness_for_the_other_engine_is_no_finding(self):
+        for engine, other in zip(COMPILERS, reversed(COMPILERS)):
+            with self.subTest(engine):
+                result = self.fuzz(engine, "block = 0;", 1, built_for=other)
+                self.assertEqual(result.returncode, 2, result.stdout + result.stderr)
+
+    def test_it_says_where_the_mutator_is_not_linked_in(self):
+        self.assertIn("it ran without a mutator", self.fuzz("libfuzzer", "block = 0;", 1, mutator=True).stdout)
 
     def test_afl_does_not_pass_over_a_crashing_seed(self):
         self.replayed_input(self.fuzz("afl", "__builtin_trap();", 60, seed=b"\xff"), "FINDING")
