@@ -58,12 +58,13 @@ bool SameTime(Time one, Time other) {
   return static_cast<uint32_t>(one.seconds) == static_cast<uint32_t>(other.seconds) && one.nanos == other.nanos;
 }
 
-// libpcap's arithmetic overflows for the finest binary resolutions, and ours stops at 2^61 seconds.
+// libpcap's arithmetic overflows for the finest binary resolutions, and ours stops at 2^60 seconds, which only the
+// coarsest reach.
 bool HasOrdinaryClocks(const Report& report) {
   return report.interface_count == report.interfaces.size() &&
          std::all_of(report.interfaces.begin(), report.interfaces.end(), [](const Interface& interface) {
-           return interface.resolution >= 3 && interface.resolution <= 0xa0 && interface.offset_seconds < kYear2038 &&
-                  interface.offset_seconds > -kYear2038;
+           return TicksPerSecond(interface.resolution) >= 16U && interface.resolution <= 0xa0 &&
+                  interface.offset_seconds < kYear2038 && interface.offset_seconds > -kYear2038;
          });
 }
 

@@ -52,6 +52,21 @@ class CorpusTest(unittest.TestCase):
                     self.expect_check(row)
                 self.expect_repair(row)
 
+    def test_wireshark_reads_the_packets_of_each_repaired_fuzzing_input(self):
+        """codes_test.cc holds Wireshark to the bytes of each case. These files are too many to start it for each."""
+        for flags in [], ["--to", "pcap"], ["--to", "pcapng", "--scrub"]:
+            with self.subTest(flags), tempfile.TemporaryDirectory() as outputs:
+                repair = run(PCAPMEND, "repair", "--json", "--no-report", *flags, CORPUS / "fuzzed", "-o", outputs)
+                ours = {output["path"]: output["packets"] for line in repair.stdout.splitlines()
+                        for output in json.loads(line)["outputs"]}
+                read = run("capinfos", "-T", "-r", "-c", *ours, errors="replace")
+                unsupported = re.findall(r'"(.*)" contains record data .*\n.*network type \d+ unknown', read.stderr)
+                self.assertLess(len(unsupported), len(ours) / 2)
+                complaints = re.findall("capinfos: (?!Unknown packet encapsulation).*", read.stderr)
+                self.assertEqual(len(complaints), len(unsupported), complaints)
+                theirs = {path: int(count) for path, count in (line.split("\t") for line in read.stdout.splitlines())}
+                self.assertEqual(theirs, {path: count for path, count in ours.items() if path not in unsupported})
+
     def expect_report(self, row, text):
         report = json.loads(text)
         self.assertEqual(report["verdict"], row["verdict"])

@@ -10,7 +10,7 @@ Snaplen::Snaplen(const InterfaceRecord& record, uint64_t output_offset, bool str
       largest_(LargestKeptCaplen(settings, record.interface.linktype)),
       output_offset_(output_offset),
       input_offset_(record.snaplen_offset) {
-  if (!stream || value() >= largest_) return;
+  if (!stream || as_libpcap_reads() >= largest_) return;
   log.Add(Code::kStreamHeader, input_offset_ ? Changed(*input_offset_, 4) : Kept(record.origin.offset, 0),
           "snaplen {} in place of {}", {largest_, stated_});
   stated_ = largest_;
