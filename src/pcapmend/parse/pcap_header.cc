@@ -57,7 +57,9 @@ void PcapParser::CheckMagic(const ByteReader& header) {
   using enum pcap::Dialect;
   Log& log = intake_.log;
   const Region field = HeaderField(0, 4);
-  const bool known = pcap::LayoutOfMagic(header.bytes()).has_value();
+  // A dialect's magic is as wrong as any other before the header and the records of the standard.
+  const std::optional<pcap::Layout> stated = pcap::LayoutOfMagic(header.bytes());
+  const bool known = stated && (stated->dialect == kStandard || stated->dialect == layout_.dialect);
   magic_booked_ = role_ == Role::kJoined || !known || layout_.dialect != kStandard;
   if (!known) {
     log.Add(Code::kBadMagic, field, "magic {}, expected {}",
