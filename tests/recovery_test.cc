@@ -258,6 +258,16 @@ TEST_P(RecoveryTest, TailOfAnOlderCaptureIsKeptAndReported) {
   EXPECT_TRUE(outcome.Has(Code::kOlderStretch));
 }
 
+TEST(Recovery, BlockThatLacksItsTrailerIsAnErrorThoughItsLengthAllowsForThat) {
+  Packets packets = Capture(kPcapng).packets;
+  packets.back().SetData(Frame(Text("fills 56 bytes")));
+  const Capture c(kPcapng, packets);
+  const size_t start = c.Start(packets.size() - 1);
+  const Buffer input = Cut(c.With32(start + 4, c.bytes.size() - 4 - start), c.bytes.size() - 4);
+  EXPECT_EQ(Repair(input).Faults(), "truncated-tail");
+  EXPECT_EQ(Repair(input).output, c.bytes);
+}
+
 TEST(Recovery, ReconcilesBlocksThatAreAllMiscounted) {
   const Capture capture(kPcapng);
   for (const auto& [leading, trailing] : {std::pair{4U, 4U}, {12U, 12U}, {4U, 0U}, {0U, 12U}}) {

@@ -81,7 +81,7 @@ class Judge {
   }
 
   Settlement SettleHeld(Frame frame) {
-    if (!classic() && (frame.end < frame.data_end() || frame.end - frame.data_end() > kKiB)) {
+    if (!classic() && (frame.end < frame.data_end() + pcapng::kTrailerBytes || frame.end - frame.data_end() > kKiB)) {
       frame.end = frame.start + Padded(frame.data_end() - frame.start) + pcapng::kTrailerBytes;
     }
     if (frames_.IsSuspect(frame)) {
