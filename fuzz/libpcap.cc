@@ -139,10 +139,13 @@ std::string LibpcapDisagreement(Bytes input, const Trial& trial) {
   const Outcome repair = RunPipeline(input, trial.settings, trial.sink);
   // Mending a warning may change a packet. A stream may not even tell of it, since it cannot wait for the time unit.
   const bool keeps_packets = before && !check.Has(Severity::kWarning) && !trial.settings.linktype;
+  // Nanoseconds that show only after a packet has gone out take a second interface, or look like damage in a stream.
+  const bool keeps_interfaces =
+      before && !trial.settings.linktype && check.Find(Code::kTimestampFractionOutOfRange) == nullptr;
   for (const Buffer& file : repair.files) {
     const Report report = RunPipeline(file, {}, Sink::kNone).report;
     if (LibpcapRefuses(report)) {
-      fault.Expect(!before || trial.settings.linktype, "libpcap reads the input, and by our own note not its repair");
+      fault.Expect(!keeps_interfaces, "libpcap reads the input, and by our own note not its repair");
       continue;
     }
     const Reading after = CheckReading(file, report, "an output", fault);

@@ -500,6 +500,16 @@ TEST(Recovery, FileHeaderThatLostAByteIsInferred) {
   EXPECT_EQ(Repair(Erase(capture.bytes, 10, 11)).output, capture.bytes);
 }
 
+TEST(Recovery, FileHeaderStandsWhereItsRecordsFollowEachOther) {
+  // Read four bytes late, the second record is a whole Ethernet frame, and the third is its payload.
+  const Packet third = MakePackets({.count = 1, .linktype = kLinkRaw}).front();
+  const Buffer frame = Frame(kPcap.Record(third));
+  const auto size = static_cast<uint32_t>(frame.size());
+  const Packet second = {third.time, kPcap.U32(size) + Cut(frame, size - kPcap.Record(third).size()), size, kLinkRaw};
+  const Capture capture(kPcap, Packets{{third.time, {}, 60, kLinkRaw}, second, third});
+  EXPECT_EQ(Repair(capture.bytes).output, capture.bytes);
+}
+
 TEST(Recovery, SectionOfTheOtherOrderIsKnownWithoutItsType) {
   const Capture first(kPcapng);
   const Capture second(Flavor{Format::kPcapng, ByteOrder::kBig});

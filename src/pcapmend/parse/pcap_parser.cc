@@ -6,9 +6,6 @@
 namespace pcapmend {
 namespace {
 
-// So many legal records in a row confirm the first, however unlike the rest of the capture they are.
-constexpr int kConfirmingRecords = 6;
-
 // Among packets of one size, the same field of each can read as a chain of sliced records. So a capture that has shown
 // no slices yet is followed this far, as often as linear time allows.
 constexpr int kWaryRecords = 512;

@@ -14,6 +14,9 @@
 
 namespace pcapmend {
 
+// So many legal records in a row confirm the first, however unlike the rest of the capture they are.
+inline constexpr int kConfirmingRecords = 6;
+
 class PcapParser {
  public:
   enum class State : uint8_t {

@@ -1,6 +1,7 @@
 #include "pcapmend/recover/opening.h"
 
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/parse/pcap_parser.h"
 #include "pcapmend/parse/pcapng_parser.h"
 #include "pcapmend/recover/foreign.h"
 
@@ -27,6 +28,16 @@ std::optional<Opening> CutMagic(Bytes head) {
   return std::nullopt;
 }
 
+// Whether legal records follow each other from `offset`, however unlike they are. Those of every valid capture do.
+bool LeadsOn(const FrameReader& frames, uint64_t offset) {
+  for (int step = 0; step < kConfirmingRecords && !frames.window().EndsAt(offset); ++step) {
+    const std::optional<Frame> frame = frames.At(offset);
+    if (!frame || !frame->legal) return false;
+    offset = frame->end;
+  }
+  return true;
+}
+
 // Whether the header lost or gained bytes, so that its link type is not where it belongs.
 bool IsOutOfStep(Window& window, const pcap::Layout& layout) {
   const ByteReader header(window.Peek(0, pcap::kFileHeaderBytes), layout.order);
@@ -41,7 +52,8 @@ bool IsOutOfStep(Window& window, const pcap::Layout& layout) {
     Frame as_stated = *frame;
     as_stated.linktype = static_cast<uint16_t>(header.U32(pcap::kLinkAt));
     const bool fits = at > pcap::kFileHeaderBytes && frames.EvidenceOf(as_stated).ip_end;
-    return !fits && frames.Lands(frame->end, frame->time) && !frames.Lands(first->end, std::nullopt);
+    return !fits && frames.Lands(frame->end, frame->time) && !frames.Lands(first->end, std::nullopt) &&
+           !LeadsOn(frames, first->start);
   }
   return false;
 }
