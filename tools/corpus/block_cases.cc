@@ -52,10 +52,10 @@ Example Lengths(const Capture& c, size_t leading, size_t trailing) {
                     c.flavor.U32(length + trailing))};
 }
 
-// The middle packet is one byte over a multiple of 4, so that three bytes pad it.
-Capture WithPadding(const Capture& sound) {
+// One packet is a byte over a multiple of 4, so that three bytes pad it.
+Capture WithPadding(const Capture& sound, size_t index = kMiddle) {
   Packets packets = sound.packets;
-  packets[kMiddle].SetData(Frame(Text("odd")));
+  packets[index].SetData(Frame(Text("odd")));
   return {sound.flavor, packets};
 }
 
@@ -150,6 +150,13 @@ constexpr Fault kFaults[] = {
      [](const Capture& sound) -> Example {
        const Capture c = WithPadding(sound);
        return {Overwrite(c.bytes, c.Start(kMiddle + 1) - 5, {0x55}), c.packets, c.bytes};
+     }},
+    // Its first byte, and behind so many packets that a reader may have stopped looking closely.
+    {kPaddingNonzero, "late",
+     [](const Capture& sound) -> Example {
+       constexpr size_t kLate = 20;
+       const Capture c = WithPadding(Capture(sound.flavor, Traffic{.count = kLate + 4, .max_payload = 8}), kLate);
+       return {Overwrite(c.bytes, c.Start(kLate + 1) - 7, {0x55}), c.packets, c.bytes};
      }},
     {kPaddingNonzero, "option",
      [](const Capture& c) {
