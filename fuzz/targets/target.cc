@@ -1,5 +1,6 @@
 #include "fuzz/targets/target.h"
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 
@@ -8,13 +9,22 @@
 namespace pcapmend::fuzz {
 namespace {
 
+uint64_t Hash(Bytes bytes) {
+  uint64_t hash = 0;
+  for (const uint8_t byte : bytes) hash = Random(hash + byte).Next();
+  return hash;
+}
+
 // An input is a plain file, and its last bytes also choose the settings and the chunks. So any capture is a seed, a
 // finding goes straight to the command, and a mutant or a minimised input mostly keeps its settings.
 Trial TrialFor(Bytes input) {
   constexpr size_t kChoosingBytes = 24;
-  uint64_t seed = 0;
-  for (const uint8_t byte : input.last(std::min(input.size(), kChoosingBytes))) seed = Random(seed + byte).Next();
-  return DrawTrial(seed);
+  Trial trial = DrawTrial(Hash(input.last(std::min(input.size(), kChoosingBytes))));
+  // Inputs that decompress a hundredfold would take most of a campaign, so few may. Their mutants draw anew.
+  if (!Random(Hash(input)).OneIn(64)) {
+    trial.settings.max_bytes = std::min<uint64_t>(trial.settings.max_bytes, 2 * input.size() + 4 * kKiB);
+  }
+  return trial;
 }
 
 void AbortOnFault(Bytes input) {
