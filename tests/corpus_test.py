@@ -53,7 +53,7 @@ class CorpusTest(unittest.TestCase):
                 self.expect_repair(row)
 
     def test_wireshark_reads_the_packets_of_each_repaired_fuzzing_input(self):
-        """codes_test.cc holds Wireshark to the bytes of each case. These files are too many to start it for each."""
+        """codes_test.cc compares bytes, through editcap. These files have link types that it rewrites or refuses."""
         for flags in [], ["--to", "pcap"], ["--to", "pcapng", "--scrub"]:
             with self.subTest(flags), tempfile.TemporaryDirectory() as outputs:
                 repair = run(PCAPMEND, "repair", "--json", "--no-report", *flags, CORPUS / "fuzzed", "-o", outputs)
