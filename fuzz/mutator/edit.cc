@@ -86,7 +86,8 @@ void EditOptions(Content& content, const Style& /*style*/, Sources& sources) {
       Scramble(chosen->value, sources);
       break;
     default:
-      options.insert(options.end() - 1, InventOption(content.type, content.order, random));
+      for (uint32_t count = random.Size(4); count > 0; --count)
+        options.insert(options.end() - 1, InventOption(content.type, content.order, random));
   }
 }
 
@@ -131,7 +132,7 @@ void AddPiece(Pieces& pieces, size_t index, Sources& sources) {
 
 void AddPackets(Pieces& pieces, size_t index, Sources& sources) {
   const Style style = StyleAt(pieces, index);
-  Pieces more(sources.random.Size(4));
+  Pieces more(sources.random.Size(5));
   for (Piece& piece : more) piece = Invent(style.PacketType(), style, sources.random);
   // In the order of time, as in a real capture: readers keep their fast paths for that.
   const auto time_of = [at = style.blocks ? 16U : 4U](const Piece& piece) {

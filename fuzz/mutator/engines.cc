@@ -41,6 +41,9 @@ size_t LLVMFuzzerCustomCrossOver(const uint8_t* data, size_t size, const uint8_t
 
 void* afl_custom_init(void* /*afl*/, unsigned seed) { return new AflState{Random(seed)}; }
 
+// Mutants for each turn of an input. Left to itself, AFL++ makes so many that a campaign gets to few of its inputs.
+unsigned afl_custom_fuzz_count(void* /*handle*/, const uint8_t* /*data*/, size_t /*size*/) { return 32; }
+
 size_t afl_custom_fuzz(void* handle, uint8_t* data, size_t size, uint8_t** out, uint8_t* donor, size_t donor_size,
                        size_t max_size) {
   AflState& state = *static_cast<AflState*>(handle);

@@ -16,6 +16,9 @@ constexpr auto kEdges = std::to_array<uint32_t>({
     1000000000, 0x04000000, 0x08000000, 0x24000000, 0x7fffffff, 0x80000000, 0xfffffffc, 0xffffffff, kRecentSeconds,
 });
 
+constexpr auto kWideEdges =
+    std::to_array<uint64_t>({uint64_t{1} << 32, INT64_MAX, uint64_t{1} << 63, (uint64_t{1} << 63) + 1, UINT64_MAX});
+
 // Readers treat these specially: they strip or byte-swap a pseudo-header, allow larger records, or renumber them.
 constexpr auto kSpecialLinktypes = std::to_array<uint16_t>(
     {9, 12, 100, 108, 117, 123, 139, 144, 147, 177, 189, 196, 197, 201, 204, 209, 220, 228, 229, 231, 239, 249, 279});
@@ -66,10 +69,15 @@ Bytes InventText(Random& random) {
                             "\xed\xa0\x80\xc0\xaf"sv, "nul\0\xff"sv, ""sv}));
 }
 
-// Zeros but for the first byte, where flags, resolutions and subtypes stand.
+// Noise, the edge of a number, or zeros but for the first byte, where flags, resolutions and subtypes stand.
 Buffer InventValue(size_t size, ByteOrder order, Random& random) {
-  Buffer value(size);
   if (random.OneIn(3)) return random.Noise(size);
+  Buffer value;
+  if (size == sizeof(uint64_t) && random.OneIn(2)) {
+    ByteWriter(value, order).U64(random.Pick(kWideEdges));
+    return value;
+  }
+  value.resize(size);
   if (random.OneIn(3)) Overwrite(value, 0, InventNumber(0, random), order);
   if (size != 0 && random.OneIn(2)) value[0] = random.Of<uint8_t>({1, 2, 3, 6, 9, 12, 19, 20, 0x8a, 0xa0, 0xbf, 0xc0});
   return value;
