@@ -80,6 +80,16 @@ constexpr Case kCases[] = {
      }},
     {kMixedInterfaces, "snaplens", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example { return {Beside(c, c.flavor.Description(kLinkEthernet, 1500))}; }},
+    // The first is idle and has the farthest time offset. The second has enough packets to start a fast path.
+    {kMixedInterfaces, "idle-first", kNextGeneration, Verdict::kValid,
+     [](const Capture& sound) -> Example {
+       const Flavor f = sound.flavor;
+       const Packets packets = Capture(f, Traffic{.count = 24, .max_payload = 8}).packets;
+       const Buffer offset = f.Options(f.Option(14, f.U64(uint64_t{1} << 63)));
+       Buffer bytes = f.Section() + f.Description(kLinkEthernet, 1500, offset) + f.Description();
+       for (const Packet& packet : packets) bytes = bytes + f.Enhanced(packet, {}, 1);
+       return {bytes, packets};
+     }},
     {kMixedInterfaces, "byte-orders", kNextGeneration, Verdict::kValid,
      [](const Capture&) -> Example {
        const Capture little(kPcapng);
