@@ -118,8 +118,8 @@ class MutatorLibraryTest(unittest.TestCase):
     def test_afl_loads_it(self):
         self.build("afl")
         self.run_there("afl-fuzz", "-E", "200", "-s", "1", "-i", "seeds", "-o", "out", "./reader",
-                       AFL_CUSTOM_MUTATOR_LIBRARY=str(MUTATOR), AFL_NO_UI="1", AFL_NO_AFFINITY="1",
-                       AFL_SKIP_CPUFREQ="1", AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES="1")
+                       AFL_CUSTOM_MUTATOR_LIBRARY=str(MUTATOR), AFL_CUSTOM_MUTATOR_ONLY="1", AFL_NO_UI="1",
+                       AFL_NO_AFFINITY="1", AFL_SKIP_CPUFREQ="1", AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES="1")
         self.assert_capture_among("out/default/queue/id*")
 
 
