@@ -32,6 +32,15 @@ if(PCAPMEND_SANITIZE)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
 endif()
 
+# Assertions (base/check.h) cost time, so the release build leaves them out.
+if(PCAPMEND_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(checks_by_default ON)
+endif()
+option(PCAPMEND_CHECKS "Stop at a broken invariant" ${checks_by_default})
+if(PCAPMEND_CHECKS)
+  add_compile_definitions(PCAPMEND_CHECKS)
+endif()
+
 include(cmake/hardening.cmake)
 
 if(PCAPMEND_BUILD_TESTS)
@@ -45,6 +54,7 @@ include(cmake/packaging.cmake)
 
 if(PCAPMEND_BUILD_TESTS)
   add_subdirectory(tests)
+  add_subdirectory(tools/corpus)
 endif()
 
 # CI builds these several times over from a cold cache, and the standard headers are nearly half of that work.

@@ -5,7 +5,7 @@
 
 #include "fuzz/mutator/pieces.h"
 #include "fuzz/mutator/random.h"
-#include "pcapmend/api/pipeline.h"
+#include "pcapmend/engine/pipeline.h"
 
 namespace pcapmend::fuzz {
 namespace {

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "pcapmend/base/bytes.h"
 #include "pcapmend/diagnostics/report.h"
-#include "pcapmend/format/bytes.h"
-#include "pcapmend/parse/settings.h"
+#include "pcapmend/format/settings.h"
 
 namespace pcapmend::fuzz {
 

@@ -4,11 +4,12 @@ find_library(PCAP_LIBRARY pcap REQUIRED)
 find_program(PCAPMEND_PYTHON python3 HINTS /usr/bin REQUIRED)
 include(GoogleTest)
 
-set(PCAPMEND_TEST_FILES "*" CACHE STRING "Which tests/NAME_test.* to build and run, as a list of patterns for NAME")
+set(PCAPMEND_TEST_FILES "*" CACHE STRING "Which NAME_test.* files to build and run, as a list of patterns for NAME")
 
 function(glob_tests result extension)
   list(TRANSFORM PCAPMEND_TEST_FILES APPEND _test.${extension} OUTPUT_VARIABLE patterns)
-  file(GLOB files CONFIGURE_DEPENDS ${patterns})
+  list(TRANSFORM patterns PREPEND ${PROJECT_SOURCE_DIR}/tools/tests/ OUTPUT_VARIABLE tool_patterns)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${patterns} ${tool_patterns})
   set(${result} ${files} PARENT_SCOPE)
 endfunction()
 
@@ -20,7 +21,10 @@ add_library(pcapmend_test_support STATIC ${support_sources})
 target_include_directories(pcapmend_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pcapmend_test_support PUBLIC pcapmend_guarantees ${PCAP_LIBRARY})
 
-add_subdirectory(${PROJECT_SOURCE_DIR}/tools/corpus corpus)
+file(GLOB case_sources CONFIGURE_DEPENDS cases/*.cc)
+add_library(pcapmend_cases STATIC ${case_sources})
+target_link_libraries(pcapmend_cases PUBLIC pcapmend_test_support)
+
 add_subdirectory(faults)
 
 glob_tests(unit_tests cc)
@@ -41,6 +45,7 @@ set(script_environment
     PCAPMEND_BUILD_DIR=${PROJECT_BINARY_DIR}
     PCAPMEND_SOURCE_DIR=${PROJECT_SOURCE_DIR}
     PCAPMEND_SANITIZE=${PCAPMEND_SANITIZE}
+    PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
     PYTHONDONTWRITEBYTECODE=1)
 
 function(add_script_tests extension interpreter)

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend::fuzz {
 

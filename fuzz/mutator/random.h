@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <iterator>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend::fuzz {
 

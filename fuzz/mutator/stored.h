@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fuzz/mutator/random.h"
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend::fuzz {
 

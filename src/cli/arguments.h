@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "pcapmend/diagnostics/catalogue.h"
-#include "pcapmend/parse/settings.h"
+#include "pcapmend/format/settings.h"
 #include "pcapmend/report/invocation.h"
 
 namespace pcapmend::cli {

@@ -3,16 +3,15 @@ import json
 import os
 import select
 import subprocess
-import sys
 import tempfile
 import unittest
 from pathlib import Path
+
+from .captures import Style, read
+from .traffic import PROFILES
 from random import Random
 
 SOURCE = Path(os.environ["PCAPMEND_SOURCE_DIR"])
-sys.path.insert(0, str(SOURCE / "tools"))
-from measure.captures import Style, read  # noqa: E402
-from measure.traffic import PROFILES  # noqa: E402
 
 PCAPMEND = os.environ["PCAPMEND"]
 USAGE, IO_FAILURE = 64, 74

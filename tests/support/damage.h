@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend::test {
 

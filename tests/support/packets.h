@@ -5,7 +5,7 @@
 #include <iosfwd>
 #include <vector>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 #include "pcapmend/format/capture.h"
 #include "pcapmend/format/linktype.h"
 

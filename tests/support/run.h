@@ -8,7 +8,7 @@
 
 #include "fuzz/run.h"
 #include "pcapmend/diagnostics/report.h"
-#include "pcapmend/parse/settings.h"
+#include "pcapmend/format/settings.h"
 #include "support/capture.h"
 #include "support/reader.h"
 

@@ -1,8 +1,3 @@
-add_library(pcapmend_cases STATIC
-  block_cases.cc cases.cc note_cases.cc policy_cases.cc record_cases.cc recovery_cases.cc)
-target_include_directories(pcapmend_cases PUBLIC ${PROJECT_SOURCE_DIR}/tools)
-target_link_libraries(pcapmend_cases PUBLIC pcapmend_test_support)
-
 add_executable(make-corpus main.cc)
 target_link_libraries(make-corpus PRIVATE pcapmend_cases)
 set_target_properties(make-corpus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

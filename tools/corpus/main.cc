@@ -6,7 +6,7 @@
 #include <iostream>
 #include <span>
 
-#include "corpus/cases.h"
+#include "cases/cases.h"
 
 namespace pcapmend::test {
 namespace {

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from random import Random
 from typing import Callable, NamedTuple, Optional, TypeVar
 
-from . import traffic
-from .captures import Capture, Packet
+from support import traffic
+from support.captures import Capture, Packet
 
 # Link types that can be told apart from packet bytes alone.
 INFERABLE_LINKTYPES = {

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "pcapmend/api/engine.h"
+#include "pcapmend/engine/engine.h"
 
 namespace pcapmend {
 namespace {

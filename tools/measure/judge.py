@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import Callable, NamedTuple
 
-from . import captures
-from .captures import Packet
+from support import captures
+from support.captures import Packet
 from .cases import Case
 
 

@@ -3,8 +3,8 @@
 from random import Random
 from typing import Optional
 
-from . import traffic
-from .captures import Capture
+from support import traffic
+from support.captures import Capture
 from .cases import (PAGE, Case, Edit, Kinds, flip, has_one_link, header_is_inferable, lossless, somewhere, splice,
                     spots, weave)
 

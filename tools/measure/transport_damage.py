@@ -6,7 +6,7 @@ from functools import partial
 from random import Random
 from typing import Callable, Optional
 
-from .captures import Capture
+from support.captures import Capture
 from .cases import Case, Kind, Kinds, somewhere, untouched
 from .storage_damage import assorted, cut_tail, dropped_bytes, undamaged
 from .writer_damage import restarted_writer

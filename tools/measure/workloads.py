@@ -7,8 +7,8 @@ from pathlib import Path
 from random import Random
 from typing import Callable, Iterable, Iterator
 
-from . import traffic
-from .captures import Packet, Style
+from support import traffic
+from support.captures import Packet, Style
 
 MIB = 1 << 20
 TILE_BYTES = 4 * MIB  # beyond the window of gzip, of zstd's default level, and of the search for repeats

@@ -4,8 +4,8 @@ from functools import partial
 from random import Random
 from typing import Callable, NamedTuple, Optional
 
-from . import traffic
-from .captures import NANOS, Capture, Packet, Record, Style, padded
+from support import traffic
+from support.captures import NANOS, Capture, Packet, Record, Style, padded
 from .cases import PAGE, Case, Kinds, has_one_link, header_is_inferable, lossless, splice, spots, weave, whole
 from .storage_damage import garbage_sectors
 

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "pcapmend/api/pipeline.h"
+#include "pcapmend/engine/pipeline.h"
 
 namespace pcapmend {
 

@@ -1,6 +1,7 @@
-// Every code that a report can hold. One table feeds the reports, `explain` and the docs.
+// Every code that a report can hold. The tables in codes/ feed the reports, `explain` and the docs.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -9,102 +10,18 @@
 namespace pcapmend {
 
 enum class Code : uint8_t {
-  kEmptyFile,
-  kNotACapture,
-  kTruncatedFileHeader,
-  kTruncatedRecordHeader,
-  kTruncatedTail,
-  kZeroFilledTail,
-  kBadMagic,
-  kUnsupportedVersion,
-  kLegacyVersion,
-  kReservedFieldNonzero,
-  kReservedBitsNonzero,
-  kFcsLengthWithoutFlag,
-  kSnaplenZero,
-  kCaplenOverSnaplen,
-  kCaplenOverOriginal,
-  kCaplenOverMaximum,
-  kCaplenDamaged,
-  kOriginalLengthImplausible,
-  kPseudoHeaderCut,
-  kTimestampFractionOutOfRange,
-  kKuznetzovDialect,
-  kLegacyDialect,
-  kWideTimeval,
-  kBlockLengthMismatch,
-  kBlockLengthUnaligned,
-  kBlockTooShort,
-  kBlockContentInvalid,
-  kSimplePacketUnreadable,
-  kBadByteOrderMagic,
-  kSectionLengthWrong,
-  kInterfaceMissing,
-  kCaplenOverBlock,
-  kPaddingNonzero,
-  kOptionOverrunsBlock,
-  kOptionLengthInvalid,
-  kOptionValueInvalid,
-  kOptionRepeated,
-  kEndOfOptionsMissing,
-  kDataAfterOptions,
-  kInvalidUtf8,
-  kNameRecordInvalid,
-  kLeadingData,
-  kTrailingData,
-  kMissingFileHeader,
-  kConcatenatedCapture,
-  kFramingLost,
-  kZeroFilledHole,
-  kRecordCutShort,
-  kRepeatedStretch,
-  kTextInsteadOfPackets,
-  kTerminalLineEnds,
-  kAsciiTransfer,
-  kPowershellRedirect,
-  kCompressedStreamCut,
-  kCompressedStreamCorrupt,
-  kPartialPacket,
-  kOlderStretch,
-  kOverlappingWriters,
-  kCaptureInPayload,
-  kLinktypeUnsettled,
-  kLinktypeMismatch,
-  kLinktypeUnassigned,
-  kSnaplenLarge,
-  kSlicedBelowSnaplen,
-  kEmptyRecord,
-  kTimeZero,
-  kTimeBefore1990,
-  kTimeAfter2038,
-  kTimeBackwards,
-  kTimeJump,
-  kMixedInterfaces,
-  kSectionLengthUpdated,
-  kUnknownBlock,
-  kUnknownOption,
-  kObsoletePacketBlock,
-  kSimplePacketAmbiguous,
-  kSecretsPresent,
-  kCompressedInput,
-  kLinktypeOverridden,
-  kMetadataScrubbed,
-  kMetadataLeftBehind,
-  kFormatConverted,
-  kPacketUnrepresentable,
-  kStreamHeader,
-  kStreamNeedsOtherHeader,
-  kLimitBytes,
-  kLimitPackets,
-  kLimitRatio,
-  kLimitLayers,
-  kLimitWindow,
-  kLimitInterfaces,
-  kLimitBlockSize,
-  kLinktypeNotAllowed,
+#define PCAPMEND_CODE(enumerator, ...) enumerator,
+#include "pcapmend/diagnostics/codes/all.inc"
+#undef PCAPMEND_CODE
 };
 
-inline constexpr size_t kCodeCount = static_cast<size_t>(Code::kLinktypeNotAllowed) + 1;
+inline constexpr std::array kAllCodes = {
+#define PCAPMEND_CODE(enumerator, ...) Code::enumerator,
+#include "pcapmend/diagnostics/codes/all.inc"
+#undef PCAPMEND_CODE
+};
+
+inline constexpr size_t kCodeCount = kAllCodes.size();
 
 enum class Severity : uint8_t { kError, kWarning, kNote };
 

@@ -35,7 +35,7 @@ void Argument::AppendTo(std::string& text) const {
   }
   std::array<char, 20> digits{};
   if (base_ == 16) text += "0x";
-  text.append(digits.begin(), std::to_chars(digits.begin(), digits.end(), number_, base_).ptr);
+  text.append(digits.data(), std::to_chars(digits.data(), std::to_address(digits.end()), number_, base_).ptr);
 }
 
 std::string Substitute(std::string_view pattern, Arguments arguments) {
@@ -59,7 +59,12 @@ Place* Log::List(Code code, uint64_t offset, uint64_t length, std::string_view d
 
 void Log::Add(Code code, Region region, std::string_view detail, Arguments arguments) {
   List(code, region.offset, region.length, detail, arguments);
-  Book(code, region);
+  Account(code, region);
+}
+
+void Log::AddGap(Code code, Region region, const Loss& loss, std::string_view detail, Arguments arguments) {
+  if (Place* place = List(code, region.offset, region.length, detail, arguments)) place->loss = loss;
+  Account(code, region);
 }
 
 uint64_t Log::InputBytesIn(Region region) const {
@@ -68,18 +73,18 @@ uint64_t Log::InputBytesIn(Region region) const {
   return region.length - static_cast<uint64_t>(last - first);
 }
 
-uint64_t Log::Unbooked(Region record, uint64_t booked_before, uint64_t spared_bytes) const {
+uint64_t Log::Unaccounted(Region record, uint64_t accounted_before, uint64_t spared_bytes) const {
   const uint64_t input_bytes = InputBytesIn(record);
-  return input_bytes - std::min(input_bytes, booked_bytes() - booked_before + spared_bytes);
+  return input_bytes - std::min(input_bytes, accounted_bytes() - accounted_before + spared_bytes);
 }
 
-void Log::Book(Code code, Region region) {
+void Log::Account(Code code, Region region) {
   if (region.fate == Region::Fate::kKept || region.length == 0) return;
   region.length = InputBytesIn(region);
-  BookCounted(code, region);
+  AccountBytes(code, region);
 }
 
-void Log::BookCounted(Code code, Region region) {
+void Log::AccountBytes(Code code, Region region) {
   const uint64_t length = region.length;
   if (charts_ && length != 0) ChartRegion(report_.map, region);
   Finding& finding = findings_[static_cast<size_t>(code)];
@@ -113,21 +118,32 @@ bool Log::HasError(CodeKind kind) const {
   });
 }
 
-void Log::BookRemoved(Code code, uint64_t count) {
+void Log::AccountRemoved(Code code, uint64_t count) {
   findings_[static_cast<size_t>(code)].dropped_bytes += count;
   report_.bytes.dropped += count;
 }
 
-void Log::ForgetRestoredBefore(uint64_t offset, bool booked) {
-  // A gap is booked at its end. Only a hostile one holds more, and then memory goes before the ledger's last byte.
-  constexpr size_t kMostUnbooked = size_t{1} << 19;
-  if (!booked && restored_.size() <= kMostUnbooked) return;
+void Log::ForgetRestoredBefore(uint64_t offset, bool accounted) {
+  // A gap is accounted at its end. Only a hostile one holds more, and then memory goes before the ledger's last byte.
+  constexpr size_t kMostUnaccounted = size_t{1} << 19;
+  if (!accounted && restored_.size() <= kMostUnaccounted) return;
   while (!restored_.empty() && restored_.front() < offset) restored_.pop_front();
 }
 
 void Log::Infer(std::string_view field, std::string_view value, std::string evidence) {
-  if (report_.inferences.size() == kMostListed) return;
+  if (report_.inferences.size() == kMostListed) {
+    ++report_.inferences_omitted;
+    return;
+  }
   report_.inferences.push_back({std::string(field), std::string(value), std::move(evidence)});
+}
+
+void Log::AddCarved(CarvedCapture capture) {
+  if (report_.carved.size() == kMostListed) {
+    ++report_.carved_omitted;
+    return;
+  }
+  report_.carved.push_back(std::move(capture));
 }
 
 void Log::AddInterface(const Interface& interface) {
@@ -168,7 +184,7 @@ Report Log::Finish(uint64_t input_bytes) {
     for (Layer& layer : report_.layers) layer.input_bytes = layer.output_bytes = 0;
   }
   report_.bytes.input = input_bytes;
-  report_.bytes.kept = input_bytes - booked_bytes();
+  report_.bytes.kept = input_bytes - accounted_bytes();
   if (!HasOutput(report_.verdict)) DropAllUnder(decisive, input_bytes);
   if (charts_ && input_bytes != 0) ChartRegion(report_.map, Kept(0, input_bytes));
   // A record with a warning may read otherwise once those behind it are gone.

@@ -57,14 +57,17 @@ class Log {
  public:
   Log(uint64_t max_places, bool charts) : max_places_(max_places), charts_(charts) {}
 
-  // Reports a finding at the current packet, and books its bytes. No byte may be booked twice.
+  // Reports a finding at the current packet, and accounts for its bytes. No byte may be accounted twice.
   void Add(Code code, Region region, std::string_view detail, Arguments arguments = {});
 
-  // Books more bytes under a code that is reported.
-  void Book(Code code, Region region);
+  // The same for a place where packets are missing.
+  void AddGap(Code code, Region region, const Loss& loss, std::string_view detail, Arguments arguments = {});
 
-  // The same for a length from Unbooked, whose bytes need not lie side by side.
-  void BookCounted(Code code, Region region);
+  // Accounts for more bytes under a code that is reported.
+  void Account(Code code, Region region);
+
+  // The same for a length from Unaccounted, whose bytes need not lie side by side.
+  void AccountBytes(Code code, Region region);
 
   // Reports a finding in the input of a layer. Such bytes are outside the ledger.
   void AddInLayer(size_t layer, Code code, uint64_t offset, uint64_t length, std::string_view detail,
@@ -77,14 +80,15 @@ class Log {
   // Layers are added outermost first. Returns the index into report().layers.
   size_t AddLayer(std::string_view name);
 
-  // Books bytes that a text layer took out. They have no offset in the capture.
-  void BookRemoved(Code code, uint64_t count);
+  // Accounts for bytes that a text layer took out. They have no offset in the capture.
+  void AccountRemoved(Code code, uint64_t count);
 
-  // A text layer put a byte back at `offset`. It is no byte of the input, so its fate is not booked.
+  // A text layer put a byte back at `offset`. It is no byte of the input, so its fate is not accounted.
   void NoteRestored(uint64_t offset) { restored_.push_back(offset); }
-  void ForgetRestoredBefore(uint64_t offset, bool booked);
+  void ForgetRestoredBefore(uint64_t offset, bool accounted);
 
   void Infer(std::string_view field, std::string_view value, std::string evidence);
+  void AddCarved(CarvedCapture capture);
   void AddInterface(const Interface& interface);
   void Chart(Time time, bool follows_gap);
 
@@ -94,10 +98,10 @@ class Log {
   uint64_t count(Code code) const { return findings_[static_cast<size_t>(code)].count; }
   // Whether an error of this kind has been reported.
   bool HasError(CodeKind kind) const;
-  uint64_t booked_bytes() const { return report_.bytes.changed + report_.bytes.dropped; }
+  uint64_t accounted_bytes() const { return report_.bytes.changed + report_.bytes.dropped; }
 
-  // The bytes of `record` that were not booked since booked_bytes() was `booked_before`, less `spared_bytes`.
-  uint64_t Unbooked(Region record, uint64_t booked_before, uint64_t spared_bytes) const;
+  // The bytes of `record` that were not accounted since accounted_bytes() was `accounted_before`, less `spared_bytes`.
+  uint64_t Unaccounted(Region record, uint64_t accounted_before, uint64_t spared_bytes) const;
 
   Report& report() { return report_; }
 

@@ -19,6 +19,13 @@ std::string_view Name(Verdict verdict);
 // Whether a repair with this verdict has an output.
 constexpr bool HasOutput(Verdict verdict) { return verdict <= Verdict::kDamaged; }
 
+// What the capture lacks at a place where bytes were dropped or lost.
+struct Loss {
+  std::optional<Time> before;                 // of the last packet before the gap
+  std::optional<Time> after;                  // of the first packet after it
+  std::optional<uint64_t> estimated_packets;  // from the size of the gap and of this capture's records
+};
+
 struct Place {
   uint64_t offset = 0;
   uint64_t length = 0;
@@ -27,6 +34,8 @@ struct Place {
   // The layer whose input the offset counts in, as an index into Report::layers. Without one it counts in the
   // capture, behind all layers.
   std::optional<size_t> layer;
+  std::optional<Loss> loss;  // of a gap
+  std::string file;          // the input that the place is in, where several were joined
 };
 
 struct Finding {
@@ -82,6 +91,13 @@ struct Truncation {
   uint64_t lost_bytes = 0;
 };
 
+// A capture that was carved out of another file.
+struct CarvedCapture {
+  uint64_t offset = 0;  // in the archive or image, after any layers around that
+  std::string member;   // its name in an archive: untrusted text, never a path. Empty in an image
+  uint64_t packets = 0;
+};
+
 struct WrittenFile {
   std::string path;  // filled in by whoever named the file
   Format format = Format::kPcap;
@@ -105,6 +121,9 @@ struct Report {
   std::optional<Time> latest;
   std::vector<Layer> layers;          // outermost first
   std::vector<Inference> inferences;  // the first few
+  uint64_t inferences_omitted = 0;
+  std::vector<CarvedCapture> carved;  // the first few
+  uint64_t carved_omitted = 0;
   std::optional<Truncation> truncation;
   std::optional<uint16_t> likely_linktype;  // with linktype-mismatch
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 #include "pcapmend/format/linktype.h"
 
 namespace pcapmend {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend::pcapng {
 

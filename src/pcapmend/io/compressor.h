@@ -6,7 +6,7 @@
 #include <memory>
 #include <string_view>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend {
 

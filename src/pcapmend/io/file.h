@@ -10,7 +10,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend {
 

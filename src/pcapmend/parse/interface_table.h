@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "pcapmend/parse/intake.h"
+#include "pcapmend/parse/common_checks.h"
 
 namespace pcapmend {
 

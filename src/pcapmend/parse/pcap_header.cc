@@ -19,19 +19,19 @@ std::optional<uint16_t> AixLinktype(uint32_t link) {
 
 }  // namespace
 
-// A joined header is dropped whole, so its fields are not booked one by one.
+// A joined header is dropped whole, so its fields are not accounted one by one.
 Region PcapParser::HeaderField(size_t at, size_t size) const {
   return role_ == Role::kJoined ? Kept(header_offset_ + at, size) : Changed(header_offset_ + at, size);
 }
 
 void PcapParser::ReadFileHeader() {
-  Log& log = intake_.log;
-  header_offset_ = intake_.window.position();
-  packets_before_ = intake_.packets();
+  Log& log = checks_.log;
+  header_offset_ = checks_.window.position();
+  packets_before_ = checks_.packets();
   const size_t size = layout_.file_header_bytes();
-  const ByteReader header(intake_.window.Peek(header_offset_, size), layout_.order);
-  const uint64_t booked_before = log.booked_bytes();
-  if (role_ == Role::kJoined) log.Book(Code::kConcatenatedCapture, Dropped(header_offset_, size));
+  const ByteReader header(checks_.window.Peek(header_offset_, size), layout_.order);
+  const uint64_t accounted_before = log.accounted_bytes();
+  if (role_ == Role::kJoined) log.Account(Code::kConcatenatedCapture, Dropped(header_offset_, size));
   CheckVersion(header);
   CheckMagic(header);
   CheckReservedFields(header);
@@ -47,20 +47,20 @@ void PcapParser::ReadFileHeader() {
   } else if (role_ == Role::kFirst) {
     record.snaplen_offset = header_offset_ + pcap::kSnaplenAt;
   }
-  record.pending_bytes = (magic_booked_ ? 0U : 4U) + (record.snaplen_offset ? 4U : 0U);
-  record.origin.framing_bytes = log.Unbooked(Kept(header_offset_, size), booked_before, record.pending_bytes);
-  link_ = intake_.Declare(record);
-  intake_.window.AdvanceTo(header_offset_ + size);
+  record.pending_bytes = (magic_accounted_ ? 0U : 4U) + (record.snaplen_offset ? 4U : 0U);
+  record.origin.framing_bytes = log.Unaccounted(Kept(header_offset_, size), accounted_before, record.pending_bytes);
+  link_ = checks_.Declare(record);
+  checks_.window.AdvanceTo(header_offset_ + size);
 }
 
 void PcapParser::CheckMagic(const ByteReader& header) {
   using enum pcap::Dialect;
-  Log& log = intake_.log;
+  Log& log = checks_.log;
   const Region field = HeaderField(0, 4);
   // A dialect's magic is as wrong as any other before the header and the records of the standard.
   const std::optional<pcap::Layout> stated = pcap::LayoutOfMagic(header.bytes());
   const bool known = stated && (stated->dialect == kStandard || stated->dialect == layout_.dialect);
-  magic_booked_ = role_ == Role::kJoined || !known || layout_.dialect != kStandard;
+  magic_accounted_ = role_ == Role::kJoined || !known || layout_.dialect != kStandard;
   if (!known) {
     log.Add(Code::kBadMagic, field, "magic {}, expected {}",
             {Hex{header.U32(0)}, Hex{layout_.nanos ? pcap::kNanosMagic : pcap::kMicrosMagic}});
@@ -69,8 +69,8 @@ void PcapParser::CheckMagic(const ByteReader& header) {
   } else if (layout_.dialect != kStandard) {
     log.Add(Code::kLegacyDialect, field, "{}", {Name(layout_.dialect)});
     if (role_ == Role::kFirst) {
-      log.Book(Code::kLegacyDialect,
-               Dropped(header_offset_ + pcap::kFileHeaderBytes, header.size() - pcap::kFileHeaderBytes));
+      log.Account(Code::kLegacyDialect,
+                  Dropped(header_offset_ + pcap::kFileHeaderBytes, header.size() - pcap::kFileHeaderBytes));
     }
   }
 }
@@ -81,7 +81,7 @@ void PcapParser::CheckVersion(const ByteReader& header) {
   const uint16_t minor = header.U16(pcap::kVersionAt + 2);
   if (major == 2 && minor == 4) return;
   const bool legacy = (major == 2 && minor < 4) || (major == kDgUxMajor && minor == 0);
-  intake_.log.Add(legacy ? Code::kLegacyVersion : Code::kUnsupportedVersion, HeaderField(pcap::kVersionAt, 4),
+  checks_.log.Add(legacy ? Code::kLegacyVersion : Code::kUnsupportedVersion, HeaderField(pcap::kVersionAt, 4),
                   "version {}.{}, expected 2.4", {major, minor});
   if (!legacy) return;
   layout_.either_length_first = true;
@@ -94,17 +94,17 @@ void PcapParser::CheckVersion(const ByteReader& header) {
 
 void PcapParser::CheckReservedFields(const ByteReader& header) {
   if (const int64_t zone = static_cast<int32_t>(header.U32(pcap::kTimeZoneAt)); zone != 0) {
-    intake_.log.Add(Code::kReservedFieldNonzero, HeaderField(pcap::kTimeZoneAt, 4), "time zone {}, expected 0",
+    checks_.log.Add(Code::kReservedFieldNonzero, HeaderField(pcap::kTimeZoneAt, 4), "time zone {}, expected 0",
                     {std::to_string(zone)});
   }
   if (const uint32_t accuracy = header.U32(pcap::kAccuracyAt); accuracy != 0) {
-    intake_.log.Add(Code::kReservedFieldNonzero, HeaderField(pcap::kAccuracyAt, 4), "accuracy {}, expected 0",
+    checks_.log.Add(Code::kReservedFieldNonzero, HeaderField(pcap::kAccuracyAt, 4), "accuracy {}, expected 0",
                     {accuracy});
   }
 }
 
 void PcapParser::ReadLinkField(const ByteReader& header, Interface& interface) {
-  Log& log = intake_.log;
+  Log& log = checks_.log;
   const uint32_t link = header.U32(pcap::kLinkAt);
   const bool little = layout_.order == ByteOrder::kLittle;
   Region type_half = HeaderField(pcap::kLinkAt + (little ? 0 : 2), 2);
@@ -122,10 +122,10 @@ void PcapParser::ReadLinkField(const ByteReader& header, Interface& interface) {
   interface.linktype = static_cast<uint16_t>(link);
   if (layout_.dialect == pcap::Dialect::kAix) {
     interface.linktype = AixLinktype(link).value_or(interface.linktype);
-    log.Book(Code::kLegacyDialect, type_half);
+    log.Account(Code::kLegacyDialect, type_half);
     type_half.fate = Region::Fate::kKept;
   }
-  interface.linktype = intake_.ChooseLinktype(interface.linktype, type_half);
+  interface.linktype = checks_.ChooseLinktype(interface.linktype, type_half);
 }
 
 }  // namespace pcapmend

@@ -10,7 +10,7 @@
 #include <optional>
 
 #include "pcapmend/format/pcap.h"
-#include "pcapmend/parse/intake.h"
+#include "pcapmend/parse/common_checks.h"
 
 namespace pcapmend {
 
@@ -29,10 +29,11 @@ class PcapParser {
   enum class Role : uint8_t { kFirst, kJoined };
 
   // For a whole file header at the window's position. Its magic need not be the one of `layout`.
-  PcapParser(Intake& intake, const pcap::Layout& layout, Role role) : intake_(intake), layout_(layout), role_(role) {}
+  PcapParser(CommonChecks& checks, const pcap::Layout& layout, Role role)
+      : checks_(checks), layout_(layout), role_(role) {}
 
   // For records without a file header.
-  PcapParser(Intake& intake, const pcap::Layout& layout, const Interface& inferred);
+  PcapParser(CommonChecks& checks, const pcap::Layout& layout, const Interface& inferred);
 
   Progress Advance();
 
@@ -73,10 +74,10 @@ class PcapParser {
   bool IsConfirmed();
   bool IsTimeUnitOpen() const;
   bool ShowsNanoseconds();
-  void BookFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
-                  std::optional<Code> original_cause);
+  void AccountFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
+                     std::optional<Code> original_cause);
 
-  Intake& intake_;
+  CommonChecks& checks_;
   pcap::Layout layout_;
   Role role_ = Role::kFirst;
   State state_ = State::kFileHeader;
@@ -85,7 +86,7 @@ class PcapParser {
   uint64_t packets_before_ = 0;
   uint64_t wary_from_ = 0;
   bool readers_swap_lengths_ = false;  // whichever is smaller
-  bool magic_booked_ = false;
+  bool magic_accounted_ = false;
   bool time_unit_settled_ = false;
 };
 

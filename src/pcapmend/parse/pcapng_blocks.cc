@@ -33,16 +33,16 @@ Code RenumberingCause(const Log& log) {
 Bytes PcapngParser::CheckRest(Current& current, size_t at) {
   const Bytes padding = current.block.Child(at, Padded(at) - at).bytes();
   if (!AllZero(padding)) {
-    intake_.log.Add(Code::kPaddingNonzero, Changed(current.offset + at, padding.size()), "behind the block's data");
+    checks_.log.Add(Code::kPaddingNonzero, Changed(current.offset + at, padding.size()), "behind the block's data");
   }
   const ByteReader lists = current.block.Child(Padded(at));
   const uint64_t offset = current.offset + Padded(at);
   if (lists.size() > (current.type == pcapng::kSectionHeader ? kLongestSectionOptions : kLongestLists)) {
-    intake_.log.Refuse(Code::kLimitBlockSize, current.offset, "{} bytes of options or names", {lists.size()});
+    checks_.log.Refuse(Code::kLimitBlockSize, current.offset, "{} bytes of options or names", {lists.size()});
     return {};
   }
   if (current.type == pcapng::kSimplePacket && lists.size() != 0) {
-    intake_.log.Add(Code::kDataAfterOptions, Dropped(offset, lists.size()), "{} bytes behind the packet",
+    checks_.log.Add(Code::kDataAfterOptions, Dropped(offset, lists.size()), "{} bytes behind the packet",
                     {lists.size()});
     current.cause = Code::kDataAfterOptions;
     return {};
@@ -54,7 +54,7 @@ Bytes PcapngParser::CheckRest(Current& current, size_t at) {
 
 void PcapngParser::TakeSection(Current& current) {
   constexpr size_t kOptionsAt = 24;
-  Log& log = intake_.log;
+  Log& log = checks_.log;
   const ByteReader& block = current.block;
   if (block.U32(0) != pcapng::kSectionHeader) {
     log.Add(Code::kBadMagic, Changed(current.offset, 4), "block type {}, expected {}",
@@ -72,7 +72,7 @@ void PcapngParser::TakeSection(Current& current) {
             Changed(current.offset + pcapng::kSectionVersionAt, 4), "version {}.{}, expected 1.0", {major, minor});
   }
   const Bytes options = CheckRest(current, kOptionsAt);
-  BookLengths(current, kOptionsAt + options.size());
+  AccountLengths(current, kOptionsAt + options.size());
   section_body_offset_ = current.offset + current.mend.size;
   BeginSection({OriginOf(current, 0), order_, block.U64(pcapng::kSectionLengthAt), options});
 }
@@ -84,14 +84,14 @@ void PcapngParser::TakeInterface(Current& current) {
   if (!HasRoomForInterface(current.offset)) return;
   Interface interface {
     order_,
-        intake_.ChooseLinktype(block.U16(kBodyAt), Changed(current.offset + kBodyAt, 2)), block.U32(pcapng::kSnaplenAt)
+        checks_.ChooseLinktype(block.U16(kBodyAt), Changed(current.offset + kBodyAt, 2)), block.U32(pcapng::kSnaplenAt)
   };
   if (block.U16(kReservedAt) != 0) {
-    intake_.log.Add(Code::kReservedBitsNonzero, Changed(current.offset + kReservedAt, 2),
+    checks_.log.Add(Code::kReservedBitsNonzero, Changed(current.offset + kReservedAt, 2),
                     "{} in the reserved field of an interface", {Hex{block.U16(kReservedAt)}});
   }
   const ByteReader options(CheckRest(current, kOptionsAt), order_);
-  BookLengths(current, kOptionsAt + options.size());
+  AccountLengths(current, kOptionsAt + options.size());
   if (const auto value = FindOption(options, pcapng::kIfTsresol)) interface.resolution = value->U8(0);
   if (const auto value = FindOption(options, pcapng::kIfFcslen)) interface.fcs_bytes = FcsBytes(value->U8(0));
   if (const auto value = FindOption(options, pcapng::kIfTsoffset)) {
@@ -107,7 +107,7 @@ bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fi
   const ByteReader room = current.block.Child(fields.data_at);
   const auto fits = [&](uint32_t caplen) { return caplen <= room.size() && IsFramedList(room.Child(Padded(caplen))); };
   const auto mend = [&](Code code, uint64_t caplen) {
-    intake_.log.Add(code, Kept(current.offset, current.mend.size),
+    checks_.log.Add(code, Kept(current.offset, current.mend.size),
                     "captured length {}, original length {}, room for {}",
                     {fields.caplen, fields.original, room.size()});
     current.cause = code;
@@ -121,9 +121,9 @@ bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fi
   packet.data = Slice(room.bytes(), 0, caplen);
   if (!current.mend.framed || fits(caplen)) return true;
 
-  const std::optional<Time> previous = intake_.habits.previous_time;
+  const std::optional<Time> previous = checks_.habits.previous_time;
   const bool near = !previous || !packet.time || AreNear(*previous, *packet.time);
-  const bool agree = intake_.habits.LengthsAgree(caplen, fields.original, link.snaplen);
+  const bool agree = checks_.habits.LengthsAgree(caplen, fields.original, link.snaplen);
   if (!near && !agree) return false;
   if (!agree && fields.original != 0 && fits(fields.original)) {
     mend(caplen > room.size() ? Code::kCaplenOverBlock : Code::kCaplenDamaged, fields.original);
@@ -137,21 +137,21 @@ bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fi
 
 // Returns how many bytes the block gains where it needs another type.
 size_t PcapngParser::CheckPacketType(Current& current, const Link& link, Packet& packet) {
-  Log& log = intake_.log;
+  Log& log = checks_.log;
   const Region place = Kept(current.offset, current.mend.size);
   if (current.type == pcapng::kObsoletePacket) log.Add(Code::kObsoletePacketBlock, place, "block type 2");
   if (current.type != pcapng::kSimplePacket) return 0;
   if (interfaces_.size() > 1) log.Add(Code::kSimplePacketAmbiguous, place, "{} interfaces", {interfaces_.size()});
   if (!link.has_pseudo_header) return 0;
   log.Add(Code::kSimplePacketUnreadable, place, "link type {}", {LinktypeName(link.interface.linktype)});
-  log.Book(Code::kSimplePacketUnreadable, Changed(current.offset, 4));
+  log.Account(Code::kSimplePacketUnreadable, Changed(current.offset, 4));
   current.cause = Code::kSimplePacketUnreadable;
   packet.block_type = pcapng::kEnhancedPacket;
   return pcapng::kPacketDataAt - pcapng::kSimplePacketDataAt;
 }
 
 void PcapngParser::TakePacket(Current& current) {
-  Log& log = intake_.log;
+  Log& log = checks_.log;
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(current.block);
   const std::optional<uint32_t> number = interfaces_.NumberOf(fields.interface);
   Packet packet{{Format::kPcapng, current.offset}, number.value_or(0), current.type, fields.drops, fields.ticks};
@@ -159,52 +159,52 @@ void PcapngParser::TakePacket(Current& current) {
   if (current.mend.partial) packet.partial = current.mend.cause;
   if (number && current.type != pcapng::kSimplePacket)
     packet.time = interfaces_[*number].interface.TimeOf(fields.ticks);
-  intake_.BeginPacket();
+  checks_.BeginPacket();
   if (!number || !SettleCaplen(current, fields, interfaces_[*number], packet)) {
     Discard(current, Code::kBlockContentInvalid,
             "interface {}, captured length {} and original length {} in a block of {} bytes",
             {fields.interface, fields.caplen, fields.original, current.mend.size});
-    intake_.EndPacket();
+    checks_.EndPacket();
     return;
   }
   size_t data_end = fields.data_at + packet.data.size();
-  const Admission admission = intake_.Admit(packet, current.mend.size, interfaces_[*number]);
+  const Admission admission = checks_.Admit(packet, current.mend.size, interfaces_[*number]);
   if (admission.dropped) return;
   const size_t added_bytes = CheckPacketType(current, interfaces_[*number], packet);
   const size_t kept_end = fields.data_at + packet.data.size();
   if (kept_end < data_end) {
     data_end = std::min<size_t>(Padded(data_end), current.block.size());
-    log.Book(Code::kCaplenOverMaximum, Dropped(current.offset + kept_end, data_end - kept_end));
+    log.Account(Code::kCaplenOverMaximum, Dropped(current.offset + kept_end, data_end - kept_end));
   }
   if (admission.caplen_cause) current.cause = admission.caplen_cause;
-  BookPacketFields(current, fields, admission, packet);
+  AccountPacketFields(current, fields, admission, packet);
   packet.options = CheckRest(current, data_end);
-  BookLengths(current, added_bytes + Padded(kept_end) + packet.options.size());
+  AccountLengths(current, added_bytes + Padded(kept_end) + packet.options.size());
   if (current.cause && Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
-  intake_.Deliver(packet, current.mend.size, interfaces_[*number]);
+  checks_.Deliver(packet, current.mend.size, interfaces_[*number]);
 }
 
-void PcapngParser::BookPacketFields(const Current& current, const pcapng::PacketFields& fields,
-                                    const Admission& admission, Packet& packet) {
+void PcapngParser::AccountPacketFields(const Current& current, const pcapng::PacketFields& fields,
+                                       const Admission& admission, Packet& packet) {
   const auto book = [&](Code code, size_t at, size_t size) {
-    intake_.log.Book(code, Changed(current.offset + at, size));
+    checks_.log.Account(code, Changed(current.offset + at, size));
     packet.changed = code;
   };
   if (admission.original_cause) book(*admission.original_cause, fields.data_at - 4, 4);
   if (current.type == pcapng::kSimplePacket) return;
   if (current.cause && packet.data.size() != fields.caplen) book(*current.cause, pcapng::kCaplenAt, 4);
   if (packet.interface != fields.interface) {
-    book(RenumberingCause(intake_.log), kBodyAt, current.type == pcapng::kObsoletePacket ? 2 : 4);
+    book(RenumberingCause(checks_.log), kBodyAt, current.type == pcapng::kObsoletePacket ? 2 : 4);
   }
 }
 
 void PcapngParser::TakeOther(Current& current) {
-  Log& log = intake_.log;
+  Log& log = checks_.log;
   const ByteReader& block = current.block;
   const pcapng::BlockInfo* info = pcapng::FindBlock(current.type);
   const Region place = Kept(current.offset, current.mend.size);
   if (info == nullptr || !info->in_draft) log.Add(Code::kUnknownBlock, place, "block type {}", {Hex{current.type}});
-  if (const std::optional<Code> removal = MetadataRemoval(intake_.settings)) {
+  if (const std::optional<Code> removal = MetadataRemoval(checks_.settings)) {
     Discard(current, *removal, "{}", {info != nullptr ? info->name : "unknown block"});
     return;
   }
@@ -216,7 +216,7 @@ void PcapngParser::TakeOther(Current& current) {
       Discard(current, Code::kInterfaceMissing, "statistics of interface {}", {block.U32(kBodyAt)});
       return;
     }
-    if (out.interface != block.U32(kBodyAt)) log.Book(RenumberingCause(log), Changed(current.offset + kBodyAt, 4));
+    if (out.interface != block.U32(kBodyAt)) log.Account(RenumberingCause(log), Changed(current.offset + kBodyAt, 4));
     out.content = block.Child(kBodyAt + 4, 8).bytes();
     lists_at += 4;
   } else if (current.type == pcapng::kDecryptionSecrets) {
@@ -237,9 +237,9 @@ void PcapngParser::TakeOther(Current& current) {
   }
   lists_at += out.content.size();
   out.lists = CheckRest(current, lists_at);
-  BookLengths(current, Padded(lists_at) + out.lists.size());
-  if (info != nullptr && info->is_frame) intake_.CountFrame();
-  if (!log.refused()) intake_.sink.OnBlock(out);
+  AccountLengths(current, Padded(lists_at) + out.lists.size());
+  if (info != nullptr && info->is_frame) checks_.CountFrame();
+  if (!log.refused()) checks_.sink.OnBlock(out);
 }
 
 }  // namespace pcapmend

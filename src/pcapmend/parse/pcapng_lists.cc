@@ -303,7 +303,7 @@ void ListChecker::CheckPadding(const Item& item) {
 
 void ListChecker::Replace(Code code, size_t at, size_t size, Bytes replacement) {
   size = Slice(lists_.bytes(), at, size).size();
-  log_.Book(code, replacement.empty() ? Dropped(offset_ + at, size) : Changed(offset_ + at, size));
+  log_.Account(code, replacement.empty() ? Dropped(offset_ + at, size) : Changed(offset_ + at, size));
   ByteWriter(mended_, lists_.order()).Append(Slice(lists_.bytes(), copied_, at - copied_)).Append(replacement);
   copied_ = at + size;
   cause_ = code;

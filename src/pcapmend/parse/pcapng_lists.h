@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <optional>
 
+#include "pcapmend/base/bytes.h"
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/format/bytes.h"
-#include "pcapmend/parse/settings.h"
+#include "pcapmend/format/settings.h"
 
 namespace pcapmend {
 
@@ -18,8 +18,8 @@ class ListChecker {
  public:
   ListChecker(const Settings& settings, Log& log) : removal_(MetadataRemoval(settings)), log_(log) {}
 
-  // Reports and books the faults of `lists`, which stand at `offset` in a block of `block_type`. Returns the mended
-  // lists, which live until the next call.
+  // Reports and accounts for the faults of `lists`, which stand at `offset` in a block of `block_type`. Returns the
+  // mended lists, which live until the next call.
   Bytes Check(uint32_t block_type, const ByteReader& lists, uint64_t offset);
 
   // Why the last lists were changed, if they were.
@@ -49,7 +49,7 @@ class ListChecker {
   void CheckFlags(const Item& item);
   void CheckPadding(const Item& item);
 
-  // Edits come in the order of their offsets. Each books the bytes that it replaces.
+  // Edits come in the order of their offsets. Each accounts for the bytes that it replaces.
   void Replace(Code code, size_t at, size_t size, Bytes replacement);
   void Drop(Code code, size_t at, size_t size) { Replace(code, at, size, {}); }
   void Report(Code code, const Item& item, std::string_view detail, Arguments arguments = {});

@@ -32,7 +32,7 @@ std::optional<uint32_t> SoundLength(Window& window, uint64_t offset, ByteOrder o
 }
 
 ByteOrder PcapngParser::OrderAt(uint64_t offset) const {
-  Window& window = intake_.window;
+  Window& window = checks_.window;
   const Bytes head = window.Peek(offset, pcapng::kFrameBytes);
   const bool typed = ByteReader(head, order_).U32(0) == pcapng::kSectionHeader;
   if (const std::optional<ByteOrder> stated = pcapng::StatedOrder(head)) {
@@ -49,8 +49,8 @@ ByteOrder PcapngParser::OrderAt(uint64_t offset) const {
 }
 
 Progress PcapngParser::Advance() {
-  Window& window = intake_.window;
-  while (!intake_.log.refused()) {
+  Window& window = checks_.window;
+  while (!checks_.log.refused()) {
     TakeRun();
     const uint64_t start = window.position();
     const bool ends = !window.Reaches(start + 1);
@@ -70,42 +70,42 @@ Progress PcapngParser::Advance() {
 
 // After a short write, a block's length can land on the equal length at the start of a later block.
 bool PcapngParser::IsConfirmedBy(uint64_t next) {
-  const ByteReader header(intake_.window.Peek(next, pcapng::kBodyAt), order_);
+  const ByteReader header(checks_.window.Peek(next, pcapng::kBodyAt), order_);
   const uint32_t length = header.U32(pcapng::kLengthAt);
   if (header.size() < pcapng::kBodyAt || header.U32(0) == pcapng::kSectionHeader) return true;
   if (!pcapng::IsBlockLength(length) || length > longest_block_) return false;
   return pcapng::FindBlock(header.U32(0)) != nullptr || length > kMiB ||
-         SoundLength(intake_.window, next, order_, kMiB);
+         SoundLength(checks_.window, next, order_, kMiB);
 }
 
 bool PcapngParser::NeedsInterface(uint64_t offset) const {
-  const ByteReader block(intake_.window.Peek(offset, pcapng::kFrameBytes), order_);
+  const ByteReader block(checks_.window.Peek(offset, pcapng::kFrameBytes), order_);
   return state_ == State::kInSection && pcapng::IsPacketBlock(block.U32(0)) &&
          !interfaces_.NumberOf(pcapng::ReadPacketFields(block).interface);
 }
 
 void PcapngParser::TakeRun() {
-  const uint64_t allowance = interfaces_.alike() != 0 ? intake_.RunAllowance() : 0;
-  if (allowance == 0) return;
+  const uint64_t budget = interfaces_.alike() != 0 ? checks_.MostRunPackets() : 0;
+  if (budget == 0) return;
   const Link& link = interfaces_[0];
-  const std::optional<uint64_t> clock = TickAt(link.interface, intake_.habits.previous_time.value_or(Time{}));
-  const std::optional<uint64_t> deadline = TickAt(link.interface, intake_.RunDeadline());
+  const std::optional<uint64_t> clock = TickAt(link.interface, checks_.habits.previous_time.value_or(Time{}));
+  const std::optional<uint64_t> deadline = TickAt(link.interface, checks_.RunDeadline());
   if (!clock || !deadline) return;
   const auto largest = std::min({link.snaplen, link.max_caplen, static_cast<uint32_t>(kLongestBlock / 2)});
   ScannedRun scanned = ScanPcapngRun(
-      intake_.window.Arrived(), {order_, allowance, *clock, *deadline, largest, link.snaplen, 0, interfaces_.alike()});
+      checks_.window.Arrived(), {order_, budget, *clock, *deadline, largest, link.snaplen, 0, interfaces_.alike()});
   if (scanned.run.packets == 0) return;
-  scanned.run.offset = intake_.window.position();
-  intake_.DeliverRun(scanned.run, link.interface.TimeOf(scanned.last_clock));
+  scanned.run.offset = checks_.window.position();
+  checks_.DeliverRun(scanned.run, link.interface.TimeOf(scanned.last_clock));
 }
 
 void PcapngParser::Take(const Mend& mend) {
-  Window& window = intake_.window;
+  Window& window = checks_.window;
   const uint64_t start = window.position();
   const ByteReader block(window.Peek(start, mend.size - (mend.framed ? pcapng::kTrailerBytes : 0)), OrderAt(start));
   const uint32_t type =
       state_ == State::kBeforeSection || block.order() != order_ ? pcapng::kSectionHeader : block.U32(0);
-  Current current{start, mend, type, block, intake_.log.booked_bytes(), mend.cause};
+  Current current{start, mend, type, block, checks_.log.accounted_bytes(), mend.cause};
   if (type == pcapng::kSectionHeader) {
     EndSection(false);
     order_ = block.order();
@@ -135,18 +135,18 @@ void PcapngParser::BeginSection(const Section& section) {
   interfaces_ = {};
   section_offset_ = section.origin.offset;
   stated_length_ = section.stated_length;
-  if (!intake_.log.refused()) intake_.sink.OnSection(section);
+  if (!checks_.log.refused()) checks_.sink.OnSection(section);
 }
 
 void PcapngParser::SupplySection() {
-  BeginSection({{Format::kPcapng, intake_.window.position()}, order_});
+  BeginSection({{Format::kPcapng, checks_.window.position()}, order_});
   NoteLoss();
 }
 
 void PcapngParser::EndSection(bool cut) {
-  const uint64_t length = intake_.window.position() - section_body_offset_;
+  const uint64_t length = checks_.window.position() - section_body_offset_;
   if (state_ == State::kInSection && !cut && stated_length_ != pcapng::kNoSectionLength && stated_length_ != length) {
-    intake_.log.Add(Code::kSectionLengthWrong, Kept(section_offset_ + pcapng::kSectionLengthAt, 8),
+    checks_.log.Add(Code::kSectionLengthWrong, Kept(section_offset_ + pcapng::kSectionLengthAt, 8),
                     "section length {}, and the section has {} bytes",
                     {std::to_string(static_cast<int64_t>(stated_length_)), length});
   }
@@ -155,43 +155,43 @@ void PcapngParser::EndSection(bool cut) {
 
 bool PcapngParser::HasRoomForInterface(uint64_t offset) {
   if (std::max(interfaces_.size(), interfaces_.ids()) < kMostInterfaces) return true;
-  intake_.log.Refuse(Code::kLimitInterfaces, offset, "more than {} interfaces in one section", {kMostInterfaces});
+  checks_.log.Refuse(Code::kLimitInterfaces, offset, "more than {} interfaces in one section", {kMostInterfaces});
   return false;
 }
 
 Link PcapngParser::Declare(const InterfaceRecord& record) {
   longest_block_ = std::max<uint64_t>(longest_block_, MaxOversizeCaplen(record.interface.linktype) + kMiB);
-  return intake_.Declare(record);
+  return checks_.Declare(record);
 }
 
 void PcapngParser::SupplyInterface(uint32_t id, const Interface& inferred) {
-  const uint64_t offset = intake_.window.position();
-  intake_.log.Add(Code::kInterfaceMissing, Kept(offset + pcapng::kBodyAt, 4),
+  const uint64_t offset = checks_.window.position();
+  checks_.log.Add(Code::kInterfaceMissing, Kept(offset + pcapng::kBodyAt, 4),
                   "interface {}, supplied with link type {}", {id, LinktypeName(inferred.linktype)});
   if (HasRoomForInterface(offset)) interfaces_.Supply(id, Declare({{Format::kPcapng, offset}, inferred}));
 }
 
-void PcapngParser::BookLengths(const Current& current, uint64_t bytes) {
+void PcapngParser::AccountLengths(const Current& current, uint64_t bytes) {
   const uint64_t length = Padded(bytes) + pcapng::kTrailerBytes;
   if (!current.cause) return;
   if (current.block.U32(pcapng::kLengthAt) != length) {
-    intake_.log.Book(*current.cause, Changed(current.offset + pcapng::kLengthAt, 4));
+    checks_.log.Account(*current.cause, Changed(current.offset + pcapng::kLengthAt, 4));
   }
   const uint64_t trailer = current.offset + current.block.size();
-  if (current.mend.framed && ByteReader(intake_.window.Peek(trailer, pcapng::kTrailerBytes), order_).U32(0) != length) {
-    intake_.log.Book(*current.cause, Changed(trailer, pcapng::kTrailerBytes));
+  if (current.mend.framed && ByteReader(checks_.window.Peek(trailer, pcapng::kTrailerBytes), order_).U32(0) != length) {
+    checks_.log.Account(*current.cause, Changed(trailer, pcapng::kTrailerBytes));
   }
 }
 
 void PcapngParser::Discard(const Current& current, Code code, std::string_view detail, Arguments arguments) {
-  intake_.log.Add(code, Dropped(current.offset, current.mend.size), detail, arguments);
-  if (pcapng::IsPacketBlock(current.type)) intake_.NoteGap(code);
+  checks_.log.Add(code, Dropped(current.offset, current.mend.size), detail, arguments);
+  if (pcapng::IsPacketBlock(current.type)) checks_.NoteGap(code);
 }
 
-// `pending_bytes` are those that a later finding may still book.
+// `pending_bytes` are those that a later finding may still account for.
 Origin PcapngParser::OriginOf(const Current& current, uint64_t pending_bytes) const {
   return {Format::kPcapng, current.offset,
-          intake_.log.Unbooked(Kept(current.offset, current.mend.size), current.booked_before, pending_bytes)};
+          checks_.log.Unaccounted(Kept(current.offset, current.mend.size), current.accounted_before, pending_bytes)};
 }
 
 }  // namespace pcapmend

@@ -11,7 +11,7 @@
 #include <optional>
 
 #include "pcapmend/format/pcapng.h"
-#include "pcapmend/parse/intake.h"
+#include "pcapmend/parse/common_checks.h"
 #include "pcapmend/parse/interface_table.h"
 #include "pcapmend/parse/pcapng_lists.h"
 
@@ -27,7 +27,8 @@ class PcapngParser {
     kInSection,
   };
 
-  PcapngParser(Intake& intake, ByteOrder order) : intake_(intake), lists_(intake.settings, intake.log), order_(order) {}
+  PcapngParser(CommonChecks& checks, ByteOrder order)
+      : checks_(checks), lists_(checks.settings, checks.log), order_(order) {}
 
   Progress Advance();
 
@@ -58,7 +59,7 @@ class PcapngParser {
     Mend mend;
     uint32_t type;
     ByteReader block;  // up to its trailing length
-    uint64_t booked_before;
+    uint64_t accounted_before;
     std::optional<Code> cause;  // of a change to its size
   };
 
@@ -79,19 +80,19 @@ class PcapngParser {
   Link Declare(const InterfaceRecord& record);
   bool SettleCaplen(Current& current, const pcapng::PacketFields& fields, const Link& link, Packet& packet);
   size_t CheckPacketType(Current& current, const Link& link, Packet& packet);
-  void BookPacketFields(const Current& current, const pcapng::PacketFields& fields, const Admission& admission,
-                        Packet& packet);
+  void AccountPacketFields(const Current& current, const pcapng::PacketFields& fields, const Admission& admission,
+                           Packet& packet);
 
   // Checks the padding behind a payload that ends at `at`, then the lists behind that.
   Bytes CheckRest(Current& current, size_t at);
 
-  // Books the two lengths, if they are not those of a block with so many bytes before its trailer.
-  void BookLengths(const Current& current, uint64_t bytes);
+  // Accounts for the two lengths, if they are not those of a block with so many bytes before its trailer.
+  void AccountLengths(const Current& current, uint64_t bytes);
 
   void Discard(const Current& current, Code code, std::string_view detail, Arguments arguments = {});
   Origin OriginOf(const Current& current, uint64_t pending_bytes) const;
 
-  Intake& intake_;
+  CommonChecks& checks_;
   ListChecker lists_;
   ByteOrder order_;
   State state_ = State::kBeforeSection;

@@ -13,7 +13,7 @@ namespace pcapmend {
 struct Origin {
   Format format = Format::kPcap;
   uint64_t offset = 0;
-  uint64_t framing_bytes = 0;  // not yet booked, and not packet data: what a conversion changes
+  uint64_t framing_bytes = 0;  // not yet accounted, and not packet data: what a conversion changes
 };
 
 // A pcapng section. Interfaces count from 0 in each; a classic file header starts one of its own.
@@ -27,8 +27,8 @@ struct Section {
 struct InterfaceRecord {
   Origin origin;
   Interface interface;
-  std::optional<uint64_t> snaplen_offset;  // of the field in the input, if its bytes are not yet booked
-  uint64_t pending_bytes = 0;              // beside `origin.framing_bytes`: those that a later finding may book
+  std::optional<uint64_t> snaplen_offset;  // of the field in the input, if its bytes are not yet accounted
+  uint64_t pending_bytes = 0;              // beside `origin.framing_bytes`: those that a later finding may account for
   std::optional<Bytes> options;            // of a block in the input; without them they follow from `interface`
 };
 

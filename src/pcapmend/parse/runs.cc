@@ -2,7 +2,7 @@
 
 #include "pcapmend/format/pcap.h"
 #include "pcapmend/format/pcapng.h"
-#include "pcapmend/parse/intake.h"
+#include "pcapmend/parse/common_checks.h"
 
 namespace pcapmend {
 namespace {

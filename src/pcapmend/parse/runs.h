@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 #include "pcapmend/parse/records.h"
 
 namespace pcapmend {

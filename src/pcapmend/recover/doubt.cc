@@ -23,8 +23,8 @@ bool IsVaried(Bytes bytes) {
 
 class Judge {
  public:
-  Judge(const FrameReader& frames, Allowance& allowance, bool fast_paths)
-      : frames_(frames), window_(frames.window()), allowance_(allowance), search_(frames, allowance, {fast_paths}) {}
+  Judge(const FrameReader& frames, WorkBudget& budget, bool fast_paths)
+      : frames_(frames), window_(frames.window()), budget_(budget), search_(frames, budget, {fast_paths}) {}
 
   Settlement Settle(std::optional<uint32_t> sound_length) {
     const uint64_t start = window_.position();
@@ -153,7 +153,7 @@ class Judge {
     const std::optional<Chain>& found = result_.search.chain;
     const std::optional<Time> previous = frames_.habits().previous_time;
     const std::optional<Time> time = held != nullptr ? held->time : previous;
-    if (!found || found->file_start || !time || !allowance_.Covers(found->start)) return false;
+    if (!found || found->file_start || !time || !budget_.Covers(found->start)) return false;
     bool older = false;
     std::optional<Frame> frame = frames_.At(found->start);
     for (;; frame = frames_.At(frame->end)) {
@@ -163,7 +163,7 @@ class Judge {
                                                   : older && RepeatsHistory(found->start, frame->end)))
         break;
       older = older || (frame->time && frame->time < time);
-      allowance_.Spend(frames_.framing().header_bytes());
+      budget_.Spend(frames_.framing().header_bytes());
     }
     const uint64_t resume = held != nullptr ? frame->start : frame->end;
     result_.search = {Chain{resume, resume}};
@@ -181,10 +181,10 @@ class Judge {
 
   bool IsWholeCopy(const Frame& copy, const Frame& held, uint64_t stretch_start) {
     const auto same = [&](uint64_t size) {
-      allowance_.Spend(size);
+      budget_.Spend(size);
       return AsText(window_.Peek(copy.start, size)) == AsText(window_.Peek(held.start, size));
     };
-    if (!allowance_.Covers(held.start) || !same(held.data_start - held.start)) return false;
+    if (!budget_.Covers(held.start) || !same(held.data_start - held.start)) return false;
     if (!RepeatsHistory(stretch_start, copy.start) || !frames_.Lands(copy.end, copy.time)) return false;
     // Under a coarse clock, or on a mirror port, different packets have equal headers.
     const std::optional<Frame> next = frames_.At(copy.end);
@@ -198,7 +198,7 @@ class Judge {
 
   const FrameReader& frames_;
   Window& window_;
-  Allowance& allowance_;
+  WorkBudget& budget_;
   Search search_;
   Settlement result_;
 };
@@ -222,9 +222,9 @@ bool IsCredible(const FrameReader& frames, const Frame& frame) {
          (frame.legal && frames.EvidenceOf(frame).grade >= Evidence::Grade::kPlausible);
 }
 
-Settlement Settle(const FrameReader& frames, Allowance& allowance, bool fast_paths,
+Settlement Settle(const FrameReader& frames, WorkBudget& budget, bool fast_paths,
                   std::optional<uint32_t> sound_length) {
-  return Judge(frames, allowance, fast_paths).Settle(sound_length);
+  return Judge(frames, budget, fast_paths).Settle(sound_length);
 }
 
 }  // namespace pcapmend

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "pcapmend/parse/intake.h"
-#include "pcapmend/recover/allowance.h"
+#include "pcapmend/base/work_budget.h"
+#include "pcapmend/parse/common_checks.h"
 #include "pcapmend/recover/frames.h"
 #include "pcapmend/recover/gap.h"
 #include "pcapmend/recover/search.h"
@@ -24,8 +24,7 @@ struct Settlement {
 };
 
 // `sound_length` is that of a pcapng block whose two lengths agree.
-Settlement Settle(const FrameReader& frames, Allowance& allowance, bool fast_paths,
-                  std::optional<uint32_t> sound_length);
+Settlement Settle(const FrameReader& frames, WorkBudget& budget, bool fast_paths, std::optional<uint32_t> sound_length);
 
 // Whether the fields of `frame` can be believed although its end cannot.
 bool IsCredible(const FrameReader& frames, const Frame& frame);

@@ -5,8 +5,6 @@
 
 namespace pcapmend {
 
-size_t Framing::header_bytes() const { return format == Format::kPcap ? layout.header_bytes() : pcapng::kPacketDataAt; }
-
 std::optional<uint8_t> ResolutionOf(uint64_t ticks) {
   constexpr uint64_t kYear2100 = 4'102'444'800;
   for (uint8_t resolution = 0; resolution <= kNanoseconds; ++resolution, ticks /= 10) {

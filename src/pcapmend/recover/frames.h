@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <optional>
 
+#include "pcapmend/base/window.h"
 #include "pcapmend/format/evidence.h"
-#include "pcapmend/format/pcap.h"
-#include "pcapmend/format/window.h"
+#include "pcapmend/format/framing.h"
 #include "pcapmend/parse/habits.h"
 #include "pcapmend/parse/interface_table.h"
 
@@ -14,19 +14,6 @@ namespace pcapmend {
 
 // A guess makes the window hold no more than this. Longer blocks are only read where the structure leads to them.
 inline constexpr uint64_t kLongestGuessBytes = 2 * kMiB;
-
-// How records are framed at some point of the input, as far as that is known.
-struct Framing {
-  Format format = Format::kPcap;
-  pcap::Layout layout;               // of pcapng, only the byte order
-  std::optional<uint16_t> linktype;  // of classic pcap
-  uint32_t snaplen = 0;
-  const InterfaceTable* interfaces = nullptr;  // of pcapng
-
-  // The bytes before a packet's data.
-  size_t header_bytes() const;
-  uint32_t max_caplen() const { return linktype ? MaxCaplen(*linktype) : kUsualMaxCaplen; }
-};
 
 // A record or block, as its header describes it.
 struct Frame {

@@ -96,7 +96,7 @@ std::string Gap::Detail(Code code) const {
 std::optional<Code> Gap::Close(Log& log, bool at_end) const {
   const Region region = Dropped(start_, end_ - start_);
   if (cause_) {
-    log.Book(*cause_, region);
+    log.Account(*cause_, region);
     return cause_;
   }
   if (region.length == 0) return std::nullopt;

@@ -30,7 +30,7 @@ class Gap {
   // Takes the next bytes.
   void Extend(Bytes bytes);
 
-  // Reports and books the gap, and returns its code. `at_end`: the input ends with it.
+  // Reports and accounts for the gap, and returns its code. `at_end`: the input ends with it.
   std::optional<Code> Close(Log& log, bool at_end) const;
 
   // Whether zeros stand where the next header belongs.

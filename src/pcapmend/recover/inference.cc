@@ -13,7 +13,7 @@ using Grade = Evidence::Grade;
 constexpr unsigned kSampleRecords = 64;
 constexpr uint64_t kSampleBytes = kMiB;
 
-// What a search for another dialect costs for each byte, of the allowance. A real file needs one.
+// What a search for another dialect costs for each byte, of the budget. A real file needs one.
 constexpr uint64_t kSearchCost = 8;
 
 struct Votes {
@@ -108,14 +108,14 @@ Reading ReadAs(const FrameReader& frames, uint64_t at) {
 }
 
 // The first records may be damaged, so where they break off, the chain behind them speaks too.
-Reading BestReading(const FrameReader& frames, uint64_t offset, Allowance& allowance) {
+Reading BestReading(const FrameReader& frames, uint64_t offset, WorkBudget& budget) {
   const Reading first = ReadAs(frames, offset);
-  if (first.records > 2 || first.clean || !allowance.Covers(offset)) return first;
+  if (first.records > 2 || first.clean || !budget.Covers(offset)) return first;
   Reading best = first;
   uint64_t from = offset + 1;
   for (unsigned chains = 0; chains < 3; ++chains) {
-    const std::optional<Chain> chain = Search(frames, allowance, {}).Find(from, offset + kSearchStepBytes).chain;
-    allowance.Spend(((chain ? chain->start : offset + kSearchStepBytes) - from) * kSearchCost);
+    const std::optional<Chain> chain = Search(frames, budget, {}).Find(from, offset + kSearchStepBytes).chain;
+    budget.Spend(((chain ? chain->start : offset + kSearchStepBytes) - from) * kSearchCost);
     if (!chain || chain->file_start) break;
     const Reading later = ReadAs(frames, chain->start);
     if (later.records > 2 && later.points > best.points) best = later;
@@ -174,16 +174,16 @@ InferredInterface InferInterface(const FrameReader& frames, uint64_t offset, uin
   return inferred;
 }
 
-std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset, Allowance& allowance) {
+std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset, WorkBudget& budget) {
   using enum pcap::Dialect;
   Framing framing = frames.framing();
   const pcap::Dialect stated = framing.layout.dialect;
-  Reading best = BestReading(frames, offset, allowance);
+  Reading best = BestReading(frames, offset, budget);
   std::optional<pcap::Dialect> dialect;
   for (const pcap::Dialect other : {kSuse, kWideTimeval, kRedHat, kNokia}) {
     if (stated != (other == kSuse ? kKuznetzov : kStandard)) continue;
     framing.layout.dialect = other;
-    const Reading reading = BestReading(frames.With(framing), offset, allowance);
+    const Reading reading = BestReading(frames.With(framing), offset, budget);
     // Damage in the first record can shift the second header as a dialect does, but not the third as well.
     const bool cut = reading.records == 2 && !frames.window().Reaches(offset + 2 * kKiB);
     if ((reading.records >= 3 || reading.clean || cut || (best.records == 0 && other == kWideTimeval)) &&

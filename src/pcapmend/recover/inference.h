@@ -5,9 +5,9 @@
 #include <optional>
 #include <string>
 
+#include "pcapmend/base/work_budget.h"
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/parse/settings.h"
-#include "pcapmend/recover/allowance.h"
+#include "pcapmend/format/settings.h"
 #include "pcapmend/recover/frames.h"
 
 namespace pcapmend {
@@ -26,6 +26,6 @@ struct InferredInterface {
 InferredInterface InferInterface(const FrameReader& frames, uint64_t offset, uint32_t id, const Settings& settings);
 
 // Another dialect of classic pcap that reads the records from `offset` on clearly better than the present one.
-std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset, Allowance& allowance);
+std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset, WorkBudget& budget);
 
 }  // namespace pcapmend

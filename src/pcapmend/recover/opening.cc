@@ -1,9 +1,9 @@
 #include "pcapmend/recover/opening.h"
 
+#include "pcapmend/format/foreign.h"
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/parse/pcap_parser.h"
 #include "pcapmend/parse/pcapng_parser.h"
-#include "pcapmend/recover/foreign.h"
 
 namespace pcapmend {
 namespace {
@@ -141,7 +141,7 @@ Opening RecogniseOpening(Window& window) {
   return name ? Opening{kForeign, {}, *name} : Opening{};
 }
 
-CaptureStart FindCaptureStart(Window& window, Allowance& allowance, const Settings& settings) {
+CaptureStart FindCaptureStart(Window& window, WorkBudget& budget, const Settings& settings) {
   const uint64_t from = window.position();
   const Search::Options options{settings.fast_paths, true, settings.linktype || !settings.like.empty()};
   if (const std::optional<CaptureStart> start = from == 0 ? StartBehindBanner(window) : std::nullopt) return *start;
@@ -154,7 +154,7 @@ CaptureStart FindCaptureStart(Window& window, Allowance& allowance, const Settin
       // A chain that lasts is no payload, so nothing behind its start can go before it.
       const std::optional<Chain>& rival = best.search.chain;
       const uint64_t limit = rival && rival->Lasts() ? rival->start : from + kSearchStepBytes;
-      const SearchResult found = Search(frames, allowance, options).Find(from, limit);
+      const SearchResult found = Search(frames, budget, options).Find(from, limit);
       if (found.chain && (!rival || GoesBefore(*found.chain, *rival))) {
         best = {found, found.chain->file_start ? found.chain->file_start->framing : framing};
       }

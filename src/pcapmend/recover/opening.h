@@ -5,8 +5,8 @@
 #include <optional>
 #include <string_view>
 
-#include "pcapmend/parse/settings.h"
-#include "pcapmend/recover/allowance.h"
+#include "pcapmend/base/work_budget.h"
+#include "pcapmend/format/settings.h"
 #include "pcapmend/recover/frames.h"
 #include "pcapmend/recover/search.h"
 
@@ -34,6 +34,6 @@ struct CaptureStart {
   Framing framing;
 };
 
-CaptureStart FindCaptureStart(Window& window, Allowance& allowance, const Settings& settings);
+CaptureStart FindCaptureStart(Window& window, WorkBudget& budget, const Settings& settings);
 
 }  // namespace pcapmend

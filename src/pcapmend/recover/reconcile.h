@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/parse/intake.h"
+#include "pcapmend/parse/common_checks.h"
 #include "pcapmend/recover/frames.h"
 
 namespace pcapmend {

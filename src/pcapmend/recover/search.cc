@@ -2,7 +2,7 @@
 
 #include <climits>
 
-#include "pcapmend/recover/sieve.h"
+#include "pcapmend/recover/offset_filter.h"
 
 namespace pcapmend {
 namespace {
@@ -16,23 +16,23 @@ constexpr uint64_t kPageBytes = 4096;
 // Two programs that write one file start at about the same time.
 constexpr int64_t kWritersApartNanos = int64_t{10} * kNanosPerSecond;
 
-// What following one record costs, in bytes of the allowance.
+// What following one record costs, in bytes of the budget.
 constexpr uint64_t kRecordCostBytes = 32;
 
 }  // namespace
 
 // The chain at `from`, if it is convincing. Moves `from` on to the next offset worth trying.
 std::optional<Chain> Search::Try(const FrameReader& frames, uint64_t& from, uint64_t limit) {
-  // Without the allowance, a chain is followed only briefly, and its later records are not followed again.
-  const bool thorough = allowance_.Covers(from);
+  // Without the budget, a chain is followed only briefly, and its later records are not followed again.
+  const bool thorough = budget_.Covers(from);
   const std::optional<Chain> chain = FollowChain(frames, from++, thorough ? UINT_MAX : kShortChainRecords);
   if (options_.opening) {
     // Whatever is no capture is searched four times over, so there each candidate counts.
-    allowance_.Spend(kRecordCostBytes);
+    budget_.Spend(kRecordCostBytes);
     if (!thorough) from = std::min(from + kRecordCostBytes * 4, limit);
   }
   if (!chain) return std::nullopt;
-  allowance_.Spend(chain->records * kRecordCostBytes);
+  budget_.Spend(chain->records * kRecordCostBytes);
   if (options_.opening ? chain->ProvesCapture(options_.hinted) : chain->IsConvincing()) return chain;
   if (!thorough) from = std::max(from, chain->last_start);
   return std::nullopt;
@@ -41,10 +41,10 @@ std::optional<Chain> Search::Try(const FrameReader& frames, uint64_t& from, uint
 // The next convincing chain. Moves `from` past its start, or to where the search stopped.
 std::optional<Chain> Search::NextChain(const FrameReader& frames, uint64_t& from, uint64_t limit) {
   Window& window = frames.window();
-  const Sieve sieve(frames.framing().format, frames.framing().layout, frames.habits().short_originals);
+  const OffsetFilter sieve(frames.framing().format, frames.framing().layout, frames.habits().short_originals);
   while (from < limit && !window.starved()) {
     const uint64_t base = from;
-    const Bytes piece = window.Peek(base, std::min(kPieceBytes, limit - base) + Sieve::kReachBytes);
+    const Bytes piece = window.Peek(base, std::min(kPieceBytes, limit - base) + OffsetFilter::kReachBytes);
     const size_t size = std::min<uint64_t>({kPieceBytes, limit - base, piece.size()});
     if (size == 0) break;
     while (from < base + size && !window.starved()) {
@@ -93,7 +93,7 @@ bool Search::Interrupts(const Chain& chain, const Frame& held) const {
 std::optional<Chain> Search::Rival(const Chain& chain) {
   const bool fits = Fits(chain);
   const bool sure = chain.Lasts() && !chain.LacksEvidence();
-  if (!chain.time || (sure && (fits || !clock_)) || !allowance_.Covers(chain.start)) return std::nullopt;
+  if (!chain.time || (sure && (fits || !clock_)) || !budget_.Covers(chain.start)) return std::nullopt;
   const FrameReader frames = options_.opening && chain.file_start ? frames_.With(chain.file_start->framing) : frames_;
   const uint64_t carrier_bytes = CarrierBytes(frames_.habits());
   const uint64_t limit =
@@ -103,10 +103,10 @@ std::optional<Chain> Search::Rival(const Chain& chain) {
   while ((rival = NextChain(frames, from, limit))) {
     const bool own = rival->start <= chain.last_start;
     if (rival->time && !rival->LacksEvidence() && (Fits(*rival) || (!own && rival->Lasts()))) break;
-    if (!allowance_.Covers(chain.start)) return std::nullopt;
+    if (!budget_.Covers(chain.start)) return std::nullopt;
     if (!clock_) from = std::max(from, rival->last_start);
   }
-  allowance_.Spend(from - chain.start);
+  budget_.Spend(from - chain.start);
   return rival;
 }
 

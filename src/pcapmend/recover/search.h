@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "pcapmend/recover/allowance.h"
+#include "pcapmend/base/work_budget.h"
 #include "pcapmend/recover/chain.h"
 #include "pcapmend/recover/frames.h"
 
@@ -30,8 +30,8 @@ class Search {
     bool hinted = false;   // the caller says what the packets are
   };
 
-  Search(const FrameReader& frames, Allowance& allowance, Options options)
-      : frames_(frames), allowance_(allowance), options_(options) {}
+  Search(const FrameReader& frames, WorkBudget& budget, Options options)
+      : frames_(frames), budget_(budget), options_(options) {}
 
   // Looks for a chain that starts in [from, limit). `held` is the last record read, whose length is in doubt.
   SearchResult Find(uint64_t from, uint64_t limit, const Frame* held = nullptr);
@@ -50,7 +50,7 @@ class Search {
   bool Outranks(const Chain& rival, const Chain& chain) const;
 
   const FrameReader& frames_;
-  Allowance& allowance_;
+  WorkBudget& budget_;
   Options options_;
   std::optional<Time> clock_ = frames_.habits().previous_time;
 };

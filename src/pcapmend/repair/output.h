@@ -6,7 +6,7 @@
 #include <functional>
 #include <optional>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend {
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "pcapmend/base/window.h"
 #include "pcapmend/format/pcap.h"
-#include "pcapmend/format/window.h"
 
 namespace pcapmend {
 
@@ -39,7 +39,7 @@ bool PcapWriter::Write(const Packet& packet) {
     const Region record = Dropped(packet.origin.offset, packet.origin.framing_bytes);
     log_.Add(Code::kPacketUnrepresentable, Kept(record.offset, record.length),
              "an empty packet whose record would not read as one");
-    log_.BookCounted(Code::kPacketUnrepresentable, record);
+    log_.AccountBytes(Code::kPacketUnrepresentable, record);
     return false;
   }
   if (time != stated)

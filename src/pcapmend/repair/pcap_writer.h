@@ -5,8 +5,8 @@
 #include <functional>
 
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/parse/settings.h"
 #include "pcapmend/repair/snaplen.h"
 #include "pcapmend/repair/spool.h"
 

@@ -32,10 +32,10 @@ Repairer::Repairer(const Settings& settings, Output* output, Log& log)
 
 void Repairer::Reframe(const Origin& origin, std::string_view how) {
   if (log_.count(Code::kFormatConverted) == 0) log_.Add(Code::kFormatConverted, Kept(origin.offset, 0), how);
-  log_.BookCounted(Code::kFormatConverted, Changed(origin.offset, origin.framing_bytes));
+  log_.AccountBytes(Code::kFormatConverted, Changed(origin.offset, origin.framing_bytes));
 }
 
-// Books a header that does not go out as it is.
+// Accounts for a header that does not go out as it is.
 void Repairer::GiveWay(InterfaceRecord& record) {
   record.origin.framing_bytes += std::exchange(record.pending_bytes, 0);
   Reframe(record.origin, record.origin.format == Format::kPcap ? "from pcap to pcapng" : "from pcapng to pcap");
@@ -45,7 +45,7 @@ void Repairer::GiveWay(InterfaceRecord& record) {
 
 void Repairer::ReframeWritten(uint64_t offset, std::string_view how) {
   log_.Add(Code::kFormatConverted, Kept(offset, 0), how);
-  log_.BookCounted(Code::kFormatConverted, Changed(0, std::exchange(copied_framing_bytes_, 0)));
+  log_.AccountBytes(Code::kFormatConverted, Changed(0, std::exchange(copied_framing_bytes_, 0)));
 }
 
 bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
@@ -201,7 +201,7 @@ void Repairer::OnNanoseconds(uint64_t offset) {
   source.interface.resolution = kNanoseconds;
   copies_records_ = false;
   if (first_source_ && first_source_->origin.offset == source.origin.offset) {
-    // Its magic is booked now, so only its snaplen may still be.
+    // Its magic is accounted now, so only its snaplen may still be.
     first_source_->interface.resolution = kNanoseconds;
     first_source_->pending_bytes = first_source_->snaplen_offset ? 4 : 0;
   }

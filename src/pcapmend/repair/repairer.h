@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/parse/settings.h"
 #include "pcapmend/repair/output.h"
 #include "pcapmend/repair/pcap_writer.h"
 #include "pcapmend/repair/pcapng_writer.h"

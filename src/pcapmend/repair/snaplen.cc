@@ -23,7 +23,8 @@ void Snaplen::Raise(Spool& spool, ByteOrder order, Log& log) {
   spool.Patch(output_offset_, field);
   // Either a packet outgrew its own snaplen, or it shares a header with the packets of another interface.
   for (const Code code : {Code::kCaplenOverSnaplen, Code::kConcatenatedCapture, Code::kFormatConverted}) {
-    if (input_offset_ && log.count(code) != 0) log.Book(code, Changed(*std::exchange(input_offset_, std::nullopt), 4));
+    if (input_offset_ && log.count(code) != 0)
+      log.Account(code, Changed(*std::exchange(input_offset_, std::nullopt), 4));
   }
 }
 

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/parse/settings.h"
 #include "pcapmend/repair/spool.h"
 
 namespace pcapmend {

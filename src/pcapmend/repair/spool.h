@@ -5,7 +5,7 @@
 #include <functional>
 #include <optional>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 #include "pcapmend/repair/output.h"
 
 namespace pcapmend {

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "pcapmend/format/bytes.h"
+#include "pcapmend/base/bytes.h"
 
 namespace pcapmend {
 namespace {

@@ -1,0 +1,46 @@
+#include "pcapmend/base/window.h"
+
+#include <new>
+
+namespace pcapmend {
+
+std::span<uint8_t> Window::Space(size_t size) {
+  const uint64_t settled = position_ - History().size() - start_;
+  const Bytes live = Slice({memory_.get(), end_ - start_}, settled);
+  // Moving to the front keeps the window in the processor's cache. Each byte moved is paid for by an eighth of a byte
+  // settled, so that time stays linear under any look-ahead.
+  const bool full = end_ - start_ + size > capacity_;
+  if (settled != 0 && (settled >= live.size() * 8 || (full && settled >= live.size() / 8))) {
+    if (!live.empty()) std::memmove(memory_.get(), live.data(), live.size());
+    start_ += settled;
+  }
+  const size_t used = end_ - start_;
+  if (used + size > capacity_) {
+    // realloc moves large blocks by remapping them, so growing never holds two copies.
+    const size_t capacity = used + size + (used + size) / 8;
+    uint8_t* const old = memory_.release();
+    auto* const grown = static_cast<uint8_t*>(std::realloc(old, capacity));
+    memory_.reset(grown != nullptr ? grown : old);
+    if (grown == nullptr) throw std::bad_alloc();
+    capacity_ = capacity;
+  }
+  return std::span(memory_.get(), capacity_).subspan(used, size);
+}
+
+void Window::Append(Bytes bytes) {
+  std::copy(bytes.begin(), bytes.end(), Space(bytes.size()).begin());
+  Commit(bytes.size());
+}
+
+Buffer Window::TakeBack() {
+  const Bytes live = Arrived();
+  Buffer bytes(live.begin(), live.end());
+  end_ = position_;
+  wanted_ = 0;
+  closed_ = false;
+  return bytes;
+}
+
+void Window::WaitLonger() { wanted_ += std::clamp<uint64_t>(wanted_ - position_, kKiB, 64 * kKiB); }
+
+}  // namespace pcapmend

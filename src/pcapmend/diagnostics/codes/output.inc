@@ -1,0 +1,25 @@
+// Changes that the caller or the kind of output asked for.
+
+PCAPMEND_CODE(kLinktypeOverridden, "linktype-overridden", kNote, kRequested, "the link type was replaced",
+              "--linktype asked for it.", "Writes the given link type.", "")
+PCAPMEND_CODE(kMetadataScrubbed, "metadata-scrubbed", kNote, kRequested,
+              "metadata was removed; the packets themselves are not anonymised", "--scrub asked for it.",
+              "Keeps only what is needed to read the packets.", "")
+PCAPMEND_CODE(kMetadataLeftBehind, "metadata-left-behind", kNote, kRequested,
+              "classic pcap has no room for some metadata", "--to pcap asked for that format.", "Leaves it out.",
+              "Keep the original for its comments, names, secrets and statistics.")
+PCAPMEND_CODE(kFormatConverted, "format-converted", kNote, kPlain, "the packets were given other framing",
+              "A flag asked for it, or joined captures differ in format, byte order, time unit or link type.",
+              "Keeps each packet's bytes, lengths and time.", "")
+PCAPMEND_CODE(kPacketUnrepresentable, "packet-unrepresentable", kNote, kRequested,
+              "classic pcap cannot hold a packet as it is",
+              "Its time lies outside 1970 to 2106, or it is empty and would read as a hole.",
+              "Writes the nearest time, or leaves the empty packet out.", "Use --to pcapng.")
+PCAPMEND_CODE(kStreamHeader, "stream-header", kNote, kRequested,
+              "a header was widened because a stream cannot take it back", "The output cannot seek.",
+              "Writes the link type's largest snaplen, and no section length.",
+              "Write to a file with -o FILE to keep the header as it is.")
+PCAPMEND_CODE(kStreamNeedsOtherHeader, "stream-needs-other-header", kError, kRefusal,
+              "the output is a stream, and its header cannot describe what follows",
+              "The link type, time unit or format changes after the header went out.", "Stops between records.",
+              "Use --to pcapng, or write to a file with -o FILE.")

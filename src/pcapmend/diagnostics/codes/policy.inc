@@ -1,0 +1,19 @@
+// Inputs that get no output: no capture, over a limit, or against the policy.
+
+PCAPMEND_CODE(kEmptyFile, "empty-file", kError, kVerdict, "the file holds no bytes, or only zeros",
+              "The writer never flushed its buffer, or power failed before the data reached the disk.",
+              "Nothing can be recovered, so nothing is written.",
+              "Capture with tcpdump -U, and stop it with SIGINT or SIGTERM.")
+PCAPMEND_CODE(kNotACapture, "not-a-capture", kError, kVerdict, "this is neither pcap nor pcapng",
+              "The file is of another kind, whatever its name says.",
+              "Nothing is written: other formats are never carved.", "")
+PCAPMEND_CODE(kLimitBytes, "limit-bytes", kError, kRefusal, "the input is larger than allowed",
+              "It is over --max-bytes, counted after decompression.", "Writes nothing.", "Raise --max-bytes.")
+PCAPMEND_CODE(kLimitPackets, "limit-packets", kError, kRefusal, "the input holds more packets than allowed",
+              "It is over --max-packets.", "Writes nothing.", "Raise --max-packets.")
+PCAPMEND_CODE(kLimitInterfaces, "limit-interfaces", kError, kRefusal, "the input describes too many interfaces",
+              "It is over the built-in limit on interfaces or output files.", "Writes nothing.", "")
+PCAPMEND_CODE(kLimitBlockSize, "limit-block-size", kError, kRefusal, "a block is too large",
+              "It is over the built-in limit on a block's size, which is libpcap's too.", "Writes nothing.", "")
+PCAPMEND_CODE(kLinktypeNotAllowed, "linktype-not-allowed", kError, kRefusal, "the link type is not allowed",
+              "It is not in --allow-linktype.", "Writes nothing.", "Add it to --allow-linktype.")

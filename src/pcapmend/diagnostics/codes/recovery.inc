@@ -1,0 +1,71 @@
+// Cuts, gaps and lost headers, and what recovery made of them.
+
+PCAPMEND_CODE(kTruncatedFileHeader, "truncated-file-header", kError, kCut, "the file ends inside its file header",
+              "The writer was killed, or the copy stopped, before the first packet.",
+              "Writes a whole header, with a stand-in link type, and no packets.",
+              "Capture with tcpdump -U, and stop it with SIGINT or SIGTERM.")
+PCAPMEND_CODE(kTruncatedRecordHeader, "truncated-record-header", kError, kCut,
+              "the file ends inside the header of a record or block",
+              "The writer was killed or is still running, the disk filled up, or a copy stopped early.",
+              "Drops the piece of a header and keeps every packet before it.",
+              "Stop the capture with SIGINT or SIGTERM before copying it.")
+PCAPMEND_CODE(kTruncatedTail, "truncated-tail", kError, kCut, "the file ends inside a record or block",
+              "The writer was killed or is still running, the disk filled up, or a copy stopped early.",
+              "Keeps what is there of the last packet, unless --partial drop is given.",
+              "Stop the capture with SIGINT or SIGTERM before copying it.")
+PCAPMEND_CODE(kZeroFilledTail, "zero-filled-tail", kError, kCut, "the file ends in zeros",
+              "Power failed after the file's size reached the disk and before its last pages did.",
+              "Drops the zeros. A packet that runs into them is partial.", "")
+PCAPMEND_CODE(kCaplenDamaged, "caplen-damaged", kError, kPlain,
+              "a captured length does not lead to the next record, but the packet's other length does",
+              "Bits flipped in storage or in transit.", "Writes the length that the next record confirms.", "")
+PCAPMEND_CODE(kInterfaceMissing, "interface-missing", kError, kPlain,
+              "a block names an interface that was never described",
+              "The description was lost, the writer left it out, or the id is damaged.",
+              "Supplies an inferred interface for packets, and drops statistics.", "")
+PCAPMEND_CODE(kLeadingData, "leading-data", kError, kPlain, "other bytes stand before the capture",
+              "A web export, an upload's wrapper or tcpdump's status text got into the file.", "Drops them.",
+              "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
+PCAPMEND_CODE(kTrailingData, "trailing-data", kError, kPlain, "other bytes stand behind the capture",
+              "An upload's wrapper or tcpdump's closing text got into the file, or its end was overwritten.",
+              "Drops them.", "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
+PCAPMEND_CODE(
+    kMissingFileHeader, "missing-file-header", kError, kPlain, "the records have no file header",
+    "The file is a later piece of a split capture, its start was overwritten, or its writer omits the header.",
+    "Infers a header from the records, or takes it from --like SIBLING and --linktype.",
+    "Split captures with editcap -c, not by bytes.")
+PCAPMEND_CODE(kConcatenatedCapture, "concatenated-capture", kError, kPlain, "another capture starts inside this one",
+              "Files were joined with cat or >>, or the writer was restarted on the same file.",
+              "Joins them, as pcapng where one pcap header cannot describe them all.",
+              "Join captures with mergecap -a.")
+PCAPMEND_CODE(
+    kFramingLost, "framing-lost", kError, kPlain, "bytes that are no record stand between records",
+    "Part of the file was overwritten, lost or mixed with other output. The packet before the gap may be touched too.",
+    "Drops them and goes on at the next record that the evidence confirms.", "")
+PCAPMEND_CODE(kZeroFilledHole, "zero-filled-hole", kError, kPlain, "a run of zeros stands where records belong",
+              "Power failed, a sector was unreadable, or logrotate's copytruncate cut the file under its writer.",
+              "Drops the zeros. A packet that runs into them is partial.", "Rotate captures with tcpdump -C or -G.")
+PCAPMEND_CODE(kRecordCutShort, "record-cut-short", kError, kPlain, "the next record starts before this one ends",
+              "A write fell short, or the writer was killed and started again.",
+              "Keeps what is there of the packet, and the records that it swallowed.", "")
+PCAPMEND_CODE(kRepeatedStretch, "repeated-stretch", kError, kPlain, "a stretch of the file stands twice",
+              "A write or a transfer was retried from an earlier offset.", "Drops the repeat.", "")
+PCAPMEND_CODE(kTextInsteadOfPackets, "text-instead-of-packets", kError, kPlain, "text follows the file header",
+              "A program wrote the header and then printed its packets.",
+              "Drops the text: it does not hold the packets' bytes.", "Capture with tcpdump -w FILE.")
+PCAPMEND_CODE(kPartialPacket, "partial-packet", kNote, kPlain, "damage cut or touched a packet",
+              "See the error at the same place.", "Keeps it, or leaves it out with --partial drop.", "")
+PCAPMEND_CODE(kOlderStretch, "older-stretch", kNote, kPlain,
+              "the packets behind a gap are older than the whole capture before it, and may be private",
+              "A capture was written over an older one without truncating it.", "Keeps them.",
+              "Look at them before sharing the file.")
+PCAPMEND_CODE(kOverlappingWriters, "overlapping-writers", kNote, kPlain, "time steps back behind a gap",
+              "Two programs wrote to the file at once.", "Keeps the intact runs of both.",
+              "Give each writer a file of its own.")
+PCAPMEND_CODE(kCaptureInPayload, "capture-in-payload", kNote, kPlain,
+              "records inside a damaged packet were passed over", "A capture file crossed the captured link.",
+              "Treats them as payload, never as packets.", "")
+PCAPMEND_CODE(kLinktypeUnsettled, "linktype-unsettled", kNote, kPlain, "the packets do not settle the link type",
+              "The header is lost, and the packets look like no link type that can be told from its bytes.",
+              "Keeps them under USER0.",
+              "Name the link type with --linktype NAME, or a file of the same capture with --like SIBLING.")

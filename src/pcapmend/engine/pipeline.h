@@ -1,0 +1,40 @@
+// The whole way of one input: decompression and the limits on it, then the engine.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "pcapmend/base/bytes.h"
+#include "pcapmend/diagnostics/report.h"
+#include "pcapmend/format/settings.h"
+#include "pcapmend/repair/output.h"
+
+namespace pcapmend {
+
+// Output and report do not depend on how the input is cut into chunks. Any call may throw std::bad_alloc, after
+// which the pipeline can only be destroyed.
+class Pipeline {
+ public:
+  // Without an `output` this is a check. Both arguments outlive the pipeline.
+  Pipeline(const Settings& settings, Output* output);
+  ~Pipeline();
+
+  // Takes the next bytes. Of plain input, all that they settle has been written on return.
+  void Feed(Bytes bytes);
+
+  // The same without a copy of plain input: read up to `size` bytes into Space, then Commit as many as came.
+  std::span<uint8_t> Space(size_t size);
+  void Commit(size_t size);
+
+  // Whether the input was refused, so that more of it changes nothing.
+  bool refused() const;
+
+  // Ends the input. Call it once.
+  Report Finish();
+
+ private:
+  class Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace pcapmend

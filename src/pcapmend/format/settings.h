@@ -1,0 +1,48 @@
+// What a caller can ask of one run.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "pcapmend/format/capture.h"
+#include "pcapmend/format/linktype.h"
+
+namespace pcapmend {
+
+struct Settings {
+  bool drop_partial = false;
+  bool keep_oversize = false;
+  bool scrub = false;
+  bool annotate = false;   // implies pcapng output
+  bool checksums = false;  // report packets whose checksum shows damage
+  bool carve = false;      // take captures out of archives and other files
+  std::optional<Format> to;
+  std::optional<uint16_t> linktype;
+  std::vector<Interface> like;  // Report::interfaces of a sibling, to stand in for lost headers
+
+  uint64_t max_bytes = UINT64_MAX;
+  uint64_t max_packets = UINT64_MAX;
+  uint64_t max_ratio = 500;
+  std::vector<uint16_t> allowed_linktypes;  // empty: all
+  bool strict = false;                      // refuse an input that has an error or a warning
+  uint64_t min_packets = 0;
+  std::optional<uint64_t> expect_bytes;  // of the raw input, before any layer is undone
+
+  uint64_t max_places = 10;
+  bool charts = false;     // fill in Report::map and Report::timeline, at some cost for each packet
+  bool fast_paths = true;  // false takes the plain twin of each fast path, which must give the same result
+};
+
+// For an output that must describe an interface, where the input has neither one nor a packet.
+inline Interface StandInInterface(const Settings& settings) {
+  const uint16_t usual = settings.allowed_linktypes.empty() ? kLinkEthernet : settings.allowed_linktypes.front();
+  return {ByteOrder::kLittle, settings.linktype.value_or(usual), kUsualMaxCaplen};
+}
+
+// Longer packets are clipped to this.
+inline uint32_t LargestKeptCaplen(const Settings& settings, uint16_t linktype) {
+  return settings.keep_oversize ? MaxOversizeCaplen(linktype) : MaxCaplen(linktype);
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,247 @@
+#include "pcapmend/parse/common_checks.h"
+
+#include <utility>
+
+namespace pcapmend {
+namespace {
+
+// This many packets are examined for habits. More would slow a folder of small files and seldom change the picture.
+constexpr unsigned kLearningPackets = 16;
+
+// A range of times with the same note. The note is given where the capture enters it, not for each packet.
+struct Era {
+  Time end;
+  std::optional<Code> note;
+};
+
+const Era& EraOf(Time time) {
+  static constexpr std::array<Era, 5> kEras = {{{{0, 0}, Code::kTimeBefore1990},
+                                                {{0, 1}, Code::kTimeZero},
+                                                {{kYear1990, 0}, Code::kTimeBefore1990},
+                                                {{kYear2038, 0}, std::nullopt},
+                                                {{INT64_MAX, 0}, Code::kTimeAfter2038}}};
+  return *std::find_if(kEras.begin(), kEras.end(), [&](const Era& era) { return time < era.end; });
+}
+
+}  // namespace
+
+uint16_t CommonChecks::ChooseLinktype(uint16_t stated, Region field) {
+  if (!settings.linktype || *settings.linktype == stated) return stated;
+  log.Add(Code::kLinktypeOverridden, field, "{} in place of {}",
+          {LinktypeName(*settings.linktype), LinktypeName(stated)});
+  return *settings.linktype;
+}
+
+Link CommonChecks::Declare(const InterfaceRecord& record) {
+  const Interface& interface = record.interface;
+  const Region place = Kept(record.origin.offset, record.origin.framing_bytes);
+  const uint32_t max_caplen = MaxCaplen(interface.linktype);
+  const auto& allowed = settings.allowed_linktypes;
+  if (!allowed.empty() && std::find(allowed.begin(), allowed.end(), interface.linktype) == allowed.end()) {
+    log.Refuse(Code::kLinktypeNotAllowed, place.offset, "link type {} is not in --allow-linktype",
+               {LinktypeName(interface.linktype)});
+  }
+  if (!IsAssignedLinktype(interface.linktype)) {
+    log.Add(Code::kLinktypeUnassigned, place, "link type {}", {interface.linktype});
+  }
+  if (interface.snaplen > max_caplen) {
+    log.Add(Code::kSnaplenLarge, place, "snaplen {}, where libpcap captures at most {}",
+            {interface.snaplen, max_caplen});
+  }
+  if (!log.refused()) {
+    log.AddInterface(interface);
+    sink.OnInterface(record);
+  }
+  return {interface, max_caplen, interface.snaplen == 0 ? max_caplen : interface.snaplen,
+          HasPseudoHeader(interface.linktype)};
+}
+
+void CommonChecks::BeginPacket() {
+  log.set_packet(frames_ + 1);
+  accounted_before_packet_ = log.accounted_bytes();
+  if (text_layer_) ForgetSettled();
+}
+
+void CommonChecks::ForgetSettled() {
+  while (!touched_.empty() && touched_.front().offset < window.position()) touched_.pop_front();
+}
+
+Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
+  const Region place = Kept(packet.origin.offset, size);
+  Admission admission;
+  if (!touched_.empty() && touched_.front().offset == place.offset) packet.partial = touched_.front().cause;
+  if (packet.partial) {
+    ++log.report().partial_packets;
+    log.Add(Code::kPartialPacket, place,
+            packet.data.size() < packet.original ? "{} bytes of a packet of {}, {}"
+                                                 : "{} bytes of a packet of {}, of which some may be false, {}",
+            {packet.data.size(), packet.original, std::string_view(settings.drop_partial ? "left out" : "kept")});
+    if (settings.drop_partial) admission.dropped = packet.partial;
+  }
+  if (!admission.dropped) CheckLengths(packet, place, link, admission);
+  if (admission.dropped) {
+    log.Account(*admission.dropped, Dropped(place.offset, size));
+    NoteGap(*admission.dropped);
+    EndPacket();
+  } else if (packets() == settings.max_packets) {
+    log.Refuse(Code::kLimitPackets, place.offset, "more than {} packets, the limit of --max-packets", {packets()});
+    admission.dropped = Code::kLimitPackets;
+  } else if (packet.time) {
+    CheckTime(*packet.time, place);
+  }
+  return admission;
+}
+
+void CommonChecks::CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission) {
+  const auto stored = static_cast<uint32_t>(packet.data.size());
+  if (stored > link.max_caplen) {
+    const bool unreadable = settings.keep_oversize && !WiresharkReadsOversize(link.interface.linktype);
+    log.Add(Code::kCaplenOverMaximum, place, "captured length {}, expected at most {}{}",
+            {stored, link.max_caplen,
+             std::string_view(unreadable ? "; kept, though under this link type Wireshark stops at it too" : "")});
+    packet.data = Slice(packet.data, 0, LargestKeptCaplen(settings, link.interface.linktype));
+    admission.caplen_cause = Code::kCaplenOverMaximum;
+  }
+  const auto caplen = static_cast<uint32_t>(packet.data.size());
+  if (link.has_pseudo_header && !HoldsPseudoHeader(link.interface.linktype, packet.data)) {
+    // Where damage cut the packet, that is the error to report.
+    admission.dropped = packet.partial.value_or(Code::kPseudoHeaderCut);
+    if (!packet.partial) {
+      log.Add(Code::kPseudoHeaderCut, place, "{} bytes under link type {}",
+              {caplen, LinktypeName(link.interface.linktype)});
+    }
+    return;
+  }
+  if (packet.original > std::max(kLargestOriginal, caplen)) {
+    log.Add(Code::kOriginalLengthImplausible, place, "original length {} for {} captured bytes",
+            {packet.original, caplen});
+    // Of an empty record nothing else is left.
+    (caplen == 0 ? admission.dropped : admission.original_cause) = Code::kOriginalLengthImplausible;
+    packet.original = caplen;
+  } else if (packet.original < caplen) {
+    if (!packet.partial) {
+      log.Add(Code::kCaplenOverOriginal, place, "captured length {}, original length {}", {caplen, packet.original});
+      habits.short_originals = true;
+    }
+    admission.original_cause = packet.partial.value_or(Code::kCaplenOverOriginal);
+    packet.original = caplen;
+  }
+  if (caplen > link.snaplen) {
+    log.Add(Code::kCaplenOverSnaplen, place, "captured length {}, snaplen {}", {caplen, link.snaplen});
+  }
+  if (caplen == 0 && !admission.dropped) {
+    log.Add(Code::kEmptyRecord, place, "original length {}", {packet.original});
+  } else if (stored < packet.original && stored < std::min(link.snaplen, link.max_caplen) && !packet.partial) {
+    log.Add(Code::kSlicedBelowSnaplen, place, "{} of {} bytes, snaplen {}", {caplen, packet.original, link.snaplen});
+    habits.slice_caplen = caplen;
+  }
+}
+
+void CommonChecks::CheckTime(Time time, Region place) {
+  const std::optional<Time> previous = std::exchange(habits.previous_time, time);
+  const Era& era = EraOf(time);
+  if (era.note && (!previous || &era != &EraOf(*previous))) {
+    log.Add(*era.note, place, "from this packet on, at {} seconds since 1970",
+            {static_cast<uint64_t>(std::max<int64_t>(time.seconds, 0))});
+  }
+  if (!previous) {
+    habits.first_time = time;
+    return;
+  }
+  if (time < *previous) {
+    const int64_t nanos = NanosBetween(time, *previous);
+    const auto seconds = static_cast<uint64_t>(previous->seconds - time.seconds);
+    if (nanos < int64_t{10} * kNanosPerSecond) {
+      log.Add(Code::kTimeBackwards, place, "by {} microseconds", {static_cast<uint64_t>(nanos + 999) / 1000});
+      habits.longest_step_back_nanos = std::max(habits.longest_step_back_nanos, nanos);
+    } else {
+      log.Add(Code::kTimeBackwards, place, "by {} seconds", {seconds});
+    }
+  } else if (!AreNear(time, *previous)) {
+    log.Add(Code::kTimeJump, place, "by {} seconds", {static_cast<uint64_t>(time.seconds - previous->seconds)});
+  }
+}
+
+void CommonChecks::Deliver(Packet& packet, uint64_t size, const Link& link) {
+  packet.origin.framing_bytes =
+      log.Unaccounted(Kept(packet.origin.offset, size), accounted_before_packet_, packet.data.size());
+  packet.follows_gap = std::exchange(gap_, std::nullopt);
+  habits.largest_caplen = std::max(habits.largest_caplen, static_cast<uint32_t>(packet.data.size()));
+  if (habits.examined < kLearningPackets && !packet.partial) Learn(packet, link.interface.linktype);
+  if (!log.refused() && sink.OnPacket(packet)) {
+    Report& report = log.report();
+    ++frames_;
+    ++report.packets;
+    if (const std::optional<Time> time = packet.time) {
+      report.earliest = std::min(report.earliest.value_or(*time), *time);
+      report.latest = std::max(report.latest.value_or(*time), *time);
+      log.Chart(*time, packet.follows_gap.has_value());
+    }
+  }
+  EndPacket();
+}
+
+void CommonChecks::Learn(const Packet& packet, uint16_t linktype) {
+  using enum Evidence::Grade;
+  if (habits.examined++ == 0) learnt_linktype_ = linktype;
+  const Evidence::Grade grade = Examine(linktype, packet.data, packet.original).grade;
+  const Checksum checksum = VerifyChecksum(linktype, packet.data);
+  habits.line_feeds = habits.line_feeds || AsText(packet.data).find('\n') != std::string_view::npos;
+  habits.recognised += grade >= kPlausible ? 1 : 0;
+  habits.good_checksums += checksum == Checksum::kGood ? 1 : 0;
+  habits.bad_checksums += checksum == Checksum::kBad ? 1 : 0;
+  if (linktype != learnt_linktype_ || grade == kUnknown) return;
+  if (grade == kConfirmed) ++confirming_;
+  for (size_t i = 0; i < dissenting_.size() && grade != kConfirmed; ++i) {
+    if (Examine(kRecognisableLinktypes[i], packet.data, packet.original).ip_end) ++dissenting_[i];
+  }
+}
+
+void CommonChecks::CheckLinktype() {
+  const auto* best = std::max_element(dissenting_.begin(), dissenting_.end());
+  if (confirming_ != 0 || *best * 2 <= habits.examined) return;
+  const uint16_t likely = kRecognisableLinktypes[static_cast<size_t>(best - dissenting_.begin())];
+  log.Add(Code::kLinktypeMismatch, Kept(0, 0),
+          "{} of the first {} packets hold a sound IP header as {}, and none as {}",
+          {*best, habits.examined, LinktypeName(likely), LinktypeName(learnt_linktype_)});
+  log.report().likely_linktype = likely;
+}
+
+uint64_t CommonChecks::MostRunPackets() const {
+  const bool settled = habits.examined == kLearningPackets && habits.previous_time && !gap_ && !text_layer_;
+  return settled && settings.fast_paths && !settings.charts && sink.TakesRuns() ? settings.max_packets - packets() : 0;
+}
+
+Time CommonChecks::RunDeadline() const {
+  const Time previous = habits.previous_time.value_or(Time{});
+  return std::min(EraOf(previous).end, Time{previous.seconds + kSecondsPerDay, 0});
+}
+
+void CommonChecks::DeliverRun(const PacketRun& run, Time last_time) {
+  Report& report = log.report();
+  frames_ += run.packets;
+  report.packets += run.packets;
+  report.latest = std::max(report.latest.value_or(last_time), last_time);
+  habits.previous_time = last_time;
+  habits.largest_caplen = std::max(habits.largest_caplen, run.largest_caplen);
+  sink.OnRun(run);
+  window.AdvanceTo(run.offset + run.bytes.size());
+}
+
+void CommonChecks::CorrectToNanoseconds() {
+  Report& report = log.report();
+  if (report.interface_count == report.interfaces.size()) report.interfaces.back().resolution = kNanoseconds;
+  if (report.interface_count == 1) {
+    for (std::optional<Time>* time : {&report.earliest, &report.latest, &habits.previous_time}) {
+      if (*time) (*time)->nanos /= 1000;
+    }
+  }
+  sink.OnNanoseconds(window.position());
+}
+
+void CommonChecks::Finish() {
+  EndPacket();
+  CheckLinktype();
+}
+
+}  // namespace pcapmend

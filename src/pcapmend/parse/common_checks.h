@@ -1,0 +1,127 @@
+// The checks that both formats share. Every interface and packet passes through here on its way to the sink.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <optional>
+
+#include "pcapmend/base/window.h"
+#include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/evidence.h"
+#include "pcapmend/format/settings.h"
+#include "pcapmend/parse/habits.h"
+#include "pcapmend/parse/records.h"
+
+namespace pcapmend {
+
+// Wireshark takes a larger original length for the sign of another dialect.
+inline constexpr uint32_t kLargestOriginal = 64 * kMiB;
+
+// Why a parser stopped.
+enum class Progress : uint8_t {
+  kNeedMore,    // the window is starved, or the input was refused
+  kEnd,         // the input ends here
+  kFileHeader,  // the header of another capture stands here
+  kDoubt,       // the record here, or the one behind it, breaks the structure
+};
+
+// How recovery settled a doubtful record.
+struct Mend {
+  uint64_t size = 0;          // the bytes of input that belong to it
+  std::optional<Code> cause;  // why it is not what its lengths say: a reported code, or partial-packet
+  bool partial = false;
+  bool framed = true;  // a pcapng block ends in its trailing length
+};
+
+// An interface, with what the checks of its packets need.
+struct Link {
+  Interface interface;
+  uint32_t max_caplen = 0;
+  uint32_t snaplen = 0;  // never 0
+  bool has_pseudo_header = false;
+};
+
+// The outcome of a packet's checks: why each length changed, or why the packet is left out.
+struct Admission {
+  std::optional<Code> dropped;
+  std::optional<Code> caplen_cause;
+  std::optional<Code> original_cause;
+};
+
+class CommonChecks {
+ public:
+  CommonChecks(const Settings& run_settings, Window& input, Log& run_log, RecordSink& record_sink)
+      : settings(run_settings), window(input), log(run_log), sink(record_sink) {}
+
+  // The link type to use in place of a stated one, reporting and accounting for `field` if the settings replace it.
+  uint16_t ChooseLinktype(uint16_t stated, Region field);
+
+  // Checks an interface and passes it on.
+  Link Declare(const InterfaceRecord& record);
+
+  // Numbers the findings that follow as those of the next packet.
+  void BeginPacket();
+  void EndPacket() { log.set_packet(0); }
+
+  // Checks a packet of `size` input bytes and mends its lengths. The caller accounts for the changes, unless it is
+  // dropped.
+  Admission Admit(Packet& packet, uint64_t size, const Link& link);
+
+  // Passes an admitted packet on, and ends it.
+  void Deliver(Packet& packet, uint64_t size, const Link& link);
+
+  // Counts a block that is no packet but has a packet number in Wireshark.
+  void CountFrame() { ++frames_; }
+
+  // How many packets a fast path may take: records with no finding whose times ascend to below `RunDeadline`.
+  uint64_t MostRunPackets() const;
+  Time RunDeadline() const;
+  void DeliverRun(const PacketRun& run, Time last_time);
+
+  void NoteGap(Code cause) { gap_ = cause; }
+
+  // From now on a text layer stands before the window. It calls NoteTouched for each record that it had to guess at.
+  void NoteTextLayer() { text_layer_ = true; }
+  void NoteTouched(uint64_t offset, Code cause) { touched_.push_back({offset, cause}); }
+
+  // Forgets what was noted of bytes that are settled.
+  void ForgetSettled();
+
+  // Rescales the times so far, whose fractions were taken for microseconds.
+  void CorrectToNanoseconds();
+
+  void Finish();
+
+  uint64_t packets() const { return log.report().packets; }
+
+  const Settings& settings;
+  Window& window;
+  Log& log;
+  RecordSink& sink;
+  Habits habits;
+
+ private:
+  struct Touch {
+    uint64_t offset;
+    Code cause;
+  };
+
+  void CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission);
+  void CheckTime(Time time, Region place);
+  void Learn(const Packet& packet, uint16_t linktype);
+  void CheckLinktype();
+
+  uint64_t frames_ = 0;
+  uint64_t accounted_before_packet_ = 0;
+  std::optional<Code> gap_;
+  bool text_layer_ = false;
+  std::deque<Touch> touched_;
+
+  // How many of the first packets confirm the link type that they came under, and each other one.
+  uint16_t learnt_linktype_ = 0;
+  unsigned confirming_ = 0;
+  std::array<unsigned, kRecognisableLinktypes.size()> dissenting_{};
+};
+
+}  // namespace pcapmend

@@ -1,0 +1,136 @@
+#include "pcapmend/unwrap/lz4_decoder.h"
+
+#include <lz4.h>
+#include <lz4frame.h>
+
+#include <algorithm>
+#include <new>
+
+namespace pcapmend {
+namespace {
+
+constexpr size_t kWordBytes = 4;  // a block's size, the end mark, or a checksum
+constexpr uint32_t kStoredBlockFlag = 0x8000'0000;
+constexpr size_t kLongestMatchDistance = 64 * kKiB;
+
+// A byte of a block adds at most 255 to the length of a match.
+constexpr size_t kMostExpansion = 255;
+constexpr size_t kLargestBlockBytes = 4 * kMiB;
+
+// Hands liblz4 one whole part of the frame at a time, so that the bytes of an unfinished block are still at hand.
+class Lz4Decoder final : public Decoder {
+ public:
+  Lz4Decoder() {
+    if (LZ4F_isError(LZ4F_createDecompressionContext(&context_, LZ4F_VERSION)) != 0) throw std::bad_alloc();
+  }
+  ~Lz4Decoder() override { LZ4F_freeDecompressionContext(context_); }
+
+  Step Decode(Bytes input, std::span<uint8_t> output) override {
+    const size_t consumed = decoded_.empty() ? Gather(input) : 0;
+    const Bytes piece = Slice(decoded_, 0, output.size());
+    std::copy(piece.begin(), piece.end(), output.begin());
+    decoded_ = Slice(decoded_, piece.size());
+    return {consumed, piece.size(), decoded_.empty() ? status_ : Status::kMore, fault_};
+  }
+
+ private:
+  enum class Part : uint8_t { kHeaderStart, kHeader, kWord, kBlock };
+
+  size_t Gather(Bytes input) {
+    const Bytes piece = Slice(input, 0, part_bytes_ - gathered_.size());
+    gathered_.insert(gathered_.end(), piece.begin(), piece.end());
+    if (input.empty()) {
+      Salvage();
+    } else if (gathered_.size() == part_bytes_ && part_ == Part::kHeaderStart) {
+      Expect(Part::kHeader, LZ4F_headerSize(gathered_.data(), gathered_.size()));
+    } else if (gathered_.size() == part_bytes_) {
+      DecodePart();
+    }
+    return piece.size();
+  }
+
+  void Expect(Part part, size_t size) {
+    part_ = part;
+    part_bytes_ = size;
+  }
+
+  void DecodePart() {
+    if (part_ == Part::kWord) block_word_ = ByteReader(gathered_, ByteOrder::kLittle).U32(0);
+    if (part_ == Part::kBlock) MakeRoom();
+    size_t consumed = gathered_.size();
+    size_t produced = block_.size();
+    const size_t wanted = LZ4F_decompress(context_, block_.data(), &produced, gathered_.data(), &consumed, nullptr);
+    if (LZ4F_isError(wanted) != 0) return Fail(LZ4F_getErrorName(wanted));
+    decoded_ = Slice(block_, 0, produced);
+    Remember(decoded_);
+    gathered_.clear();
+    if (wanted == 0) status_ = Status::kEnd;
+    // With a block, liblz4 asks for the word behind it too.
+    const bool block_follows = wanted > kWordBytes;
+    Expect(block_follows ? Part::kBlock : Part::kWord, block_follows ? wanted - kWordBytes : kWordBytes);
+  }
+
+  void MakeRoom() {
+    block_.resize(std::max(block_.size(), std::min(gathered_.size() * kMostExpansion, kLargestBlockBytes)));
+  }
+
+  // Keeps what the next block may refer to.
+  void Remember(Bytes decoded) {
+    if (history_.size() > 2 * kLongestMatchDistance) {
+      history_.erase(history_.begin(), history_.end() - kLongestMatchDistance);
+    }
+    const Bytes recent = decoded.last(std::min(decoded.size(), kLongestMatchDistance));
+    history_.insert(history_.end(), recent.begin(), recent.end());
+  }
+
+  // liblz4 names its errors in its stable interface, and numbers them only outside it.
+  void Fail(std::string_view error) {
+    if (error == "ERROR_allocation_failed") throw std::bad_alloc();
+    status_ = Status::kCorrupt;
+    fault_ = error;
+    Salvage();
+  }
+
+  // Decodes the gathered bytes of a block as far as they go, and forgets them.
+  void Salvage() {
+    if (part_ == Part::kBlock) {
+      MakeRoom();
+      const Bytes front = Slice(gathered_, 0, block_word_ & ~kStoredBlockFlag);
+      const bool stored = (block_word_ & kStoredBlockFlag) != 0;
+      if (stored) std::copy(front.begin(), front.end(), block_.begin());
+      decoded_ = Slice(block_, 0, stored ? front.size() : DecodeFront(front));
+    }
+    gathered_.clear();
+  }
+
+  // liblz4 fails at a fault, and at an end that falls within a length. It tells where, so the next try stops short.
+  size_t DecodeFront(Bytes front) {
+    const int room = static_cast<int>(block_.size());
+    int size = static_cast<int>(front.size());
+    for (int step_back = 1; size > 0; step_back *= 2) {
+      const int result =
+          LZ4_decompress_safe_partial_usingDict(AsText(front).data(), reinterpret_cast<char*>(block_.data()), size,
+                                                room, room, AsText(history_).data(), static_cast<int>(history_.size()));
+      if (result >= 0) return static_cast<size_t>(result);
+      size = std::min(size, -result) - step_back;
+    }
+    return 0;
+  }
+
+  LZ4F_dctx* context_ = nullptr;
+  Part part_ = Part::kHeaderStart;
+  size_t part_bytes_ = LZ4F_MIN_SIZE_TO_KNOW_HEADER_LENGTH;
+  Buffer gathered_;
+  uint32_t block_word_ = 0;
+  Buffer block_;
+  Bytes decoded_;  // the part of block_ that is still to be handed out
+  Buffer history_;
+  Status status_ = Status::kMore;
+  std::string_view fault_;
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> MakeLz4Decoder(uint64_t /*max_window_bytes*/) { return std::make_unique<Lz4Decoder>(); }
+
+}  // namespace pcapmend

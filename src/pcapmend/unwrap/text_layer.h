@@ -1,0 +1,58 @@
+// Stands before the parser's window once the capture turns out to have been treated as text.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "pcapmend/parse/common_checks.h"
+#include "pcapmend/recover/frames.h"
+#include "pcapmend/unwrap/code_pages.h"
+#include "pcapmend/unwrap/line_ends.h"
+
+namespace pcapmend {
+
+struct TextDamage {
+  Code code;
+  Translation translation;
+  Framing framing;
+  std::optional<Utf16Decoder> utf16;
+};
+
+// Tells it by a mangled magic number at the start of the input.
+std::optional<TextDamage> TextDamageInMagic(Window& window);
+
+// Tells it by the records from the window's position on, which read only once their line ends are restored.
+std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames);
+
+class TextLayer {
+ public:
+  // Takes the unsettled bytes out of the intake's window, to put them back restored.
+  TextLayer(const TextDamage& damage, CommonChecks& checks);
+
+  std::span<uint8_t> Space(size_t size);
+  void Commit(size_t size);
+  void Close();
+
+  // Moves restored bytes into the window, and closes it behind the last. Returns whether anything happened.
+  bool Pump();
+
+  // Accounts for what was taken out.
+  void Finish();
+
+ private:
+  CommonChecks& checks_;
+  Code code_;
+  std::optional<Utf16Decoder> utf16_;
+  LineEndRestorer restorer_;
+  Buffer raw_;
+  Buffer decoded_;
+  size_t layer_ = 0;  // of the line ends; that of UTF-16 comes before it
+  uint64_t start_;
+  uint64_t raw_bytes_ = 0;
+  uint64_t decoded_bytes_ = 0;
+  uint64_t added_bytes_ = 0;
+  bool closed_ = false;
+};
+
+}  // namespace pcapmend
