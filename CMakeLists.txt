@@ -42,15 +42,20 @@ if(PCAPMEND_CHECKS)
 endif()
 
 include(cmake/hardening.cmake)
+include(cmake/dependencies.cmake)
 
 if(PCAPMEND_BUILD_TESTS)
   enable_testing()
 endif()
 
 add_subdirectory(src)
-add_subdirectory(fuzz)
-add_subdirectory(tools/measure EXCLUDE_FROM_ALL)
-include(cmake/packaging.cmake)
+if(EMSCRIPTEN)
+  add_subdirectory(web)
+else()
+  add_subdirectory(fuzz)
+  add_subdirectory(tools/measure EXCLUDE_FROM_ALL)
+  include(cmake/packaging.cmake)
+endif()
 
 if(PCAPMEND_BUILD_TESTS)
   add_subdirectory(tests)

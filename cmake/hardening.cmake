@@ -1,7 +1,7 @@
 # The usual hardening, for optimised builds. A flag that the compiler or the processor lacks is left out.
 include(CheckCXXCompilerFlag)
 
-if(NOT CMAKE_BUILD_TYPE MATCHES "^(Release|RelWithDebInfo|MinSizeRel)$" OR PCAPMEND_SANITIZE)
+if(NOT CMAKE_BUILD_TYPE MATCHES "^(Release|RelWithDebInfo|MinSizeRel)$" OR PCAPMEND_SANITIZE OR EMSCRIPTEN)
   return()
 endif()
 

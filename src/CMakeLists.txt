@@ -1,19 +1,19 @@
 include(GNUInstallDirs)
 
-find_package(absl REQUIRED)
-find_package(BZip2 REQUIRED)
-find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
-pkg_check_modules(pcapmend_codecs REQUIRED IMPORTED_TARGET GLOBAL zlib libzstd liblz4 liblzma)
-pkg_check_modules(pcapmend_seccomp REQUIRED IMPORTED_TARGET GLOBAL libseccomp)
-
 # The core: no I/O, no globals, and no dependencies but the codecs.
 file(GLOB core_sources CONFIGURE_DEPENDS
   pcapmend/base/*.cc pcapmend/format/*.cc pcapmend/diagnostics/*.cc pcapmend/parse/*.cc pcapmend/recover/*.cc
   pcapmend/unwrap/*.cc pcapmend/repair/*.cc pcapmend/engine/*.cc)
 add_library(pcapmend_core OBJECT ${core_sources})
 target_include_directories(pcapmend_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(pcapmend_core PUBLIC BZip2::BZip2 PkgConfig::pcapmend_codecs)
+target_link_libraries(pcapmend_core PUBLIC pcapmend_bzip2 pcapmend_gzip pcapmend_lz4 pcapmend_xz pcapmend_zstd)
+
+# A browser has no system calls to make. web/ adds what it needs to the core.
+if(EMSCRIPTEN)
+  return()
+endif()
+
+find_package(Threads REQUIRED)
 
 # All of src/pcapmend, for the command, the tests and the fuzzers. It is not installed, and promises nothing.
 file(GLOB outer_sources CONFIGURE_DEPENDS pcapmend/report/*.cc pcapmend/io/*.cc pcapmend/job/*.cc pcapmend/api/*.cc)
@@ -21,7 +21,12 @@ add_library(pcapmend_internal STATIC ${outer_sources})
 target_include_directories(pcapmend_internal PUBLIC include)
 target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pcapmend_internal PUBLIC
-  pcapmend_core absl::status absl::statusor absl::strings Threads::Threads PkgConfig::pcapmend_seccomp)
+  pcapmend_core absl::status absl::statusor absl::strings Threads::Threads)
+if(NOT PCAPMEND_POSIX)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(pcapmend_seccomp REQUIRED IMPORTED_TARGET GLOBAL libseccomp)
+  target_link_libraries(pcapmend_internal PUBLIC PkgConfig::pcapmend_seccomp)
+endif()
 
 # The public library. Of the static one it takes only what the C API reaches.
 add_library(pcapmend_shared SHARED pcapmend/api/c_api.cc)

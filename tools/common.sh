@@ -32,6 +32,35 @@ need_build_packages() {
     libseccomp-dev libzstd-dev nlohmann-json3-dev zlib1g-dev "$@"
 }
 
+# Unpacks Debian's source packages of abseil and the codecs into build-sources, for cmake/from_source. They come from
+# the archive that this system already uses, and apt checks their signatures. The system's own lists are left alone.
+need_sources() {
+  local folder=$root/build-sources package archive
+  [[ -d $folder ]] && return
+  need_packages dpkg-dev
+  # shellcheck disable=SC2016  # apt expands these.
+  archive=$(apt-get indextargets --format '$(REPO_URI) $(RELEASE)' 'Label: Debian' 'Component: main' | sed -n 1p)
+  if [[ -z $archive ]]; then
+    echo "apt knows no Debian archive to take source packages from. This needs Debian, after: apt-get update" >&2
+    return 1
+  fi
+  echo "Downloading source packages into $folder" >&2
+  rm -rf "$folder.partial"
+  mkdir -p "$folder.partial/apt/lists/partial"
+  (
+    cd "$folder.partial" || exit
+    echo "deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $archive main" >apt/sources.list
+    local apt=(apt-get -o "Dir::Etc::SourceList=$PWD/apt/sources.list" -o Dir::Etc::SourceParts=-
+      -o "Dir::State::Lists=$PWD/apt/lists" -o "Dir::Cache=$PWD/apt")
+    quietly "${apt[@]}" update || exit
+    for package in abseil bzip2 libzstd lz4 xz-utils zlib; do
+      quietly "${apt[@]}" source "$package" || exit
+      mv "$package"-*/ "$package" || exit
+    done
+    rm -r apt ./*_*
+  ) && mv "$folder.partial" "$folder"
+}
+
 # Runs a command, and shows its output, on standard error, only if it fails.
 quietly() {
   local output status=0

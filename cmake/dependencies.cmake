@@ -1,0 +1,24 @@
+# Finds abseil, and gives each codec a target: pcapmend_gzip, pcapmend_zstd, pcapmend_lz4, pcapmend_xz, pcapmend_bzip2.
+set(PCAPMEND_SOURCES "" CACHE PATH "Compile abseil and the codecs from this folder, and use none of the system's")
+
+if(PCAPMEND_SOURCES)
+  add_subdirectory(${CMAKE_CURRENT_LIST_DIR}/from_source)
+  return()
+endif()
+
+find_package(absl REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+add_library(pcapmend_bzip2 INTERFACE)
+target_link_libraries(pcapmend_bzip2 INTERFACE BZip2::BZip2)
+
+function(find_codec name module)
+  pkg_check_modules(pcapmend_${name} REQUIRED IMPORTED_TARGET GLOBAL ${module})
+  add_library(pcapmend_${name} ALIAS PkgConfig::pcapmend_${name})
+endfunction()
+
+find_codec(gzip zlib)
+find_codec(zstd libzstd)
+find_codec(lz4 liblz4)
+find_codec(xz liblzma)
