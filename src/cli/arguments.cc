@@ -85,6 +85,7 @@ class CommandParser {
   void AddRunFlags() {
     if (arguments_.invocation.repair) {
       Path("-o,--output", "OUT", "This file or folder; - is standard output", arguments_.output);
+      Flag("--strict", "Refuse an input with an error or a warning", arguments_.settings.strict);
     } else {
       Flag("--strict", "Exit 1 for a warning too", arguments_.invocation.strict);
     }
@@ -102,6 +103,8 @@ class CommandParser {
     Value("--linktype", "NAME|NUMBER", "Use this link type, whatever the file says",
           "a link type such as ETHERNET, RAW or 113",
           [this](const std::string& text) { return (arguments_.settings.linktype = ParseLinktype(text)).has_value(); });
+    Flag("--checksums", "Find damage inside packets by their checksums", arguments_.settings.checksums);
+    Flag("--carve", "Take captures out of an archive or disk image", arguments_.settings.carve);
   }
 
   void AddChangingFlags() {
@@ -123,6 +126,9 @@ class CommandParser {
     Value("--max-bytes", "SIZE", "Refuse more bytes, once decompressed: 64M, 2G", "a size such as 4096, 64M or 2G",
           [&settings](const std::string& text) { return Store(ParseSize(text), settings.max_bytes); });
     Count("--max-packets", "Refuse more packets", settings.max_packets);
+    Count("--min-packets", "Refuse fewer packets", settings.min_packets);
+    Value("--expect-bytes", "SIZE", "Refuse an input of any other size", "a size such as 4096, 64M or 2G",
+          [&settings](const std::string& text) { return (settings.expect_bytes = ParseSize(text)).has_value(); });
     Value("--max-ratio", "N", "Refuse what inflates more (default: 500 times)", "a number above 0",
           [&settings](const std::string& text) {
             return Store(ParseCount(text), settings.max_ratio) && settings.max_ratio > 0;
@@ -240,6 +246,8 @@ class CommandParser {
       if (!values.empty()) Repeat({name, values.back()});
     }
     if (settings.keep_oversize) Repeat({"--keep-oversize"});
+    if (settings.checksums) Repeat({"--checksums"});
+    if (settings.carve) Repeat({"--carve"});
     if (settings.scrub) Repeat({"--scrub"});
     return {};
   }

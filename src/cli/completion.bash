@@ -8,7 +8,8 @@ _pcapmend_words() {
 _pcapmend() {
   local word=${COMP_WORDS[COMP_CWORD]} flag=${COMP_WORDS[COMP_CWORD - 1]}
   local common='--help --force --jobs --like --linktype --to --partial --keep-oversize --scrub --max-bytes
-    --max-packets --max-ratio --allow-linktype --sandbox --json --quiet --report --max-places --color'
+    --max-packets --max-ratio --allow-linktype --sandbox --json --quiet --report --max-places --color
+    --strict --checksums --carve --min-packets --expect-bytes'
   COMPREPLY=()
 
   if ((COMP_CWORD == 1)); then
@@ -31,8 +32,8 @@ _pcapmend() {
     --linktype:* | --allow-linktype:*)
       _pcapmend_words 'ETHERNET RAW NULL LINUX_SLL LINUX_SLL2 IEEE802_11 IEEE802_11_RADIOTAP' "${word^^}"
       ;;
-    --max-*:* | --jobs:* | -j:*) ;;
-    *:check:-*) _pcapmend_words "$common --strict" "$word" ;;
+    --max-*:* | --min-packets:* | --expect-bytes:* | --jobs:* | -j:*) ;;
+    *:check:-*) _pcapmend_words "$common" "$word" ;;
     *:repair:-*) _pcapmend_words "$common --output --annotate --no-report" "$word" ;;
     *:explain:-*) _pcapmend_words '--help --color' "$word" ;;
     *:explain:*) _pcapmend_words "$("$1" explain 2>/dev/null | awk '$2 ~ /^(error|warning|note)$/ { print $1 }')" "$word" ;;

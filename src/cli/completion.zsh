@@ -14,12 +14,16 @@ local -a common=(
   '(-j --jobs)'{-j+,--jobs=}'[work on this many files at once]:count:'
   '--like=[take a lost header from this sound capture]:sibling:_files'
   "--linktype=[use this link type, whatever the file says]:link type:($linktypes)"
+  '--checksums[find damage inside packets by their checksums]'
+  '--carve[take captures out of an archive or disk image]'
   '--to=[convert]:format:(pcap pcapng)'
   '--partial=[packets that damage cut or touched]:fate:(keep drop)'
   '--keep-oversize[keep records too large for libpcap]'
   '--scrub[remove secrets and metadata]'
   '--max-bytes=[refuse more bytes after decompression]:size:'
   '--max-packets=[refuse more packets]:count:'
+  '--min-packets=[refuse fewer packets]:count:'
+  '--expect-bytes=[refuse an input of any other size]:size:'
   '--max-ratio=[refuse data that inflates more]:ratio:'
   "*--allow-linktype=[refuse other link types]:link types:_sequence compadd - $linktypes"
   '--sandbox=[give up network, programs and other files]:mode:(auto require off)'
@@ -42,6 +46,7 @@ case $state:$words[1] in
     ;;
   flags:repair)
     _arguments -s -S $common '(-o --output)'{-o+,--output=}'[write to this file or folder]:output:_files' \
+      '--strict[refuse an input with an error or a warning]' \
       '--annotate[write pcapng with findings as packet comments]' '--no-report[write no report beside the output]'
     ;;
   flags:explain)

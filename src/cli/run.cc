@@ -156,7 +156,7 @@ class Session {
 
   absl::Status ReadSibling() {
     if (arguments_.like.empty()) return {};
-    absl::StatusOr<std::vector<Interface>> interfaces = ReadInterfaces(*sibling_, arguments_.like);
+    absl::StatusOr<std::vector<Interface>> interfaces = ReadSiblingInterfaces(*sibling_, arguments_.like);
     if (interfaces.ok()) options_.settings.like = *interfaces;
     return interfaces.status();
   }

@@ -94,6 +94,22 @@ constexpr Case kCases[] = {
        return {.input = Capture(c.flavor, Traffic{.linktype = kLinkRaw}).bytes,
                .settings = {.allowed_linktypes = {kLinkEthernet, kLinkLinuxSll}}};
      }},
+    {kUnexpectedSize, "", kAll, Verdict::kRefused,
+     [](const Capture& c) -> Example {
+       return {.input = Cut(c.bytes, c.Start(kLast)), .settings = {.expect_bytes = c.bytes.size()}};
+     }},
+    {kUnexpectedSize, "longer", kAll, Verdict::kRefused,
+     [](const Capture& c) -> Example {
+       return {.input = c.bytes + Zeros(1), .settings = {.expect_bytes = c.bytes.size()}};
+     }},
+    {kStrictRefusal, "", kAll, Verdict::kRefused,
+     [](const Capture& c) -> Example {
+       return {.input = Cut(c.bytes, c.bytes.size() - 9), .also = {kTruncatedTail}, .settings = {.strict = true}};
+     }},
+    {kTooFewPackets, "", kAll, Verdict::kRefused,
+     [](const Capture& c) -> Example {
+       return {.input = Cut(c.bytes, c.Start(kLast)), .settings = {.min_packets = c.packets.size()}};
+     }},
 };
 
 }  // namespace

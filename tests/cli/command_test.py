@@ -36,7 +36,7 @@ class UsageTest(CommandTest):
         for words, phrase in [
             ("", "a command is missing"), ("zzz", "the commands are"), ("a.pcap", "pcapmend check a.pcap"),
             ("--json check a.pcap", "comes before '--json'"), ("check", "no input"), ("check -x a.pcap", "'-x'"),
-            ("check a.pcap -o b", "flag of repair"), ("repair --strict a.pcap", "flag of check"),
+            ("check a.pcap -o b", "flag of repair"), ("check --annotate a.pcap", "flag of repair"),
             ("explain zzzzzz", "lists them all"), ("explain a b", "one code"), ("check - -", "only once"),
             ("repair a.pcap -o", "--output"), ("repair a.pcap --output=", "--output"), ("repair -", "-o FILE"),
             ("repair a.pcap b.pcap", "-o FILE"), ("repair . -o -", "-o FOLDER"), ("repair - -o .", "alone"),

@@ -61,7 +61,8 @@ class PackageTest(unittest.TestCase):
         declared = re.findall(r"^PCAPMEND_EXPORT .*?(\w+)\(", (self.prefix / "include/pcapmend/pcapmend.h").read_text(),
                               re.MULTILINE)
         exported = run("nm", "--dynamic", "--defined-only", "--format=just-symbols", self.library).split()
-        self.assertCountEqual(exported, ["pcapmend_0.1", *(f"{name}@@pcapmend_0.1" for name in declared)])
+        self.assertCountEqual([name.split("@@")[0] for name in exported if "@@" in name], declared)
+        self.assertCountEqual([name for name in exported if "@@" not in name], ["pcapmend_0.1", "pcapmend_0.2"])
         self.assertIn("soname: [libpcapmend.so.0]", run("readelf", "--dynamic", self.library))
 
     def test_release_is_hardened(self):

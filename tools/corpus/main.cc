@@ -19,6 +19,11 @@ std::string Flags(const Example& example) {
   std::string flags;
   if (settings.drop_partial) flags += " --partial drop";
   if (settings.scrub) flags += " --scrub";
+  if (settings.checksums) flags += " --checksums";
+  if (settings.carve) flags += " --carve";
+  if (settings.strict) flags += " --strict";
+  if (settings.min_packets != 0) flags += " --min-packets " + std::to_string(settings.min_packets);
+  if (settings.expect_bytes) flags += " --expect-bytes " + std::to_string(*settings.expect_bytes);
   if (settings.to) flags += " --to " + std::string(Name(*settings.to));
   if (settings.linktype) flags += " --linktype " + std::to_string(*settings.linktype);
   if (settings.max_bytes != UINT64_MAX) flags += " --max-bytes " + std::to_string(settings.max_bytes);

@@ -56,14 +56,21 @@ typedef enum pcapmend_option PCAPMEND_OPEN_ENUM {
   PCAPMEND_SCRUB = 8,          /* a switch */
   PCAPMEND_DROP_PARTIAL = 9,   /* a switch: --partial drop */
   PCAPMEND_KEEP_OVERSIZE = 10, /* a switch */
-  PCAPMEND_ANNOTATE = 11       /* a switch; implies pcapng */
+  PCAPMEND_ANNOTATE = 11,      /* a switch; implies pcapng */
+  PCAPMEND_CHECKSUMS = 12,     /* a switch */
+  PCAPMEND_CARVE = 13,         /* a switch */
+  PCAPMEND_STRICT = 14,        /* a switch: as in `repair --strict`, with or without an output */
+  PCAPMEND_MIN_PACKETS = 15,   /* counted as in the report */
+  PCAPMEND_EXPECT_BYTES = 16,  /* of all that is fed, before decompression */
+  PCAPMEND_CHARTS = 17         /* a switch, and no flag: gives PCAPMEND_HTML its map and timeline */
 } pcapmend_option;
 
 typedef enum pcapmend_format { PCAPMEND_PCAP = 1, PCAPMEND_PCAPNG = 2 } pcapmend_format;
 
 typedef enum pcapmend_report_style PCAPMEND_OPEN_ENUM {
   PCAPMEND_JSON = 1, /* one line, as report.schema.json describes it */
-  PCAPMEND_TEXT = 2  /* for people, without colour */
+  PCAPMEND_TEXT = 2, /* for people, without colour */
+  PCAPMEND_HTML = 3  /* one page that needs no network and no script */
 } pcapmend_report_style;
 
 /* Takes all `size` bytes and returns 0, or fails the run with any other number. It must not call into its own run. */
@@ -80,6 +87,10 @@ PCAPMEND_EXPORT void pcapmend_free(pcapmend_run* run);
 
 /* Options and the output are set before the first pcapmend_feed. */
 PCAPMEND_EXPORT pcapmend_status pcapmend_set(pcapmend_run* run, pcapmend_option option, uint64_t value);
+
+/* Does what `--like` does. `bytes` are a valid capture from the same source, or its start: no more than 2 MiB are read,
+ * and none are kept. PCAPMEND_ERROR_USAGE if they have no capture header. */
+PCAPMEND_EXPORT pcapmend_status pcapmend_set_like(pcapmend_run* run, const void* bytes, size_t size);
 
 /* A run takes at most one of the next three outputs. Without any it is a check. */
 

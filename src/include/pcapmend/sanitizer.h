@@ -26,7 +26,7 @@
 
 namespace pcapmend {
 // A release that adds a member renames this, so that code built with different headers can be linked together.
-inline namespace v1 {
+inline namespace v2 {
 
 // Checks or repairs one input. A bad capture is a verdict. Failures are exceptions: std::bad_alloc, std::logic_error
 // for a bad option or calls out of order, std::runtime_error for a file, and whatever the callback throws.
@@ -46,6 +46,12 @@ class Sanitizer {
     bool drop_partial = false;
     bool keep_oversize = false;
     bool annotate = false;
+    bool checksums = false;
+    bool carve = false;
+    bool strict = false;  // as in `repair --strict`
+    std::optional<uint64_t> min_packets = std::nullopt;
+    std::optional<uint64_t> expect_bytes = std::nullopt;
+    bool charts = false;  // gives Html its map and timeline
   };
 
   struct Result {
@@ -72,7 +78,16 @@ class Sanitizer {
     Set(PCAPMEND_DROP_PARTIAL, options.drop_partial);
     Set(PCAPMEND_KEEP_OVERSIZE, options.keep_oversize);
     Set(PCAPMEND_ANNOTATE, options.annotate);
+    Set(PCAPMEND_CHECKSUMS, options.checksums);
+    Set(PCAPMEND_CARVE, options.carve);
+    Set(PCAPMEND_STRICT, options.strict);
+    Set(PCAPMEND_MIN_PACKETS, options.min_packets);
+    Set(PCAPMEND_EXPECT_BYTES, options.expect_bytes);
+    Set(PCAPMEND_CHARTS, options.charts);
   }
+
+  // Before the first Feed: takes a lost header from the start of another capture, as `--like` does.
+  void SetLike(const void* bytes, size_t size) { Check(pcapmend_set_like(run_.get(), bytes, size)); }
 
   // At most one of these three, before the first Feed. Without any this is a check.
   void WriteToFile(const std::string& path, bool replace = false) {
@@ -93,6 +108,12 @@ class Sanitizer {
     Check(pcapmend_finish(run_.get()));
     return {pcapmend_get_verdict(run_.get()), pcapmend_get_packets(run_.get()), Render(PCAPMEND_JSON),
             Render(PCAPMEND_TEXT)};
+  }
+
+  // After Finish: the report as a web page.
+  std::string Html() {
+    if (pcapmend_get_report(run_.get(), PCAPMEND_JSON) == nullptr) throw std::logic_error("the run is not finished");
+    return Render(PCAPMEND_HTML);
   }
 
   // After WriteToMemory and Finish: the sanitized bytes, which last as long as this object.
@@ -142,5 +163,8 @@ class Sanitizer {
   std::unique_ptr<pcapmend_run, void (*)(pcapmend_run*)> run_;
 };
 
-}  // namespace v1
+}  // namespace v2
+
+namespace v1 = v2;  // for source code that spells out the earlier name
+
 }  // namespace pcapmend

@@ -51,6 +51,11 @@ pcapmend_status Guarded(pcapmend_run* run, Call call) noexcept {
 
 const char* OrEmpty(const char* text) { return text == nullptr ? "" : text; }
 
+pcapmend::Bytes CallersBytes(const void* bytes, size_t size) {
+  if (bytes == nullptr && size != 0) throw LibraryRun::Misuse("the bytes are null");
+  return {static_cast<const uint8_t*>(bytes), size};
+}
+
 }  // namespace
 
 const char* pcapmend_version() { return PCAPMEND_VERSION; }
@@ -67,6 +72,10 @@ pcapmend_status pcapmend_set(pcapmend_run* run, pcapmend_option option, uint64_t
   return Guarded(run, [&] { run->run.Set(option, value); });
 }
 
+pcapmend_status pcapmend_set_like(pcapmend_run* run, const void* bytes, size_t size) {
+  return Guarded(run, [&] { run->run.SetLike(CallersBytes(bytes, size)); });
+}
+
 pcapmend_status pcapmend_write_to_file(pcapmend_run* run, const char* path, int replace) {
   return Guarded(run, [&] { run->run.WriteToFile(OrEmpty(path), replace != 0); });
 }
@@ -81,10 +90,7 @@ pcapmend_status pcapmend_write_to_callback(pcapmend_run* run, pcapmend_callback 
 
 pcapmend_status pcapmend_feed(pcapmend_run* run, const void* bytes, size_t size) {
   bool wants_more = true;
-  const pcapmend_status status = Guarded(run, [&] {
-    if (bytes == nullptr && size != 0) throw LibraryRun::Misuse("the bytes to feed are null");
-    wants_more = run->run.Feed({static_cast<const uint8_t*>(bytes), size});
-  });
+  const pcapmend_status status = Guarded(run, [&] { wants_more = run->run.Feed(CallersBytes(bytes, size)); });
   return wants_more ? status : PCAPMEND_STOP;
 }
 

@@ -4,8 +4,10 @@
 #include <set>
 #include <utility>
 
+#include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/destination.h"
 #include "pcapmend/io/paths.h"
+#include "pcapmend/report/html.h"
 #include "pcapmend/report/json.h"
 #include "pcapmend/report/text.h"
 
@@ -154,10 +156,34 @@ void LibraryRun::Set(pcapmend_option option, uint64_t value) {
     case PCAPMEND_ANNOTATE:
       settings_.annotate = AsSwitch(value);
       break;
+    case PCAPMEND_CHECKSUMS:
+      settings_.checksums = AsSwitch(value);
+      break;
+    case PCAPMEND_CARVE:
+      settings_.carve = AsSwitch(value);
+      break;
+    case PCAPMEND_STRICT:
+      settings_.strict = AsSwitch(value);
+      break;
+    case PCAPMEND_MIN_PACKETS:
+      settings_.min_packets = value;
+      break;
+    case PCAPMEND_EXPECT_BYTES:
+      settings_.expect_bytes = value;
+      break;
+    case PCAPMEND_CHARTS:
+      settings_.charts = AsSwitch(value);
+      break;
     default:
       throw Misuse("pcapmend " PCAPMEND_VERSION " has no option " + std::to_string(option));
   }
   if (settings_.annotate && settings_.to == Format::kPcap) throw Misuse("classic pcap cannot be annotated");
+}
+
+void LibraryRun::SetLike(Bytes sibling) {
+  RequireUnstarted();
+  settings_.like = SiblingInterfaces(sibling);
+  if (settings_.like.empty()) throw Misuse("the sibling has no capture header to copy");
 }
 
 void LibraryRun::WriteToFile(const std::string& path, bool replace) {
@@ -199,13 +225,17 @@ Bytes LibraryRun::memory() const {
 
 const char* LibraryRun::Rendered(pcapmend_report_style style) {
   if (!report_) return nullptr;
+  const Invocation invocation{.repair = target_ != nullptr};
   switch (style) {
     case PCAPMEND_JSON:
       if (json_.empty()) json_ = RenderJson(*report_);
       return json_.c_str();
     case PCAPMEND_TEXT:
-      if (text_.empty()) text_ = RenderText(*report_, {.invocation = {.repair = target_ != nullptr}});
+      if (text_.empty()) text_ = RenderText(*report_, {.invocation = invocation});
       return text_.c_str();
+    case PCAPMEND_HTML:
+      if (html_.empty()) html_ = RenderHtml({&*report_, 1}, invocation);
+      return html_.c_str();
   }
   return nullptr;
 }

@@ -26,6 +26,7 @@ class LibraryRun {
   ~LibraryRun();
 
   void Set(pcapmend_option option, uint64_t value);
+  void SetLike(Bytes sibling);
 
   void WriteToFile(const std::string& path, bool replace);
   void WriteToMemory();
@@ -57,6 +58,7 @@ class LibraryRun {
   std::optional<Report> report_;
   std::string json_;
   std::string text_;
+  std::string html_;
 };
 
 }  // namespace pcapmend

@@ -154,18 +154,6 @@ void Log::Chart(Time time, bool follows_gap) {
   if (charts_) ChartPacket(report_.timeline, time, follows_gap);
 }
 
-void Log::DropAllUnder(Code code, uint64_t input_bytes) {
-  for (Finding& finding : report_.findings) {
-    finding.changed_bytes = 0;
-    finding.dropped_bytes = finding.code == code ? input_bytes : 0;
-  }
-  report_.bytes = {input_bytes, 0, 0, input_bytes};
-  report_.packets = 0;
-  report_.outputs.clear();
-  report_.map = {};
-  if (charts_ && input_bytes != 0) ChartRegion(report_.map, Dropped(0, input_bytes));
-}
-
 Report Log::Finish(uint64_t input_bytes) {
   Code decisive{};
   for (const Severity severity : {Severity::kError, Severity::kWarning, Severity::kNote}) {
@@ -185,7 +173,7 @@ Report Log::Finish(uint64_t input_bytes) {
   }
   report_.bytes.input = input_bytes;
   report_.bytes.kept = input_bytes - accounted_bytes();
-  if (!HasOutput(report_.verdict)) DropAllUnder(decisive, input_bytes);
+  if (!HasOutput(report_.verdict)) report_.DropAllUnder(decisive, charts_);
   if (charts_ && input_bytes != 0) ChartRegion(report_.map, Kept(0, input_bytes));
   // A record with a warning may read otherwise once those behind it are gone.
   const bool only_cut =

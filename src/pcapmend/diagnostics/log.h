@@ -111,7 +111,6 @@ class Log {
  private:
   Place* List(Code code, uint64_t offset, uint64_t length, std::string_view detail, Arguments arguments);
   uint64_t InputBytesIn(Region region) const;
-  void DropAllUnder(Code code, uint64_t input_bytes);
 
   uint64_t max_places_;
   bool charts_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "pcapmend/diagnostics/charts.h"
+
 namespace pcapmend {
 
 std::string_view Name(Verdict verdict) {
@@ -19,6 +21,19 @@ const Finding* Report::Find(Code code) const {
 bool Report::Has(Severity severity) const {
   return std::any_of(findings.begin(), findings.end(),
                      [&](const Finding& finding) { return Describe(finding.code).severity == severity; });
+}
+
+void Report::DropAllUnder(Code code, bool charts) {
+  for (Finding& finding : findings) {
+    finding.changed_bytes = 0;
+    finding.dropped_bytes = finding.code == code ? bytes.input : 0;
+  }
+  bytes = {bytes.input, 0, 0, bytes.input};
+  packets = 0;
+  outputs.clear();
+  truncation.reset();
+  map = {};
+  if (charts && bytes.input != 0) ChartRegion(map, Dropped(0, bytes.input));
 }
 
 }  // namespace pcapmend

@@ -136,6 +136,9 @@ struct Report {
 
   const Finding* Find(Code code) const;
   bool Has(Severity severity) const;
+
+  // For a verdict without an output: books the whole input as dropped under `code`.
+  void DropAllUnder(Code code, bool charts);
 };
 
 }  // namespace pcapmend

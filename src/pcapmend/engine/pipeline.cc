@@ -143,13 +143,14 @@ class Pipeline::Stages {
   uint64_t delivered_bytes_ = 0;
 };
 
-Pipeline::Pipeline(const Settings& settings, Output* output) : stages_(std::make_unique<Stages>(settings, output)) {}
+Pipeline::Pipeline(const Settings& settings, Output* output)
+    : policy_(settings), stages_(std::make_unique<Stages>(settings, output)) {}
 Pipeline::~Pipeline() = default;
 
-void Pipeline::Feed(Bytes bytes) { stages_->Feed(0, bytes); }
+void Pipeline::Feed(Bytes bytes) { stages_->Feed(0, bytes.first(policy_.Admit(bytes.size()))); }
 std::span<uint8_t> Pipeline::Space(size_t size) { return stages_->Space(0, size); }
-void Pipeline::Commit(size_t size) { stages_->Commit(0, size); }
-bool Pipeline::refused() const { return stages_->refused(); }
-Report Pipeline::Finish() { return stages_->Finish(); }
+void Pipeline::Commit(size_t size) { stages_->Commit(0, policy_.Admit(size)); }
+bool Pipeline::refused() const { return stages_->refused() || policy_.input_too_long(); }
+Report Pipeline::Finish() { return policy_.Judge(stages_->Finish()); }
 
 }  // namespace pcapmend

@@ -6,6 +6,7 @@
 
 #include "pcapmend/base/bytes.h"
 #include "pcapmend/diagnostics/report.h"
+#include "pcapmend/engine/policy.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/repair/output.h"
 
@@ -34,6 +35,7 @@ class Pipeline {
 
  private:
   class Stages;
+  Policy policy_;
   std::unique_ptr<Stages> stages_;
 };
 

@@ -4,7 +4,9 @@
 #include <new>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "pcapmend/engine/pipeline.h"
+#include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/paths.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/json.h"
@@ -15,9 +17,6 @@ namespace {
 
 // Below this, sharing blocks costs more than copying them.
 constexpr uint64_t kMinSharedBytes = kMiB;
-
-// Holds the headers of any real capture, also behind bzip2's blocks of 900 kB.
-constexpr uint64_t kSiblingBytes = 2 * kMiB;
 
 // Holds the first line of a text report, or the title of a page, with the longest path.
 constexpr size_t kReportStartBytes = 8 * kKiB;
@@ -155,18 +154,20 @@ absl::StatusOr<std::unique_ptr<Destination>> OpenReport(const std::string& path,
       path, {.inputs = &options.inputs, .replace = options.force || HoldsReport(path), .is_capture = false});
 }
 
-absl::StatusOr<std::vector<Interface>> ReadInterfaces(const File& sibling, const std::string& path) {
-  const Settings settings;
-  Pipeline pipeline(settings, nullptr);
-  uint64_t total = 0;
-  const auto go_on = [&](size_t size) { return (total += size) < kSiblingBytes; };
-  if (const absl::StatusOr<uint64_t> read = Pump(sibling, 0, pipeline, go_on); !read.ok()) return read.status();
-  Report report = pipeline.Finish();
-  if (report.interfaces.empty() || report.Find(Code::kMissingFileHeader) != nullptr) {
-    return UsageError("--like: '" + Printable(path) +
-                      "' has no capture header to copy; name a sound capture from the same source, or use --linktype");
+absl::StatusOr<std::vector<Interface>> ReadSiblingInterfaces(const File& sibling, const std::string& path) {
+  Buffer start(kSiblingBytes);
+  size_t filled = 0;
+  while (filled < start.size()) {
+    const absl::StatusOr<size_t> size = sibling.Read(std::span(start).subspan(filled));
+    if (!size.ok()) return size.status();
+    if (*size == 0) break;
+    filled += *size;
   }
-  return std::move(report.interfaces);
+  std::vector<Interface> interfaces = SiblingInterfaces(Slice(start, 0, filled));
+  if (!interfaces.empty()) return interfaces;
+  return UsageError(absl::StrCat("--like: '", Printable(path),
+                                 "' has no capture header to copy; name a valid capture from the same source, or use "
+                                 "--linktype"));
 }
 
 }  // namespace pcapmend

@@ -74,7 +74,7 @@ bool HoldsReport(const std::string& path);
 
 absl::StatusOr<std::unique_ptr<Destination>> OpenReport(const std::string& path, const JobOptions& options);
 
-// The interfaces at the start of a sound capture, for Settings::like. `path` is for messages.
-absl::StatusOr<std::vector<Interface>> ReadInterfaces(const File& sibling, const std::string& path);
+// The interfaces at the start of a valid capture, for Settings::like. `path` is for messages.
+absl::StatusOr<std::vector<Interface>> ReadSiblingInterfaces(const File& sibling, const std::string& path);
 
 }  // namespace pcapmend

@@ -105,7 +105,9 @@ class Advisor {
 }  // namespace
 
 std::vector<Step> NextSteps(const Report& report, const Invocation& invocation) {
-  return Advisor(report, invocation).Steps();
+  std::vector<Step> steps = Advisor(report, invocation).Steps();
+  if (!invocation.has_shell) std::erase_if(steps, [](const Step& step) { return !step.command.empty(); });
+  return steps;
 }
 
 }  // namespace pcapmend

@@ -17,3 +17,11 @@ PCAPMEND_CODE(kLimitBlockSize, "limit-block-size", kError, kRefusal, "a block is
               "It is over the built-in limit on a block's size, which is libpcap's too.", "Writes nothing.", "")
 PCAPMEND_CODE(kLinktypeNotAllowed, "linktype-not-allowed", kError, kRefusal, "the link type is not allowed",
               "It is not in --allow-linktype.", "Writes nothing.", "Add it to --allow-linktype.")
+PCAPMEND_CODE(kUnexpectedSize, "unexpected-size", kError, kRefusal, "the input is not of the expected size",
+              "Its size differs from --expect-bytes, as when the connection of an upload dropped.", "Writes nothing.",
+              "Transfer it again.")
+PCAPMEND_CODE(kStrictRefusal, "strict-refusal", kError, kRefusal, "the input has an error or a warning",
+              "repair --strict passes only captures that need no repair.", "Writes nothing.",
+              "Leave out --strict to get a repaired copy.")
+PCAPMEND_CODE(kTooFewPackets, "too-few-packets", kError, kRefusal, "the input holds fewer packets than required",
+              "A repair would write fewer than --min-packets.", "Writes nothing.", "Lower --min-packets.")

@@ -1,0 +1,69 @@
+#include "pcapmend/engine/policy.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "pcapmend/diagnostics/log.h"
+
+namespace pcapmend {
+namespace {
+
+// The findings stay, since they say why. The refusal's place is where reading ended.
+Report Refused(Report report, const Settings& settings, Code code, std::string detail) {
+  Finding refusal{.code = code, .count = 1};
+  if (settings.max_places > 0) refusal.places.push_back({.offset = report.bytes.input, .detail = std::move(detail)});
+  const auto comes_later = [code](const Finding& finding) {
+    return std::pair(Describe(finding.code).severity, finding.code) > std::pair(Severity::kError, code);
+  };
+  report.findings.insert(std::find_if(report.findings.begin(), report.findings.end(), comes_later), std::move(refusal));
+  report.verdict = Verdict::kRefused;
+  for (Layer& layer : report.layers) layer.input_bytes = layer.output_bytes = 0;
+  report.DropAllUnder(code, settings.charts);
+  return report;
+}
+
+}  // namespace
+
+size_t Policy::Admit(size_t size) {
+  const uint64_t room = settings_.expect_bytes.value_or(UINT64_MAX) - admitted_bytes_;
+  if (size > room) {
+    input_too_long_ = true;
+    size = static_cast<size_t>(room);
+  }
+  admitted_bytes_ += size;
+  return size;
+}
+
+Report Policy::Judge(Report report) const {
+  if (report.verdict == Verdict::kRefused) return report;
+
+  const uint64_t expected_bytes = settings_.expect_bytes.value_or(admitted_bytes_);
+  if (input_too_long_) {
+    // Reading stopped in the middle of the input, so the findings would tell of a cut that is not there.
+    Report bare;
+    bare.format = report.format;
+    bare.bytes.input = report.bytes.input;
+    return Refused(std::move(bare), settings_, Code::kUnexpectedSize,
+                   Substitute("it has more than the expected {} bytes", {expected_bytes}));
+  }
+  if (admitted_bytes_ != expected_bytes) {
+    return Refused(std::move(report), settings_, Code::kUnexpectedSize,
+                   Substitute("it has {} of the expected {} bytes", {admitted_bytes_, expected_bytes}));
+  }
+
+  // "empty" and "not-a-capture" have no output either, and say more than a refusal would.
+  if (!HasOutput(report.verdict)) return report;
+
+  const bool has_fault = report.Has(Severity::kError) || report.Has(Severity::kWarning);
+  if (settings_.strict && has_fault) {
+    std::string detail = Substitute("it has {}", {Describe(report.findings.front().code).name});
+    return Refused(std::move(report), settings_, Code::kStrictRefusal, std::move(detail));
+  }
+  if (report.packets < settings_.min_packets) {
+    std::string detail = Substitute("found {}, expected at least {}", {report.packets, settings_.min_packets});
+    return Refused(std::move(report), settings_, Code::kTooFewPackets, std::move(detail));
+  }
+  return report;
+}
+
+}  // namespace pcapmend
