@@ -1,4 +1,5 @@
 # Finds abseil, and gives each codec a target: pcapmend_gzip, pcapmend_zstd, pcapmend_lz4, pcapmend_xz, pcapmend_bzip2.
+# The core does without any that is missing. The command and the library write gzip and zstd, so they need those two.
 set(PCAPMEND_SOURCES "" CACHE PATH "Compile abseil and the codecs from this folder, and use none of the system's")
 
 if(PCAPMEND_SOURCES)
@@ -7,15 +8,19 @@ if(PCAPMEND_SOURCES)
 endif()
 
 find_package(absl REQUIRED)
-find_package(BZip2 REQUIRED)
+find_package(BZip2)
 find_package(PkgConfig REQUIRED)
 
-add_library(pcapmend_bzip2 INTERFACE)
-target_link_libraries(pcapmend_bzip2 INTERFACE BZip2::BZip2)
+if(BZIP2_FOUND)
+  add_library(pcapmend_bzip2 INTERFACE)
+  target_link_libraries(pcapmend_bzip2 INTERFACE BZip2::BZip2)
+endif()
 
 function(find_codec name module)
-  pkg_check_modules(pcapmend_${name} REQUIRED IMPORTED_TARGET GLOBAL ${module})
-  add_library(pcapmend_${name} ALIAS PkgConfig::pcapmend_${name})
+  pkg_check_modules(pcapmend_${name} IMPORTED_TARGET GLOBAL ${module})
+  if(pcapmend_${name}_FOUND)
+    add_library(pcapmend_${name} ALIAS PkgConfig::pcapmend_${name})
+  endif()
 endfunction()
 
 find_codec(gzip zlib)

@@ -1,12 +1,22 @@
 include(GNUInstallDirs)
 
-# The core: no I/O, no globals, and no dependencies but the codecs.
+# The core: no I/O, no globals, and no package that it cannot do without.
 file(GLOB core_sources CONFIGURE_DEPENDS
   pcapmend/base/*.cc pcapmend/format/*.cc pcapmend/diagnostics/*.cc pcapmend/parse/*.cc pcapmend/recover/*.cc
   pcapmend/unwrap/*.cc pcapmend/repair/*.cc pcapmend/engine/*.cc)
 add_library(pcapmend_core OBJECT ${core_sources})
 target_include_directories(pcapmend_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(pcapmend_core PUBLIC pcapmend_bzip2 pcapmend_gzip pcapmend_lz4 pcapmend_xz pcapmend_zstd)
+foreach(codec IN ITEMS gzip zstd lz4 xz bzip2)
+  string(TOUPPER PCAPMEND_WITH_${codec} macro)
+  if(TARGET pcapmend_${codec})
+    target_sources(pcapmend_core PRIVATE pcapmend/unwrap/codecs/${codec}.cc)
+    target_link_libraries(pcapmend_core PUBLIC pcapmend_${codec})
+    target_compile_definitions(pcapmend_core PRIVATE ${macro}=1)
+  else()
+    message(WARNING "Without its library, pcapmend will name ${codec} files but not read them")
+    target_compile_definitions(pcapmend_core PRIVATE ${macro}=0)
+  endif()
+endforeach()
 
 # A browser has no system calls to make. web/ adds what it needs to the core.
 if(EMSCRIPTEN)
@@ -21,7 +31,7 @@ add_library(pcapmend_internal STATIC ${outer_sources})
 target_include_directories(pcapmend_internal PUBLIC include)
 target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pcapmend_internal PUBLIC
-  pcapmend_core absl::status absl::statusor absl::strings Threads::Threads)
+  pcapmend_core pcapmend_gzip pcapmend_zstd absl::status absl::statusor absl::strings Threads::Threads)
 if(NOT PCAPMEND_POSIX)
   find_package(PkgConfig REQUIRED)
   pkg_check_modules(pcapmend_seccomp REQUIRED IMPORTED_TARGET GLOBAL libseccomp)

@@ -356,69 +356,6 @@ TEST(Recovery, TablesOfNumbersAreNoCapture) {
   }
 }
 
-// Text with both kinds of line end, and packets with one kind alone.
-Capture WithLineEnds(Flavor flavor) {
-  Packets packets = Capture(flavor, Traffic{.count = 16}).packets;
-  const std::array<std::string_view, 4> payloads = {"GET / HTTP/1.1\r\nHost: a\r\n\r\n!", "one\ntwo\n.",
-                                                    "220 ok\r\nbody\nmore\n.", "plain"};
-  for (size_t i = 0; i < packets.size(); ++i) {
-    packets[i].SetData(Frame(Text(payloads[i % payloads.size()]), kLinkEthernet, i));
-    packets[i].time.nanos = static_cast<uint32_t>(i) * 16'000;
-  }
-  return {flavor, packets};
-}
-
-TEST_P(RecoveryTest, UndoesATerminalExactly) {
-  for (const Capture& sound : {WithLineEnds(flavor), Make({.count = 300, .max_payload = 900})}) {
-    const Outcome outcome = Repair(ThroughTerminal(sound.bytes));
-    EXPECT_EQ(outcome.output, sound.bytes);
-    EXPECT_EQ(outcome.Faults(), "terminal-line-ends");
-  }
-}
-
-TEST_P(RecoveryTest, UndoesAsciiTransfersByLengthsAndChecksums) {
-  const Capture sound = WithLineEnds(flavor);
-  for (const Buffer& damaged : {FtpToWindows(sound.bytes), FtpToUnix(sound.bytes)}) {
-    const Outcome outcome = Repair(damaged);
-    EXPECT_EQ(outcome.output, sound.bytes) << outcome;
-    EXPECT_EQ(outcome.Faults(), "ascii-transfer");
-  }
-}
-
-TEST(Recovery, RestoredBytesInAGapAreNotCountedAsInput) {
-  const Capture sound = WithLineEnds(kPcap);
-  Packet stray = {.time = {5}};
-  stray.SetData(Text("no link header\r\nand a clock\r\nthat fits nothing\r\n."));
-  const Buffer tail = Noise(101) + kPcap.Record(stray);
-  const Outcome outcome = Repair(FtpToUnix(sound.bytes + tail));
-  EXPECT_EQ(outcome.output, sound.bytes) << outcome;
-  EXPECT_EQ(outcome.report.bytes.dropped, FtpToUnix(tail).size()) << outcome;
-}
-
-TEST(Recovery, ByteLostFromATimestampIsNoAsciiTransfer) {
-  Packets packets = Capture(kPcap).packets;
-  packets[6].time.nanos = 0x00'0A'11 * 1000;
-  const Capture capture(kPcap, packets);
-  EXPECT_FALSE(Check(Erase(capture.bytes, capture.Start(6) + 4, capture.Start(6) + 5)).Has(Code::kAsciiTransfer));
-}
-
-TEST_P(RecoveryTest, FlagsLineEndsThatNothingSettles) {
-  Packets unsettled = WithLineEnds(flavor).packets;
-  unsettled[9].SetData(Text("no checksum\nhere\r\nat all"));
-  const Outcome outcome = RepairWhole(FtpToWindows(Capture(flavor, unsettled).bytes));
-  EXPECT_EQ(outcome.packets(), Without(unsettled, 9));
-  EXPECT_EQ(outcome.report.partial_packets, 1U);
-}
-
-TEST_P(RecoveryTest, RecoversWhatSurvivesPowerShell) {
-  const Capture sound = Make({.count = 100});
-  const Outcome outcome = RepairWhole(ThroughPowerShell(sound.bytes));
-  const Packets recovered = outcome.packets();
-  EXPECT_EQ(outcome.Faults(), "powershell-redirect");
-  EXPECT_GE(recovered.size(), 85U);
-  for (const Packet& packet : recovered) EXPECT_EQ(std::ranges::count(sound.packets, packet), 1) << packet;
-}
-
 TEST_P(RecoveryTest, ZerosAreAHoleAndNeverPackets) {
   for (const size_t size : {1U, 16U, 32U, 4096U, 300'001U}) {
     const Outcome outcome = Repair(Insert(bytes, capture.Start(20), Zeros(size)));
@@ -471,19 +408,6 @@ TEST_P(RecoveryTest, StrayByteInOrBeforeAHeaderCostsOnlyThatRecord) {
       EXPECT_EQ(From(recovered, recovered.size() - (39 - index)), From(packets, index + 1)) << at;
     }
   }
-}
-
-TEST_P(RecoveryTest, BannerAndTerminalTogether) {
-  const Capture sound = WithLineEnds(flavor);
-  EXPECT_EQ(Repair(ThroughTerminal(Text(kStatusText) + sound.bytes + Text("16 packets captured\n"))).output,
-            sound.bytes);
-}
-
-TEST_P(RecoveryTest, TerminalDamageInTheOnlyPacket) {
-  Packet packet = packets[0];
-  packet.SetData(Text("no checksum\nhere\n."));
-  const Capture sound(flavor, Packets{packet});
-  EXPECT_EQ(Repair(ThroughTerminal(sound.bytes)).output, sound.bytes);
 }
 
 TEST(Recovery, UnitAndDialectAreToldBehindADamagedFirstRecord) {

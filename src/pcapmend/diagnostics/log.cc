@@ -11,13 +11,14 @@ namespace {
 // A report lists this many interfaces and inferences: more than real captures have, and little enough to read.
 constexpr size_t kMostListed = 64;
 
-Verdict VerdictOf(const Finding& finding) {
+Verdict VerdictOf(const Finding& finding, bool found_capture) {
   const CodeInfo& info = Describe(finding.code);
   if (info.severity != Severity::kError) return Verdict::kValid;
   switch (info.kind) {
     case CodeKind::kCut:
       return Verdict::kTruncated;
     case CodeKind::kVerdict:
+      if (found_capture) return Verdict::kDamaged;  // this was one of several inputs
       return finding.code == Code::kEmptyFile ? Verdict::kEmpty : Verdict::kNotACapture;
     case CodeKind::kRefusal:
       return Verdict::kRefused;
@@ -54,7 +55,17 @@ Place* Log::List(Code code, uint64_t offset, uint64_t length, std::string_view d
   if (refused()) return nullptr;
   Finding& finding = findings_[static_cast<size_t>(code)];
   if (++finding.count > max_places_) return nullptr;
-  return &finding.places.emplace_back(Place{offset, length, packet_, Substitute(detail, arguments), std::nullopt});
+  Place& place = finding.places.emplace_back(Place{offset, length, packet_, Substitute(detail, arguments)});
+  if (offset >= file_offset_) {
+    place.file = file_;
+    place.offset -= file_offset_;
+  }
+  return &place;
+}
+
+void Log::EnterFile(std::string name, uint64_t offset) {
+  file_ = std::move(name);
+  file_offset_ = offset;
 }
 
 void Log::Add(Code code, Region region, std::string_view detail, Arguments arguments) {
@@ -96,6 +107,8 @@ void Log::AccountBytes(Code code, Region region) {
 void Log::AddInLayer(size_t layer, Code code, uint64_t offset, uint64_t length, std::string_view detail,
                      Arguments arguments) {
   if (Place* place = List(code, offset, length, detail, arguments)) {
+    place->offset = offset;
+    place->file = file_;
     place->layer = layer;
     place->packet = 0;
   }
@@ -123,11 +136,10 @@ void Log::AccountRemoved(Code code, uint64_t count) {
   report_.bytes.dropped += count;
 }
 
-void Log::ForgetRestoredBefore(uint64_t offset, bool accounted) {
+void Log::ForgetRestoredBefore(uint64_t offset) {
   // A gap is accounted at its end. Only a hostile one holds more, and then memory goes before the ledger's last byte.
   constexpr size_t kMostUnaccounted = size_t{1} << 19;
-  if (!accounted && restored_.size() <= kMostUnaccounted) return;
-  while (!restored_.empty() && restored_.front() < offset) restored_.pop_front();
+  while (restored_.size() > kMostUnaccounted && restored_.front() < offset) restored_.pop_front();
 }
 
 void Log::Infer(std::string_view field, std::string_view value, std::string evidence) {
@@ -161,8 +173,9 @@ Report Log::Finish(uint64_t input_bytes) {
       Finding& finding = findings_[static_cast<size_t>(info.code)];
       if (info.severity != severity || finding.count == 0) continue;
       finding.code = info.code;
-      if (VerdictOf(finding) > report_.verdict) decisive = info.code;
-      report_.verdict = std::max(report_.verdict, VerdictOf(finding));
+      const Verdict verdict = VerdictOf(finding, report_.format.has_value());
+      if (verdict > report_.verdict) decisive = info.code;
+      report_.verdict = std::max(report_.verdict, verdict);
       report_.findings.push_back(std::move(finding));
     }
   }
@@ -177,7 +190,7 @@ Report Log::Finish(uint64_t input_bytes) {
   if (charts_ && input_bytes != 0) ChartRegion(report_.map, Kept(0, input_bytes));
   // A record with a warning may read otherwise once those behind it are gone.
   const bool only_cut =
-      report_.verdict == Verdict::kTruncated && report_.layers.empty() &&
+      report_.verdict == Verdict::kTruncated && report_.layers.empty() && file_.empty() &&
       count(Code::kTimestampFractionOutOfRange) + count(Code::kCaplenOverOriginal) + count(Code::kLegacyVersion) == 0;
   if (!only_cut) report_.truncation.reset();
   return std::move(report_);

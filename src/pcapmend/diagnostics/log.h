@@ -85,12 +85,15 @@ class Log {
 
   // A text layer put a byte back at `offset`. It is no byte of the input, so its fate is not accounted.
   void NoteRestored(uint64_t offset) { restored_.push_back(offset); }
-  void ForgetRestoredBefore(uint64_t offset, bool accounted);
+  void ForgetRestoredBefore(uint64_t offset);
 
   void Infer(std::string_view field, std::string_view value, std::string evidence);
   void AddCarved(CarvedCapture capture);
   void AddInterface(const Interface& interface);
   void Chart(Time time, bool follows_gap);
+
+  // Names the file or archive member that starts at `offset`. Places from there on count from its start.
+  void EnterFile(std::string name, uint64_t offset);
 
   // The number that Wireshark gives the packet being read; 0 while something else is.
   void set_packet(uint64_t number) { packet_ = number; }
@@ -115,6 +118,8 @@ class Log {
   uint64_t max_places_;
   bool charts_;
   uint64_t packet_ = 0;
+  std::string file_;
+  uint64_t file_offset_ = 0;
   std::optional<Region> refusal_;
   std::array<Finding, kCodeCount> findings_;
   std::deque<uint64_t> restored_;

@@ -6,54 +6,22 @@
 #include "pcapmend/recover/reconcile.h"
 
 namespace pcapmend {
-namespace {
-
-// Translated line ends break the framing early and often, so only the first few doubts are tested for them.
-constexpr unsigned kMostTextTrials = 4;
-
-}  // namespace
-
-void Driver::Commit(size_t size) {
-  if (text_) {
-    text_->Commit(size);
-  } else {
-    window_.Commit(size);
-  }
-  Run();
-}
-
-void Driver::CatchUp() {
-  window_.StopWaiting();
-  Run();
-}
-
-void Driver::Finish() {
-  if (text_) {
-    text_->Close();
-  } else {
-    window_.Close();
-  }
-  Run();
-  if (log().refused()) return;
-  if (text_) text_->Finish();
-  checks_.Finish();
-}
 
 void Driver::Run() {
-  while (state_ != State::kEnded && !log().refused()) {
-    if (window_.Ready()) {
-      Step();
-    } else if (!text_ || !text_->Pump()) {
-      return;
-    }
-  }
+  while (state_ != State::kEnded && !log().refused() && window_.Ready()) Step();
+}
+
+void Driver::Restart() {
+  origin_ = window_.position();
+  pcap_.reset();
+  pcapng_.reset();
+  only_zeros_ = true;
+  state_ = State::kOpening;
 }
 
 void Driver::Step() {
   const State state = state_;
   const WorkBudget budget = budget_;
-  checks_.ForgetSettled();
-  log().ForgetRestoredBefore(window_.position(), state == State::kParsing);
   switch (state) {
     case State::kOpening:
       Open();
@@ -78,7 +46,7 @@ void Driver::Step() {
   }
   if (!window_.starved()) return;
   budget_ = budget;
-  if (state != State::kParsing && (state != State::kOpening || window_.end() > pcapng::kPacketDataAt))
+  if (state != State::kParsing && (state != State::kOpening || window_.end() - origin_ > pcapng::kPacketDataAt))
     window_.WaitLonger();
 }
 
@@ -115,15 +83,11 @@ void Driver::End(bool cut) {
 bool Driver::Reinterpret(const FrameReader& frames) {
   const std::optional<Frame> block = pcapng_ ? frames.At(window_.position()) : std::nullopt;
   const bool sound = block && block->legal;
-  return (!sound && UndoTextDamage(frames)) || SwitchDialect(frames) || (block && SupplyInterface(frames, *block));
+  return (!sound && TryLayers(frames)) || SwitchDialect(frames) || (block && SupplyInterface(frames, *block));
 }
 
-bool Driver::UndoTextDamage(const FrameReader& frames) {
-  if (text_ || text_trials_ == kMostTextTrials) return false;
-  const std::optional<TextDamage> damage = TextDamageInRecords(frames);
-  if (!damage || window_.starved()) return false;
-  text_.emplace(*damage, checks_);
-  return true;
+bool Driver::TryLayers(const FrameReader& frames) {
+  return layers_.TryAt({frames.framing(), checks_.habits.line_feeds, checks_.habits.TrustsChecksums()});
 }
 
 bool Driver::SwitchDialect(const FrameReader& frames) {
@@ -162,7 +126,6 @@ void Driver::Doubt() {
       pcapng_ ? SoundLength(window_, start, order, pcapng_->longest_block()) : std::nullopt;
   Settlement settlement = Settle(frames, budget_, checks_.settings.fast_paths, sound_length);
   if (window_.starved()) return;
-  if (!sound_length && text_trials_ < kMostTextTrials) ++text_trials_;
   Apply(frames, std::move(settlement));
 }
 

@@ -8,9 +8,9 @@
 
 #include <cstdint>
 #include <optional>
-#include <span>
 
 #include "pcapmend/base/work_budget.h"
+#include "pcapmend/engine/late_layers.h"
 #include "pcapmend/parse/common_checks.h"
 #include "pcapmend/parse/pcap_parser.h"
 #include "pcapmend/parse/pcapng_parser.h"
@@ -18,20 +18,24 @@
 #include "pcapmend/recover/gap.h"
 #include "pcapmend/recover/inference.h"
 #include "pcapmend/recover/opening.h"
-#include "pcapmend/unwrap/text_layer.h"
 
 namespace pcapmend {
 
 class Driver {
  public:
-  Driver(const Settings& settings, Log& log, RecordSink& sink) : checks_(settings, window_, log, sink) {}
+  // Whoever owns `window` feeds it. All arguments outlive the driver.
+  Driver(const Settings& settings, Window& window, const Guesses& guesses, LateLayers& layers, Log& log,
+         RecordSink& sink)
+      : window_(window), layers_(layers), checks_(settings, window, guesses, log, sink) {}
 
-  std::span<uint8_t> Space(size_t size) { return text_ ? text_->Space(size) : window_.Space(size); }
-  void Commit(size_t size);
-  void Finish();
+  // Takes steps until the window starves, the input is refused, or a closed window is read to its end.
+  void Run();
 
-  // Settles all that the bytes so far allow, which Commit may put off until more have come.
-  void CatchUp();
+  // Starts on another input at the window's position, once the one before has been read to its end.
+  void Restart();
+
+  // Ends the run, once the last input has been read to its end.
+  void Finish() { checks_.Finish(); }
 
  private:
   enum class State : uint8_t { kOpening, kFindingStart, kSkipping, kParsing, kInDoubt, kSearching, kEnded };
@@ -42,7 +46,6 @@ class Driver {
     uint32_t length;
   };
 
-  void Run();
   void Step();
 
   // In driver_start.cc: up to the first record, and at each further file header.
@@ -57,7 +60,7 @@ class Driver {
   void Parse();
   void Doubt();
   bool Reinterpret(const FrameReader& frames);
-  bool UndoTextDamage(const FrameReader& frames);
+  bool TryLayers(const FrameReader& frames);
   bool SwitchDialect(const FrameReader& frames);
   bool SupplyInterface(const FrameReader& frames, const Frame& block);
   void Apply(const FrameReader& frames, Settlement settlement);
@@ -71,14 +74,14 @@ class Driver {
   FrameReader Frames();
   Log& log() { return checks_.log; }
 
-  Window window_;
+  Window& window_;
+  LateLayers& layers_;
   CommonChecks checks_;
   State state_ = State::kOpening;
   WorkBudget budget_;
   std::optional<PcapParser> pcap_;
   std::optional<PcapngParser> pcapng_;
-  std::optional<TextLayer> text_;
-  unsigned text_trials_ = 0;
+  uint64_t origin_ = 0;  // where the present input starts
 
   std::string_view foreign_name_;
   bool only_zeros_ = true;  // before the capture

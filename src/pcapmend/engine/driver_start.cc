@@ -7,19 +7,14 @@
 namespace pcapmend {
 
 void Driver::Open() {
-  const std::optional<TextDamage> damage = text_ ? std::nullopt : TextDamageInMagic(window_);
-  Opening opening = damage ? Opening{} : RecogniseOpening(window_);
+  Opening opening = RecogniseOpening(window_);
   std::optional<InferredInterface> inferred;
   if (opening.kind == Opening::Kind::kFileHeader && opening.framing.linktype) {
-    inferred = InferInterface({window_, checks_.habits, opening.framing}, pcap::kFileHeaderBytes, 0, checks_.settings);
+    inferred = InferInterface({window_, checks_.habits, opening.framing}, origin_ + pcap::kFileHeaderBytes, 0,
+                              checks_.settings);
   }
-  if (opening.kind == Opening::Kind::kUnknown && !damage)
-    opening.name = NameByContent(window_.Peek(0, kForeignHeadBytes));
+  if (opening.kind == Opening::Kind::kUnknown) opening.name = NameByContent(window_.Peek(origin_, kForeignHeadBytes));
   if (window_.starved()) return;
-  if (damage) {
-    text_.emplace(*damage, checks_);
-    return;
-  }
   foreign_name_ = opening.name;
   switch (opening.kind) {
     case Opening::Kind::kFileHeader:
@@ -33,7 +28,8 @@ void Driver::Open() {
       break;
     case Opening::Kind::kCutHeader:
       log().report().format = opening.framing.format;
-      log().Add(Code::kTruncatedFileHeader, Dropped(0, window_.end()), "{} bytes of it are there", {window_.end()});
+      log().Add(Code::kTruncatedFileHeader, Dropped(origin_, window_.end() - origin_), "{} bytes of it are there",
+                {window_.end() - origin_});
       if (opening.framing.format == Format::kPcapng)
         pcapng_.emplace(checks_, opening.framing.layout.order).SupplySection();
       window_.AdvanceTo(window_.end());
@@ -55,7 +51,7 @@ void Driver::Skip() {
 }
 
 void Driver::EndWithoutCapture() {
-  const Region all = Dropped(0, window_.end());
+  const Region all = Dropped(origin_, window_.end() - origin_);
   if (only_zeros_) {
     log().Add(Code::kEmptyFile, all, all.length == 0 ? "no bytes at all" : "{} zeros", {all.length});
   } else {
@@ -83,7 +79,7 @@ void Driver::FindStart() {
     if (passed.empty()) EndWithoutCapture();
     return;
   }
-  const Region before = Dropped(0, chain->start);
+  const Region before = Dropped(origin_, chain->start - origin_);
   if (before.length != 0 && only_zeros_) {
     log().Add(Code::kZeroFilledHole, before, "{} zeros", {before.length});
   } else if (before.length != 0 && chain->file_start) {
@@ -101,7 +97,7 @@ void Driver::FindStart() {
 }
 
 void Driver::StartWithoutHeader(const Framing& framing, const std::optional<InferredInterface>& inferred) {
-  log().report().format = framing.format;
+  if (!log().report().format) log().report().format = framing.format;
   if (inferred) {
     inferred->ReportTo(log(), window_.position());
     pcap_.emplace(checks_, pcap::Layout{framing.layout.order, inferred->interface.resolution == kNanoseconds},
@@ -113,7 +109,7 @@ void Driver::StartWithoutHeader(const Framing& framing, const std::optional<Infe
 }
 
 void Driver::StartAtHeader(const Framing& framing, PcapParser::Role role) {
-  if (role == PcapParser::Role::kFirst) log().report().format = framing.format;
+  if (!log().report().format) log().report().format = framing.format;
   if (pcapng_) pcapng_->EndSection(false);
   pcap_.reset();
   pcapng_.reset();

@@ -34,6 +34,13 @@ class Engine {
   // For the findings and layers of whoever decompresses the input.
   Log& log();
 
+  // Ends one input and begins another.
+  void NextInput();
+  void NameInput(std::string name);
+
+  // Gives up on the input as no capture.
+  void GiveUp(std::string_view detail, Arguments arguments);
+
   // Ends the input. Call it once.
   Report Finish();
 

@@ -64,17 +64,31 @@ class Pipeline::Stages {
     }
   }
 
+  void BeginInput(std::string name) {
+    if (std::exchange(begun_, true)) {
+      EndLayers();
+      engine_.NextInput();
+      layers_.clear();
+      plain_ = false;
+    }
+    engine_.NameInput(std::move(name));
+  }
+
   Report Finish() {
+    EndLayers();
+    return engine_.Finish();
+  }
+
+ private:
+  void EndLayers() {
     for (size_t stage = 0; stage < layers_.size(); ++stage) {
       layers_[stage]->EndInput();
       Drain(stage);
     }
     plain_ = true;
-    Feed(layers_.size(), undecided_);
-    return engine_.Finish();
+    Feed(layers_.size(), std::exchange(undecided_, {}));
   }
 
- private:
   // `fresh` lies in the engine's space, and stays there if it is plain and the first to come.
   void Sniff(Bytes fresh) {
     if (undecided_.empty() && IsPlain(Recognize(fresh))) {
@@ -93,6 +107,11 @@ class Pipeline::Stages {
   static bool IsPlain(Recognition found) { return found.codec == nullptr && !found.needs_more; }
 
   void AddLayer(const Codec& codec) {
+    if (codec.make_decoder == nullptr) {
+      plain_ = true;
+      return engine_.GiveUp("it is compressed with {}, which this build cannot read: unpack it with {} -d first",
+                            {codec.name, codec.name});
+    }
     if (layers_.size() == kMaxLayers) {
       return engine_.Refuse(Code::kLimitLayers, "found {} inside {} layers of compression, which is the limit",
                             {codec.name, kMaxLayers});
@@ -140,6 +159,7 @@ class Pipeline::Stages {
   std::span<uint8_t> engine_space_;
   Buffer undecided_;    // first bytes of the last stage, too few to tell whether they are compressed
   bool plain_ = false;  // whether they proved not to be
+  bool begun_ = false;
   uint64_t delivered_bytes_ = 0;
 };
 
@@ -152,5 +172,6 @@ std::span<uint8_t> Pipeline::Space(size_t size) { return stages_->Space(0, size)
 void Pipeline::Commit(size_t size) { stages_->Commit(0, policy_.Admit(size)); }
 bool Pipeline::refused() const { return stages_->refused() || policy_.input_too_long(); }
 Report Pipeline::Finish() { return policy_.Judge(stages_->Finish()); }
+void Pipeline::NextInput(std::string name) { stages_->BeginInput(std::move(name)); }
 
 }  // namespace pcapmend

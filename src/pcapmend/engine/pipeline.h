@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <span>
+#include <string>
 
 #include "pcapmend/base/bytes.h"
 #include "pcapmend/diagnostics/report.h"
@@ -30,7 +31,11 @@ class Pipeline {
   // Whether the input was refused, so that more of it changes nothing.
   bool refused() const;
 
-  // Ends the input. Call it once.
+  // Joins several inputs into one output: call it before the first byte of each. The one before ends as a file does,
+  // and each has its own layers. Its places get `name` as their file, and their offsets count from its start.
+  void NextInput(std::string name);
+
+  // Ends the last input. Call it once.
   Report Finish();
 
  private:

@@ -59,17 +59,13 @@ Link CommonChecks::Declare(const InterfaceRecord& record) {
 void CommonChecks::BeginPacket() {
   log.set_packet(frames_ + 1);
   accounted_before_packet_ = log.accounted_bytes();
-  if (text_layer_) ForgetSettled();
-}
-
-void CommonChecks::ForgetSettled() {
-  while (!touched_.empty() && touched_.front().offset < window.position()) touched_.pop_front();
 }
 
 Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   const Region place = Kept(packet.origin.offset, size);
   Admission admission;
-  if (!touched_.empty() && touched_.front().offset == place.offset) packet.partial = touched_.front().cause;
+  if (const std::optional<Guess> guess = guesses_.FirstIn(place.offset, place.offset + size))
+    packet.partial = guess->cause;
   if (packet.partial) {
     ++log.report().partial_packets;
     log.Add(Code::kPartialPacket, place,
@@ -208,7 +204,7 @@ void CommonChecks::CheckLinktype() {
 }
 
 uint64_t CommonChecks::MostRunPackets() const {
-  const bool settled = habits.examined == kLearningPackets && habits.previous_time && !gap_ && !text_layer_;
+  const bool settled = habits.examined == kLearningPackets && habits.previous_time && !gap_ && guesses_.AllowsRuns();
   return settled && settings.fast_paths && !settings.charts && sink.TakesRuns() ? settings.max_packets - packets() : 0;
 }
 

@@ -3,10 +3,10 @@
 
 #include <array>
 #include <cstdint>
-#include <deque>
 #include <optional>
 
 #include "pcapmend/base/window.h"
+#include "pcapmend/diagnostics/guesses.h"
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/evidence.h"
 #include "pcapmend/format/settings.h"
@@ -51,8 +51,9 @@ struct Admission {
 
 class CommonChecks {
  public:
-  CommonChecks(const Settings& run_settings, Window& input, Log& run_log, RecordSink& record_sink)
-      : settings(run_settings), window(input), log(run_log), sink(record_sink) {}
+  CommonChecks(const Settings& run_settings, Window& input, const Guesses& guesses, Log& run_log,
+               RecordSink& record_sink)
+      : settings(run_settings), window(input), log(run_log), sink(record_sink), guesses_(guesses) {}
 
   // The link type to use in place of a stated one, reporting and accounting for `field` if the settings replace it.
   uint16_t ChooseLinktype(uint16_t stated, Region field);
@@ -81,13 +82,6 @@ class CommonChecks {
 
   void NoteGap(Code cause) { gap_ = cause; }
 
-  // From now on a text layer stands before the window. It calls NoteTouched for each record that it had to guess at.
-  void NoteTextLayer() { text_layer_ = true; }
-  void NoteTouched(uint64_t offset, Code cause) { touched_.push_back({offset, cause}); }
-
-  // Forgets what was noted of bytes that are settled.
-  void ForgetSettled();
-
   // Rescales the times so far, whose fractions were taken for microseconds.
   void CorrectToNanoseconds();
 
@@ -102,21 +96,15 @@ class CommonChecks {
   Habits habits;
 
  private:
-  struct Touch {
-    uint64_t offset;
-    Code cause;
-  };
-
   void CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission);
   void CheckTime(Time time, Region place);
   void Learn(const Packet& packet, uint16_t linktype);
   void CheckLinktype();
 
+  const Guesses& guesses_;
   uint64_t frames_ = 0;
   uint64_t accounted_before_packet_ = 0;
   std::optional<Code> gap_;
-  bool text_layer_ = false;
-  std::deque<Touch> touched_;
 
   // How many of the first packets confirm the link type that they came under, and each other one.
   uint16_t learnt_linktype_ = 0;

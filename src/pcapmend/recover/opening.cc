@@ -40,13 +40,13 @@ bool LeadsOn(const FrameReader& frames, uint64_t offset) {
 
 // Whether the header lost or gained bytes, so that its link type is not where it belongs.
 bool IsOutOfStep(Window& window, const pcap::Layout& layout) {
-  const ByteReader header(window.Peek(0, pcap::kFileHeaderBytes), layout.order);
+  const ByteReader header(window.Peek(window.position(), pcap::kFileHeaderBytes), layout.order);
   const Framing framing = Unknown(Format::kPcap, layout.order);
   const FrameReader frames(window, kNoHabits, framing);
-  const std::optional<Frame> first = frames.At(pcap::kFileHeaderBytes);
+  const std::optional<Frame> first = frames.At(window.position() + pcap::kFileHeaderBytes);
   if (layout.dialect != pcap::Dialect::kStandard || !first || (first->legal && first->caplen % 256 != 0)) return false;
   for (uint64_t at = pcap::kTimeZoneAt; at < 2 * pcap::kFileHeaderBytes; ++at) {
-    const std::optional<Frame> frame = at == pcap::kFileHeaderBytes ? std::nullopt : frames.At(at);
+    const std::optional<Frame> frame = at == pcap::kFileHeaderBytes ? std::nullopt : frames.At(window.position() + at);
     if (!frame || !frame->legal || !frame->lengths_agree || !frames.EvidenceOf(*frame).ip_end) continue;
     // The stated link type stands if it fits the packet. A dialect's longer headers do not chain.
     Frame as_stated = *frame;
@@ -59,14 +59,15 @@ bool IsOutOfStep(Window& window, const pcap::Layout& layout) {
 }
 
 std::optional<Opening> ClassicOpening(Window& window, const pcap::Layout& layout) {
-  const Bytes header = window.Peek(0, layout.file_header_bytes());
+  const Bytes header = window.Peek(window.position(), layout.file_header_bytes());
   if (layout.dialect == pcap::Dialect::kIxia && !pcap::StartsFileHeader(header)) return std::nullopt;
   if (header.size() < layout.file_header_bytes()) return Opening{kCutHeader, {Format::kPcap, layout}};
   // A writer may be killed inside its header and started again.
   for (size_t at = 4; at < pcap::kFileHeaderBytes; ++at) {
-    if (!pcap::LayoutOfMagic(Slice(header, at)) || !pcap::StartsFileHeader(window.Peek(at, pcap::kTimeZoneAt)))
+    if (!pcap::LayoutOfMagic(Slice(header, at)) ||
+        !pcap::StartsFileHeader(window.Peek(window.position() + at, pcap::kTimeZoneAt)))
       continue;
-    const pcap::RecordHeader first = layout.Read(window.Peek(header.size(), layout.header_bytes()));
+    const pcap::RecordHeader first = layout.Read(window.Peek(window.position() + header.size(), layout.header_bytes()));
     if (first.caplen > first.original || first.original > 2 * kLargestOriginal) return Opening{};
   }
   return IsOutOfStep(window, layout) ? Opening{} : Opening{kFileHeader, {Format::kPcap, layout}};
@@ -74,20 +75,21 @@ std::optional<Opening> ClassicOpening(Window& window, const pcap::Layout& layout
 
 // A Section Header Block needs two of its three marks: its type, its byte-order magic and its two equal lengths.
 std::optional<Opening> SectionOpening(Window& window) {
-  const Bytes head = window.Peek(0, pcapng::kFrameBytes);
+  const Bytes head = window.Peek(window.position(), pcapng::kFrameBytes);
   const bool typed = ByteReader(head, ByteOrder::kLittle).U32(0) == pcapng::kSectionHeader;
   const std::optional<ByteOrder> stated = pcapng::StatedOrder(head);
   if (typed && stated) {
     const uint32_t length = ByteReader(head, *stated).U32(pcapng::kLengthAt);
-    const bool cut = pcapng::IsBlockLength(length) && length <= kKiB * 64 && !window.Reaches(length);
-    const bool alone =
-        cut && AsText(Slice(window.Peek(0, length), 4)).find("\x06\0\0\0", 0, 4) == std::string_view::npos;
+    const bool cut =
+        pcapng::IsBlockLength(length) && length <= kKiB * 64 && !window.Reaches(window.position() + length);
+    const bool alone = cut && AsText(Slice(window.Peek(window.position(), length), 4)).find("\x06\0\0\0", 0, 4) ==
+                                  std::string_view::npos;
     return Opening{alone ? kCutHeader : kFileHeader, {Format::kPcapng, {*stated}}};
   }
   if (typed && head.size() < pcapng::kFrameBytes && (head.size() < pcapng::kBodyAt || !IsText(Slice(head, 4))))
     return Opening{kCutHeader, {Format::kPcapng}};
   for (const ByteOrder order : kByteOrders) {
-    if ((typed || stated == order) && SoundLength(window, 0, order, kMiB))
+    if ((typed || stated == order) && SoundLength(window, window.position(), order, kMiB))
       return Opening{kFileHeader, {Format::kPcapng, {order}}};
   }
   return std::nullopt;
@@ -96,7 +98,7 @@ std::optional<Opening> SectionOpening(Window& window) {
 // A classic header is known without its magic by its version or its link type, if records follow it.
 std::optional<Opening> UnmarkedOpening(Window& window) {
   for (const ByteOrder order : kByteOrders) {
-    const ByteReader header(window.Peek(0, pcap::kFileHeaderBytes), order);
+    const ByteReader header(window.Peek(window.position(), pcap::kFileHeaderBytes), order);
     const uint32_t link = header.U32(pcap::kLinkAt);
     const bool versioned = header.U16(pcap::kVersionAt) == 2 && header.U16(pcap::kVersionAt + 2) == 4;
     const bool linked =
@@ -105,11 +107,13 @@ std::optional<Opening> UnmarkedOpening(Window& window) {
     Framing framing = Unknown(Format::kPcap, order);
     framing.linktype = static_cast<uint16_t>(link);
     framing.snaplen = header.U32(pcap::kSnaplenAt);
-    const std::optional<Chain> chain = FollowChain({window, kNoHabits, framing}, pcap::kFileHeaderBytes);
+    const std::optional<Chain> chain =
+        FollowChain({window, kNoHabits, framing}, window.position() + pcap::kFileHeaderBytes);
     const bool spotless = versioned && linked && header.U64(pcap::kTimeZoneAt) == 0;
     const bool followed = chain && !chain->file_start &&
                           (versioned ? chain->IsConvincing() : chain->confirmed * 2 > chain->packets && link != 0);
-    if (followed || (spotless && (chain || window.EndsAt(pcap::kFileHeaderBytes) || framing.snaplen >= UINT16_MAX)))
+    if (followed || (spotless && (chain || window.EndsAt(window.position() + pcap::kFileHeaderBytes) ||
+                                  framing.snaplen >= UINT16_MAX)))
       return Opening{kFileHeader, framing};
   }
   return std::nullopt;
@@ -118,8 +122,9 @@ std::optional<Opening> UnmarkedOpening(Window& window) {
 // A file header right behind a banner needs no records to bear it out: they may be of a dialect, or damaged.
 std::optional<CaptureStart> StartBehindBanner(Window& window) {
   const auto is_header = [](Bytes rest) { return pcap::StartsFileHeader(rest) || pcapng::StartsSection(rest); };
-  const size_t at = FindBehindText(window.Peek(0, kSearchStepBytes), is_header).value_or(0);
-  const std::optional<Chain> chain = at == 0 ? std::nullopt : FollowChain({window, kNoHabits, {}}, at);
+  const size_t at = FindBehindText(window.Peek(window.position(), kSearchStepBytes), is_header).value_or(0);
+  const std::optional<Chain> chain =
+      at == 0 ? std::nullopt : FollowChain({window, kNoHabits, {}}, window.position() + at);
   return chain && chain->file_start ? std::optional(CaptureStart{{chain}, chain->file_start->framing}) : std::nullopt;
 }
 
@@ -130,14 +135,14 @@ bool GoesBefore(const Chain& chain, const Chain& other) {
 }  // namespace
 
 Opening RecogniseOpening(Window& window) {
-  const Bytes magic = window.Peek(0, 4);
+  const Bytes magic = window.Peek(window.position(), 4);
   if (magic.size() < 4) return CutMagic(magic).value_or(Opening{});
   std::optional<Opening> opening;
   if (const std::optional<pcap::Layout> layout = pcap::LayoutOfMagic(magic)) opening = ClassicOpening(window, *layout);
   if (!opening) opening = SectionOpening(window);
   if (!opening) opening = UnmarkedOpening(window);
   if (opening) return *opening;
-  const std::optional<std::string_view> name = NameBySignature(window.Peek(0, kForeignHeadBytes));
+  const std::optional<std::string_view> name = NameBySignature(window.Peek(window.position(), kForeignHeadBytes));
   return name ? Opening{kForeign, {}, *name} : Opening{};
 }
 

@@ -63,7 +63,7 @@ void Decompressor::StartMember() {
   if (pending().empty()) return Close();
   member_offset_ = offset_;
   const Recognition next = Recognize(pending());
-  if (next.codec != nullptr) {
+  if (next.codec != nullptr && next.codec->make_decoder != nullptr) {
     codec_ = next.codec;
     decoder_ = codec_->make_decoder(max_window_bytes_);
     state_ = State::kInMember;

@@ -2,8 +2,9 @@
 
 #include <utility>
 
+#include "pcapmend/format/evidence.h"
 #include "pcapmend/format/pcapng.h"
-#include "pcapmend/recover/offset_filter.h"
+#include "pcapmend/recover/fit.h"
 
 namespace pcapmend {
 namespace {
@@ -105,7 +106,7 @@ void LineEndRestorer::ScoreRecord(Head& head, uint64_t previous_clock) {
   head.length = layout.header_bytes() + header.caplen;
   head.caplen = header.caplen;
   head.clock = uint64_t{header.seconds} << 32 | header.fraction;
-  const bool near = AreNear(Time{header.seconds}, Time{static_cast<int64_t>(previous_clock >> 32)});
+  const bool near = std::abs(int64_t{header.seconds} - static_cast<int64_t>(previous_clock >> 32)) <= kSecondsPerDay;
   // The magic may be wrong about the unit, but a header that is out of step gives such a fraction too.
   const bool in_range = header.fraction < layout.ticks_per_second();
   if (!in_range && !near && previous_clock != 0) return;
@@ -293,14 +294,12 @@ bool LineEndRestorer::RestoreRecord() {
 
 // Passes bytes on as they are, up to the next offset where a record might start.
 void LineEndRestorer::PassUnframed() {
-  const Bytes piece = input_.Peek(input_.position(), kUnframedPieceBytes + OffsetFilter::kReachBytes);
+  const Bytes piece = input_.Peek(input_.position(), kUnframedPieceBytes + kPossibleRecordReachBytes);
   if (input_.starved()) return;
   size_t limit = std::min<size_t>(piece.size(), kUnframedPieceBytes);
   // Behind a banner, pcapng's magic number is all line ends.
   if (input_.position() < kUnframedPieceBytes) limit = std::min(limit, AsText(piece).find('\n', 1));
-  const size_t size = budget_.Covers(input_.position())
-                          ? OffsetFilter(framing_.format, framing_.layout, false).NextPlainly(piece, 1, limit)
-                          : limit;
+  const size_t size = budget_.Covers(input_.position()) ? NextPossibleRecord(piece, framing_, 1, limit) : limit;
   restored_ = {kUnframed, Buffer(piece.begin(), piece.begin() + static_cast<ptrdiff_t>(size))};
   budget_.Spend(kHeadCostBytes);
   input_.AdvanceTo(input_.position() + size);

@@ -12,7 +12,7 @@
 
 #include "pcapmend/base/window.h"
 #include "pcapmend/base/work_budget.h"
-#include "pcapmend/recover/frames.h"
+#include "pcapmend/format/framing.h"
 
 namespace pcapmend {
 

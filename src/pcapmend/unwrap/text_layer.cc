@@ -3,8 +3,8 @@
 #include <array>
 #include <utility>
 
+#include "pcapmend/format/evidence.h"
 #include "pcapmend/format/pcapng.h"
-#include "pcapmend/recover/reconcile.h"
 
 namespace pcapmend {
 namespace {
@@ -66,12 +66,11 @@ Bytes BeforeBareLineFeed(Bytes bytes) {
 }
 
 // Whether the last record of the input may as well be sound, and the bytes behind it a cut header.
-bool MayBeCut(const FrameReader& frames) {
-  Window& window = frames.window();
-  const std::optional<Frame> frame = frames.At(window.position());
-  if (!frame || frames.habits().line_feeds || ChecksumOf(frames, *frame) == Checksum::kGood) return true;
-  const Bytes rest = window.Peek(frame->end, 4);
-  return frame->legal && AsText(window.Peek(frame->start, 4)).starts_with(AsText(rest));
+bool MayBeCut(Bytes sample, const Framing& framing) {
+  if (framing.format != Format::kPcap) return false;
+  const Bytes data = Slice(sample, framing.header_bytes(), framing.layout.Read(sample).caplen);
+  if (framing.linktype && VerifyChecksum(*framing.linktype, data) == Checksum::kGood) return true;
+  return AsText(sample).starts_with(AsText(Slice(sample, framing.header_bytes() + data.size(), 4)));
 }
 
 // Whether `head` starts with a pcapng magic number spelt as `magic`, and a byte-order magic stands where it should.
@@ -88,9 +87,9 @@ bool HoldsMangledSection(Bytes head, std::string_view magic) {
 }  // namespace
 
 std::optional<TextDamage> TextDamageInMagic(Window& window) {
-  const Bytes magic = window.Peek(0, pcapng::kFrameBytes);
+  const Bytes magic = window.Peek(window.position(), pcapng::kFrameBytes);
   if (pcap::LayoutOfMagic(magic) || pcapng::StartsSection(magic)) return std::nullopt;
-  Bytes head = window.Peek(0, kHeadBytes);
+  Bytes head = window.Peek(window.position(), kHeadBytes);
   const Framing blocks{Format::kPcapng};
   if (HoldsMangledSection(head, "\r\n\r\r\r\n"))
     return TextDamage{Code::kTerminalLineEnds, Translation::kExpanded, blocks};
@@ -108,18 +107,17 @@ std::optional<TextDamage> TextDamageInMagic(Window& window) {
   return TextDamage{Code::kPowershellRedirect, Translation::kRewritten, {}, utf16};
 }
 
-std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames) {
-  Window& window = frames.window();
+std::optional<TextDamage> TextDamageInRecords(Window& window, Framing framing, bool saw_line_feeds,
+                                              bool trusts_checksums) {
   const Bytes sample = window.Peek(window.position(), kSampleBytes);
   if (window.starved()) return std::nullopt;
-  Framing framing = frames.framing();
   framing.interfaces = nullptr;
   // One record could also have gained or lost as many bytes as it has line ends. Its checksum tells, or a second one.
   if (const Bytes expanded = BeforeBareLineFeed(sample); Count(AsText(expanded), "\r\n") != 0) {
     const bool whole = expanded.size() == sample.size();
     const Trial trial = Try(Translation::kExpanded, framing, expanded, whole && sample.size() < kSampleBytes);
-    const bool alone = trial.translated == 1 && trial.with_pairs == 0 && trial.losses <= 1 &&
-                       !frames.habits().line_feeds && (trial.framed > 1 || trial.losses != 0 || !MayBeCut(frames));
+    const bool alone = trial.translated == 1 && trial.with_pairs == 0 && trial.losses <= 1 && !saw_line_feeds &&
+                       (trial.framed > 1 || trial.losses != 0 || !MayBeCut(sample, framing));
     const bool several = trial.translated >= (whole ? 2U : 4U) && trial.translated > trial.losses;
     if (several || (whole && (trial.proved != 0 || alone))) {
       return TextDamage{trial.with_pairs != 0 ? Code::kAsciiTransfer : Code::kTerminalLineEnds, Translation::kExpanded,
@@ -133,28 +131,29 @@ std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames) {
   const Trial trial = Try(Translation::kCollapsed, framing, sample, sample.size() < kSampleBytes);
   const bool several = trial.translated >= 3 + pairs_left && trial.translated > 4 * trial.losses;
   // A few lost bytes in packets with many LFs read the same, so where checksums can speak, one must.
-  if (trial.proved == 0 && frames.habits().TrustsChecksums()) return std::nullopt;
+  if (trial.proved == 0 && trusts_checksums) return std::nullopt;
   if (trial.proved == 0 && !several && !(trial.translated >= 2 && trial.losses + pairs_left == 0)) return std::nullopt;
   return TextDamage{Code::kAsciiTransfer, Translation::kCollapsed, framing};
 }
 
-TextLayer::TextLayer(const TextDamage& damage, CommonChecks& checks)
-    : checks_(checks),
+TextLayer::TextLayer(const TextDamage& damage, Window& window, Guesses& guesses, Log& log)
+    : window_(window),
+      guesses_(guesses),
+      log_(log),
       code_(damage.code),
       utf16_(damage.utf16),
       restorer_(damage.translation, damage.framing),
-      start_(checks.window.position()) {
+      start_(window.position()) {
   constexpr std::array<std::string_view, 3> kWhat = {"LF became CR LF", "CR LF became LF",
                                                      "every line end became CR LF"};
-  Log& log = checks.log;
   const std::string page = utf16_ ? Substitute("code page {}; ", {utf16_->code_page()}) : "";
   log.Add(code_, Kept(start_, 0), "{}{}, and offsets from here on count in the restored bytes",
           {page, kWhat[static_cast<size_t>(damage.translation)]});
   if (utf16_) log.AddLayer("utf-16");
   layer_ = log.AddLayer("line-ends");
-  checks.NoteTextLayer();
-  const bool closed = checks.window.closed();
-  raw_ = checks.window.TakeBack();
+  guesses.ExpectRestoredBytes();
+  const bool closed = window.closed();
+  raw_ = window.TakeBack();
   Commit(raw_.size());
   if (closed) Close();
 }
@@ -182,12 +181,12 @@ void TextLayer::Close() {
 }
 
 bool TextLayer::Pump() {
-  Window& window = checks_.window;
-  Log& log = checks_.log;
+  Window& window = window_;
+  Log& log = log_;
   if (const Restored* restored = restorer_.Next()) {
     const uint64_t offset = window.end();
     if (restored->certainty == kHopeless) return true;
-    if (restored->certainty == kGuessed) checks_.NoteTouched(offset, code_);
+    if (restored->certainty == kGuessed) guesses_.Add({offset, offset + restored->bytes.size(), code_});
     for (const size_t at : std::span(restored->added).first(restored->new_bytes)) log.NoteRestored(offset + at);
     added_bytes_ += restored->new_bytes;
     window.Append(restored->bytes);
@@ -199,11 +198,11 @@ bool TextLayer::Pump() {
 }
 
 void TextLayer::Finish() {
-  const uint64_t end = checks_.window.end();
-  std::vector<Layer>& layers = checks_.log.report().layers;
+  const uint64_t end = window_.end();
+  std::vector<Layer>& layers = log_.report().layers;
   if (utf16_) layers[layer_ - 1] = {"utf-16", raw_bytes_, decoded_bytes_};
   layers[layer_] = {"line-ends", start_ + decoded_bytes_, end};
-  checks_.log.AccountRemoved(code_, start_ + raw_bytes_ + added_bytes_ - end);
+  log_.AccountRemoved(code_, start_ + raw_bytes_ + added_bytes_ - end);
 }
 
 }  // namespace pcapmend

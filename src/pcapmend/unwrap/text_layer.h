@@ -5,8 +5,8 @@
 #include <optional>
 #include <span>
 
-#include "pcapmend/parse/common_checks.h"
-#include "pcapmend/recover/frames.h"
+#include "pcapmend/diagnostics/guesses.h"
+#include "pcapmend/diagnostics/log.h"
 #include "pcapmend/unwrap/code_pages.h"
 #include "pcapmend/unwrap/line_ends.h"
 
@@ -23,12 +23,13 @@ struct TextDamage {
 std::optional<TextDamage> TextDamageInMagic(Window& window);
 
 // Tells it by the records from the window's position on, which read only once their line ends are restored.
-std::optional<TextDamage> TextDamageInRecords(const FrameReader& frames);
+std::optional<TextDamage> TextDamageInRecords(Window& window, Framing framing, bool saw_line_feeds,
+                                              bool trusts_checksums);
 
 class TextLayer {
  public:
   // Takes the unsettled bytes out of the intake's window, to put them back restored.
-  TextLayer(const TextDamage& damage, CommonChecks& checks);
+  TextLayer(const TextDamage& damage, Window& window, Guesses& guesses, Log& log);
 
   std::span<uint8_t> Space(size_t size);
   void Commit(size_t size);
@@ -41,7 +42,9 @@ class TextLayer {
   void Finish();
 
  private:
-  CommonChecks& checks_;
+  Window& window_;
+  Guesses& guesses_;
+  Log& log_;
   Code code_;
   std::optional<Utf16Decoder> utf16_;
   LineEndRestorer restorer_;

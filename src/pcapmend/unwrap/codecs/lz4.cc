@@ -1,10 +1,12 @@
-#include "pcapmend/unwrap/lz4_decoder.h"
-
+// Decodes an lz4 frame, and also the front of a block that is cut or corrupt: blocks hold up to 4 MiB, so liblz4's
+// frame decoder alone would lose all of a small file that lacks one byte.
 #include <lz4.h>
 #include <lz4frame.h>
 
 #include <algorithm>
 #include <new>
+
+#include "pcapmend/unwrap/codecs/codecs.h"
 
 namespace pcapmend {
 namespace {
@@ -131,6 +133,7 @@ class Lz4Decoder final : public Decoder {
 
 }  // namespace
 
+// The format's own bound on a block is below every limit on windows.
 std::unique_ptr<Decoder> MakeLz4Decoder(uint64_t /*max_window_bytes*/) { return std::make_unique<Lz4Decoder>(); }
 
 }  // namespace pcapmend
