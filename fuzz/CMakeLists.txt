@@ -31,9 +31,16 @@ endif()
 find_library(PCAP_LIBRARY pcap REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_library(pcapmend_guarantees STATIC difference.cc guarantees.cc libpcap.cc rendering.cc run.cc trial.cc)
+# The oracle needs only the core, so that it builds quickly.
+add_library(pcapmend_truth STATIC
+  run.cc truth/capture.cc truth/damage.cc truth/expectation.cc truth/judge.cc truth/recipe.cc truth/traffic.cc)
+target_link_libraries(pcapmend_truth PUBLIC pcapmend_core pcapmend_mutation)
+# Making up megabytes of traffic should not take longer than repairing them, also in a debug build.
+target_compile_options(pcapmend_truth PRIVATE $<$<CONFIG:Debug>:-O1>)
+
+add_library(pcapmend_guarantees STATIC difference.cc guarantees.cc libpcap.cc rendering.cc trial.cc)
 target_link_libraries(pcapmend_guarantees
-  PUBLIC pcapmend_internal pcapmend_mutation PRIVATE ${PCAP_LIBRARY} nlohmann_json::nlohmann_json)
+  PUBLIC pcapmend_internal pcapmend_truth PRIVATE ${PCAP_LIBRARY} nlohmann_json::nlohmann_json)
 # A JSON parser takes long to build with sanitizers, and is not what is tested.
 set_source_files_properties(rendering.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 
@@ -51,6 +58,8 @@ if(PCAPMEND_FUZZ_ENGINE)
 else()
   add_library(pcapmend_fuzz_replay OBJECT targets/replay.cc)
   target_link_libraries(pcapmend_fuzz_replay PUBLIC pcapmend_guarantees)
+  add_executable(truth_survey truth/survey.cc)
+  target_link_libraries(truth_survey PRIVATE pcapmend_truth)
 endif()
 
 function(add_fuzz_program program name)
@@ -58,7 +67,7 @@ function(add_fuzz_program program name)
   target_link_libraries(${program} PRIVATE pcapmend_fuzz_${name} pcapmend_fuzz_entry ${ARGN})
 endfunction()
 
-foreach(name IN ITEMS api libpcap repair)
+foreach(name IN ITEMS api libpcap repair truth)
   add_library(pcapmend_fuzz_${name} OBJECT targets/${name}.cc)
   target_link_libraries(pcapmend_fuzz_${name} PUBLIC pcapmend_guarantees)
   if(PCAPMEND_FUZZ_ENGINE)
@@ -68,6 +77,8 @@ foreach(name IN ITEMS api libpcap repair)
     add_fuzz_program(${name}_bare ${name} ${PCAPMEND_FUZZ_ENGINE})
   else()
     add_fuzz_program(${name}_replay ${name} pcapmend_fuzz_replay)
-    add_test(NAME ${name}_replay COMMAND ${name}_replay ${PROJECT_SOURCE_DIR}/corpus)
+    if(NOT name STREQUAL "truth")
+      add_test(NAME ${name}_replay COMMAND ${name}_replay ${PROJECT_SOURCE_DIR}/corpus)
+    endif()
   endif()
 endforeach()

@@ -62,9 +62,7 @@ std::string CApiDifference(Bytes input, const Trial& trial, const Outcome& expec
   return fault.text();
 }
 
-}  // namespace
-
-std::string Probe(Bytes input, const Trial& trial) {
+std::string ApiFault(Bytes input, const Trial& trial) {
   Trial offered = trial;
   offered.settings.like.clear();  // the C API has no such option
   Outcome outcome = RunPipeline(input, offered.settings, offered.sink);
@@ -73,5 +71,9 @@ std::string Probe(Bytes input, const Trial& trial) {
   const std::string fault = RenderingFault(outcome.report);
   return fault.empty() ? CApiDifference(input, offered, outcome) : fault;
 }
+
+}  // namespace
+
+std::string Probe(Bytes input) { return UnderTrial(input, ApiFault); }
 
 }  // namespace pcapmend::fuzz

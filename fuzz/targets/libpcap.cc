@@ -18,10 +18,10 @@ Tally tally;
 
 }  // namespace
 
-std::string Probe(Bytes input, const Trial& trial) {
+std::string Probe(Bytes input) {
   ++tally.inputs;
   tally.read += LibpcapReadsToEnd(input) ? 1U : 0U;
-  return LibpcapDisagreement(input, trial);
+  return UnderTrial(input, LibpcapDisagreement);
 }
 
 }  // namespace pcapmend::fuzz

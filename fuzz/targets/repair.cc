@@ -3,6 +3,6 @@
 
 namespace pcapmend::fuzz {
 
-std::string Probe(Bytes input, const Trial& trial) { return BrokenGuarantee(input, trial); }
+std::string Probe(Bytes input) { return UnderTrial(input, BrokenGuarantee); }
 
 }  // namespace pcapmend::fuzz

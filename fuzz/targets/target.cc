@@ -27,19 +27,22 @@ Trial TrialFor(Bytes input) {
   return trial;
 }
 
-void AbortOnFault(Bytes input) {
+}  // namespace
+
+std::string UnderTrial(Bytes input, std::string (*check)(Bytes input, const Trial& trial)) {
   const Trial trial = TrialFor(input);
-  const std::string fault = Probe(input, trial);
-  if (fault.empty()) return;
-  std::fprintf(stderr, "broken guarantee: %s\n  under: %s\n", fault.c_str(), Describe(trial).c_str());
-  std::abort();
+  const std::string fault = check(input, trial);
+  return fault.empty() ? fault : fault + "\n  under: " + Describe(trial);
 }
 
-}  // namespace
 }  // namespace pcapmend::fuzz
 
 int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  pcapmend::fuzz::AbortOnFault({data, size});
+  const std::string fault = pcapmend::fuzz::Probe({data, size});
+  if (!fault.empty()) {
+    std::fprintf(stderr, "broken guarantee: %s\n", fault.c_str());
+    std::abort();
+  }
   return 0;
 }
 

@@ -11,6 +11,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size);
 namespace pcapmend::fuzz {
 
 // Returns what is broken, or nothing.
-std::string Probe(Bytes input, const Trial& trial);
+std::string Probe(Bytes input);
+
+// Runs `check` under the trial that the input chooses, and names that trial after a fault.
+std::string UnderTrial(Bytes input, std::string (*check)(Bytes input, const Trial& trial));
 
 }  // namespace pcapmend::fuzz

@@ -1,0 +1,235 @@
+#include "fuzz/truth/expectation.h"
+
+#include <algorithm>
+#include <map>
+
+namespace pcapmend::fuzz::truth {
+namespace {
+
+using enum Exception;
+
+// Intact records in a row that a repair must find: after a gap, and with no header to say what they are like.
+constexpr size_t kShortestRun = 4;
+constexpr size_t kShortestRunWithoutHeader = 8;
+
+bool IsDated(const Packet& packet) { return packet.nanos > 1'000'000'000 * kSecond; }
+
+class Examiner {
+ public:
+  Examiner(const Recipe& recipe, const Capture& capture, const Damaged& damaged)
+      : recipe_(recipe), capture_(capture), damaged_(damaged), expected_(capture.units.size()) {}
+
+  Expectation Examine() {
+    for (size_t index = 0; index < units_.size(); ++index) {
+      expected_[index].survives = damaged_.Survives(units_[index].range);
+      if (units_[index].packet) expected_[index].packet = &*units_[index].packet;
+      if (const auto start = damaged_.Find(units_[index].range.begin)) starts_[*start] = index;
+    }
+    for (size_t begin = 0, end = 0; begin < units_.size(); begin = end) {
+      end = begin + 1;
+      while (end < units_.size() && Joins(end)) ++end;
+      if (expected_[begin].survives) ExamineRun({begin, end});
+    }
+    for (size_t section = 0; section < capture_.sections.size(); ++section) ExamineHeaders(section);
+    for (const size_t index : capture_.records) ExamineRecord(index);
+    for (const Edit& edit : damaged_.edits()) {
+      if (edit.repeats) ExamineRepeat(edit);
+    }
+    for (const size_t index : capture_.records) result_.packets.push_back(expected_[index]);
+    return std::move(result_);
+  }
+
+ private:
+  void Count(Exception exception) { ++result_.exceptions[static_cast<size_t>(exception)]; }
+
+  void Excuse(size_t index, Exception exception) {
+    if (!expected_[index].packet || expected_[index].duty == Duty::kNone) return;
+    expected_[index].duty = Duty::kNone;
+    Count(exception);
+  }
+
+  void LetPass(Bytes data, Exception exception) {
+    result_.passable.push_back(data);
+    Count(exception);
+  }
+
+  // Whether a unit and the one before it survive, with nothing between them.
+  bool Joins(size_t index) const { return damaged_.Survives({units_[index - 1].range.begin, units_[index].range.end}); }
+
+  bool HeadersSurvive(size_t section) const {
+    const std::vector<Range>& headers = capture_.sections[section].headers;
+    return std::all_of(headers.begin(), headers.end(), [&](Range header) { return damaged_.Survives(header); });
+  }
+
+  // `run` holds the indexes of units that survive in one piece.
+  void ExamineRun(Range run) {
+    size_t packets = 0;
+    size_t last_packet = 0;
+    for (size_t index = run.begin; index < run.end; ++index) {
+      if (!units_[index].packet) continue;
+      expected_[index].duty = Duty::kCertify;
+      last_packet = index;
+      if (packets++ == 0 && run.begin != 0) expected_[index].duty = Duty::kKeep;
+    }
+    if (packets == 0) return;
+    const bool ends_file = damaged_.Find(units_[run.end - 1].range.end - 1) == damaged_.bytes().size() - 1;
+    if (!ends_file) expected_[last_packet].duty = Duty::kKeep;
+    const size_t shortest = HeadersSurvive(units_[last_packet].section) ? kShortestRun : kShortestRunWithoutHeader;
+    if (run.begin == 0 && HeadersSurvive(0) && packets > 1) return;
+    if (packets >= shortest) return;
+    for (size_t index = run.begin; index < run.end; ++index) Excuse(index, kShortRun);
+  }
+
+  void ExamineHeaders(size_t section) {
+    if (HeadersSurvive(section)) return;
+    const Style& style = capture_.sections[section].style;
+    for (const Range header : capture_.sections[section].headers) {
+      const bool looks_whole = damaged_.Survives({header.begin, header.begin + 4});
+      if (looks_whole && !damaged_.Survives(header)) result_.any_linktype = true;
+    }
+    std::vector<size_t> records;
+    std::copy_if(capture_.records.begin(), capture_.records.end(), std::back_inserter(records),
+                 [&](size_t index) { return units_[index].section == section; });
+    const bool is_dialect = !style.IsPcapng() && style.container != Container::kPcap;
+    const bool knows_time = !result_.any_linktype && ShowTimeUnit(records, style);
+    const bool knows_linktype = !result_.any_linktype && ShowLinktypes(records, style);
+    for (const size_t index : records) {
+      const Packet& packet = *units_[index].packet;
+      expected_[index].knows_time = knows_time;
+      expected_[index].knows_linktype = knows_linktype;
+      const bool is_recognisable = style.IsPcapng() || IsDated(packet) || knows_linktype;
+      if (is_dialect || !is_recognisable) Excuse(index, kNoEvidence);
+    }
+  }
+
+  bool ShowTimeUnit(const std::vector<size_t>& records, const Style& style) const {
+    // A lost second header leaves the first one's unit in force.
+    const bool one_unit = capture_.sections.front().style.resolution == capture_.sections.back().style.resolution;
+    if (!style.IsPcapng() && style.resolution == 6) return one_unit;
+    if (style.resolution >= 0x80) return false;
+    size_t telling = 0;
+    size_t survivors = 0;
+    for (const size_t index : records) {
+      if (!expected_[index].survives) continue;
+      const Packet& packet = *units_[index].packet;
+      ++survivors;
+      telling += (style.IsPcapng() ? IsDated(packet) : packet.nanos % kSecond >= 1'000'000) ? 1U : 0U;
+    }
+    return survivors >= kShortestRunWithoutHeader && telling * 10 >= survivors * 9;
+  }
+
+  // Each interface needs enough packets that show it.
+  bool ShowLinktypes(const std::vector<size_t>& records, const Style& style) const {
+    std::vector<size_t> showing(style.links.size());
+    for (const size_t index : records) {
+      const Packet& packet = *units_[index].packet;
+      if (!packet.shows_link && !packet.data.empty()) return false;
+      if (packet.shows_link && expected_[index].duty != Duty::kNone) ++showing[packet.interface];
+    }
+    return *std::min_element(showing.begin(), showing.end()) >= kShortestRun;
+  }
+
+  void ExamineRecord(size_t index) {
+    const Unit& unit = units_[index];
+    if (expected_[index].survives) return;
+    if (damaged_.Survives(unit.data)) LetPass(unit.packet->data, kDamagedFields);
+    ExamineCarrier(index);
+    if (const std::optional<size_t> start = damaged_.Find(unit.range.begin)) ExamineReading(unit, *start);
+    // Where bytes went missing or came in early in a record, its end still frames something.
+    const std::optional<size_t> last = damaged_.Find(unit.range.end - 1);
+    if (!last || *last + 1 < unit.range.size()) return;
+    const size_t start_by_end = *last + 1 - unit.range.size();
+    if (start_by_end != damaged_.Find(unit.range.begin)) ExamineReading(unit, start_by_end);
+  }
+
+  // Reads the record at `start` of the damaged file, as a reader that trusts its lengths would.
+  void ExamineReading(const Unit& unit, size_t start) {
+    const Style& style = capture_.StyleOf(unit);
+    const ByteReader record(Slice(damaged_.bytes(), start), style.order);
+    const size_t header_bytes = unit.data.begin - unit.range.begin;
+    const uint64_t length = record.U32(LengthAt(style));
+    const uint64_t size = style.IsPcapng() ? length : header_bytes + length;
+    const bool has_caplen_field = style.IsPcapng() && style.container != Container::kSimpleBlocks;
+    const uint64_t caplen = record.U32(has_caplen_field ? 20 : std::max<size_t>(LengthAt(style), 8));
+    const Bytes data = record.Child(header_bytes, caplen).bytes();
+    if (HasRightChecksum(data, *unit.packet)) LetPass(data, kRightChecksum);
+    if (!record.Has(0, size) || size < header_bytes) return;
+    const bool is_sound = style.IsPcapng() ? record.U32(size - 4) == size : StartsRecord(start + size, header_bytes);
+    if (!is_sound) return;
+    LetPass(data, kSoundFraming);
+    const auto end = starts_.lower_bound(start + size);
+    for (auto covered = starts_.upper_bound(start); covered != end; ++covered) Excuse(covered->second, kSoundFraming);
+    sound_.push_back({start, start + size});
+  }
+
+  static bool HasRightChecksum(Bytes data, const Packet& packet) {
+    const Range range = packet.checksummed;
+    if (range.size() == 0 || range.end > data.size()) return false;
+    return OnesComplementSum(range.Of(data)) == OnesComplementSum(range.Of(packet.data));
+  }
+
+  // Whether a record that ends at this offset of the damaged file is followed by what should follow one.
+  bool StartsRecord(size_t offset, size_t header_bytes) const {
+    const Bytes rest = Slice(damaged_.bytes(), offset);
+    if (rest.size() < header_bytes) return true;
+    // The header may be a copy, or be put together from two: only its length counts.
+    for (auto next = starts_.lower_bound(offset); next != starts_.end(); ++next) {
+      const Unit& unit = units_[next->second];
+      const Style& style = capture_.StyleOf(unit);
+      const uint64_t length = ByteReader(rest, style.order).U32(LengthAt(style));
+      if (next->first == offset) {
+        if (!unit.packet) return damaged_.Survives({unit.range.begin, unit.range.begin + 4});
+        if (length == unit.data.size()) return true;
+      } else if (next->first >= offset + header_bytes + length) {
+        return length != 0 && next->first == offset + header_bytes + length;
+      }
+    }
+    return false;
+  }
+
+  void ExamineCarrier(size_t index) {
+    const auto carries = [](const Part& part) { return part.style.payload >= Payload::kOldCapture; };
+    if (std::none_of(recipe_.parts.begin(), recipe_.parts.end(), carries)) return;
+    const auto is_owed = [](const Expected& expected) { return expected.duty != Duty::kNone; };
+    const auto here = expected_.begin() + static_cast<ptrdiff_t>(index);
+    const bool owed_before = std::any_of(std::make_reverse_iterator(here), expected_.rend(), is_owed);
+    if (owed_before && std::any_of(here, expected_.end(), is_owed)) return;
+    result_.carriers.emplace_back(units_[index].packet->data);
+    Count(kCarriedAtEdge);
+  }
+
+  void ExamineRepeat(const Edit& edit) {
+    ++result_.repeats;
+    const Range copied = {edit.range.begin - edit.bytes.size(), edit.range.begin};
+    const std::optional<size_t> last = damaged_.Find(copied.end - 1);
+    bool is_hidden = !last || !damaged_.Survives(copied);
+    for (const Range sound : sound_) is_hidden |= sound.begin <= last && last < sound.end;
+    std::vector<const Packet*> packets;
+    for (const Unit& unit : units_) {
+      if (unit.range.begin < copied.begin || unit.range.begin >= copied.end) continue;
+      is_hidden |= unit.range.begin == copied.begin;
+      if (unit.packet) packets.push_back(&*unit.packet);
+    }
+    if (packets.empty()) return;
+    const bool clock_runs = packets.front()->nanos < packets.back()->nanos;
+    if (clock_runs && !is_hidden) return;
+    for (const Packet* packet : packets) LetPass(packet->data, kRepeatedWhole);
+  }
+
+  const Recipe& recipe_;
+  const Capture& capture_;
+  const Damaged& damaged_;
+  const std::vector<Unit>& units_ = capture_.units;
+  std::vector<Expected> expected_;   // for each unit
+  std::map<size_t, size_t> starts_;  // the unit at each offset of the damaged file
+  std::vector<Range> sound_;         // damaged records with sound framing, in the damaged file
+  Expectation result_;
+};
+
+}  // namespace
+
+Expectation Expect(const Recipe& recipe, const Capture& capture, const Damaged& damaged) {
+  return Examiner(recipe, capture, damaged).Examine();
+}
+
+}  // namespace pcapmend::fuzz::truth

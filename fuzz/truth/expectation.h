@@ -1,0 +1,53 @@
+// What a repair owes for each packet. It is decided from the recipe and the bytes, before the engine has run.
+#pragma once
+
+#include <array>
+#include <string_view>
+#include <vector>
+
+#include "fuzz/truth/damage.h"
+
+namespace pcapmend::fuzz::truth {
+
+// What the bytes cannot settle. docs/recovery.md lists the same.
+enum class Exception : uint8_t {
+  kSoundFraming,   // a damaged record's length still leads to a record: it passes, with any records that it covers
+  kRightChecksum,  // a damaged packet's TCP or UDP checksum is still right: it passes
+  kDamagedFields,  // a packet's bytes are whole, and its time or original length is not: it may pass with those wrong
+  kShortRun,       // a few records between two faults prove too little: they may be lost
+  kNoEvidence,     // their header is lost, and the packets do not show their link type, time unit or dialect
+  kCarriedAtEdge,  // records in the payload of a damaged packet pass, unless real ones come both before and after
+  kRepeatedWhole,  // a stretch is written twice, and neither the framing nor the clock shows it: both copies pass
+};
+
+inline constexpr auto kExceptionNames =
+    std::to_array<std::string_view>({"sound-framing", "right-checksum", "damaged-fields", "short-run", "no-evidence",
+                                     "carried-at-edge", "repeated-whole"});
+
+enum class Duty : uint8_t {
+  kNone,     // it may be lost
+  kKeep,     // it comes back, and may be called partial since it is next to damage
+  kCertify,  // it comes back under --partial drop too
+};
+
+struct Expected {
+  const Packet* packet = nullptr;
+  bool survives = false;
+  Duty duty = Duty::kNone;
+  bool knows_time = true;
+  bool knows_linktype = true;
+};
+
+struct Expectation {
+  std::vector<Expected> packets;
+  std::vector<Bytes> passable;  // each may come out once more, as the bytes of a packet with any time and link type
+  std::vector<Bytes> carriers;  // any part of these may come out as a packet
+  size_t repeats = 0;           // each may leave one more partial packet
+  bool any_linktype = false;    // a header is damaged and still looks like one
+  std::array<size_t, kExceptionNames.size()> exceptions{};  // how many packets each applies to
+};
+
+// The result refers to both arguments.
+Expectation Expect(const Recipe& recipe, const Capture& capture, const Damaged& damaged);
+
+}  // namespace pcapmend::fuzz::truth

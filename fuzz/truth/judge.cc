@@ -1,0 +1,180 @@
+#include "fuzz/truth/judge.h"
+
+#include <algorithm>
+#include <deque>
+#include <map>
+#include <set>
+#include <tuple>
+
+#include "fuzz/run.h"
+
+namespace pcapmend::fuzz::truth {
+namespace {
+
+// A repair raises an original length that is under the captured one.
+size_t OriginalLengthOf(const Packet& packet) { return std::max<size_t>(packet.original_length, packet.data.size()); }
+
+size_t Hash(Bytes bytes) { return std::hash<std::string_view>()(AsText(bytes)); }
+
+// All that is compared of a packet. What cannot be known is left out.
+using Key = std::tuple<size_t, size_t, std::optional<uint64_t>, std::optional<uint16_t>>;
+
+Key KeyOf(const Packet& packet, bool with_time, bool with_linktype) {
+  Key key = {Hash(packet.data), OriginalLengthOf(packet), {}, {}};
+  if (with_time) std::get<2>(key) = packet.nanos;
+  if (with_linktype) std::get<3>(key) = packet.linktype;
+  return key;
+}
+
+Key KeyOf(const Expected& expected) { return KeyOf(*expected.packet, expected.knows_time, expected.knows_linktype); }
+
+void Note(std::vector<Failure>& failures, std::string_view kind, std::string_view side, size_t index) {
+  const auto is_kind = [&](const Failure& failure) { return failure.kind == kind; };
+  if (std::none_of(failures.begin(), failures.end(), is_kind)) {
+    failures.push_back({kind, 0, std::string(side) + std::to_string(index + 1)});
+  }
+  ++std::find_if(failures.begin(), failures.end(), is_kind)->count;
+}
+
+// Pairs the packets of an output with real ones. Of equal packets, those that are owed most come first.
+class Matching {
+ public:
+  Matching(const Expectation& expectation, const std::vector<Packet>& output)
+      : expectation_(expectation), found_(expectation.packets.size()) {
+    for (const Duty duty : {Duty::kCertify, Duty::kKeep, Duty::kNone}) {
+      for (size_t index = 0; index < expectation.packets.size(); ++index) {
+        const Expected& expected = expectation.packets[index];
+        if (expected.duty == duty) waiting_[KeyOf(expected)].push_back(index);
+        linktypes_.insert(expected.packet->linktype);
+      }
+    }
+    for (size_t index = 0; index < output.size(); ++index) {
+      if (!Match(output[index])) strangers_.push_back(index);
+    }
+  }
+
+  bool found(size_t real_index) const { return found_[real_index]; }
+  const std::vector<size_t>& strangers() const { return strangers_; }
+
+ private:
+  bool Match(const Packet& packet) {
+    // A link type that cannot be known is USER0, or one that the capture has elsewhere. It is never a new guess.
+    const bool is_modest = expectation_.any_linktype || linktypes_.contains(packet.linktype);
+    for (const bool with_time : {true, false}) {
+      if (Take(KeyOf(packet, with_time, true))) return true;
+      if (is_modest && Take(KeyOf(packet, with_time, false))) return true;
+    }
+    return false;
+  }
+
+  bool Take(const Key& key) {
+    const auto equals = waiting_.find(key);
+    if (equals == waiting_.end() || equals->second.empty()) return false;
+    found_[equals->second.front()] = true;
+    equals->second.pop_front();
+    return true;
+  }
+
+  const Expectation& expectation_;
+  std::map<Key, std::deque<size_t>> waiting_;
+  std::set<uint16_t> linktypes_ = {kLinkUser0};
+  std::vector<bool> found_;
+  std::vector<size_t> strangers_;
+};
+
+// How a packet differs from the real one that it is most like.
+std::string_view WhatIsWrong(const Packet& packet, const Expectation& expectation) {
+  std::string_view kind = "junk";
+  for (const Expected& expected : expectation.packets) {
+    const Packet& real = *expected.packet;
+    const bool same_time = real.nanos == packet.nanos || !expected.knows_time;
+    if (real.data == packet.data && OriginalLengthOf(real) == OriginalLengthOf(packet)) {
+      if (same_time) return real.linktype == packet.linktype ? "repeated" : "wrong-linktype";
+      kind = "wrong-time";
+    } else if (same_time && kind == "junk" && OriginalLengthOf(real) == OriginalLengthOf(packet)) {
+      kind = "wrong-bytes";
+    }
+  }
+  return kind;
+}
+
+// The strangers that no exception covers.
+std::vector<size_t> Unexcused(const Matching& matching, const Expectation& expectation,
+                              const std::vector<Packet>& output) {
+  std::multiset<size_t> passable;
+  for (const Bytes data : expectation.passable) passable.insert(Hash(data));
+  std::vector<size_t> unexcused;
+  for (const size_t index : matching.strangers()) {
+    const Bytes data = output[index].data;
+    const auto carries = [&](Bytes carrier) { return AsText(carrier).find(AsText(data)) != std::string_view::npos; };
+    if (const auto pass = passable.find(Hash(data)); pass != passable.end()) {
+      passable.erase(pass);
+    } else if (std::none_of(expectation.carriers.begin(), expectation.carriers.end(), carries)) {
+      unexcused.push_back(index);
+    }
+  }
+  return unexcused;
+}
+
+void CheckOrder(const Expectation& expectation, const std::vector<Packet>& kept, std::vector<Failure>& failures) {
+  auto next = kept.begin();
+  for (size_t index = 0; index < expectation.packets.size(); ++index) {
+    const Expected& expected = expectation.packets[index];
+    if (expected.duty == Duty::kNone) continue;
+    next = std::find_if(next, kept.end(), [&](const Packet& packet) { return packet.data == expected.packet->data; });
+    if (next == kept.end()) return Note(failures, "disordered", "#", index);
+    ++next;
+  }
+}
+
+std::vector<Packet> Repair(Bytes input, bool drop_partial) {
+  Settings settings;
+  settings.drop_partial = drop_partial;
+  const Outcome outcome = RunPipeline(input, settings);
+  return outcome.files.empty() ? std::vector<Packet>() : ReadCapture(outcome.files.front());
+}
+
+}  // namespace
+
+Judgement Judge(const Expectation& expectation, const std::vector<Packet>& kept, const std::vector<Packet>& certified) {
+  Judgement judgement;
+  std::vector<Failure>& failures = judgement.failures;
+  const Matching of_kept(expectation, kept);
+  const Matching of_certified(expectation, certified);
+  for (const size_t index : Unexcused(of_certified, expectation, certified)) {
+    Note(failures, WhatIsWrong(certified[index], expectation), "output ", index);
+  }
+  size_t absent = 0;
+  for (size_t index = 0; index < expectation.packets.size(); ++index) {
+    const Expected& expected = expectation.packets[index];
+    judgement.survivors += expected.survives ? 1U : 0U;
+    if (!of_kept.found(index)) {
+      ++absent;
+      if (expected.duty != Duty::kNone) Note(failures, "lost", "#", index);
+      continue;
+    }
+    judgement.recovered += expected.survives ? 1U : 0U;
+    if (expected.duty == Duty::kCertify && !of_certified.found(index)) Note(failures, "doubted", "#", index);
+  }
+  if (!failures.empty()) return judgement;
+  CheckOrder(expectation, kept, failures);
+  // Each partial packet stands for one real packet that is not there whole.
+  const std::vector<size_t> partial = Unexcused(of_kept, expectation, kept);
+  for (size_t extra = absent + expectation.repeats; extra < partial.size(); ++extra)
+    Note(failures, "invented", "output ", partial[extra]);
+  return judgement;
+}
+
+Experiment::Experiment(Bytes recipe_bytes) : recipe(ReadRecipe(recipe_bytes)) {
+  judgement = Judge(expectation, Repair(damaged.bytes(), false), Repair(damaged.bytes(), true));
+}
+
+std::string Experiment::Describe() const {
+  std::string line;
+  for (const Failure& failure : judgement.failures) {
+    line.append(failure.kind) += " " + std::to_string(failure.count) + " (" + failure.first + ") ";
+  }
+  return line + "| " + (damaged.words().empty() ? "undamaged" : damaged.words()) + " | " + recipe.words;
+}
+
+}  // namespace pcapmend::fuzz::truth
