@@ -333,11 +333,11 @@ TEST(Recovery, NamesOtherFormatsAndNeverCarvesThem) {
   const Buffer capture = Capture(kPcap).bytes;
   const Buffer erf = Noise(4) + kPcap.U32(kNow) + Buffer{2, 0, 0, 80, 0, 0, 0, 62} + Noise(64);
   for (const auto& [input, word] : std::initializer_list<std::pair<Buffer, std::string_view>>{
-           {Text("snoop") + Zeros(3) + capture, "editcap"},
+           {Text("snoop") + Zeros(3) + capture, "snoop"},
            {Text("GMBU") + capture, "Network Monitor"},
            {Text("btsnoop") + Zeros(1) + capture, "btsnoop"},
            {erf + erf, "ERF"},
-           {Text("PK\3\4") + capture, "unzip"},
+           {Text("PK\3\4") + capture, "zip archive"},
            {Text("a.pcap") + Zeros(251) + Text("ustar") + Zeros(250) + capture, "tar"},
            {Text("<!DOCTYPE html><html>403</html>"), "HTML"},
            {Text("\xFF\xFEh") + Zeros(1), "UTF-16"},

@@ -126,6 +126,7 @@ struct Report {
   uint64_t carved_omitted = 0;
   std::optional<Truncation> truncation;
   std::optional<uint16_t> likely_linktype;  // with linktype-mismatch
+  std::string foreign_name;                 // with not-a-capture: what format/foreign.h calls the input
 
   std::vector<WrittenFile> outputs;  // empty for a check
   std::vector<std::string> sandbox;  // what was in force: seccomp, landlock

@@ -1,49 +1,124 @@
 #include "pcapmend/format/foreign.h"
 
+#include <algorithm>
 #include <array>
 
 #include "pcapmend/format/capture.h"
+#include "pcapmend/format/foreign_text.h"
 
 namespace pcapmend {
 namespace {
 
 using namespace std::string_view_literals;
+using enum ForeignKind;
+
+struct Foreign {
+  ForeignKind kind;
+  std::string_view name;
+};
 
 struct Signature {
   size_t at;
   std::string_view bytes;
-  std::string_view name;
+  Foreign foreign;
 };
 
-constexpr std::string_view kNetMon = "a Microsoft Network Monitor capture, which editcap converts";
-constexpr std::string_view kZip = "a zip archive: unpack it with unzip, and check the files in it";
+constexpr Foreign kNetMon = {kOtherCaptureFormat, "a Microsoft Network Monitor capture"};
+constexpr Foreign kEtl = {kEventTraceLog, "a Windows event trace log (ETL)"};
+constexpr Foreign kZip = {kTarOrZip, "a zip archive"};
+constexpr Foreign kJpeg = {kUnrelated, "a JPEG image"};
+constexpr Foreign kPowerShellUtf8 = {kPowerShellText, "a capture that PowerShell turned into UTF-8 text"};
 
 constexpr auto kSignatures = std::to_array<Signature>({
-    {0, "snoop\0\0\0"sv, "a Sun snoop capture, which editcap converts"},
-    {0, "btsnoop\0"sv, "a btsnoop Bluetooth log, which editcap converts"},
+    {0, "snoop\0\0\0"sv, {kOtherCaptureFormat, "a Sun snoop capture"}},
+    {0, "btsnoop\0"sv, {kOtherCaptureFormat, "a btsnoop Bluetooth log"}},
     {0, "GMBU", kNetMon},
     {0, "RTSS", kNetMon},
-    {0, "XCP\0"sv, "a NetXRay or Windows Sniffer capture, which editcap converts"},
-    {0, "TRSNIFF data", "a DOS Sniffer capture, which editcap converts"},
-    {0, "iptrace ", "an AIX iptrace capture, which editcap converts"},
-    {0, "\x7Fver", "an OmniPeek capture, which editcap converts"},
+    {0, "XCP\0"sv, {kOtherCaptureFormat, "a NetXRay or Windows Sniffer capture"}},
+    {0, "TRSNIFF data", {kOtherCaptureFormat, "a DOS Sniffer capture"}},
+    {0, "iptrace ", {kOtherCaptureFormat, "an AIX iptrace capture"}},
+    {0, "\x7Fver", {kOtherCaptureFormat, "an OmniPeek capture"}},
+    {0, "\xAA\xAA\xAA\xAA\x20\0\0\0"sv, {kOtherCaptureFormat, "an InfoVista 5View capture"}},
+    {0, "\1\x10\x4C\0\1\5"sv, {kOtherCaptureFormat, "a Novell LANalyzer capture"}},
+    {0, "TR\0d\0\0\0\0\0\0\0\x80"sv, {kOtherCaptureFormat, "an HP-UX nettl trace"}},
+    {0, "ObserverPktBuffer", {kOtherCaptureFormat, "a Viavi Observer capture"}},
+    {0, "\5VNF", {kOtherCaptureFormat, "a Visual Networks capture"}},
+    {0, "EyeSDN", {kOtherCaptureFormat, "an EyeSDN trace"}},
+    {0, "Session Transcript", {kOtherCaptureFormat, "a Catapult DCT2000 trace"}},
+    {0, "\0\0\2\0\x12\5\0\x10"sv, {kOtherCaptureFormat, "a Tektronix K12 capture"}},
+    {0, "+---------+---------------+----------+", {kOtherCaptureFormat, "a Tektronix K12 text export"}},
+    // A buffer header of 72 bytes, then a system trace header: version 2, type 1 or 2 for 32 or 64 bits, flags 0xC0.
+    {72, "\2\0\1\xC0"sv, kEtl},
+    {72, "\2\0\2\xC0"sv, kEtl},
     {0, "PK\3\4", kZip},
     {0, "PK\5\6", kZip},
-    {257, "ustar", "a tar archive: unpack it with tar, and check the files in it"},
-    {0, "7z\xBC\xAF\x27\x1C", "a 7-Zip archive: unpack it with 7z, and check the files in it"},
-    {0, "Rar!\x1A\7", "a RAR archive: unpack it with unrar, and check the files in it"},
-    {0, "!<arch>\n", "an ar archive or Debian package"},
-    {0, "07070", "a cpio archive"},
-    {0, "\177ELF", "an ELF program or library"},
-    {0, "MZ\x90\0"sv, "a Windows program or library"},
-    {0, "\xCF\xFA\xED\xFE", "a Mach-O program or library"},
-    {0, "%PDF-", "a PDF document"},
-    {0, "\x89PNG", "a PNG image"},
-    {0, "GIF8", "a GIF image"},
-    {6, "JFIF", "a JPEG image"},
-    {6, "Exif", "a JPEG image"},
-    {0, "SQLite format 3", "an SQLite database"},
+    {257, "ustar", {kTarOrZip, "a tar archive"}},
+    {0, "7z\xBC\xAF\x27\x1C", {kOtherArchive, "a 7-Zip archive"}},
+    {0, "Rar!\x1A\7", {kOtherArchive, "a RAR archive"}},
+    {0, "!<arch>\n", {kOtherArchive, "an ar archive or Debian package"}},
+    {0, "07070", {kOtherArchive, "a cpio archive"}},
+    {0, "version https://git-lfs", {kGitLfsPointer, "a Git LFS pointer, which only refers to the real file"}},
+    {0, "\177ELF", {kUnrelated, "an ELF program or library"}},
+    {0, "MZ\x90\0"sv, {kUnrelated, "a Windows program or library"}},
+    {0, "\xCF\xFA\xED\xFE", {kUnrelated, "a Mach-O program or library"}},
+    {0, "%PDF-", {kUnrelated, "a PDF document"}},
+    {0, "\x89PNG", {kUnrelated, "a PNG image"}},
+    {0, "GIF8", {kUnrelated, "a GIF image"}},
+    {6, "JFIF", kJpeg},
+    {6, "Exif", kJpeg},
+    {0, "SQLite format 3", {kUnrelated, "an SQLite database"}},
 });
+
+// What is told by content.
+constexpr Foreign kErf = {kOtherCaptureFormat, "an Endace ERF capture"};
+constexpr Foreign kUtf16 = {kPowerShellText, "UTF-16 text"};
+constexpr Foreign kReplaced = {kLossyUtf8, "binary data that was saved as UTF-8 text, with replacement characters"};
+constexpr Foreign kBinary = {kUnknown, "binary data without a known signature, in which no records were found"};
+
+// The kinds that KindOfText gives.
+constexpr auto kTexts = std::to_array<Foreign>({
+    {kUnrelated, "text"},
+    {kWebPage, "an HTML page"},
+    {kBase64, "a capture in base64"},
+    {kPlainHex, "a capture in hexadecimal digits"},
+    {kXxdDump, "a hex dump of a capture, as xxd writes it"},
+    {kByteDump, "a hex dump of a capture, as hexdump or od writes it"},
+    {kPacketDump, "a hex dump, perhaps of packets"},
+    {kTcpdumpText, "tcpdump's text output"},
+    {kTcpdumpEthernet, "tcpdump's text output, with the bytes of Ethernet frames"},
+    {kTcpdumpRawIp, "tcpdump's text output, with the bytes of IP packets"},
+    {kTcpdumpLinuxSll, "tcpdump's text output, with the bytes of LINUX_SLL packets"},
+    {kTcpdumpLinuxSll2, "tcpdump's text output, with the bytes of LINUX_SLL2 packets"},
+});
+
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+constexpr std::string_view kReplacement = "\xEF\xBF\xBD";
+
+std::string_view WithoutByteOrderMark(Bytes head) {
+  const std::string_view text = AsText(head);
+  return text.starts_with(kByteOrderMark) ? text.substr(kByteOrderMark.size()) : text;
+}
+
+// PowerShell decodes a program's output through the console's code page, and ends each line with CR LF.
+bool IsPowerShellUtf8(Bytes head) {
+  constexpr auto kMagics = std::to_array<std::string_view>({
+      "╘├▓í",
+      "í▓├╘",
+      "M<▓í",
+      "í▓<M",  // classic pcap in code page 437; 850 differs only in the next two
+      "È├▓í",
+      "í▓├È",
+  });
+  const std::string_view text = WithoutByteOrderMark(head);
+  if (std::any_of(kMagics.begin(), kMagics.end(), [&](std::string_view magic) { return text.starts_with(magic); })) {
+    return true;
+  }
+  // In pcapng the section length, eight times 0xFF, becomes no-break spaces in both code pages.
+  constexpr size_t kSectionHeaderBytes = 48;
+  const bool has_spaces =
+      text.substr(0, kSectionHeaderBytes).find("\u00A0\u00A0\u00A0\u00A0") != std::string_view::npos;
+  return text.starts_with("\r\n\r\n\r\n") && has_spaces;
+}
 
 // ERF has no file header. Its records start with a dated time, a small type and their own length.
 bool LooksLikeErf(Bytes head) {
@@ -62,43 +137,59 @@ bool LooksLikeErf(Bytes head) {
   return records >= 2 || (records == 1 && at == head.size());
 }
 
-bool IsMostlyText(Bytes head) {
-  const auto control = std::count_if(head.begin(), head.end(), [](uint8_t byte) {
-    return byte < ' ' && byte != '\n' && byte != '\r' && byte != '\t' && byte != '\f' && byte != '\x1B';
+bool HasNoBinaryBytes(Bytes head) {
+  constexpr std::string_view kUsualControls = "\n\r\t\f\x1B";
+  return std::all_of(head.begin(), head.end(), [&](uint8_t byte) {
+    return byte >= ' ' || kUsualControls.find(static_cast<char>(byte)) != std::string_view::npos;
   });
-  return control == 0;
 }
 
 }  // namespace
 
 std::optional<std::string_view> NameBySignature(Bytes head) {
   for (const Signature& signature : kSignatures) {
-    if (AsText(Slice(head, signature.at)).starts_with(signature.bytes)) return signature.name;
+    if (AsText(Slice(head, signature.at)).starts_with(signature.bytes)) return signature.foreign.name;
   }
+  if (IsPowerShellUtf8(head)) return kPowerShellUtf8.name;
+  return NameLossyUtf8(head);
+}
+
+std::optional<std::string_view> NameLossyUtf8(Bytes head) {
+  // Each magic of classic pcap and gzip has a byte that is no UTF-8. So has the section length of pcapng.
+  constexpr auto kMagics = std::to_array<std::string_view>(
+      {"\uFFFD\u00F2\uFFFD", "\uFFFD\uFFFD\uFFFD\uFFFD\0\2"sv, "M<\uFFFD\uFFFD", "\uFFFD\uFFFD<M", "\x1F\uFFFD\x08"});
+  const std::string_view text = WithoutByteOrderMark(Slice(head, 0, kLossyHeadBytes));
+  if (std::any_of(kMagics.begin(), kMagics.end(), [&](std::string_view magic) { return text.starts_with(magic); })) {
+    return kReplaced.name;
+  }
+  if (text.starts_with("\n\r\r\n") && text.find(kReplacement) != std::string_view::npos) return kReplaced.name;
   return std::nullopt;
 }
 
 std::string_view NameByContent(Bytes head) {
   const std::string_view text = AsText(head);
-  const auto has = [&](std::initializer_list<std::string_view> words) {
-    return std::any_of(words.begin(), words.end(),
-                       [&](std::string_view word) { return text.find(word) != std::string_view::npos; });
-  };
-  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
-    return "UTF-16 text. If PowerShell's > wrote it, capture again with -w FILE or redirect in cmd.exe";
+  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) return kUtf16.name;
+  if (LooksLikeErf(head)) return kErf.name;
+  if (WithoutByteOrderMark(head).starts_with(kReplacement)) return kReplaced.name;
+  if (!HasNoBinaryBytes(head)) return kBinary.name;
+  const ForeignKind kind = KindOfText(WithoutByteOrderMark(head));
+  for (const Foreign& foreign : kTexts) {
+    if (foreign.kind == kind) return foreign.name;
   }
-  if (text.starts_with("\xEF\xBF\xBD") || text.starts_with("\xEF\xBB\xBF\xEF\xBF\xBD")) {
-    return "binary data that was saved as UTF-8 text, which destroys it: capture or copy it again in binary mode";
+  return kTexts.front().name;
+}
+
+ForeignKind KindOfForeign(std::string_view name) {
+  for (const Signature& signature : kSignatures) {
+    if (signature.foreign.name == name) return signature.foreign.kind;
   }
-  if (LooksLikeErf(head)) return "an Endace ERF capture, which editcap converts";
-  if (!IsMostlyText(head)) return "binary data without a known signature, in which no records were found";
-  if (has({"<html", "<HTML", "<!DOCTYPE html", "<!doctype html"})) {
-    return "an HTML page, perhaps the error or login page of a download: fetch the capture again";
+  for (const Foreign& foreign : kTexts) {
+    if (foreign.name == name) return foreign.kind;
   }
-  if (has({"listening on ", ", length ", "Flags [", "packets captured"})) {
-    return "tcpdump's text output: capture with tcpdump -w FILE. If it shows the bytes (-xx), text2pcap converts it";
+  for (const Foreign& foreign : {kErf, kUtf16, kReplaced, kPowerShellUtf8}) {
+    if (foreign.name == name) return foreign.kind;
   }
-  return "text. If it is a hex dump of packets, text2pcap converts it";
+  return kUnknown;
 }
 
 }  // namespace pcapmend
