@@ -142,7 +142,7 @@ class Checker {
   }
 
   // Whether changed bytes may come out as more or as fewer.
-  bool Reframes() const { return settings_.annotate || HasAny(report_, {kFormatConverted}); }
+  bool Reframes() const { return settings_.annotate || HasAny(report_, {kFormatConverted, kInterfacesAligned}); }
 
   // How many bytes of the output may stand for none of the input.
   uint64_t MostSupplied() const {
@@ -186,7 +186,11 @@ class Checker {
 
   void CheckPackets(const std::vector<Buffer>& packets, uint64_t listed) {
     fault_.Expect(packets.size() == listed, "sound output: it holds {} packets, not {}", {packets.size(), listed});
-    ExpectInInput(packets, "packet");
+    // A CAN id changes its byte order with the file's.
+    const bool holds_can = std::any_of(packets.begin(), packets.end(), [](const Buffer& packet) {
+      return CanIdAt(kLinkLinuxSll, packet) || CanIdAt(kLinkLinuxSll2, packet);
+    });
+    if (!holds_can || !Reframes()) ExpectInInput(packets, "packet");
   }
 
   // Unless a code says that times were rewritten, each is a copy. A Simple Packet Block has none, and is given zero.
@@ -236,6 +240,7 @@ class Checker {
     if (!Flaw(report_, false).empty() || WasCompressed(report_)) return;
     const bool asked = settings_.annotate || (settings_.to && settings_.to != report_.format) ||
                        (settings_.scrub && HasAny(report_, {kMetadataScrubbed})) ||
+                       ((settings_.scrub || settings_.to) && HasAny(report_, {kInterfacesAligned})) ||
                        (settings_.linktype && HasAny(report_, {kLinktypeOverridden})) ||
                        (stream() && HasAny(report_, {kStreamHeader}));
     fault_.Expect(asked || (AsText(outcome_.files.front()) == AsText(input_) && report_.bytes.kept == input_.size()),

@@ -115,6 +115,20 @@ constexpr Fault kFaults[] = {
        const Flavor f = c.flavor;
        return Blocks(c, f.Block(0xbad, f.U32(kNetflixEnterprise) + Zeros(4)), f.Custom(Zeros(4)));
      }},
+    {kBlockContentInvalid, "black-box-option",  // Wireshark reads these little-endian, and takes only a few types
+     [](const Capture& c) {
+       const auto event = [&](uint16_t option) {
+         const Buffer options = kPcapng.Options(kPcapng.Option(option, Text("text")));
+         return c.flavor.Block(0xbad, c.flavor.U32(kNetflixEnterprise) + kPcapng.U32(1) + options);
+       };
+       return Blocks(c, event(2), event(1));
+     }},
+    {kBlockContentInvalid, "black-box-count",
+     [](const Capture& c) {
+       const Buffer skipped = c.flavor.U32(kNetflixEnterprise) + kPcapng.U32(2);
+       return Blocks(c, c.flavor.Block(0xbad, skipped),
+                     c.flavor.Block(0xbad, skipped + kPcapng.U32(7) + kPcapng.Comment("note")));
+     }},
     {kBadByteOrderMagic, "", [](const Capture& c) -> Example { return {c.With32(8, 0x11111111)}; }},
     {kSectionLengthWrong, "",
      [](const Capture& c) -> Example {
@@ -216,6 +230,7 @@ constexpr Fault kFaults[] = {
     {kInvalidUtf8, "", [](const Capture& c) { return PacketOption(c, 1, Text("caf\xe9"), Text("caf\xc3\xa9")); }},
     {kInvalidUtf8, "surrogate",
      [](const Capture& c) { return InterfaceOption(c, 2, Text("\xed\xa0\x80"), Text("\xf0\x9f\xa6\x88")); }},
+    {kInvalidUtf8, "time-zone", [](const Capture& c) { return InterfaceOption(c, 18, {0xff}, Text("Asia/Kolkata")); }},
     {kInvalidUtf8, "name",
      [](const Capture& c) {
        return NameRecord(c, Ipv4Name(c.flavor, {0xc0, 0xaf, 0}));

@@ -45,6 +45,18 @@ constexpr Case kCases[] = {
      [](const Capture& c) {
        return Twins(Capture(c.flavor, Traffic{.linktype = 4000}), Capture(c.flavor, Traffic{.linktype = kLinkUser0}));
      }},
+    {kLinktypeUnassigned, "beside-dlt-raw", kClassic, Verdict::kValid,
+     [](const Capture& c) {
+       return Twins(Capture(c.flavor, Traffic{.linktype = 4001}), Capture(c.flavor, Traffic{.linktype = 12}));
+     }},
+    {kTimeUnitTooFine, "", kNextGeneration, Verdict::kValid,
+     [](const Capture& c) -> Example {
+       const Flavor f = c.flavor;
+       const auto with = [&](uint8_t exponent) {
+         return Beside(c, f.Description(kLinkEthernet, kUsualMaxCaplen, f.Options(f.Option(9, {exponent}))));
+       };
+       return {with(11), {}, with(10)};
+     }},
     {kSnaplenLarge, "", kAll, Verdict::kValid,
      [](const Capture& c) -> Example { return {c.With32(c.SnaplenField(), kUsualMaxCaplen + 1)}; }},
     {kSnaplenLarge, "all-ones", kAll, Verdict::kValid,

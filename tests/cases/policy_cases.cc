@@ -43,6 +43,21 @@ Example After2106(const Capture& c) {
 constexpr Case kCases[] = {
     {kMetadataScrubbed, "", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example { return {.input = Commented(c), .settings = {.scrub = true}}; }},
+    {kPacketWithheld, "", kNextGeneration, Verdict::kValid,  // the captured length takes in the comment
+     [](const Capture& c) -> Example {
+       const Buffer swallowing = c.flavor.U32(Padded(c.packets[kMiddle].caplen()) + 16);
+       return {.input = Overwrite(Commented(c), c.CaplenField(kMiddle), swallowing),
+               .packets = Without(c.packets, kMiddle),
+               .near_miss = Overwrite(Commented(c), c.SnaplenField(), c.flavor.U32(20)),
+               .also = {kCaplenOverOriginal},
+               .settings = {.scrub = true}};
+     }},
+    {kInterfacesAligned, "", kNextGeneration, Verdict::kValid,
+     [](const Capture& c) -> Example {
+       return {.input = Beside(c, c.flavor.Description(kLinkRaw)),
+               .near_miss = Beside(c, c.flavor.Description()),
+               .settings = {.to = Format::kPcapng}};
+     }},
     {kMetadataLeftBehind, "", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example { return {.input = Commented(c), .settings = {.to = Format::kPcap}}; }},
     {kFormatConverted, "", kAll, Verdict::kValid,

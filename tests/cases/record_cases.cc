@@ -153,7 +153,7 @@ constexpr Case kCases[] = {
     {kCaplenOverMaximum, "confirmed", kAll, Verdict::kDamaged, Oversize},
     {kCaplenDamaged, "", kClassic, Verdict::kDamaged,
      [](const Capture& c) -> Example { return {c.With32(c.CaplenField(kMiddle), c.packets[kMiddle].caplen() ^ 16)}; }},
-    {kOriginalLengthImplausible, "", kAll, Verdict::kDamaged,
+    {kOriginalLengthImplausible, "", kClassic, Verdict::kDamaged,
      [](const Capture& c) -> Example {
        return {c.With32(c.OriginalField(kMiddle), 0xdeadbeef), {}, c.With32(c.OriginalField(kMiddle), 65535)};
      }},
@@ -177,22 +177,33 @@ constexpr Case kCases[] = {
      }},
     {kKuznetzovDialect, "", kClassicMicro, Verdict::kValid,
      [](const Capture& c) { return LongerHeaders(c, KuznetzovHeader(c), KuznetzovFields(c.flavor)); }},
-    {kLegacyDialect, "", kClassicMicro, Verdict::kValid,  // Red Hat 6.1
+    {kLegacyDialect, "", kClassicMicro, Verdict::kDamaged,  // Red Hat 6.1
      [](const Capture& c) { return LongerHeaders(c, c.flavor.Header(), KuznetzovFields(c.flavor)); }},
-    {kLegacyDialect, "nokia", kClassicMicro, Verdict::kValid,
+    {kLegacyDialect, "nokia", kClassicMicro, Verdict::kDamaged,
      [](const Capture& c) { return LongerHeaders(c, c.flavor.Header(), Zeros(4)); }},
-    {kLegacyDialect, "suse", kClassicMicro, Verdict::kValid,
+    {kLegacyDialect, "suse", kClassicMicro, Verdict::kDamaged,
      [](const Capture& c) {
        Example example = LongerHeaders(c, KuznetzovHeader(c), KuznetzovFields(c.flavor) + Zeros(4));
        example.also = {kKuznetzovDialect};  // whose magic it shares
        return example;
      }},
-    {kLegacyDialect, "ixia", kClassicMicro, Verdict::kValid,
+    {kLegacyDialect, "ixia", kClassicMicro, Verdict::kDamaged,
      [](const Capture& c) -> Example {
        return {Insert(c.With32(0, 0x1c0001ab), c.Start(0), c.flavor.U32(c.bytes.size() - c.Start(0)))};
      }},
+    {kLegacyDialect, "aix-fddi", kClassicMicro, Verdict::kDamaged,  // three bytes pad the front of each frame
+     [](const Capture& sound) -> Example {
+       const Flavor nanos = InNanoseconds(sound).flavor;
+       const Packets packets = MakePackets({.linktype = kLinkFddi, .resolution = kNanoseconds});
+       Buffer bytes = Overwrite(Cut(WithVersion(sound, 2, 2), sound.Start(0)), kLinktypeField, nanos.U32(15));
+       for (Packet packet : packets) {
+         packet.SetData(Zeros(3) + packet.data);
+         bytes = bytes + nanos.Record(packet);
+       }
+       return {bytes, packets, {}, {kLegacyVersion}};
+     }},
     {kLegacyDialect, "aix", kClassicMicro,
-     Verdict::kValid,  // version 2.2, nanoseconds, and the SNMP number for Ethernet
+     Verdict::kDamaged,  // version 2.2, nanoseconds, and the SNMP number for Ethernet
      [](const Capture& sound) -> Example {
        const Capture c = InNanoseconds(sound);
        const Buffer header = Overwrite(Cut(WithVersion(sound, 2, 2), c.Start(0)), kLinktypeField, c.flavor.U32(6));

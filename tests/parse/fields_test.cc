@@ -66,7 +66,7 @@ TEST_P(FieldsTest, CountsEveryRepeatAndListsTheFirstFew) {
   EXPECT_EQ(outcome.output, c_.bytes);
 }
 
-TEST_P(FieldsTest, KeepsAnOversizeRecordOnRequest) {
+TEST_P(ClassicFieldsTest, KeepsAnOversizeRecordOnRequest) {
   Packets packets = MakePackets({.linktype = 220, .resolution = f_.resolution});  // USB, with 64 bytes of header
   for (Packet& packet : packets) packet.SetData(Zeros(64) + packet.data);
   packets[5].SetData(Zeros(64) + Buffer(kUsualMaxCaplen, 'x'));

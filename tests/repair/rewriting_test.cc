@@ -1,4 +1,4 @@
-// The changes that a caller asks for: --scrub, --annotate, --to, and output to a stream.
+// The changes that a caller asks for: --annotate, --to, and output to a stream.
 #include <gtest/gtest.h>
 
 #include "support/run.h"
@@ -6,74 +6,7 @@
 namespace pcapmend::test {
 namespace {
 
-constexpr std::string_view kMarker = "MRK";  // short enough for padding
 constexpr Delivery kStream = {.to_stream = true};
-
-// Options of these types and sizes, each filled with the marker.
-Buffer Marked(Flavor f, std::initializer_list<std::pair<uint16_t, size_t>> types) {
-  Buffer options;
-  for (const auto& [code, size] : types) options = options + f.Option(code, Cut(Times(size, Text(kMarker)), size));
-  return options;
-}
-
-// Those, and the options that any block can have.
-Buffer MarkedList(Flavor f, const Buffer& options = {}) {
-  return f.Options(options + Marked(f, {{1, 9}, {2988, 9}, {2989, 9}, {19372, 9}, {19373, 9}, {99, 9}, {0x8001, 9}}));
-}
-
-// Each kind of metadata, with the marker in it, around one packet in each kind of packet block.
-Buffer MarkedCapture(Flavor f, const Packet& packet) {
-  const Buffer interface = Marked(f, {{2, 9}, {3, 9}, {4, 8}, {5, 17}, {6, 6}, {7, 8}, {10, 4}, {12, 9}, {15, 9}}) +
-                           f.Option(11, Zeros(1) + Text(kMarker));
-  const Buffer name = f.Option(1, Buffer{192, 0, 2, 1} + Text(kMarker) + Zeros(1));
-  return f.Section(MarkedList(f, Marked(f, {{2, 9}, {3, 9}, {4, 9}}))) +
-         f.Description(kLinkEthernet, 0, MarkedList(f, interface)) +
-         f.Names(name + Marked(f, {{99, 9}}), MarkedList(f, Marked(f, {{2, 9}, {3, 4}, {4, 16}}))) +
-         f.Secrets("CLIENT_RANDOM MRK MRK\n", MarkedList(f)) + f.Custom(Text(kMarker)) +
-         f.Block(0x40000bad, f.U32(1) + Text(kMarker)) + f.Block(0x80000001, Text(kMarker)) +
-         f.Block(9, Text("__REALTIME_TIMESTAMP=1700000000\nMESSAGE=MRK\n")) +
-         f.Enhanced(packet, MarkedList(f, Marked(f, {{3, 9}, {4, 8}, {5, 8}, {6, 4}, {7, 9}, {8, 8}}))) +
-         f.Obsolete(packet, MarkedList(f)) + f.Simple(packet) + f.Statistics(MarkedList(f, Marked(f, {{4, 8}})));
-}
-
-TEST(ScrubTest, LeavesNoMarkerAndEveryPacket) {
-  for (const Flavor f : {kFlavors[4], kFlavors[5]}) {
-    const Buffer bytes = MarkedCapture(f, MakePackets()[0]);
-    EXPECT_EQ(Repair(bytes).output, bytes);
-    for (const Delivery delivery : {Delivery(), kStream}) {
-      const Outcome outcome = Repair(bytes, {.scrub = true}, delivery);
-      EXPECT_EQ(outcome.verdict(), Verdict::kValid) << outcome;
-      EXPECT_FALSE(Contains(outcome.output, kMarker));
-      EXPECT_EQ(outcome.packets(), Read(bytes).packets);
-      EXPECT_TRUE(outcome.Has(Code::kMetadataScrubbed));
-      EXPECT_FALSE(Repair(outcome.output, {.scrub = true}).Has(Code::kMetadataScrubbed));
-    }
-  }
-}
-
-TEST(ScrubTest, LeavesNoMarkerFromPaddingOrSlack) {
-  const Flavor f = kPcapng;
-  Packet packet = MakePackets()[0];
-  packet.SetData(Frame(Text("odd")));
-  const auto in_padding = [](const Buffer& block) { return Overwrite(block, block.size() - 7, Text(kMarker)); };
-  const Buffer resolution = Overwrite(f.Option(9, {6}), 5, Text(kMarker));
-  const Buffer bytes = f.Section() + f.Description(kLinkEthernet, 0, f.Options(resolution) + Text(kMarker)) +
-                       in_padding(f.Enhanced(packet)) + in_padding(f.Obsolete(packet)) + in_padding(f.Simple(packet)) +
-                       f.Block(3, f.U32(packet.original) + packet.data + Zeros(3) + Text(kMarker));
-  const Outcome outcome = Repair(bytes, {.scrub = true});
-  EXPECT_FALSE(Contains(outcome.output, kMarker)) << outcome;
-  EXPECT_EQ(outcome.packets(), Read(bytes).packets);
-}
-
-TEST(ScrubTest, KeepsWhatReadingThePacketsNeeds) {
-  const Flavor f = kPcapng;
-  const Buffer needed = f.Option(9, {9}) + f.Option(13, {4}) + f.Option(14, f.U64(1'000'000));
-  const auto with = [&](const Buffer& extra) {
-    return f.Section() + f.Description(kLinkEthernet, 0, f.Options(extra + needed)) +
-           f.Enhanced(MakePackets()[0], f.Options(f.Option(2, f.U32(4 << 5)) + extra));  // its FCS length
-  };
-  EXPECT_EQ(Repair(with(f.Option(1, Text("comment"))), {.scrub = true}).output, with({}));
-}
 
 TEST(AnnotateTest, CommentsOnChangedPartialAndAfterGapPacketsOnly) {
   for (const Flavor f : kFlavors) {
@@ -174,7 +107,8 @@ TEST(DialectTest, WhatEditcapWritesComesBackWithTheOriginalsPackets) {
   const Capture c(kPcap, Traffic{.count = 30});
   for (const std::string dialect : {"modpcap", "nokiapcap", "rh6_1pcap", "suse6_3pcap"}) {
     const Outcome outcome = Repair(Editcap(c.bytes, "-F " + dialect));
-    EXPECT_EQ(outcome.verdict(), Verdict::kValid) << dialect;
+    // Of these, libpcap reads only the first.
+    EXPECT_EQ(outcome.verdict(), dialect == "modpcap" ? Verdict::kValid : Verdict::kDamaged) << dialect;
     EXPECT_TRUE(outcome.Has(dialect == "modpcap" ? Code::kKuznetzovDialect : Code::kLegacyDialect)) << dialect;
     EXPECT_EQ(ReadWithLibpcap(outcome.output), c.packets) << dialect;
   }

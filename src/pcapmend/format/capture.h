@@ -35,6 +35,9 @@ inline constexpr uint8_t kNanoseconds = 9;
 // Nothing where 64 bits cannot hold one second.
 std::optional<uint64_t> TicksPerSecond(uint8_t resolution);
 
+// With more, a fraction of a second in ticks times 10^9 overflows 64 bits, as it does in Wireshark 4.0.
+inline constexpr uint64_t kMostPlainTicksPerSecond = UINT64_MAX / kNanosPerSecond;
+
 // Where packets come from: a classic file header or an Interface Description Block.
 struct Interface {
   ByteOrder order = ByteOrder::kLittle;
@@ -46,7 +49,17 @@ struct Interface {
 
   Time TimeOf(uint64_t ticks) const;
 
+  // The snaplen that libpcap enforces, and compares between interfaces. Never 0.
+  uint32_t LibpcapSnaplen() const;
+
   friend bool operator==(const Interface&, const Interface&) = default;
 };
+
+// libpcap refuses a larger pcapng block, except under D-Bus.
+inline constexpr uint32_t kLibpcapBlockBytes = 16 * kMiB;
+
+// The largest packet and the largest pcapng block that both libpcap and Wireshark read.
+uint32_t LargestReadableCaplen(Format format, uint16_t linktype);
+uint64_t LargestReadableBlock(uint16_t linktype);
 
 }  // namespace pcapmend

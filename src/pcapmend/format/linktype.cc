@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <memory>
 
 namespace pcapmend {
 namespace {
@@ -71,9 +72,10 @@ constexpr uint16_t kLinkUsbPcap = 249;
 constexpr uint16_t kLinkEbhscr = 279;
 
 std::string_view RegisteredName(uint16_t linktype) {
-  const auto* found = std::find_if(kRegistry.begin(), kRegistry.end(),
-                                   [&](const NamedLinktype& entry) { return entry.number == linktype; });
-  return found == kRegistry.end() ? std::string_view() : found->name;
+  for (const NamedLinktype& entry : kRegistry) {
+    if (entry.number == linktype) return entry.name;
+  }
+  return {};
 }
 
 std::optional<uint16_t> NumberOf(std::span<const NamedLinktype> table, std::string_view name) {
@@ -134,7 +136,11 @@ uint32_t PseudoHeaderBytes(uint16_t linktype, Bytes packet) {
 
 }  // namespace
 
-bool IsAssignedLinktype(uint16_t linktype) { return !RegisteredName(linktype).empty(); }
+bool IsAssignedLinktype(uint16_t linktype) {
+  // The registry reserves 12 because many writers store their system's DLT_RAW. Both readers take it for raw IP.
+  constexpr uint16_t kDltRaw = 12;
+  return linktype == kDltRaw || !RegisteredName(linktype).empty();
+}
 
 std::string LinktypeName(uint16_t linktype) {
   const std::string_view name = RegisteredName(linktype);
@@ -143,8 +149,8 @@ std::string LinktypeName(uint16_t linktype) {
 
 std::optional<uint16_t> ParseLinktype(std::string_view text) {
   uint16_t number = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-  if (error == std::errc() && end == text.end()) return number;
+  const auto [end, error] = std::from_chars(text.data(), std::to_address(text.end()), number);
+  if (error == std::errc() && end == std::to_address(text.end())) return number;
   std::string name(text);
   for (char& letter : name) {
     if (letter >= 'a' && letter <= 'z') letter = static_cast<char>(letter - 'a' + 'A');
@@ -179,6 +185,26 @@ uint32_t MaxOversizeCaplen(uint16_t linktype) { return WiresharkReadsOversize(li
 bool FollowsFileByteOrder(uint16_t linktype) {
   constexpr std::array<uint16_t, 5> kNative = {117, 189, 220, 239, 253};  // PFLOG, Linux's USB, NFLOG and NETLINK
   return std::find(kNative.begin(), kNative.end(), linktype) != kNative.end();
+}
+
+std::optional<size_t> CanIdAt(uint16_t linktype, Bytes packet) {
+  constexpr uint16_t kCan = 0x000C;
+  constexpr uint16_t kCanFd = 0x000D;
+  const ByteReader header(packet, ByteOrder::kBig);
+  const auto after = [&](size_t protocol_at, size_t header_bytes) -> std::optional<size_t> {
+    const uint16_t protocol = header.U16(protocol_at);
+    if (protocol != kCan && protocol != kCanFd) return std::nullopt;
+    if (!header.Has(header_bytes, 4)) return std::nullopt;
+    return header_bytes;
+  };
+  if (linktype == kLinkLinuxSll) return after(14, 16);
+  if (linktype == kLinkLinuxSll2) return after(0, 20);
+  return std::nullopt;
+}
+
+bool LibpcapTakesOneInterface(uint16_t linktype) {
+  constexpr std::array<uint16_t, 5> kRenumbered = {100, kLinkRaw, 102, 103, 106};
+  return std::find(kRenumbered.begin(), kRenumbered.end(), linktype) != kRenumbered.end();
 }
 
 bool HasPseudoHeader(uint16_t linktype) { return PseudoHeaderBytes(linktype, {}) != 0; }

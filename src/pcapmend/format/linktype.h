@@ -12,6 +12,7 @@ namespace pcapmend {
 
 inline constexpr uint16_t kLinkNull = 0;
 inline constexpr uint16_t kLinkEthernet = 1;
+inline constexpr uint16_t kLinkFddi = 10;
 inline constexpr uint16_t kLinkRaw = 101;
 inline constexpr uint16_t kLinkIeee80211 = 105;
 inline constexpr uint16_t kLinkLinuxSll = 113;
@@ -29,7 +30,7 @@ std::string LinktypeName(uint16_t linktype);
 // Takes a number or a name in any case, with or without LINKTYPE_ or DLT_.
 std::optional<uint16_t> ParseLinktype(std::string_view text);
 
-// The largest record that libpcap reads.
+// The largest record that libpcap reads in classic pcap.
 uint32_t MaxCaplen(uint16_t linktype);
 
 // Whether Wireshark reads records of 128 MiB.
@@ -40,6 +41,12 @@ uint32_t MaxOversizeCaplen(uint16_t linktype);
 
 // Whether packets hold numbers in the byte order of their file, so that they cannot move to one of another order.
 bool FollowsFileByteOrder(uint16_t linktype);
+
+// Where a Linux cooked packet holds a CAN id: 32 bits that follow the byte order of the file, unlike all the rest.
+std::optional<size_t> CanIdAt(uint16_t linktype, Bytes packet);
+
+// libpcap 1.10 compares a second interface's link type with its own number for the first, so these never match.
+bool LibpcapTakesOneInterface(uint16_t linktype);
 
 // Whether Wireshark takes a pseudo-header from the front of each packet, and stops at a packet without one.
 bool HasPseudoHeader(uint16_t linktype);

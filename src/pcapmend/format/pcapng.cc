@@ -25,9 +25,10 @@ constexpr auto kBlocks = std::to_array<BlockInfo>({
 }  // namespace
 
 const BlockInfo* FindBlock(uint32_t type) {
-  const auto* found =
-      std::find_if(kBlocks.begin(), kBlocks.end(), [&](const BlockInfo& info) { return info.type == type; });
-  return found == kBlocks.end() ? nullptr : found;
+  for (const BlockInfo& info : kBlocks) {
+    if (info.type == type) return &info;
+  }
+  return nullptr;
 }
 
 std::optional<ByteOrder> StatedOrder(Bytes block) {
@@ -44,9 +45,19 @@ bool StartsSection(Bytes bytes) {
 PacketFields ReadPacketFields(const ByteReader& block) {
   const uint32_t type = block.U32(0);
   if (type == kSimplePacket) return {0, 0, 0, block.U32(kBodyAt), block.U32(kBodyAt), kSimplePacketDataAt};
-  const bool obsolete = type == kObsoletePacket;
-  return {obsolete ? block.U16(kBodyAt) : block.U32(kBodyAt), obsolete ? block.U16(kBodyAt + 2) : uint16_t{0},
-          uint64_t{block.U32(12)} << 32 | block.U32(16), block.U32(kCaplenAt), block.U32(kCaplenAt + 4)};
+  PacketFields fields{block.U32(kBodyAt), 0, uint64_t{block.U32(12)} << 32 | block.U32(16), block.U32(kCaplenAt),
+                      block.U32(kCaplenAt + 4)};
+  if (type == kObsoletePacket) {
+    fields.interface = block.U16(kBodyAt);
+    fields.drops = block.U16(kBodyAt + 2);
+  }
+  return fields;
+}
+
+uint32_t SimplePacketCaplen(uint32_t original, uint32_t snaplen, uint64_t room_bytes) {
+  if (snaplen == 0 || original <= snaplen) return original;
+  const bool outgrown = Padded(original) == room_bytes && Padded(snaplen) < room_bytes;
+  return outgrown ? original : snaplen;
 }
 
 }  // namespace pcapmend::pcapng

@@ -43,9 +43,6 @@ inline constexpr uint16_t kIfTsresol = 9;
 inline constexpr uint16_t kIfFcslen = 13;
 inline constexpr uint16_t kIfTsoffset = 14;
 
-// Wireshark reads into the custom data of this enterprise, Netflix, and stops where it does not follow.
-inline constexpr uint32_t kBlackBoxLogEnterprise = 10949;
-
 struct BlockInfo {
   uint32_t type;
   std::string_view name;
@@ -80,5 +77,9 @@ struct PacketFields {
 };
 
 PacketFields ReadPacketFields(const ByteReader& block);
+
+// Draft, "Simple Packet Block": the data is as long as the original packet or the stated snaplen, whichever is less.
+// A block whose `room_bytes` fit only the whole packet was written without regard to the snaplen.
+uint32_t SimplePacketCaplen(uint32_t original, uint32_t snaplen, uint64_t room_bytes);
 
 }  // namespace pcapmend::pcapng

@@ -41,8 +41,8 @@ inline Interface StandInInterface(const Settings& settings) {
 }
 
 // Longer packets are clipped to this.
-inline uint32_t LargestKeptCaplen(const Settings& settings, uint16_t linktype) {
-  return settings.keep_oversize ? MaxOversizeCaplen(linktype) : MaxCaplen(linktype);
+inline uint32_t LargestKeptCaplen(const Settings& settings, Format format, uint16_t linktype) {
+  return settings.keep_oversize ? MaxOversizeCaplen(linktype) : LargestReadableCaplen(format, linktype);
 }
 
 }  // namespace pcapmend

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "pcapmend/parse/hidden_metadata.h"
+
 namespace pcapmend {
 namespace {
 
@@ -23,6 +25,11 @@ const Era& EraOf(Time time) {
   return *std::find_if(kEras.begin(), kEras.end(), [&](const Era& era) { return time < era.end; });
 }
 
+bool IsAllowed(uint16_t linktype, const Settings& settings) {
+  const std::vector<uint16_t>& allowed = settings.allowed_linktypes;
+  return allowed.empty() || std::find(allowed.begin(), allowed.end(), linktype) != allowed.end();
+}
+
 }  // namespace
 
 uint16_t CommonChecks::ChooseLinktype(uint16_t stated, Region field) {
@@ -35,24 +42,25 @@ uint16_t CommonChecks::ChooseLinktype(uint16_t stated, Region field) {
 Link CommonChecks::Declare(const InterfaceRecord& record) {
   const Interface& interface = record.interface;
   const Region place = Kept(record.origin.offset, record.origin.framing_bytes);
-  const uint32_t max_caplen = MaxCaplen(interface.linktype);
-  const auto& allowed = settings.allowed_linktypes;
-  if (!allowed.empty() && std::find(allowed.begin(), allowed.end(), interface.linktype) == allowed.end()) {
+  if (!IsAllowed(interface.linktype, settings)) {
     log.Refuse(Code::kLinktypeNotAllowed, place.offset, "link type {} is not in --allow-linktype",
                {LinktypeName(interface.linktype)});
   }
   if (!IsAssignedLinktype(interface.linktype)) {
     log.Add(Code::kLinktypeUnassigned, place, "link type {}", {interface.linktype});
   }
-  if (interface.snaplen > max_caplen) {
+  if (interface.snaplen > MaxCaplen(interface.linktype)) {
     log.Add(Code::kSnaplenLarge, place, "snaplen {}, where libpcap captures at most {}",
-            {interface.snaplen, max_caplen});
+            {interface.snaplen, MaxCaplen(interface.linktype)});
+  }
+  if (const uint64_t ticks = TicksPerSecond(interface.resolution).value_or(0); ticks > kMostPlainTicksPerSecond) {
+    log.Add(Code::kTimeUnitTooFine, place, "{} ticks in a second", {ticks});
   }
   if (!log.refused()) {
     log.AddInterface(interface);
     sink.OnInterface(record);
   }
-  return {interface, max_caplen, interface.snaplen == 0 ? max_caplen : interface.snaplen,
+  return {interface, LargestReadableCaplen(record.origin.format, interface.linktype), interface.LibpcapSnaplen(),
           HasPseudoHeader(interface.linktype)};
 }
 
@@ -66,15 +74,16 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   Admission admission;
   if (const std::optional<Guess> guess = guesses_.FirstIn(place.offset, place.offset + size))
     packet.partial = guess->cause;
+  const bool withheld = settings.scrub && MayHoldMetadata(packet, link.interface.linktype);
   if (packet.partial) {
-    ++log.report().partial_packets;
-    log.Add(Code::kPartialPacket, place,
-            packet.data.size() < packet.original ? "{} bytes of a packet of {}, {}"
-                                                 : "{} bytes of a packet of {}, of which some may be false, {}",
-            {packet.data.size(), packet.original, std::string_view(settings.drop_partial ? "left out" : "kept")});
+    ReportPartial(packet, place, withheld || settings.drop_partial);
     if (settings.drop_partial) admission.dropped = packet.partial;
   }
   if (!admission.dropped) CheckLengths(packet, place, link, admission);
+  if (withheld && !admission.dropped) {
+    log.Add(Code::kPacketWithheld, place, "{} bytes of a packet of {}", {packet.data.size(), packet.original});
+    admission.dropped = Code::kPacketWithheld;
+  }
   if (admission.dropped) {
     log.Account(*admission.dropped, Dropped(place.offset, size));
     NoteGap(*admission.dropped);
@@ -88,31 +97,66 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   return admission;
 }
 
+void CommonChecks::ReportPartial(const Packet& packet, Region place, bool left_out) {
+  ++log.report().partial_packets;
+  std::string_view detail = "{} bytes of a packet of {}, of which some may be false, {}";
+  if (packet.data.size() < packet.original) detail = "{} bytes of a packet of {}, {}";
+  log.Add(Code::kPartialPacket, place, detail,
+          {packet.data.size(), packet.original, std::string_view(left_out ? "left out" : "kept")});
+}
+
+// Drafts, "Packet Record" and "Enhanced Packet Block": the captured length is the original length or the snaplen,
+// whichever is less.
 void CommonChecks::CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission) {
   const auto stored = static_cast<uint32_t>(packet.data.size());
-  if (stored > link.max_caplen) {
-    const bool unreadable = settings.keep_oversize && !WiresharkReadsOversize(link.interface.linktype);
-    log.Add(Code::kCaplenOverMaximum, place, "captured length {}, expected at most {}{}",
-            {stored, link.max_caplen,
-             std::string_view(unreadable ? "; kept, though under this link type Wireshark stops at it too" : "")});
-    packet.data = Slice(packet.data, 0, LargestKeptCaplen(settings, link.interface.linktype));
-    admission.caplen_cause = Code::kCaplenOverMaximum;
-  }
+  if (stored > link.max_caplen) ClipOversize(packet, place, link, admission);
+  if (link.has_pseudo_header) CheckPseudoHeader(packet, place, link, admission);
+  if (admission.dropped) return;
+  CheckOriginalLength(packet, place, admission);
+  if (admission.dropped) return;
   const auto caplen = static_cast<uint32_t>(packet.data.size());
-  if (link.has_pseudo_header && !HoldsPseudoHeader(link.interface.linktype, packet.data)) {
-    // Where damage cut the packet, that is the error to report.
-    admission.dropped = packet.partial.value_or(Code::kPseudoHeaderCut);
-    if (!packet.partial) {
-      log.Add(Code::kPseudoHeaderCut, place, "{} bytes under link type {}",
-              {caplen, LinktypeName(link.interface.linktype)});
-    }
-    return;
+  packet.over_snaplen = caplen > link.snaplen;
+  if (packet.over_snaplen) {
+    log.Add(Code::kCaplenOverSnaplen, place, "captured length {}, snaplen {}", {caplen, link.snaplen});
   }
-  if (packet.original > std::max(kLargestOriginal, caplen)) {
+  if (caplen == 0) {
+    log.Add(Code::kEmptyRecord, place, "original length {}", {packet.original});
+  } else if (!packet.partial && stored < std::min({packet.original, link.snaplen, link.max_caplen})) {
+    log.Add(Code::kSlicedBelowSnaplen, place, "{} of {} bytes, snaplen {}", {caplen, packet.original, link.snaplen});
+    habits.slice_caplen = caplen;
+  }
+}
+
+void CommonChecks::ClipOversize(Packet& packet, Region place, const Link& link, Admission& admission) {
+  const uint16_t linktype = link.interface.linktype;
+  std::string_view remark;
+  if (settings.keep_oversize && !WiresharkReadsOversize(linktype)) {
+    remark = "; kept, though under this link type Wireshark stops at it too";
+  }
+  log.Add(Code::kCaplenOverMaximum, place, "captured length {}, expected at most {}{}",
+          {packet.data.size(), link.max_caplen, remark});
+  packet.data = Slice(packet.data, 0, LargestKeptCaplen(settings, packet.origin.format, linktype));
+  admission.caplen_cause = Code::kCaplenOverMaximum;
+}
+
+void CommonChecks::CheckPseudoHeader(const Packet& packet, Region place, const Link& link, Admission& admission) {
+  if (HoldsPseudoHeader(link.interface.linktype, packet.data)) return;
+  // Where damage cut the packet, that is the error to report.
+  admission.dropped = packet.partial.value_or(Code::kPseudoHeaderCut);
+  if (packet.partial) return;
+  log.Add(Code::kPseudoHeaderCut, place, "{} bytes under link type {}",
+          {packet.data.size(), LinktypeName(link.interface.linktype)});
+}
+
+void CommonChecks::CheckOriginalLength(Packet& packet, Region place, Admission& admission) {
+  const auto caplen = static_cast<uint32_t>(packet.data.size());
+  const bool classic = packet.origin.format == Format::kPcap;
+  if (classic && packet.original > std::max(kLargestOriginal, caplen)) {
     log.Add(Code::kOriginalLengthImplausible, place, "original length {} for {} captured bytes",
             {packet.original, caplen});
+    admission.original_cause = Code::kOriginalLengthImplausible;
     // Of an empty record nothing else is left.
-    (caplen == 0 ? admission.dropped : admission.original_cause) = Code::kOriginalLengthImplausible;
+    if (caplen == 0) admission.dropped = Code::kOriginalLengthImplausible;
     packet.original = caplen;
   } else if (packet.original < caplen) {
     if (!packet.partial) {
@@ -121,15 +165,6 @@ void CommonChecks::CheckLengths(Packet& packet, Region place, const Link& link, 
     }
     admission.original_cause = packet.partial.value_or(Code::kCaplenOverOriginal);
     packet.original = caplen;
-  }
-  if (caplen > link.snaplen) {
-    log.Add(Code::kCaplenOverSnaplen, place, "captured length {}, snaplen {}", {caplen, link.snaplen});
-  }
-  if (caplen == 0 && !admission.dropped) {
-    log.Add(Code::kEmptyRecord, place, "original length {}", {packet.original});
-  } else if (stored < packet.original && stored < std::min(link.snaplen, link.max_caplen) && !packet.partial) {
-    log.Add(Code::kSlicedBelowSnaplen, place, "{} of {} bytes, snaplen {}", {caplen, packet.original, link.snaplen});
-    habits.slice_caplen = caplen;
   }
 }
 
@@ -167,6 +202,7 @@ void CommonChecks::Deliver(Packet& packet, uint64_t size, const Link& link) {
   if (!log.refused() && sink.OnPacket(packet)) {
     Report& report = log.report();
     ++frames_;
+    ++packets_;
     ++report.packets;
     if (const std::optional<Time> time = packet.time) {
       report.earliest = std::min(report.earliest.value_or(*time), *time);
@@ -216,6 +252,7 @@ Time CommonChecks::RunDeadline() const {
 void CommonChecks::DeliverRun(const PacketRun& run, Time last_time) {
   Report& report = log.report();
   frames_ += run.packets;
+  packets_ += run.packets;
   report.packets += run.packets;
   report.latest = std::max(report.latest.value_or(last_time), last_time);
   habits.previous_time = last_time;

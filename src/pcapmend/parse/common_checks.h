@@ -15,7 +15,7 @@
 
 namespace pcapmend {
 
-// Wireshark takes a larger original length for the sign of another dialect.
+// In classic pcap, Wireshark takes a larger original length for the sign of another dialect.
 inline constexpr uint32_t kLargestOriginal = 64 * kMiB;
 
 // Why a parser stopped.
@@ -87,7 +87,7 @@ class CommonChecks {
 
   void Finish();
 
-  uint64_t packets() const { return log.report().packets; }
+  uint64_t packets() const { return packets_; }
 
   const Settings& settings;
   Window& window;
@@ -96,13 +96,18 @@ class CommonChecks {
   Habits habits;
 
  private:
+  void ReportPartial(const Packet& packet, Region place, bool left_out);
   void CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission);
+  void ClipOversize(Packet& packet, Region place, const Link& link, Admission& admission);
+  void CheckPseudoHeader(const Packet& packet, Region place, const Link& link, Admission& admission);
+  void CheckOriginalLength(Packet& packet, Region place, Admission& admission);
   void CheckTime(Time time, Region place);
   void Learn(const Packet& packet, uint16_t linktype);
   void CheckLinktype();
 
   const Guesses& guesses_;
-  uint64_t frames_ = 0;
+  uint64_t packets_ = 0;  // in the output
+  uint64_t frames_ = 0;   // those, and the other blocks that Wireshark numbers
   uint64_t accounted_before_packet_ = 0;
   std::optional<Code> gap_;
 

@@ -10,11 +10,17 @@ namespace {
 // AIX writes version 2.2, nanoseconds, and an SNMP interface type where the link type belongs.
 std::optional<uint16_t> AixLinktype(uint32_t link) {
   constexpr std::array<std::pair<uint32_t, uint16_t>, 4> kTypes = {
-      {{6, kLinkEthernet}, {9, 6}, {15, 10}, {24, kLinkNull}}};
+      {{6, kLinkEthernet}, {9, 6}, {15, kLinkFddi}, {24, kLinkNull}}};
   for (const auto& [interface_type, linktype] : kTypes) {
     if (link == interface_type) return linktype;
   }
   return std::nullopt;
+}
+
+bool IsLegacyVersion(uint16_t major, uint16_t minor) {
+  constexpr uint16_t kDgUxMajor = 543;
+  if (major == kDgUxMajor) return minor == 0;
+  return major == 2 && minor < 4;
 }
 
 }  // namespace
@@ -24,6 +30,17 @@ Region PcapParser::HeaderField(size_t at, size_t size) const {
   return role_ == Role::kJoined ? Kept(header_offset_ + at, size) : Changed(header_offset_ + at, size);
 }
 
+// AIX puts three bytes before each FDDI frame, and counts them in both lengths. Returns how many were skipped.
+size_t PcapParser::SkipAixPadding(Packet& packet) const {
+  constexpr uint32_t kPaddingBytes = 3;
+  if (layout_.dialect != pcap::Dialect::kAix || link_.interface.linktype != kLinkFddi) return 0;
+  const size_t padding = std::min<size_t>(kPaddingBytes, packet.data.size());
+  packet.data = Slice(packet.data, padding);
+  packet.original -= std::min(kPaddingBytes, packet.original);
+  return padding;
+}
+
+// Draft, "File Header".
 void PcapParser::ReadFileHeader() {
   Log& log = checks_.log;
   header_offset_ = checks_.window.position();
@@ -47,7 +64,8 @@ void PcapParser::ReadFileHeader() {
   } else if (role_ == Role::kFirst) {
     record.snaplen_offset = header_offset_ + pcap::kSnaplenAt;
   }
-  record.pending_bytes = (magic_accounted_ ? 0U : 4U) + (record.snaplen_offset ? 4U : 0U);
+  if (!magic_accounted_) record.pending_bytes += 4;
+  if (record.snaplen_offset) record.pending_bytes += 4;
   record.origin.framing_bytes = log.Unaccounted(Kept(header_offset_, size), accounted_before, record.pending_bytes);
   link_ = checks_.Declare(record);
   checks_.window.AdvanceTo(header_offset_ + size);
@@ -60,7 +78,8 @@ void PcapParser::CheckMagic(const ByteReader& header) {
   // A dialect's magic is as wrong as any other before the header and the records of the standard.
   const std::optional<pcap::Layout> stated = pcap::LayoutOfMagic(header.bytes());
   const bool known = stated && (stated->dialect == kStandard || stated->dialect == layout_.dialect);
-  magic_accounted_ = role_ == Role::kJoined || !known || layout_.dialect != kStandard;
+  const bool stays = known && layout_.dialect == kStandard;
+  magic_accounted_ = role_ == Role::kJoined || !stays;
   if (!known) {
     log.Add(Code::kBadMagic, field, "magic {}, expected {}",
             {Hex{header.U32(0)}, Hex{layout_.nanos ? pcap::kNanosMagic : pcap::kMicrosMagic}});
@@ -76,11 +95,10 @@ void PcapParser::CheckMagic(const ByteReader& header) {
 }
 
 void PcapParser::CheckVersion(const ByteReader& header) {
-  constexpr uint16_t kDgUxMajor = 543;
   const uint16_t major = header.U16(pcap::kVersionAt);
   const uint16_t minor = header.U16(pcap::kVersionAt + 2);
   if (major == 2 && minor == 4) return;
-  const bool legacy = (major == 2 && minor < 4) || (major == kDgUxMajor && minor == 0);
+  const bool legacy = IsLegacyVersion(major, minor);
   checks_.log.Add(legacy ? Code::kLegacyVersion : Code::kUnsupportedVersion, HeaderField(pcap::kVersionAt, 4),
                   "version {}.{}, expected 2.4", {major, minor});
   if (!legacy) return;
@@ -103,12 +121,13 @@ void PcapParser::CheckReservedFields(const ByteReader& header) {
   }
 }
 
+// Draft, "File Header": the link type shares 32 bits with the FCS length, its P bit and reserved bits.
 void PcapParser::ReadLinkField(const ByteReader& header, Interface& interface) {
   Log& log = checks_.log;
   const uint32_t link = header.U32(pcap::kLinkAt);
-  const bool little = layout_.order == ByteOrder::kLittle;
-  Region type_half = HeaderField(pcap::kLinkAt + (little ? 0 : 2), 2);
-  Region flag_half = HeaderField(pcap::kLinkAt + (little ? 2 : 0), 2);
+  Region type_half = HeaderField(pcap::kLinkAt, 2);
+  Region flag_half = HeaderField(pcap::kLinkAt + 2, 2);
+  if (layout_.order == ByteOrder::kBig) std::swap(type_half, flag_half);
   if (const uint32_t reserved = link & pcap::kReservedLinkBits; reserved != 0) {
     log.Add(Code::kReservedBitsNonzero, flag_half, "bits {} of the link type field", {Hex{reserved}});
     flag_half.fate = Region::Fate::kKept;

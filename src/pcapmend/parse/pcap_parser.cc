@@ -215,6 +215,7 @@ void PcapParser::Take(const Mend& mend) {
   packet.ticks = static_cast<uint64_t>(time.seconds) * per_second + (layout_.nanos ? time.nanos : time.nanos / 1000);
   packet.original = header.original;
   packet.data = Slice(bytes, layout_.header_bytes());
+  const size_t padding = SkipAixPadding(packet);
   if (mend.partial) packet.partial = mend.cause;
   checks_.BeginPacket();
   const Admission admission = checks_.Admit(packet, mend.size, link_);
@@ -226,7 +227,8 @@ void PcapParser::Take(const Mend& mend) {
     if (packet.changed || layout_.dialect != pcap::Dialect::kStandard || layout_.either_length_first) {
       AccountFields(header, packet, caplen_cause, admission.original_cause);
     }
-    const uint64_t kept = layout_.header_bytes() + packet.data.size();
+    checks_.log.Account(Code::kLegacyDialect, Dropped(start + layout_.header_bytes(), padding));
+    const uint64_t kept = layout_.header_bytes() + padding + packet.data.size();
     checks_.log.Account(Code::kCaplenOverMaximum, Dropped(start + kept, mend.size - kept));
     checks_.Deliver(packet, mend.size, link_);
   }

@@ -63,6 +63,7 @@ class PcapParser {
   void CheckVersion(const ByteReader& header);
   void CheckReservedFields(const ByteReader& header);
   void ReadLinkField(const ByteReader& header, Interface& interface);
+  size_t SkipAixPadding(Packet& packet) const;
   Region HeaderField(size_t at, size_t size) const;
 
   void TakeRun();

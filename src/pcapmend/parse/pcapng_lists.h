@@ -7,6 +7,7 @@
 
 #include "pcapmend/base/bytes.h"
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/pcapng_options.h"
 #include "pcapmend/format/settings.h"
 
 namespace pcapmend {
@@ -14,21 +15,30 @@ namespace pcapmend {
 // The code under which the settings remove metadata, if they do.
 std::optional<Code> MetadataRemoval(const Settings& settings);
 
+// Whether an option stays where metadata is removed under that code.
+bool OutlivesRemoval(const pcapng::OptionInfo& info, Code removal);
+
 class ListChecker {
  public:
   ListChecker(const Settings& settings, Log& log) : removal_(MetadataRemoval(settings)), log_(log) {}
 
-  // Reports and accounts for the faults of `lists`, which stand at `offset` in a block of `block_type`. Returns the
-  // mended lists, which live until the next call.
-  Bytes Check(uint32_t block_type, const ByteReader& lists, uint64_t offset);
+  // Reports and accounts for the faults of `lists`, which are at `offset` in a block of `block_type`. Returns the
+  // mended lists, which live until the next call. The bytes of a block that is `dropped` are accounted already.
+  Bytes Check(uint32_t block_type, const ByteReader& lists, uint64_t offset, bool dropped);
 
   // Why the last lists were changed, if they were.
   std::optional<Code> cause() const { return cause_; }
 
-  struct Rule;
-
  private:
-  enum class List : uint8_t { kNames, kOptions };
+  // How the two kinds of list differ.
+  struct List {
+    bool holds_names;
+    std::string_view end_marker;
+    Code overrun;
+    Code bad_end_marker;
+  };
+  static constexpr List kNames = {true, "nrb_record_end", Code::kNameRecordInvalid, Code::kNameRecordInvalid};
+  static constexpr List kOptions = {false, "opt_endofopt", Code::kOptionOverrunsBlock, Code::kOptionLengthInvalid};
 
   // One name record or option.
   struct Item {
@@ -38,13 +48,14 @@ class ListChecker {
     ByteReader value;
   };
 
-  size_t CheckList(List list, size_t at);
-  size_t SkipOverrun(List list, size_t at, bool any_kept);
-  size_t NextSoundOption(size_t broken) const;
-  size_t CheckEndMarker(List list, size_t at, bool any_kept);
+  size_t CheckList(const List& list, size_t at);
+  size_t SkipOverrun(const List& list, size_t at);
+  size_t NextValidOption(size_t broken) const;
+  size_t CheckEndMarker(const List& list, size_t at);
   bool CheckName(const Item& item);
   bool CheckOption(const Item& item);
-  std::optional<Code> FaultOf(const Item& item, const Rule& rule) const;
+  std::optional<Code> FaultOf(const Item& item, const pcapng::OptionInfo& info) const;
+  bool ContradictsSpeed(uint16_t type) const;
   void CheckText(const Item& item, size_t from);
   void CheckFlags(const Item& item);
   void CheckPadding(const Item& item);
@@ -52,6 +63,7 @@ class ListChecker {
   // Edits come in the order of their offsets. Each accounts for the bytes that it replaces.
   void Replace(Code code, size_t at, size_t size, Bytes replacement);
   void Drop(Code code, size_t at, size_t size) { Replace(code, at, size, {}); }
+  void Remove(Code code, const Item& item, std::string_view name);
   void Report(Code code, const Item& item, std::string_view detail, Arguments arguments = {});
 
   std::optional<Code> removal_;
@@ -59,7 +71,9 @@ class ListChecker {
   uint32_t block_type_ = 0;
   ByteReader lists_;
   uint64_t offset_ = 0;
-  std::bitset<32> seen_;
+  bool dropped_ = false;
+  std::bitset<32> seen_;  // by type, of the options that may appear only once
+  bool needs_end_marker_ = false;
   std::optional<Code> cause_;
   Buffer mended_;
   size_t copied_ = 0;

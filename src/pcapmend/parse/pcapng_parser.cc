@@ -168,6 +168,7 @@ void PcapngParser::SupplyInterface(uint32_t id, const Interface& inferred) {
   const uint64_t offset = checks_.window.position();
   checks_.log.Add(Code::kInterfaceMissing, Kept(offset + pcapng::kBodyAt, 4),
                   "interface {}, supplied with link type {}", {id, LinktypeName(inferred.linktype)});
+  renumbering_cause_ = Code::kInterfaceMissing;
   if (HasRoomForInterface(offset)) interfaces_.Supply(id, Declare({{Format::kPcapng, offset}, inferred}));
 }
 

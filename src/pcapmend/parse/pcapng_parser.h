@@ -4,7 +4,8 @@
 //
 // A block is held back until its trailing length and the start of the next block confirm it. Where that fails, or a
 // packet names an unknown interface, Advance stops in doubt, and recovery settles the block through Supply and Take or
-// moves the window past it. pcapng_parser.cc has the framing, and pcapng_blocks.cc the content of each type of block.
+// moves the window past it. pcapng_parser.cc has the framing, and
+// pcapng_packets.cc and pcapng_blocks.cc the content of each type of block.
 #pragma once
 
 #include <cstdint>
@@ -61,6 +62,7 @@ class PcapngParser {
     ByteReader block;  // up to its trailing length
     uint64_t accounted_before;
     std::optional<Code> cause;  // of a change to its size
+    bool dropped = false;       // and accounted for, so that its faults are only reported
   };
 
   // libpcap refuses larger blocks, and holding one is what the bound on memory allows.
@@ -74,6 +76,14 @@ class PcapngParser {
   void TakeInterface(Current& current);
   void TakePacket(Current& current);
   void TakeOther(Current& current);
+
+  std::optional<Packet> ReadPacket(Current& current, const pcapng::PacketFields& fields);
+  bool ReadContent(const Current& current, Block& out);
+  bool ReadStatistics(const Current& current, Block& out);
+  bool ReadSecrets(const Current& current, Block& out);
+
+  // Refuses the input, and returns false, if libpcap would stop at an output block of `size` bytes.
+  bool CheckBlockSize(const Current& current, uint64_t size);
 
   void BeginSection(const Section& section);
   bool HasRoomForInterface(uint64_t offset);
@@ -98,6 +108,9 @@ class PcapngParser {
   State state_ = State::kBeforeSection;
   InterfaceTable interfaces_;
   uint64_t longest_block_ = kLongestBlock;
+  uint64_t readable_block_ = kLibpcapBlockBytes;
+  // An interface gets another id after one that was supplied, or after a description that was dropped.
+  Code renumbering_cause_ = Code::kBlockTooShort;
   uint64_t section_offset_ = 0;
   uint64_t section_body_offset_ = 0;
   uint64_t stated_length_ = pcapng::kNoSectionLength;

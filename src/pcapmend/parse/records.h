@@ -46,6 +46,8 @@ struct Packet {
   std::optional<Code> partial;      // the damage that cut or touched it
   std::optional<Code> changed;      // why its record was changed
   std::optional<Code> follows_gap;  // why bytes before it were dropped
+  bool length_in_doubt = false;     // under --scrub: it may reach into options or into another block
+  bool over_snaplen = false;        // caplen-over-snaplen was reported for it
 };
 
 // Any other pcapng block. Its body is `interface` if it has one, `content` with padding, then `lists`.
@@ -54,6 +56,7 @@ struct Block {
   std::optional<uint32_t> interface;
   Bytes content;
   Bytes lists;
+  Origin origin;
 };
 
 // Consecutive packet records without any finding, as they stand in the input.

@@ -3,16 +3,18 @@
 #include <utility>
 
 #include "pcapmend/base/window.h"
-#include "pcapmend/format/pcap.h"
+#include "pcapmend/parse/common_checks.h"
+#include "pcapmend/repair/byte_order.h"
+#include "pcapmend/repair/snaplen.h"
 
 namespace pcapmend {
 
-PcapWriter::PcapWriter(Spool& spool, const InterfaceRecord& record, const Settings& settings, Log& log)
-    : spool_(spool),
-      log_(log),
-      snaplen_(record, pcap::kSnaplenAt, spool_.is_stream(), settings, log),
-      interface_(record.interface) {
-  interface_.snaplen = snaplen_.value();
+PcapWriter::PcapWriter(Spool& spool, InterfaceRecord record, const Settings& settings, Log& log)
+    : spool_(spool), log_(log), largest_caplen_(LargestKeptCaplen(settings, Format::kPcap, record.interface.linktype)) {
+  if (record.interface.snaplen == 0) record.interface.snaplen = MaxCaplen(record.interface.linktype);
+  if (spool_.is_stream()) SetStreamSnaplen(record, std::max(record.interface.LibpcapSnaplen(), largest_caplen_), log);
+  interface_ = record.interface;
+  snaplen_offset_ = record.snaplen_offset;
   WriteFileHeader();
 }
 
@@ -22,60 +24,122 @@ void PcapWriter::WriteFileHeader() {
   spool_.Write(header_);
 }
 
-void PcapWriter::Hold(size_t caplen) {
-  if (caplen <= snaplen_.value()) return;
-  snaplen_.Raise(spool_, interface_.order, log_);
-  interface_.snaplen = snaplen_.value();
+void PcapWriter::PatchFileHeader() {
+  Buffer header;
+  pcap::WriteFileHeader(interface_, header);
+  spool_.Patch(0, header);
 }
 
-bool PcapWriter::Write(const Packet& packet) {
+// Either a packet outgrew its own snaplen, or it shares the header with the packets of another capture or interface.
+void PcapWriter::Hold(size_t caplen, bool over_own_snaplen) {
+  if (caplen <= interface_.LibpcapSnaplen()) return;
+  interface_.snaplen = largest_caplen_;
+  PatchFileHeader();
+  if (!snaplen_offset_) return;
+  const Region field = Changed(*snaplen_offset_, 4);
+  if (over_own_snaplen) {
+    log_.Account(Code::kCaplenOverSnaplen, field);
+  } else {
+    shared_snaplen_ = field;
+  }
+}
+
+// pcapng has room for times and lengths that classic pcap has not.
+pcap::RecordHeader PcapWriter::HeaderFor(const Packet& packet) {
+  const Region place = Kept(packet.origin.offset, 0);
   const Time stated = packet.time.value_or(Time{});
   const Time time = std::clamp(stated, Time{}, Time{UINT32_MAX, kNanosPerSecond - 1});
-  const pcap::RecordHeader header{static_cast<uint32_t>(time.seconds), nanos() ? time.nanos : time.nanos / 1000,
-                                  static_cast<uint32_t>(packet.data.size()), packet.original};
+  if (time != stated) log_.Add(Code::kPacketUnrepresentable, place, "a time outside 1970 to 2106");
+  pcap::RecordHeader header{static_cast<uint32_t>(time.seconds), nanos() ? time.nanos : time.nanos / 1000,
+                            static_cast<uint32_t>(packet.data.size()), packet.original};
+  if (header.caplen > largest_caplen_) {
+    log_.Add(Code::kPacketUnrepresentable, place, "{} captured bytes, of which {} are kept",
+             {header.caplen, largest_caplen_});
+    log_.AccountBytes(Code::kPacketUnrepresentable, Dropped(place.offset, header.caplen - largest_caplen_));
+    header.caplen = largest_caplen_;
+  }
+  if (header.original > std::max(kLargestOriginal, header.caplen)) {
+    log_.Add(Code::kPacketUnrepresentable, place, "an original length of {}", {header.original});
+    header.original = kLargestOriginal;
+  }
+  return header;
+}
+
+void PcapWriter::LeaveOut(const Origin& origin) {
+  log_.Add(Code::kPacketUnrepresentable, Kept(origin.offset, origin.framing_bytes),
+           "an empty packet whose record would not read as one");
+}
+
+void PcapWriter::WriteHeldRecord() {
+  if (!std::exchange(held_zeros_, std::nullopt)) return;
+  constexpr std::array<uint8_t, pcap::kRecordHeaderBytes> kZeros{};
+  spool_.Write(kZeros);
+}
+
+bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
+  const pcap::RecordHeader header = HeaderFor(packet);
+  if (header.IsZero() && packets_ == 0) {
+    held_zeros_ = packet.origin;
+    ++packets_;
+    return true;
+  }
   header_.clear();
   pcap::WriteRecordHeader(header, interface_.order, header_);
-  if (header.caplen == 0 && (header.IsZero() || pcap::StartsFileHeader(header_))) {
-    const Region record = Dropped(packet.origin.offset, packet.origin.framing_bytes);
-    log_.Add(Code::kPacketUnrepresentable, Kept(record.offset, record.length),
-             "an empty packet whose record would not read as one");
-    log_.AccountBytes(Code::kPacketUnrepresentable, record);
+  const bool misreads = header.IsZero() || pcap::StartsFileHeader(header_);
+  if (header.caplen == 0 && misreads) {
+    LeaveOut(packet.origin);
+    log_.AccountBytes(Code::kPacketUnrepresentable, Dropped(packet.origin.offset, packet.origin.framing_bytes));
     return false;
   }
-  if (time != stated)
-    log_.Add(Code::kPacketUnrepresentable, Kept(packet.origin.offset, 0), "a time outside 1970 to 2106");
-  Hold(header.caplen);
+  Bytes data = packet.data.first(header.caplen);
+  if (source_order != interface_.order && CanIdAt(interface_.linktype, data)) {
+    data = SwappedPacket(interface_.linktype, data, swapped_);
+    log_.AccountBytes(Code::kFormatConverted, Changed(packet.origin.offset, 4));
+  }
+  Hold(header.caplen, packet.over_snaplen);
+  WriteHeldRecord();
   spool_.Write(header_);
-  spool_.Write(packet.data);
+  spool_.Write(data);
   ++packets_;
   return true;
 }
 
 void PcapWriter::Write(const PacketRun& run) {
-  Hold(run.largest_caplen);
+  Hold(run.largest_caplen, false);
+  WriteHeldRecord();
   spool_.Write(run.bytes, run.offset);
   packets_ += run.packets;
 }
 
+bool PcapWriter::Finish() {
+  if (shared_snaplen_) log_.Add(Code::kInterfacesAligned, *shared_snaplen_, "snaplen {} for all", {largest_caplen_});
+  if (!held_zeros_) return false;
+  LeaveOut(*held_zeros_);
+  --packets_;
+  return true;
+}
+
 void PcapWriter::RelabelAsNanoseconds() {
   interface_.resolution = kNanoseconds;
-  header_.clear();
-  pcap::WriteFileHeader(interface_, header_);
-  spool_.Patch(0, header_);
+  PatchFileHeader();
 }
 
 void PcapWriter::RewriteInNanoseconds() {
-  const uint64_t packets = packets_;
-  Replay([&](const Packet& packet) { Write(packet); },
+  // A held record is zero in either unit.
+  const std::optional<Origin> held = std::exchange(held_zeros_, std::nullopt);
+  const uint64_t packets = std::exchange(packets_, 0);
+  Replay([&](const Packet& packet) { Write(packet, interface_.order); },
          [&] {
            interface_.resolution = kNanoseconds;
            WriteFileHeader();
          });
+  held_zeros_ = held;
   packets_ = packets;
 }
 
 void PcapWriter::Replay(const std::function<void(const Packet&)>& take, const std::function<void()>& begin) {
   const pcap::Layout layout{interface_.order, nanos()};
+  WriteHeldRecord();
   Window written;
   uint64_t at = pcap::kFileHeaderBytes;
   bool begun = false;

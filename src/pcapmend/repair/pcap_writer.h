@@ -5,21 +5,24 @@
 #include <functional>
 
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/pcap.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/repair/snaplen.h"
 #include "pcapmend/repair/spool.h"
 
 namespace pcapmend {
 
 class PcapWriter {
  public:
-  // Writes the file header. The interface counts in microseconds or nanoseconds, and its snaplen is not 0.
-  PcapWriter(Spool& spool, const InterfaceRecord& record, const Settings& settings, Log& log);
+  // Writes the file header. The interface counts in microseconds or nanoseconds.
+  PcapWriter(Spool& spool, InterfaceRecord record, const Settings& settings, Log& log);
 
   // Returns false for a packet that the format cannot hold.
-  bool Write(const Packet& packet);
+  bool Write(const Packet& packet, ByteOrder source_order);
   void Write(const PacketRun& run);
+
+  // Leaves out a first record of zeros that no other followed, and returns whether there was one.
+  bool Finish();
 
   // Whether the file's time unit holds `time` exactly.
   bool IsFineEnough(Time time) const { return nanos() || time.nanos % 1000 == 0; }
@@ -39,13 +42,22 @@ class PcapWriter {
 
  private:
   void WriteFileHeader();
-  void Hold(size_t caplen);
+  void PatchFileHeader();
+  void Hold(size_t caplen, bool over_own_snaplen);
+  pcap::RecordHeader HeaderFor(const Packet& packet);
+  void LeaveOut(const Origin& origin);
+  void WriteHeldRecord();
 
   Spool& spool_;
   Log& log_;
-  Snaplen snaplen_;
+  uint32_t largest_caplen_;
   Interface interface_;
+  std::optional<uint64_t> snaplen_offset_;  // in the input, if the field is not in the ledger yet
+  std::optional<Region> shared_snaplen_;    // that field, once the packets of a joined capture have outgrown it
+  // An empty packet at time 0 is sixteen zeros. They read as a record only at the start, and only before another one.
+  std::optional<Origin> held_zeros_;
   Buffer header_;
+  Buffer swapped_;
   uint64_t packets_ = 0;
 };
 

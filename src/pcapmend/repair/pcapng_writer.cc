@@ -3,207 +3,162 @@
 #include <string>
 
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/repair/byte_order.h"
 
 namespace pcapmend {
 namespace {
 
-void AppendOption(ByteWriter& options, uint16_t type, Bytes value) {
-  options.U16(type).U16(static_cast<uint16_t>(value.size())).AppendPadded(value);
+// Enough for the keys and names that editcap and dumpcap put at the start of a file.
+constexpr size_t kMostHeldBytes = kMiB;
+
+// Whether both libpcap and Wireshark would find the packet's length again in a Simple Packet Block.
+bool FitsSimpleBlock(const Packet& packet, const Interface& interface) {
+  const size_t caplen = packet.data.size();
+  if (pcapng::SimplePacketCaplen(packet.original, interface.snaplen, Padded(caplen)) != caplen) return false;
+  return caplen == packet.original || caplen == interface.LibpcapSnaplen();
 }
 
-// The options of an interface that no block described.
-Buffer OptionsOf(const Interface& interface) {
-  Buffer options;
-  ByteWriter writer(options, interface.order);
-  if (interface.resolution != kMicroseconds) AppendOption(writer, pcapng::kIfTsresol, {&interface.resolution, 1});
-  if (const std::optional<uint8_t> bytes = interface.fcs_bytes) {
-    // Readers take a value under 8 for bytes, and a larger one for bits.
-    const auto stated = static_cast<uint8_t>(*bytes < 8 ? *bytes : *bytes * 8);
-    AppendOption(writer, pcapng::kIfFcslen, {&stated, 1});
-  }
-  if (interface.offset_seconds != 0) {
-    writer.U16(pcapng::kIfTsoffset).U16(8).U64(static_cast<uint64_t>(interface.offset_seconds));
-  }
-  if (!options.empty()) writer.U32(0);
-  return options;
+void Mention(std::string& comment, std::string_view what, std::optional<Code> code) {
+  if (!code) return;
+  comment += comment.empty() ? "pcapmend: " : "; ";
+  comment += Substitute("{} ({})", {what, Describe(*code).name});
 }
-
-// libpcap 1.10 compares a second interface's link type with its own number for the first, so these never match.
-bool IsRenumberedByLibpcap(uint16_t linktype) { return (linktype >= 100 && linktype <= 103) || linktype == 106; }
 
 }  // namespace
 
-ByteWriter PcapngWriter::Begin() {
-  fields_.clear();
-  return {fields_, section_.order};
-}
-
-void PcapngWriter::End(uint32_t type, Bytes content, Bytes lists) {
-  const auto length =
-      static_cast<uint32_t>(pcapng::kFrameBytes + fields_.size() + Padded(content.size()) + lists.size());
-  frame_.clear();
-  ByteWriter frame(frame_, section_.order);
-  frame.U32(type).U32(length).Append(fields_);
-  const size_t head_bytes = frame_.size();
-  frame.Zeros(Padded(content.size()) - content.size()).U32(length);
-  const size_t trailer_at = frame_.size() - pcapng::kTrailerBytes;
-  for (const Bytes piece : {Slice(frame_, 0, head_bytes), content, Slice(frame_, head_bytes, trailer_at - head_bytes),
-                            lists, Slice(frame_, trailer_at)}) {
-    spool_.Write(piece);
-  }
-}
-
 void PcapngWriter::Write(const Section& section) {
-  EndSection();
-  section_ = section;
-  if (first_order_.value_or(section.order) != section.order && log_.count(Code::kMixedInterfaces) == 0) {
-    log_.Add(Code::kMixedInterfaces, Kept(section.origin.offset, 0), "a {} section follows one that is not",
-             {Name(section.order)});
-  }
-  first_order_ = first_order_.value_or(section.order);
-  if (spool_.is_stream() && section.stated_length != pcapng::kNoSectionLength) {
-    log_.Add(Code::kStreamHeader, Changed(section.origin.offset + pcapng::kSectionLengthAt, 8), "no section length");
-    section_.stated_length = pcapng::kNoSectionLength;
-  }
-  section_start_ = spool_.size();
-  Begin().U32(pcapng::kByteOrderMagic).U16(1).U16(0).U64(section_.stated_length);
-  End(pcapng::kSectionHeader, {}, section.options);
-  section_body_start_ = spool_.size();
+  const auto needs_interface_before_it = [](const HeldBlock& held) { return !held.block.interface; };
+  if (std::any_of(held_.begin(), held_.end(), needs_interface_before_it)) layout_.StopWaiting();
+  WriteHeldBlocks();
+  layout_.AddSection(section);
 }
 
-void PcapngWriter::EndSection() {
-  CheckInterfacesAgree();
-  described_.clear();
-  numbers_.clear();
-  const uint64_t length = spool_.size() - section_body_start_;
-  if (section_.stated_length == pcapng::kNoSectionLength || section_.stated_length == length) return;
-  log_.Add(Code::kSectionLengthUpdated, Changed(section_.origin.offset + pcapng::kSectionLengthAt, 8), "now {} bytes",
-           {length});
-  Begin().U64(length);
-  spool_.Patch(section_start_ + pcapng::kSectionLengthAt, fields_);
+void PcapngWriter::Write(const InterfaceRecord& record) {
+  if (!held_.empty()) layout_.Align(Kept(record.origin.offset, 0), "this interface moves up to the others");
+  layout_.AddInterface(record);
+  if (!layout_.awaits_first_packet()) WriteHeldBlocks();
 }
 
-void PcapngWriter::CheckInterfacesAgree() {
-  for (const Described& described : described_) {
-    const Kind kind{described.interface.linktype, described.snaplen.as_libpcap_reads()};
-    const Kind first = first_interface_.value_or(kind);
-    const bool refused = first_interface_ && (kind != first || IsRenumberedByLibpcap(kind.linktype));
-    first_interface_ = first;
-    if (!refused || log_.count(Code::kMixedInterfaces) != 0) continue;
-    log_.Add(Code::kMixedInterfaces, Kept(described.input_offset, 0),
-             kind == first ? "a second interface of link type {}, which libpcap 1.10 mistakes for another"
-                           : "{} with snaplen {} follows {} with snaplen {}",
-             {LinktypeName(kind.linktype), kind.snaplen, LinktypeName(first.linktype), first.snaplen});
-  }
+void PcapngWriter::Finish() {
+  layout_.StopWaiting();
+  WriteHeldBlocks();
+  layout_.Finish();
 }
 
-uint32_t PcapngWriter::Describe(const InterfaceRecord& record) {
-  const Snaplen snaplen(record, spool_.size() + pcapng::kSnaplenAt, spool_.is_stream(), settings_, log_);
-  described_.push_back({record.interface, snaplen, record.origin.offset});
-  Begin().U16(record.interface.linktype).U16(0).U32(snaplen.stated());
-  End(pcapng::kInterfaceDescription, {},
-      record.options ? *record.options : Bytes(options_ = OptionsOf(record.interface)));
-  RaiseIfOutgrown(described_.back());
-  return static_cast<uint32_t>(described_.size() - 1);
-}
-
-void PcapngWriter::RaiseIfOutgrown(Described& described) {
-  const uint32_t snaplen = described.snaplen.value();
-  if (snaplen == outgrown_snaplen_ && snaplen < described.snaplen.largest() && !described.sliced_simple_packets) {
-    described.snaplen.Raise(spool_, section_.order, log_);
-  }
-}
-
-void PcapngWriter::Write(const InterfaceRecord& record) { numbers_.push_back(Describe(record)); }
-
+// Wireshark's tools cannot convert a file in which names or secrets precede the first interface. So while the
+// interfaces wait for the first packet, such blocks wait too.
 void PcapngWriter::Write(const Block& block) {
-  ByteWriter fields = Begin();
-  if (block.interface) fields.U32(numbers_[*block.interface]);
-  End(block.type, block.content, block.lists);
+  if (layout_.awaits_first_packet()) {
+    held_bytes_ += sizeof(HeldBlock) + block.content.size() + block.lists.size();
+    if (held_bytes_ <= kMostHeldBytes) {
+      held_.push_back({block, {block.content.begin(), block.content.end()}, {block.lists.begin(), block.lists.end()}});
+      return;
+    }
+    layout_.StopWaiting();
+    WriteHeldBlocks();
+  }
+  WriteNow(block);
 }
 
-// The packet's interface in the output, with a snaplen that holds it.
-uint32_t PcapngWriter::NumberHolding(const Packet& packet) {
-  uint32_t& number = numbers_[packet.interface];
-  Described& described = described_[number];
-  if (packet.data.size() <= described.snaplen.value()) return number;
-  if (!described.sliced_simple_packets) {
-    // libpcap wants the same snaplen in all interfaces, so those that shared the first outgrown one rise with it.
-    if (!outgrown_snaplen_) {
-      outgrown_snaplen_ = described.snaplen.value();
-      for (Described& other : described_) RaiseIfOutgrown(other);
-    }
-    if (packet.data.size() > described.snaplen.value()) described.snaplen.Raise(spool_, section_.order, log_);
-    return number;
+void PcapngWriter::WriteHeldBlocks() {
+  for (HeldBlock& held : held_) {
+    held.block.content = held.content;
+    held.block.lists = held.lists;
+    WriteNow(held.block);
   }
-  log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0),
-           "to a second interface, as sliced Simple Packet Blocks need the snaplen of the first");
-  InterfaceRecord twin{packet.origin, described.interface};
-  twin.interface.snaplen = described.snaplen.largest();
-  number = Describe(twin);
-  return number;
+  held_.clear();
+  held_bytes_ = 0;
+}
+
+void PcapngWriter::WriteNow(const Block& block) {
+  const Region whole = Dropped(block.origin.offset, block.origin.framing_bytes);
+  std::optional<uint32_t> number;
+  if (block.interface) number = layout_.OwnNumberOf(*block.interface);
+  if (block.interface && !number) {
+    layout_.Align(whole, "statistics of an interface that is idle or has joined another are left out");
+    return;
+  }
+  std::optional<Bytes> content = block.content;
+  Bytes lists = block.lists;
+  if (layout_.input_order() != blocks_.order()) {
+    content = SwappedContent(block, content_);
+    if (!content) {
+      layout_.Align(whole, "a block of type {} cannot change its byte order and is left out", {Hex{block.type}});
+      return;
+    }
+    lists = SwappedLists(block.type, {lists, layout_.input_order()}, lists_);
+    layout_.Align(Changed(whole.offset, whole.length));
+  } else if (number != block.interface) {
+    layout_.Align(Changed(whole.offset + pcapng::kBodyAt, 4));
+  }
+  ByteWriter fields = blocks_.Begin();
+  if (number) fields.U32(*number);
+  blocks_.End(block.type, *content, lists);
+}
+
+// Gives the packet the number and byte order that its interface has in the output.
+void PcapngWriter::Move(Packet& packet, const PcapngLayout::Target& target) {
+  uint64_t changed_bytes = 0;
+  if (packet.interface != target.number) changed_bytes = std::min<uint64_t>(4, packet.origin.framing_bytes);
+  packet.interface = target.number;
+  if (target.interface.order != blocks_.order()) {
+    changed_bytes = packet.origin.framing_bytes;
+    packet.options = SwappedLists(pcapng::kEnhancedPacket, {packet.options, target.interface.order}, lists_);
+    packet.data = SwappedPacket(target.interface.linktype, packet.data, content_);
+    if (CanIdAt(target.interface.linktype, packet.data)) layout_.Align(Changed(packet.origin.offset, 4));
+  }
+  // The framing of a classic record is counted as converted.
+  if (changed_bytes != 0 && packet.origin.format == Format::kPcapng) {
+    layout_.Align(Changed(packet.origin.offset, changed_bytes));
+  }
 }
 
 Bytes PcapngWriter::Annotated(const Packet& packet) {
-  if (!settings_.annotate || !(packet.partial || packet.changed || packet.follows_gap)) return packet.options;
   std::string comment;
-  const auto mention = [&](std::string_view what, Code code) {
-    comment += Substitute(
-        "{}{} ({})", {std::string_view(comment.empty() ? "pcapmend: " : "; "), what, pcapmend::Describe(code).name});
-  };
-  if (packet.follows_gap) mention("follows a gap", *packet.follows_gap);
-  if (packet.partial) mention("partial", *packet.partial);
-  if (packet.changed && packet.changed != packet.partial) mention("changed", *packet.changed);
-  options_.clear();
-  ByteWriter options(options_, section_.order);
-  AppendOption(options, pcapng::kOptComment, AsBytes(comment));
-  options.Append(packet.options).Zeros(packet.options.empty() ? pcapng::kOptionHeaderBytes : 0);
-  return options_;
+  Mention(comment, "follows a gap", packet.follows_gap);
+  Mention(comment, "partial", packet.partial);
+  if (packet.changed != packet.partial) Mention(comment, "changed", packet.changed);
+  if (comment.empty()) return packet.options;
+  annotated_.clear();
+  ByteWriter options(annotated_, blocks_.order());
+  options.U16(pcapng::kOptComment).U16(static_cast<uint16_t>(comment.size())).AppendPadded(AsBytes(comment));
+  options.Append(packet.options);
+  if (packet.options.empty()) options.U32(0);
+  return annotated_;
 }
 
-void PcapngWriter::Write(const Packet& packet) {
-  const uint32_t number = NumberHolding(packet);
-  Described& described = described_[number];
+void PcapngWriter::Write(Packet packet) {
+  const PcapngLayout::Target& target = layout_.TargetOf(packet.interface);
+  WriteHeldBlocks();
+  layout_.Hold(target, packet);
+  Move(packet, target);
+  if (settings_.annotate) packet.options = Annotated(packet);
   const auto caplen = static_cast<uint32_t>(packet.data.size());
-  const Bytes options = Annotated(packet);
-  ByteWriter fields = Begin();
-  if (packet.block_type == pcapng::kSimplePacket && number == 0 && options.empty() &&
-      caplen == std::min(packet.original, described.snaplen.value())) {
-    described.sliced_simple_packets |= caplen < packet.original;
-    fields.U32(packet.original);
-    End(pcapng::kSimplePacket, packet.data, {});
-    return;
+  ByteWriter fields = blocks_.Begin();
+  if (packet.block_type == pcapng::kSimplePacket) {
+    const bool needs_fields = packet.interface != 0 || !packet.options.empty();
+    if (!needs_fields && FitsSimpleBlock(packet, target.interface)) {
+      if (caplen < packet.original) layout_.NoteSlicedSimplePacket();
+      fields.U32(packet.original);
+      blocks_.End(pcapng::kSimplePacket, packet.data, {});
+      return;
+    }
+    if (!packet.partial) {
+      log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0), "from a Simple to an Enhanced Packet Block");
+    }
   }
-  if (packet.block_type == pcapng::kSimplePacket && !packet.partial) {
-    log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0), "from a Simple to an Enhanced Packet Block");
-  }
-  const bool obsolete = packet.block_type == pcapng::kObsoletePacket;
-  if (obsolete) {
-    fields.U16(static_cast<uint16_t>(number)).U16(packet.drops);
+  uint32_t type = pcapng::kEnhancedPacket;
+  if (packet.block_type == pcapng::kObsoletePacket) {
+    type = pcapng::kObsoletePacket;
+    fields.U16(static_cast<uint16_t>(packet.interface)).U16(packet.drops);
   } else {
-    fields.U32(number);
+    fields.U32(packet.interface);
   }
-  fields.U32(static_cast<uint32_t>(packet.ticks >> 32))
-      .U32(static_cast<uint32_t>(packet.ticks))
-      .U32(caplen)
-      .U32(packet.original);
-  End(obsolete ? pcapng::kObsoletePacket : pcapng::kEnhancedPacket, packet.data, options);
+  fields.U32(static_cast<uint32_t>(packet.ticks >> 32)).U32(static_cast<uint32_t>(packet.ticks));
+  fields.U32(caplen).U32(packet.original);
+  blocks_.End(type, packet.data, packet.options);
 }
 
 void PcapngWriter::Write(const PacketRun& run) { spool_.Write(run.bytes, run.offset); }
-
-void PcapngWriter::Finish() {
-  if (!first_interface_ && described_.empty()) {
-    // libpcap refuses a file without an interface. A valid one must stay as it is.
-    if (log_.HasError(CodeKind::kCut) || log_.HasError(CodeKind::kPlain)) {
-      InterfaceRecord stand_in{{}, StandInInterface(settings_)};
-      stand_in.interface.order = section_.order;
-      Describe(stand_in);
-    } else if (log_.count(Code::kMixedInterfaces) == 0) {
-      log_.Add(Code::kMixedInterfaces, Kept(0, 0), "the file has no interface");
-    }
-  }
-  EndSection();
-}
 
 }  // namespace pcapmend

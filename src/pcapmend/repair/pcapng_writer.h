@@ -2,72 +2,54 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/repair/snaplen.h"
+#include "pcapmend/repair/block_writer.h"
+#include "pcapmend/repair/pcapng_layout.h"
 #include "pcapmend/repair/spool.h"
 
 namespace pcapmend {
 
 class PcapngWriter {
  public:
-  PcapngWriter(Spool& spool, const Settings& settings, Log& log) : spool_(spool), settings_(settings), log_(log) {}
+  PcapngWriter(Spool& spool, const Settings& settings, Log& log)
+      : spool_(spool), settings_(settings), log_(log), blocks_(spool), layout_(spool, blocks_, settings, log) {}
 
   void Write(const Section& section);
   void Write(const InterfaceRecord& record);
   void Write(const Block& block);
-  void Write(const Packet& packet);
+  void Write(Packet packet);
   void Write(const PacketRun& run);
   void Finish();
 
-  // Whether each interface of the section still has the number that the parser gave it.
-  bool keeps_numbers() const { return described_.size() == numbers_.size(); }
+  bool keeps_interfaces() const { return layout_.keeps_interfaces(); }
 
  private:
-  struct Described {
-    Interface interface;
-    Snaplen snaplen;
-    uint64_t input_offset;
-    bool sliced_simple_packets = false;  // their length follows from the snaplen, which must then stay
+  // A block with copies of its bytes.
+  struct HeldBlock {
+    Block block;
+    Buffer content;
+    Buffer lists;
   };
 
-  // What libpcap wants to be the same in all interfaces.
-  struct Kind {
-    uint16_t linktype;
-    uint32_t snaplen;
-
-    friend bool operator==(const Kind&, const Kind&) = default;
-  };
-
-  uint32_t Describe(const InterfaceRecord& record);
-  void RaiseIfOutgrown(Described& described);
-  uint32_t NumberHolding(const Packet& packet);
+  void WriteHeldBlocks();
+  void WriteNow(const Block& block);
+  void Move(Packet& packet, const PcapngLayout::Target& target);
   Bytes Annotated(const Packet& packet);
-  void EndSection();
-  void CheckInterfacesAgree();
-
-  // Starts a block, whose fixed fields go through the returned writer.
-  ByteWriter Begin();
-  void End(uint32_t type, Bytes content, Bytes lists);
 
   Spool& spool_;
   const Settings& settings_;
   Log& log_;
-  Section section_;
-  uint64_t section_start_ = 0;
-  uint64_t section_body_start_ = 0;
-  std::vector<Described> described_;
-  std::vector<uint32_t> numbers_;  // in the output, by the parser's numbers
-  std::optional<ByteOrder> first_order_;
-  std::optional<Kind> first_interface_;
-  std::optional<uint32_t> outgrown_snaplen_;
-  Buffer fields_;
-  Buffer frame_;
-  Buffer options_;
+  BlockWriter blocks_;
+  PcapngLayout layout_;
+  std::vector<HeldBlock> held_;
+  size_t held_bytes_ = 0;
+  Buffer content_;
+  Buffer lists_;
+  Buffer annotated_;
 };
 
 }  // namespace pcapmend

@@ -19,8 +19,9 @@ bool NeedsNanoseconds(const InterfaceRecord& record) {
 
 // Whether packets of `source` mean the same under the classic header of `file`.
 bool Describes(const Interface& file, const Interface& source) {
-  return file.linktype == source.linktype && file.fcs_bytes.value_or(0) == source.fcs_bytes.value_or(0) &&
-         (file.order == source.order || !FollowsFileByteOrder(file.linktype));
+  if (file.linktype != source.linktype) return false;
+  if (file.fcs_bytes.value_or(0) != source.fcs_bytes.value_or(0)) return false;
+  return file.order == source.order || !FollowsFileByteOrder(file.linktype);
 }
 
 }  // namespace
@@ -31,7 +32,7 @@ Repairer::Repairer(const Settings& settings, Output* output, Log& log)
 }
 
 void Repairer::Reframe(const Origin& origin, std::string_view how) {
-  if (log_.count(Code::kFormatConverted) == 0) log_.Add(Code::kFormatConverted, Kept(origin.offset, 0), how);
+  if (!std::exchange(conversion_reported_, true)) log_.Add(Code::kFormatConverted, Kept(origin.offset, 0), how);
   log_.AccountBytes(Code::kFormatConverted, Changed(origin.offset, origin.framing_bytes));
 }
 
@@ -44,6 +45,7 @@ void Repairer::GiveWay(InterfaceRecord& record) {
 }
 
 void Repairer::ReframeWritten(uint64_t offset, std::string_view how) {
+  conversion_reported_ = true;
   log_.Add(Code::kFormatConverted, Kept(offset, 0), how);
   log_.AccountBytes(Code::kFormatConverted, Changed(0, std::exchange(copied_framing_bytes_, 0)));
 }
@@ -87,10 +89,16 @@ void Repairer::OnBlock(const Block& block) {
   if (pcapng_) pcapng_->Write(block);
 }
 
+// Whether a joined capture forces the output, which no flag has tied to classic pcap, into pcapng.
+bool Repairer::OutgrowsClassicHeader() const {
+  if (pcapng_ || asked_) return false;
+  return !pcaps_.empty() && !Describes(pcaps_.front().interface(), sources_.front().interface);
+}
+
 // A classic header goes out with its first packet, when its dialect and time unit are known.
 bool Repairer::OnPacket(const Packet& packet) {
   ++source_packets_;
-  if (!pcapng_ && !asked_ && !pcaps_.empty() && !Describes(pcaps_.front().interface(), sources_.front().interface)) {
+  if (OutgrowsClassicHeader()) {
     SwitchToPcapng(packet.origin.offset);
     if (log_.refused()) return false;
   }
@@ -109,13 +117,10 @@ bool Repairer::OnPacket(const Packet& packet) {
 }
 
 // Joined classic captures share a section: Wireshark's tools mix up the interfaces of several.
-uint32_t Repairer::DescribeClassic(InterfaceRecord source) {
+uint32_t Repairer::DescribeClassic(const InterfaceRecord& source) {
   Reframe(source.origin, "from pcap to pcapng");
-  const bool needs_own_order = FollowsFileByteOrder(source.interface.linktype) && !classic_interfaces_.empty() &&
-                               classic_interfaces_.front().order != source.interface.order;
-  if (needs_own_order || classic_interfaces_.size() == kMostClassicInterfaces) classic_interfaces_.clear();
+  if (classic_interfaces_.size() == kMostClassicInterfaces) classic_interfaces_.clear();
   if (classic_interfaces_.empty()) pcapng_->Write(Section{source.origin, source.interface.order});
-  if (!classic_interfaces_.empty()) source.interface.order = classic_interfaces_.front().order;
   const auto number =
       static_cast<uint32_t>(std::find(classic_interfaces_.begin(), classic_interfaces_.end(), source.interface) -
                             classic_interfaces_.begin());
@@ -135,7 +140,7 @@ bool Repairer::WriteAsPcap(const Packet& packet) {
     ReframeWritten(packet.origin.offset, "from microseconds to nanoseconds");
     file->RewriteInNanoseconds();
   }
-  if (!file->Write(packet)) return false;
+  if (!file->Write(packet, source.interface.order)) return false;
   last_pcap_ = file;
   copies_records_ = packet.origin.format == Format::kPcap && source.interface.order == file->interface().order &&
                     source.interface.resolution == file->interface().resolution;
@@ -229,10 +234,10 @@ std::vector<WrittenFile> Repairer::Finish() {
   }
   if (pcapng_) {
     pcapng_->Finish();
-
     files.push_back({"", Format::kPcapng, std::nullopt, log_.report().packets, spool_.size()});
   } else {
     for (PcapWriter& file : pcaps_) {
+      if (file.Finish()) --log_.report().packets;
       files.push_back({"", Format::kPcap, file.interface().linktype, file.packets(), file.size()});
     }
   }

@@ -28,7 +28,7 @@ class Repairer final : public RecordSink {
   void OnInterface(const InterfaceRecord& record) override;
   void OnBlock(const Block& block) override;
   bool OnPacket(const Packet& packet) override;
-  bool TakesRuns() const override { return copies_records_ && (!pcapng_ || pcapng_->keeps_numbers()); }
+  bool TakesRuns() const override { return copies_records_ && (!pcapng_ || pcapng_->keeps_interfaces()); }
   void OnRun(const PacketRun& run) override;
   void OnNanoseconds(uint64_t offset) override;
   bool IsLive() const override { return spool_.is_stream(); }
@@ -39,11 +39,12 @@ class Repairer final : public RecordSink {
   std::vector<WrittenFile> Finish();
 
  private:
+  bool OutgrowsClassicHeader() const;
   bool WriteAsPcap(const Packet& packet);
   PcapWriter* FileFor(const InterfaceRecord& source, uint64_t offset);
   PcapWriter& Open(Spool& spool, InterfaceRecord source);
   void SwitchToPcapng(uint64_t offset);
-  uint32_t DescribeClassic(InterfaceRecord source);
+  uint32_t DescribeClassic(const InterfaceRecord& source);
   bool CanTakeBack(uint64_t offset, std::string_view what);
   void Reframe(const Origin& origin, std::string_view how);
   void GiveWay(InterfaceRecord& record);
@@ -65,6 +66,7 @@ class Repairer final : public RecordSink {
   PcapWriter* last_pcap_ = nullptr;
   uint64_t copied_framing_bytes_ = 0;  // in classic output: what a rewrite changes
   uint64_t source_packets_ = 0;
+  bool conversion_reported_ = false;
 };
 
 }  // namespace pcapmend

@@ -1,4 +1,4 @@
-// The snaplen of one interface in an output. It must hold every packet, and may only learn that later.
+// The snaplens of an output. Each must hold its interface's packets, and libpcap wants all of them equal.
 #pragma once
 
 #include <cstdint>
@@ -11,28 +11,44 @@
 
 namespace pcapmend {
 
-class Snaplen {
+// A stream cannot raise a snaplen later, so it gets `snaplen` from the start. Reports the change, if it is one.
+void SetStreamSnaplen(InterfaceRecord& record, uint32_t snaplen, Log& log);
+
+// Finds the one snaplen that all interfaces of a pcapng file can have.
+class CommonSnaplen {
  public:
-  // For a field about to be written at `output_offset`. A stream gets the largest value from the start.
-  Snaplen(const InterfaceRecord& record, uint64_t output_offset, bool stream, const Settings& settings, Log& log);
+  explicit CommonSnaplen(const Settings& settings) : settings_(settings) {}
 
-  // As it is written: 0 means the link type's maximum.
-  uint32_t stated() const { return stated_; }
-  uint32_t value() const { return stated_ == 0 ? max_caplen_ : stated_; }
-  uint32_t largest() const { return largest_; }
+  // Counts an interface that is written.
+  void Add(const InterfaceRecord& record);
 
-  // The value that libpcap compares between interfaces.
-  uint32_t as_libpcap_reads() const { return value() > INT32_MAX ? max_caplen_ : value(); }
+  // Notes a packet that is longer than its interface's snaplen.
+  void Outgrow(uint16_t linktype, const Packet& packet);
 
-  // Patches the field to the largest value.
-  void Raise(Spool& spool, ByteOrder order, Log& log);
+  bool outgrown() const { return outgrown_; }
+  bool all_equal() const { return smallest_ >= value_; }
+  uint32_t value() const { return value_; }
+
+  // Reports that all snaplens become value(), and accounts for the fields.
+  void ReportRaise(Log& log) const;
 
  private:
-  uint32_t stated_;
-  uint32_t max_caplen_;
-  uint32_t largest_;
-  uint64_t output_offset_;
-  std::optional<uint64_t> input_offset_;
+  void RaiseTo(uint32_t snaplen);
+
+  const Settings& settings_;
+  uint32_t value_ = 0;
+  uint32_t smallest_ = UINT32_MAX;
+  bool outgrown_ = false;
+  bool over_snaplen_reported_ = false;
+
+  // Snaplen fields of the input that the ledger has not seen yet.
+  uint64_t first_field_offset_ = 0;
+  uint64_t fields_ = 0;
+  uint64_t fields_at_value_ = 0;
 };
+
+// Rewrites the pcapng in `spool` with `snaplen` in every interface. A sliced Simple Packet Block takes its length from
+// the old snaplen, so it becomes an Enhanced one.
+void RewriteWithSnaplen(Spool& spool, uint32_t snaplen);
 
 }  // namespace pcapmend

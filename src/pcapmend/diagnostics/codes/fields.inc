@@ -44,7 +44,8 @@ PCAPMEND_CODE(kTimestampFractionOutOfRange, "timestamp-fraction-out-of-range", k
 PCAPMEND_CODE(kKuznetzovDialect, "kuznetzov-dialect", kWarning, kPlain,
               "the records have the longer headers of Alexey Kuznetzov's patches",
               "A Fritz!Box or a patched libpcap wrote the file.", "Converts to standard pcap.", "")
-PCAPMEND_CODE(kLegacyDialect, "legacy-dialect", kWarning, kPlain, "the file is in a vendor's dialect of pcap",
+PCAPMEND_CODE(kLegacyDialect, "legacy-dialect", kError, kPlain,
+              "the file is in a vendor's dialect of pcap, which libpcap stops at or misreads",
               "Nokia, Red Hat 6.1, SuSE 6.3, AIX or Ixia software wrote it.", "Converts to standard pcap.", "")
 PCAPMEND_CODE(kWideTimeval, "wide-timeval", kError, kPlain, "the record headers hold 64-bit times",
               "The writer dumped its native struct pcap_pkthdr instead of four 32-bit fields.",
@@ -125,8 +126,12 @@ PCAPMEND_CODE(kTimeJump, "time-jump", kNote, kPlain, "time jumps ahead by more t
 PCAPMEND_CODE(kMixedInterfaces, "mixed-interfaces", kNote, kPlain,
               "tcpdump and other tools built on libpcap refuse this file",
               "They need an interface, and all interfaces of one link type, snaplen and byte order.",
-              "Leaves it, unless --to pcap asks for one classic file for each link type.",
-              "Use repair --to pcap for those tools.")
+              "Leaves it, unless --scrub or --to is given. Those leave only link types that differ and are in use.",
+              "Use repair --to pcapng for those tools, or --to pcap for one file for each link type.")
+PCAPMEND_CODE(kTimeUnitTooFine, "time-unit-too-fine", kNote, kPlain,
+              "the time unit is so fine that Wireshark 4.0 shows wrong fractions of a second",
+              "The capture card counts in picoseconds or the like.", "Leaves it.",
+              "repair --to pcap writes nanoseconds, which all readers show alike.")
 PCAPMEND_CODE(kSectionLengthUpdated, "section-length-updated", kNote, kPlain,
               "a section's stated length no longer holds after the repair", "Blocks were cut, changed or left out.",
               "Writes the true length.", "")

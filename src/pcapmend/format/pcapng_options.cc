@@ -1,0 +1,129 @@
+#include "pcapmend/format/pcapng_options.h"
+
+#include <array>
+
+#include "pcapmend/format/pcapng.h"
+
+namespace pcapmend::pcapng {
+namespace {
+
+using enum OptionInfo::Value;
+using enum OptionInfo::Count;
+using enum OptionInfo::Role;
+
+constexpr uint32_t kEveryBlock = 0;
+constexpr uint32_t kShb = kSectionHeader;
+constexpr uint32_t kIdb = kInterfaceDescription;
+constexpr uint32_t kEpb = kEnhancedPacket;
+constexpr uint32_t kNrb = kNameResolution;
+constexpr uint32_t kIsb = kInterfaceStatistics;
+constexpr uint16_t kAny = UINT16_MAX;
+
+// Wireshark parses the custom data of this enterprise, Netflix, as "black box logs".
+constexpr uint32_t kBlackBoxLogEnterprise = 10949;
+
+// The options of packets come first, because they are looked up most often.
+constexpr auto kOptions = std::to_array<OptionInfo>({
+    {kEpb, kEpbFlags, "epb_flags", 4, 4, kFlags, kOnce, kNeeded},
+    {kEveryBlock, kOptComment, "opt_comment", 0, kAny, kText, kMany},
+    {kEpb, 3, "epb_hash", 1, kAny, kHash, kMany},
+    {kEpb, 4, "epb_dropcount", 8, 8, kNumber},
+    {kEpb, 5, "epb_packetid", 8, 8, kNumber},
+    {kEpb, 6, "epb_queue", 4, 4, kNumber},
+    {kEpb, 7, "epb_verdict", 1, kAny, kVerdict, kMany},
+    {kEpb, 8, "epb_processid_threadid", 8, 8, kTwoNumbers},
+    {kEveryBlock, 2988, "opt_custom", 4, kAny, kCustomText, kMany},
+    {kEveryBlock, 2989, "opt_custom", 4, kAny, kCustomBinary, kMany},
+    {kEveryBlock, 19372, "opt_custom", 4, kAny, kCustomText, kMany},
+    {kEveryBlock, 19373, "opt_custom", 4, kAny, kCustomBinary, kMany},
+    {kShb, 2, "shb_hardware", 0, kAny, kText},
+    {kShb, 3, "shb_os", 0, kAny, kText},
+    {kShb, 4, "shb_userappl", 0, kAny, kText},
+    {kIdb, 2, "if_name", 0, kAny, kText},
+    {kIdb, 3, "if_description", 0, kAny, kText},
+    {kIdb, 4, "if_IPv4addr", 8, 8, kBytes, kMany},
+    {kIdb, 5, "if_IPv6addr", 17, 17, kBytes, kMany},
+    {kIdb, 6, "if_MACaddr", 6, 6},
+    {kIdb, 7, "if_EUIaddr", 8, 8},
+    {kIdb, kIfSpeed, "if_speed", 8, 8, kNumber},
+    {kIdb, kIfTsresol, "if_tsresol", 1, 1, kResolution, kOnce, kNeeded},
+    {kIdb, 10, "if_tzone", 4, 4, kNumber},
+    {kIdb, 11, "if_filter", 1, kAny},
+    {kIdb, 12, "if_os", 0, kAny, kText},
+    {kIdb, kIfFcslen, "if_fcslen", 1, 1, kBytes, kOnce, kNeeded},
+    {kIdb, kIfTsoffset, "if_tsoffset", 8, 8, kNumber, kOnce, kNeeded},
+    {kIdb, 15, "if_hardware", 0, kAny, kText},
+    {kIdb, kIfTxspeed, "if_txspeed", 8, 8, kNumber},
+    {kIdb, kIfRxspeed, "if_rxspeed", 8, 8, kNumber},
+    {kIdb, 18, "if_iana_tzname", 0, kAny, kText},
+    {kNrb, 2, "ns_dnsname", 0, kAny, kText},
+    {kNrb, 3, "ns_dnsIP4addr", 4, 4},
+    {kNrb, 4, "ns_dnsIP6addr", 16, 16},
+    {kIsb, 2, "isb_starttime", 8, 8, kTwoNumbers},
+    {kIsb, 3, "isb_endtime", 8, 8, kTwoNumbers},
+    {kIsb, 4, "isb_ifrecv", 8, 8, kNumber},
+    {kIsb, 5, "isb_ifdrop", 8, 8, kNumber},
+    {kIsb, 6, "isb_filteraccept", 8, 8, kNumber},
+    {kIsb, 7, "isb_osdrop", 8, 8, kNumber},
+    {kIsb, 8, "isb_usrdeliv", 8, 8, kNumber},
+});
+
+// Draft, "Enhanced Packet Block": the first byte of a hash or a verdict sets the value's length. 0 allows any.
+constexpr std::array<uint8_t, 6> kHashLengths = {0, 0, 5, 17, 21, 5};
+constexpr std::array<uint8_t, 3> kVerdictLengths = {0, 9, 9};
+
+bool HasLengthOfItsKind(const ByteReader& value, Bytes lengths) {
+  const uint8_t length = ByteReader(lengths, value.order()).U8(value.U8(0));
+  return length == 0 || length == value.size();
+}
+
+// Wireshark 4.0 takes only comments and custom options here. At any other it ends the file without a word.
+bool AreBlackBoxOptions(const ByteReader& options) {
+  for (size_t at = 0; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
+    const OptionInfo* info = FindOptionInfo(kCustom, options.U16(at));
+    const uint16_t length = options.U16(at + 2);
+    if (info == nullptr) return false;
+    if (!options.Has(at + kOptionHeaderBytes, length)) return false;
+    if (!info->Allows(options.Child(at + kOptionHeaderBytes, length))) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+bool OptionInfo::Allows(const ByteReader& bytes) const {
+  if (bytes.size() < shortest || bytes.size() > longest) return false;
+  if (value == kHash) return HasLengthOfItsKind(bytes, kHashLengths);
+  if (value == kVerdict) return HasLengthOfItsKind(bytes, kVerdictLengths);
+  // Wireshark needs a 32-bit kind after this enterprise number.
+  if (is_custom() && bytes.U32(0) == kBlackBoxLogEnterprise) return bytes.size() >= 8;
+  return true;
+}
+
+const OptionInfo* FindOptionInfo(uint32_t block_type, uint16_t type) {
+  // Readers give the obsolete Packet Block the options of its successor.
+  if (block_type == kObsoletePacket) block_type = kEpb;
+  for (const OptionInfo& info : kOptions) {
+    if (info.type != type) continue;
+    if (info.block_type == block_type || info.block_type == kEveryBlock) return &info;
+  }
+  return nullptr;
+}
+
+bool WiresharkReadsCustomBlock(const ByteReader& block) {
+  constexpr uint32_t kEvent = 1;
+  constexpr uint32_t kSkippedEvents = 2;  // followed by their count
+  if (block.U32(kBodyAt) != kBlackBoxLogEnterprise) return true;
+  // All that follows the enterprise number is little-endian, whatever the section is.
+  const ByteReader log(block.Child(kBodyAt + 4).bytes(), ByteOrder::kLittle);
+  switch (log.U32(0)) {
+    case kEvent:
+      return AreBlackBoxOptions(log.Child(4));
+    case kSkippedEvents:
+      return log.Has(4, 4) && AreBlackBoxOptions(log.Child(8));
+    default:
+      return false;
+  }
+}
+
+}  // namespace pcapmend::pcapng

@@ -1,0 +1,148 @@
+// The part of PcapngParser that checks Enhanced, Simple and obsolete Packet Blocks.
+#include "pcapmend/parse/hidden_metadata.h"
+#include "pcapmend/parse/pcapng_parser.h"
+
+namespace pcapmend {
+namespace {
+
+using pcapng::kBodyAt;
+
+// Whether the block's two lengths confirm where it ends. If not, bytes may be lost from it or belong to another.
+bool HasConfirmedEnd(const Mend& mend) {
+  return mend.framed && mend.cause.value_or(Code::kBlockLengthUnaligned) == Code::kBlockLengthUnaligned;
+}
+
+// Whether a damaged captured length may have taken in the options that follow the packet in `room`.
+bool MayReachIntoOptions(const ByteReader& room, const pcapng::PacketFields& fields, const Link& link,
+                         const Packet& packet) {
+  const size_t caplen = packet.data.size();
+  const bool lengths_agree = caplen == fields.original && caplen == fields.caplen;
+  if (lengths_agree && caplen <= link.snaplen) return false;
+  const ByteReader rest = room.Child(Padded(caplen));
+  if (packet.block_type == pcapng::kSimplePacket) return rest.size() != 0;
+  if (!IsFramedList(rest)) return true;
+  const bool is_valid_slice = caplen < fields.original && caplen <= link.snaplen;
+  if (is_valid_slice && AllZero(room.Child(caplen, Padded(caplen) - caplen).bytes())) return false;
+  return HasOptionsInData(room, caplen);
+}
+
+}  // namespace
+
+// Finds the packet's bytes where the captured length and the block disagree. Returns false if there is no packet.
+bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fields, const Link& link,
+                                Packet& packet) {
+  const ByteReader room = current.block.Child(fields.data_at);
+  const auto fits = [&](uint32_t caplen) { return caplen <= room.size() && IsFramedList(room.Child(Padded(caplen))); };
+  const auto mend = [&](Code code, uint64_t caplen) {
+    checks_.log.Add(code, Kept(current.offset, current.mend.size),
+                    "captured length {}, original length {}, room for {}",
+                    {fields.caplen, fields.original, room.size()});
+    current.cause = code;
+    packet.data = Slice(room.bytes(), 0, caplen);
+  };
+  uint32_t caplen = fields.caplen;
+  if (current.type == pcapng::kSimplePacket) {
+    caplen = pcapng::SimplePacketCaplen(fields.original, link.interface.snaplen, room.size());
+  }
+  packet.data = Slice(room.bytes(), 0, caplen);
+  if (!current.mend.framed || fits(caplen)) return true;
+
+  const std::optional<Time> previous = checks_.habits.previous_time;
+  const bool near = !previous || !packet.time || AreNear(*previous, *packet.time);
+  const bool agree = checks_.habits.LengthsAgree(caplen, fields.original, link.snaplen);
+  if (!near && !agree) return false;
+  if (!agree && fields.original != 0 && fits(fields.original)) {
+    mend(caplen > room.size() ? Code::kCaplenOverBlock : Code::kCaplenDamaged, fields.original);
+  } else if (caplen > room.size()) {
+    if (caplen > std::min(fields.original, link.max_caplen) || room.size() == 0) return false;
+    mend(Code::kCaplenOverBlock, room.size());
+    packet.partial = Code::kCaplenOverBlock;
+  }
+  return !packet.data.empty();
+}
+
+// Returns how many bytes the block gains where it needs another type.
+size_t PcapngParser::CheckPacketType(Current& current, const Link& link, Packet& packet) {
+  Log& log = checks_.log;
+  const Region place = Kept(current.offset, current.mend.size);
+  if (current.type == pcapng::kObsoletePacket) log.Add(Code::kObsoletePacketBlock, place, "block type 2");
+  if (current.type != pcapng::kSimplePacket) return 0;
+  if (interfaces_.size() > 1) log.Add(Code::kSimplePacketAmbiguous, place, "{} interfaces", {interfaces_.size()});
+  if (!link.has_pseudo_header) return 0;
+  log.Add(Code::kSimplePacketUnreadable, place, "link type {}", {LinktypeName(link.interface.linktype)});
+  log.Account(Code::kSimplePacketUnreadable, Changed(current.offset, 4));
+  current.cause = Code::kSimplePacketUnreadable;
+  packet.block_type = pcapng::kEnhancedPacket;
+  return pcapng::kPacketDataAt - pcapng::kSimplePacketDataAt;
+}
+
+// Nothing if the block's fields describe no packet.
+std::optional<Packet> PcapngParser::ReadPacket(Current& current, const pcapng::PacketFields& fields) {
+  const std::optional<uint32_t> number = interfaces_.NumberOf(fields.interface);
+  if (!number) return std::nullopt;
+  const Link& link = interfaces_[*number];
+  Packet packet{{Format::kPcapng, current.offset}, *number, current.type, fields.drops, fields.ticks};
+  packet.original = fields.original;
+  if (current.mend.partial) packet.partial = current.mend.cause;
+  if (current.type != pcapng::kSimplePacket) packet.time = link.interface.TimeOf(fields.ticks);
+  if (!SettleCaplen(current, fields, link, packet)) return std::nullopt;
+  if (checks_.settings.scrub) {
+    packet.length_in_doubt = !HasConfirmedEnd(current.mend) ||
+                             MayReachIntoOptions(current.block.Child(fields.data_at), fields, link, packet);
+  }
+  return packet;
+}
+
+// Draft, "Enhanced Packet Block", "Simple Packet Block" and the appendix "Packet Block (obsolete!)".
+void PcapngParser::TakePacket(Current& current) {
+  const pcapng::PacketFields fields = pcapng::ReadPacketFields(current.block);
+  checks_.BeginPacket();
+  std::optional<Packet> read = ReadPacket(current, fields);
+  if (!read) {
+    Discard(current, Code::kBlockContentInvalid,
+            "interface {}, captured length {} and original length {} in a block of {} bytes",
+            {fields.interface, fields.caplen, fields.original, current.mend.size});
+    checks_.EndPacket();
+    return;
+  }
+  Packet& packet = *read;
+  const Link& link = interfaces_[packet.interface];
+  size_t data_end = fields.data_at + packet.data.size();
+  const Admission admission = checks_.Admit(packet, current.mend.size, link);
+  if (admission.dropped == Code::kPacketWithheld) {
+    // The verdict describes the input, so the faults in the rest of the block still count.
+    current.dropped = true;
+    CheckRest(current, data_end);
+  }
+  if (admission.dropped) return;
+  const size_t added_bytes = CheckPacketType(current, link, packet);
+  const size_t kept_end = fields.data_at + packet.data.size();
+  if (kept_end < data_end) {
+    data_end = std::min<size_t>(Padded(data_end), current.block.size());
+    checks_.log.Account(Code::kCaplenOverMaximum, Dropped(current.offset + kept_end, data_end - kept_end));
+  }
+  if (admission.caplen_cause) current.cause = admission.caplen_cause;
+  AccountPacketFields(current, fields, admission, packet);
+  packet.options = CheckRest(current, data_end);
+  const uint64_t size = added_bytes + Padded(kept_end) + packet.options.size();
+  AccountLengths(current, size);
+  if (!checks_.settings.keep_oversize) CheckBlockSize(current, size + pcapng::kTrailerBytes);
+  if (current.cause && Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
+  checks_.Deliver(packet, current.mend.size, link);
+}
+
+void PcapngParser::AccountPacketFields(const Current& current, const pcapng::PacketFields& fields,
+                                       const Admission& admission, Packet& packet) {
+  const auto book = [&](Code code, size_t at, size_t size) {
+    checks_.log.Account(code, Changed(current.offset + at, size));
+    packet.changed = code;
+  };
+  if (admission.original_cause) book(*admission.original_cause, fields.data_at - 4, 4);
+  if (current.type == pcapng::kSimplePacket) return;
+  if (current.cause && packet.data.size() != fields.caplen) book(*current.cause, pcapng::kCaplenAt, 4);
+  if (packet.interface != fields.interface) {
+    book(renumbering_cause_, kBodyAt, current.type == pcapng::kObsoletePacket ? 2 : 4);
+  }
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,278 @@
+#include "pcapmend/repair/pcapng_layout.h"
+
+#include <utility>
+
+#include "pcapmend/base/check.h"
+#include "pcapmend/format/pcapng.h"
+#include "pcapmend/repair/byte_order.h"
+
+namespace pcapmend {
+namespace {
+
+// Real descriptions have a few hundred bytes of options. Beyond this much, an interface is written without waiting.
+constexpr size_t kMostWaitingOptionBytes = 256 * kKiB;
+
+// The options of an interface that no block described.
+Buffer OptionsOf(const Interface& interface, ByteOrder order) {
+  Buffer options;
+  ByteWriter writer(options, order);
+  if (interface.resolution != kMicroseconds) writer.U16(pcapng::kIfTsresol).U16(1).U8(interface.resolution).Zeros(3);
+  if (const std::optional<uint8_t> bytes = interface.fcs_bytes) {
+    // Readers take a value under 8 for bytes, and a larger one for bits.
+    writer.U16(pcapng::kIfFcslen).U16(1).U8(static_cast<uint8_t>(*bytes < 8 ? *bytes : *bytes * 8)).Zeros(3);
+  }
+  if (interface.offset_seconds != 0) {
+    writer.U16(pcapng::kIfTsoffset).U16(8).U64(static_cast<uint64_t>(interface.offset_seconds));
+  }
+  if (!options.empty()) writer.U32(0);
+  return options;
+}
+
+// The bytes of a header that are not in the ledger yet. Those of a classic header are counted as converted.
+uint64_t OpenBytes(const Origin& origin, uint64_t pending_bytes = 0) {
+  return origin.format == Format::kPcapng ? origin.framing_bytes + pending_bytes : 0;
+}
+
+}  // namespace
+
+PcapngLayout::PcapngLayout(Spool& spool, BlockWriter& blocks, const Settings& settings, Log& log)
+    : spool_(spool),
+      blocks_(blocks),
+      settings_(settings),
+      log_(log),
+      asked_(settings.scrub || settings.to),
+      aligns_(asked_),
+      mixes_(log),
+      snaplen_(settings) {}
+
+void PcapngLayout::Align(Region region, std::string_view detail, Arguments arguments) {
+  if (!detail.empty()) {
+    log_.Add(Code::kInterfacesAligned, Kept(region.offset, region.length), detail, arguments);
+    alignment_reported_ = true;
+  } else if (!std::exchange(alignment_reported_, true)) {
+    log_.Add(Code::kInterfacesAligned, Kept(region.offset, 0), "from here on");
+  }
+  log_.AccountBytes(Code::kInterfacesAligned, region);
+}
+
+void PcapngLayout::AddSection(const Section& section) {
+  // Wireshark's tools cannot convert a file whose first section has no interface.
+  const bool only_idle_so_far = awaits_first_packet();
+  DropWaiting();
+  sources_.clear();
+  unchanged_sources_ = 0;
+  input_order_ = section.order;
+  aligns_ |= section.origin.format == Format::kPcap;
+  if (only_idle_so_far || JoinsSection()) {
+    Align(Dropped(section.origin.offset, OpenBytes(section.origin)), "this section joins the one before it");
+    return;
+  }
+  EndSection();
+  BeginSection(section, OrderFor(section));
+}
+
+// A new section would need a second description of raw IP.
+bool PcapngLayout::JoinsSection() const {
+  if (!aligns_ || descriptions_.size() != 1) return false;
+  return descriptions_written_ == 1 && LibpcapTakesOneInterface(descriptions_.front().interface.linktype);
+}
+
+ByteOrder PcapngLayout::OrderFor(const Section& section) const {
+  if (!aligns_) return section.order;
+  const std::optional<Interface>& first = mixes_.first_interface();
+  if (first && FollowsFileByteOrder(first->linktype)) return section.order;
+  return mixes_.first_order().value_or(section.order);
+}
+
+void PcapngLayout::BeginSection(const Section& section, ByteOrder order) {
+  const uint64_t offset = section.origin.offset;
+  uint64_t stated_length = section.stated_length;
+  Bytes options = section.options;
+  if (order != section.order) {
+    Align(Changed(offset, OpenBytes(section.origin)), "this section becomes {}", {Name(order)});
+    options = SwappedLists(pcapng::kSectionHeader, {options, section.order}, scratch_);
+    stated_length = pcapng::kNoSectionLength;
+  }
+  if (spool_.is_stream() && stated_length != pcapng::kNoSectionLength) {
+    log_.Add(Code::kStreamHeader, Changed(offset + pcapng::kSectionLengthAt, 8), "no section length");
+    stated_length = pcapng::kNoSectionLength;
+  }
+  section_input_offset_ = offset;
+  descriptions_.clear();
+  mixes_.AddSection(order, offset);
+  blocks_.BeginSection(order, stated_length, options);
+}
+
+void PcapngLayout::EndSection() {
+  if (const std::optional<uint64_t> length = blocks_.EndSection()) {
+    log_.Add(Code::kSectionLengthUpdated, Changed(section_input_offset_ + pcapng::kSectionLengthAt, 8), "now {} bytes",
+             {*length});
+  }
+}
+
+// Starts a section in the byte order of `record`. The other interfaces are described again when they are next used.
+void PcapngLayout::RestartSection(const InterfaceRecord& record) {
+  Align(Kept(record.origin.offset, 0), "link type {} needs a section in its own byte order",
+        {LinktypeName(record.interface.linktype)});
+  for (Source& source : sources_) source.target.reset();
+  unchanged_sources_ = 0;
+  EndSection();
+  BeginSection({record.origin, record.interface.order}, record.interface.order);
+}
+
+void PcapngLayout::AddInterface(const InterfaceRecord& record) {
+  const auto number = static_cast<uint32_t>(sources_.size());
+  const uint16_t linktype = record.interface.linktype;
+  const Bytes options = record.options.value_or(Bytes());
+  aligns_ |= !record.options;
+  Source& source = sources_.emplace_back(Source{record});
+  source.record.options.reset();
+  // A classic header comes here only with its first packet.
+  const bool in_use = record.origin.format == Format::kPcap;
+  if (in_use || waiting_option_bytes_ + options.size() > kMostWaitingOptionBytes) UseLinktype(linktype);
+  if (!asked_ || linktypes_in_use_.contains(linktype)) {
+    Place(number, record.options);
+    return;
+  }
+  if (record.options) source.options.emplace(options.begin(), options.end());
+  waiting_option_bytes_ += options.size();
+  waiting_.emplace(linktype, number);
+}
+
+// Writes all waiting interfaces of that type in their order, so that they keep their numbers wherever they can.
+void PcapngLayout::UseLinktype(uint16_t linktype) {
+  linktypes_in_use_.insert(linktype);
+  const auto [first, last] = waiting_.equal_range(linktype);
+  for (auto entry = first; entry != last; ++entry) {
+    const std::optional<Buffer> options = std::exchange(sources_[entry->second].options, std::nullopt);
+    if (options) waiting_option_bytes_ -= options->size();
+    Place(entry->second, options);
+  }
+  waiting_.erase(first, last);
+}
+
+void PcapngLayout::DropWaiting() {
+  for (const auto& [linktype, number] : waiting_) {
+    const InterfaceRecord& record = sources_[number].record;
+    Align(Dropped(record.origin.offset, OpenBytes(record.origin, record.pending_bytes)),
+          "an interface of link type {} has no packets and is left out", {LinktypeName(linktype)});
+  }
+  waiting_.clear();
+  waiting_option_bytes_ = 0;
+}
+
+void PcapngLayout::StopWaiting() {
+  if (awaits_first_packet()) UseLinktype(sources_.front().record.interface.linktype);
+}
+
+const PcapngLayout::Target& PcapngLayout::TargetOf(uint32_t source) {
+  PCAPMEND_DCHECK(source < sources_.size(), "the parser passes an interface before its packets");
+  const std::optional<Target>& target = sources_[source].target;
+  if (!target) UseLinktype(sources_[source].record.interface.linktype);
+  if (!target) Place(source, std::nullopt);
+  return *target;  // NOLINT(bugprone-unchecked-optional-access): Place sets it
+}
+
+std::optional<uint32_t> PcapngLayout::OwnNumberOf(uint32_t source) const {
+  const std::optional<Target>& target = sources_[source].target;
+  if (!target || sources_[source].merged) return std::nullopt;
+  return target->number;
+}
+
+bool PcapngLayout::JoinsFirst(const Interface& interface) const {
+  if (!aligns_ || descriptions_.empty()) return false;
+  if (!LibpcapTakesOneInterface(interface.linktype)) return false;
+  Interface first = descriptions_.front().interface;
+  first.order = interface.order;
+  first.snaplen = interface.snaplen;
+  return first == interface;
+}
+
+// Gives an interface of the input its place in the output.
+void PcapngLayout::Place(uint32_t source, std::optional<Bytes> options) {
+  InterfaceRecord record = sources_[source].record;
+  // Should it be described a second time, none of its bytes are left to account for.
+  sources_[source].record = {{record.origin.format, record.origin.offset}, record.interface};
+  const bool other_order = record.interface.order != blocks_.order();
+  if (other_order && FollowsFileByteOrder(record.interface.linktype)) RestartSection(record);
+  uint32_t number = 0;
+  sources_[source].merged = JoinsFirst(record.interface);
+  if (sources_[source].merged) {
+    Align(Dropped(record.origin.offset, OpenBytes(record.origin, record.pending_bytes)),
+          "this interface joins the first, as libpcap takes only one of link type {}",
+          {LinktypeName(record.interface.linktype)});
+    record.interface.snaplen = descriptions_.front().interface.snaplen;
+  } else {
+    number = static_cast<uint32_t>(descriptions_.size());
+    Describe(record, options);
+  }
+  sources_[source].target = {number, record.interface};
+  if (record.interface.order != blocks_.order()) return;
+  if (number == source && !sources_[source].merged) ++unchanged_sources_;
+  const bool renumbered = number != source && record.origin.format == Format::kPcapng;
+  if (renumbered) Align(Kept(record.origin.offset, 0));
+}
+
+uint32_t PcapngLayout::StreamSnaplen(const Interface& interface) const {
+  const uint32_t needed = LargestKeptCaplen(settings_, Format::kPcapng, interface.linktype);
+  const std::optional<Interface>& first = mixes_.first_interface();
+  if (aligns_ && first) return std::max(needed, first->LibpcapSnaplen());
+  return std::max(needed, interface.LibpcapSnaplen());
+}
+
+void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> options) {
+  const Interface& interface = record.interface;
+  if (spool_.is_stream()) SetStreamSnaplen(record, StreamSnaplen(interface), log_);
+  if (!options) {
+    options = scratch_ = OptionsOf(interface, blocks_.order());
+  } else if (interface.order != blocks_.order()) {
+    Align(Changed(record.origin.offset, OpenBytes(record.origin)));
+    options = SwappedLists(pcapng::kInterfaceDescription, {*options, interface.order}, scratch_);
+  }
+  mixes_.AddInterface(record);
+  snaplen_.Add(record);
+  descriptions_.push_back({interface, spool_.size()});
+  ++descriptions_written_;
+  blocks_.Begin().U16(interface.linktype).U16(0).U32(interface.snaplen);
+  blocks_.End(pcapng::kInterfaceDescription, {}, *options);
+}
+
+void PcapngLayout::Hold(const Target& target, const Packet& packet) {
+  if (packet.data.size() <= target.interface.LibpcapSnaplen()) return;
+  PCAPMEND_DCHECK(!spool_.is_stream(), "a stream's snaplen holds every packet that is kept");
+  snaplen_.Outgrow(target.interface.linktype, packet);
+}
+
+void PcapngLayout::RaiseSnaplens() {
+  snaplen_.ReportRaise(log_);
+  if (sliced_simple_packets_) {
+    log_.Add(Code::kFormatConverted, Kept(0, 0), "from sliced Simple to Enhanced Packet Blocks, for the new snaplen");
+  }
+  if (sliced_simple_packets_ || descriptions_written_ != descriptions_.size()) {
+    RewriteWithSnaplen(spool_, snaplen_.value());
+    return;
+  }
+  Buffer field;
+  ByteWriter(field, blocks_.order()).U32(snaplen_.value());
+  for (const auto& [interface, output_offset] : descriptions_) {
+    if (interface.LibpcapSnaplen() != snaplen_.value()) spool_.Patch(output_offset + pcapng::kSnaplenAt, field);
+  }
+}
+
+void PcapngLayout::Finish() {
+  DropWaiting();
+  // libpcap refuses a file without an interface. A valid one must stay as it is, unless a flag asks.
+  if (descriptions_written_ == 0) {
+    const bool damaged = log_.HasError(CodeKind::kCut) || log_.HasError(CodeKind::kPlain);
+    InterfaceRecord stand_in{{}, StandInInterface(settings_)};
+    if (asked_) Align(Kept(0, 0), "an interface is supplied, as the file has none");
+    if (asked_ || damaged) Describe(stand_in, std::nullopt);
+  }
+  EndSection();
+  const bool wanted = aligns_ || snaplen_.outgrown();
+  const bool raises = wanted && !snaplen_.all_equal() && !spool_.is_stream();
+  if (raises) RaiseSnaplens();
+  mixes_.Finish(raises);
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,118 @@
+// Decides on the sections and interfaces of a pcapng output, and writes their headers.
+//
+// libpcap reads only files with one byte order, link type and snaplen. A file that is simply repaired keeps its own
+// layout, whatever that is. The layout is aligned for libpcap where --scrub or --to asks for it, and from the first
+// interface on that the repair adds itself, so that it never makes a mix of its own:
+//
+//   - Sections take the first one's byte order, unless their packets depend on their own.
+//   - Interfaces of raw IP become one, and so do their sections.
+//   - All snaplens become the largest, at the end of the file. So they do if a packet outgrows one.
+//   - Only where a flag asks: an interface waits until a packet uses its link type, so that idle ones make no mix.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/settings.h"
+#include "pcapmend/parse/records.h"
+#include "pcapmend/repair/block_writer.h"
+#include "pcapmend/repair/mix_finder.h"
+#include "pcapmend/repair/snaplen.h"
+#include "pcapmend/repair/spool.h"
+
+namespace pcapmend {
+
+class PcapngLayout {
+ public:
+  // An interface in the output.
+  struct Target {
+    uint32_t number = 0;
+    Interface interface;  // with the snaplen as it was written, and the byte order of the input
+  };
+
+  PcapngLayout(Spool& spool, BlockWriter& blocks, const Settings& settings, Log& log);
+
+  void AddSection(const Section& section);
+  void AddInterface(const InterfaceRecord& record);
+
+  // Where the packets of an interface go, by the parser's number. Writes all that must precede them.
+  const Target& TargetOf(uint32_t source);
+
+  // Whether there are interfaces, and all of them still wait. StopWaiting then settles on the first one's link type.
+  bool awaits_first_packet() const { return descriptions_written_ == 0 && !waiting_.empty(); }
+  void StopWaiting();
+
+  // The interface's number in the output, if it is there in its own right.
+  std::optional<uint32_t> OwnNumberOf(uint32_t source) const;
+
+  // Makes sure that the target's snaplen will hold the packet.
+  void Hold(const Target& target, const Packet& packet);
+  void NoteSlicedSimplePacket() { sliced_simple_packets_ = true; }
+
+  // Accounts for bytes that aligning changes or drops. It is listed as a place only if `detail` is given.
+  void Align(Region region, std::string_view detail = {}, Arguments arguments = {});
+
+  void Finish();
+
+  ByteOrder input_order() const { return input_order_; }
+
+  // Whether each interface of the section is in the output under the parser's number, and in its own byte order.
+  bool keeps_interfaces() const { return unchanged_sources_ == sources_.size(); }
+
+ private:
+  // An interface of the input's present section.
+  struct Source {
+    InterfaceRecord record;         // without its options, whose bytes do not last
+    std::optional<Buffer> options;  // while it waits
+    std::optional<Target> target;
+    bool merged = false;
+  };
+
+  // An Interface Description Block in the output's present section.
+  struct Description {
+    Interface interface;
+    uint64_t output_offset;
+  };
+
+  bool JoinsSection() const;
+  ByteOrder OrderFor(const Section& section) const;
+  void BeginSection(const Section& section, ByteOrder order);
+  void EndSection();
+  void RestartSection(const InterfaceRecord& record);
+  void UseLinktype(uint16_t linktype);
+  void DropWaiting();
+  void Place(uint32_t source, std::optional<Bytes> options);
+  bool JoinsFirst(const Interface& interface) const;
+  void Describe(InterfaceRecord& record, std::optional<Bytes> options);
+  uint32_t StreamSnaplen(const Interface& interface) const;
+  void RaiseSnaplens();
+
+  Spool& spool_;
+  BlockWriter& blocks_;
+  const Settings& settings_;
+  Log& log_;
+  bool asked_;
+  bool aligns_;
+  bool alignment_reported_ = false;
+  MixFinder mixes_;
+  CommonSnaplen snaplen_;
+  std::set<uint16_t> linktypes_in_use_;
+  uint64_t descriptions_written_ = 0;
+  bool sliced_simple_packets_ = false;
+
+  ByteOrder input_order_ = ByteOrder::kLittle;
+  std::vector<Source> sources_;
+  std::multimap<uint16_t, uint32_t> waiting_;  // indexes into sources_, by link type
+  size_t waiting_option_bytes_ = 0;
+  size_t unchanged_sources_ = 0;
+
+  uint64_t section_input_offset_ = 0;
+  std::vector<Description> descriptions_;
+  Buffer scratch_;
+};
+
+}  // namespace pcapmend
