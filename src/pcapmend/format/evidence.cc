@@ -1,5 +1,7 @@
 #include "pcapmend/format/evidence.h"
 
+#include "pcapmend/format/checksum.h"
+
 namespace pcapmend {
 namespace {
 
@@ -17,14 +19,7 @@ bool IsOneOf(Int value, std::initializer_list<int> values) {
   return std::find(values.begin(), values.end(), value) != values.end();
 }
 
-// The Internet checksum's sum, not yet folded.
-uint64_t Sum(const ByteReader& bytes) {
-  uint64_t sum = 0;
-  size_t at = 0;
-  for (; bytes.Has(at, 4); at += 4) sum += bytes.U32(at);
-  for (; at < bytes.size(); ++at) sum += uint64_t{bytes.U8(at)} << (at % 2 == 0 ? 8 : 0);
-  return sum;
-}
+uint64_t Sum(const ByteReader& bytes) { return InternetSum(bytes.bytes()); }
 
 // In ones' complement, a sum and its right checksum add up to a multiple of this.
 constexpr uint64_t kOnes = 0xFFFF;
