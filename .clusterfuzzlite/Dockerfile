@@ -1,6 +1,5 @@
-# Give this a default: the base-builder image for Ubuntu 24.04 that ClusterFuzzLite's documentation names.
-ARG BASE_BUILDER
-FROM ${BASE_BUILDER}
+# The tag must agree with base_os_version in project.yaml.
+FROM gcr.io/oss-fuzz-base/base-builder:ubuntu-24-04
 COPY . $SRC/pcapmend
 COPY .clusterfuzzlite/build.sh $SRC/
 WORKDIR $SRC/pcapmend

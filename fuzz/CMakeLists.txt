@@ -5,7 +5,7 @@ set(PCAPMEND_FUZZ_ENGINE "" CACHE STRING
 
 add_library(pcapmend_mutation STATIC
   mutator/damage.cc mutator/edit.cc mutator/invent.cc mutator/mend.cc mutator/mutator.cc mutator/pieces.cc
-  mutator/stored.cc)
+  mutator/stored.cc mutator/wrap.cc)
 target_include_directories(pcapmend_mutation PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 
 add_library(pcapmend_mutator_hooks OBJECT mutator/engines.cc)
@@ -16,12 +16,35 @@ add_library(pcapmend_mutator SHARED)
 target_link_libraries(pcapmend_mutator PRIVATE pcapmend_mutator_hooks)
 set_target_properties(pcapmend_mutator PROPERTIES SOVERSION 0)
 
+add_executable(pcapmend_mutate kit/mutate.cc)
+target_link_libraries(pcapmend_mutate PRIVATE pcapmend_mutation)
+set_target_properties(pcapmend_mutate PROPERTIES
+  OUTPUT_NAME pcapmend-mutate RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# The script finds its corpus by a relative path, since the prefix is chosen later.
+function(write_conform destination corpus)
+  file(READ kit/pcapmend-conform script)
+  string(REPLACE "\"../../corpus\"" "\"${corpus}\"" script "${script}")
+  file(GENERATE OUTPUT ${destination}/pcapmend-conform CONTENT "${script}"
+       FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kit/pcapmend-conform)
+endfunction()
+
 if(PROJECT_IS_TOP_LEVEL)
-  install(TARGETS pcapmend_mutator)
-  install(FILES mutator/pcap.dict mutator/pcapng.dict example/libpcap_reader.c
-          DESTINATION ${CMAKE_INSTALL_DATADIR}/pcapmend/fuzz)
+  set(corpus ${PROJECT_SOURCE_DIR}/corpus)
+  set(share ${CMAKE_INSTALL_DATADIR}/pcapmend)
+  file(RELATIVE_PATH bin_to_corpus ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/pcapmend/corpus)
+  write_conform(${PROJECT_BINARY_DIR} ${corpus})
+  write_conform(${CMAKE_CURRENT_BINARY_DIR}/to-install ${bin_to_corpus})
+  install(TARGETS pcapmend_mutator pcapmend_mutate)
+  install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/to-install/pcapmend-conform TYPE BIN)
+  install(FILES mutator/pcap.dict mutator/pcapng.dict example/libpcap_reader.c DESTINATION ${share}/fuzz)
+  install(DIRECTORY kit/adapters DESTINATION ${share} USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY ${corpus}/legal ${corpus}/codes DESTINATION ${share}/corpus)
+  install(FILES ${corpus}/manifest.tsv ${corpus}/README.md DESTINATION ${share}/corpus)
 else()
-  set_target_properties(pcapmend_mutation pcapmend_mutator_hooks pcapmend_mutator PROPERTIES EXCLUDE_FROM_ALL ON)
+  set_target_properties(pcapmend_mutation pcapmend_mutator_hooks pcapmend_mutator pcapmend_mutate
+                        PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 
 if(NOT PCAPMEND_BUILD_TESTS AND NOT PCAPMEND_FUZZ_ENGINE)
@@ -50,6 +73,7 @@ target_link_libraries(pcapmend_fuzz_entry PUBLIC pcapmend_guarantees)
 if(PCAPMEND_FUZZ_ENGINE)
   # Only the product's coverage should guide a campaign, and afl-fuzz cannot load a library that needs a sanitizer.
   target_compile_options(pcapmend_guarantees PRIVATE -fno-sanitize=fuzzer-no-link)
+  target_compile_options(pcapmend_truth PRIVATE -fno-sanitize=all)
   target_compile_options(pcapmend_fuzz_entry PRIVATE -fno-sanitize=fuzzer-no-link)
   target_compile_options(pcapmend_mutation PRIVATE -fno-sanitize=all)
   target_compile_options(pcapmend_mutator_hooks PRIVATE -fno-sanitize=all)
@@ -67,7 +91,7 @@ function(add_fuzz_program program name)
   target_link_libraries(${program} PRIVATE pcapmend_fuzz_${name} pcapmend_fuzz_entry ${ARGN})
 endfunction()
 
-foreach(name IN ITEMS api libpcap repair truth)
+foreach(name IN ITEMS api libpcap repair truth wiretap)
   add_library(pcapmend_fuzz_${name} OBJECT targets/${name}.cc)
   target_link_libraries(pcapmend_fuzz_${name} PUBLIC pcapmend_guarantees)
   if(PCAPMEND_FUZZ_ENGINE)
@@ -82,3 +106,12 @@ foreach(name IN ITEMS api libpcap repair truth)
     endif()
   endif()
 endforeach()
+
+# Wireshark's reader is for this target only, and is never shipped.
+find_library(WIRETAP_LIBRARY wiretap REQUIRED)
+find_library(WSUTIL_LIBRARY wsutil REQUIRED)
+find_path(WIRETAP_INCLUDE_DIR wiretap/wtap.h PATH_SUFFIXES wireshark REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(glib REQUIRED IMPORTED_TARGET glib-2.0)
+target_include_directories(pcapmend_fuzz_wiretap SYSTEM PRIVATE ${WIRETAP_INCLUDE_DIR})
+target_link_libraries(pcapmend_fuzz_wiretap PUBLIC ${WIRETAP_LIBRARY} ${WSUTIL_LIBRARY} PkgConfig::glib)

@@ -8,21 +8,9 @@
 #include "fuzz/first_fault.h"
 #include "fuzz/guarantees.h"
 #include "fuzz/mutator/pieces.h"
+#include "fuzz/reading.h"
 
 namespace pcapmend::fuzz {
-namespace {
-
-struct Packet {
-  Time time;
-  uint32_t original_length;
-  Buffer bytes;
-};
-
-struct Reading {
-  std::vector<Packet> packets;
-  std::string error;  // empty where it reached the end
-  int linktype = 0;
-};
 
 Reading ReadWithLibpcap(Bytes capture) {
   if (capture.empty()) return {.error = "no bytes"};
@@ -47,13 +35,12 @@ Reading ReadWithLibpcap(Bytes capture) {
 }
 
 // libpcap puts the pseudo-headers of these in the host's byte order, and corrects some original lengths for USB.
-bool IsRewritten(int linktype) {
+bool LibpcapRewrites(int linktype) {
   constexpr std::array kRewritten = {DLT_LINUX_SLL, DLT_LINUX_SLL2,        DLT_NFLOG,
                                      DLT_PFLOG,     DLT_USB_LINUX_MMAPPED, DLT_USB_LINUX};
   return std::find(kRewritten.begin(), kRewritten.end(), linktype) != kRewritten.end();
 }
 
-// libpcap reads the seconds of classic pcap as signed.
 bool SameTime(Time one, Time other) {
   return static_cast<uint32_t>(one.seconds) == static_cast<uint32_t>(other.seconds) && one.nanos == other.nanos;
 }
@@ -68,15 +55,25 @@ bool HasOrdinaryClocks(const Report& report) {
          });
 }
 
+bool LibpcapRefuses(const Report& report) {
+  return report.Find(Code::kMixedInterfaces) != nullptr || report.Find(Code::kCaplenOverMaximum) != nullptr;
+}
+
+// The design calls dialects warnings, though libpcap reads few of them.
+bool IsReadableAsItIs(const Report& report) {
+  return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report) &&
+         report.Find(Code::kLegacyDialect) == nullptr;
+}
+
+namespace {
+
+using Packet = Reading::Packet;
+
 // A Simple Packet Block has no time. libpcap gives it the interface's offset, and classic pcap gets zero.
 bool IsTimeless(const Packet& before, const Packet& after, const Report& report) {
   return after.time == Time{} &&
          std::any_of(report.interfaces.begin(), report.interfaces.end(),
                      [&](const Interface& interface) { return SameTime(before.time, {interface.offset_seconds}); });
-}
-
-bool LibpcapRefuses(const Report& report) {
-  return report.Find(Code::kMixedInterfaces) != nullptr || report.Find(Code::kCaplenOverMaximum) != nullptr;
 }
 
 // Holds libpcap's view of a valid capture against our report of it and against its bytes.
@@ -89,7 +86,7 @@ Reading CheckReading(Bytes capture, const Report& report, std::string_view what,
   const std::vector<Buffer> packets = PacketsOf(capture);
   for (size_t i = 0; i < std::min(packets.size(), reading.packets.size()); ++i) {
     const Buffer& read = reading.packets[i].bytes;
-    fault.Expect(IsRewritten(reading.linktype) ? read.size() == packets[i].size() : read == packets[i],
+    fault.Expect(LibpcapRewrites(reading.linktype) ? read.size() == packets[i].size() : read == packets[i],
                  "libpcap reads other bytes for packet {} of {}", {i + 1, what});
   }
   for (const std::optional<Time>& time : {report.earliest, report.latest}) {
@@ -111,17 +108,12 @@ void CheckSamePackets(const Reading& before, const Reading& after, const Report&
   for (size_t i = 0; i < std::min(before.packets.size(), after.packets.size()); ++i) {
     const Packet& old = before.packets[i];
     const Packet& now = after.packets[i];
-    fault.Expect(IsRewritten(before.linktype) || (old.bytes == now.bytes && old.original_length == now.original_length),
-                 "a repair changes what libpcap reads as packet {}", {i + 1});
+    fault.Expect(
+        LibpcapRewrites(before.linktype) || (old.bytes == now.bytes && old.original_length == now.original_length),
+        "a repair changes what libpcap reads as packet {}", {i + 1});
     fault.Expect(!HasOrdinaryClocks(report) || SameTime(old.time, now.time) || IsTimeless(old, now, report),
                  "a repair changes what libpcap reads as the time of packet {}", {i + 1});
   }
-}
-
-// The design calls dialects warnings, though libpcap reads few of them.
-bool IsReadableAsItIs(const Report& report) {
-  return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report) &&
-         report.Find(Code::kLegacyDialect) == nullptr;
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 
 #include "fuzz/mutator/invent.h"
 #include "fuzz/mutator/mutator.h"
-#include "fuzz/mutator/stored.h"
+#include "fuzz/mutator/wrap.h"
 
 namespace pcapmend::fuzz {
 namespace {
@@ -55,40 +55,6 @@ void BreakNumber(Site& site, Sources& sources) {
   Overwrite(site.bytes, site.at, InventNumber(old, sources.random), site.order);
 }
 
-// As a terminal does, or FTP in either direction.
-void TranslateLineEnds(Site& site, Sources& sources) {
-  enum Way { kEveryFeed, kBareFeeds, kToFeeds };
-  const Way way = sources.random.Of({kEveryFeed, kBareFeeds, kToFeeds});
-  Buffer text;
-  for (const uint8_t byte : site.bytes) {
-    const bool paired = !text.empty() && text.back() == '\r';
-    if (byte == '\n' && way == kToFeeds && paired) text.pop_back();
-    if (byte == '\n' && (way == kEveryFeed || (way == kBareFeeds && !paired))) text.push_back('\r');
-    text.push_back(byte);
-  }
-  site.bytes = std::move(text);
-}
-
-// As PowerShell's > does under a Latin-1 code page.
-void WidenToUtf16(Site& site, Sources& /*sources*/) {
-  Buffer text;
-  ByteWriter writer(text, ByteOrder::kLittle);
-  writer.U16(0xfeff);
-  uint8_t last = 0;
-  for (const uint8_t byte : site.bytes) {
-    if (byte != '\r' && byte != '\n') {
-      writer.U16(byte);
-    } else if (byte == '\r' || last != '\r') {
-      writer.U16('\r').U16('\n');
-    }
-    last = byte;
-  }
-  writer.U16('\r').U16('\n');
-  site.bytes = std::move(text);
-}
-
-void Compress(Site& site, Sources& sources) { site.bytes = Stored(site.bytes, site.at, sources.random); }
-
 // Rewrites classic pcap as Kuznetzov, SuSE 6.3, Red Hat 6.1, Nokia, Ixia or a writer of 64-bit times would have.
 void SpeakDialect(Pieces& pieces, Random& random) {
   struct Dialect {
@@ -137,8 +103,12 @@ Buffer Damage(Pieces pieces, Sources& sources) {
   site.at = ChooseOffset(pieces, site.bytes.size(), random);
   site.size = random.Size(10);
   auto* const hit = random.Of({CutEnd, CutStart, Lose, Lose, Repeat, Intrude, Intrude, Intrude, Intrude, BreakNumber,
-                               BreakNumber, BreakNumber, BreakNumber, TranslateLineEnds, WidenToUtf16, Compress});
-  if (!in_dialect || random.OneIn(4)) hit(site, sources);
+                               BreakNumber, BreakNumber, BreakNumber});
+  const bool wrapped = random.OneIn(4);
+  if (!(in_dialect || wrapped) || random.OneIn(4)) hit(site, sources);
+  if (wrapped) {
+    for (uint32_t layers = random.Size(2); layers > 0; --layers) site.bytes = Wrap(site.bytes, random);
+  }
   return std::move(site.bytes);
 }
 

@@ -5,4 +5,6 @@ set_target_properties(make-corpus PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_
 add_custom_target(corpus
   COMMAND ${CMAKE_COMMAND} -E rm -rf ${PROJECT_SOURCE_DIR}/corpus/codes
   COMMAND make-corpus ${PROJECT_SOURCE_DIR}/corpus
-  COMMENT "Writing corpus/codes and corpus/manifest.tsv")
+  COMMAND ${CMAKE_COMMAND} -E rm -rf ${PROJECT_SOURCE_DIR}/corpus/legal
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/legal ${PROJECT_SOURCE_DIR}/corpus/legal
+  COMMENT "Writing corpus/codes, corpus/legal and corpus/manifest.tsv")
