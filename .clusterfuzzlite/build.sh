@@ -3,7 +3,8 @@
 set -euo pipefail
 # shellcheck source=tools/common.sh
 source tools/common.sh
-need_build_packages libpcap-dev nlohmann-json3-dev zip
+need_oracle_packages
+need_build_packages nlohmann-json3-dev zip
 
 build=${WORK:-$root/build-fuzz}/clusterfuzzlite
 

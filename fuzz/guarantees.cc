@@ -4,11 +4,13 @@
 #include <functional>
 #include <initializer_list>
 #include <numeric>
+#include <set>
 
 #include "fuzz/difference.h"
 #include "fuzz/first_fault.h"
 #include "fuzz/mutator/pieces.h"
 #include "fuzz/mutator/stored.h"
+#include "fuzz/truth/capture.h"
 
 namespace pcapmend::fuzz {
 namespace {
@@ -50,6 +52,7 @@ class Checker {
       for (size_t i = 0; i < outcome_.files.size(); ++i) CheckFile(outcome_.files[i], report_.outputs[i]);
       CheckChangedBytes();
       CheckLimits();
+      CheckPolicy();
       CheckNoHarm();
       CheckTruncation();
     }
@@ -115,7 +118,9 @@ class Checker {
     Random random(trial_.chunking);
     if (!random.OneIn(8) || WasCompressed(report_) || report_.verdict == Verdict::kRefused) return;
     const Buffer compressed = Stored(input_, random.Below(input_.size() + 1), random);
-    const Outcome twin = RunPipeline(compressed, settings_, trial_.sink);
+    Settings settings = settings_;
+    settings.expect_bytes.reset();
+    const Outcome twin = RunPipeline(compressed, settings, trial_.sink);
     fault_.Expect(twin.report.verdict == report_.verdict && twin.files == outcome_.files,
                   "no harm: once the input is compressed, its verdict or its output differs");
   }
@@ -180,8 +185,21 @@ class Checker {
       fault_.Expect(interface.linktype == settings_.linktype.value_or(interface.linktype),
                     "settings: link type {} outlives --linktype", {interface.linktype});
     }
+    if (HasAny(report, {kMixedInterfaces})) CheckMix(file);
     CheckPackets(PacketsOf(file), listed.packets);
     CheckTimes(file);
+  }
+
+  // libpcap refuses this output. Only link types that are in use excuse that, or a mix that the input had and that
+  // no flag asks to remove. A stream cannot take back an interface that turns out to be idle.
+  void CheckMix(Bytes file) {
+    std::set<uint16_t> in_use;
+    for (const truth::Packet& packet : truth::ReadCapture(file)) in_use.insert(packet.linktype);
+    if (in_use.size() > 1) return;
+    fault_.Expect(HasAny(report_, {kMixedInterfaces}),
+                  "sound output: libpcap refuses it, and the report does not say so");
+    const bool asked = settings_.scrub || settings_.to;
+    fault_.Expect(!asked || stream(), "sound output: a mix of interfaces outlives --scrub or --to");
   }
 
   void CheckPackets(const std::vector<Buffer>& packets, uint64_t listed) {
@@ -236,8 +254,17 @@ class Checker {
     }
   }
 
+  void CheckPolicy() {
+    const std::string_view flaw = Flaw(report_, false);
+    fault_.Expect(!settings_.strict || flaw.empty(), "policy: {} passes --strict", {flaw});
+    fault_.Expect(report_.packets >= settings_.min_packets, "policy: {} packets pass", {report_.packets});
+    fault_.Expect(input_.size() == settings_.expect_bytes.value_or(input_.size()), "policy: a wrong size passes");
+  }
+
   void CheckNoHarm() {
     if (!Flaw(report_, false).empty() || WasCompressed(report_)) return;
+    // These leave out the packets that a checksum accuses.
+    if (settings_.checksums && settings_.drop_partial && report_.partial_packets != 0) return;
     const bool asked = settings_.annotate || (settings_.to && settings_.to != report_.format) ||
                        (settings_.scrub && HasAny(report_, {kMetadataScrubbed})) ||
                        ((settings_.scrub || settings_.to) && HasAny(report_, {kInterfacesAligned})) ||
@@ -253,8 +280,11 @@ class Checker {
   void CheckTruncation() {
     if (!report_.truncation) return;
     const Truncation& cut = *report_.truncation;
+    Settings settings = settings_;
+    settings.expect_bytes.reset();
+    settings.min_packets = 0;
     fault_.Expect(cut.size + cut.lost_bytes == input_.size() &&
-                      RunPipeline(Slice(input_, 0, cut.size), settings_, Sink::kNone).report.verdict == Verdict::kValid,
+                      RunPipeline(Slice(input_, 0, cut.size), settings, Sink::kNone).report.verdict == Verdict::kValid,
                   "truncation: cutting to {} bytes, less {}, does not make it valid", {cut.size, cut.lost_bytes});
   }
 

@@ -17,7 +17,7 @@ struct Trial {
 };
 
 // Equal seeds give equal trials. Together they reach every setting.
-Trial DrawTrial(uint64_t seed);
+Trial DrawTrial(uint64_t seed, size_t input_bytes);
 
 // The trial in the words of the command line.
 std::string Describe(const Trial& trial);

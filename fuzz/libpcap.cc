@@ -59,10 +59,8 @@ bool LibpcapRefuses(const Report& report) {
   return report.Find(Code::kMixedInterfaces) != nullptr || report.Find(Code::kCaplenOverMaximum) != nullptr;
 }
 
-// The design calls dialects warnings, though libpcap reads few of them.
 bool IsReadableAsItIs(const Report& report) {
-  return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report) &&
-         report.Find(Code::kLegacyDialect) == nullptr;
+  return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report);
 }
 
 namespace {

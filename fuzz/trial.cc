@@ -30,9 +30,16 @@ void DrawLimits(Settings& settings, Random& random) {
   if (random.OneIn(2)) settings.allowed_linktypes = {1, InventLinktype(random)};
 }
 
+void DrawPolicy(Settings& settings, size_t input_bytes, Random& random) {
+  settings.strict = random.OneIn(2);
+  if (random.OneIn(2)) settings.min_packets = random.Size(4);
+  if (random.OneIn(2)) settings.expect_bytes = random.Of<uint64_t>({input_bytes, input_bytes + 1, input_bytes / 2});
+}
+
 }  // namespace
 
-Trial DrawTrial(uint64_t seed) {
+// New draws go at the end, so that the inputs of corpus/fuzzed keep the settings under which they once failed.
+Trial DrawTrial(uint64_t seed, size_t input_bytes) {
   Random random(seed);
   Trial trial;
   trial.chunking = random.OneIn(8) ? kBytewise : random.Next();
@@ -42,6 +49,9 @@ Trial DrawTrial(uint64_t seed) {
   trial.settings.charts = random.OneIn(4);
   if (random.OneIn(2)) DrawChanges(trial.settings, random);
   if (random.OneIn(16)) DrawLimits(trial.settings, random);
+  trial.settings.checksums = random.OneIn(4);
+  trial.settings.carve = random.OneIn(4);
+  if (random.OneIn(16)) DrawPolicy(trial.settings, input_bytes, random);
   return trial;
 }
 
@@ -52,6 +62,11 @@ std::string Describe(const Trial& trial) {
   if (settings.keep_oversize) words += " --keep-oversize";
   if (settings.scrub) words += " --scrub";
   if (settings.annotate) words += " --annotate";
+  if (settings.checksums) words += " --checksums";
+  if (settings.carve) words += " --carve";
+  if (settings.strict) words += " --strict";
+  if (settings.min_packets != 0) words += " --min-packets " + std::to_string(settings.min_packets);
+  if (settings.expect_bytes) words += " --expect-bytes " + std::to_string(*settings.expect_bytes);
   if (settings.to) words.append(" --to ").append(Name(*settings.to));
   if (settings.linktype) words += " --linktype " + std::to_string(*settings.linktype);
   for (const Interface& sibling : settings.like) {

@@ -32,6 +32,11 @@ need_build_packages() {
     libseccomp-dev libzstd-dev nlohmann-json3-dev zlib1g-dev "$@"
 }
 
+# The other readers that the tests and the fuzz targets link.
+need_oracle_packages() {
+  need_packages libglib2.0-dev libpcap-dev libwiretap-dev libwsutil-dev
+}
+
 # Unpacks Debian's source packages of abseil and the codecs into build-sources, for cmake/from_source. They come from
 # the archive that this system already uses, and apt checks their signatures. The system's own lists are left alone.
 need_sources() {

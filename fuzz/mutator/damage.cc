@@ -101,7 +101,9 @@ Buffer Damage(Pieces pieces, Sources& sources) {
   if (in_dialect) SpeakDialect(pieces, random);
   Site site = {Join(pieces), pieces.empty() ? ByteOrder::kLittle : pieces.front().order, 0, 0};
   site.at = ChooseOffset(pieces, site.bytes.size(), random);
-  site.size = random.Size(10);
+  // In a large file, some faults are as long as the file.
+  const auto file_bits = static_cast<uint32_t>(std::bit_width(site.bytes.size()));
+  site.size = random.Size(random.OneIn(4) ? std::max(file_bits, 10U) : 10);
   auto* const hit = random.Of({CutEnd, CutStart, Lose, Lose, Repeat, Intrude, Intrude, Intrude, Intrude, BreakNumber,
                                BreakNumber, BreakNumber, BreakNumber});
   const bool wrapped = random.OneIn(4);

@@ -18,6 +18,12 @@ void SetOptions(const Settings& settings, pcapmend_run* run) {
   pcapmend_set(run, PCAPMEND_DROP_PARTIAL, settings.drop_partial);
   pcapmend_set(run, PCAPMEND_KEEP_OVERSIZE, settings.keep_oversize);
   pcapmend_set(run, PCAPMEND_ANNOTATE, settings.annotate);
+  pcapmend_set(run, PCAPMEND_CHECKSUMS, settings.checksums);
+  pcapmend_set(run, PCAPMEND_CARVE, settings.carve);
+  pcapmend_set(run, PCAPMEND_STRICT, settings.strict);
+  pcapmend_set(run, PCAPMEND_MIN_PACKETS, settings.min_packets);
+  pcapmend_set(run, PCAPMEND_CHARTS, settings.charts);
+  if (settings.expect_bytes) pcapmend_set(run, PCAPMEND_EXPECT_BYTES, *settings.expect_bytes);
   for (const uint16_t linktype : settings.allowed_linktypes) pcapmend_set(run, PCAPMEND_ALLOW_LINKTYPE, linktype);
   if (settings.linktype) pcapmend_set(run, PCAPMEND_LINKTYPE, *settings.linktype);
   if (settings.to) pcapmend_set(run, PCAPMEND_TO, settings.to == Format::kPcap ? PCAPMEND_PCAP : PCAPMEND_PCAPNG);
@@ -44,7 +50,7 @@ std::string CApiDifference(Bytes input, const Trial& trial, const Outcome& expec
   FirstFault fault;
   const pcapmend_status status = pcapmend_finish(run.get());
   fault.Expect(status == PCAPMEND_OK, "C API: {}", {std::string_view(pcapmend_get_error(run.get()))});
-  fault.Expect(pcapmend_get_report(run.get(), trial.settings.charts ? PCAPMEND_TEXT : PCAPMEND_JSON) != nullptr,
+  fault.Expect(pcapmend_get_report(run.get(), trial.settings.charts ? PCAPMEND_HTML : PCAPMEND_JSON) != nullptr,
                "C API: there is no report");
   // Memory holds one file, so the library refuses what would take several.
   if (expected.files.size() > 1 || expected.report.verdict == Verdict::kRefused) {
@@ -64,7 +70,7 @@ std::string CApiDifference(Bytes input, const Trial& trial, const Outcome& expec
 
 std::string ApiFault(Bytes input, const Trial& trial) {
   Trial offered = trial;
-  offered.settings.like.clear();  // the C API has no such option
+  offered.settings.like.clear();  // the C API takes a sibling's bytes, and a trial has none
   Outcome outcome = RunPipeline(input, offered.settings, offered.sink);
   // A name that nobody should trust.
   outcome.report.path = std::string(AsText(Slice(input, input.size() / 2, 24))) + "<script>";

@@ -19,7 +19,7 @@ uint64_t Hash(Bytes bytes) {
 // finding goes straight to the command, and a mutant or a minimised input mostly keeps its settings.
 Trial TrialFor(Bytes input) {
   constexpr size_t kChoosingBytes = 24;
-  Trial trial = DrawTrial(Hash(input.last(std::min(input.size(), kChoosingBytes))));
+  Trial trial = DrawTrial(Hash(input.last(std::min(input.size(), kChoosingBytes))), input.size());
   // Inputs that decompress a hundredfold would take most of a campaign, so few may. Their mutants draw anew.
   if (!Random(Hash(input)).OneIn(64)) {
     trial.settings.max_bytes = std::min<uint64_t>(trial.settings.max_bytes, 2 * input.size() + 4 * kKiB);

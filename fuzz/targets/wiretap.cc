@@ -3,6 +3,7 @@
 #include <unistd.h>
 #include <wiretap/pcap-encap.h>
 #include <wiretap/wtap.h>
+#include <wsutil/wslog.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -45,10 +46,17 @@ void ReadRecords(wtap* file, Reading& reading, int& error, char*& detail) {
   wtap_rec_cleanup(&record);
 }
 
+bool StartWiretap() {
+  ws_log_init("wiretap", nullptr);
+  ws_log_set_level(LOG_LEVEL_ERROR);
+  wtap_init(/*load_wiretap_plugins=*/FALSE);
+  return true;
+}
+
 Reading ReadWithWiretap(Bytes capture) {
   // Its leaks are not ours to find.
   if (__lsan_disable != nullptr) __lsan_disable();
-  [[maybe_unused]] static const bool started = (wtap_init(FALSE), true);
+  [[maybe_unused]] static const bool started = StartWiretap();
   Reading reading;
   int error = 0;
   char* detail = nullptr;

@@ -45,7 +45,7 @@ Buffer DrawDamage(const Buffer& bytes, Random& random) {
 }
 
 void ExpectGuarantees(const Buffer& input, uint64_t seed) {
-  const fuzz::Trial trial = fuzz::DrawTrial(seed);
+  const fuzz::Trial trial = fuzz::DrawTrial(seed, input.size());
   SCOPED_TRACE("seed " + std::to_string(seed) + ": " + fuzz::Describe(trial));
   EXPECT_EQ(fuzz::BrokenGuarantee(input, trial), "");
   EXPECT_EQ(fuzz::LibpcapDisagreement(input, trial), "");

@@ -21,6 +21,7 @@ class Case(NamedTuple):
     expected: list[Packet]  # the survivors, in order
     real: list[Packet]  # every packet before the damage
     exact: Optional[bytes] = None  # the one right output, where there is one
+    unwrapped: Optional[bytes] = None  # the damaged capture, where `raw` has layers around it
 
 
 Kind = Callable[[Capture, Random], Optional[Case]]  # None: the kind does not apply to this capture

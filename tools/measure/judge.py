@@ -1,5 +1,6 @@
 """Scores a tool's output against what the damage left."""
 
+import struct
 from collections import Counter
 from typing import Callable, NamedTuple
 
@@ -17,6 +18,15 @@ class Score(NamedTuple):
     @property
     def rank(self) -> tuple[bool, float, int]:
         return not self.flaws, self.recovered, -self.invented
+
+
+class Trust(NamedTuple):
+    """How far the output of --partial drop can be trusted."""
+
+    unmarked: int
+    hidden: int
+    doubted: float  # from 0 to 1
+    flaws: list[str]
 
 
 def find_invented(real: Counter[Packet], written: Counter[Packet]) -> list[Packet]:
@@ -54,3 +64,31 @@ def judge(output: bytes, case: Case, crashed: bool = False) -> Score:
     flaws += [f"invented: packet {repaired.packets.index(p) + 1} of the output, {brief(p)}" for p in invented[:10]]
     flaws += [f"missing: packet {case.real.index(p) + 1} before the damage, {brief(p)}" for p in missing[:10]]
     return Score(1 - len(missing) / len(case.expected), len(invented), crashed, flaws)
+
+
+def is_soundly_framed(packet: Packet, case: Case) -> bool:
+    """Whether the damaged capture has these bytes in a block with its trailer, or before a real record's lengths."""
+    raw = case.unwrapped or case.raw
+    start = raw.find(packet.data)
+    end = start + len(packet.data)
+    if start < 0:
+        return False
+    real_lengths = {(len(real.data), real.original_length) for real in case.real}
+    for order in "<>":
+        if start >= 28:
+            kind, size = struct.unpack_from(order + "II", raw, start - 28)
+            if kind == 6 and raw[start - 32 + size:start - 28 + size] == raw[start - 24:start - 20]:
+                return True
+        if end + 16 <= len(raw) and struct.unpack_from(order + "II", raw, end + 8) in real_lengths:
+            return True
+    return end == len(raw)
+
+
+def judge_trust(output: bytes, trusted_output: bytes, case: Case) -> Trust:
+    """`trusted_output` is that of --partial drop. Its invented packets are not counted here again."""
+    real, trusted = Counter(case.real), Counter(captures.read(trusted_output).packets)
+    wrong = list((trusted - real - Counter(find_invented(real, trusted))).elements())
+    unmarked = [packet for packet in wrong if not is_soundly_framed(packet, case)]
+    doubted = (Counter(case.expected) & Counter(captures.read(output).packets)) - trusted
+    return Trust(len(unmarked), len(wrong) - len(unmarked), sum(doubted.values()) / len(case.expected),
+                 [f"unmarked: {brief(packet)}" for packet in unmarked[:10]])

@@ -9,10 +9,10 @@ from support.captures import NANOS, Capture, Packet, Record, Style, padded
 from .cases import PAGE, Case, Kinds, has_one_link, header_is_inferable, lossless, splice, spots, weave, whole
 from .storage_damage import garbage_sectors
 
-KINDS = Kinds()
+WRITERS, OLD_DIALECTS = Kinds(), Kinds()
 
 
-@KINDS.add
+@WRITERS.add
 def small_snaplen(capture: Capture, rng: Random) -> Optional[Case]:
     pack, at = capture.style.pack, 16
     if capture.format == "pcapng":
@@ -23,25 +23,25 @@ def small_snaplen(capture: Capture, rng: Random) -> Optional[Case]:
     return splice(capture, [(at, at + 4, pack("I", 48))])
 
 
-@KINDS.add
+@WRITERS.add
 def reserved_bits(capture: Capture, rng: Random) -> Optional[Case]:
     pack, link = capture.style.pack, capture.packets[0].linktype | 1 << rng.choice([16, 19, 25, 27])
     edits = [(8, 16, pack("iI", -3600, 6)), (20, 24, pack("I", link))]
     return splice(capture, edits) if capture.format == "pcap" else None
 
 
-@KINDS.add
+@WRITERS.add
 def inserted_text(capture: Capture, rng: Random) -> Case:
     return splice(capture, [(at, at, b"Got %d\r" % rng.randrange(10**5)) for at in spots(capture, rng)])
 
 
-@KINDS.add
+@WRITERS.add
 def concatenated(capture: Capture, rng: Random) -> Case:
     at = rng.choice(capture.records[2:]).start
     return splice(capture, [(at, at, capture.header)])
 
 
-@KINDS.add
+@WRITERS.add
 def restarted_writer(capture: Capture, rng: Random) -> Case:
     """Killed inside a record, then started again on the same file."""
     start, end, _ = rng.choice(capture.records[2:-2])
@@ -54,12 +54,12 @@ def stranger(rng: Random) -> Capture:
     return Style(rng.choice(["pcap", "pcapng"]), rng.choice("<>"), rng.random() < 0.5).write(profile.packets(rng, 30))
 
 
-@KINDS.add
+@WRITERS.add
 def joined_strangers(capture: Capture, rng: Random) -> Case:
     return weave([whole(capture), whole(stranger(rng)), whole(stranger(rng))])
 
 
-@KINDS.add
+@WRITERS.add
 def cut_and_joined(capture: Capture, rng: Random) -> Case:
     return weave([(capture, 0, spots(capture, rng)[0]), whole(stranger(rng))])
 
@@ -69,7 +69,7 @@ def writers(capture: Capture) -> tuple[Capture, Capture]:
     return capture.style.write(capture.packets[::2]), capture.style.write(capture.packets[1::2])
 
 
-@KINDS.add
+@WRITERS.add
 def two_writers(capture: Capture, rng: Random) -> Optional[Case]:
     """Header, header, body, body."""
     if not has_one_link(capture):
@@ -78,7 +78,7 @@ def two_writers(capture: Capture, rng: Random) -> Optional[Case]:
     return weave([(w, 0, len(w.header)) for w in pair] + [(w, len(w.header), len(w.raw)) for w in pair])
 
 
-@KINDS.add
+@WRITERS.add
 def appending_writers(capture: Capture, rng: Random) -> Optional[Case]:
     """Two programs append their buffers in turn."""
     if not has_one_link(capture):
@@ -87,7 +87,7 @@ def appending_writers(capture: Capture, rng: Random) -> Optional[Case]:
     return weave([(w, at, at + PAGE) for at in range(0, min(len(w.raw) for w in pair), PAGE) for w in pair])
 
 
-@KINDS.add
+@WRITERS.add
 def overwriting_writers(capture: Capture, rng: Random) -> Optional[Case]:
     """Two programs write at their own offsets, and each run belongs to the one that came last."""
     if not has_one_link(capture):
@@ -145,10 +145,10 @@ def in_dialect(dialect: Dialect, capture: Capture, rng: Random) -> Optional[Case
     return lossless(capture, translated.raw) if translated else None
 
 
-KINDS.update({name: partial(in_dialect, dialect) for name, dialect in DIALECTS.items()})
+OLD_DIALECTS.update({name: partial(in_dialect, dialect) for name, dialect in DIALECTS.items()})
 
 
-@KINDS.add
+@OLD_DIALECTS.add
 def damaged_dialect(capture: Capture, rng: Random) -> Optional[Case]:
     translated = translate(DIALECTS[rng.choice(["kuznetzov", "wide-timeval", "nokia"])], capture)
     return garbage_sectors(translated, rng) if translated else None
@@ -168,14 +168,14 @@ def relabel(style: Style, block: bytes, leading: int, trailing: int) -> bytes:
     return block[:4] + style.pack("I", len(block) + leading) + block[8:-4] + style.pack("I", len(block) + trailing)
 
 
-@KINDS.add
+@WRITERS.add
 def long_block_lengths(capture: Capture, rng: Random) -> Optional[Case]:
     excess = rng.choice([4, 12])
     leading, trailing = rng.choice([(excess, excess), (excess, 0), (0, excess)])
     return with_blocks(capture, rng, lambda style, packet: relabel(style, style.record(packet), leading, trailing))
 
 
-@KINDS.add
+@WRITERS.add
 def unpadded_blocks(capture: Capture, rng: Random) -> Optional[Case]:
     def write(style: Style, packet: Packet) -> bytes:
         return relabel(style, style.record(packet)[:28] + packet.data + bytes(4), 0, 0)
@@ -183,7 +183,7 @@ def unpadded_blocks(capture: Capture, rng: Random) -> Optional[Case]:
     return with_blocks(capture, rng, write)
 
 
-@KINDS.add
+@WRITERS.add
 def overrunning_options(capture: Capture, rng: Random) -> Optional[Case]:
     def write(style: Style, packet: Packet) -> bytes:
         return style.record(packet, options=style.pack("HH", 1, rng.randrange(20, 2000)) + padded(b"a comment"))
@@ -191,7 +191,7 @@ def overrunning_options(capture: Capture, rng: Random) -> Optional[Case]:
     return with_blocks(capture, rng, write)
 
 
-@KINDS.add
+@WRITERS.add
 def unknown_interface(capture: Capture, rng: Random) -> Optional[Case]:
     """The writer counts interfaces from one, or uses the system's index."""
     index = rng.choice([1, 3])
@@ -203,7 +203,7 @@ def behead(capture: Capture, victims: list[Record], rng: Random) -> Case:
     return splice(capture, [(record.start, record.start + 32, rng.randbytes(32)) for record in victims])
 
 
-@KINDS.add
+@WRITERS.add
 def capture_in_payload(capture: Capture, rng: Random) -> Optional[Case]:
     """Records inside payloads look like packets to a repair that has lost its place. They are not."""
     if not has_one_link(capture):
@@ -216,7 +216,7 @@ def capture_in_payload(capture: Capture, rng: Random) -> Optional[Case]:
     return behead(outer, rng.sample(outer.records[2:-2], 2), rng)
 
 
-@KINDS.add
+@WRITERS.add
 def capture_downloaded(capture: Capture, rng: Random) -> Optional[Case]:
     """The same with real decoys: the capture itself is fetched over HTTP, a minute after it was taken."""
     frames = [(traffic.ETHERNET, traffic.frame(traffic.ETHERNET, datagram, rng))

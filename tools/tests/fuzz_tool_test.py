@@ -82,6 +82,11 @@ class FuzzToolTest(unittest.TestCase):
     def test_afl_does_not_pass_over_a_leak(self):
         self.replayed_input(self.fuzz("afl", "block = malloc(1); block = 0;", 1), "LeakSanitizer")
 
+    def test_a_huge_allocation_is_a_finding(self):
+        for engine in COMPILERS:
+            with self.subTest(engine):
+                self.replayed_input(self.fuzz(engine, "block = malloc(200 << 20); free(block);", 60), "FINDING")
+
     def test_a_sound_harness_passes_with_its_figures(self):
         for engine in COMPILERS:
             with self.subTest(engine):

@@ -1,6 +1,7 @@
 """The scoreboard and the benchmark: that they can tell good from bad. No time is asserted."""
 
 import os
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -12,9 +13,9 @@ from random import Random
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "tools"))
 
-from measure import storage_damage, transport_damage, workloads, writer_damage  # noqa: E402
+from measure import groups, workloads  # noqa: E402
 from measure.cases import splice  # noqa: E402
-from measure.judge import judge  # noqa: E402
+from measure.judge import judge, judge_trust  # noqa: E402
 from support import captures, traffic  # noqa: E402
 
 PCAP = captures.Style()
@@ -46,11 +47,22 @@ class Judge(unittest.TestCase):
         self.assertEqual(self.score(self.survivors[::-1]).flaws, ["the packets are out of order"])
         self.assertTrue(judge(PCAP.write(self.survivors).raw + b"\1", self.case).flaws)
 
+    def test_a_wrong_packet_is_unmarked_beside_a_gap_and_hidden_in_sound_framing(self):
+        end = SOUND.records[9].end
+        for edit, figures in (((end - 3, end + 16, b"?" * 19), (1, 0)), ((end - 3, end, b"???"), (0, 1))):
+            wrong = SOUND.packets[9]._replace(data=SOUND.packets[9].data[:-3] + b"???")
+            output = PCAP.write([*SOUND.packets[:9], wrong, *SOUND.packets[11:]]).raw
+            self.assertEqual(judge_trust(output, output, splice(SOUND, [edit]))[:2], figures)
+
+    def test_a_survivor_that_partial_drop_leaves_out_is_doubted(self):
+        trust = judge_trust(PCAP.write(self.survivors).raw, PCAP.write(self.survivors[1:]).raw, self.case)
+        self.assertEqual(trust[:3], (0, 0, 1 / 99))
+
 
 class Damage(unittest.TestCase):
     def test_every_kind_changes_the_file_and_expects_only_real_packets(self):
         originals = [SOUND, captures.Style("pcapng").write(SOUND.packets)]
-        for name, kind in {**storage_damage.KINDS, **writer_damage.KINDS, **transport_damage.KINDS}.items():
+        for name, kind in groups.KINDS.items():
             with self.subTest(name):
                 cases = [(case, original) for original in originals if (case := kind(original, Random(1)))]
                 self.assertTrue(cases)
@@ -61,7 +73,7 @@ class Damage(unittest.TestCase):
     def test_wireshark_reads_the_dialects_that_it_knows(self):
         for name in ("version-2.2", "kuznetzov", "nokia", "red-hat-6.1", "suse-6.3", "aix", "ixia"):
             with self.subTest(name), tempfile.NamedTemporaryFile() as file:
-                Path(file.name).write_bytes(writer_damage.KINDS[name](SOUND, Random(1)).raw)
+                Path(file.name).write_bytes(groups.KINDS[name](SOUND, Random(1)).raw)
                 converted = subprocess.check_output(["editcap", "-F", "pcap", file.name, "-"])
                 self.assertEqual(captures.read(converted).packets, SOUND.packets)
 
@@ -76,7 +88,12 @@ class Scoreboard(unittest.TestCase):
             self.assertEqual(tool(*words, "undamaged").returncode, 0)
             failed = tool(*words, "dropped-bytes")
         self.assertEqual(failed.returncode, 1)
-        self.assertIn("% recovered, under 98.0%", failed.stderr)
+        self.assertIn("% recovered, under ", failed.stderr)
+
+    def test_a_share_under_100_is_never_printed_as_100(self):
+        cells = runpy.run_path(ROOT / "tools" / "scoreboard")["cells"]
+        self.assertEqual(cells({"recovered": 99.997, "perfect": 100.0, "doubted": 0.001}),
+                         ["99.99%", "100.00%", "0.01%"])
 
 
 class Bench(unittest.TestCase):

@@ -1,0 +1,126 @@
+"""pcapmend-mutate and pcapmend-conform, as the maintainer of another reader would use them."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+SOURCE, BUILD = Path(os.environ["PCAPMEND_SOURCE_DIR"]), Path(os.environ["PCAPMEND_BUILD_DIR"])
+LEGAL = SOURCE / "corpus" / "legal"
+SEED = LEGAL / "options.le.pcapng"
+
+
+def run(*words):
+    return subprocess.run(words, capture_output=True, text=True)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+class InFolder(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory(" with a space")))
+
+
+class Mutate(InFolder):
+    def mutate(self, name, *words):
+        return run(BUILD / "pcapmend-mutate", SEED, "-o", self.folder / name, *words)
+
+    def test_equal_seeds_give_equal_mutants(self):
+        for name, seed in (("a", "7"), ("b", "7"), ("c", "8")):
+            self.assertEqual(self.mutate(name, "--count", "50", "--seed", seed).returncode, 0)
+        a, b, c = (contents(self.folder / name) for name in "abc")
+        self.assertEqual(a, b)
+        self.assertEqual(len(a), 50)
+        self.assertGreater(len(set(a.values()) - set(c.values()) - {SEED.read_bytes()}), 40)
+
+    def test_it_replaces_no_file(self):
+        self.mutate("a", "--count", "1")
+        (mutant,) = (self.folder / "a").iterdir()
+        self.assertEqual(self.mutate("a", "--count", "1").returncode, 0)
+        mutant.write_bytes(b"mine")
+        self.assertEqual((self.mutate("a").returncode, mutant.read_bytes()), (74, b"mine"))
+
+    def test_a_wrong_command_line_writes_nothing(self):
+        for words, status in ((["--count", "-1"], 64), (["--count", "2x"], 64), (["--what"], 64), (["absent"], 74)):
+            self.assertEqual(self.mutate("a", *words).returncode, status, words)
+        self.assertEqual(contents(self.folder), {})
+
+
+class LegalFiles(InFolder):
+    def test_they_are_what_the_generator_writes(self):
+        subprocess.run([SOURCE / "tools/corpus/legal", self.folder], check=True)
+        self.assertTrue(contents(self.folder) == contents(LEGAL), "run: cmake --build build --target corpus")
+
+    def test_pcapmend_finds_them_valid_with_their_packets(self):
+        expected = json.loads((LEGAL / "expected.json").read_text())
+        done = run(os.environ["PCAPMEND"], "check", "--strict", "--json", *(LEGAL / name for name in expected))
+        self.assertEqual(done.returncode, 0)
+        self.assertEqual([json.loads(line)["packets"] for line in done.stdout.splitlines()],
+                         [len(file["packets"]) for file in expected.values()])
+
+
+class Conform(InFolder):
+    @classmethod
+    def setUpClass(cls):
+        cls.reader = Path(cls.enterClassContext(tempfile.TemporaryDirectory()), "reader")
+        adapter = SOURCE / "fuzz/kit/adapters/with_libpcap.c"
+        subprocess.run(["cc", adapter, "-lpcap", "-lz", "-o", cls.reader], check=True)
+
+    def conform(self, command, *words):
+        """On a corpus of one legal file and one other."""
+        (self.folder / "legal").mkdir(exist_ok=True)
+        (self.folder / "legal" / SEED.name).write_bytes(SEED.read_bytes())
+        expected = json.loads((LEGAL / "expected.json").read_text())
+        (self.folder / "legal" / "expected.json").write_text(json.dumps({SEED.name: expected[SEED.name]}))
+        (self.folder / "cut").write_bytes(SEED.read_bytes()[:-5])
+        (self.folder / "manifest.tsv").write_text("file\tcode\tverdict\ncut\ttruncated-tail\ttruncated\n")
+        command = command.replace("READ", shlex.quote(str(self.reader)))
+        return run(BUILD / "pcapmend-conform", command, "--corpus", self.folder, *words)
+
+    def test_each_fault_is_told_apart(self):
+        for command, outcomes in {
+            "READ {}": ["passed", "passed"],
+            "READ {} | sed 's/ [^ ]* \\([^ ]*\\)$/ - \\1/'": ["passed", "passed"],
+            "READ {} | sed 1d": ["misread", "passed"],
+            "READ {} | sed 's/000 /001 /'": ["misread", "passed"],
+            "READ {} | sed 's/ 61 61 / 61 62 /'": ["misread", "passed"],
+            "READ {} | sed 's/[^ ]*$/00000000/'": ["misread", "passed"],
+            "false {}": ["refused", "passed"],
+            "READ {} || kill -SEGV $$": ["passed", "crashed"],
+            "READ {} || { echo 'panic: index out of range' >&2; exit 2; }": ["passed", "crashed"],
+            "yes {}": ["hung", "hung"],
+        }.items():
+            with self.subTest(command):
+                done = self.conform(command, "--json")
+                self.assertEqual([file["outcome"] for file in json.loads(done.stdout)["files"]], outcomes)
+                self.assertEqual(done.returncode, int(outcomes != ["passed", "passed"]))
+
+    def test_a_silent_hang_is_stopped(self):
+        self.assertIn("1 legal files: 1 hung", self.conform("sleep 100; : {}", "--timeout", "0.1").stdout)
+
+    def test_the_table_names_the_file_and_the_rule_without_control_characters(self):
+        table = self.conform("printf 'no\\033[2J' >&2; false {}").stdout
+        self.assertRegex(table, r"refused +legal/options.le.pcapng +no\?\[2J\n +rule: pcapng, Options: ")
+
+    def test_a_command_that_cannot_run_is_no_result(self):
+        for command in ("./absent {}", "true"):
+            done = self.conform(command)
+            self.assertEqual((done.returncode, done.stdout), (64, ""))
+
+    def test_libpcap_reads_most_legal_files_and_refuses_mixed_link_types(self):
+        result = json.loads(run(BUILD / "pcapmend-conform", f"{self.reader} {{}}", "--legal-only", "--json").stdout)
+        outcomes = {Path(file["file"]).name: file["outcome"] for file in result["files"]}
+        self.assertEqual((outcomes["nanoseconds.be.pcap"], outcomes["two-link-types.le.pcapng"]), ("passed", "refused"))
+        self.assertGreater(result["counts"]["passed"], 50)
+
+
+if __name__ == "__main__":
+    if os.environ.get("PCAPMEND_SANITIZE"):
+        sys.exit(77)
+    unittest.main()
