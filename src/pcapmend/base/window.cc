@@ -6,25 +6,34 @@ namespace pcapmend {
 
 std::span<uint8_t> Window::Space(size_t size) {
   const uint64_t settled = position_ - History().size() - start_;
-  const Bytes live = Slice({memory_.get(), end_ - start_}, settled);
+  const uint64_t live = end_ - start_ - settled;
   // Moving to the front keeps the window in the processor's cache. Each byte moved is paid for by an eighth of a byte
   // settled, so that time stays linear under any look-ahead.
-  const bool full = end_ - start_ + size > capacity_;
-  if (settled != 0 && (settled >= live.size() * 8 || (full && settled >= live.size() / 8))) {
-    if (!live.empty()) std::memmove(memory_.get(), live.data(), live.size());
-    start_ += settled;
-  }
-  const size_t used = end_ - start_;
-  if (used + size > capacity_) {
+  const bool full = end_ - start_ + size + kLineBytes > capacity_;
+  const bool worth_moving = settled >= live * 8 || (full && settled >= live / 8);
+  if (settled != 0 && worth_moving) MoveToFront(start_ + settled);
+  const auto used = static_cast<size_t>(end_ - start_);
+  if (used + size + kLineBytes > capacity_) {
     // realloc moves large blocks by remapping them, so growing never holds two copies.
-    const size_t capacity = used + size + (used + size) / 8;
+    const size_t capacity = used + size + (used + size) / 8 + kLineBytes;
     uint8_t* const old = memory_.release();
     auto* const grown = static_cast<uint8_t*>(std::realloc(old, capacity));
     memory_.reset(grown != nullptr ? grown : old);
     if (grown == nullptr) throw std::bad_alloc();
     capacity_ = capacity;
+    MoveToFront(start_);
   }
-  return std::span(memory_.get(), capacity_).subspan(used, size);
+  return std::span(memory_.get(), capacity_).subspan(skew_ + used, size);
+}
+
+// Forgets the bytes before `offset`.
+void Window::MoveToFront(uint64_t offset) {
+  const Bytes live = Slice(Held(), offset - start_);
+  const auto skew = static_cast<size_t>((offset - reinterpret_cast<uintptr_t>(memory_.get())) % kLineBytes);
+  uint8_t* const front = memory_.get() + skew;
+  if (!live.empty() && front != live.data()) std::memmove(front, live.data(), live.size());
+  skew_ = skew;
+  start_ = offset;
 }
 
 void Window::Append(Bytes bytes) {

@@ -33,7 +33,7 @@ class Window {
   void AdvanceTo(uint64_t offset) { position_ = offset; }
 
   // All that has arrived and is not settled. How much that is depends on chunking: for fast paths only.
-  Bytes Arrived() const { return Slice({memory_.get(), end_ - start_}, position_ - start_); }
+  Bytes Arrived() const { return Slice(Held(), position_ - start_); }
 
   // The bytes of [offset, offset + size), or fewer where the input ends or the window starves.
   Bytes Peek(uint64_t offset, uint64_t size) {
@@ -44,7 +44,7 @@ class Window {
   // The last settled bytes, up to kHistoryBytes of them.
   Bytes History() const {
     const uint64_t size = std::min(position_, kHistoryBytes);
-    return Slice({memory_.get(), end_ - start_}, position_ - size - start_, size);
+    return Slice(Held(), position_ - size - start_, size);
   }
 
   // Whether the input is at least `offset` bytes long.
@@ -67,12 +67,19 @@ class Window {
   // Enough to know a repeat by.
   static constexpr uint64_t kHistoryBytes = 256;
 
+  // A byte has the same place in a cache line here as in the kernel's copy of the file, which makes read() faster.
+  static constexpr size_t kLineBytes = 64;
+
+  Bytes Held() const { return {memory_.get() + skew_, static_cast<size_t>(end_ - start_)}; }
+  void MoveToFront(uint64_t offset);
+
   struct Free {
     void operator()(uint8_t* memory) const { std::free(memory); }
   };
 
   std::unique_ptr<uint8_t, Free> memory_;
   size_t capacity_ = 0;
+  size_t skew_ = 0;     // unused bytes at the start of memory
   uint64_t start_ = 0;  // the offset of the first byte in memory
   uint64_t position_ = 0;
   uint64_t end_ = 0;

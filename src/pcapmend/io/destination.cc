@@ -53,7 +53,7 @@ class FileDestination final : public Destination {
     // Once untouched bytes have moved, no later block is likely to be where it was.
     if (source_offset && source_offset != size_bytes_) StopSharing();
     if (rules_.second_thread && !behind_ && size_bytes_ >= kWriteBehindBytes && shared_bytes_ == 0) StartThread();
-    if (!behind_ && !IsShared(bytes)) Patch(size_bytes_, bytes);
+    if (!behind_ && status_.ok() && !IsShared(bytes)) status_ = draft_.file().AppendAt(size_bytes_, bytes);
     if (behind_ && status_.ok()) status_ = behind_->Write(bytes);
     size_bytes_ += bytes.size();
   }

@@ -178,6 +178,20 @@ absl::Status File::WriteAt(uint64_t offset, Bytes bytes) const {
   });
 }
 
+absl::Status File::AppendAt(uint64_t offset, Bytes bytes) const {
+  absl::Status status = WriteAt(offset, bytes);
+#if defined(SYNC_FILE_RANGE_WRITE)
+  constexpr uint64_t kStepBytes = 4 * kMiB;
+  const uint64_t from = offset / kStepBytes * kStepBytes;
+  const uint64_t to = (offset + bytes.size()) / kStepBytes * kStepBytes;
+  // Only a hint: Sync reports any failure.
+  if (from < to) {
+    sync_file_range(descriptor_, static_cast<off_t>(from), static_cast<off_t>(to - from), SYNC_FILE_RANGE_WRITE);
+  }
+#endif
+  return status;
+}
+
 bool File::ShareBlocksOf(const File& source) const { return ioctl(descriptor_, FICLONE, source.descriptor_) == 0; }
 
 absl::Status File::Resize(uint64_t size_bytes) const {

@@ -74,6 +74,9 @@ class File {
   absl::Status ReadAt(uint64_t offset, std::span<uint8_t> space) const;
   absl::Status WriteAt(uint64_t offset, Bytes bytes) const;
 
+  // WriteAt for a file that grows and will be synced. The disk starts on it meanwhile, so that Sync has little left.
+  absl::Status AppendAt(uint64_t offset, Bytes bytes) const;
+
   // Makes this file a copy of `source` that takes no room of its own. False where the file system cannot.
   bool ShareBlocksOf(const File& source) const;
 

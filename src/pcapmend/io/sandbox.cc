@@ -98,8 +98,9 @@ constexpr std::array kFreeCalls = {
     // Signals, and the end.
     SCMP_SYS(rt_sigaction), SCMP_SYS(rt_sigprocmask), SCMP_SYS(rt_sigreturn), SCMP_SYS(sigreturn),
     SCMP_SYS(restart_syscall), SCMP_SYS(getpid), SCMP_SYS(gettid), SCMP_SYS(exit), SCMP_SYS(exit_group)};
-constexpr std::array kPublishCalls = {SCMP_SYS(linkat), SCMP_SYS(fdatasync), SCMP_SYS(ftruncate),
-                                      SCMP_SYS(ftruncate64)};
+constexpr std::array kPublishCalls = {
+    SCMP_SYS(linkat),          SCMP_SYS(fdatasync),        SCMP_SYS(ftruncate),          SCMP_SYS(ftruncate64),
+    SCMP_SYS(sync_file_range), SCMP_SYS(sync_file_range2), SCMP_SYS(arm_sync_file_range)};
 constexpr std::array kRemoveCalls = {SCMP_SYS(rename), SCMP_SYS(renameat), SCMP_SYS(renameat2), SCMP_SYS(unlink),
                                      SCMP_SYS(unlinkat)};
 

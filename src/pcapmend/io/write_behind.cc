@@ -53,7 +53,7 @@ void WriteBehind::Serve() {
     if (stopping_) return;
     Piece& piece = pieces_[written_ % pieces_.size()];
     lock.unlock();
-    const absl::Status status = file_.WriteAt(piece.offset, piece.bytes);
+    const absl::Status status = file_.AppendAt(piece.offset, piece.bytes);
     piece.bytes.clear();
     lock.lock();
     status_.Update(status);

@@ -3,6 +3,13 @@
 #include "pcapmend/format/pcapng.h"
 
 namespace pcapmend {
+namespace {
+
+uint32_t LengthOf(size_t fields_bytes, Bytes content, Bytes lists) {
+  return static_cast<uint32_t>(pcapng::kFrameBytes + fields_bytes + Padded(content.size()) + lists.size());
+}
+
+}  // namespace
 
 void BlockWriter::BeginSection(ByteOrder order, uint64_t stated_length, Bytes options) {
   order_ = order;
@@ -28,18 +35,31 @@ ByteWriter BlockWriter::Begin() {
 }
 
 void BlockWriter::End(uint32_t type, Bytes content, Bytes lists) {
-  const auto length =
-      static_cast<uint32_t>(pcapng::kFrameBytes + fields_.size() + Padded(content.size()) + lists.size());
-  frame_.clear();
-  ByteWriter frame(frame_, order_);
-  frame.U32(type).U32(length).Append(fields_);
-  const size_t head_bytes = frame_.size();
-  frame.Zeros(-content.size() % 4).U32(length);
-  const size_t trailer_at = frame_.size() - pcapng::kTrailerBytes;
-  for (const Bytes piece : {Slice(frame_, 0, head_bytes), content, Slice(frame_, head_bytes, trailer_at - head_bytes),
-                            lists, Slice(frame_, trailer_at)}) {
-    spool_.Write(piece);
+  const uint32_t length = LengthOf(fields_.size(), content, lists);
+  spool_.Write(order_, std::array{type, length});
+  spool_.Write(fields_);
+  WriteRest(length, content, lists);
+}
+
+void BlockWriter::WritePacket(uint32_t type, const Packet& packet) {
+  const uint32_t length = LengthOf(pcapng::kPacketDataAt - pcapng::kBodyAt, packet.data, packet.options);
+  uint32_t source = packet.interface;
+  if (type == pcapng::kObsoletePacket) {
+    // Here a 16-bit interface id and a count of drops share the field.
+    source = order_ == ByteOrder::kBig ? source << 16U | packet.drops : uint32_t{packet.drops} << 16U | source;
   }
+  spool_.Write(order_, std::array{type, length, source, static_cast<uint32_t>(packet.ticks >> 32U),
+                                  static_cast<uint32_t>(packet.ticks), static_cast<uint32_t>(packet.data.size()),
+                                  packet.original});
+  WriteRest(length, packet.data, packet.options);
+}
+
+void BlockWriter::WriteRest(uint32_t length, Bytes content, Bytes lists) {
+  static constexpr std::array<uint8_t, 3> kPadding{};
+  spool_.Write(content);
+  spool_.Write(Bytes(kPadding).first(-content.size() % 4));
+  spool_.Write(lists);
+  spool_.Write(order_, std::array{length});
 }
 
 }  // namespace pcapmend

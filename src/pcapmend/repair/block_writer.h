@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "pcapmend/base/bytes.h"
+#include "pcapmend/parse/records.h"
 #include "pcapmend/repair/spool.h"
 
 namespace pcapmend {
@@ -24,16 +26,20 @@ class BlockWriter {
   // Writes the block: the fixed fields, `content` with padding, then `lists`.
   void End(uint32_t type, Bytes content, Bytes lists);
 
+  // Writes an Enhanced or an obsolete Packet Block.
+  void WritePacket(uint32_t type, const Packet& packet);
+
   ByteOrder order() const { return order_; }
 
  private:
+  void WriteRest(uint32_t length, Bytes content, Bytes lists);
+
   Spool& spool_;
   ByteOrder order_ = ByteOrder::kLittle;
   uint64_t stated_length_ = UINT64_MAX;
   uint64_t section_start_ = 0;
   uint64_t section_body_start_ = 0;
   Buffer fields_;
-  Buffer frame_;
 };
 
 }  // namespace pcapmend

@@ -8,6 +8,16 @@
 #include "pcapmend/repair/snaplen.h"
 
 namespace pcapmend {
+namespace {
+
+// An empty record can look like a hole, or like the header of a joined file.
+bool ReadsAsNoRecord(const pcap::RecordHeader& header, ByteOrder order) {
+  Buffer bytes;
+  pcap::WriteRecordHeader(header, order, bytes);
+  return header.IsZero() || pcap::StartsFileHeader(bytes);
+}
+
+}  // namespace
 
 PcapWriter::PcapWriter(Spool& spool, InterfaceRecord record, const Settings& settings, Log& log)
     : spool_(spool), log_(log), largest_caplen_(LargestKeptCaplen(settings, Format::kPcap, record.interface.linktype)) {
@@ -19,9 +29,9 @@ PcapWriter::PcapWriter(Spool& spool, InterfaceRecord record, const Settings& set
 }
 
 void PcapWriter::WriteFileHeader() {
-  header_.clear();
-  pcap::WriteFileHeader(interface_, header_);
-  spool_.Write(header_);
+  Buffer header;
+  pcap::WriteFileHeader(interface_, header);
+  spool_.Write(header);
 }
 
 void PcapWriter::PatchFileHeader() {
@@ -83,10 +93,7 @@ bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
     ++packets_;
     return true;
   }
-  header_.clear();
-  pcap::WriteRecordHeader(header, interface_.order, header_);
-  const bool misreads = header.IsZero() || pcap::StartsFileHeader(header_);
-  if (header.caplen == 0 && misreads) {
+  if (header.caplen == 0 && ReadsAsNoRecord(header, interface_.order)) {
     LeaveOut(packet.origin);
     log_.AccountBytes(Code::kPacketUnrepresentable, Dropped(packet.origin.offset, packet.origin.framing_bytes));
     return false;
@@ -98,7 +105,7 @@ bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
   }
   Hold(header.caplen, packet.over_snaplen);
   WriteHeldRecord();
-  spool_.Write(header_);
+  spool_.Write(interface_.order, std::array{header.seconds, header.fraction, header.caplen, header.original});
   spool_.Write(data);
   ++packets_;
   return true;

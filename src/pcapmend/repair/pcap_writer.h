@@ -56,7 +56,6 @@ class PcapWriter {
   std::optional<Region> shared_snaplen_;    // that field, once the packets of a joined capture have outgrown it
   // An empty packet at time 0 is sixteen zeros. They read as a record only at the start, and only before another one.
   std::optional<Origin> held_zeros_;
-  Buffer header_;
   Buffer swapped_;
   uint64_t packets_ = 0;
 };

@@ -114,11 +114,11 @@ void PcapngWriter::Move(Packet& packet, const PcapngLayout::Target& target) {
 }
 
 Bytes PcapngWriter::Annotated(const Packet& packet) {
+  if (!packet.follows_gap && !packet.partial && !packet.changed) return packet.options;
   std::string comment;
   Mention(comment, "follows a gap", packet.follows_gap);
   Mention(comment, "partial", packet.partial);
   if (packet.changed != packet.partial) Mention(comment, "changed", packet.changed);
-  if (comment.empty()) return packet.options;
   annotated_.clear();
   ByteWriter options(annotated_, blocks_.order());
   options.U16(pcapng::kOptComment).U16(static_cast<uint16_t>(comment.size())).AppendPadded(AsBytes(comment));
@@ -127,36 +127,30 @@ Bytes PcapngWriter::Annotated(const Packet& packet) {
   return annotated_;
 }
 
-void PcapngWriter::Write(Packet packet) {
-  const PcapngLayout::Target& target = layout_.TargetOf(packet.interface);
-  WriteHeldBlocks();
-  layout_.Hold(target, packet);
-  Move(packet, target);
-  if (settings_.annotate) packet.options = Annotated(packet);
-  const auto caplen = static_cast<uint32_t>(packet.data.size());
-  ByteWriter fields = blocks_.Begin();
-  if (packet.block_type == pcapng::kSimplePacket) {
-    const bool needs_fields = packet.interface != 0 || !packet.options.empty();
-    if (!needs_fields && FitsSimpleBlock(packet, target.interface)) {
-      if (caplen < packet.original) layout_.NoteSlicedSimplePacket();
-      fields.U32(packet.original);
-      blocks_.End(pcapng::kSimplePacket, packet.data, {});
-      return;
-    }
+// Returns false if the packet needs the fields of an Enhanced Packet Block.
+bool PcapngWriter::WriteSimple(const Packet& packet, const Interface& interface) {
+  const bool needs_fields = packet.interface != 0 || !packet.options.empty();
+  if (needs_fields || !FitsSimpleBlock(packet, interface)) {
     if (!packet.partial) {
       log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0), "from a Simple to an Enhanced Packet Block");
     }
+    return false;
   }
-  uint32_t type = pcapng::kEnhancedPacket;
-  if (packet.block_type == pcapng::kObsoletePacket) {
-    type = pcapng::kObsoletePacket;
-    fields.U16(static_cast<uint16_t>(packet.interface)).U16(packet.drops);
-  } else {
-    fields.U32(packet.interface);
-  }
-  fields.U32(static_cast<uint32_t>(packet.ticks >> 32)).U32(static_cast<uint32_t>(packet.ticks));
-  fields.U32(caplen).U32(packet.original);
-  blocks_.End(type, packet.data, packet.options);
+  if (packet.data.size() < packet.original) layout_.NoteSlicedSimplePacket();
+  blocks_.Begin().U32(packet.original);
+  blocks_.End(pcapng::kSimplePacket, packet.data, {});
+  return true;
+}
+
+void PcapngWriter::Write(Packet packet) {
+  const PcapngLayout::Target& target = layout_.TargetOf(packet.interface);
+  if (!held_.empty()) WriteHeldBlocks();
+  layout_.Hold(target, packet);
+  Move(packet, target);
+  if (settings_.annotate) packet.options = Annotated(packet);
+  if (packet.block_type == pcapng::kSimplePacket && WriteSimple(packet, target.interface)) return;
+  const bool obsolete = packet.block_type == pcapng::kObsoletePacket;
+  blocks_.WritePacket(obsolete ? pcapng::kObsoletePacket : pcapng::kEnhancedPacket, packet);
 }
 
 void PcapngWriter::Write(const PacketRun& run) { spool_.Write(run.bytes, run.offset); }

@@ -37,6 +37,7 @@ class PcapngWriter {
 
   void WriteHeldBlocks();
   void WriteNow(const Block& block);
+  bool WriteSimple(const Packet& packet, const Interface& interface);
   void Move(Packet& packet, const PcapngLayout::Target& target);
   Bytes Annotated(const Packet& packet);
 

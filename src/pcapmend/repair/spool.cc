@@ -3,28 +3,27 @@
 namespace pcapmend {
 namespace {
 
-// From this size on, a system call costs less than a copy.
-constexpr size_t kDirectBytes = 16 * kKiB;
 constexpr size_t kGatheredBytes = 64 * kKiB;
 
 }  // namespace
 
-void Spool::Write(Bytes bytes, std::optional<uint64_t> source_offset) {
-  size_ += bytes.size();
-  if (output_ == nullptr) return;
+void Spool::WriteWithoutRoom(Bytes bytes, std::optional<uint64_t> source_offset) {
   if (bytes.size() >= kDirectBytes) {
     Flush();
     output_->Write(bytes, source_offset);
     return;
   }
-  gathered_.insert(gathered_.end(), bytes.begin(), bytes.end());
-  if (gathered_.size() >= kGatheredBytes) Flush();
+  if (used_ + bytes.size() > kGatheredBytes) Flush();
+  // It grows by need, so that a folder of small files does not pay for large buffers.
+  gathered_.resize(std::min(kGatheredBytes, std::max(gathered_.size(), 2 * (used_ + bytes.size()))));
+  std::memcpy(&gathered_[used_], bytes.data(), bytes.size());
+  used_ += bytes.size();
 }
 
 void Spool::Flush() {
-  if (gathered_.empty()) return;
-  output_->Write(gathered_, std::nullopt);
-  gathered_.clear();
+  if (used_ == 0) return;
+  output_->Write(Slice(gathered_, 0, used_), std::nullopt);
+  used_ = 0;
 }
 
 void Spool::Patch(uint64_t offset, Bytes bytes) {

@@ -14,7 +14,24 @@ class Spool {
  public:
   explicit Spool(Output* output) : output_(output) {}
 
-  void Write(Bytes bytes, std::optional<uint64_t> source_offset = std::nullopt);
+  void Write(Bytes bytes, std::optional<uint64_t> source_offset = std::nullopt) {
+    size_ += bytes.size();
+    if (output_ == nullptr || bytes.empty()) return;
+    if (bytes.size() < kDirectBytes && bytes.size() <= gathered_.size() - used_) {
+      std::memcpy(&gathered_[used_], bytes.data(), bytes.size());
+      used_ += bytes.size();
+    } else {
+      WriteWithoutRoom(bytes, source_offset);
+    }
+  }
+
+  // Writes 32-bit fields.
+  template <size_t kCount>
+  void Write(ByteOrder order, std::array<uint32_t, kCount> fields) {
+    for (uint32_t& field : fields) field = Reorder(field, order);
+    Write({reinterpret_cast<const uint8_t*>(fields.data()), sizeof fields});
+  }
+
   void Patch(uint64_t offset, Bytes bytes);
   void Flush();
 
@@ -28,8 +45,14 @@ class Spool {
   bool is_stream() const { return output_ != nullptr && output_->IsStream(); }
 
  private:
+  // From this size on, a system call costs less than a copy.
+  static constexpr size_t kDirectBytes = 16 * kKiB;
+
+  void WriteWithoutRoom(Bytes bytes, std::optional<uint64_t> source_offset);
+
   Output* output_;
   Buffer gathered_;
+  size_t used_ = 0;  // of gathered_
   uint64_t size_ = 0;
 };
 
