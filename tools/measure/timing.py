@@ -2,26 +2,20 @@
 
 import os
 import shutil
-import statistics
 import time
 from pathlib import Path
 from typing import NamedTuple, Optional
 
-# One timed run of a command that takes this long is steady enough, and more would take most of an hour.
-SLOW_SECONDS = 5
+# A command gets no further round once it has run this long: a slow one is steady enough.
+ENOUGH_SECONDS = 1.0
 # A quick command runs again until it has had this much time in each round.
-LEAST_SECONDS_A_ROUND = 0.05
+LEAST_SECONDS_A_ROUND = 0.02
 
 
 class Command(NamedTuple):
     words: list[str]
     status: Optional[int]  # what it must exit with; None for a peer that complains of the damage and goes on
     writes: bool = False
-
-
-class Result(NamedTuple):
-    seconds: float  # the median
-    peak_bytes: int
 
 
 class Failure(Exception):
@@ -49,14 +43,12 @@ def peak_bytes(command: Command, output: Path, note: Path) -> int:
     return 1024 * int(note.read_text())
 
 
-def race(commands: dict[str, Command], rounds: int, output: Path, note: Path) -> dict[str, Result]:
-    """Runs the commands in turn, round after round. The run that reads memory comes first and warms the cache."""
-    peaks = {name: peak_bytes(command, output, note) for name, command in commands.items()}
+def race(commands: dict[str, Command], rounds: int, output: Path) -> dict[str, float]:
+    """Runs the commands in turn, round after round, and gives the best time of each."""
     times: dict[str, list[float]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
-            spent = 0.0
-            while spent < LEAST_SECONDS_A_ROUND and min(times[name], default=0) < SLOW_SECONDS:
+            goal = min(sum(times[name]) + LEAST_SECONDS_A_ROUND, ENOUGH_SECONDS)
+            while sum(times[name]) < goal:
                 times[name].append(run(command, output))
-                spent += times[name][-1]
-    return {name: Result(statistics.median(times[name]), peaks[name]) for name in commands}
+    return {name: min(seconds) for name, seconds in times.items()}

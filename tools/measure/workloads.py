@@ -1,13 +1,14 @@
 """The inputs of tools/bench. Each repeats a tile of a few megabytes, so that gigabytes are written at disk speed."""
 
 import itertools
+import os
 import subprocess
 from functools import cache, partial
 from pathlib import Path
 from random import Random
-from typing import Callable, Iterable, Iterator
+from typing import Callable, Iterable, Iterator, Optional
 
-from support import traffic
+from support import captures, traffic
 from support.captures import Packet, Style
 
 MIB = 1 << 20
@@ -19,14 +20,37 @@ SMALL_FILES, SMALL_FILE_PACKETS = 10_000, 20
 Workload = Callable[[Style, int], Iterable[bytes]]  # about that many bytes, in pieces
 
 
-@cache
-def frames(small: bool, size: int) -> list[Packet]:
-    rng, packets = Random(1), list[Packet]()
+# Ethernet packets that stand in for the made-up ones of mixed sizes, if there are any.
+real_packets: list[Packet] = []
+
+
+def use_packets_of(folder: Path) -> None:
+    """Takes the whole Ethernet packets of every valid capture under `folder`."""
+    for path in sorted(path for path in folder.rglob("*") if path.is_file()):
+        capture = captures.read(path.read_bytes())
+        real_packets.extend(packet for packet in capture.packets if not capture.fault and is_whole_ethernet(packet))
+
+
+def is_whole_ethernet(packet: Packet) -> bool:
+    return packet.linktype == traffic.ETHERNET and 14 <= len(packet.data) == packet.original_length
+
+
+def payloads(small: bool) -> Iterator[bytes]:
+    rng = Random(1)
+    if real_packets and not small:
+        yield from (packet.data for packet in itertools.cycle(real_packets))
     for datagram in traffic.datagrams(rng, 30 if small else traffic.SEGMENT_BYTES):
         data = traffic.frame(traffic.ETHERNET, datagram, rng)
         if not small or 60 <= len(data) <= 90:
-            packets.append(Packet(traffic.ETHERNET, EPOCH_NANOS + 10_000 * len(packets), len(data), data))
-            size -= len(data) + 16
+            yield data
+
+
+@cache
+def frames(small: bool, size: int) -> list[Packet]:
+    packets = list[Packet]()
+    for data in payloads(small):
+        packets.append(Packet(traffic.ETHERNET, EPOCH_NANOS + 10_000 * len(packets), len(data), data))
+        size -= len(data) + 16
         if size <= 0:
             break
     return packets
@@ -36,12 +60,18 @@ def header(style: Style) -> bytes:
     return style.header([traffic.ETHERNET])
 
 
-def tiled(style: Style, size: int, tile: bytes) -> Iterator[bytes]:
+def tiled(style: Style, size: int, tile: bytes, start: Optional[bytes] = None) -> Iterator[bytes]:
     """A header, and copies of the tile whose times go on rising."""
-    first_field = EPOCH_NANOS // 10**9 if style.format == "pcap" else EPOCH_NANOS // 1000 >> 32
-    yield header(style)
+    # The first field of a time, and how much it grows from tile to tile. pcapng may have microseconds and nanoseconds.
+    high_micros = EPOCH_NANOS // 1000 >> 32
+    clocks = {EPOCH_NANOS // 10**9: 1} if style.format == "pcap" else {high_micros: 1, 1000 * high_micros: 1000}
+    clocks = {first: step for first, step in clocks.items() if style.pack("I", first) in tile}
+    yield start or header(style)
     for index in range(max(1, round(size / len(tile)))):
-        yield tile.replace(style.pack("I", first_field), style.pack("I", first_field + index))
+        copy = tile
+        for first, step in clocks.items():
+            copy = copy.replace(style.pack("I", first), style.pack("I", first + index * step))
+        yield copy
 
 
 def records(style: Style, size: int, small: bool = False) -> bytes:
@@ -54,6 +84,56 @@ def mixed(style: Style, size: int) -> Iterator[bytes]:
 
 def small_packets(style: Style, size: int) -> Iterator[bytes]:
     return tiled(style, size, records(style, size, small=True))
+
+
+def varied(record: Callable[[Style, Packet, Random], bytes], style: Style, size: int,
+           small: bool = False, start: Optional[bytes] = None) -> Iterator[bytes]:
+    """The same packets, each as `record` writes it."""
+    rng = Random(4)
+    tile = b"".join(record(style, packet, rng) for packet in frames(small, min(size, TILE_BYTES)))
+    return tiled(style, size, tile, start)
+
+
+def jittered(packet: Packet, rng: Random) -> Packet:
+    """As from a card with several queues: about one packet in three is older than the one before it."""
+    return packet._replace(nanos=packet.nanos + 1000 * rng.randrange(50))
+
+
+def with_flags(style: Style, packet: Packet, rng: Random) -> bytes:
+    return style.record(packet, options=style.options({2: style.pack("I", rng.choice((1, 2)))}))
+
+
+def with_comment(style: Style, packet: Packet, rng: Random) -> bytes:
+    return style.record(packet, options=style.options({1: b"process %d, rule allow-web" % rng.randrange(30_000)}))
+
+
+def with_statistics(style: Style, packet: Packet, rng: Random) -> bytes:
+    statistics = style.block(5, bytes(12) + style.options({4: style.pack("Q", 1)}))
+    return style.record(packet) + (statistics if rng.randrange(100) == 0 else b"")
+
+
+def simple_packet(style: Style, packet: Packet, rng: Random) -> bytes:
+    return style.block(3, style.pack("I", packet.original_length) + packet.data)
+
+
+def two_clocks(style: Style, size: int) -> Iterator[bytes]:
+    def record(style: Style, packet: Packet, rng: Random) -> bytes:
+        interface = rng.randrange(2)
+        return style._replace(nano=interface == 1).record(packet, interface)
+
+    nanoseconds = style.block(1, style.pack("HHI", traffic.ETHERNET, 0, style.snaplen) + style.options({9: b"\x09"}))
+    return varied(record, style, size, start=header(style) + nanoseconds)
+
+
+def littered(style: Style, size: int) -> Iterator[bytes]:
+    """64 bytes of garbage between records, about every 4 KiB."""
+    rng, tile, due = Random(5), bytearray(), 4096
+    for packet in frames(False, min(size, TILE_BYTES)):
+        tile += style.record(packet)
+        if len(tile) >= due:
+            tile += rng.randbytes(64)
+            due += 4096
+    return tiled(style, size, bytes(tile))
 
 
 def cut_tail(style: Style, size: int) -> Iterator[bytes]:
@@ -148,6 +228,19 @@ HOSTILE: dict[str, Workload] = {
 WORKLOADS: dict[str, Workload] = {
     "mixed": mixed,
     "small-packets": small_packets,
+    "big-endian": lambda style, size: mixed(style._replace(order=">"), size),
+    "out-of-order": partial(varied, lambda style, packet, rng: style.record(jittered(packet, rng))),
+    "sliced": partial(varied, lambda style, packet, rng: style.record(packet._replace(data=packet.data[:96]))),
+    "short-originals": partial(
+        varied, lambda style, packet, rng: style.record(packet._replace(original_length=len(packet.data) - 4))),
+    "flags": partial(varied, with_flags),
+    "small-flags": partial(
+        varied, lambda style, packet, rng: with_flags(style, jittered(packet, rng), rng), small=True),
+    "comments": partial(varied, with_comment),
+    "two-clocks": two_clocks,
+    "simple-packets": partial(varied, simple_packet),
+    "statistics": partial(varied, with_statistics),
+    "littered": littered,
     "cut-tail": cut_tail,
     "damaged": damaged,
     "random": partial(searched, lambda style, rng: rng.randbytes(MIB)),
@@ -170,4 +263,6 @@ def write(path: Path, workload: str, style: Style, size: int) -> Path:
     else:
         with path.open("wb") as file:
             file.writelines(WORKLOADS[workload](style, size))
+            file.flush()
+            os.fsync(file.fileno())  # or writing it back would compete with the first rounds
     return path

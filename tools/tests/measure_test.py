@@ -109,8 +109,9 @@ class Bench(unittest.TestCase):
         done = tool("bench", "--product", os.environ["PCAPMEND"], "--size", "1M", "--rounds", "1", "mixed.pcap",
                     "cut-tail.pcap", "near-chains.pcapng")
         self.assertEqual(done.returncode, 0, done.stderr)
-        for peer in ("cat", "libpcap loop", "cp", "editcap", "tcpdump", "pcapfix", "a tenth of the size"):
-            self.assertRegex(done.stdout, rf"\| {peer} +\|.* times.*\| (yes|NO) +\|")
+        self.assertRegex(done.stdout, r"\| mixed \| cat \| [\d.]+ / - \| 1 \| [\d.]+ / - \| .* (libpcap|capinfos)")
+        self.assertRegex(done.stdout, r"\| cut-tail \| cp \| [\d.]+ / - \| 1.2 \|  \| .* (editcap|tcpdump)")
+        self.assertRegex(done.stdout, r"Ten times the size .* [\d.]+ times")
 
     def test_a_tool_that_fails_is_not_timed(self):
         done = tool("bench", "--product", "/bin/false", "--size", "1M", "mixed.pcap")
