@@ -88,7 +88,8 @@ class PackageTest(unittest.TestCase):
         """From a repository of the files as they are now, committed or not."""
         origin = self.folder / "origin"
         shutil.copytree(SOURCE, origin, ignore=lambda folder, names: [
-            name for name in names if Path(folder) == SOURCE and name.startswith((".", "build"))])
+            name for name in names
+            if name == "node_modules" or (Path(folder) == SOURCE and name.startswith((".", "build")))])
         git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
         run(*git, "init", "--initial-branch=main")
         run(*git, "add", "--all")
@@ -110,7 +111,8 @@ class PackageTest(unittest.TestCase):
         for pattern in ("lib/**/libpcapmend.so", "lib/**/libpcapmend_mutator.so", "lib/**/pkgconfig/pcapmend.pc",
                         "lib/**/cmake/pcapmend/pcapmend-config.cmake", "include/pcapmend/sanitizer.h",
                         "share/pcapmend/report.schema.json", "share/bash-completion/completions/pcapmend",
-                        "share/zsh/*/_pcapmend"):
+                        "share/zsh/*/_pcapmend", "bin/pcapmend-mutate", "bin/pcapmend-conform",
+                        "share/pcapmend/corpus/manifest.tsv"):
             self.assertTrue(any(usr.glob(pattern)), pattern)
         self.repair_with(usr / "bin/pcapmend")
         self.assertIn("repair", run("man", "--manpath", usr / "share/man", "--pager", "cat", "pcapmend"))
