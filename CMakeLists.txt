@@ -20,8 +20,15 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   # g++ 12 gives these falsely at -O3, inside std::string and std::vector.
   add_compile_options(-Wno-array-bounds -Wno-restrict -Wno-stringop-overflow)
 endif()
-# A newer compiler's warning must not stop a user's build.
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  # Offsets have 64 bits, and become indices once they are known to lie in a buffer. Each would need a cast.
+  add_compile_options(-Wno-conversion)
+endif()
 if(PROJECT_IS_TOP_LEVEL AND "$ENV{CI}" STREQUAL "true")
+  set(PCAPMEND_IN_CI ON)
+endif()
+# A newer compiler's warning must not stop a user's build.
+if(PCAPMEND_IN_CI)
   set(CMAKE_COMPILE_WARNING_AS_ERROR ON)
 endif()
 
@@ -64,8 +71,8 @@ endif()
 
 # CI builds these several times over from a cold cache, and the standard headers are nearly half of that work.
 # Elsewhere ccache gains more, and precompiled headers would switch it off.
-if(PROJECT_IS_TOP_LEVEL AND "$ENV{CI}" STREQUAL "true")
-  foreach(target IN ITEMS pcapmend_core pcapmend_internal pcapmend_cases pcapmend_test_support)
+if(PCAPMEND_IN_CI)
+  foreach(target IN ITEMS pcapmend_core pcapmend_web pcapmend_internal pcapmend_cases pcapmend_test_support)
     if(TARGET ${target})
       target_precompile_headers(${target} PRIVATE <algorithm> <array> <deque> <functional> <memory> <optional> <span>
                                 <string> <vector>)

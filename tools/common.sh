@@ -17,9 +17,11 @@ need_packages() {
   ((${#missing[@]})) || return 0
   echo "Installing missing Debian packages: ${missing[*]}" >&2
   ((EUID == 0)) || sudo=(sudo)
+  # Scripts that run side by side take turns, since apt does not wait for itself.
+  local in_turn=(flock "$root/tools/common.sh" "${sudo[@]}")
   # One unreachable source fails the update, and need not fail the install.
-  "${sudo[@]}" apt-get update -qq </dev/null >&2 || true
-  if ! "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" \
+  "${in_turn[@]}" apt-get update -qq </dev/null >&2 || true
+  if ! "${in_turn[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" \
     </dev/null >&2; then
     echo "That failed. Run this as root, then try again: apt-get install ${missing[*]}" >&2
     return 1
@@ -62,8 +64,30 @@ need_sources() {
       quietly "${apt[@]}" source "$package" || exit
       mv "$package"-*/ "$package" || exit
     done
+    # Debian adds this for processors that are not built for here, and WebAssembly's linker stops at it.
+    sed -i '/"-latomic"/d' abseil/absl/copts/AbseilConfigureCopts.cmake
     rm -r apt ./*_*
   ) && mv "$folder.partial" "$folder"
+}
+
+# Installs web/package.json's tools into web/node_modules.
+need_node_modules() {
+  # A Node.js from elsewhere brings its own npm, which Debian's would conflict with.
+  command -v npm >/dev/null || need_packages nodejs npm
+  [[ $root/web/node_modules/.package-lock.json -nt $root/web/package-lock.json ]] ||
+    quietly npm ci --prefix "$root/web" --ignore-scripts --no-audit --no-fund
+}
+
+# Builds the command and names it in PCAPMEND, unless the caller's environment names one.
+need_command() {
+  [[ -n ${PCAPMEND:-} ]] || "$root/tools/run" --version >/dev/null
+  export PCAPMEND=${PCAPMEND:-$root/build/pcapmend}
+}
+
+# Prints the comment at the head of the calling script, and exits as for a wrong command line.
+usage() {
+  sed -n '2,/^[^#]/s/^# //p' "$0" >&2
+  exit 64
 }
 
 # Runs a command, and shows its output, on standard error, only if it fails.
@@ -77,7 +101,10 @@ quietly() {
 # Configures a preset of CMakePresets.json; further arguments go to cmake. A new folder gets Ninja and ccache.
 configure_preset() {
   command -v ninja >/dev/null && export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
-  command -v ccache >/dev/null && export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER:-ccache}
+  # CI compiles each file once, so there a cache would only cost time.
+  if [[ ${CI:-} != true ]] && command -v ccache >/dev/null; then
+    export CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER:-ccache}
+  fi
   quietly cmake -S "$root" --preset "$@"
 }
 

@@ -8,6 +8,15 @@ add_compile_options(-w)
 set(ABSL_PROPAGATE_CXX_STD ON)
 add_subdirectory(${PCAPMEND_SOURCES}/abseil abseil EXCLUDE_FROM_ALL SYSTEM)
 
+# Most of the time for abseil's many small files goes on their headers, so CI compiles a library as one unit. Which
+# files clash in that depends on abseil's version, and numbers.cc is the one in Debian 12's.
+if(PCAPMEND_IN_CI)
+  set(libraries absl_base absl_str_format_internal absl_strings absl_strings_internal)
+  set_target_properties(${libraries} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  set_source_files_properties(${PCAPMEND_SOURCES}/abseil/absl/strings/numbers.cc TARGET_DIRECTORY absl_strings
+                              PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
+
 # Usage: add_codec(NAME FOLDER HEADER_FOLDER PATTERN...)   Paths after FOLDER count from it.
 function(add_codec name folder header_folder)
   list(TRANSFORM ARGN PREPEND ${PCAPMEND_SOURCES}/${folder}/ OUTPUT_VARIABLE patterns)

@@ -15,7 +15,8 @@ Lanes LoadLanes(Bytes bytes, size_t at) {
 }
 
 bool Any(Lanes lanes) {
-  const auto halves = std::bit_cast<std::array<uint64_t, 2>>(lanes);
+  std::array<uint64_t, 2> halves{};
+  std::memcpy(halves.data(), &lanes, sizeof halves);
   return (halves[0] | halves[1]) != 0;
 }
 
