@@ -14,7 +14,7 @@ function(glob_tests result extension)
 endfunction()
 
 # Test code takes far longer to optimise than to run.
-add_compile_options(-O0 -U_FORTIFY_SOURCE)
+add_compile_options(-O0 -U_FORTIFY_SOURCE $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=fuzzer-no-link>)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
 add_library(pcapmend_test_support STATIC ${support_sources})
