@@ -1,10 +1,13 @@
 # The command once more, linked with every library, so that it runs on any Linux of this processor. Only
 # tools/package and the tests build it.
 add_executable(pcapmend_static EXCLUDE_FROM_ALL $<TARGET_OBJECTS:pcapmend_cli>)
+if(PCAPMEND_BUILD_TESTS AND CMAKE_BUILD_TYPE STREQUAL "Release")
+  set_target_properties(pcapmend_static PROPERTIES EXCLUDE_FROM_ALL OFF)
+endif()
 add_dependencies(pcapmend_static pcapmend_cli)
 set_target_properties(pcapmend_static PROPERTIES
   LINKER_LANGUAGE CXX OUTPUT_NAME pcapmend-static POSITION_INDEPENDENT_CODE OFF)
-target_link_options(pcapmend_static PRIVATE -static-pie -s LINKER:--gc-sections)
+target_link_options(pcapmend_static PRIVATE -fuse-ld=bfd -static-pie -s LINKER:--gc-sections)
 
 # The imported targets name shared libraries, so these are given by name. The linker takes only what is used.
 cmake_path(GET PCAPMEND_ABSEIL_ARCHIVE PARENT_PATH folder)

@@ -15,10 +15,6 @@ AS_ROOT = [] if os.geteuid() == 0 else ["unshare", "--map-root-user"]
 
 
 class StaticTest(unittest.TestCase):
-    @classmethod
-    def setUpClass(cls):
-        subprocess.run(["cmake", "--build", BUILD, "--target", "pcapmend_static"], check=True)
-
     def setUp(self):
         self.root = Path(self.enterContext(tempfile.TemporaryDirectory()))
         shutil.copy(BUILD / "pcapmend-static", self.root / "pcapmend")
