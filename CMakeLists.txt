@@ -2,6 +2,10 @@ cmake_minimum_required(VERSION 3.25)
 project(pcapmend VERSION 0.1.0 DESCRIPTION "Checks and repairs pcap and pcapng files" LANGUAGES C CXX)
 
 option(PCAPMEND_BUILD_TESTS "Build the tests, the corpus generator and the fuzz targets' replay programs" OFF)
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  set(posix_by_default ON)
+endif()
+option(PCAPMEND_POSIX "Use plain POSIX calls, and no sandbox" ${posix_by_default})
 set(PCAPMEND_SANITIZE "" CACHE STRING "Sanitizers to build everything with, as -fsanitize= takes them")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -23,6 +27,7 @@ endif()
 if(CMAKE_SIZEOF_VOID_P EQUAL 4)
   # Offsets have 64 bits, and become indices once they are known to lie in a buffer. Each would need a cast.
   add_compile_options(-Wno-conversion)
+  add_compile_definitions(_FILE_OFFSET_BITS=64)
 endif()
 if(PROJECT_IS_TOP_LEVEL AND "$ENV{CI}" STREQUAL "true")
   set(PCAPMEND_IN_CI ON)

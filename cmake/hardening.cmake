@@ -14,7 +14,9 @@ foreach(flag -fstack-protector-strong -fstack-clash-protection -fcf-protection=f
 endforeach()
 
 add_compile_options("SHELL:-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=3" -D_GLIBCXX_ASSERTIONS)
-add_link_options(LINKER:-z,relro,-z,now,-z,noexecstack)
+if(NOT APPLE)
+  add_link_options(LINKER:-z,relro,-z,now,-z,noexecstack)
+endif()
 
 include(CheckPIESupported)
 check_pie_supported(LANGUAGES CXX)

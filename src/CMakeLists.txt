@@ -32,7 +32,11 @@ target_include_directories(pcapmend_internal PUBLIC include)
 target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pcapmend_internal PUBLIC
   pcapmend_core pcapmend_gzip pcapmend_zstd absl::status absl::statusor absl::strings Threads::Threads)
-if(NOT PCAPMEND_POSIX)
+if(PCAPMEND_POSIX)
+  target_sources(pcapmend_internal PRIVATE pcapmend/io/platform/posix.cc)
+  set_source_files_properties(pcapmend/io/sandbox.cc PROPERTIES HEADER_FILE_ONLY ON)  # leaves it out
+else()
+  target_sources(pcapmend_internal PRIVATE pcapmend/io/platform/linux.cc)
   find_package(PkgConfig REQUIRED)
   pkg_check_modules(pcapmend_seccomp REQUIRED IMPORTED_TARGET GLOBAL libseccomp)
   target_link_libraries(pcapmend_internal PUBLIC PkgConfig::pcapmend_seccomp)

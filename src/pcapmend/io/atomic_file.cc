@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "pcapmend/io/paths.h"
+#include "pcapmend/io/platform.h"
 
 namespace pcapmend {
 namespace {
@@ -21,7 +22,7 @@ bool IsMissingFeature(int error_number) {
 
 bool Rename(const char* from, const std::string& to, bool replace) {
   if (!replace) {
-    if (renameat2(AT_FDCWD, from, AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) return true;
+    if (platform::RenameUnlessTaken(from, to.c_str())) return true;
     if (errno != EINVAL && errno != ENOSYS) return false;
     // NFS, for one, cannot look and rename in one step.
     if (Inspect(to, Links::kKeep)) errno = EEXIST;
@@ -34,7 +35,7 @@ bool Rename(const char* from, const std::string& to, bool replace) {
 
 absl::StatusOr<AtomicFile> AtomicFile::Create(const std::string& path, uint32_t permissions) {
   const std::string folder = FolderOf(path);
-  File unnamed(open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, permissions), path);
+  File unnamed(platform::OpenUnnamed(folder.c_str(), permissions), path);
   // Only through /proc can every user give such a file a name.
   if (unnamed.descriptor() >= 0 && Inspect(ProcPath(unnamed.descriptor()))) {
     return AtomicFile(path, std::move(unnamed), nullptr);

@@ -1,9 +1,7 @@
 #include "pcapmend/io/file.h"
 
 #include <fcntl.h>
-#include <linux/fs.h>
 #include <poll.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -12,6 +10,7 @@
 #include <system_error>
 #include <utility>
 
+#include "pcapmend/io/platform.h"
 #include "pcapmend/report/escape.h"
 
 namespace pcapmend {
@@ -180,19 +179,15 @@ absl::Status File::WriteAt(uint64_t offset, Bytes bytes) const {
 
 absl::Status File::AppendAt(uint64_t offset, Bytes bytes) const {
   absl::Status status = WriteAt(offset, bytes);
-#if defined(SYNC_FILE_RANGE_WRITE)
   constexpr uint64_t kStepBytes = 4 * kMiB;
   const uint64_t from = offset / kStepBytes * kStepBytes;
   const uint64_t to = (offset + bytes.size()) / kStepBytes * kStepBytes;
   // Only a hint: Sync reports any failure.
-  if (from < to) {
-    sync_file_range(descriptor_, static_cast<off_t>(from), static_cast<off_t>(to - from), SYNC_FILE_RANGE_WRITE);
-  }
-#endif
+  if (from < to) platform::StartWriteBack(descriptor_, from, to - from);
   return status;
 }
 
-bool File::ShareBlocksOf(const File& source) const { return ioctl(descriptor_, FICLONE, source.descriptor_) == 0; }
+bool File::ShareBlocksOf(const File& source) const { return platform::ShareBlocks(source.descriptor_, descriptor_); }
 
 absl::Status File::Resize(uint64_t size_bytes) const {
   if (Uninterrupted([&] { return ftruncate(descriptor_, static_cast<off_t>(size_bytes)); }) == 0) return {};
@@ -200,7 +195,7 @@ absl::Status File::Resize(uint64_t size_bytes) const {
 }
 
 absl::Status File::Sync() const {
-  if (Uninterrupted([&] { return fdatasync(descriptor_); }) == 0 || errno == EINVAL) return {};
+  if (Uninterrupted([&] { return platform::SyncContent(descriptor_); }) == 0 || errno == EINVAL) return {};
   return IoError("write", name_, errno);
 }
 

@@ -3,15 +3,14 @@
 #include <fcntl.h>
 #include <sched.h>
 #include <sys/ioctl.h>
-#include <sys/random.h>
 #include <unistd.h>
 
 #include <atomic>
-#include <chrono>
 #include <csignal>
 #include <cstdint>
 
 #include "pcapmend/io/paths.h"
+#include "pcapmend/io/platform.h"
 
 namespace pcapmend {
 namespace {
@@ -37,13 +36,6 @@ void ChangeNames(Change change) {
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
 }
 
-uint64_t RandomNumber() {
-  // The clock stands in on a kernel without getrandom.
-  auto number = static_cast<uint64_t>(std::chrono::steady_clock::now().time_since_epoch().count());
-  [[maybe_unused]] const ssize_t size = getrandom(&number, sizeof number, GRND_NONBLOCK);
-  return number;
-}
-
 // Opened the wrong way round, so that using the stream still fails.
 void FillClosedStandardStreams() {
   for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
@@ -67,10 +59,7 @@ void PrepareProcess() {
   }
 }
 
-size_t UsableProcessors() {
-  cpu_set_t usable;
-  return sched_getaffinity(0, sizeof usable, &usable) == 0 ? static_cast<size_t>(CPU_COUNT(&usable)) : 1;
-}
+size_t UsableProcessors() { return platform::UsableProcessors(); }
 
 std::optional<size_t> ForegroundColumns() {
   constexpr size_t kUsualColumns = 80;
@@ -82,7 +71,7 @@ std::optional<size_t> ForegroundColumns() {
 }
 
 TemporaryName::TemporaryName(const std::string& folder)
-    : path_(JoinPath(folder, ".pcapmend-" + std::to_string(RandomNumber()))) {
+    : path_(JoinPath(folder, ".pcapmend-" + std::to_string(platform::RandomNumber()))) {
   ChangeNames([this] {
     next_ = first_name;
     first_name = this;
