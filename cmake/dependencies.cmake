@@ -27,3 +27,12 @@ find_codec(gzip zlib)
 find_codec(zstd libzstd)
 find_codec(lz4 liblz4)
 find_codec(xz liblzma)
+
+# SHA-256 for --hash. Its archive gives the few functions that are needed, and spares every start a shared library.
+find_library(PCAPMEND_NETTLE NAMES libnettle.a nettle)
+if(PCAPMEND_NETTLE)
+  find_path(PCAPMEND_NETTLE_HEADERS nettle/sha2.h REQUIRED)
+  add_library(pcapmend_nettle INTERFACE)
+  target_include_directories(pcapmend_nettle SYSTEM INTERFACE ${PCAPMEND_NETTLE_HEADERS})
+  target_link_libraries(pcapmend_nettle INTERFACE ${PCAPMEND_NETTLE})
+endif()

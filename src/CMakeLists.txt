@@ -31,7 +31,11 @@ add_library(pcapmend_internal STATIC ${outer_sources})
 target_include_directories(pcapmend_internal PUBLIC include)
 target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pcapmend_internal PUBLIC
-  pcapmend_core pcapmend_gzip pcapmend_zstd absl::status absl::statusor absl::strings Threads::Threads)
+  pcapmend_core pcapmend_gzip pcapmend_zstd absl::status absl::statusor absl::str_format absl::strings Threads::Threads)
+if(TARGET pcapmend_nettle)
+  target_link_libraries(pcapmend_internal PRIVATE pcapmend_nettle)
+  set_source_files_properties(pcapmend/job/sha256.cc PROPERTIES COMPILE_DEFINITIONS PCAPMEND_HAS_NETTLE)
+endif()
 if(PCAPMEND_POSIX)
   target_sources(pcapmend_internal PRIVATE pcapmend/io/platform/posix.cc)
   set_source_files_properties(pcapmend/io/sandbox.cc PROPERTIES HEADER_FILE_ONLY ON)  # leaves it out

@@ -2,18 +2,25 @@
 """Stores uploaded captures once pcapmend has sanitized them:  upload_server.py FOLDER [PORT]"""
 
 import contextlib
+import io
 import json
 import subprocess
 import sys
 import tempfile
+import threading
+import time
 import uuid
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 MAX_BYTES = 64 << 20
-GATE = ["pcapmend", "repair", "-", "-o", "capture", "--report", "report.json", "--quiet",
-        "--scrub", "--max-bytes", str(MAX_BYTES)]
-STATUS = {"valid": 201, "truncated": 201, "damaged": 201, "empty": 422, "not-a-capture": 415, "refused": 413}
+MAX_SECONDS = 300  # for one body
+MAX_UPLOADS = 16  # at a time
+GATE = ["pcapmend", "repair", "-", "-o", "capture", "--report", "report.json", "--quiet", "--sandbox", "require",
+        "--scrub", "--max-bytes", str(MAX_BYTES), "--min-packets", "1",
+        "--allow-linktype", "ETHERNET,RAW,LINUX_SLL,LINUX_SLL2"]
+STATUS = {"valid": 201, "truncated": 201, "damaged": 201, "empty": 422, "not-a-capture": 415, "refused": 422}
+SLOTS = threading.BoundedSemaphore(MAX_UPLOADS)
 
 
 class Upload(BaseHTTPRequestHandler):
@@ -27,17 +34,23 @@ class Upload(BaseHTTPRequestHandler):
             return self.answer(411, {"error": "send a Content-Length"})
         if len(length) > 20 or int(length) > MAX_BYTES:
             return self.answer(413, {"error": f"the body is over {MAX_BYTES} bytes"})
-        # Each upload gets a folder of its own, since the sandbox lets pcapmend write beside its output.
-        with tempfile.TemporaryDirectory(prefix=".upload-", dir=self.store) as folder:
-            status, body = self.sanitize(int(length), Path(folder))
+        if not SLOTS.acquire(blocking=False):
+            return self.answer(503, {"error": "too many uploads; try again later"})
+        try:
+            # Each upload gets a folder of its own, since the sandbox lets pcapmend write beside its output.
+            with tempfile.TemporaryDirectory(prefix=".upload-", dir=self.store) as folder:
+                status, body = self.sanitize(int(length), Path(folder))
+        finally:
+            SLOTS.release()
         with contextlib.suppress(ConnectionError):
             self.answer(status, body)
 
     def sanitize(self, length: int, folder: Path) -> tuple[int, dict[str, object]]:
-        with subprocess.Popen(GATE, cwd=folder, stdin=subprocess.PIPE, bufsize=0) as gate:
+        # Without --expect-bytes, a body that ends early would be stored as a truncated capture.
+        command = [*GATE, "--expect-bytes", str(length)]
+        with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, bufsize=0) as gate:
             if not self.copy_body(length, gate):
-                gate.kill()  # before its input ends, or it would store what came as a truncated capture
-                return 400, {"error": "the body ended early"}
+                return 400, {"error": "the body ended early, or took too long"}
         if gate.returncode not in (0, 2, 3):
             return 500, {"error": "the capture could not be stored"}
         report = json.loads((folder / "report.json").read_text())
@@ -45,13 +58,15 @@ class Upload(BaseHTTPRequestHandler):
         if gate.returncode == 0:
             name = f"{uuid.uuid4()}.{report['outputs'][0]['format']}"
             (folder / "capture").rename(self.store / name)
-        return STATUS[report["verdict"]], {"stored": name, "report": report}
+        too_large = any(finding["code"].startswith("limit-") for finding in report["diagnostics"])
+        return 413 if too_large else STATUS[report["verdict"]], {"stored": name, "report": report}
 
     def copy_body(self, length: int, gate: "subprocess.Popen[bytes]") -> bool:
         """Returns whether all of it came. After a refusal it reads on, so that the client gets the answer."""
-        assert gate.stdin
+        assert gate.stdin and isinstance(self.rfile, io.BufferedReader)
+        deadline = time.monotonic() + MAX_SECONDS
         with contextlib.suppress(ConnectionError, TimeoutError):
-            while length and (chunk := self.rfile.read(min(length, 65536))):
+            while length and time.monotonic() < deadline and (chunk := self.rfile.read1(min(length, 65536))):
                 length -= len(chunk)
                 with contextlib.suppress(BrokenPipeError):
                     while chunk:

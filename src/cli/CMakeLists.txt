@@ -8,7 +8,7 @@ set_target_properties(pcapmend_cli PROPERTIES OUTPUT_NAME pcapmend RUNTIME_OUTPU
 # needs from the archives where they are installed. They come first, and the linker then drops the shared ones.
 option(PCAPMEND_STATIC_ABSEIL "Link abseil into the program, which then starts sooner" ON)
 if(NOT PCAPMEND_SOURCES AND NOT APPLE)
-  pkg_check_modules(pcapmend_absl QUIET absl_statusor)
+  pkg_check_modules(pcapmend_absl QUIET absl_statusor absl_str_format)
   find_library(PCAPMEND_ABSEIL_ARCHIVE libabsl_statusor.a HINTS ${pcapmend_absl_LIBDIR})
 endif()
 if(PCAPMEND_STATIC_ABSEIL AND pcapmend_absl_FOUND AND PCAPMEND_ABSEIL_ARCHIVE)

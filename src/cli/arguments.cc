@@ -7,13 +7,17 @@
 #include <functional>
 #include <string_view>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "cli/help.h"
 #include "cli/values.h"
-#include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/io/file.h"
+#include "pcapmend/job/sha256.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/explain.h"
 
 namespace pcapmend::cli {
 namespace {
@@ -28,15 +32,14 @@ std::string Hint(std::string_view word, const std::vector<std::string>& known, c
   return nearest ? "; did you mean '" + *nearest + "'?" : "; " + otherwise;
 }
 
-absl::Status ReadCode(const std::vector<std::string>& words, Arguments& arguments) {
-  if (words.size() > 1) return UsageError("explain takes one code; without any it lists them all");
+absl::Status ReadTopic(const std::vector<std::string>& words, Arguments& arguments) {
+  if (words.size() > 1) return UsageError("explain takes one code or verdict; without any it lists the codes");
   if (words.empty()) return {};
-  arguments.code = FindCode(words.front());
-  if (arguments.code) return {};
-  std::vector<std::string> names;
-  for (const CodeInfo& info : Catalogue()) names.emplace_back(info.name);
-  return UsageError("unknown code " + Quoted(words.front()) +
-                    Hint(words.front(), names, "'pcapmend explain' lists them all"));
+  arguments.topic = words.front();
+  const std::vector<std::string> topics = Topics();
+  if (std::find(topics.begin(), topics.end(), arguments.topic) != topics.end()) return {};
+  return UsageError("unknown code " + Quoted(arguments.topic) +
+                    Hint(arguments.topic, topics, "'pcapmend explain' lists them all"));
 }
 
 // The flags of one command, and where their values go. A flag that is given twice takes its last value.
@@ -74,8 +77,8 @@ class CommandParser {
       if (word.size() > 1 && word.starts_with('-')) return UnknownFlag(word.substr(0, word.find('=')));
     }
     if (dashes != words.end()) operands.insert(operands.end(), dashes + 1, words.end());
-    if (help_.command == Command::kExplain) return ReadCode(operands, arguments_);
-    arguments_.paths = std::move(operands);
+    if (help_.command == Command::kExplain) return ReadTopic(operands, arguments_);
+    arguments_.request.paths = std::move(operands);
     return CheckCombinations();
   }
 
@@ -84,14 +87,14 @@ class CommandParser {
 
   void AddRunFlags() {
     if (arguments_.invocation.repair) {
-      Path("-o,--output", "OUT", "This file or folder; - is standard output", arguments_.output);
+      Path("-o,--output", "OUT", "This file or folder; - is standard output", arguments_.request.output);
       Flag("--strict", "Refuse an input with an error or a warning", arguments_.settings.strict);
     } else {
       Flag("--strict", "Exit 1 for a warning too", arguments_.invocation.strict);
     }
     Flag("-f,--force", "Replace existing files, but never an input", arguments_.force);
     Value("-j,--jobs", "N", "Files at once (default: one for each processor)",
-          "a number from 1 to " + std::to_string(kMaxJobs), [this](const std::string& text) {
+          absl::StrCat("a number from 1 to ", kMaxJobs), [this](const std::string& text) {
             arguments_.jobs = ParseCount(text).value_or(0);
             return arguments_.jobs >= 1 && arguments_.jobs <= kMaxJobs;
           });
@@ -99,12 +102,19 @@ class CommandParser {
 
   void AddReadingFlags() {
     Group("Reading");
-    Path("--like", "SIBLING", "Take a lost header from this sound capture", arguments_.like);
+    Path("--like", "SIBLING", "Take a lost header from this valid capture", arguments_.like);
     Value("--linktype", "NAME|NUMBER", "Use this link type, whatever the file says",
-          "a link type such as ETHERNET, RAW or 113",
+          "a link type such as ETHERNET or 113 (see 'pcapmend explain linktypes')",
           [this](const std::string& text) { return (arguments_.settings.linktype = ParseLinktype(text)).has_value(); });
     Flag("--checksums", "Find damage inside packets by their checksums", arguments_.settings.checksums);
     Flag("--carve", "Take captures out of an archive or disk image", arguments_.settings.carve);
+    Flag("--join", "Read pieces or a ring of files as one capture", arguments_.request.join);
+    Value("--exclude", "GLOB", "Leave out files whose names match", "a pattern such as '*.txt'",
+          [this](const std::string& text) {
+            arguments_.request.exclude.push_back(text);
+            return IsOperand(text);
+          })
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   }
 
   void AddChangingFlags() {
@@ -148,11 +158,15 @@ class CommandParser {
       Flag("-q,--quiet", "Print no text report and no progress", arguments_.quiet);
       Path("--report", "PATH", "Save the report too: .json, .html or text", arguments_.report);
       if (arguments_.invocation.repair) Flag("--no-report", "Write no OUT.report.json", arguments_.no_report);
+      Flag("--hash", "Add the SHA-256 of the input and the output", arguments_.hash);
       Count("--max-places", "Places to list for each code (default: 10)", arguments_.settings.max_places);
     }
     Choice("--color", "auto: on a terminal, unless NO_COLOR is set", arguments_.color,
            {{"auto", ColorMode::kAuto}, {"always", ColorMode::kAlways}, {"never", ColorMode::kNever}});
   }
+
+  // False where the value was forgotten, and this is the next flag.
+  static bool IsOperand(const std::string& text) { return !text.empty() && !text.starts_with("--"); }
 
   static bool Store(std::optional<uint64_t> value, uint64_t& target) {
     target = value.value_or(target);
@@ -174,7 +188,7 @@ class CommandParser {
       for (const std::string& value : values) {
         if (take(value)) continue;
         throw CLI::ValidationError(
-            Substitute("{} takes {}, not '{}'", {names.substr(names.find("--")), expected, value}));
+            absl::StrFormat("%s takes %s, not '%s'", names.substr(names.find("--")), expected, value));
       }
       return true;
     };
@@ -184,7 +198,7 @@ class CommandParser {
   void Path(const std::string& names, const std::string& type, const std::string& help, std::string& target) {
     Value(names, type, help, "a path", [&target](const std::string& text) {
       target = text;
-      return !text.empty() && !text.starts_with("--");  // The value was forgotten, and this is the next flag.
+      return IsOperand(text);
     });
   }
 
@@ -196,8 +210,7 @@ class CommandParser {
   template <typename Target>
   void Choice(const std::string& name, const std::string& help, Target& target,
               const std::vector<std::pair<std::string, Target>>& choices) {
-    std::string type;
-    for (const auto& choice : choices) type += (type.empty() ? "" : "|") + choice.first;
+    const std::string type = absl::StrJoin(choices, "|", [](std::string* out, const auto& c) { *out += c.first; });
     Value(name, type, help, type, [&target, choices](const std::string& text) {
       const auto found = std::find_if(choices.begin(), choices.end(), [&](const auto& c) { return c.first == text; });
       if (found != choices.end()) target = found->second;
@@ -230,7 +243,7 @@ class CommandParser {
 
   absl::Status CheckCombinations() {
     const Settings& settings = arguments_.settings;
-    if (arguments_.paths.empty()) {
+    if (arguments_.request.paths.empty()) {
       return UsageError("no input; name a file or a folder, or - for standard input (" + SeeHelp() + ")");
     }
     if (settings.annotate && settings.to == Format::kPcap) {
@@ -239,7 +252,11 @@ class CommandParser {
     if (arguments_.no_report && !arguments_.report.empty()) {
       return UsageError("--report and --no-report contradict each other; give one of them");
     }
+    if (arguments_.hash && !Sha256::IsAvailable()) {
+      return UsageError("--hash needs Nettle, and this build has none; use sha256sum");
+    }
     if (arguments_.like == kStandardStream) return UsageError("--like cannot read standard input; name a file");
+    arguments_.request.format = settings.annotate ? Format::kPcapng : settings.to;
     // A suggested command must read and change the input as this one did.
     for (const char* name : {"--like", "--linktype", "--max-ratio", "--partial", "--to"}) {
       const CLI::results_t& values = app_.get_option(name)->results();
@@ -248,6 +265,8 @@ class CommandParser {
     if (settings.keep_oversize) Repeat({"--keep-oversize"});
     if (settings.checksums) Repeat({"--checksums"});
     if (settings.carve) Repeat({"--carve"});
+    if (arguments_.request.join) Repeat({"--join"});
+    for (const std::string& glob : arguments_.request.exclude) Repeat({"--exclude", glob});
     if (settings.scrub) Repeat({"--scrub"});
     return {};
   }
@@ -267,9 +286,19 @@ absl::Status UnknownCommand(const std::string& word) {
   if (word.starts_with('-') && !Nearest(word, known)) {
     return UsageError("the command comes before " + Quoted(word) + ": check, repair or explain; see 'pcapmend --help'");
   }
-  if (Inspect(word)) return UsageError("a command is missing; try: pcapmend check " + ShellPath(word));
-  return UsageError("unknown command " + Quoted(word) +
+  return UsageError(Quoted(word) + " is neither a command nor a file" +
                     Hint(word, known, "the commands are check, repair and explain"));
+}
+
+bool IsCommand(const std::string& word) {
+  return std::any_of(kCommands.begin(), kCommands.end(), [&](const CommandHelp& help) { return help.name == word; });
+}
+
+// `pcapmend FILE` and `pcapmend --json FILE` stand for check. `words` starts with the program's name.
+bool ImpliesCheck(const std::vector<std::string>& words) {
+  const auto is_input = [](const std::string& word) { return word == kStandardStream || Inspect(word).has_value(); };
+  if (std::any_of(words.begin() + 1, words.end(), IsCommand)) return false;
+  return is_input(words[1]) || (words[1].starts_with('-') && is_input(words.back()));
 }
 
 }  // namespace
@@ -277,9 +306,13 @@ absl::Status UnknownCommand(const std::string& word) {
 absl::StatusOr<Arguments> ParseArguments(std::vector<std::string> words) {
   if (words.size() < 2) return UsageError("a command is missing: check, repair or explain; see 'pcapmend --help'");
   if (words[1] == "help" && words.size() > 2) words = {words[0], words[2], "--help"};
-  const std::string& name = words[1];
+  std::string name = words[1];
   if (name == "--help" || name == "-h" || name == "help") return Arguments{.text = std::string(kOverview)};
   if (name == "--version" || name == "-V") return Arguments{.text = "pcapmend " PCAPMEND_VERSION "\n"};
+  if (ImpliesCheck(words)) {
+    name = "check";
+    words.insert(words.begin() + 1, name);
+  }
   for (const CommandHelp& help : kCommands) {
     if (help.name != name) continue;
     Arguments arguments{.invocation = {.program = words[0]}};

@@ -3,13 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "pcapmend/diagnostics/catalogue.h"
 #include "pcapmend/format/settings.h"
+#include "pcapmend/job/plan.h"
 #include "pcapmend/report/invocation.h"
 
 namespace pcapmend::cli {
@@ -21,17 +20,17 @@ enum class SandboxMode : uint8_t { kAuto, kRequire, kOff };
 // An empty path was not given.
 struct Arguments {
   Command command = Command::kPrint;
-  std::string text;          // for kPrint: the help or the version
-  std::optional<Code> code;  // for kExplain
+  std::string text;   // for kPrint: the help or the version
+  std::string topic;  // for kExplain; empty for the list of codes
 
-  std::vector<std::string> paths;
-  std::string output;
+  Request request;
   std::string report;
   std::string like;
   bool json = false;
   bool quiet = false;
   bool no_report = false;
   bool force = false;
+  bool hash = false;
   size_t jobs = 0;  // 0: one for each processor
   ColorMode color = ColorMode::kAuto;
   SandboxMode sandbox = SandboxMode::kAuto;

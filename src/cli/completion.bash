@@ -9,11 +9,12 @@ _pcapmend() {
   local word=${COMP_WORDS[COMP_CWORD]} flag=${COMP_WORDS[COMP_CWORD - 1]}
   local common='--help --force --jobs --like --linktype --to --partial --keep-oversize --scrub --max-bytes
     --max-packets --max-ratio --allow-linktype --sandbox --json --quiet --report --max-places --color
-    --strict --checksums --carve --min-packets --expect-bytes'
+    --strict --checksums --carve --min-packets --expect-bytes --join --exclude --hash'
   COMPREPLY=()
 
   if ((COMP_CWORD == 1)); then
     _pcapmend_words 'check repair explain --help --version' "$word"
+    compopt -o default 2>/dev/null
     return
   fi
 
@@ -32,11 +33,14 @@ _pcapmend() {
     --linktype:* | --allow-linktype:*)
       _pcapmend_words 'ETHERNET RAW NULL LINUX_SLL LINUX_SLL2 IEEE802_11 IEEE802_11_RADIOTAP' "${word^^}"
       ;;
-    --max-*:* | --min-packets:* | --expect-bytes:* | --jobs:* | -j:*) ;;
+    --exclude:* | --max-*:* | --min-packets:* | --expect-bytes:* | --jobs:* | -j:*) ;;
     *:check:-*) _pcapmend_words "$common" "$word" ;;
     *:repair:-*) _pcapmend_words "$common --output --annotate --no-report" "$word" ;;
     *:explain:-*) _pcapmend_words '--help --color' "$word" ;;
-    *:explain:*) _pcapmend_words "$("$1" explain 2>/dev/null | awk '$2 ~ /^(error|warning|note)$/ { print $1 }')" "$word" ;;
+    *:explain:*)
+      _pcapmend_words "$("$1" explain 2>/dev/null | awk '$2 ~ /^(error|warning|note)$/ { print $1 }')
+        valid truncated damaged empty refused verdicts linktypes" "$word"
+      ;;
     *) compopt -o default 2>/dev/null ;;
   esac
 }

@@ -12,10 +12,12 @@ local -a common=(
   $everywhere
   '(-f --force)'{-f,--force}'[replace existing files, but never an input]'
   '(-j --jobs)'{-j+,--jobs=}'[work on this many files at once]:count:'
-  '--like=[take a lost header from this sound capture]:sibling:_files'
+  '--like=[take a lost header from this valid capture]:sibling:_files'
   "--linktype=[use this link type, whatever the file says]:link type:($linktypes)"
   '--checksums[find damage inside packets by their checksums]'
   '--carve[take captures out of an archive or disk image]'
+  '--join[read pieces or a ring of files as one capture]'
+  '*--exclude=[leave out files whose names match]:pattern:'
   '--to=[convert]:format:(pcap pcapng)'
   '--partial=[packets that damage cut or touched]:fate:(keep drop)'
   '--keep-oversize[keep records too large for libpcap]'
@@ -30,6 +32,7 @@ local -a common=(
   '--json[print JSON instead of text]'
   '(-q --quiet)'{-q,--quiet}'[print no text report and no progress]'
   '--report=[also write the report there]:report:_files'
+  '--hash[add the SHA-256 of the input and the output]'
   '--max-places=[list up to this many places for each code]:count:'
   '*:capture:_files'
 )
@@ -38,7 +41,7 @@ _arguments -C '(- *)--help[show the help]' '(- *)--version[show the version]' '1
 
 case $state:$words[1] in
   command:*)
-    _values command 'check[name all that is wrong with captures]' 'repair[write a sound copy, and a report]' \
+    _values command 'check[list what is wrong with captures]' 'repair[write a valid copy, and a report]' \
       'explain[say what a code means]'
     ;;
   flags:check)
@@ -51,6 +54,6 @@ case $state:$words[1] in
     ;;
   flags:explain)
     local -a codes=($(${~${(Q)program}} explain 2>/dev/null | awk '$2 ~ /^(error|warning|note)$/ { print $1 }'))
-    _arguments $everywhere "1:code:($codes)"
+    _arguments $everywhere "1:code:($codes valid truncated damaged empty refused verdicts linktypes)"
     ;;
 esac

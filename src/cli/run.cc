@@ -1,23 +1,25 @@
 #include "cli/run.h"
 
 #include <algorithm>
-#include <array>
 #include <memory>
 #include <utility>
 
+#include "absl/strings/str_format.h"
 #include "cli/arguments.h"
 #include "cli/console.h"
+#include "cli/tally.h"
+#include "pcapmend/io/interrupt.h"
 #include "pcapmend/io/paths.h"
 #include "pcapmend/io/process.h"
 #include "pcapmend/job/file_job.h"
 #include "pcapmend/job/in_order.h"
+#include "pcapmend/job/own_report.h"
 #include "pcapmend/job/plan.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/explain.h"
 #include "pcapmend/report/html.h"
 #include "pcapmend/report/json.h"
 #include "pcapmend/report/text.h"
-#include "pcapmend/report/units.h"
 
 namespace pcapmend::cli {
 namespace {
@@ -41,8 +43,6 @@ int EndOfText(Console& console) {
   return absl::IsCancelled(status) ? kExitIo : Fail(status, console);
 }
 
-enum class ReportKind : uint8_t { kNone, kText, kJson, kJsonLines, kHtml };
-
 ReportKind KindOfReport(const std::string& path) {
   if (path.empty()) return ReportKind::kNone;
   const std::string extension = Extension(path);
@@ -51,32 +51,12 @@ ReportKind KindOfReport(const std::string& path) {
   return extension == ".html" || extension == ".htm" ? ReportKind::kHtml : ReportKind::kText;
 }
 
-// What became of the files of a batch.
-class Tally {
- public:
-  void Add(Verdict verdict) { ++verdicts_[static_cast<size_t>(verdict)]; }
-  void AddFailure() { ++failures_; }
-  bool has_failures() const { return failures_ > 0; }
-
-  std::string Summary(const Plan& plan, bool repair) const {
-    std::string counts;
-    uint64_t written = 0;
-    for (size_t i = 0; i < verdicts_.size(); ++i) {
-      const auto verdict = static_cast<Verdict>(i);
-      if (verdicts_[i] > 0) AppendItem(counts, Grouped(verdicts_[i]) + " " + std::string(Name(verdict)));
-      if (HasOutput(verdict)) written += verdicts_[i];
-    }
-    if (failures_ > 0) AppendItem(counts, Grouped(failures_) + " failed");
-    std::string line = Counted(plan.tasks.size(), "file") + (counts.empty() ? "" : ": " + counts);
-    if (repair) line += "; " + Grouped(written) + " written";
-    if (plan.skipped > 0) line += "; " + Grouped(plan.skipped) + " skipped (links, special files and reports)";
-    return line;
-  }
-
- private:
-  std::array<uint64_t, static_cast<size_t>(Verdict::kRefused) + 1> verdicts_{};
-  uint64_t failures_ = 0;
-};
+Invocation InvocationOf(const Arguments& arguments, const Plan& plan) {
+  Invocation invocation = arguments.invocation;
+  invocation.batch = plan.is_batch;
+  invocation.operands = arguments.request.paths;
+  return invocation;
+}
 
 // One run of check or repair.
 class Session {
@@ -88,10 +68,13 @@ class Session {
         report_kind_(KindOfReport(arguments.report)),
         options_{.settings = arguments.settings,
                  .force = arguments.force,
-                 .report_beside = !arguments.no_report && arguments.report.empty()},
-        printed_style_{console.color(), arguments.invocation},
-        saved_style_{false, arguments.invocation},
-        threads_(arguments.jobs > 0 ? arguments.jobs : UsableProcessors()) {
+                 .report_beside = !arguments.no_report && arguments.report.empty(),
+                 .hash = arguments.hash},
+        invocation_(InvocationOf(arguments, plan_)),
+        printed_style_{console.color(), invocation_},
+        saved_style_{false, invocation_},
+        threads_(arguments.jobs > 0 ? arguments.jobs : UsableProcessors()),
+        tally_(plan_, invocation_) {
     options_.second_thread = threads_ > plan_.tasks.size();
     options_.settings.charts = report_kind_ == ReportKind::kHtml;
     if (arguments.quiet || !console.can_show_progress()) return;
@@ -105,17 +88,24 @@ class Session {
     if (ready.ok()) ready = ShutSandbox();
     if (ready.ok()) ready = ReadSibling();
     if (!ready.ok()) return Fail(ready, console_);
+    for (const std::string& warning : plan_.warnings) console_.Complain(warning);
     StartProgress();
     RunInOrder(plan_.tasks.size(), threads_, [this](size_t index) { return Work(plan_.tasks[index]); });
     if (console_.ok()) Conclude();
+    if (WasInterrupted()) console_.Complain("interrupted; this covers the input up to then");
     return std::max(exit_status_, EndOfText(console_));
   }
 
  private:
+  bool prints_text() const { return !arguments_.json && !arguments_.quiet; }
+
   // All that is known in advance is opened here, so that the sandbox need not grant it.
   absl::Status OpenFiles() {
     if (arguments_.invocation.repair || report_kind_ != ReportKind::kNone) {
-      for (const Task& task : plan_.tasks) Protect(task.input, options_.inputs);
+      for (const Task& task : plan_.tasks) {
+        Protect(task.input, options_.inputs);
+        for (const std::string& path : task.joined) Protect(path, options_.inputs);
+      }
     }
     if (!arguments_.like.empty()) {
       Protect(arguments_.like, options_.inputs);
@@ -123,9 +113,10 @@ class Session {
       if (!sibling_.ok()) return sibling_.status();
     }
     if (!plan_.is_batch) {
-      lone_job_ = Open(plan_.tasks.front());
+      lone_job_ = FileJob::Open(plan_.tasks.front(), options_);
       if (!lone_job_.ok()) return lone_job_.status();
       lone_job_->RequestAccess(plan_.access);
+      lone_job_->DeferInterrupt();
     }
     return report_kind_ == ReportKind::kNone ? absl::OkStatus() : OpenReportFile();
   }
@@ -135,8 +126,8 @@ class Session {
       return Destination::AreSame(task.output, arguments_.report);
     };
     if (std::any_of(plan_.tasks.begin(), plan_.tasks.end(), takes_report_name)) {
-      return UsageError("the report and a capture would both go to '" + Printable(arguments_.report) +
-                        "'; give --report another path");
+      return UsageError(absl::StrFormat("the report and a capture would both go to '%s'; give --report another path",
+                                        Printable(arguments_.report)));
     }
     absl::StatusOr<std::unique_ptr<Destination>> file = OpenReport(arguments_.report, options_);
     if (!file.ok()) return file.status();
@@ -172,20 +163,15 @@ class Session {
     console_.StartProgress(total_bytes);
   }
 
-  absl::StatusOr<FileJob> Open(const Task& task) const {
-    if (!task.status.ok()) return task.status;
-    return FileJob::Open(task.input, task.output, options_);
-  }
-
   // Runs on any thread. What it returns runs in the order of the tasks.
   Delivery Work(const Task& task) {
-    absl::StatusOr<FileJob> job = plan_.is_batch ? Open(task) : std::move(lone_job_);
+    absl::StatusOr<FileJob> job = plan_.is_batch ? FileJob::Open(task, options_) : std::move(lone_job_);
     absl::StatusOr<Outcome> outcome = job.ok() ? job->Run() : job.status();
     if (!outcome.ok()) return [this, status = outcome.status()] { return DeliverFailure(status); };
     std::string text;
     if (arguments_.json) {
       text = RenderJson(outcome->report);
-    } else if (!arguments_.quiet) {
+    } else if (prints_text()) {
       text = RenderText(outcome->report, printed_style_);
     }
     return [this, done = *std::move(outcome), printed = std::move(text)]() mutable { return Deliver(done, printed); };
@@ -198,14 +184,10 @@ class Session {
   }
 
   bool Deliver(Outcome& outcome, const std::string& text) {
-    tally_.Add(outcome.report.verdict);
+    tally_.Add(outcome.report);
     exit_status_ = std::max(exit_status_, ExitStatus(outcome.report, arguments_.invocation));
     if (!text.empty()) console_.Print(text);
-    if (outcome.input_changed) {
-      console_.Complain("'" + Printable(outcome.report.path) +
-                        "' changed while it was read, so this covers only what was read; run again once its writer"
-                        " has stopped");
-    }
+    for (const std::string& warning : outcome.warnings) console_.Complain(warning);
     Save(outcome.report);
     return console_.ok();
   }
@@ -224,18 +206,27 @@ class Session {
   void WriteReport(const std::string& text) { report_file_->Write(AsBytes(text), std::nullopt); }
 
   void Conclude() {
-    if (plan_.is_batch) Summarize(tally_.Summary(plan_, arguments_.invocation.repair));
+    if (plan_.is_batch) Summarize();
     if (report_file_ == nullptr || (!plan_.is_batch && tally_.has_failures())) return;
-    if (report_kind_ == ReportKind::kHtml) WriteReport(RenderHtml(page_reports_, arguments_.invocation));
+    if (report_kind_ == ReportKind::kHtml) WriteReport(RenderHtml(page_reports_, invocation_));
     absl::Status saved = report_file_->Finish();
     if (saved.ok()) saved = report_file_->Publish();
-    if (!saved.ok()) exit_status_ = std::max(exit_status_, Fail(saved, console_));
+    if (!saved.ok()) {
+      exit_status_ = std::max(exit_status_, Fail(saved, console_));
+    } else if (prints_text() && !report_file_->IsStream()) {
+      console_.Complain(absl::StrFormat("wrote the report to '%s'", Printable(arguments_.report)));
+    }
   }
 
-  void Summarize(const std::string& line) {
-    if (report_kind_ == ReportKind::kText) WriteReport(line + "\n");
-    if (arguments_.quiet) return;
-    arguments_.json ? console_.Complain(line) : console_.Print(line + "\n");
+  void Summarize() {
+    const std::vector<Step> steps = tally_.Steps();
+    const std::string line = tally_.Summary();
+    if (report_kind_ == ReportKind::kText) WriteReport(RenderSteps(steps, false) + line + "\n");
+    if (prints_text()) {
+      console_.Print(RenderSteps(steps, console_.color()) + line + "\n");
+    } else if (!arguments_.quiet) {
+      console_.Complain(line);
+    }
   }
 
   const Arguments& arguments_;
@@ -243,6 +234,7 @@ class Session {
   Console& console_;
   ReportKind report_kind_;
   JobOptions options_;
+  Invocation invocation_;
   TextStyle printed_style_;
   TextStyle saved_style_;
   size_t threads_;
@@ -257,13 +249,12 @@ class Session {
 };
 
 int CheckOrRepair(const Arguments& arguments, Console& console) {
-  const Settings& settings = arguments.settings;
   absl::StatusOr<Plan> plan =
-      arguments.invocation.repair
-          ? PlanRepair(arguments.paths, arguments.output, settings.annotate ? Format::kPcapng : settings.to)
-          : PlanCheck(arguments.paths);
+      arguments.invocation.repair ? PlanRepair(arguments.request) : PlanCheck(arguments.request);
   if (!plan.ok()) return Fail(plan.status(), console);
-  return Session(arguments, *std::move(plan), console).Run();
+  const int status = Session(arguments, *std::move(plan), console).Run();
+  ResumeInterrupt();
+  return status;
 }
 
 }  // namespace
@@ -275,12 +266,13 @@ int Run(std::vector<std::string> words) {
     return Fail(arguments.status(), console);
   }
   const bool output_is_taken =
-      Destination::IsStandardOutput(arguments->output) || Destination::IsStandardOutput(arguments->report);
+      Destination::IsStandardOutput(arguments->request.output) || Destination::IsStandardOutput(arguments->report);
   Console console(output_is_taken ? File::StandardError() : File::StandardOutput(), arguments->color);
   if (arguments->command == Command::kPrint) {
     console.Print(arguments->text);
   } else if (arguments->command == Command::kExplain) {
-    console.Print(arguments->code ? Explain(*arguments->code, console.color()) : ExplainAll(console.color()));
+    const std::string& topic = arguments->topic;
+    console.Print(topic.empty() ? ExplainAll(console.color()) : ExplainTopic(topic, console.color()));
   } else {
     return CheckOrRepair(*arguments, console);
   }

@@ -74,6 +74,27 @@ TEST(Library, GivesEachVerdict) {
   }
 }
 
+TEST(Library, TakesALostHeaderFromASibling) {
+  const Capture sibling(kPcap, Traffic{.linktype = kLinkUser0 + 1});
+  Sanitizer sanitizer;
+  sanitizer.SetLike(sibling.bytes.data(), sibling.bytes.size());
+  sanitizer.WriteToMemory();
+  const Bytes records = Slice(sibling.bytes, sibling.Start(0));
+  FeedAll(sanitizer, {records.begin(), records.end()});
+  EXPECT_EQ(Text(sanitizer.output()), sibling.bytes);
+  EXPECT_THROW(Sanitizer().SetLike(records.data(), records.size()), std::logic_error);
+}
+
+TEST(Library, GivesThePageWithChartsWhenAsked) {
+  for (const bool charts : {false, true}) {
+    Sanitizer sanitizer({.charts = charts});
+    EXPECT_THROW(sanitizer.Html(), std::logic_error);
+    FeedAll(sanitizer, Capture(kPcap).bytes);
+    EXPECT_TRUE(sanitizer.Html().starts_with("<!DOCTYPE html>"));
+    EXPECT_EQ(sanitizer.Html().find("<svg") != std::string::npos, charts);
+  }
+}
+
 TEST(Library, EachOptionDoesWhatItsSettingDoes) {
   const Capture capture(kPcap);
   const Buffer cut = Cut(capture.bytes, capture.Data(5) + 3);
@@ -86,6 +107,9 @@ TEST(Library, EachOptionDoesWhatItsSettingDoes) {
   ExpectEffect(cut, {.to = PCAPMEND_PCAPNG}, {.to = Format::kPcapng});
   ExpectEffect(cut, {.drop_partial = true}, {.drop_partial = true});
   ExpectEffect(cut, {.annotate = true}, {.annotate = true});
+  ExpectEffect(cut, {.strict = true}, {.strict = true});
+  ExpectEffect(cut, {.min_packets = 7}, {.min_packets = 7});
+  ExpectEffect(cut, {.expect_bytes = 7}, {.expect_bytes = 7});
 
   const Buffer secrets = Capture(kPcapng).bytes + kPcapng.Secrets("CLIENT_RANDOM 00 00\n");
   ExpectEffect(secrets, {.scrub = true}, {.scrub = true});

@@ -23,6 +23,9 @@ class UsageTest(CommandTest):
     def test_explain(self):
         self.assertIn(b"caplen-over-snaplen", self.run_command("explain").stdout)
         self.assertIn(b"writer was killed", self.run_command("explain", "truncated-tail").stdout)
+        self.assertIn(b"Exits 3", self.run_command("explain", "refused").stdout)
+        self.assertEqual(self.run_command("explain", "verdicts").stdout.count(b"verdict "), 6)
+        self.assertIn(b"113  LINUX_SLL\n", self.run_command("explain", "linktypes").stdout)
 
     def test_a_mistyped_word_gets_the_nearest(self):
         for words, meant in [("chekc a", "check"), ("REPAIR a", "repair"), ("--verison", "--version"),
@@ -34,7 +37,7 @@ class UsageTest(CommandTest):
     def test_wrong_command_lines(self):
         self.put("a.pcap", SOUND.raw)
         for words, phrase in [
-            ("", "a command is missing"), ("zzz", "the commands are"), ("a.pcap", "pcapmend check a.pcap"),
+            ("", "a command is missing"), ("zzz", "the commands are"), ("b.pcap", "nor a file"),
             ("--json check a.pcap", "comes before '--json'"), ("check", "no input"), ("check -x a.pcap", "'-x'"),
             ("check a.pcap -o b", "flag of repair"), ("check --annotate a.pcap", "flag of repair"),
             ("explain zzzzzz", "lists them all"), ("explain a b", "one code"), ("check - -", "only once"),
@@ -51,6 +54,11 @@ class UsageTest(CommandTest):
             ("check --max-bytes M a.pcap", "64M"), ("check --json=false a.pcap", "json"),
         ]:
             self.assert_fails(words.split(), USAGE, phrase)
+
+    def test_a_file_alone_is_checked(self):
+        self.put("a.pcap", CUT)
+        self.assertIn(b"a.pcap: truncated", self.run_command("a.pcap", status=1).stdout)
+        self.assertEqual(json.loads(self.run_command("--json", "a.pcap", status=1).stdout)["verdict"], "truncated")
 
     def test_any_name_can_be_an_input(self):
         for name in ("[a,b]", "repair", "++"):

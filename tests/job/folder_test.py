@@ -2,6 +2,7 @@
 import gzip
 import json
 import os
+import subprocess
 import unittest
 
 from support.command import CUT, IO_FAILURE, MIXED, SOUND, USAGE, CommandTest, large, packets
@@ -22,6 +23,20 @@ class FolderTest(CommandTest):
         self.assertEqual(result.stdout.splitlines()[-1], b"5 files: 2 valid, 1 truncated, 1 not-a-capture, 1 failed")
         self.assertEqual(self.run_command("check", "-q", "in", status=2).stdout, b"")
         self.run_command("check", "in/deep", "in/a.pcap", status=1)
+
+    def test_only_a_file_with_a_fault_gets_more_than_a_line(self):
+        lines = self.run_command("check", "in", status=2).stdout.decode().splitlines()
+        self.assertEqual([line.split()[0] for line in lines[:6]],
+                         ["in/a.pcap:", "in/deep/er/b.pcap:", "error[truncated-tail]:", "at", "in/notes.txt:", "next:"])
+        subprocess.run(["bash", "-c", lines[6]], cwd=self.folder, capture_output=True)
+        self.assertEqual(len(packets(self.get("repaired/deep/er/b.pcap"))), 20)
+
+    def test_exclude(self):
+        for globs, left in [(["*.txt"], 2), (["deep/"], 2), (["deep/*/b.*", "notes*"], 1), (["in", "a"], 3)]:
+            flags = [f"--exclude={glob}" for glob in globs]
+            self.assertEqual(len(self.lines("check", "in", *flags, status=None)), left, globs)
+        result = self.run_command("check", "in/a.pcap", "in/notes.txt", "--exclude", "*.txt")
+        self.assertEqual(result.stdout.splitlines()[-1], b"1 file: 1 valid; 1 excluded")
 
     def test_the_order_is_that_of_the_names_whatever_the_jobs(self):
         names = [self.put("many/0", large(4_000_000))] + [self.put(f"many/{n}", SOUND.header) for n in range(1, 1200)]

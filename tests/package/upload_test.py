@@ -86,6 +86,12 @@ class UploadTest(unittest.TestCase):
         self.assertEqual((len(names), len(stored)), (200, 5 * 21))
         self.assertEqual(self.settled_store(), stored)
 
+    def test_the_policy_refuses_a_bare_magic_and_an_unexpected_link_type(self):
+        valid = repaired((CODES / "truncated-tail.pcap").read_bytes())
+        self.upload(valid[:4], 422, "refused")
+        self.upload(valid[:20] + bytes([227]) + valid[21:], 422, "refused")
+        self.assertEqual(self.post(valid)[1]["report"]["sandbox"], ["seccomp", "landlock"])
+
     def test_body_needs_a_length_within_the_limit(self):
         self.assertEqual(self.post(b"", "--header", "Transfer-Encoding: chunked")[0], 411)
         self.assertEqual(self.post(b"", "--header", f"Content-Length: {64 * MIB + 1}")[0], 413)

@@ -107,6 +107,13 @@ TEST(Units, NumbersAndDurations) {
   EXPECT_EQ(Duration(259'200'000), "3 days");
 }
 
+TEST(Units, OnlyTheWholeIsAHundredPercent) {
+  EXPECT_EQ(Share(9, 9), "100%");
+  EXPECT_EQ(Share(UINT64_MAX - 1, UINT64_MAX), "99.9%");
+  EXPECT_EQ(Share(2, 3), "66.6%");
+  EXPECT_EQ(Share(1, 5000), "under 0.1%");
+}
+
 TEST(Units, Timestamps) {
   EXPECT_EQ(Timestamp({951'782'400, 1000}), "2000-02-29T00:00:00.000001Z");
   EXPECT_EQ(Timestamp({-1, 1}), "1969-12-31T23:59:59.000000001Z");
@@ -130,7 +137,9 @@ TEST(TextReport, NamesEachLinkOnceWithItsFcs) {
 
 TEST(TextReport, ACutFileLeadsWithTheOutcomeAndEndsWithCommands) {
   const std::string text = PlainText(CutReport());
-  EXPECT_TRUE(text.starts_with("a.pcap: truncated: 41 packets can be saved, 1 found partial; 1 error\n")) << text;
+  EXPECT_TRUE(
+      text.starts_with("a.pcap: truncated: 41 packets can be saved (100% of the input), 1 found partial; 1 error\n"))
+      << text;
   EXPECT_TRUE(Holds(text, "\n  at offset 8933 (67 bytes), packet 41: 51 of 74 bytes\n"));
   EXPECT_TRUE(Holds(text, Describe(Code::kTruncatedTail).cause));
   EXPECT_TRUE(Holds(text, "9,000 read = 8,996 kept + 4 changed + 0 dropped"));
@@ -145,7 +154,7 @@ TEST(TextReport, FoldsRepeatsAndSaysWhereAnOffsetCounts) {
   report.interfaces.assign(10, {.resolution = 3});
   report.interface_count = 100;
   const std::string text = PlainText(report);
-  for (const auto* part : {"(12 times, 9 bytes dropped)", "at offset 70 of the gzip data\n",
+  for (const auto* part : {"(12 times, 9 bytes to drop)", "at offset 70 of the gzip data\n",
                            "11 more places not listed", "gzip, 100 bytes in, 9,000 out", "linktype RAW: 8 of 8",
                            "and 92 more interfaces", "no snaplen, little-endian, 1,000 ticks a second"}) {
     EXPECT_TRUE(Holds(text, part));
@@ -205,6 +214,9 @@ TEST(NextSteps, EachNoteGetsItsFlagUntilItIsUsed) {
   report.findings.push_back({Code::kSecretsPresent, 1});
   report.format = Format::kPcapng;
   report.path = "a.pcapng.gz";
+  EXPECT_EQ(Suggested(report).front(), "pcapmend repair --to pcapng a.pcapng.gz -o a.aligned.pcapng");
+  report.interfaces.push_back({.linktype = kLinkRaw});
+  report.interface_count = 2;
   EXPECT_EQ(Suggested(report), (Commands{"pcapmend repair --to pcap a.pcapng.gz -o a.classic.pcap",
                                          "pcapmend repair --scrub a.pcapng.gz -o a.scrubbed.pcapng"}));
   report.outputs = {{"b.pcap", Format::kPcap}};
@@ -257,6 +269,27 @@ TEST(HtmlReport, ManyFilesGetARowEachAndTheFirstHundredAnArticle) {
   EXPECT_TRUE(Holds(page, "The first 100 files with findings"));
 }
 
+TEST(EveryReport, TellsWhatAGapLostAndWhatWasLeftOutOfLists) {
+  Place gap{.offset = 70, .length = 900, .loss = Loss{kNoon, Time{kNoon.seconds + 2, 0}, 7}, .file = "cap3"};
+  Report report = ReportOf(Verdict::kDamaged, {Code::kFramingLost, 1, 0, 900, {gap}});
+  report.bytes = {9000, 8100, 0, 900};
+  report.inferences_omitted = 5;
+  report.carved = {{512, "logs/a.pcap", 41}};
+  report.carved_omitted = 2;
+  for (const std::string& text : {PlainText(report), Page(report)}) {
+    for (const auto* part : {"(90.0% of the input)", "offset 70 in cap3",
+                             "packets at 2023-11-15T12:00:00Z and 2023-11-15T12:00:02Z; an estimated 7 packets lost",
+                             "and 5 more values", "logs/a.pcap at offset 512: 41 packets", "and 2 more captures"}) {
+      EXPECT_TRUE(Holds(text, part));
+    }
+  }
+  for (const auto* part :
+       {R"("file": "cap3", "loss": {"before": "2023-11-15T12:00:00Z", )", R"("estimated_packets": 7})",
+        R"("inferences_omitted": 5, "carved": [{"offset": 512, "member": "logs/a.pcap", )"}) {
+    EXPECT_TRUE(Holds(RenderJson(report), part));
+  }
+}
+
 TEST(EveryReport, ShowsHostileStringsAsText) {
   const std::string hostile(kHostile);
   Report report = Charted(CutReport(), Changed(0, 1));
@@ -264,9 +297,13 @@ TEST(EveryReport, ShowsHostileStringsAsText) {
   report.inferences = {{hostile, hostile, hostile}};
   report.layers = {{hostile, 1, 1}};
   report.outputs = {{hostile}};
-  const Invocation invocation = {.program = hostile, .options = {hostile}};
+  report.findings[0].places[0].file = report.saved_as = hostile;
+  report.carved = {{0, hostile}};
+  report.joined = {hostile};
+  const Invocation invocation = {.program = hostile, .options = {hostile}, .operands = {hostile}};
   const std::string pages = RenderHtml({&report, 1}, invocation) + RenderHtml(std::vector(2, report), {.repair = true});
-  const std::string all = PlainText(report, invocation) + RenderJson(report) + pages;
+  const std::string all =
+      PlainText(report, invocation) + PlainText(report, {.batch = true}) + RenderJson(report) + pages;
   for (const auto* part : {"\033", "\xff", "\xe2\x80\xae", "&\n"}) EXPECT_FALSE(Holds(all, part));
   EXPECT_FALSE(Holds(pages, "<script"));
 }

@@ -4,6 +4,8 @@
 #include <set>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/destination.h"
 #include "pcapmend/io/paths.h"
@@ -17,8 +19,7 @@ namespace {
 template <typename Value>
 Value Within(uint64_t value, uint64_t least, uint64_t most) {
   if (value < least || value > most) {
-    throw LibraryRun::Misuse("an option's value is " + std::to_string(value) + ", and must be from " +
-                             std::to_string(least) + " to " + std::to_string(most));
+    throw LibraryRun::Misuse(absl::StrFormat("an option's value is %d, and must be from %d to %d", value, least, most));
   }
   return static_cast<Value>(value);
 }
@@ -100,7 +101,7 @@ class LibraryRun::CallbackTarget final : public Target, Output {
 
   Output& output() override { return *this; }
   void ThrowIfFailed() const override {
-    if (result_ != 0) throw OutputFailure("the output's callback returned " + std::to_string(result_));
+    if (result_ != 0) throw OutputFailure(absl::StrCat("the output's callback returned ", result_));
   }
 
  private:
@@ -175,7 +176,7 @@ void LibraryRun::Set(pcapmend_option option, uint64_t value) {
       settings_.charts = AsSwitch(value);
       break;
     default:
-      throw Misuse("pcapmend " PCAPMEND_VERSION " has no option " + std::to_string(option));
+      throw Misuse(absl::StrCat("pcapmend " PCAPMEND_VERSION " has no option ", option));
   }
   if (settings_.annotate && settings_.to == Format::kPcap) throw Misuse("classic pcap cannot be annotated");
 }

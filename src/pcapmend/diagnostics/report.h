@@ -29,10 +29,10 @@ struct Loss {
 struct Place {
   uint64_t offset = 0;
   uint64_t length = 0;
-  uint64_t packet = 0;  // from 1, as Wireshark counts the repaired file; for a gap, the packet behind it; 0: none
+  uint64_t packet = 0;  // from 1, as Wireshark counts the repaired file; for a gap, the packet after it; 0: none
   std::string detail;   // what was found and what was expected
   // The layer whose input the offset counts in, as an index into Report::layers. Without one it counts in the
-  // capture, behind all layers.
+  // capture, inside all layers.
   std::optional<size_t> layer;
   std::optional<Loss> loss;  // of a gap
   std::string file;          // the input that the place is in, where several were joined
@@ -104,6 +104,7 @@ struct WrittenFile {
   std::optional<uint16_t> linktype;  // of a classic pcap file
   uint64_t packets = 0;
   uint64_t bytes = 0;  // before any compression
+  std::string sha256;  // of the file as it is stored, in hexadecimal; empty unless asked for
 };
 
 struct Report {
@@ -131,12 +132,19 @@ struct Report {
   std::vector<WrittenFile> outputs;  // empty for a check
   std::vector<std::string> sandbox;  // what was in force: seccomp, landlock
 
+  // Filled in by whoever opened the files.
+  std::string sha256;               // of the input as it is stored, in hexadecimal; empty unless asked for
+  std::vector<std::string> joined;  // the first few inputs of --join, in the order in which they were read
+  uint64_t joined_omitted = 0;
+  std::string saved_as;  // the path of the JSON report beside the output
+
   // Only with Settings::charts. The map counts in bytes of the capture, the timeline in milliseconds since 1970.
   Histogram<MapCell> map;
   Histogram<TimelineCell> timeline;
 
   const Finding* Find(Code code) const;
   bool Has(Severity severity) const;
+  bool HasFault() const { return Has(Severity::kError) || Has(Severity::kWarning); }
 
   // For a verdict without an output: books the whole input as dropped under `code`.
   void DropAllUnder(Code code, bool charts);

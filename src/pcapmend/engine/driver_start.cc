@@ -55,6 +55,7 @@ void Driver::EndWithoutCapture() {
   if (only_zeros_) {
     log().Add(Code::kEmptyFile, all, all.length == 0 ? "no bytes at all" : "{} zeros", {all.length});
   } else {
+    log().report().foreign_name = foreign_name_;
     log().Add(Code::kNotACapture, all, "it is {}", {foreign_name_});
   }
   state_ = State::kEnded;

@@ -54,8 +54,7 @@ Report Policy::Judge(Report report) const {
   // "empty" and "not-a-capture" have no output either, and say more than a refusal would.
   if (!HasOutput(report.verdict)) return report;
 
-  const bool has_fault = report.Has(Severity::kError) || report.Has(Severity::kWarning);
-  if (settings_.strict && has_fault) {
+  if (settings_.strict && report.HasFault()) {
     std::string detail = Substitute("it has {}", {Describe(report.findings.front().code).name});
     return Refused(std::move(report), settings_, Code::kStrictRefusal, std::move(detail));
   }

@@ -29,6 +29,7 @@ enum class ForeignKind : uint8_t {
   kUnrelated,  // text, a picture, a program
   kWebPage,
   kOtherCaptureFormat,  // one that Wireshark reads
+  kLinkPerPacket,       // one that Wireshark reads, but converts only if it is told the link type
   kEventTraceLog,
   kTarOrZip,
   kOtherArchive,

@@ -74,12 +74,7 @@ class FileDestination final : public Destination {
     const AtomicFile old = std::exchange(draft_, *std::move(fresh));
     const uint64_t old_bytes = std::exchange(size_bytes_, 0);
     shared_bytes_ = 0;
-    Buffer piece;
-    for (uint64_t offset = 0; offset < old_bytes && status_.ok(); offset += piece.size()) {
-      piece.resize(std::min<uint64_t>(kReadBytes, old_bytes - offset));
-      status_ = old.file().ReadAt(offset, piece);
-      if (status_.ok()) replay(piece);
-    }
+    ReadBack(old, old_bytes, replay);
   }
 
   Output* Another(uint16_t linktype) override {
@@ -123,6 +118,7 @@ class FileDestination final : public Destination {
     StopSharing();
     if (Compressor::IsWantedFor(path_)) Compress();
     Drain();
+    if (rules_.on_stored) ReadBack(draft_, size_bytes_, [this](Bytes bytes) { rules_.on_stored(path_, bytes); });
     if (status_.ok() && rules_.is_capture) status_ = draft_.file().Sync();
     return status_;
   }
@@ -136,6 +132,15 @@ class FileDestination final : public Destination {
   }
 
  private:
+  void ReadBack(const AtomicFile& draft, uint64_t size_bytes, const std::function<void(Bytes)>& take) {
+    Buffer piece;
+    for (uint64_t offset = 0; offset < size_bytes && status_.ok(); offset += piece.size()) {
+      piece.resize(std::min<uint64_t>(kReadBytes, size_bytes - offset));
+      status_ = draft.file().ReadAt(offset, piece);
+      if (status_.ok()) take(piece);
+    }
+  }
+
   void StartThread() {
     try {
       behind_.emplace(draft_.file(), size_bytes_);
@@ -186,8 +191,11 @@ class FileDestination final : public Destination {
 
 class StreamDestination final : public Destination {
  public:
-  StreamDestination(const std::string& path, File file)
-      : file_(std::move(file)), compressor_(Compressor::For(path, [this](Bytes bytes) { Send(bytes); })) {}
+  StreamDestination(const std::string& path, File file, StoredBytes on_stored)
+      : path_(path),
+        on_stored_(std::move(on_stored)),
+        file_(std::move(file)),
+        compressor_(Compressor::For(path, [this](Bytes bytes) { Send(bytes); })) {}
 
   static absl::StatusOr<std::unique_ptr<Destination>> Create(const std::string& path, absl::StatusOr<File> file,
                                                              const WriteRules& rules) {
@@ -198,7 +206,7 @@ class StreamDestination final : public Destination {
     if (rules.is_capture && file->IsTerminal()) {
       return UsageError("a capture's bytes would garble the terminal; send them down a pipe, or use -o FILE");
     }
-    return std::make_unique<StreamDestination>(path, *std::move(file));
+    return std::make_unique<StreamDestination>(path, *std::move(file), rules.on_stored);
   }
 
   void Write(Bytes bytes, std::optional<uint64_t> /*source_offset*/) override {
@@ -223,8 +231,11 @@ class StreamDestination final : public Destination {
  private:
   void Send(Bytes bytes) {
     if (status_.ok()) status_ = file_.Write(bytes);
+    if (on_stored_) on_stored_(path_, bytes);
   }
 
+  std::string path_;
+  StoredBytes on_stored_;
   File file_;
   std::unique_ptr<Compressor> compressor_;
   absl::Status status_;

@@ -17,6 +17,9 @@ namespace pcapmend {
 // Is told how far the compression at a file's end has come, starting with 0.
 using CompressionProgress = std::function<void(uint64_t done_bytes, uint64_t total_bytes)>;
 
+// Is given the final bytes of each output, in order and after any compression.
+using StoredBytes = std::function<void(const std::string& path, Bytes bytes)>;
+
 struct WriteRules {
   const std::set<FileId>* inputs = nullptr;  // never written or replaced; outlives the destination
   bool replace = false;                      // whether another existing file may be
@@ -24,6 +27,7 @@ struct WriteRules {
   uint32_t permissions = 0666;               // before the umask
   bool second_thread = false;                // whether one may write a large file
   CompressionProgress on_compress;           // may be empty
+  StoredBytes on_stored;                     // may be empty
 };
 
 class Destination : public Output {

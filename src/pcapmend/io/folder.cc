@@ -1,12 +1,16 @@
 #include "pcapmend/io/folder.h"
 
 #include <dirent.h>
+#include <fnmatch.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <memory>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "pcapmend/io/paths.h"
 
 namespace pcapmend {
@@ -64,6 +68,19 @@ FolderListing WalkFolder(const std::string& folder, std::optional<FileId> except
   std::sort(listing.entries.begin(), listing.entries.end(),
             [](const FolderEntry& a, const FolderEntry& b) { return a.name < b.name; });
   return listing;
+}
+
+bool MatchesGlob(const std::string& glob, const std::string& path) {
+  const std::string pattern(absl::StripSuffix(absl::StripPrefix(glob, "./"), "/"));
+  const std::vector<std::string> parts = absl::StrSplit(path, '/');
+  for (size_t first = 0; first < parts.size(); ++first) {
+    std::string run;
+    for (size_t last = first; last < parts.size(); ++last) {
+      absl::StrAppend(&run, last == first ? "" : "/", parts[last]);
+      if (fnmatch(pattern.c_str(), run.c_str(), FNM_PATHNAME) == 0) return true;
+    }
+  }
+  return false;
 }
 
 absl::Status MakeFolder(const std::string& folder) {

@@ -23,6 +23,9 @@ struct FolderListing {
 // Finds the regular files at any depth. It follows no link, and does not enter the folder `except`.
 FolderListing WalkFolder(const std::string& folder, std::optional<FileId> except);
 
+// Whether a shell pattern matches `path`, or a run of its parts: "*.txt" and "old" both match "a/old/b.txt".
+bool MatchesGlob(const std::string& glob, const std::string& path);
+
 // Makes the folder and those above it, where they are missing.
 absl::Status MakeFolder(const std::string& folder);
 

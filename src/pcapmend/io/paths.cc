@@ -5,6 +5,7 @@
 #include <map>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
 #include "pcapmend/format/linktype.h"
 
 namespace pcapmend {
@@ -58,6 +59,10 @@ std::string JoinPath(std::string_view folder, std::string_view name) {
 
 std::string Extension(std::string_view path) { return Lower(Split(path).extension); }
 
+std::string_view CompressionExtension(std::string_view path) { return Split(path).compression; }
+
+bool HasCaptureExtension(std::string_view path) { return IsOneOf(Split(path).extension, kCaptureExtensions); }
+
 std::string OutputName(std::string_view input, std::string_view tag, std::optional<Format> format) {
   const NameParts parts = Split(input);
   std::string name(parts.stem);
@@ -69,7 +74,7 @@ std::string OutputName(std::string_view input, std::string_view tag, std::option
 
 std::string LinktypeOutputName(std::string_view output, uint16_t linktype, size_t earlier) {
   std::string infix = std::string(".").append(LinktypeName(linktype));
-  if (earlier != 0) infix.append("-").append(std::to_string(earlier + 1));
+  if (earlier != 0) absl::StrAppend(&infix, "-", earlier + 1);
   return OutputName(output, infix, std::nullopt).append(Split(output).compression);
 }
 

@@ -22,6 +22,12 @@ std::string JoinPath(std::string_view folder, std::string_view name);
 // In lower case, with its dot, and looking past a compression's: ".pcap" for "a.PCAP.gz". It may be empty.
 std::string Extension(std::string_view path);
 
+// The extension of a compression that ends `path`, as it is written. It may be empty.
+std::string_view CompressionExtension(std::string_view path);
+
+// Whether the name is one for a capture file, such as "a.pcap" or "a.cap.gz".
+bool HasCaptureExtension(std::string_view path);
+
 // Drops a compression's extension, puts `tag` before the other, and makes that fit `format` where one is given:
 // "a.pcap.gz" with ".repaired" and pcapng gives "a.repaired.pcapng".
 std::string OutputName(std::string_view input, std::string_view tag, std::optional<Format> format);

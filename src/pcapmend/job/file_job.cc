@@ -1,13 +1,17 @@
 #include "pcapmend/job/file_job.h"
 
-#include <array>
 #include <new>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "pcapmend/engine/pipeline.h"
 #include "pcapmend/engine/sibling.h"
+#include "pcapmend/io/interrupt.h"
 #include "pcapmend/io/paths.h"
+#include "pcapmend/job/join.h"
+#include "pcapmend/job/name_warnings.h"
+#include "pcapmend/job/own_report.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/json.h"
 #include "pcapmend/report/units.h"
@@ -18,68 +22,113 @@ namespace {
 // Below this, sharing blocks costs more than copying them.
 constexpr uint64_t kMinSharedBytes = kMiB;
 
-// Holds the first line of a text report, or the title of a page, with the longest path.
-constexpr size_t kReportStartBytes = 8 * kKiB;
-
-// Feeds `pipeline` until the input ends, it is refused, or `go_on` answers false to the size of a read. Gives the
-// number of bytes read. `expected_bytes` may be wrong: it only saves a small file a large buffer and a second read.
-template <typename GoOn>
-absl::StatusOr<uint64_t> Pump(const File& input, uint64_t expected_bytes, Pipeline& pipeline, GoOn go_on) {
-  uint64_t total = 0;
-  while (!pipeline.refused()) {
-    const size_t wanted =
-        total < expected_bytes ? std::min<uint64_t>(kReadBytes, expected_bytes - total + 1) : kReadBytes;
-    const absl::StatusOr<size_t> size = input.Read(pipeline.Space(wanted));
-    if (!size.ok()) return size.status();
-    pipeline.Commit(*size);
-    total += *size;
-    if (*size == 0 || !go_on(*size) || (*size < wanted && total == expected_bytes)) break;
-  }
-  return total;
-}
-
 absl::Status NoRoom(const std::string& path, uint64_t needed_bytes, uint64_t free_bytes) {
-  return absl::ResourceExhaustedError(
-      "no room for '" + Printable(path) + "': it needs about " + Grouped(needed_bytes) + " bytes and " +
-      Grouped(free_bytes) +
-      " are free; write to another file system with -o, see whether 'pcapmend check' offers to mend the file in place,"
-      " or add --force to try anyway");
+  return absl::ResourceExhaustedError(absl::StrFormat(
+      "no room for '%s': it needs about %s bytes and %s are free; write to another file system with -o, see whether "
+      "'pcapmend check' offers to mend the file in place, or add --force to try anyway",
+      Printable(path), Grouped(needed_bytes), Grouped(free_bytes)));
 }
 
-bool StartsAsReport(std::string_view start) {
-  if (start.starts_with("{\"schema\":") || start.starts_with("{\n  \"schema\":")) return true;
-  if (start.starts_with("<!DOCTYPE html>")) return start.find(" - pcapmend</title>") != std::string_view::npos;
-  const std::string_view line = start.substr(0, start.find('\n'));
-  for (uint8_t verdict = 0; verdict <= static_cast<uint8_t>(Verdict::kRefused); ++verdict) {
-    const std::string marker = ": " + std::string(Name(static_cast<Verdict>(verdict)));
-    if (line.find(marker) != std::string_view::npos) return Printable(line) == line;
-  }
-  return start.empty();
+std::string ChangedWhileRead(const std::string& path) {
+  return absl::StrFormat(
+      "'%s' changed while it was read, so this covers only what was read; run again once its writer has stopped",
+      Printable(path));
 }
 
 }  // namespace
 
-absl::StatusOr<FileJob> FileJob::Open(const std::string& input, const std::string& output, const JobOptions& options) {
-  absl::StatusOr<File> file = File::OpenToRead(input);
-  if (!file.ok()) return file.status();
-  absl::StatusOr<FileInfo> info = file->Info();
-  if (!info.ok()) return info.status();
-  FileJob job(input, *std::move(file), info->size_bytes, options);
-  if (output.empty()) return job;
-  if (absl::Status opened = job.OpenOutputs(output, *info); !opened.ok()) return opened;
+// The way of a job's bytes from its files to the report.
+class FileJob::Reading {
+ public:
+  explicit Reading(const FileJob& job) : job_(job), pipeline_(job.options_->settings, job.output_.get()) {
+    if (job.options_->hash) hash_.emplace();
+  }
+
+  Pipeline& pipeline() { return pipeline_; }
+
+  bool wants_more() const { return !pipeline_.refused() && (!job_.output_ || job_.output_->status().ok()); }
+
+  // Feeds `input` until it ends or no more is wanted, and gives the number of bytes read. `expected_bytes` may be
+  // wrong: it only saves a small file a large buffer and a second read.
+  absl::StatusOr<uint64_t> Feed(const File& input, uint64_t expected_bytes) {
+    InterruptibleWait wait;
+    uint64_t total = 0;
+    while (wants_more()) {
+      if (job_.interruptible_ && !wait.UntilReadable(input)) break;
+      const size_t wanted =
+          total < expected_bytes ? std::min<uint64_t>(kReadBytes, expected_bytes - total + 1) : kReadBytes;
+      const std::span<uint8_t> space = pipeline_.Space(wanted);
+      const absl::StatusOr<size_t> size = input.Read(space);
+      if (!size.ok()) return size.status();
+      if (hash_) hash_->Add(space.first(*size));
+      pipeline_.Commit(*size);
+      total += *size;
+      if (*size == 0) break;
+      if (job_.options_->on_read) job_.options_->on_read(*size);
+      if (*size < wanted && total == expected_bytes) break;
+    }
+    return total;
+  }
+
+  Report Finish() {
+    Report report = pipeline_.Finish();
+    // A refusal may stop the reading early, and the hash of a part would pass for that of the file.
+    if (hash_ && report.verdict != Verdict::kRefused) report.sha256 = hash_->Finish();
+    report.path = job_.task_->input;
+    report.sandbox = job_.options_->sandbox;
+    return report;
+  }
+
+ private:
+  const FileJob& job_;
+  Pipeline pipeline_;
+  std::optional<Sha256> hash_;
+};
+
+absl::StatusOr<FileJob> FileJob::Open(const Task& task, const JobOptions& options) {
+  if (!task.status.ok()) return task.status;
+  FileJob job(task, options);
+  const absl::StatusOr<FileInfo> input = job.OpenInput();
+  if (!input.ok()) return input.status();
+  job.input_bytes_ = input->size_bytes;
+  if (task.output.empty()) return job;
+  if (absl::Status opened = job.OpenOutputs(*input); !opened.ok()) return opened;
   return job;
 }
 
-absl::Status FileJob::OpenOutputs(const std::string& path, const FileInfo& input) {
+// Joined files count as one that has their total size, and only the permissions that they all have.
+absl::StatusOr<FileInfo> FileJob::OpenInput() {
+  if (task_->joined.empty()) {
+    absl::StatusOr<File> file = File::OpenToRead(task_->input);
+    if (!file.ok()) return file.status();
+    return input_.emplace(*std::move(file)).Info();
+  }
+  FileInfo total{.kind = FileKind::kRegular, .permissions = 0777};
+  for (const std::string& path : task_->joined) {
+    const FileInfo info = Inspect(path).value_or(FileInfo());
+    total.permissions &= info.permissions;
+    total.size_bytes += info.size_bytes;
+    total.stored_bytes += info.stored_bytes;
+  }
+  return total;
+}
+
+absl::Status FileJob::OpenOutputs(const FileInfo& input) {
+  const std::string& path = task_->output;
   WriteRules rules{.inputs = &options_->inputs,
                    .replace = options_->force,
                    .second_thread = options_->second_thread,
                    .on_compress = options_->on_compress};
   // The copy of a private capture is private too.
   if (input.kind == FileKind::kRegular) rules.permissions &= input.permissions | 0600;
+  if (options_->hash) {
+    output_hashes_ = std::make_unique<HashesByPath>();
+    rules.on_stored = [hashes = output_hashes_.get()](const std::string& name, Bytes bytes) {
+      (*hashes)[name].Add(bytes);
+    };
+  }
   absl::StatusOr<std::unique_ptr<Destination>> output = Destination::Open(path, rules);
   if (!output.ok()) return output.status();
-  output_path_ = path;
   output_ = *std::move(output);
 
   if (options_->report_beside && !output_->IsStream()) {
@@ -88,9 +137,11 @@ absl::Status FileJob::OpenOutputs(const std::string& path, const FileInfo& input
     report_beside_ = *std::move(report);
   }
 
-  // Standard input may stand anywhere in its file, and an input over the limit will have no output.
-  if (input_path_ == kStandardStream || input_bytes_ > options_->settings.max_bytes) return {};
-  if (input_bytes_ >= kMinSharedBytes) snapshot_ = output_->ShareBlocksWith(input_);
+  // Standard input may be anywhere in its file, an input over the limit will have no output, and a disk image is far
+  // larger than the captures in it.
+  const Settings& settings = options_->settings;
+  if (task_->input == kStandardStream || input_bytes_ > settings.max_bytes || settings.carve) return {};
+  if (input_ && input_bytes_ >= kMinSharedBytes) snapshot_ = output_->ShareBlocksWith(*input_);
   if (snapshot_ != nullptr || options_->force) return {};
   const uint64_t free_bytes = output_->FreeBytes().value_or(UINT64_MAX);
   return input.stored_bytes > free_bytes ? NoRoom(path, input.stored_bytes, free_bytes) : absl::OkStatus();
@@ -101,37 +152,73 @@ void FileJob::RequestAccess(SandboxPolicy& policy) const {
   if (report_beside_) report_beside_->RequestAccess(policy);
 }
 
-absl::StatusOr<Outcome> FileJob::Run() try {
-  Pipeline pipeline(options_->settings, output_.get());
-  const auto go_on = [&](size_t size) {
-    if (options_->on_read) options_->on_read(size);
-    return !output_ || output_->status().ok();
-  };
-  const absl::StatusOr<uint64_t> read_bytes = Pump(snapshot_ ? *snapshot_ : input_, input_bytes_, pipeline, go_on);
-  if (!read_bytes.ok()) return read_bytes.status();
-  const bool has_size = input_path_ != kStandardStream && input_bytes_ > 0;
-  const bool input_changed = has_size && !pipeline.refused() && *read_bytes != input_bytes_;
+void FileJob::DeferInterrupt() { interruptible_ = input_ && DeferInterruptWhileReading(*input_); }
 
-  Outcome outcome{pipeline.Finish(), input_changed};
-  Report& report = outcome.report;
-  report.path = input_path_;
-  report.sandbox = options_->sandbox;
-  // Cutting a file that is still being written would lose what came since, and a FIFO or device cannot be cut.
-  if (input_changed || (!has_size && input_path_ != kStandardStream)) report.truncation.reset();
-  if (output_) {
-    if (absl::Status published = Publish(report); !published.ok()) return published;
-  }
+absl::StatusOr<Outcome> FileJob::Run() try {
+  absl::StatusOr<Outcome> outcome = task_->joined.empty() ? ReadOne() : ReadJoined();
+  if (!outcome.ok() || !output_) return outcome;
+  if (absl::Status published = Publish(outcome->report); !published.ok()) return published;
+  for (std::string& warning : NameWarnings(outcome->report)) outcome->warnings.push_back(std::move(warning));
   return outcome;
 } catch (const std::bad_alloc&) {
-  return absl::ResourceExhaustedError("out of memory while reading '" + Printable(input_path_) +
-                                      "'; raise 'ulimit -v', or lower --jobs");
+  return absl::ResourceExhaustedError(
+      absl::StrFormat("out of memory while reading '%s'; raise 'ulimit -v', or lower --jobs", Printable(task_->input)));
+}
+
+absl::StatusOr<Outcome> FileJob::ReadOne() {
+  Reading reading(*this);
+  const absl::StatusOr<uint64_t> read_bytes = reading.Feed(snapshot_ ? *snapshot_ : input_.value(), input_bytes_);
+  if (!read_bytes.ok()) return read_bytes.status();
+  const bool is_named = task_->input != kStandardStream;
+  const bool has_size = is_named && input_bytes_ > 0;
+  const bool changed = has_size && reading.wants_more() && *read_bytes != input_bytes_;
+
+  Outcome outcome{reading.Finish()};
+  Report& report = outcome.report;
+  if (changed) outcome.warnings.push_back(ChangedWhileRead(task_->input));
+  // Cutting a file that is still being written would lose what came since, and a FIFO or device cannot be cut.
+  const bool can_be_cut = !changed && (has_size || !is_named);
+  const bool keeps_a_packet = report.packets > (options_->settings.drop_partial ? 0 : report.partial_packets);
+  if (!can_be_cut || !keeps_a_packet) report.truncation.reset();
+  return outcome;
+}
+
+absl::StatusOr<Outcome> FileJob::ReadJoined() {
+  const absl::StatusOr<JoinOrder> order = OrderForJoin(task_->joined, options_->settings);
+  if (!order.ok()) return order.status();
+  Outcome outcome;
+  for (const Report& other : order->left_out) {
+    outcome.warnings.push_back(
+        absl::StrFormat("'%s' is left out of the join: it is %s", Printable(other.path), other.foreign_name));
+  }
+  Reading reading(*this);
+  for (const JoinedCapture& capture : order->captures) {
+    if (!reading.wants_more()) break;
+    if (order->captures.size() > 1) reading.pipeline().NextInput(capture.pieces.front().path);
+    for (const Piece& piece : capture.pieces) {
+      const absl::StatusOr<File> file = File::OpenToRead(piece.path);
+      if (!file.ok()) return file.status();
+      const absl::StatusOr<uint64_t> read_bytes = reading.Feed(*file, piece.size_bytes);
+      if (!read_bytes.ok()) return read_bytes.status();
+      if (!reading.wants_more()) break;
+      if (*read_bytes != piece.size_bytes) outcome.warnings.push_back(ChangedWhileRead(piece.path));
+    }
+  }
+  outcome.report = reading.Finish();
+  outcome.report.truncation.reset();
+  NameJoinedFiles(*order, outcome.report);
+  return outcome;
 }
 
 absl::Status FileJob::Publish(Report& report) {
   if (!output_->status().ok() || !HasOutput(report.verdict)) return output_->status();
-  NameOutputs(output_path_, report.outputs);
+  NameOutputs(task_->output, report.outputs);
   absl::Status status = output_->Finish();
+  if (output_hashes_) {
+    for (WrittenFile& file : report.outputs) file.sha256 = (*output_hashes_)[file.path].Finish();
+  }
   if (status.ok() && report_beside_) {
+    report.saved_as = task_->output + std::string(kReportSuffix);
     report_beside_->Write(AsBytes(RenderJson(report, JsonLayout::kIndented)), std::nullopt);
     status = report_beside_->Finish();
   }
@@ -140,18 +227,11 @@ absl::Status FileJob::Publish(Report& report) {
   return status;
 }
 
-bool HoldsReport(const std::string& path) {
-  const std::optional<FileInfo> info = Inspect(path, Links::kKeep);
-  if (!info || info->kind != FileKind::kRegular || path == kStandardStream) return false;
-  std::array<uint8_t, kReportStartBytes> buffer{};
-  const std::span<uint8_t> start = std::span(buffer).first(std::min<uint64_t>(buffer.size(), info->size_bytes));
-  const absl::StatusOr<File> file = File::OpenToRead(path);
-  return file.ok() && file->ReadAt(0, start).ok() && StartsAsReport(AsText(start));
-}
-
 absl::StatusOr<std::unique_ptr<Destination>> OpenReport(const std::string& path, const JobOptions& options) {
-  return Destination::Open(
-      path, {.inputs = &options.inputs, .replace = options.force || HoldsReport(path), .is_capture = false});
+  const std::optional<FileInfo> existing = Inspect(path, Links::kKeep);
+  const bool is_empty = existing && existing->kind == FileKind::kRegular && existing->size_bytes == 0;
+  const bool replace = options.force || is_empty || KindOfOwnReport(path) != ReportKind::kNone;
+  return Destination::Open(path, {.inputs = &options.inputs, .replace = replace, .is_capture = false});
 }
 
 absl::StatusOr<std::vector<Interface>> ReadSiblingInterfaces(const File& sibling, const std::string& path) {

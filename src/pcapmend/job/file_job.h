@@ -1,8 +1,9 @@
-// Checks or repairs one file or stream.
+// Checks or repairs one file or stream, or several that are joined.
 #pragma once
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <set>
@@ -14,6 +15,8 @@
 #include "pcapmend/io/destination.h"
 #include "pcapmend/io/file.h"
 #include "pcapmend/io/sandbox.h"
+#include "pcapmend/job/plan.h"
+#include "pcapmend/job/sha256.h"
 
 namespace pcapmend {
 
@@ -22,6 +25,7 @@ struct JobOptions {
   Settings settings;
   bool force = false;                // replace existing files, and start where the room seems too small
   bool report_beside = true;         // write OUT.report.json beside an output that is a file
+  bool hash = false;                 // report the SHA-256 of the input and the outputs
   bool second_thread = false;        // write a large output on a thread of its own
   std::set<FileId> inputs;           // of the whole run: never written or replaced
   std::vector<std::string> sandbox;  // what is in force, for the reports
@@ -33,14 +37,14 @@ struct JobOptions {
 
 struct Outcome {
   Report report;
-  bool input_changed = false;  // it grew or shrank while it was read
+  std::vector<std::string> warnings;  // printable lines for standard error
 };
 
 // Opening and running are apart, so that the sandbox can be shut between them.
 class FileJob {
  public:
-  // With an empty `output` this is a check. No byte of the input is read yet. `options` outlives the job.
-  static absl::StatusOr<FileJob> Open(const std::string& input, const std::string& output, const JobOptions& options);
+  // No byte of the input is read yet. Both arguments outlive the job.
+  static absl::StatusOr<FileJob> Open(const Task& task, const JobOptions& options);
 
   // 0 where it is not known.
   uint64_t input_bytes() const { return input_bytes_; }
@@ -49,29 +53,36 @@ class FileJob {
   // Adds what Run needs.
   void RequestAccess(SandboxPolicy& policy) const;
 
+  // Makes the first SIGINT end a live input instead of the process. See io/interrupt.h.
+  void DeferInterrupt();
+
   // Reads the input and, if its verdict has an output, publishes that. Call it once.
   absl::StatusOr<Outcome> Run();
 
  private:
-  FileJob(std::string path, File input, uint64_t input_bytes, const JobOptions& options)
-      : options_(&options), input_path_(std::move(path)), input_(std::move(input)), input_bytes_(input_bytes) {}
+  class Reading;
+  using HashesByPath = std::map<std::string, Sha256>;
 
-  absl::Status OpenOutputs(const std::string& path, const FileInfo& input);
+  FileJob(const Task& task, const JobOptions& options) : task_(&task), options_(&options) {}
+
+  absl::StatusOr<FileInfo> OpenInput();
+  absl::Status OpenOutputs(const FileInfo& input);
+  absl::StatusOr<Outcome> ReadOne();
+  absl::StatusOr<Outcome> ReadJoined();
   absl::Status Publish(Report& report);
 
+  const Task* task_;
   const JobOptions* options_;
-  std::string input_path_;
-  File input_;
-  uint64_t input_bytes_;
-  std::string output_path_;
+  std::optional<File> input_;  // none for a join, which opens one file at a time
+  uint64_t input_bytes_ = 0;
+  bool interruptible_ = false;
+  std::unique_ptr<HashesByPath> output_hashes_;
   std::unique_ptr<Destination> output_;
   std::unique_ptr<Destination> report_beside_;
   const File* snapshot_ = nullptr;
 };
 
-// Whether the file at `path` is empty or starts as a report does, so that a new report can replace it unasked.
-bool HoldsReport(const std::string& path);
-
+// Replaces an empty file or an earlier report without --force.
 absl::StatusOr<std::unique_ptr<Destination>> OpenReport(const std::string& path, const JobOptions& options);
 
 // The interfaces at the start of a valid capture, for Settings::like. `path` is for messages.

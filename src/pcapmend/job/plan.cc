@@ -1,10 +1,13 @@
 #include "pcapmend/job/plan.h"
 
 #include <algorithm>
+#include <cerrno>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "pcapmend/io/folder.h"
 #include "pcapmend/io/paths.h"
-#include "pcapmend/job/file_job.h"
+#include "pcapmend/job/own_report.h"
 #include "pcapmend/report/escape.h"
 
 namespace pcapmend {
@@ -25,13 +28,22 @@ struct OutputFolder {
   std::optional<Format> format;
 };
 
-void AddFolder(const std::string& folder, const OutputFolder* outputs, Plan& plan) {
+bool IsExcluded(const std::string& path, const Request& request) {
+  return std::any_of(request.exclude.begin(), request.exclude.end(),
+                     [&](const std::string& glob) { return MatchesGlob(glob, path); });
+}
+
+void AddFolder(const std::string& folder, const Request& request, const OutputFolder* outputs, Plan& plan) {
   FolderListing listing = WalkFolder(folder, outputs ? std::optional(outputs->id) : std::nullopt);
   plan.is_batch = true;
   plan.skipped += listing.skipped;
   for (FolderEntry& entry : listing.entries) {
     Task task{.input = JoinPath(folder, entry.name), .status = std::move(entry.status)};
-    if (task.input.ends_with(kReportSuffix) && HoldsReport(task.input)) {
+    if (IsExcluded(entry.name, request)) {
+      ++plan.excluded;
+      continue;
+    }
+    if (task.input.ends_with(kReportSuffix) && KindOfOwnReport(task.input) == ReportKind::kJson) {
       ++plan.skipped;
       continue;
     }
@@ -40,11 +52,13 @@ void AddFolder(const std::string& folder, const OutputFolder* outputs, Plan& pla
   }
 }
 
-Plan PlanPaths(const std::vector<std::string>& paths, const OutputFolder* outputs) {
-  Plan plan{.is_batch = paths.size() > 1};
-  for (const std::string& path : paths) {
+Plan PlanPaths(const Request& request, const OutputFolder* outputs) {
+  Plan plan{.is_batch = request.paths.size() > 1};
+  for (const std::string& path : request.paths) {
     if (FolderId(path)) {
-      AddFolder(path, outputs, plan);
+      AddFolder(path, request, outputs, plan);
+    } else if (plan.is_batch && IsExcluded(std::string(BaseName(path)), request)) {
+      ++plan.excluded;
     } else {
       Task& task = plan.tasks.emplace_back(Task{.input = path});
       if (outputs) task.output = JoinPath(outputs->path, OutputName(BaseName(path), kRepairedTag, outputs->format));
@@ -64,7 +78,7 @@ void NumberRepeatedOutputs(std::vector<Task>& tasks) {
   for (Task* task : repeated) {
     const std::string wanted = task->output;
     for (size_t number = 2; !taken.insert(task->output).second; ++number) {
-      task->output = OutputName(wanted, "." + std::to_string(number), std::nullopt);
+      task->output = OutputName(wanted, absl::StrCat(".", number), std::nullopt);
     }
   }
 }
@@ -78,14 +92,21 @@ void MakeOutputFolders(std::vector<Task>& tasks) {
   }
 }
 
-absl::StatusOr<Plan> PlanIntoFolder(const std::vector<std::string>& paths, const std::string& folder,
-                                    std::optional<Format> format) {
+absl::StatusOr<Plan> PlanIntoFolder(const Request& request) {
+  const std::vector<std::string>& paths = request.paths;
+  const std::string& folder = request.output;
+  const bool looks_like_a_file = HasCaptureExtension(folder) && !FolderId(folder);
   if (absl::Status made = MakeFolder(folder); !made.ok()) return made;
-  const OutputFolder outputs{folder, FolderId(folder).value_or(FileId()), format};
+  const OutputFolder outputs{folder, FolderId(folder).value_or(FileId()), request.format};
   if (std::any_of(paths.begin(), paths.end(), [&](const std::string& path) { return FolderId(path) == outputs.id; })) {
     return UsageError("the output folder '" + Printable(folder) + "' is an input; name another with -o");
   }
-  Plan plan = PlanPaths(paths, &outputs);
+  Plan plan = PlanPaths(request, &outputs);
+  if (looks_like_a_file) {
+    plan.warnings.push_back(
+        absl::StrFormat("'%s' becomes a folder, with one output for each input; to write a single capture, add --join",
+                        Printable(folder)));
+  }
   NumberRepeatedOutputs(plan.tasks);
   MakeOutputFolders(plan.tasks);
   if (plan.is_batch) {
@@ -95,27 +116,63 @@ absl::StatusOr<Plan> PlanIntoFolder(const std::vector<std::string>& paths, const
   return plan;
 }
 
-}  // namespace
-
-absl::StatusOr<Plan> PlanCheck(const std::vector<std::string>& paths) {
-  if (std::count(paths.begin(), paths.end(), kStandardStream) > 1) {
-    return UsageError("standard input can be read only once; give '-' once");
+// Each file is read twice, once to find its place in the order.
+absl::Status RequireRegularFile(const Task& task, std::set<FileId>& seen) {
+  if (!task.status.ok()) return task.status;
+  const std::optional<FileInfo> info = task.input == kStandardStream ? FileInfo() : Inspect(task.input);
+  if (!info) return IoError("read", task.input, errno);
+  if (info->kind != FileKind::kRegular) {
+    return UsageError(absl::StrFormat("--join takes only regular files, and '%s' is none; save it to a file first",
+                                      Printable(task.input)));
   }
-  return PlanPaths(paths, nullptr);
+  if (seen.insert(info->id).second) return {};
+  return UsageError(absl::StrFormat("'%s' would be joined twice; name each file once", Printable(task.input)));
 }
 
-absl::StatusOr<Plan> PlanRepair(const std::vector<std::string>& paths, const std::string& output,
-                                std::optional<Format> format) {
+absl::StatusOr<Plan> PlanJoin(const Request& request) {
+  Plan plan = PlanPaths(request, nullptr);
+  Task join{.input = request.paths.front(), .output = request.output};
+  std::set<FileId> seen;
+  for (Task& task : plan.tasks) {
+    if (absl::Status regular = RequireRegularFile(task, seen); !regular.ok()) return regular;
+    join.joined.push_back(std::move(task.input));
+  }
+  if (join.joined.empty()) return UsageError("--join found no file; name the pieces, or the folder that holds them");
+  if (!plan.is_batch) plan.access.grants.push_back({join.input, Access::kRead});
+  plan.tasks = {std::move(join)};
+  plan.is_batch = false;
+  return plan;
+}
+
+}  // namespace
+
+absl::StatusOr<Plan> PlanCheck(const Request& request) {
+  if (request.join) return PlanJoin(request);
+  if (std::count(request.paths.begin(), request.paths.end(), kStandardStream) > 1) {
+    return UsageError("standard input can be read only once; give '-' once");
+  }
+  return PlanPaths(request, nullptr);
+}
+
+absl::StatusOr<Plan> PlanRepair(const Request& request) {
+  const std::vector<std::string>& paths = request.paths;
+  const std::string& output = request.output;
+  if (request.join) {
+    const bool names_a_file = !output.empty() && !output.ends_with('/') && !FolderId(output);
+    if (!names_a_file) return UsageError("--join writes a single capture; name it with -o FILE");
+    return PlanJoin(request);
+  }
   const bool is_batch = paths.size() > 1 || FolderId(paths.front());
   const bool into_folder = is_batch || output.ends_with('/') || FolderId(output);
   if (std::count(paths.begin(), paths.end(), kStandardStream) > 0 && (into_folder || output.empty())) {
     return UsageError("standard input has no name for its output; repair it alone, with -o FILE or -o -");
   }
   if (is_batch && (output.empty() || output == kStandardStream)) {
-    return UsageError("a folder or several inputs need -o FOLDER; to name the output of one file, use -o FILE");
+    return UsageError("a folder or several inputs need -o FOLDER; to write a single capture, use --join and -o FILE");
   }
-  if (into_folder) return PlanIntoFolder(paths, output, format);
-  return Plan{.tasks = {{paths.front(), output.empty() ? OutputName(paths.front(), kRepairedTag, format) : output}}};
+  if (into_folder) return PlanIntoFolder(request);
+  return Plan{
+      .tasks = {{paths.front(), output.empty() ? OutputName(paths.front(), kRepairedTag, request.format) : output}}};
 }
 
 void Protect(const std::string& path, std::set<FileId>& inputs) {

@@ -13,25 +13,35 @@
 
 namespace pcapmend {
 
+// What the command line names.
+struct Request {
+  std::vector<std::string> paths;
+  std::vector<std::string> exclude;  // shell patterns for files to leave out of a folder, or of several paths
+  bool join = false;
+  std::string output;            // of a repair: a file, a folder, or empty for the default name
+  std::optional<Format> format;  // of the outputs, where it was asked for
+};
+
 struct Task {
   std::string input;
-  std::string output;   // empty for a check
-  absl::Status status;  // why it cannot run
+  std::string output;               // empty for a check
+  absl::Status status;              // why it cannot run
+  std::vector<std::string> joined;  // the files of a join, in no order yet; `input` then only names the report
 };
 
 struct Plan {
   std::vector<Task> tasks;  // in the order of the paths, and within a folder by name
-  bool is_batch = false;    // a folder or several paths were named
+  bool is_batch = false;    // a folder or several paths were named, and are not joined
   size_t skipped = 0;       // in folders: all but regular files, and the reports beside outputs
-  SandboxPolicy access;     // for a batch, whose files are opened inside the sandbox
+  size_t excluded = 0;
+  SandboxPolicy access;               // for a batch or a join, whose files are opened inside the sandbox
+  std::vector<std::string> warnings;  // printable lines for standard error
 };
 
-absl::StatusOr<Plan> PlanCheck(const std::vector<std::string>& paths);
+absl::StatusOr<Plan> PlanCheck(const Request& request);
 
-// `output` is a file, a folder, or empty for the default name. `format` is that of the outputs, where it was asked
-// for. The folders for a batch's outputs are made here.
-absl::StatusOr<Plan> PlanRepair(const std::vector<std::string>& paths, const std::string& output,
-                                std::optional<Format> format);
+// The folders for a batch's outputs are made here.
+absl::StatusOr<Plan> PlanRepair(const Request& request);
 
 // Adds the file at `path`, which may be kStandardStream, to those that are never written.
 void Protect(const std::string& path, std::set<FileId>& inputs);

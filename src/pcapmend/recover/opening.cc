@@ -137,6 +137,7 @@ bool GoesBefore(const Chain& chain, const Chain& other) {
 Opening RecogniseOpening(Window& window) {
   const Bytes magic = window.Peek(window.position(), 4);
   if (magic.size() < 4) return CutMagic(magic).value_or(Opening{});
+  if (const auto name = NameLossyUtf8(window.Peek(0, kLossyHeadBytes))) return {kForeign, {}, *name};
   std::optional<Opening> opening;
   if (const std::optional<pcap::Layout> layout = pcap::LayoutOfMagic(magic)) opening = ClassicOpening(window, *layout);
   if (!opening) opening = SectionOpening(window);

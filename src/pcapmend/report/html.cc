@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "pcapmend/diagnostics/log.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/html_charts.h"
 #include "pcapmend/report/html_style.h"
@@ -17,28 +18,15 @@ namespace {
 // A page about a folder gives this many files in full, which keeps it quick to open. The others get their row.
 constexpr size_t kMostArticles = 100;
 
-// The policy makes a browser refuse scripts and requests, should markup ever get past the escaping.
-constexpr std::string_view kPage = R"(<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{} - pcapmend</title>
-<style>{}</style>
-</head>
-<body>
-<main>
-{}</main>
-<footer>Written by pcapmend. This page holds no packet payload.</footer>
-</body>
-</html>
-)";
+std::string Page(std::string_view title, std::string_view content) {
+  return absl::StrFormat("%s%s - pcapmend</title>\n<style>%s</style>\n</head>\n<body>\n<main>\n%s%s", kPageStart, title,
+                         kHtmlStyle, content, kPageEnd);
+}
 
 std::string_view Tone(Severity gravity) { return gravity == Severity::kNote ? "good" : Name(gravity); }
 
 std::string Tag(std::string_view tone, std::string_view text) {
-  return Substitute("<span class=\"tag {}\">{}</span>", {tone, text});
+  return absl::StrFormat("<span class=\"tag %s\">%s</span>", tone, text);
 }
 
 std::string Sentence(std::string text) {
@@ -48,14 +36,14 @@ std::string Sentence(std::string text) {
 
 std::string FactList(const std::vector<Fact>& facts, std::string_view kind) {
   std::string items;
-  for (const Fact& fact : facts) items += Substitute("<dt>{}</dt><dd>{}</dd>\n", {fact.label, HtmlText(fact.text)});
-  return Substitute("<dl class=\"{}\">\n{}</dl>\n", {kind, items});
+  for (const Fact& fact : facts) items += absl::StrFormat("<dt>%s</dt><dd>%s</dd>\n", fact.label, HtmlText(fact.text));
+  return absl::StrFormat("<dl class=\"%s\">\n%s</dl>\n", kind, items);
 }
 
 // A page always says what to do, also where there is no command to run.
 std::vector<Step> Steps(const Report& report, const Invocation& invocation) {
   std::vector<Step> steps = NextSteps(report, invocation);
-  if (const Finding* finding = Decisive(report)) {
+  if (const Finding* finding = Decisive(report); finding != nullptr && steps.empty()) {
     const CodeInfo& info = Describe(finding->code);
     steps.push_back({std::string(info.advice.empty() ? info.repair : info.advice), ""});
   }
@@ -65,9 +53,9 @@ std::vector<Step> Steps(const Report& report, const Invocation& invocation) {
 
 std::string Header(const Report& report, const Invocation& invocation) {
   const std::string_view tone = Tone(Gravity(report, invocation));
-  std::string html = Substitute(
-      "<header class=\"{}\">\n<h1>{} <span>{}</span></h1>\n<p>{}</p>\n",
-      {tone, Tag(tone, Name(report.verdict)), HtmlText(InputName(report)), Sentence(Outcome(report, invocation))});
+  std::string html = absl::StrFormat("<header class=\"%s\">\n<h1>%s <span>%s</span></h1>\n<p>%s</p>\n", tone,
+                                     Tag(tone, Name(report.verdict)), HtmlText(InputName(report)),
+                                     Sentence(Outcome(report, invocation)));
   for (const Step& step : Steps(report, invocation)) {
     html += "<p class=\"step\">" + HtmlText(step.text) + "</p>\n";
     if (!step.command.empty()) html += "<pre>" + HtmlText(step.command) + "</pre>\n";
@@ -75,27 +63,31 @@ std::string Header(const Report& report, const Invocation& invocation) {
   return html + "</header>\n";
 }
 
-std::string FindingSection(const Report& report, const Finding& finding, std::string_view id_prefix) {
+std::string FindingSection(const Report& report, const Finding& finding, const Invocation& invocation,
+                           std::string_view id_prefix) {
   const CodeInfo& info = Describe(finding.code);
   std::string places;
   for (const Place& place : finding.places) {
-    places += Substitute(place.detail.empty() ? "<li><b>{}</b></li>\n" : "<li><b>{}:</b> {}</li>\n",
-                         {HtmlText(Where(report, place)), HtmlText(place.detail)});
+    places += absl::StrFormat("<li><b>%s%s</b> %s", HtmlText(Where(report, place)), place.detail.empty() ? "" : ":",
+                              HtmlText(place.detail));
+    if (const std::string loss = LossText(place); !loss.empty()) places += "<br>" + Sentence(loss);
+    places += "</li>\n";
   }
   if (const std::string left_out = LeftOut(finding); !left_out.empty()) places += "<li>" + left_out + "</li>\n";
-  return Substitute(
-      "<section class=\"{}\" id=\"{}{}\">\n<h3>{} <code>{}</code></h3>\n<p>{} <span class=\"extent\">{}</span></p>\n"
-      "<ul>\n{}</ul>\n{}</section>\n",
-      {Name(info.severity), id_prefix, info.name, Tag(Name(info.severity), Name(info.severity)), info.name,
-       Sentence(std::string(info.summary)), Extent(finding), places, FactList(Remarks(finding.code), "remarks")});
+  return absl::StrFormat(
+      "<section class=\"%s\" id=\"%s%s\">\n<h3>%s <code>%s</code></h3>\n<p>%s <span class=\"extent\">%s</span></p>\n"
+      "<ul>\n%s</ul>\n%s</section>\n",
+      Name(info.severity), id_prefix, info.name, Tag(Name(info.severity), Name(info.severity)), info.name,
+      Sentence(std::string(info.summary)), Extent(finding, invocation), places,
+      FactList(Remarks(finding.code), "remarks"));
 }
 
 std::string Article(const Report& report, const Invocation& invocation, const std::string& id) {
   std::string html = Header(report, invocation) + HtmlMap(report, id + '-') + HtmlTimeline(report);
   if (!report.findings.empty()) html += "<h2>Findings</h2>\n";
-  for (const Finding* finding : GravestFirst(report)) html += FindingSection(report, *finding, id + '-');
-  return Substitute("<article id=\"{}\">\n{}<h2>Summary</h2>\n{}</article>\n",
-                    {id, html, FactList(Facts(report), "facts")});
+  for (const Finding* finding : GravestFirst(report)) html += FindingSection(report, *finding, invocation, id + '-');
+  return absl::StrFormat("<article id=\"%s\">\n%s<h2>Summary</h2>\n%s</article>\n", id, html,
+                         FactList(Facts(report), "facts"));
 }
 
 std::string Overview(std::span<const Report> reports, const Invocation& invocation) {
@@ -103,10 +95,11 @@ std::string Overview(std::span<const Report> reports, const Invocation& invocati
   for (const Report& report : reports) gravest = std::min(gravest, Gravity(report, invocation));
   std::map<Verdict, uint64_t> counts;
   for (const Report& report : reports) ++counts[report.verdict];
-  std::string tally;
-  for (const auto& [verdict, count] : counts) AppendItem(tally, Substitute("{} {}", {Grouped(count), Name(verdict)}));
-  return Substitute("<header class=\"{}\">\n<h1>{}</h1>\n<p>{}</p>\n</header>\n",
-                    {Tone(gravest), Counted(reports.size(), "file"), tally});
+  std::vector<std::string> tally;
+  tally.reserve(counts.size());
+  for (const auto& [verdict, count] : counts) tally.push_back(absl::StrFormat("%s %s", Grouped(count), Name(verdict)));
+  return absl::StrFormat("<header class=\"%s\">\n<h1>%s</h1>\n<p>%s</p>\n</header>\n", Tone(gravest),
+                         Counted(reports.size(), "file"), absl::StrJoin(tally, ", "));
 }
 
 std::string ManyFiles(std::span<const Report> reports, const Invocation& invocation) {
@@ -116,32 +109,31 @@ std::string ManyFiles(std::span<const Report> reports, const Invocation& invocat
   for (const Report& report : reports) {
     std::string name = HtmlText(InputName(report));
     if (!IsUneventful(report, invocation) && ++eventful <= kMostArticles) {
-      const std::string id = Substitute("file{}", {eventful});
+      const std::string id = absl::StrFormat("file%d", eventful);
       articles += Article(report, invocation, id);
-      name = Substitute("<a href=\"#{}\">{}</a>", {id, name});
+      name = absl::StrFormat("<a href=\"#%s\">%s</a>", id, name);
     }
-    rows += Substitute(
-        "<tr><td>{}</td><td>{}</td><td>{}</td></tr>\n",
-        {name, Tag(Tone(Gravity(report, invocation)), Name(report.verdict)), HtmlText(Outcome(report, invocation))});
+    rows += absl::StrFormat("<tr><td>%s</td><td>%s</td><td>%s</td></tr>\n", name,
+                            Tag(Tone(Gravity(report, invocation)), Name(report.verdict)),
+                            HtmlText(Outcome(report, invocation)));
   }
   const std::string limit =
       eventful <= kMostArticles
           ? ""
-          : Substitute("<p>The first {} files with findings are given in full.</p>\n", {kMostArticles});
-  return Substitute(
-      "{}<h2>Files</h2>\n<div "
-      "class=\"files\">{}<table>\n<tr><th>File</th><th>Verdict</th><th>Outcome</th></tr>\n{}</table></div>\n{}",
-      {Overview(reports, invocation), limit, rows, articles});
+          : absl::StrFormat("<p>The first %d files with findings are given in full.</p>\n", kMostArticles);
+  return absl::StrFormat(
+      "%s<h2>Files</h2>\n<div "
+      "class=\"files\">%s<table>\n<tr><th>File</th><th>Verdict</th><th>Outcome</th></tr>\n%s</table></div>\n%s",
+      Overview(reports, invocation), limit, rows, articles);
 }
 
 }  // namespace
 
 std::string RenderHtml(std::span<const Report> reports, const Invocation& invocation) {
-  if (reports.size() != 1)
-    return Substitute(kPage, {Counted(reports.size(), "file"), kHtmlStyle, ManyFiles(reports, invocation)});
+  if (reports.size() != 1) return Page(Counted(reports.size(), "file"), ManyFiles(reports, invocation));
   const Report& report = reports.front();
-  const std::string title = Substitute("{}: {}", {HtmlText(InputName(report)), Name(report.verdict)});
-  return Substitute(kPage, {title, kHtmlStyle, Article(report, invocation, "file")});
+  const std::string title = absl::StrFormat("%s: %s", HtmlText(InputName(report)), Name(report.verdict));
+  return Page(title, Article(report, invocation, "file"));
 }
 
 }  // namespace pcapmend

@@ -9,11 +9,13 @@ namespace pcapmend {
 struct Invocation {
   bool repair = false;    // a repair ran, so the report says what was done and not what could be
   bool strict = false;    // warnings fail the check
+  bool batch = false;     // the report is one of several
   bool has_shell = true;  // false leaves out suggested commands, as for a reader in a browser
   // Suggested commands start with `program`, and repeat `options`: the words that changed how the input was read,
   // such as {"--linktype", "RAW"}. Neither is quoted yet.
   std::string program = "pcapmend";
   std::vector<std::string> options;
+  std::vector<std::string> operands;  // the files and folders that were named
 };
 
 }  // namespace pcapmend

@@ -5,6 +5,9 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/units.h"
@@ -21,15 +24,18 @@ constexpr uint64_t kSchema = 1;
 struct Json {
   // NOLINTBEGIN(google-explicit-constructor): members are written as plain values
   Json() = default;
-  Json(uint64_t number) : text(std::to_string(number)) {}
+  Json(uint64_t number) : text(absl::StrCat(number)) {}
   Json(std::string_view string) : text(JsonString(string)) {}
   Json(const std::string& string) : text(JsonString(string)) {}
+  Json(Time time) : Json(Timestamp(time)) {}
   template <typename Value>
   Json(const std::optional<Value>& value) : Json(value ? Json(*value) : Json()) {}
   // NOLINTEND(google-explicit-constructor)
 
   std::string text = "null";
 };
+
+Json NullIfEmpty(const std::string& string) { return string.empty() ? Json() : Json(string); }
 
 class Writer {
  public:
@@ -50,13 +56,20 @@ class Writer {
         {"diagnostics", Array(report.findings)},
         {"interface_count", report.interface_count},
         {"interfaces", Array(report.interfaces)},
-        {"earliest", report.earliest ? Json(Timestamp(*report.earliest)) : Json()},
-        {"latest", report.latest ? Json(Timestamp(*report.latest)) : Json()},
+        {"earliest", report.earliest},
+        {"latest", report.latest},
         {"layers", Array(report.layers)},
         {"inferences", Array(report.inferences)},
+        {"inferences_omitted", report.inferences_omitted},
+        {"carved", Array(report.carved)},
+        {"carved_omitted", report.carved_omitted},
+        {"joined", Array(report.joined)},
+        {"joined_omitted", report.joined_omitted},
+        {"sha256", NullIfEmpty(report.sha256)},
         {"truncation", report.truncation ? Of(*report.truncation) : Json()},
         {"outputs", Array(report.outputs)},
         {"sandbox", Array(report.sandbox)},
+        {"version", std::string_view(PCAPMEND_VERSION)},
     });
   }
 
@@ -81,7 +94,17 @@ class Writer {
         {"packet", place.packet == 0 ? Json() : Json(place.packet)},
         {"layer", place.layer},
         {"detail", place.detail},
+        {"file", NullIfEmpty(place.file)},
+        {"loss", place.loss ? Of(*place.loss) : Json()},
     });
+  }
+
+  Json Of(const Loss& loss) const {
+    return Object({{"before", loss.before}, {"after", loss.after}, {"estimated_packets", loss.estimated_packets}});
+  }
+
+  Json Of(const CarvedCapture& capture) const {
+    return Object({{"offset", capture.offset}, {"member", NullIfEmpty(capture.member)}, {"packets", capture.packets}});
   }
 
   Json Of(const Interface& interface) const {
@@ -114,36 +137,35 @@ class Writer {
         {"linktype", file.linktype},
         {"packets", file.packets},
         {"bytes", file.bytes},
+        {"sha256", NullIfEmpty(file.sha256)},
     });
   }
 
   static Json Of(const std::string& string) { return string; }
 
   Json Object(std::initializer_list<std::pair<std::string_view, Json>> members) const {
-    std::string items;
-    for (const auto& [key, value] : members) AppendItem(items, JsonString(key) + ": " + value.text, Separator());
-    return Enclose('{', items, '}');
+    std::vector<std::string> items;
+    items.reserve(members.size());
+    for (const auto& [key, value] : members) items.push_back(absl::StrCat(JsonString(key), ": ", value.text));
+    return Enclose("{", items, "}");
   }
 
   template <typename Item>
   Json Array(const std::vector<Item>& values) const {
-    std::string items;
-    for (const Item& value : values) AppendItem(items, Of(value).text, Separator());
-    return Enclose('[', items, ']');
+    std::vector<std::string> items;
+    items.reserve(values.size());
+    for (const Item& value : values) items.push_back(Of(value).text);
+    return Enclose("[", items, "]");
   }
 
-  std::string_view Separator() const { return indented_ ? ",\n" : ", "; }
-
-  Json Enclose(char open, const std::string& items, char close) const {
+  Json Enclose(const char* open, const std::vector<std::string>& items, const char* close) const {
     Json json;
-    json.text = open;
     if (indented_ && !items.empty()) {
-      for (const char character : '\n' + items) character == '\n' ? json.text += "\n  " : json.text += character;
-      json.text += '\n';
+      json.text =
+          absl::StrCat(open, "\n  ", absl::StrReplaceAll(absl::StrJoin(items, ",\n"), {{"\n", "\n  "}}), "\n", close);
     } else {
-      json.text += items;
+      json.text = absl::StrCat(open, absl::StrJoin(items, ", "), close);
     }
-    json.text += close;
     return json;
   }
 

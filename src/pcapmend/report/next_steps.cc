@@ -1,10 +1,14 @@
 #include "pcapmend/report/next_steps.h"
 
+#include <algorithm>
+#include <optional>
 #include <string_view>
 
-#include "pcapmend/diagnostics/log.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/remedies.h"
 #include "pcapmend/report/units.h"
 
 namespace pcapmend {
@@ -13,7 +17,7 @@ namespace {
 // File names end at 255 bytes, and a repair adds to the name of its output for its report and its temporary file.
 constexpr size_t kLongestStem = 180;
 
-// Whether the name leads nowhere in the next command.
+// Whether the name cannot be opened again by the next command.
 bool IsStream(std::string_view path) {
   return path.empty() || path == "-" || path == "/dev/null" || path.starts_with("/dev/std") ||
          path.starts_with("/dev/fd/") || path.starts_with("/proc/self/");
@@ -23,8 +27,8 @@ size_t NameStart(std::string_view path) { return path.rfind('/') + 1; }
 
 // The path without the extensions of a capture, cut between characters where it is too long to add to.
 std::string Stem(std::string_view path) {
-  if (IsStream(path)) return "capture";
-  for (const std::string_view end : {".gz", ".zst", ".lz4", ".xz", ".bz2", ".pcapng", ".pcap", ".cap"}) {
+  for (const std::string_view end :
+       {".gz", ".zst", ".lz4", ".xz", ".bz2", ".pcapng", ".pcap", ".cap", ".tar", ".zip"}) {
     if (path.ends_with(end)) path.remove_suffix(end.size());
   }
   size_t size = std::min(path.size(), NameStart(path) + kLongestStem);
@@ -32,17 +36,39 @@ std::string Stem(std::string_view path) {
   return std::string(path.substr(0, size));
 }
 
+std::string Command(std::string_view name, const Invocation& invocation) {
+  std::string command = absl::StrFormat("%s %s", ShellWord(invocation.program), name);
+  for (const std::string& word : invocation.options) command += ' ' + ShellWord(word);
+  return command;
+}
+
+// The program that undoes a layer, as a filter.
+std::optional<std::string> FilterFor(const Layer& layer) {
+  for (const std::string_view codec : {"gzip", "zstd", "lz4", "xz", "bzip2"}) {
+    if (layer.name == codec) return layer.name + " -dc";
+  }
+  return std::nullopt;
+}
+
 class Advisor {
  public:
   Advisor(const Report& report, const Invocation& invocation) : report_(report), invocation_(invocation) {}
 
   std::vector<Step> Steps() && {
-    if (!HasOutput(report_.verdict)) return {};
-    if (report_.Has(Severity::kError) || report_.Has(Severity::kWarning)) invocation_.repair ? Read() : Repair();
+    if (report_.verdict == Verdict::kNotACapture) AdviseOnForeignFile();
+    if (HasOutput(report_.verdict)) AdviseOnCapture();
+    return std::move(steps_);
+  }
+
+ private:
+  void AdviseOnCapture() {
+    // A copy that holds no packet is of no use.
+    if (report_.HasFault() && report_.packets != 0) invocation_.repair ? Read() : Repair();
     Truncate();
+    if (Found(Code::kCompressedStreamCorrupt)) AdviseOnCorruptStream();
     if (Found(Code::kLinktypeUnsettled)) {
       steps_.push_back(
-          {"The link type is unknown. Repair with --like and an intact file of the same capture, or with "
+          {"The link type is unknown. Repair with --like and an intact file from the same source, or with "
            "--linktype and a name such as ETHERNET.",
            ""});
     }
@@ -51,36 +77,113 @@ class Advisor {
       AddRepair("If the packets are " + name + ", write a copy that says so", " --linktype " + name, name,
                 OutputFormat());
     }
-    if (Found(Code::kMixedInterfaces) && OutputFormat() != Format::kPcap) {
+    if (OutputFormat() == Format::kPcap) return;
+    const bool is_mixed = Found(Code::kMixedInterfaces);
+    if (Found(Code::kTimeUnitTooFine) || (is_mixed && !HasOneLinktype())) {
       AddRepair("For tcpdump, write classic pcap, one file for each link type", " --to pcap", "classic", Format::kPcap);
+    } else if (is_mixed) {
+      AddRepair("For tcpdump, write a copy whose interfaces agree", " --to pcapng", "aligned", Format::kPcapng);
     }
-    if (Found(Code::kSecretsPresent) && !Found(Code::kMetadataScrubbed) && OutputFormat() != Format::kPcap) {
+    if (Found(Code::kSecretsPresent) && !Found(Code::kMetadataScrubbed)) {
       AddRepair("Before sharing it, write a copy without the secrets", " --scrub", "scrubbed", OutputFormat());
     }
-    return std::move(steps_);
   }
 
- private:
+  void AdviseOnCorruptStream() {
+    if (report_.packets != 0 && !Given("--checksums")) {
+      AddRepair("The fault may have changed bytes inside packets. Leave out those whose checksums show it",
+                " --checksums --partial drop", "checked", OutputFormat());
+    }
+    RecoverBzip2Blocks();
+  }
+
+  void AdviseOnForeignFile() {
+    // Then the compression is at fault, and what little came out of it says nothing.
+    if (Found(Code::kCompressedStreamCorrupt)) return RecoverBzip2Blocks();
+    const ForeignKind kind = KindOfForeign(report_.foreign_name);
+    if (kind == ForeignKind::kUnknown && Found(Code::kCompressedStreamCut)) return;
+    if (kind == ForeignKind::kTarOrZip) {
+      if (!Given("--carve")) AddRepair("Take out the captures in it", " --carve", "carved", std::nullopt);
+      return;
+    }
+    const Remedy remedy = RemedyFor(kind);
+    if (!remedy.filter.empty()) {
+      AddConversion(remedy);
+    } else if (!remedy.text.empty()) {
+      steps_.push_back({std::string(remedy.text), ""});
+    }
+  }
+
   bool Found(Code code) const { return report_.Find(code) != nullptr; }
+
+  bool Given(std::string_view flag) const {
+    return std::find(invocation_.options.begin(), invocation_.options.end(), flag) != invocation_.options.end();
+  }
+
+  bool HasOneLinktype() const {
+    const std::vector<Interface>& listed = report_.interfaces;
+    if (listed.size() != report_.interface_count) return false;
+    return std::all_of(listed.begin(), listed.end(),
+                       [&](const Interface& interface) { return interface.linktype == listed.front().linktype; });
+  }
+
+  bool IsOneFile() const { return !IsStream(report_.path) && report_.joined.empty(); }
 
   Format OutputFormat() const {
     if (!report_.outputs.empty()) return report_.outputs.front().format;
     return Found(Code::kFormatConverted) ? Format::kPcapng : report_.format.value_or(Format::kPcap);
   }
 
+  // Where the format is not known yet, ".cap" claims neither.
+  std::string OutputFlag(std::string_view tag, std::optional<Format> format) const {
+    const std::string stem = IsOneFile() ? Stem(report_.path) : "capture";
+    return " -o " + ShellPath(absl::StrFormat("%s.%s.%s", stem, tag, format ? Name(*format) : "cap"));
+  }
+
+  std::string Ending() const { return IsStream(report_.path) ? ", by piping the same input into:" : ":"; }
+
   // Without a `tag`, the output gets its default name.
-  void AddRepair(std::string text, std::string_view flags, std::string_view tag, Format format) {
-    std::string command = ShellWord(invocation_.program) + " repair";
-    for (const std::string& word : invocation_.options) command += ' ' + ShellWord(word);
-    const bool stream = IsStream(report_.path);
-    command += Substitute("{} {}", {flags, stream ? "-" : ShellPath(report_.path)});
-    if (!tag.empty()) command += " -o " + ShellPath(Substitute("{}.{}.{}", {Stem(report_.path), tag, Name(format)}));
-    text += stream ? ", by piping the same input into:" : ":";
-    steps_.push_back({std::move(text), std::move(command)});
+  void AddRepair(const std::string& text, const std::string& flags, std::string_view tag,
+                 std::optional<Format> format) {
+    std::string command = RepairCommand(invocation_) + flags;
+    if (report_.joined.empty()) {
+      command += IsStream(report_.path) ? " -" : ' ' + ShellPath(report_.path);
+    } else {
+      for (const std::string& operand : invocation_.operands) command += ' ' + ShellPath(operand);
+    }
+    if (!tag.empty()) command += OutputFlag(tag, format);
+    steps_.push_back({text + Ending(), std::move(command)});
+  }
+
+  // A conversion ends in a repair, which checks the result and, unlike the shell's >, replaces no file.
+  std::string IntoRepair(std::string_view tag) const {
+    return absl::StrCat(" | ", RepairCommand(invocation_), " -", OutputFlag(tag, std::nullopt));
+  }
+
+  void AddConversion(const Remedy& remedy) {
+    if (!report_.joined.empty()) return;
+    std::string command = IsOneFile() ? absl::StrCat("cat ", ShellPath(report_.path), " | ") : "";
+    for (const Layer& layer : report_.layers) {
+      const std::optional<std::string> filter = FilterFor(layer);
+      if (!filter) return;
+      absl::StrAppend(&command, *filter, " | ");
+    }
+    steps_.push_back({std::string(remedy.text) + Ending(), command + remedy.filter + IntoRepair("converted")});
+  }
+
+  // bzip2recover writes each block to a file of its own, such as rec00001a.pcap.bz2 for a.pcap.bz2.
+  void RecoverBzip2Blocks() {
+    if (!IsOneFile() || report_.layers.empty() || report_.layers.front().name != "bzip2") return;
+    const std::string folder = report_.path.substr(0, NameStart(report_.path));
+    const std::string blocks = absl::StrCat(folder.empty() ? "" : ShellPath(folder), "rec[0-9]*",
+                                            ShellWord(report_.path.substr(folder.size())), "*");
+    steps_.push_back({"Later blocks of the bzip2 file may be intact. Split it into blocks, and repair the good ones:",
+                      absl::StrFormat(R"(bzip2recover %s && for f in %s; do bzip2 -t "$f" && bzip2 -dc "$f"; done%s)",
+                                      ShellPath(report_.path), blocks, IntoRepair("recovered"))});
   }
 
   void Repair() {
-    const bool has_default = !IsStream(report_.path) && report_.path.size() - NameStart(report_.path) <= kLongestStem;
+    const bool has_default = IsOneFile() && report_.path.size() - NameStart(report_.path) <= kLongestStem;
     AddRepair("Write a repaired copy", "", has_default ? "" : "repaired", OutputFormat());
   }
 
@@ -90,11 +193,15 @@ class Advisor {
                       "tshark -r " + ShellPath(report_.outputs.front().path)});
   }
 
+  // This destroys bytes. After a repair there is no need, and among several files the next may hold the packet's rest.
   void Truncate() {
-    if (!report_.truncation || IsStream(report_.path)) return;
-    steps_.push_back({Substitute("To mend the original in place once nothing writes to it, and lose its last {}:",
-                                 {Counted(report_.truncation->lost_bytes, "byte")}),
-                      Substitute("truncate -s {} {}", {report_.truncation->size, ShellPath(report_.path)})});
+    if (!report_.truncation || !IsOneFile()) return;
+    if (invocation_.repair || invocation_.batch) return;
+    steps_.push_back(
+        {absl::StrFormat("If this is a piece of a larger file, use --join instead. Otherwise, once nothing writes to "
+                         "it, you can mend it in place and lose its last %s:",
+                         Counted(report_.truncation->lost_bytes, "byte")),
+         absl::StrFormat("truncate -s %d %s", report_.truncation->size, ShellPath(report_.path))});
   }
 
   const Report& report_;
@@ -103,6 +210,9 @@ class Advisor {
 };
 
 }  // namespace
+
+std::string CheckCommand(const Invocation& invocation) { return Command("check", invocation); }
+std::string RepairCommand(const Invocation& invocation) { return Command("repair", invocation); }
 
 std::vector<Step> NextSteps(const Report& report, const Invocation& invocation) {
   std::vector<Step> steps = Advisor(report, invocation).Steps();

@@ -14,6 +14,10 @@ struct Step {
   std::string command;  // quoted, printable and free of placeholders, so that it works when pasted; may be empty
 };
 
+// The program, the command and the options to repeat, quoted for a shell.
+std::string CheckCommand(const Invocation& invocation);
+std::string RepairCommand(const Invocation& invocation);
+
 // The most useful first. No two of the commands write the same file.
 std::vector<Step> NextSteps(const Report& report, const Invocation& invocation);
 

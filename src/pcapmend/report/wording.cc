@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <tuple>
 
-#include "pcapmend/diagnostics/log.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/report/next_steps.h"
 #include "pcapmend/report/units.h"
@@ -13,6 +15,9 @@ namespace {
 
 // More interfaces than this would push the findings off a screen. The JSON report lists the others.
 constexpr size_t kMostInterfacesShown = 8;
+constexpr size_t kMostJoinedShown = 8;
+
+std::string CommaList(const std::vector<std::string>& items) { return absl::StrJoin(items, ", "); }
 
 std::string_view OutputName(const WrittenFile& file) {
   if (file.path.empty()) return "the output";
@@ -27,25 +32,24 @@ std::string TimeUnit(uint8_t resolution) {
 
 std::string LinkText(const Interface& interface) {
   std::string text = (IsAssignedLinktype(interface.linktype) ? "" : "link type ") + LinktypeName(interface.linktype);
-  if (interface.fcs_bytes.value_or(0) != 0) text += Substitute(" with a {}-byte FCS", {*interface.fcs_bytes});
+  if (interface.fcs_bytes.value_or(0) != 0) text += absl::StrFormat(" with a %d-byte FCS", *interface.fcs_bytes);
   return text;
 }
 
 std::string InterfaceText(const Interface& interface) {
-  const std::string snaplen = interface.snaplen == 0 ? "no snaplen" : Substitute("snaplen {}", {interface.snaplen});
-  return Substitute("{}, {}, {}, {}",
-                    {LinkText(interface), snaplen, Name(interface.order), TimeUnit(interface.resolution)});
+  const std::string snaplen = interface.snaplen == 0 ? "no snaplen" : absl::StrFormat("snaplen %d", interface.snaplen);
+  return absl::StrFormat("%s, %s, %s, %s", LinkText(interface), snaplen, Name(interface.order),
+                         TimeUnit(interface.resolution));
 }
 
 std::string InterfacesText(const Report& report) {
   if (report.interfaces.size() == 1) return InterfaceText(report.interfaces.front());
   std::vector<std::string> links;
-  std::string list;
   for (const Interface& interface : report.interfaces) {
-    if (std::find(links.begin(), links.end(), LinkText(interface)) != links.end()) continue;
-    AppendItem(list, links.emplace_back(LinkText(interface)));
+    if (std::find(links.begin(), links.end(), LinkText(interface)) == links.end()) links.push_back(LinkText(interface));
   }
-  return Counted(report.interface_count, "interface") + (list.empty() ? "" : " (" + list + ")");
+  const std::string count = Counted(report.interface_count, "interface");
+  return links.empty() ? count : absl::StrCat(count, " (", CommaList(links), ")");
 }
 
 std::string TimeRange(Time earliest, Time latest) {
@@ -53,15 +57,15 @@ std::string TimeRange(Time earliest, Time latest) {
 }
 
 std::string Tally(const Report& report) {
-  std::string text;
+  std::vector<std::string> counts;
   for (const Severity severity : {Severity::kError, Severity::kWarning}) {
     uint64_t count = 0;
     for (const Finding& finding : report.findings) {
       if (Describe(finding.code).severity == severity) count += finding.count;
     }
-    if (count != 0) AppendItem(text, Counted(count, Name(severity)));
+    if (count != 0) counts.push_back(Counted(count, Name(severity)));
   }
-  return text;
+  return CommaList(counts);
 }
 
 void AddInterfaces(const Report& report, std::vector<Fact>& facts) {
@@ -74,19 +78,58 @@ void AddInterfaces(const Report& report, std::vector<Fact>& facts) {
 
 std::string LayerText(const Layer& layer) {
   if (layer.input_bytes == 0) return layer.name;
-  return Substitute("{}, {} in, {} out", {layer.name, Counted(layer.input_bytes, "byte"), Grouped(layer.output_bytes)});
+  return absl::StrFormat("%s, %s in, %s out", layer.name, Counted(layer.input_bytes, "byte"),
+                         Grouped(layer.output_bytes));
 }
 
 std::string OutputText(const WrittenFile& file) {
-  std::string text = Substitute("{}: {}", {OutputName(file), Name(file.format)});
-  if (file.linktype) AppendItem(text, LinktypeName(*file.linktype));
-  return Substitute("{}, {}, {}", {text, Counted(file.packets, "packet"), Counted(file.bytes, "byte")});
+  std::string text = absl::StrFormat("%s: %s", OutputName(file), Name(file.format));
+  if (file.linktype) absl::StrAppend(&text, ", ", LinktypeName(*file.linktype));
+  return absl::StrFormat("%s, %s, %s", text, Counted(file.packets, "packet"), Counted(file.bytes, "byte"));
+}
+
+void AddSources(const Report& report, std::vector<Fact>& facts) {
+  if (!report.joined.empty()) {
+    std::vector<std::string> names = report.joined;
+    names.resize(std::min(names.size(), kMostJoinedShown));
+    const uint64_t others = report.joined.size() + report.joined_omitted - names.size();
+    if (others != 0) names.push_back("and " + Counted(others, "more file"));
+    facts.push_back({"joined", CommaList(names)});
+  }
+  for (const Layer& layer : report.layers) facts.push_back({"layer", LayerText(layer)});
+  for (const CarvedCapture& capture : report.carved) {
+    const std::string member = capture.member.empty() ? "" : capture.member + " ";
+    facts.push_back(
+        {"carved", absl::StrFormat("%sat offset %d: %s", member, capture.offset, Counted(capture.packets, "packet"))});
+  }
+  if (report.carved_omitted != 0) facts.push_back({"carved", "and " + Counted(report.carved_omitted, "more capture")});
+}
+
+void AddInferences(const Report& report, std::vector<Fact>& facts) {
+  for (const Inference& guess : report.inferences) {
+    facts.push_back({"inferred", absl::StrFormat("%s %s: %s", guess.field, guess.value, guess.evidence)});
+  }
+  if (report.inferences_omitted != 0) {
+    facts.push_back(
+        {"inferred", absl::StrCat("and ", Counted(report.inferences_omitted, "more value"), ", not listed")});
+  }
+}
+
+// "41 packets can be saved (99.2% of the input)"
+std::string Yield(const Report& report, const Invocation& invocation) {
+  const std::string packets = Counted(report.packets, "packet");
+  if (report.verdict == Verdict::kValid) return invocation.repair ? packets + " written" : packets;
+  if (report.packets == 0) return invocation.repair ? "no packet was saved" : "no packet can be saved";
+  return absl::StrFormat("%s %s (%s of the input)", packets, invocation.repair ? "saved" : "can be saved",
+                         Share(report.bytes.kept + report.bytes.changed, report.bytes.input));
 }
 
 }  // namespace
 
-std::string_view InputName(const Report& report) {
-  return report.path == "-" || report.path.empty() ? "standard input" : std::string_view(report.path);
+std::string InputName(const Report& report) {
+  if (report.path == "-" || report.path.empty()) return "standard input";
+  if (report.joined.empty()) return report.path;
+  return absl::StrFormat("%s (%s joined)", report.path, Counted(report.joined.size() + report.joined_omitted, "file"));
 }
 
 Severity Gravity(const Report& report, const Invocation& invocation) {
@@ -101,23 +144,30 @@ bool IsUneventful(const Report& report, const Invocation& invocation) {
     return Describe(finding.code).severity == Severity::kNote && Describe(finding.code).kind == CodeKind::kPlain &&
            finding.code != Code::kFormatConverted;
   };
-  return report.verdict == Verdict::kValid && report.inferences.empty() &&
-         std::all_of(report.findings.begin(), report.findings.end(), is_idle_note) &&
+  if (report.verdict != Verdict::kValid) return false;
+  const bool has_lists = !report.inferences.empty() || !report.carved.empty() || !report.joined.empty();
+  if (has_lists || !report.sha256.empty()) return false;
+  return std::all_of(report.findings.begin(), report.findings.end(), is_idle_note) &&
          NextSteps(report, invocation).empty();
 }
 
 std::string Description(const Report& report) {
-  std::string text = Counted(report.packets, "packet");
-  if (report.format) AppendItem(text, Name(*report.format));
-  AppendItem(text, InterfacesText(report));
-  if (report.earliest && report.latest) AppendItem(text, TimeRange(*report.earliest, *report.latest));
-  std::string notes;
+  std::vector<std::string> traits = {Counted(report.packets, "packet")};
+  if (report.format) traits.emplace_back(Name(*report.format));
+  traits.push_back(InterfacesText(report));
+  if (report.earliest && report.latest) traits.push_back(TimeRange(*report.earliest, *report.latest));
+  std::string text = CommaList(traits);
+
+  std::vector<std::string> notes;
   for (const Finding& finding : report.findings) {
-    AppendItem(notes, Describe(finding.code).name);
-    if (finding.count > 1) notes += " (" + Counted(finding.count, "time") + ")";
+    notes.emplace_back(Describe(finding.code).name);
+    if (finding.count > 1) notes.back() += " (" + Counted(finding.count, "time") + ")";
   }
-  if (!notes.empty()) text += "; note: " + notes;
-  for (const WrittenFile& file : report.outputs) text += Substitute("; copied to {}", {OutputName(file)});
+  if (!notes.empty()) text += "; note: " + CommaList(notes);
+
+  const std::string_view verb = report.bytes.kept == report.bytes.input ? "copied" : "written";
+  for (const WrittenFile& file : report.outputs) absl::StrAppendFormat(&text, "; %s to %s", verb, OutputName(file));
+  if (!report.saved_as.empty()) absl::StrAppend(&text, "; report in ", report.saved_as);
   return text;
 }
 
@@ -133,16 +183,23 @@ std::string Outcome(const Report& report, const Invocation& invocation) {
     const Finding* finding = Decisive(report);
     return finding == nullptr ? "there is no output" : Message(*finding);
   }
-  std::string text = Counted(report.packets, "packet");
-  if (report.verdict != Verdict::kValid && !invocation.repair) text += " can be saved";
-  if (invocation.repair) text += report.verdict == Verdict::kValid ? " written" : " saved";
-  if (report.partial_packets != 0) AppendItem(text, Grouped(report.partial_packets) + " found partial");
+  std::string text = Yield(report, invocation);
+  if (report.partial_packets != 0) absl::StrAppend(&text, ", ", Grouped(report.partial_packets), " found partial");
   if (report.bytes.dropped != 0) {
-    AppendItem(text, Counted(report.bytes.dropped, "byte") + (invocation.repair ? " dropped" : " to drop"));
+    absl::StrAppend(&text, ", ", Counted(report.bytes.dropped, "byte"), invocation.repair ? " dropped" : " to drop");
   }
-  if (const std::string tally = Tally(report); !tally.empty()) AppendItem(text, tally, "; ");
+  if (report.HasFault()) absl::StrAppend(&text, "; ", Tally(report));
   const bool fails = report.verdict == Verdict::kValid && Gravity(report, invocation) == Severity::kError;
   return fails && !invocation.repair ? text + ", so --strict fails it" : text;
+}
+
+std::vector<Fact> Hashes(const Report& report) {
+  std::vector<Fact> facts;
+  if (!report.sha256.empty()) facts.push_back({"sha256", absl::StrCat(report.sha256, "  ", InputName(report))});
+  for (const WrittenFile& file : report.outputs) {
+    if (!file.sha256.empty()) facts.push_back({"sha256", absl::StrFormat("%s  %s", file.sha256, OutputName(file))});
+  }
+  return facts;
 }
 
 std::vector<Fact> Facts(const Report& report) {
@@ -150,18 +207,15 @@ std::vector<Fact> Facts(const Report& report) {
   if (report.format) facts.push_back({"format", std::string(Name(*report.format))});
   AddInterfaces(report, facts);
   if (report.earliest && report.latest) facts.push_back({"time", TimeRange(*report.earliest, *report.latest)});
-  for (const Layer& layer : report.layers) facts.push_back({"layer", LayerText(layer)});
-  for (const Inference& guess : report.inferences) {
-    facts.push_back({"inferred", Substitute("{} {}: {}", {guess.field, guess.value, guess.evidence})});
-  }
+  AddSources(report, facts);
+  AddInferences(report, facts);
   const ByteLedger& bytes = report.bytes;
-  facts.push_back({"bytes", Substitute("{} read = {} kept + {} changed + {} dropped",
-                                       {Grouped(bytes.input), Grouped(bytes.kept), Grouped(bytes.changed),
-                                        Grouped(bytes.dropped)})});
+  facts.push_back({"bytes", absl::StrFormat("%s read = %s kept + %s changed + %s dropped", Grouped(bytes.input),
+                                            Grouped(bytes.kept), Grouped(bytes.changed), Grouped(bytes.dropped))});
   for (const WrittenFile& file : report.outputs) facts.push_back({"wrote", OutputText(file)});
-  std::string sandbox;
-  for (const std::string& name : report.sandbox) AppendItem(sandbox, name);
-  facts.push_back({"sandbox", sandbox.empty() ? "none" : sandbox});
+  if (!report.saved_as.empty()) facts.push_back({"wrote", report.saved_as + ": this report, as JSON"});
+  for (Fact& hash : Hashes(report)) facts.push_back(std::move(hash));
+  facts.push_back({"sandbox", report.sandbox.empty() ? "none" : CommaList(report.sandbox)});
   return facts;
 }
 
@@ -182,21 +236,42 @@ std::string Message(const Finding& finding) {
   return text;
 }
 
-std::string Extent(const Finding& finding) {
-  std::string text;
-  if (finding.count > 1) text = Counted(finding.count, "time");
-  if (finding.changed_bytes != 0) AppendItem(text, Counted(finding.changed_bytes, "byte") + " changed");
-  if (finding.dropped_bytes != 0) AppendItem(text, Counted(finding.dropped_bytes, "byte") + " dropped");
-  return text;
+std::string Extent(const Finding& finding, const Invocation& invocation) {
+  std::vector<std::string> parts;
+  if (finding.count > 1) parts.push_back(Counted(finding.count, "time"));
+  if (finding.changed_bytes != 0) {
+    parts.push_back(Counted(finding.changed_bytes, "byte") + (invocation.repair ? " changed" : " to change"));
+  }
+  if (finding.dropped_bytes != 0) {
+    parts.push_back(Counted(finding.dropped_bytes, "byte") + (invocation.repair ? " dropped" : " to drop"));
+  }
+  return CommaList(parts);
 }
 
 std::string Where(const Report& report, const Place& place) {
-  std::string text = Substitute("offset {}", {place.offset});
-  if (place.layer && *place.layer < report.layers.size())
-    text += " of the " + report.layers[*place.layer].name + " data";
+  std::string text = absl::StrCat("offset ", place.offset);
+  if (place.layer && *place.layer < report.layers.size()) {
+    absl::StrAppend(&text, " of the ", report.layers[*place.layer].name, " data");
+  }
+  if (!place.file.empty()) absl::StrAppend(&text, " in ", place.file);
   if (place.length != 0) text += " (" + Counted(place.length, "byte") + ")";
-  if (place.packet != 0) text += Substitute(", packet {}", {place.packet});
+  if (place.packet != 0) text += absl::StrFormat(", packet %d", place.packet);
   return text;
+}
+
+std::string LossText(const Place& place) {
+  if (!place.loss) return "";
+  const Loss& loss = *place.loss;
+  std::vector<std::string> parts;
+  if (loss.before && loss.after) {
+    parts.push_back(absl::StrCat("between packets at ", Timestamp(*loss.before), " and ", Timestamp(*loss.after)));
+  } else if (loss.before) {
+    parts.push_back("after a packet at " + Timestamp(*loss.before));
+  } else if (loss.after) {
+    parts.push_back("before a packet at " + Timestamp(*loss.after));
+  }
+  if (loss.estimated_packets) parts.push_back("an estimated " + Counted(*loss.estimated_packets, "packet") + " lost");
+  return absl::StrJoin(parts, "; ");
 }
 
 std::string LeftOut(const Finding& finding) {

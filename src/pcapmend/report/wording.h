@@ -16,7 +16,7 @@ struct Fact {
 };
 
 // The input's path, or "standard input".
-std::string_view InputName(const Report& report);
+std::string InputName(const Report& report);
 
 // How loudly to show the verdict. A cut end is a warning, and so are warnings unless the check is strict.
 Severity Gravity(const Report& report, const Invocation& invocation);
@@ -33,7 +33,10 @@ const Finding* Decisive(const Report& report);
 // What was or can be saved, or why nothing can.
 std::string Outcome(const Report& report, const Invocation& invocation);
 
-// Format, interfaces, times, layers, inferences, ledger, outputs and sandbox.
+// The SHA-256 of the input and of each output, where --hash asked for them.
+std::vector<Fact> Hashes(const Report& report);
+
+// Format, interfaces, times, layers, inferences, ledger, outputs, hashes and sandbox.
 std::vector<Fact> Facts(const Report& report);
 
 // The findings by severity, and then by how many bytes they drop.
@@ -43,10 +46,13 @@ std::vector<const Finding*> GravestFirst(const Report& report);
 std::string Message(const Finding& finding);
 
 // "3 times, 40 bytes dropped"; empty for a single finding that changes nothing.
-std::string Extent(const Finding& finding);
+std::string Extent(const Finding& finding, const Invocation& invocation);
 
 // "offset 8933 (67 bytes), packet 41"
 std::string Where(const Report& report, const Place& place);
+
+// The times on both sides of a gap, and the estimate of what it lost. Empty for other places.
+std::string LossText(const Place& place);
 
 // How many places were left out; empty where all are listed.
 std::string LeftOut(const Finding& finding);

@@ -1,9 +1,9 @@
 // Changes that the caller or the kind of output asked for.
 
-PCAPMEND_CODE(kLinktypeOverridden, "linktype-overridden", kNote, kRequested, "the link type was replaced",
+PCAPMEND_CODE(kLinktypeOverridden, "linktype-overridden", kNote, kRequested, "the output gets another link type",
               "--linktype asked for it.", "Writes the given link type.", "")
 PCAPMEND_CODE(kMetadataScrubbed, "metadata-scrubbed", kNote, kRequested,
-              "metadata was removed; the packets themselves are not anonymised", "--scrub asked for it.",
+              "the output leaves out metadata; the packets themselves are not anonymised", "--scrub asked for it.",
               "Keeps only what is needed to read the packets.", "")
 PCAPMEND_CODE(kPacketWithheld, "packet-withheld", kNote, kRequested,
               "a damaged packet may hold metadata among its bytes, which --scrub must not pass",
@@ -19,7 +19,7 @@ PCAPMEND_CODE(kInterfacesAligned, "interfaces-aligned", kNote, kRequested,
 PCAPMEND_CODE(kMetadataLeftBehind, "metadata-left-behind", kNote, kRequested,
               "classic pcap has no room for some metadata", "--to pcap asked for that format.", "Leaves it out.",
               "Keep the original for its comments, names, secrets and statistics.")
-PCAPMEND_CODE(kFormatConverted, "format-converted", kNote, kPlain, "the packets were given other framing",
+PCAPMEND_CODE(kFormatConverted, "format-converted", kNote, kPlain, "the output gives the packets other framing",
               "A flag asked for it, or joined captures differ in format, byte order, time unit or link type.",
               "Keeps each packet's bytes, lengths and time.", "")
 PCAPMEND_CODE(kPacketUnrepresentable, "packet-unrepresentable", kNote, kRequested,
@@ -27,7 +27,7 @@ PCAPMEND_CODE(kPacketUnrepresentable, "packet-unrepresentable", kNote, kRequeste
               "Its time lies outside 1970 to 2106, a length is too large, or it is empty and would read as a hole.",
               "Writes the nearest time or length, or leaves the empty packet out.", "Use --to pcapng.")
 PCAPMEND_CODE(kStreamHeader, "stream-header", kNote, kRequested,
-              "a header was widened because a stream cannot take it back", "The output cannot seek.",
+              "the output gets a wider header because a stream cannot take it back", "The output cannot seek.",
               "Writes the link type's largest snaplen, and no section length.",
               "Write to a file with -o FILE to keep the header as it is.")
 PCAPMEND_CODE(kStreamNeedsOtherHeader, "stream-needs-other-header", kError, kRefusal,

@@ -2,11 +2,11 @@
 
 PCAPMEND_CODE(kEmptyFile, "empty-file", kError, kVerdict, "the file holds no bytes, or only zeros",
               "The writer never flushed its buffer, or power failed before the data reached the disk.",
-              "Nothing can be recovered, so nothing is written.",
+              "Writes nothing, since nothing can be recovered.",
               "Capture with tcpdump -U, and stop it with SIGINT or SIGTERM.")
 PCAPMEND_CODE(kNotACapture, "not-a-capture", kError, kVerdict, "this is neither pcap nor pcapng",
               "The file is of another kind, whatever its name says.",
-              "Nothing is written: other formats are never carved.", "")
+              "Writes nothing. --carve takes captures out of an archive or a disk image.", "")
 PCAPMEND_CODE(kLimitBytes, "limit-bytes", kError, kRefusal, "the input is larger than allowed",
               "It is over --max-bytes, counted after decompression.", "Writes nothing.", "Raise --max-bytes.")
 PCAPMEND_CODE(kLimitPackets, "limit-packets", kError, kRefusal, "the input holds more packets than allowed",
