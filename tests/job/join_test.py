@@ -53,6 +53,10 @@ class JoinTest(CommandTest):
             report, output = self.joined("ring")
             self.assertEqual((report["verdict"], packets(output)), ("valid", LONG.packets))
 
+    def test_a_ring_whose_files_start_with_status_text(self):
+        self.ring(pack=lambda raw: b"tcpdump: listening on eth0\n" + raw)
+        self.assertEqual(self.joined("ring")[1], LONG.raw)
+
     def test_a_cut_file_does_not_run_into_the_next_and_is_named(self):
         self.ring()
         self.put("ring/cap7", self.get("ring/cap7")[:-9])

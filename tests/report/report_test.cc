@@ -156,7 +156,7 @@ TEST(TextReport, FoldsRepeatsAndSaysWhereAnOffsetCounts) {
   const std::string text = PlainText(report);
   for (const auto* part : {"(12 times, 9 bytes to drop)", "at offset 70 of the gzip data\n",
                            "11 more places not listed", "gzip, 100 bytes in, 9,000 out", "linktype RAW: 8 of 8",
-                           "and 92 more interfaces", "no snaplen, little-endian, 1,000 ticks a second"}) {
+                           "and 90 more interfaces", "no snaplen, little-endian, 1,000 ticks a second (10 interfaces)"}) {
     EXPECT_TRUE(Holds(text, part));
   }
 }

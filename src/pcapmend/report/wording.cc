@@ -68,9 +68,18 @@ std::string Tally(const Report& report) {
   return CommaList(counts);
 }
 
+// Joined files repeat one interface many times, so equal ones share a line.
 void AddInterfaces(const Report& report, std::vector<Fact>& facts) {
-  const size_t shown = std::min(report.interfaces.size(), kMostInterfacesShown);
-  for (size_t i = 0; i < shown; ++i) facts.push_back({"link", InterfaceText(report.interfaces[i])});
+  std::vector<std::string> texts;
+  texts.reserve(report.interfaces.size());
+  for (const Interface& interface : report.interfaces) texts.push_back(InterfaceText(interface));
+  uint64_t shown = 0;
+  for (size_t lines = 0; lines < kMostInterfacesShown && !texts.empty(); ++lines) {
+    const std::string text = texts.front();
+    const size_t count = std::erase(texts, text);
+    facts.push_back({"link", count == 1 ? text : absl::StrCat(text, " (", count, " interfaces)")});
+    shown += count;
+  }
   if (report.interface_count > shown) {
     facts.push_back({"link", "and " + Counted(report.interface_count - shown, "more interface")});
   }
