@@ -8,7 +8,6 @@
 #include <string_view>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "cli/help.h"
@@ -18,6 +17,7 @@
 #include "pcapmend/job/sha256.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/explain.h"
+#include "pcapmend/report/formatted.h"
 
 namespace pcapmend::cli {
 namespace {
@@ -187,8 +187,7 @@ class CommandParser {
     const auto take_all = [=](const CLI::results_t& values) {
       for (const std::string& value : values) {
         if (take(value)) continue;
-        throw CLI::ValidationError(
-            absl::StrFormat("%s takes %s, not '%s'", names.substr(names.find("--")), expected, value));
+        throw CLI::ValidationError(Formatted("%s takes %s, not '%s'", names.substr(names.find("--")), expected, value));
       }
       return true;
     };

@@ -4,8 +4,8 @@
 #include <cstdlib>
 #include <utility>
 
-#include "absl/strings/str_format.h"
 #include "pcapmend/io/process.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/units.h"
 
 namespace pcapmend::cli {
@@ -32,7 +32,7 @@ void WriteError(std::string_view text) { File::StandardError().Write(AsBytes(tex
 std::string Size(uint64_t bytes) {
   const bool large = bytes >= kMiB * kKiB;
   const uint64_t tenths = bytes / ((large ? kMiB * kKiB : kMiB) / 10);
-  return absl::StrFormat("%d.%d %s", tenths / 10, tenths % 10, large ? "GiB" : "MiB");
+  return Formatted("%d.%d %s", tenths / 10, tenths % 10, large ? "GiB" : "MiB");
 }
 
 // "[#######.......] 50%  2.0 GiB of 4.0 GiB  1.5 GiB/s  1.3 s left", without the bar where the line is too narrow.
@@ -42,15 +42,15 @@ std::string ProgressLine(uint64_t done_bytes, uint64_t total_bytes, std::chrono:
   constexpr size_t kMaxBarColumns = 40;
   const auto done = static_cast<double>(done_bytes);
   const std::string rate = Size(static_cast<uint64_t>(done / spent.count())) + "/s";
-  if (done_bytes > total_bytes) return absl::StrFormat("%s read  %s", Size(done_bytes), rate);
+  if (done_bytes > total_bytes) return Formatted("%s read  %s", Size(done_bytes), rate);
   const double share = done / static_cast<double>(total_bytes);
-  std::string figures = absl::StrFormat("%d%%  %s of %s  %s  %s left", static_cast<uint64_t>(100 * share),
-                                        Size(done_bytes), Size(total_bytes), rate,
-                                        Duration(static_cast<uint64_t>(1000 * spent.count() * (1 - share) / share)));
+  std::string figures =
+      Formatted("%d%%  %s of %s  %s  %s left", static_cast<uint64_t>(100 * share), Size(done_bytes), Size(total_bytes),
+                rate, Duration(static_cast<uint64_t>(1000 * spent.count() * (1 - share) / share)));
   if (columns <= kFigureColumns) return figures;
   const size_t width = std::min(kMaxBarColumns, columns - kFigureColumns);
   const auto filled = static_cast<size_t>(share * static_cast<double>(width));
-  return absl::StrFormat("[%s%s] %s", std::string(filled, '#'), std::string(width - filled, '.'), figures);
+  return Formatted("[%s%s] %s", std::string(filled, '#'), std::string(width - filled, '.'), figures);
 }
 
 }  // namespace
@@ -73,7 +73,7 @@ void Console::Print(std::string_view text) {
 void Console::Complain(std::string_view message) {
   const std::lock_guard lock(mutex_);
   FlushLocked();
-  WriteError(absl::StrFormat("pcapmend: %s\n", message));
+  WriteError(Formatted("pcapmend: %s\n", message));
 }
 
 void Console::StartProgress(uint64_t total_bytes) {

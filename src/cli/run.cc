@@ -4,7 +4,6 @@
 #include <memory>
 #include <utility>
 
-#include "absl/strings/str_format.h"
 #include "cli/arguments.h"
 #include "cli/console.h"
 #include "cli/tally.h"
@@ -17,6 +16,7 @@
 #include "pcapmend/job/plan.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/explain.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/html.h"
 #include "pcapmend/report/json.h"
 #include "pcapmend/report/text.h"
@@ -126,8 +126,8 @@ class Session {
       return Destination::AreSame(task.output, arguments_.report);
     };
     if (std::any_of(plan_.tasks.begin(), plan_.tasks.end(), takes_report_name)) {
-      return UsageError(absl::StrFormat("the report and a capture would both go to '%s'; give --report another path",
-                                        Printable(arguments_.report)));
+      return UsageError(Formatted("the report and a capture would both go to '%s'; give --report another path",
+                                  Printable(arguments_.report)));
     }
     absl::StatusOr<std::unique_ptr<Destination>> file = OpenReport(arguments_.report, options_);
     if (!file.ok()) return file.status();
@@ -213,8 +213,8 @@ class Session {
     if (saved.ok()) saved = report_file_->Publish();
     if (!saved.ok()) {
       exit_status_ = std::max(exit_status_, Fail(saved, console_));
-    } else if (prints_text() && !report_file_->IsStream()) {
-      console_.Complain(absl::StrFormat("wrote the report to '%s'", Printable(arguments_.report)));
+    } else if (prints_text() && !report_file_->IsStream() && console_.Flush().ok()) {
+      console_.Complain(Formatted("wrote the report to '%s'", Printable(arguments_.report)));
     }
   }
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/units.h"
 
 namespace pcapmend::cli {
@@ -50,10 +50,10 @@ std::string Tally::Operands() const {
 Step Tally::JoinStep(const JoinFinder::Set& set, size_t number) const {
   std::string paths = set.paths.size() == plan_.tasks.size() ? Operands() : "";
   if (paths.empty()) paths = set.paths.size() <= kMostPathsShown ? ShellPaths(set.paths) : CommonGlob(set.paths);
-  return {absl::StrFormat("%s, from %s on, look like %s. Join them:", Counted(set.paths.size(), "file"),
-                          set.paths.front(), set.is_split ? "pieces of one file" : "parts of one capture"),
-          absl::StrFormat("%s --join %s -o joined%s.%s", RepairCommand(invocation_), paths,
-                          number == 1 ? "" : absl::StrCat(number), Name(set.format))};
+  return {Formatted("%s, from %s on, look like %s. Join them:", Counted(set.paths.size(), "file"), set.paths.front(),
+                    set.is_split ? "pieces of one file" : "parts of one capture"),
+          Formatted("%s --join %s -o joined%s.%s", RepairCommand(invocation_), paths,
+                    number == 1 ? "" : absl::StrCat(number), Name(set.format))};
 }
 
 std::vector<Step> Tally::Steps() {
@@ -70,7 +70,7 @@ std::vector<Step> Tally::Steps() {
       steps.push_back({"To write repaired copies, give the same files to repair, with -o FOLDER.", ""});
     } else {
       steps.push_back({"Write repaired copies into a folder:",
-                       absl::StrFormat("%s %s -o repaired", RepairCommand(invocation_), operands)});
+                       Formatted("%s %s -o repaired", RepairCommand(invocation_), operands)});
     }
   }
   if (!first_with_advice_.empty()) {
@@ -85,7 +85,7 @@ std::string Tally::Summary() const {
   uint64_t written = 0;
   for (size_t i = 0; i < verdicts_.size(); ++i) {
     const auto verdict = static_cast<Verdict>(i);
-    if (verdicts_[i] > 0) counts.push_back(absl::StrFormat("%s %s", Grouped(verdicts_[i]), Name(verdict)));
+    if (verdicts_[i] > 0) counts.push_back(Formatted("%s %s", Grouped(verdicts_[i]), Name(verdict)));
     if (HasOutput(verdict)) written += verdicts_[i];
   }
   if (failures_ > 0) counts.push_back(Grouped(failures_) + " failed");

@@ -24,7 +24,7 @@ SHAREABLE = large(1_100_000)
 SCENES = {
     "patch": ({"a": SOUND.raw[:16] + b"\x20\0\0\0" + CUT[20:]}, "repair a -o b", ""),
     "rewrite": ({"a": SOUND.raw + capture(profile="raw-ip").raw, "b.gz": OLD}, "repair a -o b.gz -f", ""),
-    "split": ({"a": MIXED.raw}, "repair a -o b --to pcap --report r.html", "no-tmpfile"),
+    "split": ({"a": MIXED.raw}, "repair a -o b --to pcap --report r.html --json", "no-tmpfile"),
     "nfs": ({"a": CUT[24:], "s": SOUND.raw}, "repair a -o b --like s --no-report", "no-tmpfile no-noreplace"),
     "stream": ({"a": CUT}, "repair a -o - -q", ""),
     "folder": ({"in/d/a": CUT}, "repair in -o out -j1 --no-report", ""),

@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/destination.h"
 #include "pcapmend/io/paths.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/html.h"
 #include "pcapmend/report/json.h"
 #include "pcapmend/report/text.h"
@@ -19,7 +19,7 @@ namespace {
 template <typename Value>
 Value Within(uint64_t value, uint64_t least, uint64_t most) {
   if (value < least || value > most) {
-    throw LibraryRun::Misuse(absl::StrFormat("an option's value is %d, and must be from %d to %d", value, least, most));
+    throw LibraryRun::Misuse(Formatted("an option's value is %d, and must be from %d to %d", value, least, most));
   }
   return static_cast<Value>(value);
 }

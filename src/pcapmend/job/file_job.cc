@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "pcapmend/engine/pipeline.h"
 #include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/interrupt.h"
@@ -13,6 +12,7 @@
 #include "pcapmend/job/name_warnings.h"
 #include "pcapmend/job/own_report.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/json.h"
 #include "pcapmend/report/units.h"
 
@@ -23,14 +23,14 @@ namespace {
 constexpr uint64_t kMinSharedBytes = kMiB;
 
 absl::Status NoRoom(const std::string& path, uint64_t needed_bytes, uint64_t free_bytes) {
-  return absl::ResourceExhaustedError(absl::StrFormat(
+  return absl::ResourceExhaustedError(Formatted(
       "no room for '%s': it needs about %s bytes and %s are free; write to another file system with -o, see whether "
       "'pcapmend check' offers to mend the file in place, or add --force to try anyway",
       Printable(path), Grouped(needed_bytes), Grouped(free_bytes)));
 }
 
 std::string ChangedWhileRead(const std::string& path) {
-  return absl::StrFormat(
+  return Formatted(
       "'%s' changed while it was read, so this covers only what was read; run again once its writer has stopped",
       Printable(path));
 }
@@ -162,7 +162,7 @@ absl::StatusOr<Outcome> FileJob::Run() try {
   return outcome;
 } catch (const std::bad_alloc&) {
   return absl::ResourceExhaustedError(
-      absl::StrFormat("out of memory while reading '%s'; raise 'ulimit -v', or lower --jobs", Printable(task_->input)));
+      Formatted("out of memory while reading '%s'; raise 'ulimit -v', or lower --jobs", Printable(task_->input)));
 }
 
 absl::StatusOr<Outcome> FileJob::ReadOne() {
@@ -189,7 +189,7 @@ absl::StatusOr<Outcome> FileJob::ReadJoined() {
   Outcome outcome;
   for (const Report& other : order->left_out) {
     outcome.warnings.push_back(
-        absl::StrFormat("'%s' is left out of the join: it is %s", Printable(other.path), other.foreign_name));
+        Formatted("'%s' is left out of the join: it is %s", Printable(other.path), other.foreign_name));
   }
   Reading reading(*this);
   for (const JoinedCapture& capture : order->captures) {

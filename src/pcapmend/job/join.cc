@@ -33,18 +33,19 @@ absl::StatusOr<Report> Probe(const File& file, const Settings& settings) {
 
 enum class Role : uint8_t { kStartsCapture, kContinuesCapture, kLeftOut };
 
-// A script that saves tcpdump's status text with the capture puts it before the header of each file of a ring.
 bool HasLeadingData(const Report& probe) { return probe.Find(Code::kLeadingData) != nullptr; }
 
-// `previous` is the probe of the last file that was not left out.
-Role RoleOf(const Report& probe, const std::optional<Report>& previous, bool previous_starts_capture) {
-  // An archive or base64 is of another kind only where it is no piece: payloads hold such things too.
+// `captures` are those so far, in the order of their names.
+Role RoleOf(const Report& probe, const std::vector<JoinedCapture>& captures) {
   const bool of_another_kind =
       probe.verdict == Verdict::kNotACapture && KindOfForeign(probe.foreign_name) != ForeignKind::kUnknown;
-  if (!previous) return of_another_kind ? Role::kLeftOut : Role::kStartsCapture;
-  if (of_another_kind && !AreOfOneSeries(previous->path, probe.path)) return Role::kLeftOut;
+  if (captures.empty()) return of_another_kind ? Role::kLeftOut : Role::kStartsCapture;
+  const JoinedCapture& current = captures.back();
+  // A piece may start inside a payload of text, or one that holds an archive.
+  if (of_another_kind && !AreOfOneSeries(current.pieces.back().path, probe.path)) return Role::kLeftOut;
   if (StartsWithHeader(probe)) return Role::kStartsCapture;
-  if (HasLeadingData(probe) && HasLeadingData(*previous) && previous_starts_capture) return Role::kStartsCapture;
+  // A script that saves tcpdump's status text with the capture does so for each file of a ring.
+  if (HasLeadingData(probe) && current.has_leading_data) return Role::kStartsCapture;
   return Role::kContinuesCapture;
 }
 
@@ -80,7 +81,6 @@ absl::StatusOr<JoinOrder> OrderForJoin(std::vector<std::string> paths, const Set
   std::stable_sort(paths.begin(), paths.end(), NaturalLess);
   JoinOrder order;
   std::vector<Piece> others;
-  std::optional<Report> previous;
   for (const std::string& path : paths) {
     const absl::StatusOr<File> file = File::OpenToRead(path);
     if (!file.ok()) return file.status();
@@ -89,15 +89,16 @@ absl::StatusOr<JoinOrder> OrderForJoin(std::vector<std::string> paths, const Set
     absl::StatusOr<Report> probe = Probe(*file, settings);
     if (!probe.ok()) return probe.status();
     probe->path = path;
-    const Role role = RoleOf(*probe, previous, previous && order.captures.back().pieces.size() == 1);
+    const Role role = RoleOf(*probe, order.captures);
     if (role == Role::kLeftOut) {
       others.push_back({path, info->size_bytes});
       order.left_out.push_back(*std::move(probe));
       continue;
     }
-    if (role == Role::kStartsCapture) order.captures.push_back({{}, probe->earliest, !probe->layers.empty()});
+    if (role == Role::kStartsCapture) {
+      order.captures.push_back({{}, probe->earliest, !probe->layers.empty(), HasLeadingData(*probe)});
+    }
     order.captures.back().pieces.push_back({path, info->size_bytes});
-    previous = *std::move(probe);
   }
   // Where no file is a capture, the verdict on them all says what they are.
   if (order.captures.empty()) return JoinOrder{.captures = {{.pieces = std::move(others)}}};

@@ -22,6 +22,7 @@ struct JoinedCapture {
   std::vector<Piece> pieces;
   std::optional<Time> first_packet;
   bool has_layers = false;
+  bool has_leading_data = false;
 };
 
 struct JoinOrder {

@@ -4,10 +4,10 @@
 #include <optional>
 #include <string_view>
 
-#include "absl/strings/str_format.h"
 #include "pcapmend/diagnostics/report.h"
 #include "pcapmend/io/file.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/html.h"
 
 namespace pcapmend {
@@ -98,7 +98,7 @@ bool IsPage(const std::string& first_line, Lines& lines) {
 // What follows "NAME: VERDICT: " in a verdict's line.
 std::optional<std::string_view> Headline(std::string_view line) {
   for (uint8_t verdict = 0; verdict <= static_cast<uint8_t>(Verdict::kRefused); ++verdict) {
-    const std::string marker = absl::StrFormat(": %s: ", Name(static_cast<Verdict>(verdict)));
+    const std::string marker = Formatted(": %s: ", Name(static_cast<Verdict>(verdict)));
     if (const size_t at = line.find(marker); at != std::string_view::npos) return line.substr(at + marker.size());
   }
   return std::nullopt;

@@ -4,11 +4,11 @@
 #include <cerrno>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "pcapmend/io/folder.h"
 #include "pcapmend/io/paths.h"
 #include "pcapmend/job/own_report.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 
 namespace pcapmend {
 namespace {
@@ -104,8 +104,8 @@ absl::StatusOr<Plan> PlanIntoFolder(const Request& request) {
   Plan plan = PlanPaths(request, &outputs);
   if (looks_like_a_file) {
     plan.warnings.push_back(
-        absl::StrFormat("'%s' becomes a folder, with one output for each input; to write a single capture, add --join",
-                        Printable(folder)));
+        Formatted("'%s' becomes a folder, with one output for each input; to write a single capture, add --join",
+                  Printable(folder)));
   }
   NumberRepeatedOutputs(plan.tasks);
   MakeOutputFolders(plan.tasks);
@@ -122,11 +122,11 @@ absl::Status RequireRegularFile(const Task& task, std::set<FileId>& seen) {
   const std::optional<FileInfo> info = task.input == kStandardStream ? FileInfo() : Inspect(task.input);
   if (!info) return IoError("read", task.input, errno);
   if (info->kind != FileKind::kRegular) {
-    return UsageError(absl::StrFormat("--join takes only regular files, and '%s' is none; save it to a file first",
-                                      Printable(task.input)));
+    return UsageError(
+        Formatted("--join takes only regular files, and '%s' is none; save it to a file first", Printable(task.input)));
   }
   if (seen.insert(info->id).second) return {};
-  return UsageError(absl::StrFormat("'%s' would be joined twice; name each file once", Printable(task.input)));
+  return UsageError(Formatted("'%s' would be joined twice; name each file once", Printable(task.input)));
 }
 
 absl::StatusOr<Plan> PlanJoin(const Request& request) {

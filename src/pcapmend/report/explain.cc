@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "absl/strings/str_format.h"
 #include "pcapmend/format/linktype.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/text_parts.h"
 #include "pcapmend/report/wording.h"
 
@@ -44,15 +44,15 @@ constexpr auto kVerdicts = std::to_array<VerdictInfo>({
 
 std::string ExplainVerdict(size_t index, bool color) {
   const VerdictInfo& info = kVerdicts[index];
-  return absl::StrFormat("verdict %s: %s\n%s", Paint(Name(static_cast<Verdict>(index)), kBoldInk, color), info.meaning,
-                         FactLines({{"check", std::string(info.check)}, {"repair", std::string(info.repair)}}, color));
+  return Formatted("verdict %s: %s\n%s", Paint(Name(static_cast<Verdict>(index)), kBoldInk, color), info.meaning,
+                   FactLines({{"check", std::string(info.check)}, {"repair", std::string(info.repair)}}, color));
 }
 
 std::string ListLinktypes() {
   std::string text;
   for (uint32_t number = 0; number <= UINT16_MAX; ++number) {
     const auto linktype = static_cast<uint16_t>(number);
-    if (IsAssignedLinktype(linktype)) absl::StrAppendFormat(&text, "%3d  %s\n", linktype, LinktypeName(linktype));
+    if (IsAssignedLinktype(linktype)) text += Formatted("%3d  %s\n", linktype, LinktypeName(linktype));
   }
   return text;
 }
@@ -93,9 +93,8 @@ std::string ExplainAll(bool color) {
       if (info.severity != severity) continue;
       std::string label(Name(severity));
       label.resize(Name(Severity::kWarning).size(), ' ');
-      text += absl::StrFormat("%s%s  %s  %s\n", Paint(info.name, kBoldInk, color),
-                              std::string(width - info.name.size(), ' '), Paint(label, InkOf(severity), color),
-                              info.summary);
+      text += Formatted("%s%s  %s  %s\n", Paint(info.name, kBoldInk, color), std::string(width - info.name.size(), ' '),
+                        Paint(label, InkOf(severity), color), info.summary);
     }
   }
   return text;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/html_charts.h"
 #include "pcapmend/report/html_style.h"
 #include "pcapmend/report/next_steps.h"
@@ -19,14 +19,14 @@ namespace {
 constexpr size_t kMostArticles = 100;
 
 std::string Page(std::string_view title, std::string_view content) {
-  return absl::StrFormat("%s%s - pcapmend</title>\n<style>%s</style>\n</head>\n<body>\n<main>\n%s%s", kPageStart, title,
-                         kHtmlStyle, content, kPageEnd);
+  return Formatted("%s%s - pcapmend</title>\n<style>%s</style>\n</head>\n<body>\n<main>\n%s%s", kPageStart, title,
+                   kHtmlStyle, content, kPageEnd);
 }
 
 std::string_view Tone(Severity gravity) { return gravity == Severity::kNote ? "good" : Name(gravity); }
 
 std::string Tag(std::string_view tone, std::string_view text) {
-  return absl::StrFormat("<span class=\"tag %s\">%s</span>", tone, text);
+  return Formatted("<span class=\"tag %s\">%s</span>", tone, text);
 }
 
 std::string Sentence(std::string text) {
@@ -36,8 +36,8 @@ std::string Sentence(std::string text) {
 
 std::string FactList(const std::vector<Fact>& facts, std::string_view kind) {
   std::string items;
-  for (const Fact& fact : facts) items += absl::StrFormat("<dt>%s</dt><dd>%s</dd>\n", fact.label, HtmlText(fact.text));
-  return absl::StrFormat("<dl class=\"%s\">\n%s</dl>\n", kind, items);
+  for (const Fact& fact : facts) items += Formatted("<dt>%s</dt><dd>%s</dd>\n", fact.label, HtmlText(fact.text));
+  return Formatted("<dl class=\"%s\">\n%s</dl>\n", kind, items);
 }
 
 // A page always says what to do, also where there is no command to run.
@@ -53,9 +53,9 @@ std::vector<Step> Steps(const Report& report, const Invocation& invocation) {
 
 std::string Header(const Report& report, const Invocation& invocation) {
   const std::string_view tone = Tone(Gravity(report, invocation));
-  std::string html = absl::StrFormat("<header class=\"%s\">\n<h1>%s <span>%s</span></h1>\n<p>%s</p>\n", tone,
-                                     Tag(tone, Name(report.verdict)), HtmlText(InputName(report)),
-                                     Sentence(Outcome(report, invocation)));
+  std::string html =
+      Formatted("<header class=\"%s\">\n<h1>%s <span>%s</span></h1>\n<p>%s</p>\n", tone,
+                Tag(tone, Name(report.verdict)), HtmlText(InputName(report)), Sentence(Outcome(report, invocation)));
   for (const Step& step : Steps(report, invocation)) {
     html += "<p class=\"step\">" + HtmlText(step.text) + "</p>\n";
     if (!step.command.empty()) html += "<pre>" + HtmlText(step.command) + "</pre>\n";
@@ -68,13 +68,13 @@ std::string FindingSection(const Report& report, const Finding& finding, const I
   const CodeInfo& info = Describe(finding.code);
   std::string places;
   for (const Place& place : finding.places) {
-    places += absl::StrFormat("<li><b>%s%s</b> %s", HtmlText(Where(report, place)), place.detail.empty() ? "" : ":",
-                              HtmlText(place.detail));
+    places += Formatted("<li><b>%s%s</b> %s", HtmlText(Where(report, place)), place.detail.empty() ? "" : ":",
+                        HtmlText(place.detail));
     if (const std::string loss = LossText(place); !loss.empty()) places += "<br>" + Sentence(loss);
     places += "</li>\n";
   }
   if (const std::string left_out = LeftOut(finding); !left_out.empty()) places += "<li>" + left_out + "</li>\n";
-  return absl::StrFormat(
+  return Formatted(
       "<section class=\"%s\" id=\"%s%s\">\n<h3>%s <code>%s</code></h3>\n<p>%s <span class=\"extent\">%s</span></p>\n"
       "<ul>\n%s</ul>\n%s</section>\n",
       Name(info.severity), id_prefix, info.name, Tag(Name(info.severity), Name(info.severity)), info.name,
@@ -86,8 +86,8 @@ std::string Article(const Report& report, const Invocation& invocation, const st
   std::string html = Header(report, invocation) + HtmlMap(report, id + '-') + HtmlTimeline(report);
   if (!report.findings.empty()) html += "<h2>Findings</h2>\n";
   for (const Finding* finding : GravestFirst(report)) html += FindingSection(report, *finding, invocation, id + '-');
-  return absl::StrFormat("<article id=\"%s\">\n%s<h2>Summary</h2>\n%s</article>\n", id, html,
-                         FactList(Facts(report), "facts"));
+  return Formatted("<article id=\"%s\">\n%s<h2>Summary</h2>\n%s</article>\n", id, html,
+                   FactList(Facts(report), "facts"));
 }
 
 std::string Overview(std::span<const Report> reports, const Invocation& invocation) {
@@ -97,9 +97,9 @@ std::string Overview(std::span<const Report> reports, const Invocation& invocati
   for (const Report& report : reports) ++counts[report.verdict];
   std::vector<std::string> tally;
   tally.reserve(counts.size());
-  for (const auto& [verdict, count] : counts) tally.push_back(absl::StrFormat("%s %s", Grouped(count), Name(verdict)));
-  return absl::StrFormat("<header class=\"%s\">\n<h1>%s</h1>\n<p>%s</p>\n</header>\n", Tone(gravest),
-                         Counted(reports.size(), "file"), absl::StrJoin(tally, ", "));
+  for (const auto& [verdict, count] : counts) tally.push_back(Formatted("%s %s", Grouped(count), Name(verdict)));
+  return Formatted("<header class=\"%s\">\n<h1>%s</h1>\n<p>%s</p>\n</header>\n", Tone(gravest),
+                   Counted(reports.size(), "file"), absl::StrJoin(tally, ", "));
 }
 
 std::string ManyFiles(std::span<const Report> reports, const Invocation& invocation) {
@@ -109,19 +109,19 @@ std::string ManyFiles(std::span<const Report> reports, const Invocation& invocat
   for (const Report& report : reports) {
     std::string name = HtmlText(InputName(report));
     if (!IsUneventful(report, invocation) && ++eventful <= kMostArticles) {
-      const std::string id = absl::StrFormat("file%d", eventful);
+      const std::string id = Formatted("file%d", eventful);
       articles += Article(report, invocation, id);
-      name = absl::StrFormat("<a href=\"#%s\">%s</a>", id, name);
+      name = Formatted("<a href=\"#%s\">%s</a>", id, name);
     }
-    rows += absl::StrFormat("<tr><td>%s</td><td>%s</td><td>%s</td></tr>\n", name,
-                            Tag(Tone(Gravity(report, invocation)), Name(report.verdict)),
-                            HtmlText(Outcome(report, invocation)));
+    rows +=
+        Formatted("<tr><td>%s</td><td>%s</td><td>%s</td></tr>\n", name,
+                  Tag(Tone(Gravity(report, invocation)), Name(report.verdict)), HtmlText(Outcome(report, invocation)));
   }
   const std::string limit =
       eventful <= kMostArticles
           ? ""
-          : absl::StrFormat("<p>The first %d files with findings are given in full.</p>\n", kMostArticles);
-  return absl::StrFormat(
+          : Formatted("<p>The first %d files with findings are given in full.</p>\n", kMostArticles);
+  return Formatted(
       "%s<h2>Files</h2>\n<div "
       "class=\"files\">%s<table>\n<tr><th>File</th><th>Verdict</th><th>Outcome</th></tr>\n%s</table></div>\n%s",
       Overview(reports, invocation), limit, rows, articles);
@@ -132,7 +132,7 @@ std::string ManyFiles(std::span<const Report> reports, const Invocation& invocat
 std::string RenderHtml(std::span<const Report> reports, const Invocation& invocation) {
   if (reports.size() != 1) return Page(Counted(reports.size(), "file"), ManyFiles(reports, invocation));
   const Report& report = reports.front();
-  const std::string title = absl::StrFormat("%s: %s", HtmlText(InputName(report)), Name(report.verdict));
+  const std::string title = Formatted("%s: %s", HtmlText(InputName(report)), Name(report.verdict));
   return Page(title, Article(report, invocation, "file"));
 }
 

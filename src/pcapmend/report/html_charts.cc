@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "absl/strings/str_format.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/units.h"
 #include "pcapmend/report/wording.h"
 
@@ -39,10 +39,10 @@ class Lane {
     if (height == 0) return;
     const uint64_t left = Scale(begin, extent_, kLaneWidth);
     const uint64_t right = Scale(begin + std::min(length, extent_), extent_, kLaneWidth);
-    if (left != last_right_) path_ += absl::StrFormat("%sM%d %d", Closing(), left, kLaneHeight);
+    if (left != last_right_) path_ += Formatted("%sM%d %d", Closing(), left, kLaneHeight);
     if (left != last_right_ || height != last_height_) {
-      if (left == last_right_) path_ += absl::StrFormat("H%d", left);
-      path_ += absl::StrFormat("V%d", kLaneHeight - height);
+      if (left == last_right_) path_ += Formatted("H%d", left);
+      path_ += Formatted("V%d", kLaneHeight - height);
     }
     last_right_ = right;
     last_height_ = height;
@@ -51,15 +51,15 @@ class Lane {
   // `label` and `figure` are markup. With a `target` the whole lane is a link to it.
   std::string Html(std::string_view kind, std::string_view label, std::string_view figure,
                    std::string_view target = "") const {
-    const std::string content = absl::StrFormat(
+    const std::string content = Formatted(
         R"(<b>%s</b><svg viewBox="0 0 %d %d" preserveAspectRatio="none" aria-hidden="true"><path d="%s%s"/></svg><i>%s</i>)",
         label, kLaneWidth, kLaneHeight, path_, Closing(), figure);
-    if (target.empty()) return absl::StrFormat("<div class=\"lane %s\">%s</div>\n", kind, content);
-    return absl::StrFormat("<a class=\"lane %s\" href=\"#%s\">%s</a>\n", kind, target, content);
+    if (target.empty()) return Formatted("<div class=\"lane %s\">%s</div>\n", kind, content);
+    return Formatted("<a class=\"lane %s\" href=\"#%s\">%s</a>\n", kind, target, content);
   }
 
  private:
-  std::string Closing() const { return path_.empty() ? "" : absl::StrFormat("H%dV%dz", last_right_, kLaneHeight); }
+  std::string Closing() const { return path_.empty() ? "" : Formatted("H%dV%dz", last_right_, kLaneHeight); }
 
   uint64_t extent_;
   uint64_t last_right_ = UINT64_MAX;
@@ -68,7 +68,7 @@ class Lane {
 };
 
 std::string Axis(std::string_view left, std::string_view right) {
-  return absl::StrFormat("<div class=\"lane axis\"><p><span>%s</span><span>%s</span></p></div>\n", left, right);
+  return Formatted("<div class=\"lane axis\"><p><span>%s</span><span>%s</span></p></div>\n", left, right);
 }
 
 // A narrow page can break it between the day and the hour.
@@ -79,8 +79,8 @@ std::string AxisTime(Time time) {
 }
 
 std::string Chart(std::string_view kind, std::string_view title, std::string_view lanes, std::string_view caption) {
-  return absl::StrFormat("<h2>%s</h2>\n<figure class=\"%s\">\n%s<figcaption>%s</figcaption></figure>\n", title, kind,
-                         lanes, caption);
+  return Formatted("<h2>%s</h2>\n<figure class=\"%s\">\n%s<figcaption>%s</figcaption></figure>\n", title, kind, lanes,
+                   caption);
 }
 
 std::string LedgerLanes(const Report& report, uint64_t extent) {
@@ -113,7 +113,7 @@ std::string FindingLane(const Finding& finding, uint64_t extent, std::string_vie
   const CodeInfo& info = Describe(finding.code);
   const std::string figure =
       drawn == finding.count ? Counted(drawn, "place") : Grouped(drawn) + " of " + Grouped(finding.count);
-  return lane.Html(Name(info.severity), info.name, figure, absl::StrFormat("%s%s", id_prefix, info.name));
+  return lane.Html(Name(info.severity), info.name, figure, Formatted("%s%s", id_prefix, info.name));
 }
 
 }  // namespace
@@ -124,10 +124,10 @@ std::string HtmlMap(const Report& report, std::string_view id_prefix) {
   const uint64_t extent = layered ? report.layers.back().output_bytes : report.bytes.input;
   std::string lanes = LedgerLanes(report, extent) + Axis("0", Counted(extent, "byte"));
   for (const Finding* finding : GravestFirst(report)) lanes += FindingLane(*finding, extent, id_prefix);
-  return Chart("map", "Map of the file", lanes,
-               absl::StrFormat("Each column stands for %s%s. Small faults are drawn larger than they are.",
-                               Counted(report.map.cell_width, "byte"),
-                               layered ? " of the capture, once its layers are undone" : ""));
+  return Chart(
+      "map", "Map of the file", lanes,
+      Formatted("Each column stands for %s%s. Small faults are drawn larger than they are.",
+                Counted(report.map.cell_width, "byte"), layered ? " of the capture, once its layers are undone" : ""));
 }
 
 std::string HtmlTimeline(const Report& report) {
@@ -147,8 +147,8 @@ std::string HtmlTimeline(const Report& report) {
                             gaps.Html("dropped", "gaps", Counted(gap_count, "gap")) +
                             Axis(AxisTime(*report.earliest), AxisTime(*report.latest));
   return Chart("timeline", "Timeline", lanes,
-               absl::StrFormat("Each column stands for %s. A gap is drawn at the first packet after lost bytes.",
-                               Duration(report.timeline.cell_width)));
+               Formatted("Each column stands for %s. A gap is drawn at the first packet after lost bytes.",
+                         Duration(report.timeline.cell_width)));
 }
 
 }  // namespace pcapmend

@@ -5,9 +5,9 @@
 #include <string_view>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/remedies.h"
 #include "pcapmend/report/units.h"
 
@@ -37,7 +37,7 @@ std::string Stem(std::string_view path) {
 }
 
 std::string Command(std::string_view name, const Invocation& invocation) {
-  std::string command = absl::StrFormat("%s %s", ShellWord(invocation.program), name);
+  std::string command = Formatted("%s %s", ShellWord(invocation.program), name);
   for (const std::string& word : invocation.options) command += ' ' + ShellWord(word);
   return command;
 }
@@ -137,7 +137,7 @@ class Advisor {
   // Where the format is not known yet, ".cap" claims neither.
   std::string OutputFlag(std::string_view tag, std::optional<Format> format) const {
     const std::string stem = IsOneFile() ? Stem(report_.path) : "capture";
-    return " -o " + ShellPath(absl::StrFormat("%s.%s.%s", stem, tag, format ? Name(*format) : "cap"));
+    return " -o " + ShellPath(Formatted("%s.%s.%s", stem, tag, format ? Name(*format) : "cap"));
   }
 
   std::string Ending() const { return IsStream(report_.path) ? ", by piping the same input into:" : ":"; }
@@ -178,8 +178,8 @@ class Advisor {
     const std::string blocks = absl::StrCat(folder.empty() ? "" : ShellPath(folder), "rec[0-9]*",
                                             ShellWord(report_.path.substr(folder.size())), "*");
     steps_.push_back({"Later blocks of the bzip2 file may be intact. Split it into blocks, and repair the good ones:",
-                      absl::StrFormat(R"(bzip2recover %s && for f in %s; do bzip2 -t "$f" && bzip2 -dc "$f"; done%s)",
-                                      ShellPath(report_.path), blocks, IntoRepair("recovered"))});
+                      Formatted(R"(bzip2recover %s && for f in %s; do bzip2 -t "$f" && bzip2 -dc "$f"; done%s)",
+                                ShellPath(report_.path), blocks, IntoRepair("recovered"))});
   }
 
   void Repair() {
@@ -198,10 +198,10 @@ class Advisor {
     if (!report_.truncation || !IsOneFile()) return;
     if (invocation_.repair || invocation_.batch) return;
     steps_.push_back(
-        {absl::StrFormat("If this is a piece of a larger file, use --join instead. Otherwise, once nothing writes to "
-                         "it, you can mend it in place and lose its last %s:",
-                         Counted(report_.truncation->lost_bytes, "byte")),
-         absl::StrFormat("truncate -s %d %s", report_.truncation->size, ShellPath(report_.path))});
+        {Formatted("If this is a piece of a larger file, use --join instead. Otherwise, once nothing writes to "
+                   "it, you can mend it in place and lose its last %s:",
+                   Counted(report_.truncation->lost_bytes, "byte")),
+         Formatted("truncate -s %d %s", report_.truncation->size, ShellPath(report_.path))});
   }
 
   const Report& report_;

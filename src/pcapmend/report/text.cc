@@ -1,7 +1,7 @@
 #include "pcapmend/report/text.h"
 
-#include "absl/strings/str_format.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/text_parts.h"
 #include "pcapmend/report/wording.h"
 
@@ -11,8 +11,8 @@ namespace {
 std::string VerdictLine(const Report& report, const TextStyle& style, std::string_view headline) {
   const Severity gravity = Gravity(report, style.invocation);
   const std::string_view ink = gravity == Severity::kNote ? kGreenInk : InkOf(gravity);
-  return absl::StrFormat("%s: %s: %s\n", Paint(Printable(InputName(report)), kBoldInk, style.color),
-                         Paint(Name(report.verdict), ink, style.color), Printable(headline));
+  return Formatted("%s: %s: %s\n", Paint(Printable(InputName(report)), kBoldInk, style.color),
+                   Paint(Name(report.verdict), ink, style.color), Printable(headline));
 }
 
 std::string HeadingLine(const Finding& finding, const TextStyle& style) {

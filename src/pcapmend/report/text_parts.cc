@@ -1,7 +1,7 @@
 #include "pcapmend/report/text_parts.h"
 
-#include "absl/strings/str_format.h"
 #include "pcapmend/report/escape.h"
+#include "pcapmend/report/formatted.h"
 
 namespace pcapmend {
 
@@ -11,12 +11,12 @@ std::string_view InkOf(Severity severity) {
 }
 
 std::string Paint(std::string_view text, std::string_view ink, bool color) {
-  return color ? absl::StrFormat("\033[%sm%s\033[0m", ink, text) : std::string(text);
+  return color ? Formatted("\033[%sm%s\033[0m", ink, text) : std::string(text);
 }
 
 std::string CodeHeading(Code code, bool color) {
   const CodeInfo& info = Describe(code);
-  return Paint(absl::StrFormat("%s[%s]", Name(info.severity), info.name), InkOf(info.severity), color) + ": " +
+  return Paint(Formatted("%s[%s]", Name(info.severity), info.name), InkOf(info.severity), color) + ": " +
          Paint(info.summary, kBoldInk, color);
 }
 
@@ -27,7 +27,7 @@ std::string FactLines(const std::vector<Fact>& facts, bool color) {
   std::string lines;
   for (const Fact& fact : facts) {
     const std::string padding(width - fact.label.size(), ' ');
-    lines += absl::StrFormat("  %s: %s%s\n", Paint(fact.label, kBlueInk, color), padding, Printable(fact.text));
+    lines += Formatted("  %s: %s%s\n", Paint(fact.label, kBlueInk, color), padding, Printable(fact.text));
   }
   return lines;
 }

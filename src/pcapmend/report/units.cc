@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "absl/time/civil_time.h"
+#include "pcapmend/report/formatted.h"
 
 namespace pcapmend {
 
@@ -15,14 +15,14 @@ std::string Grouped(uint64_t number) {
 }
 
 std::string Counted(uint64_t number, std::string_view noun) {
-  return absl::StrFormat("%s %s%s", Grouped(number), noun, number == 1 ? "" : "s");
+  return Formatted("%s %s%s", Grouped(number), noun, number == 1 ? "" : "s");
 }
 
 std::string Share(uint64_t part, uint64_t whole) {
   if (part >= whole) return "100%";
   const auto tenths = static_cast<int>(1000 * static_cast<double>(part) / static_cast<double>(whole));
   if (tenths == 0 && part != 0) return "under 0.1%";
-  return absl::StrFormat("%.1f%%", std::min(tenths, 999) / 10.0);
+  return Formatted("%.1f%%", std::min(tenths, 999) / 10.0);
 }
 
 std::string Timestamp(Time time) {
@@ -31,12 +31,12 @@ std::string Timestamp(Time time) {
   if (time.seconds < kYear0 || time.seconds >= kYear10000) return absl::StrCat("@", time.seconds);
   // Civil time is all inline, where absl::FormatTime would link the code for time zones.
   const absl::CivilSecond utc = absl::CivilSecond(1970) + time.seconds;
-  std::string text = absl::StrFormat("%04d-%02d-%02dT%02d:%02d:%02d", utc.year(), utc.month(), utc.day(), utc.hour(),
-                                     utc.minute(), utc.second());
+  std::string text = Formatted("%04d-%02d-%02dT%02d:%02d:%02d", utc.year(), utc.month(), utc.day(), utc.hour(),
+                               utc.minute(), utc.second());
   if (time.nanos % 1000 != 0) {
-    absl::StrAppendFormat(&text, ".%09d", time.nanos);
+    text += Formatted(".%09d", time.nanos);
   } else if (time.nanos != 0) {
-    absl::StrAppendFormat(&text, ".%06d", time.nanos / 1000);
+    text += Formatted(".%06d", time.nanos / 1000);
   }
   return text + 'Z';
 }
@@ -45,10 +45,10 @@ std::string Duration(uint64_t milliseconds) {
   const uint64_t seconds = milliseconds / 1000;
   const uint64_t minutes = seconds / 60;
   const uint64_t hours = minutes / 60;
-  if (seconds == 0) return absl::StrFormat("%d ms", milliseconds);
-  if (minutes == 0) return absl::StrFormat("%d.%d s", seconds, milliseconds % 1000 / 100);
-  if (hours == 0) return absl::StrFormat("%d min %d s", minutes, seconds % 60);
-  if (hours < 48) return absl::StrFormat("%d h %d min", hours, minutes % 60);
+  if (seconds == 0) return Formatted("%d ms", milliseconds);
+  if (minutes == 0) return Formatted("%d.%d s", seconds, milliseconds % 1000 / 100);
+  if (hours == 0) return Formatted("%d min %d s", minutes, seconds % 60);
+  if (hours < 48) return Formatted("%d h %d min", hours, minutes % 60);
   return Counted(hours / 24, "day");
 }
 

@@ -4,9 +4,9 @@
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "pcapmend/format/linktype.h"
+#include "pcapmend/report/formatted.h"
 #include "pcapmend/report/next_steps.h"
 #include "pcapmend/report/units.h"
 
@@ -32,14 +32,14 @@ std::string TimeUnit(uint8_t resolution) {
 
 std::string LinkText(const Interface& interface) {
   std::string text = (IsAssignedLinktype(interface.linktype) ? "" : "link type ") + LinktypeName(interface.linktype);
-  if (interface.fcs_bytes.value_or(0) != 0) text += absl::StrFormat(" with a %d-byte FCS", *interface.fcs_bytes);
+  if (interface.fcs_bytes.value_or(0) != 0) text += Formatted(" with a %d-byte FCS", *interface.fcs_bytes);
   return text;
 }
 
 std::string InterfaceText(const Interface& interface) {
-  const std::string snaplen = interface.snaplen == 0 ? "no snaplen" : absl::StrFormat("snaplen %d", interface.snaplen);
-  return absl::StrFormat("%s, %s, %s, %s", LinkText(interface), snaplen, Name(interface.order),
-                         TimeUnit(interface.resolution));
+  const std::string snaplen = interface.snaplen == 0 ? "no snaplen" : Formatted("snaplen %d", interface.snaplen);
+  return Formatted("%s, %s, %s, %s", LinkText(interface), snaplen, Name(interface.order),
+                   TimeUnit(interface.resolution));
 }
 
 std::string InterfacesText(const Report& report) {
@@ -87,14 +87,13 @@ void AddInterfaces(const Report& report, std::vector<Fact>& facts) {
 
 std::string LayerText(const Layer& layer) {
   if (layer.input_bytes == 0) return layer.name;
-  return absl::StrFormat("%s, %s in, %s out", layer.name, Counted(layer.input_bytes, "byte"),
-                         Grouped(layer.output_bytes));
+  return Formatted("%s, %s in, %s out", layer.name, Counted(layer.input_bytes, "byte"), Grouped(layer.output_bytes));
 }
 
 std::string OutputText(const WrittenFile& file) {
-  std::string text = absl::StrFormat("%s: %s", OutputName(file), Name(file.format));
+  std::string text = Formatted("%s: %s", OutputName(file), Name(file.format));
   if (file.linktype) absl::StrAppend(&text, ", ", LinktypeName(*file.linktype));
-  return absl::StrFormat("%s, %s, %s", text, Counted(file.packets, "packet"), Counted(file.bytes, "byte"));
+  return Formatted("%s, %s, %s", text, Counted(file.packets, "packet"), Counted(file.bytes, "byte"));
 }
 
 void AddSources(const Report& report, std::vector<Fact>& facts) {
@@ -109,14 +108,14 @@ void AddSources(const Report& report, std::vector<Fact>& facts) {
   for (const CarvedCapture& capture : report.carved) {
     const std::string member = capture.member.empty() ? "" : capture.member + " ";
     facts.push_back(
-        {"carved", absl::StrFormat("%sat offset %d: %s", member, capture.offset, Counted(capture.packets, "packet"))});
+        {"carved", Formatted("%sat offset %d: %s", member, capture.offset, Counted(capture.packets, "packet"))});
   }
   if (report.carved_omitted != 0) facts.push_back({"carved", "and " + Counted(report.carved_omitted, "more capture")});
 }
 
 void AddInferences(const Report& report, std::vector<Fact>& facts) {
   for (const Inference& guess : report.inferences) {
-    facts.push_back({"inferred", absl::StrFormat("%s %s: %s", guess.field, guess.value, guess.evidence)});
+    facts.push_back({"inferred", Formatted("%s %s: %s", guess.field, guess.value, guess.evidence)});
   }
   if (report.inferences_omitted != 0) {
     facts.push_back(
@@ -129,8 +128,8 @@ std::string Yield(const Report& report, const Invocation& invocation) {
   const std::string packets = Counted(report.packets, "packet");
   if (report.verdict == Verdict::kValid) return invocation.repair ? packets + " written" : packets;
   if (report.packets == 0) return invocation.repair ? "no packet was saved" : "no packet can be saved";
-  return absl::StrFormat("%s %s (%s of the input)", packets, invocation.repair ? "saved" : "can be saved",
-                         Share(report.bytes.kept + report.bytes.changed, report.bytes.input));
+  return Formatted("%s %s (%s of the input)", packets, invocation.repair ? "saved" : "can be saved",
+                   Share(report.bytes.kept + report.bytes.changed, report.bytes.input));
 }
 
 }  // namespace
@@ -138,7 +137,7 @@ std::string Yield(const Report& report, const Invocation& invocation) {
 std::string InputName(const Report& report) {
   if (report.path == "-" || report.path.empty()) return "standard input";
   if (report.joined.empty()) return report.path;
-  return absl::StrFormat("%s (%s joined)", report.path, Counted(report.joined.size() + report.joined_omitted, "file"));
+  return Formatted("%s (%s joined)", report.path, Counted(report.joined.size() + report.joined_omitted, "file"));
 }
 
 Severity Gravity(const Report& report, const Invocation& invocation) {
@@ -175,7 +174,7 @@ std::string Description(const Report& report) {
   if (!notes.empty()) text += "; note: " + CommaList(notes);
 
   const std::string_view verb = report.bytes.kept == report.bytes.input ? "copied" : "written";
-  for (const WrittenFile& file : report.outputs) absl::StrAppendFormat(&text, "; %s to %s", verb, OutputName(file));
+  for (const WrittenFile& file : report.outputs) text += Formatted("; %s to %s", verb, OutputName(file));
   if (!report.saved_as.empty()) absl::StrAppend(&text, "; report in ", report.saved_as);
   return text;
 }
@@ -206,7 +205,7 @@ std::vector<Fact> Hashes(const Report& report) {
   std::vector<Fact> facts;
   if (!report.sha256.empty()) facts.push_back({"sha256", absl::StrCat(report.sha256, "  ", InputName(report))});
   for (const WrittenFile& file : report.outputs) {
-    if (!file.sha256.empty()) facts.push_back({"sha256", absl::StrFormat("%s  %s", file.sha256, OutputName(file))});
+    if (!file.sha256.empty()) facts.push_back({"sha256", Formatted("%s  %s", file.sha256, OutputName(file))});
   }
   return facts;
 }
@@ -219,8 +218,8 @@ std::vector<Fact> Facts(const Report& report) {
   AddSources(report, facts);
   AddInferences(report, facts);
   const ByteLedger& bytes = report.bytes;
-  facts.push_back({"bytes", absl::StrFormat("%s read = %s kept + %s changed + %s dropped", Grouped(bytes.input),
-                                            Grouped(bytes.kept), Grouped(bytes.changed), Grouped(bytes.dropped))});
+  facts.push_back({"bytes", Formatted("%s read = %s kept + %s changed + %s dropped", Grouped(bytes.input),
+                                      Grouped(bytes.kept), Grouped(bytes.changed), Grouped(bytes.dropped))});
   for (const WrittenFile& file : report.outputs) facts.push_back({"wrote", OutputText(file)});
   if (!report.saved_as.empty()) facts.push_back({"wrote", report.saved_as + ": this report, as JSON"});
   for (Fact& hash : Hashes(report)) facts.push_back(std::move(hash));
@@ -264,7 +263,7 @@ std::string Where(const Report& report, const Place& place) {
   }
   if (!place.file.empty()) absl::StrAppend(&text, " in ", place.file);
   if (place.length != 0) text += " (" + Counted(place.length, "byte") + ")";
-  if (place.packet != 0) text += absl::StrFormat(", packet %d", place.packet);
+  if (place.packet != 0) text += Formatted(", packet %d", place.packet);
   return text;
 }
 
