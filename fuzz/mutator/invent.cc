@@ -83,6 +83,9 @@ Buffer InventValue(size_t size, ByteOrder order, Random& random) {
   return value;
 }
 
+// The one for examples, or Netflix, whose custom data Wireshark parses.
+uint32_t InventEnterprise(Random& random) { return random.Of<uint32_t>({32473, 10949}); }
+
 Option InventNameRecord(Random& random) {
   const auto kind = static_cast<uint16_t>(1 + random.Below(4));
   Option record{kind, random.Noise(std::array<size_t, 4>{4, 16, 6, 8}[kind - 1U])};
@@ -152,6 +155,11 @@ Option InventOption(uint32_t block_type, ByteOrder order, Random& random) {
   if (random.OneIn(8)) return {1, Copy(InventText(random))};
   if (random.OneIn(8))
     return {random.Of<uint16_t>({0, 99, 2988, 2989, 19372, 19373, 0x8001}), random.Noise(random.Below(9))};
+  if (random.OneIn(16)) {
+    Option custom = {random.Of<uint16_t>({2988, 2989, 19372, 19373})};
+    ByteWriter(custom.value, order).U32(InventEnterprise(random)).U32(random.Below(8)).Zeros(random.Below(9));
+    return custom;
+  }
   const Bytes sizes = OptionSizes(block_type);
   const uint32_t index = random.Below(sizes.size());
   const auto code = static_cast<uint16_t>(2 + index);
@@ -186,6 +194,10 @@ Content InventContent(uint32_t type, ByteOrder order, uint16_t linktype, Random&
       break;
     case kStatistics:
       SetTime(content, random);
+      break;
+    case kCustom:
+      writer.U32(InventEnterprise(random));
+      ByteWriter(content.data, order).U32(random.Below(4)).Append(random.Noise(4 * random.Below(5)));
       break;
     default:
       writer.Append(AsBytes(order == ByteOrder::kBig ? "TLSK" : "KSLT"));

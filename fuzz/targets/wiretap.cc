@@ -91,8 +91,14 @@ bool HasComparableTimes(Bytes capture, const Report& report) {
   return HasOrdinaryClocks(report) && report.interfaces.front().linktype != kLinkErf;
 }
 
+// Wireshark guesses the dialect of classic pcap from how its first records read. A warning, such as an original length
+// under the captured one, can tip that guess. No output has one.
+bool MayPassForADialect(const Report& report) {
+  return report.format == Format::kPcap && report.Has(Severity::kWarning);
+}
+
 void CompareReaders(Bytes capture, const Report& report, std::string_view what, FirstFault& fault) {
-  if (HasUnknownLinktype(report)) return;
+  if (HasUnknownLinktype(report) || MayPassForADialect(report)) return;
   const Reading wiretap = ReadWithWiretap(capture);
   fault.Expect(wiretap.error.empty(), "Wireshark stops in {}: {}", {what, wiretap.error});
   fault.Expect(wiretap.packets.size() == report.packets, "Wireshark reads {} packets from {}, and we count {}",
