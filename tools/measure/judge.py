@@ -88,7 +88,9 @@ def judge_trust(output: bytes, trusted_output: bytes, case: Case) -> Trust:
     """`trusted_output` is that of --partial drop. Its invented packets are not counted here again."""
     real, trusted = Counter(case.real), Counter(captures.read(trusted_output).packets)
     wrong = list((trusted - real - Counter(find_invented(real, trusted))).elements())
-    unmarked = [packet for packet in wrong if not is_soundly_framed(packet, case)]
+    linktype_of = {packet.data: packet.linktype for packet in case.real}
+    relabelled = {packet for packet in wrong if linktype_of.get(packet.data, packet.linktype) != packet.linktype}
+    unmarked = [packet for packet in wrong if packet in relabelled or not is_soundly_framed(packet, case)]
     doubted = (Counter(case.expected) & Counter(captures.read(output).packets)) - trusted
     return Trust(len(unmarked), len(wrong) - len(unmarked), sum(doubted.values()) / len(case.expected),
                  [f"unmarked: {brief(packet)}" for packet in unmarked[:10]])
