@@ -33,14 +33,14 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_DESCRIPTION
     "pcapmend names every deviation in a packet capture, recovers the packets that
 survive, and writes a sanitized file with a report. The package holds the
-command, the library with its C and C++ headers, the report's JSON Schema, and a
-mutator and a conformance corpus for testing other capture readers.")
+command, the library with its C and C++ headers, the report's JSON Schema, and
+pcapmend-mutate and pcapmend-conform for testing other capture readers.")
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_MAINTAINER "The pcapmend project" CACHE STRING "Who answers for the .deb")
 set(CPACK_DEBIAN_PACKAGE_SECTION net)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3)  # for pcapmend-conform
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3)  # for pcapmend-conform
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)  # Dependencies are read from the binaries.
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")

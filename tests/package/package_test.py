@@ -73,6 +73,13 @@ class PackageTest(unittest.TestCase):
             for sign in r"Type: +DYN", "GNU_RELRO", "BIND_NOW", r"GNU_STACK.* RW ", "__stack_chk_fail", "assert_fail":
                 self.assertIsNotNone(re.search(sign, facts), f"{binary} lacks {sign}")
 
+    def test_the_kit_for_other_readers_runs_where_it_is_installed(self):
+        run(self.prefix / "bin/pcapmend-mutate", CUT, "-o", self.folder, "--count", "3", "--seed", "1")
+        self.assertEqual(len(list(self.folder.iterdir())), 3)
+        result = subprocess.run([self.prefix / "bin/pcapmend-conform", "false {}"], capture_output=True, text=True)
+        self.assertEqual(result.returncode, 1, result.stderr)
+        self.assertIn("refused", result.stdout)
+
     def test_pkg_config(self):
         flags = run("pkg-config", "--cflags", "--libs", "pcapmend",
                     env={**os.environ, "PKG_CONFIG_PATH": self.library.parent / "pkgconfig"}).split()

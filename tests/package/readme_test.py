@@ -1,7 +1,7 @@
 """Runs the `$ ` lines of the README's console blocks in order, in one folder that stands for the checkout.
 
 The output that the README shows under a command must be in the real output, line by line and in order; `...` stands
-for any text. A command that is shown without output must succeed.
+for any text. A command that is shown without output must succeed. The table of other tools' messages is checked too.
 """
 import os
 import re
@@ -13,7 +13,20 @@ from pathlib import Path
 
 SOURCE = Path(os.environ["PCAPMEND_SOURCE_DIR"])
 # These run this test again, take minutes or install something.
-NOT_RUN = re.compile(r"\b(tools/(test|lint|fuzz|coverage|bench|scoreboard)|ci/run|git clone|cd|sudo|cmake|cpack)\b")
+NOT_RUN = re.compile(r"\b(tools/(test|lint|web|package|fuzz|coverage|bench|scoreboard)|ci/run|git clone|cd|sudo|cmake|cpack)\b")
+
+# For each message in the README's table, a tool and a file of corpus/codes that give it.
+MESSAGES = {
+    "appears to have been cut short in the middle of a packet": ("tshark", "truncated-tail.pcap"),
+    "truncated dump file": ("tcpdump", "truncated-tail.pcap"),
+    "truncated pcapng dump file": ("tcpdump", "truncated-tail.pcapng"),
+    "appears to be damaged or corrupt": ("tshark", "framing-lost.pcapng"),
+    "invalid packet capture length": ("tcpdump", "framing-lost.pcap"),
+    "isn't a capture file in a format TShark understands": ("tshark", "powershell-redirect.pcap"),
+    "unknown file format": ("tcpdump", "missing-file-header.pcap"),
+    "different from the snapshot length of the first interface": ("tcpdump", "mixed-interfaces.snaplens.pcapng"),
+    "different from the type of the first interface": ("tcpdump", "mixed-interfaces.pcapng"),
+}
 
 
 def examples():
@@ -43,6 +56,18 @@ class ReadmeTest(unittest.TestCase):
                 for line in shown:
                     pattern = re.compile(".*".join(map(re.escape, line.split("..."))))
                     self.assertTrue(any(map(pattern.fullmatch, printed)), f"{line!r} is not in:\n{result.stdout}")
+
+    def test_each_message_is_real_and_its_command_ends_it(self):
+        rows = re.findall(r'^\| (".*") \|.*\| `pcapmend (.*?) FILE`', (SOURCE / "README.md").read_text(), re.M)
+        commands = {message: command for cell, command in rows for message in re.findall('"(.*?)"', cell)}
+        self.assertCountEqual(commands, MESSAGES)
+        for message, (tool, name) in MESSAGES.items():
+            with self.subTest(message), tempfile.TemporaryDirectory() as folder:
+                damaged, repaired = SOURCE / "corpus/codes" / name, Path(folder, "repaired")
+                self.assertIn(message, subprocess.run([tool, "-nr", damaged], capture_output=True, text=True).stderr)
+                for words in ([os.environ["PCAPMEND"], *commands[message].split(), damaged, "-o", repaired],
+                              [tool, "-nr", repaired]):
+                    self.assertTrue(subprocess.run(words, capture_output=True, check=True).stdout)
 
 
 if __name__ == "__main__":
