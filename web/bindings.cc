@@ -9,6 +9,7 @@
 
 #include "blob_output.h"
 #include "pcapmend/engine/pipeline.h"
+#include "pcapmend/engine/sibling.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/io/paths.h"
 #include "pcapmend/report/html.h"
@@ -32,6 +33,7 @@ class Repair {
   Repair(std::string name, val new_file) : name_(std::move(name)), output_(std::move(new_file)) {
     settings_.charts = true;
     invocation_.repair = true;
+    invocation_.operands = {name_};
   }
 
   void DropPartial() { Set(settings_.drop_partial, {"--partial", "drop"}); }
@@ -48,12 +50,7 @@ class Repair {
 
   // Whether `start`, the first bytes of the file `name`, has a header to copy.
   bool Like(const std::string& name, const val& start) {
-    const Settings plain;
-    Pipeline sibling(plain, nullptr);
-    sibling.Feed(CopyOf(start));
-    Report report = sibling.Finish();
-    if (report.Find(Code::kMissingFileHeader) != nullptr) return false;
-    settings_.like = std::move(report.interfaces);
+    settings_.like = SiblingInterfaces(CopyOf(start));
     Repeat({"--like", name});
     return !settings_.like.empty();
   }

@@ -3,7 +3,7 @@
 
 const SLICE_BYTES = 4 << 20;
 
-/** Holds the headers of any real capture, also in bzip2's blocks of 900 kB. */
+/** As kSiblingBytes in engine/sibling.h. */
 const SIBLING_BYTES = 2 << 20;
 
 /** A failure whose message is written for the user. */
