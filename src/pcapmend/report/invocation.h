@@ -7,10 +7,9 @@
 namespace pcapmend {
 
 struct Invocation {
-  bool repair = false;    // a repair ran, so the report says what was done and not what could be
-  bool strict = false;    // warnings fail the check
-  bool batch = false;     // the report is one of several
-  bool has_shell = true;  // false leaves out suggested commands, as for a reader in a browser
+  bool repair = false;  // a repair ran, so the report says what was done and not what could be
+  bool strict = false;  // warnings fail the check
+  bool batch = false;   // the report is one of several
   // Suggested commands start with `program`, and repeat `options`: the words that changed how the input was read,
   // such as {"--linktype", "RAW"}. Neither is quoted yet.
   std::string program = "pcapmend";

@@ -215,9 +215,7 @@ std::string CheckCommand(const Invocation& invocation) { return Command("check",
 std::string RepairCommand(const Invocation& invocation) { return Command("repair", invocation); }
 
 std::vector<Step> NextSteps(const Report& report, const Invocation& invocation) {
-  std::vector<Step> steps = Advisor(report, invocation).Steps();
-  if (!invocation.has_shell) std::erase_if(steps, [](const Step& step) { return !step.command.empty(); });
-  return steps;
+  return Advisor(report, invocation).Steps();
 }
 
 }  // namespace pcapmend
