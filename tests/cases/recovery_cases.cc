@@ -57,6 +57,18 @@ Example CaptureInPayload(const Capture& sound) {
           {kFramingLost, kCaplenOverMaximum}};
 }
 
+Example LengthsInTheOtherOrder(const Capture& c) {
+  Buffer bytes = c.bytes;
+  for (size_t start = 0, size = 0; start < bytes.size(); start += size) {
+    size = ByteReader(c.bytes, c.flavor.order).U32(start + 4);
+    for (const size_t at : {start, start + 4, start + size - 4}) {
+      const Buffer field = Part(bytes, at, at + 4);
+      bytes = Overwrite(bytes, at, Buffer(field.rbegin(), field.rend()));
+    }
+  }
+  return {bytes};
+}
+
 constexpr Case kCases[] = {
     {kLeadingData, "", kAll, Verdict::kDamaged,
      [](const Capture& c) -> Example { return {Text("tcpdump: listening on eth0, link-type EN10MB\n") + c.bytes}; }},
@@ -165,6 +177,26 @@ constexpr Case kCases[] = {
      [](const Capture& c) { return ThenTailOf(c, Another(c.flavor, -3600)); }},
     {kOverlappingWriters, "", kAll, Verdict::kDamaged,
      [](const Capture& c) { return ThenTailOf(c, Another(c.flavor, 0)); }},
+    {kSwappedWrites, "", kClassic, Verdict::kDamaged,
+     [](const Capture& c) -> Example {
+       const Buffer second_header = Part(c.bytes, c.Start(kMiddle + 1), c.Data(kMiddle + 1));
+       return {Insert(Erase(c.bytes, c.Start(kMiddle + 1), c.Data(kMiddle + 1)), c.Data(kMiddle), second_header)};
+     }},
+    {kMixedByteOrder, "", kClassic, Verdict::kDamaged,
+     [](const Capture& c) -> Example {
+       Flavor other = c.flavor;
+       other.order = Opposite(other.order);
+       return {Overwrite(c.bytes, 0, other.Header())};
+     }},
+    {kMixedByteOrder, "block-lengths", Flavors::kNextGeneration, Verdict::kDamaged, LengthsInTheOtherOrder},
+    {kChecksumWrong, "", kAll, Verdict::kValid,
+     [](const Capture& c) -> Example {
+       Packet hit = c.packets[kLast];
+       hit.data.back() ^= 1U;
+       Example example = WithPacket(c, hit);
+       example.settings.checksums = true;
+       return example;
+     }},
     {kCaptureInPayload, "", kAll, Verdict::kDamaged, CaptureInPayload},
 };
 

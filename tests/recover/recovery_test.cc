@@ -158,7 +158,7 @@ TEST(Recovery, ConvertsDialects) {
   for (const Flavor flavor : {kPcap, Flavor{Format::kPcap, ByteOrder::kBig}}) {
     const Capture capture(flavor);
     for (const Dialect dialect : {Dialect{0xA1B2CD34, 8, 0, "kuznetzov-dialect"},
-                                  {0xA1B2CD34, 12, 0, "kuznetzov-dialect legacy-dialect"},
+                                  {0xA1B2CD34, 12, 0, "legacy-dialect kuznetzov-dialect"},
                                   {0xA1B2C3D4, 8, 0, "legacy-dialect"},
                                   {0xA1B2C3D4, 4, 0, "legacy-dialect"},
                                   {0x1C0001AB, 0, 4, "legacy-dialect"}}) {
@@ -231,7 +231,7 @@ TEST_P(RecoveryTest, LosingAByteOfAHeaderSparesThePacketBeforeIt) {
   for (size_t at = capture.Start(20); at < capture.Data(20); ++at) {
     const Packets recovered = RepairWhole(Erase(bytes, at, at + 1)).packets();
     EXPECT_EQ(First(recovered, 20), First(packets, 20)) << at;
-    EXPECT_EQ(From(recovered, recovered.size() - 19), From(packets, 21)) << at;
+    EXPECT_EQ(From(recovered, recovered.size() - 19), From(packets, 21)) << at << Check(Erase(bytes, at, at + 1));
     EXPECT_LE(recovered.size(), packets.size());
   }
 }
@@ -324,9 +324,9 @@ std::string DetailOf(const Buffer& input, Code code) {
 
 TEST(Recovery, SaysWhatTextIs) {
   const Buffer printed = Text(kStatusText) + Text("12:00:00.1 IP 192.0.2.1.1 > 192.0.2.2.2: UDP, length 5\n");
-  EXPECT_NE(DetailOf(printed, Code::kNotACapture).find("tcpdump -w"), std::string::npos);
+  EXPECT_NE(DetailOf(printed, Code::kNotACapture).find("tcpdump"), std::string::npos);
   const Buffer table = kPcap.Header() + Text("No.,Time,Source,Destination\n1,0.0,192.0.2.1,192.0.2.2\n");
-  EXPECT_NE(DetailOf(table, Code::kTextInsteadOfPackets).find("\",Sou\" as ASCII"), std::string::npos);
+  EXPECT_EQ(DetailOf(table, Code::kTextInsteadOfPackets), "54 bytes of text");
 }
 
 TEST(Recovery, NamesOtherFormatsAndNeverCarvesThem) {

@@ -24,6 +24,10 @@ enum class ByteOrder : uint8_t { kLittle, kBig };
 
 inline constexpr std::array<ByteOrder, 2> kByteOrders = {ByteOrder::kLittle, ByteOrder::kBig};
 
+constexpr ByteOrder Opposite(ByteOrder order) {
+  return order == ByteOrder::kBig ? ByteOrder::kLittle : ByteOrder::kBig;
+}
+
 constexpr std::string_view Name(ByteOrder order) { return order == ByteOrder::kBig ? "big-endian" : "little-endian"; }
 
 inline Bytes AsBytes(std::string_view text) { return {reinterpret_cast<const uint8_t*>(text.data()), text.size()}; }

@@ -11,13 +11,16 @@ namespace pcapmend {
 // Real damage never comes near the limit.
 class WorkBudget {
  public:
-  bool Covers(uint64_t offset) const { return spent_ <= kStartingBytes + offset * kBytesPerInputByte; }
+  // A small one lets the short inputs of a fuzzer reach the limit.
+  explicit WorkBudget(bool small = false) : starting_bytes_(small ? 16 * kKiB : 8 * kMiB) {}
+
+  bool Covers(uint64_t offset) const { return spent_ <= starting_bytes_ + offset * kBytesPerInputByte; }
   void Spend(uint64_t bytes) { spent_ += bytes; }
 
  private:
-  static constexpr uint64_t kStartingBytes = 8 * kMiB;
-  static constexpr uint64_t kBytesPerInputByte = 2;
+  static constexpr uint64_t kBytesPerInputByte = 8;
 
+  uint64_t starting_bytes_;
   uint64_t spent_ = 0;
 };
 

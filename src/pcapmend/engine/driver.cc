@@ -2,234 +2,283 @@
 
 #include <utility>
 
-#include "pcapmend/recover/inference.h"
-#include "pcapmend/recover/reconcile.h"
+#include "pcapmend/base/check.h"
+#include "pcapmend/recover/capture_start.h"
+#include "pcapmend/recover/lost_interfaces.h"
+#include "pcapmend/recover/resume.h"
+#include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 
 void Driver::Run() {
-  while (state_ != State::kEnded && !log().refused() && window_.Ready()) Step();
+  while (state_ != State::kEnded && !log_.refused() && window_.Ready()) {
+    const WorkBudget budget = budget_;
+    const uint64_t position = window_.position();
+    const State next = Step();
+    if (!window_.starved()) {
+      state_ = next;
+      continue;
+    }
+    PCAPMEND_DCHECK(state_ == State::kParsing || window_.position() == position, "a starved handler settles nothing");
+    budget_ = budget;
+    // A decision that looks far ahead is costly, and must not be made again for each byte that arrives.
+    constexpr uint64_t kCheapLookAheadBytes = 2 * kKiB;
+    if (state_ != State::kParsing && window_.end() - position > kCheapLookAheadBytes) window_.WaitLonger();
+  }
 }
 
 void Driver::Restart() {
-  origin_ = window_.position();
-  pcap_.reset();
-  pcapng_.reset();
-  only_zeros_ = true;
+  input_ = {.start = window_.position()};
   state_ = State::kOpening;
 }
 
-void Driver::Step() {
-  const State state = state_;
-  const WorkBudget budget = budget_;
-  switch (state) {
+Driver::State Driver::Step() {
+  switch (state_) {
     case State::kOpening:
-      Open();
-      break;
+      return Open();
     case State::kFindingStart:
-      FindStart();
-      break;
+      return FindStart();
     case State::kSkipping:
-      Skip();
-      break;
+      return Skip();
+    case State::kStarting:
+      return Start();
     case State::kParsing:
-      Parse();
-      break;
+      return Parse();
+    case State::kAtFileHeader:
+      return ReadFileHeader();
     case State::kInDoubt:
-      Doubt();
-      break;
+      return Doubt();
     case State::kSearching:
-      SearchOn();
-      break;
+      return Search();
+    case State::kResuming:
+      return Resume();
     case State::kEnded:
       break;
   }
-  if (!window_.starved()) return;
-  budget_ = budget;
-  if (state != State::kParsing && (state != State::kOpening || window_.end() - origin_ > pcapng::kPacketDataAt))
-    window_.WaitLonger();
+  return State::kEnded;
 }
 
-FrameReader Driver::Frames() {
-  Framing framing;
-  if (pcap_) framing = {Format::kPcap, pcap_->layout(), pcap_->link().interface.linktype, pcap_->link().snaplen};
-  if (pcapng_)
-    framing = {Format::kPcapng, {pcapng_->OrderAt(window_.position())}, std::nullopt, 0, &pcapng_->interfaces()};
-  return {window_, checks_.habits, framing};
+// --- Up to the first record ---
+
+Driver::State Driver::Open() {
+  const InputStart start = RecogniseInput(workspace());
+  if (window_.starved()) return state_;
+  input_.foreign_name = start.name;
+  switch (start.kind) {
+    case InputStart::Kind::kFileHeader:
+      capture_.StartAtHeader(start.header, PcapParser::Role::kFirst);
+      return State::kStarting;
+    case InputStart::Kind::kCutHeader:
+      return EndInCutHeader(start.header.framing);
+    case InputStart::Kind::kForeign:
+      input_.only_zeros = false;
+      return State::kSkipping;
+    case InputStart::Kind::kUnknown:
+      break;
+  }
+  return State::kFindingStart;
 }
 
-void Driver::Parse() {
-  switch (pcap_ ? pcap_->Advance() : pcapng_->Advance()) {
+Driver::State Driver::EndInCutHeader(const Framing& framing) {
+  const uint64_t size = window_.end() - input_.start;
+  log_.Add(Code::kTruncatedFileHeader, Dropped(input_.start, size), "{} bytes of it are there", {size});
+  capture_.StartEmpty(framing);
+  window_.AdvanceTo(window_.end());
+  return State::kEnded;
+}
+
+Driver::State Driver::Skip() {
+  const uint64_t from = window_.position();
+  const Bytes step = window_.Peek(from, SearchStepBytes(checks_.settings));
+  if (window_.starved()) return state_;
+  window_.AdvanceTo(from + step.size());
+  return step.empty() ? EndWithoutCapture() : State::kSkipping;
+}
+
+Driver::State Driver::EndWithoutCapture() {
+  const Region all = Dropped(input_.start, window_.end() - input_.start);
+  if (!input_.only_zeros) {
+    log_.Add(Code::kNotACapture, all, "it is {}", {input_.foreign_name});
+    log_.report().foreign_name = input_.foreign_name;
+  } else if (all.length == 0) {
+    log_.Add(Code::kEmptyFile, all, "no bytes at all");
+  } else {
+    log_.Add(Code::kEmptyFile, all, "{} zeros", {all.length});
+  }
+  return State::kEnded;
+}
+
+Driver::State Driver::FindStart() {
+  const uint64_t from = window_.position();
+  const SearchResult found = FindStartOfInput(workspace(), from == input_.start);
+  std::optional<HeaderReading> header;
+  if (found.chain && found.chain->file_header)
+    header = ReadHeader(workspace(), found.resume, *found.chain->file_header);
+  const std::optional<InferredInterface> inferred = InferForNewCapture(found);
+  const Bytes passed = window_.Peek(from, found.resume - from);
+  if (window_.starved()) return state_;
+
+  if (input_.only_zeros) input_.only_zeros = AllZero(passed);
+  window_.AdvanceTo(found.resume);
+  if (!found.chain) return passed.empty() ? EndWithoutCapture() : State::kFindingStart;
+  ReportLeadingBytes(header.has_value());
+  if (header) {
+    capture_.StartAtHeader(*header, PcapParser::Role::kFirst);
+    return State::kStarting;
+  }
+  capture_.StartWithoutHeader(found, inferred);
+  doubtful_time_ = found.doubtful_head;
+  return State::kResuming;
+}
+
+void Driver::ReportLeadingBytes(bool before_header) {
+  const uint64_t size = window_.position() - input_.start;
+  const Region before = Dropped(input_.start, size);
+  if (size != 0) capture_.NoteOtherBytes();
+  if (size != 0 && input_.only_zeros) {
+    log_.Add(Code::kZeroFilledHole, before, "{} zeros", {size});
+  } else if (before_header) {
+    log_.Add(Code::kLeadingData, before, "{} bytes before the file header", {size});
+    input_.has_leading_bytes = true;
+  }
+  if (before_header) return;
+  const Region place = input_.only_zeros ? Kept(window_.position(), 0) : before;
+  log_.Add(Code::kMissingFileHeader, place, "the first whole record starts after {} bytes", {size});
+}
+
+// The time unit is checked before the first packet goes out, unless that would hold up a live stream.
+Driver::State Driver::Start() {
+  if (!capture_.MayHaveWrongUnit() || checks_.sink.IsLive()) return State::kParsing;
+  const bool nanoseconds = ShowsNanoseconds(Reader(), window_.position());
+  if (window_.starved()) return state_;
+  if (nanoseconds) capture_.SwitchToNanoseconds();
+  return State::kParsing;
+}
+
+// --- Among the records ---
+
+Driver::State Driver::Parse() {
+  switch (capture_.Advance()) {
     case Progress::kNeedMore:
       break;
     case Progress::kEnd:
-      End(false);
-      break;
+      capture_.End();
+      return State::kEnded;
     case Progress::kFileHeader:
-      Join();
-      break;
+      return State::kAtFileHeader;
     case Progress::kDoubt:
-      state_ = State::kInDoubt;
-      break;
+      return State::kInDoubt;
   }
+  return State::kParsing;
 }
 
-void Driver::End(bool cut) {
-  if (pcapng_) pcapng_->EndSection(cut || log().HasError(CodeKind::kCut));
-  state_ = State::kEnded;
+Driver::State Driver::ReadFileHeader() {
+  const uint64_t offset = window_.position();
+  const std::optional<FileHeader> stated = FileHeaderAt(window_, offset);
+  if (!stated) return State::kInDoubt;
+  const HeaderReading header = ReadHeader(workspace(), offset, *stated);
+  if (window_.starved()) return state_;
+  capture_.Join(header);
+  return State::kStarting;
 }
 
-// Tries the explanations under which the bytes are sound and only read the wrong way. Returns whether one holds.
-bool Driver::Reinterpret(const FrameReader& frames) {
-  const std::optional<Frame> block = pcapng_ ? frames.At(window_.position()) : std::nullopt;
-  const bool sound = block && block->legal;
-  return (!sound && TryLayers(frames)) || SwitchDialect(frames) || (block && SupplyInterface(frames, *block));
-}
-
-bool Driver::TryLayers(const FrameReader& frames) {
-  return layers_.TryAt({frames.framing(), checks_.habits.line_feeds, checks_.habits.TrustsChecksums()});
-}
-
-bool Driver::SwitchDialect(const FrameReader& frames) {
-  if (!pcap_ || pcap_->state() != PcapParser::State::kFirstRecord) return false;
-  const std::optional<pcap::Dialect> dialect = InferDialect(frames, window_.position(), budget_);
-  if (!dialect || window_.starved()) return false;
-  log().Infer("dialect", Name(*dialect), "the first records follow each other only with its record header");
-  pcap_->SwitchDialect(*dialect);
-  return true;
-}
-
-bool Driver::SupplyInterface(const FrameReader& frames, const Frame& block) {
-  if (!block.is_packet || block.linktype || pcapng_->state() != PcapngParser::State::kInSection) return false;
-  // A block whose inside was overwritten names an unknown interface too.
-  const bool holds_data = block.legal && block.data_end() < block.end &&
-                          (block.caplen != 0 || block.end - block.data_end() == pcapng::kTrailerBytes);
-  if (!holds_data && !IsCredible(frames, block)) return false;
-  const InferredInterface inferred = InferInterface(frames, block.start, block.interface, checks_.settings);
-  if (window_.starved()) return false;
-  inferred.ReportTo(log(), block.start);
-  pcapng_->SupplyInterface(block.interface, inferred.interface);
-  return true;
-}
-
-void Driver::Doubt() {
-  const FrameReader frames = Frames();
-  const uint64_t start = window_.position();
-  if (window_.starved()) return;
-  if (Reinterpret(frames)) {
-    state_ = State::kParsing;
-    return;
+Driver::State Driver::Doubt() {
+  const CandidateReader reader = Reader();
+  Fault fault(reader, capture_.longest_block());
+  if (window_.starved()) return state_;
+  if (const std::optional<State> next = Reinterpret(fault)) return *next;
+  if (window_.starved()) return state_;
+  Explanation explanation = Explain(fault);
+  // Only a broken record can be the work of a layer. It is asked first, since restored bytes may need no explanation.
+  if (explanation.diagnosis || explanation.gap) {
+    if (window_.starved()) return state_;
+    const Profile& profile = checks_.profile;
+    if (layers_.TryAt({reader.framing(), profile.line_feeds, profile.TrustsChecksums()})) return State::kParsing;
   }
-  if (window_.starved()) return;
-  const ByteOrder order = frames.framing().layout.order;
-  const std::optional<uint32_t> sound_length =
-      pcapng_ ? SoundLength(window_, start, order, pcapng_->longest_block()) : std::nullopt;
-  Settlement settlement = Settle(frames, budget_, checks_.settings.fast_paths, sound_length);
-  if (window_.starved()) return;
-  Apply(frames, std::move(settlement));
+  return CarryOut(fault, std::move(explanation));
 }
 
-void Driver::Apply(const FrameReader& frames, Settlement settlement) {
-  const uint64_t start = window_.position();
-  const bool first = checks_.packets() == 0;
-  if (pcapng_ && pcapng_->state() == PcapngParser::State::kBeforeSection && !settlement.take) pcapng_->SupplySection();
-  if (const std::optional<Frame>& frame = settlement.frame) {
-    if (frame->is_packet) checks_.BeginPacket();
-    if (settlement.reconciled) ReportReconciled(frames, *frame, settlement.take.value_or(Mend{}), log());
-    if (settlement.cut_by) {
-      log().Add(*settlement.cut_by, Kept(start, settlement.cut_at - start), "{} of its {} bytes are there",
-                {settlement.cut_at - start, frame->end - start});
-    }
-    checks_.EndPacket();
-    const uint64_t length = frame->end - start;
-    if (pcapng_ && !settlement.take && length > pcapng_->longest_block() && length % 4 == 0) {
-      oversize_ = {start, static_cast<uint32_t>(length)};
-    }
+// Tries the cases in which the bytes are intact, and only what was said about them is missing or wrong.
+std::optional<Driver::State> Driver::Reinterpret(const Fault& fault) {
+  const CandidateReader& reader = fault.reader();
+  const std::optional<Candidate>& record = fault.record();
+  if (!record) return std::nullopt;
+  if (capture_.IsTrusted(*record)) {
+    capture_.Take(Mend{record->size()});
+    return State::kParsing;
   }
-  if (settlement.take) Take(*settlement.take);
-  state_ = State::kParsing;
-  if (!settlement.gap) return;
-  const bool whole = settlement.take && !settlement.take->cause && pcap_;
-  sound_end_ = whole ? window_.position() : start;
-  gap_ = std::move(settlement.gap);
-  if (first && !settlement.take) gap_->NoteFirst();
-  if (log().count(Code::kLeadingData) != 0) gap_->NoteTextAround();
-  Follow(settlement.search);
-}
-
-void Driver::Take(const Mend& mend) {
-  if (pcap_) pcap_->Take(mend);
-  if (pcapng_) pcapng_->Take(mend);
-}
-
-void Driver::SearchOn() {
-  const FrameReader frames = Frames();
-  const uint64_t from = window_.position();
-  const SearchResult result =
-      Search(frames, budget_, {checks_.settings.fast_paths}).Find(from, from + kSearchStepBytes);
-  if (window_.starved()) return;
-  if (!result.chain && result.resume == from) {
-    CloseGap(std::nullopt);
-  } else {
-    Follow(result);
+  if (capture_.IsInSection() && !record->legal() && SectionAt(window_, record->start)) return State::kAtFileHeader;
+  if (record->odd_fraction && capture_.MayHaveWrongUnit() && ShowsNanoseconds(reader, record->start)) {
+    if (!window_.starved()) capture_.SwitchToNanoseconds();
+    return State::kParsing;
   }
+  if (capture_.IsInSection() && LacksInterface(reader, *record)) {
+    const InferredInterface inferred = InferInterface(reader, record->start, record->interface);
+    if (!window_.starved()) capture_.SupplyInterface(record->interface, inferred);
+    return State::kParsing;
+  }
+  return std::nullopt;
+}
+
+Driver::State Driver::CarryOut(const Fault& fault, Explanation explanation) {
+  const std::optional<InferredInterface> inferred = InferForNewCapture(explanation.next);
+  if (window_.starved()) return state_;
+  if (std::exchange(doubtful_time_, false) && explanation.take) explanation.take->MarkPartial();
+  capture_.Apply(explanation, fault.record());
+  if (!explanation.gap) return State::kParsing;
+  gap_.emplace(*explanation.gap, fault, explanation.take, capture_.longest_block());
+  if (input_.has_leading_bytes) gap_->NoteTextAround();
+  return Follow(explanation.next, inferred);
+}
+
+// --- Across a gap ---
+
+Driver::State Driver::Search() {
+  const SearchResult found = SearchOn(Reader(), window_.position());
+  const std::optional<InferredInterface> inferred = InferForNewCapture(found);
+  if (window_.starved()) return state_;
+  if (!found.chain && found.resume == window_.position()) return EndInGap();
+  return Follow(found, inferred);
+}
+
+std::optional<InferredInterface> Driver::InferForNewCapture(const SearchResult& found) {
+  if (!found.chain || !found.new_framing) return std::nullopt;
+  if (found.chain->file_header || found.new_framing->format != Format::kPcap) return std::nullopt;
+  return InferInterface({workspace(), *found.new_framing}, found.resume, 0);
 }
 
 // Drops the bytes up to where a search leads. They have all arrived.
-void Driver::Follow(const SearchResult& result) {
-  const uint64_t from = window_.position();
-  const uint64_t to = std::clamp(result.chain ? result.chain->start : result.resume, from, window_.end());
-  if (!payload_records_) payload_records_ = result.payload_records;
-  CheckOversize(to);
-  gap_->Extend(window_.Peek(from, to - from));
-  window_.AdvanceTo(to);
-  state_ = State::kSearching;
-  if (result.chain) CloseGap(result.chain);
-}
-
-void Driver::CheckOversize(uint64_t up_to) {
-  if (!oversize_) return;
-  const uint64_t trailer = oversize_->start + oversize_->length - pcapng::kTrailerBytes;
-  if (trailer >= up_to) return;
-  const ByteReader bytes(Slice(window_.Arrived(), trailer - window_.position(), 4), pcapng_->order());
-  if (bytes.U32(0) == oversize_->length) {
-    log().Refuse(Code::kLimitBlockSize, oversize_->start, "a block of {} bytes, and the limit is {}",
-                 {oversize_->length, pcapng_->longest_block()});
-  }
-  oversize_.reset();
-}
-
-void Driver::CloseGap(const std::optional<Chain>& behind) {
-  const uint64_t offset = window_.position();
-  if (behind) checks_.BeginPacket();
-  const std::optional<Code> code = gap_->Close(log(), !behind);
-  if (const std::optional<uint64_t> records = std::exchange(payload_records_, std::nullopt); records && code) {
-    log().Add(Code::kCaptureInPayload, Kept(*records, 0),
-              "they do not carry on this capture's clock, or lie inside an IP packet");
-  }
+Driver::State Driver::Follow(const SearchResult& found, const std::optional<InferredInterface>& inferred) {
+  PCAPMEND_DCHECK(gap_.has_value(), "a search runs inside a gap");
+  if (!gap_) return State::kEnded;
+  gap_->Extend(found, checks_);
+  if (!found.chain) return State::kSearching;
+  gap_->CloseBefore(found, checks_);
   gap_.reset();
-  oversize_.reset();
-  if (!behind) {
-    // A dialect may not be told from fewer records, and a stated section length would no longer hold.
-    const bool mendable = pcap_ ? pcap_->layout().dialect == pcap::Dialect::kStandard
-                                : log().report().interface_count != 0 && !pcapng_->states_length();
-    if (mendable) log().report().truncation = {sound_end_, offset - sound_end_};
-    End(true);
-    return;
+  capture_.NoteOtherBytes();
+  if (found.new_framing) {
+    log_.Add(Code::kMissingFileHeader, Kept(found.resume, 0), "another capture starts after the gap");
+    capture_.StartWithoutHeader(found, inferred);
   }
-  const std::optional<Time> previous = checks_.habits.previous_time;
-  const int64_t jitter = checks_.habits.JitterNanos();
-  if (code && behind->time && previous && !behind->file_start && NanosBetween(*behind->time, *previous) > jitter) {
-    const bool older = behind->time < log().report().earliest;
-    log().Add(older ? Code::kOlderStretch : Code::kOverlappingWriters, Kept(offset, 0),
-              "from here on, {} seconds before the packet before the gap",
-              {static_cast<uint64_t>(previous->seconds - behind->time->seconds)});
+  doubtful_time_ = found.doubtful_head;
+  return State::kResuming;
+}
+
+Driver::State Driver::EndInGap() {
+  PCAPMEND_DCHECK(gap_.has_value(), "a search runs inside a gap");
+  if (gap_) gap_->CloseAtEnd(capture_.CanBeTruncated(), checks_);
+  gap_.reset();
+  capture_.EndCut();
+  return State::kEnded;
+}
+
+Driver::State Driver::Resume() {
+  if (capture_.IsInSection()) {
+    const unsigned lost = CountLostInterfaces(Reader(), window_.position(), capture_.next_interface_id());
+    if (window_.starved()) return state_;
+    capture_.SkipInterfaces(lost);
   }
-  checks_.EndPacket();
-  if (code && code != Code::kRepeatedStretch) checks_.NoteGap(*code);
-  if (pcapng_) pcapng_->NoteLoss();
-  checks_.habits.damaged = true;
-  state_ = State::kParsing;
+  return doubtful_time_ ? State::kInDoubt : State::kParsing;
 }
 
 }  // namespace pcapmend

@@ -1,23 +1,31 @@
 // Reads one input from its first byte to its last: it starts the right parser, and recovers wherever that stops.
 //
-//   kOpening -> kFindingStart -> kParsing <-> kInDoubt -> kSearching -> kParsing ... -> kEnded
-//            \-> kSkipping (another format)
+// Each state has one handler, which returns the next state. docs/architecture.md draws these transitions:
 //
-// Each step decides from the window first and acts only if the window did not starve, so it can be made again.
+//   kOpening       -> kStarting, kFindingStart, kSkipping (another format), kEnded (a cut header)
+//   kFindingStart  -> kStarting, kResuming (records without a header), kEnded (no capture)
+//   kSkipping      -> kEnded
+//   kStarting      -> kParsing
+//   kParsing       -> kInDoubt, kAtFileHeader, kEnded
+//   kAtFileHeader  -> kStarting, kInDoubt (it is none)
+//   kInDoubt       -> kParsing, kAtFileHeader, kSearching, kResuming, kEnded
+//   kSearching     -> kResuming, kEnded
+//   kResuming      -> kParsing, kInDoubt (the first record's time may be false)
+//
+// A handler first decides from the window, and acts only if the window did not starve. If it did, the state stays, and
+// the handler runs again when more bytes have come.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
 #include "pcapmend/base/work_budget.h"
+#include "pcapmend/engine/current_capture.h"
 #include "pcapmend/engine/late_layers.h"
+#include "pcapmend/engine/open_gap.h"
 #include "pcapmend/parse/common_checks.h"
-#include "pcapmend/parse/pcap_parser.h"
-#include "pcapmend/parse/pcapng_parser.h"
-#include "pcapmend/recover/doubt.h"
-#include "pcapmend/recover/gap.h"
-#include "pcapmend/recover/inference.h"
-#include "pcapmend/recover/opening.h"
+#include "pcapmend/recover/explanation.h"
+#include "pcapmend/recover/input_start.h"
 
 namespace pcapmend {
 
@@ -26,7 +34,12 @@ class Driver {
   // Whoever owns `window` feeds it. All arguments outlive the driver.
   Driver(const Settings& settings, Window& window, const Guesses& guesses, LateLayers& layers, Log& log,
          RecordSink& sink)
-      : window_(window), layers_(layers), checks_(settings, window, guesses, log, sink) {}
+      : window_(window),
+        layers_(layers),
+        log_(log),
+        budget_(settings.small_limits),
+        checks_(settings, window, guesses, log, sink),
+        capture_(checks_) {}
 
   // Takes steps until the window starves, the input is refused, or a closed window is read to its end.
   void Run();
@@ -38,58 +51,60 @@ class Driver {
   void Finish() { checks_.Finish(); }
 
  private:
-  enum class State : uint8_t { kOpening, kFindingStart, kSkipping, kParsing, kInDoubt, kSearching, kEnded };
-
-  // A block that claims to be over the limit, and where its trailer would stand if it really is.
-  struct Oversize {
-    uint64_t start;
-    uint32_t length;
+  enum class State : uint8_t {
+    kOpening,       // at the first byte
+    kFindingStart,  // no capture starts there
+    kSkipping,      // the input has another format
+    kStarting,      // a file header has been read, and no record yet
+    kParsing,
+    kAtFileHeader,  // the parser has stopped at what looks like one
+    kInDoubt,       // the parser has stopped at a record that is not ordinary, or before one
+    kSearching,     // in a gap
+    kResuming,      // at the first record after a gap or a lost header
+    kEnded,
   };
 
-  void Step();
+  State Step();
+  State Open();
+  State FindStart();
+  State Skip();
+  State Start();
+  State Parse();
+  State ReadFileHeader();
+  State Doubt();
+  State Search();
+  State Resume();
 
-  // In driver_start.cc: up to the first record, and at each further file header.
-  void Open();
-  void FindStart();
-  void Skip();
-  void Join();
-  void StartAtHeader(const Framing& framing, PcapParser::Role role);
-  void StartWithoutHeader(const Framing& framing, const std::optional<InferredInterface>& inferred);
-  void EndWithoutCapture();
+  State EndWithoutCapture();
+  State EndInCutHeader(const Framing& framing);
+  void ReportLeadingBytes(bool before_header);
+  std::optional<State> Reinterpret(const Fault& fault);
+  State CarryOut(const Fault& fault, Explanation explanation);
+  std::optional<InferredInterface> InferForNewCapture(const SearchResult& found);
+  State Follow(const SearchResult& found, const std::optional<InferredInterface>& inferred);
+  State EndInGap();
 
-  void Parse();
-  void Doubt();
-  bool Reinterpret(const FrameReader& frames);
-  bool TryLayers(const FrameReader& frames);
-  bool SwitchDialect(const FrameReader& frames);
-  bool SupplyInterface(const FrameReader& frames, const Frame& block);
-  void Apply(const FrameReader& frames, Settlement settlement);
-  void Take(const Mend& mend);
-  void SearchOn();
-  void Follow(const SearchResult& result);
-  void CloseGap(const std::optional<Chain>& behind);
-  void CheckOversize(uint64_t up_to);
-  void End(bool cut);
+  Workspace workspace() { return {window_, budget_, checks_.settings}; }
+  CandidateReader Reader() { return {workspace(), capture_.framing(), checks_.profile}; }
 
-  FrameReader Frames();
-  Log& log() { return checks_.log; }
+  // What is known of the present input.
+  struct Input {
+    uint64_t start = 0;
+    std::string_view foreign_name;
+    bool only_zeros = true;  // before the capture
+    bool has_leading_bytes = false;
+  };
 
   Window& window_;
   LateLayers& layers_;
-  CommonChecks checks_;
-  State state_ = State::kOpening;
+  Log& log_;
   WorkBudget budget_;
-  std::optional<PcapParser> pcap_;
-  std::optional<PcapngParser> pcapng_;
-  uint64_t origin_ = 0;  // where the present input starts
-
-  std::string_view foreign_name_;
-  bool only_zeros_ = true;  // before the capture
-
-  std::optional<Gap> gap_;
-  std::optional<uint64_t> payload_records_;
-  std::optional<Oversize> oversize_;
-  uint64_t sound_end_ = 0;  // of the last record that needed no mending for a cut
+  CommonChecks checks_;
+  CurrentCapture capture_;
+  State state_ = State::kOpening;
+  Input input_;
+  std::optional<OpenGap> gap_;
+  bool doubtful_time_ = false;  // of the record at the window's position
 };
 
 }  // namespace pcapmend

@@ -12,6 +12,7 @@ constexpr uint16_t kEtherIpv6 = 0x86DD;
 constexpr uint16_t kEtherArp = 0x0806;
 constexpr size_t kIpv4HeaderBytes = 20;
 constexpr size_t kIpv6HeaderBytes = 40;
+constexpr uint16_t kLongestEthernetPayload = 1500;
 constexpr size_t kFcsBytes = 4;
 
 template <typename Int>
@@ -25,6 +26,40 @@ uint64_t Sum(const ByteReader& bytes) { return InternetSum(bytes.bytes()); }
 constexpr uint64_t kOnes = 0xFFFF;
 
 size_t Ipv4HeaderBytes(const ByteReader& ip) { return size_t{ip.U8(0) & 0x0FU} * 4; }
+
+Checksum Ipv4HeaderChecksum(const ByteReader& ip) {
+  if (Sum(ip.Child(0, Ipv4HeaderBytes(ip))) % kOnes == 0) return Checksum::kGood;
+  return ip.U16(10) == 0 ? Checksum::kUnknown : Checksum::kBad;
+}
+
+Checksum TransportChecksum(uint8_t protocol, const ByteReader& addresses, const ByteReader& segment) {
+  constexpr uint8_t kIcmp = 1;
+  constexpr uint8_t kTcp = 6;
+  constexpr uint8_t kUdp = 17;
+  constexpr uint8_t kIcmpv6 = 58;
+  if (!IsOneOf(protocol, {kIcmp, kTcp, kUdp, kIcmpv6}) || segment.size() < 8) return Checksum::kUnknown;
+  uint64_t without_length = 0;
+  uint64_t pseudo_header = 0;
+  if (protocol != kIcmp) {
+    without_length = Sum(addresses) + protocol;
+    pseudo_header = without_length + segment.size();
+  }
+  if ((pseudo_header + Sum(segment)) % kOnes == 0) return Checksum::kGood;
+  size_t field_at = 2;
+  if (protocol == kUdp) field_at = 6;
+  if (protocol == kTcp) field_at = 16;
+  // A driver that leaves the work to the card writes zero, or the sum of the pseudo-header with or without the length.
+  const uint16_t stated = segment.U16(field_at);
+  const bool is_offloaded = stated == 0 || stated == pseudo_header % kOnes || stated == without_length % kOnes;
+  return is_offloaded ? Checksum::kUnknown : Checksum::kBad;
+}
+
+uint64_t HashOf(const ByteReader& address, uint8_t protocol) {
+  constexpr uint64_t kOddMixer = 0x9E37'79B9'7F4A'7C15;
+  uint64_t hash = protocol;
+  for (size_t at = 0; at < address.size(); at += 4) hash = (std::rotl(hash, 32) ^ address.U32(at)) * kOddMixer;
+  return hash ^ hash >> 32U;
+}
 
 class Examiner {
  public:
@@ -55,9 +90,19 @@ class Examiner {
     // IEEE's own range, RARP, AppleTalk, IPX, Wake-on-LAN, TRILL, FCoE and its neighbours, loopback tests.
     const bool assigned = type >> 8U == 0x88 || type >> 8U == 0x89 ||
                           IsOneOf(type, {0x8035, 0x809B, 0x80F3, 0x8137, 0x0842, 0x22F0, 0x22F3, 0x9000});
-    const bool is_length = type >= 3 && type <= 1500 && at + type <= original_ &&
+    const bool is_length = type >= 3 && type <= kLongestEthernetPayload && at + type <= original_ &&
                            original_ <= std::max<size_t>(at + type, kShortestEthernetFrame + 4) + kFcsBytes;
-    return {assigned || is_length ? kPlausible : kContradicts};
+    if (!assigned && !is_length) return {kContradicts};
+    return {ConfirmsOtherProtocol(type, at) ? kConfirmed : kPlausible};
+  }
+
+  // Without an IP header, it takes a type of one of the common protocols, or a length and an LLC header.
+  bool ConfirmsOtherProtocol(uint16_t type, size_t at) const {
+    if (type <= kLongestEthernetPayload) return packet_.U8(at) != 0 && packet_.U8(at) >> 1U == packet_.U8(at + 1) >> 1U;
+    // RARP, AppleTalk, IPX, pause, slow protocols, PPPoE discovery, EAPOL, PROFINET, EtherCAT, POWERLINK, GOOSE,
+    // sampled values, LLDP, HomePlug, MACsec, PTP, CFM, FCoE and its initialisation, loopback tests.
+    return IsOneOf(type, {0x8035, 0x809B, 0x8137, 0x8808, 0x8809, 0x8863, 0x888E, 0x8892, 0x88A4, 0x88AB,
+                          0x88B8, 0x88BA, 0x88CC, 0x88E1, 0x88E5, 0x88F7, 0x8902, 0x8906, 0x8914, 0x9000});
   }
 
   Evidence Loopback() const {
@@ -155,25 +200,19 @@ Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
   }
 }
 
-Checksum VerifyChecksum(uint16_t linktype, Bytes packet) {
-  constexpr uint8_t kIcmp = 1;
-  constexpr uint8_t kTcp = 6;
-  constexpr uint8_t kUdp = 17;
-  constexpr uint8_t kIcmpv6 = 58;
+Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
   const Evidence evidence = Examine(linktype, packet, static_cast<uint32_t>(packet.size()));
-  if (!evidence.ip_end || *evidence.ip_end > packet.size()) return Checksum::kUnknown;
+  if (!evidence.ip_end) return {};
   const ByteReader ip = ByteReader(packet, ByteOrder::kBig).Child(0, *evidence.ip_end).Child(evidence.ip_at);
   const bool v4 = ip.U8(0) >> 4U == 4;
   const uint8_t protocol = ip.U8(v4 ? 9 : 6);
-  const ByteReader segment = ip.Child(v4 ? Ipv4HeaderBytes(ip) : kIpv6HeaderBytes);
-  const bool fragment = v4 && (ip.U16(6) & 0x3FFFU) != 0;
-  if (fragment || !IsOneOf(protocol, {kIcmp, kTcp, kUdp, kIcmpv6}) || segment.size() < 8) return Checksum::kUnknown;
-  const uint64_t addresses = protocol == kIcmp ? 0 : Sum(v4 ? ip.Child(12, 8) : ip.Child(8, 32)) + protocol;
-  const uint64_t pseudo_header = protocol == kIcmp ? 0 : addresses + segment.size();
-  if ((pseudo_header + Sum(segment)) % kOnes == 0) return Checksum::kGood;
-  const uint16_t stated = segment.U16(protocol == kTcp ? 16 : protocol == kUdp ? 6 : 2);
-  const bool offloaded = stated == 0 || stated == pseudo_header % kOnes || stated == addresses % kOnes;
-  return offloaded ? Checksum::kUnknown : Checksum::kBad;
+  Checksums checksums{.source = HashOf(v4 ? ip.Child(12, 4) : ip.Child(8, 16), protocol)};
+  if (v4) checksums.ip_header = Ipv4HeaderChecksum(ip);
+  const bool is_fragment = v4 && (ip.U16(6) & 0x3FFFU) != 0;
+  if (*evidence.ip_end > packet.size() || is_fragment) return checksums;
+  checksums.transport = v4 ? TransportChecksum(protocol, ip.Child(12, 8), ip.Child(Ipv4HeaderBytes(ip)))
+                           : TransportChecksum(protocol, ip.Child(8, 32), ip.Child(kIpv6HeaderBytes));
+  return checksums;
 }
 
 }  // namespace pcapmend

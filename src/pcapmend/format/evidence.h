@@ -38,7 +38,15 @@ Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original);
 
 enum class Checksum : uint8_t { kUnknown, kGood, kBad };
 
-// Verifies TCP, UDP or ICMP. A checksum that was left to the network card is unknown, not bad.
-Checksum VerifyChecksum(uint16_t linktype, Bytes packet);
+// A checksum that was left to the network card is unknown, not bad.
+struct Checksums {
+  Checksum ip_header = Checksum::kUnknown;  // IPv4's own
+  Checksum transport = Checksum::kUnknown;  // TCP, UDP or ICMP
+  uint64_t source = 0;                      // a hash of the source address and the protocol
+};
+
+Checksums ReadChecksums(uint16_t linktype, Bytes packet);
+
+inline Checksum VerifyChecksum(uint16_t linktype, Bytes packet) { return ReadChecksums(linktype, packet).transport; }
 
 }  // namespace pcapmend

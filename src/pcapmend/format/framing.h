@@ -18,6 +18,9 @@ struct Framing {
   std::optional<uint16_t> linktype;  // of classic pcap
   uint32_t snaplen = 0;
   const InterfaceTable* interfaces = nullptr;  // of pcapng
+  bool swapped_lengths = false;                // of pcapng: each block's type and lengths are in the other byte order
+
+  ByteOrder length_order() const { return swapped_lengths ? Opposite(layout.order) : layout.order; }
 
   // The bytes before a packet's data.
   size_t header_bytes() const { return format == Format::kPcap ? layout.header_bytes() : pcapng::kPacketDataAt; }

@@ -71,6 +71,14 @@ bool StartsFileHeader(Bytes bytes) {
   return header.Has(kVersionAt, 4) && header.U16(kVersionAt) == 2 && header.U16(kVersionAt + 2) <= 4;
 }
 
+bool HasLegacyVersion(const ByteReader& header) {
+  constexpr uint16_t kDgUxMajor = 543;
+  const uint16_t major = header.U16(kVersionAt);
+  const uint16_t minor = header.U16(kVersionAt + 2);
+  if (major == kDgUxMajor) return minor == 0;
+  return major == 2 && minor < 4;
+}
+
 void WriteFileHeader(const Interface& interface, Buffer& out) {
   uint32_t link = interface.linktype;
   constexpr uint32_t kMostFcsWords = 15;

@@ -65,6 +65,9 @@ std::optional<Layout> LayoutOfMagic(Bytes bytes);
 // Whether `bytes` start with a magic number and a version 2: the sign of a file header away from the start of a file.
 bool StartsFileHeader(Bytes bytes);
 
+// Whether a file header has a version whose records may store the original length first.
+bool HasLegacyVersion(const ByteReader& header);
+
 void WriteFileHeader(const Interface& interface, Buffer& out);
 void WriteRecordHeader(const RecordHeader& header, ByteOrder order, Buffer& out);
 

@@ -42,8 +42,7 @@ bool StartsSection(Bytes bytes) {
   return ByteReader(bytes, ByteOrder::kLittle).U32(0) == kSectionHeader && StatedOrder(bytes).has_value();
 }
 
-PacketFields ReadPacketFields(const ByteReader& block) {
-  const uint32_t type = block.U32(0);
+PacketFields ReadPacketFields(uint32_t type, const ByteReader& block) {
   if (type == kSimplePacket) return {0, 0, 0, block.U32(kBodyAt), block.U32(kBodyAt), kSimplePacketDataAt};
   PacketFields fields{block.U32(kBodyAt), 0, uint64_t{block.U32(12)} << 32 | block.U32(16), block.U32(kCaplenAt),
                       block.U32(kCaplenAt + 4)};

@@ -76,7 +76,8 @@ struct PacketFields {
   size_t data_at = kPacketDataAt;
 };
 
-PacketFields ReadPacketFields(const ByteReader& block);
+PacketFields ReadPacketFields(uint32_t type, const ByteReader& block);
+inline PacketFields ReadPacketFields(const ByteReader& block) { return ReadPacketFields(block.U32(0), block); }
 
 // Draft, "Simple Packet Block": the data is as long as the original packet or the stated snaplen, whichever is less.
 // A block whose `room_bytes` fit only the whole packet was written without regard to the snaplen.

@@ -30,8 +30,9 @@ struct Settings {
   std::optional<uint64_t> expect_bytes;  // of the raw input, before any layer is undone
 
   uint64_t max_places = 10;
-  bool charts = false;     // fill in Report::map and Report::timeline, at some cost for each packet
-  bool fast_paths = true;  // false takes the plain twin of each fast path, which must give the same result
+  bool charts = false;        // fill in Report::map and Report::timeline, at some cost for each packet
+  bool fast_paths = true;     // false takes the plain twin of each fast path, which must give the same result
+  bool small_limits = false;  // shrinks windows and budgets, so that the short inputs of a fuzzer reach their ends
 };
 
 // For an output that must describe an interface, where the input has neither one nor a packet.

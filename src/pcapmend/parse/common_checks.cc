@@ -3,12 +3,10 @@
 #include <utility>
 
 #include "pcapmend/parse/hidden_metadata.h"
+#include "pcapmend/parse/legality.h"
 
 namespace pcapmend {
 namespace {
-
-// This many packets are examined for habits. More would slow a folder of small files and seldom change the picture.
-constexpr unsigned kLearningPackets = 16;
 
 // A range of times with the same note. The note is given where the capture enters it, not for each packet.
 struct Era {
@@ -72,13 +70,18 @@ void CommonChecks::BeginPacket() {
 Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   const Region place = Kept(packet.origin.offset, size);
   Admission admission;
+  if (!packet.partial) Learn(packet, size, link);
   if (const std::optional<Guess> guess = guesses_.FirstIn(place.offset, place.offset + size))
     packet.partial = guess->cause;
   const bool withheld = settings.scrub && MayHoldMetadata(packet, link.interface.linktype);
   if (packet.partial) {
     ReportPartial(packet, place, withheld || settings.drop_partial);
-    if (settings.drop_partial) admission.dropped = packet.partial;
+  } else if (settings.checksums && checksums_.Accuses(link.interface.linktype, packet.data)) {
+    packet.partial = Code::kChecksumWrong;
+    ++log.report().partial_packets;
+    log.Add(Code::kChecksumWrong, place, settings.drop_partial ? "left out" : "kept");
   }
+  if (settings.drop_partial) admission.dropped = packet.partial;
   if (!admission.dropped) CheckLengths(packet, place, link, admission);
   if (withheld && !admission.dropped) {
     log.Add(Code::kPacketWithheld, place, "{} bytes of a packet of {}", {packet.data.size(), packet.original});
@@ -123,7 +126,6 @@ void CommonChecks::CheckLengths(Packet& packet, Region place, const Link& link, 
     log.Add(Code::kEmptyRecord, place, "original length {}", {packet.original});
   } else if (!packet.partial && stored < std::min({packet.original, link.snaplen, link.max_caplen})) {
     log.Add(Code::kSlicedBelowSnaplen, place, "{} of {} bytes, snaplen {}", {caplen, packet.original, link.snaplen});
-    habits.slice_caplen = caplen;
   }
 }
 
@@ -159,32 +161,29 @@ void CommonChecks::CheckOriginalLength(Packet& packet, Region place, Admission& 
     if (caplen == 0) admission.dropped = Code::kOriginalLengthImplausible;
     packet.original = caplen;
   } else if (packet.original < caplen) {
-    if (!packet.partial) {
+    // A partial packet has an error to its name, unless it is only suspected.
+    const bool is_explained = packet.partial && Describe(*packet.partial).severity == Severity::kError;
+    if (!is_explained) {
       log.Add(Code::kCaplenOverOriginal, place, "captured length {}, original length {}", {caplen, packet.original});
-      habits.short_originals = true;
     }
-    admission.original_cause = packet.partial.value_or(Code::kCaplenOverOriginal);
+    admission.original_cause = is_explained ? packet.partial : Code::kCaplenOverOriginal;
     packet.original = caplen;
   }
 }
 
 void CommonChecks::CheckTime(Time time, Region place) {
-  const std::optional<Time> previous = std::exchange(habits.previous_time, time);
+  const std::optional<Time> previous = std::exchange(last_time_, time);
   const Era& era = EraOf(time);
   if (era.note && (!previous || &era != &EraOf(*previous))) {
     log.Add(*era.note, place, "from this packet on, at {} seconds since 1970",
             {static_cast<uint64_t>(std::max<int64_t>(time.seconds, 0))});
   }
-  if (!previous) {
-    habits.first_time = time;
-    return;
-  }
+  if (!previous) return;
   if (time < *previous) {
     const int64_t nanos = NanosBetween(time, *previous);
     const auto seconds = static_cast<uint64_t>(previous->seconds - time.seconds);
     if (nanos < int64_t{10} * kNanosPerSecond) {
       log.Add(Code::kTimeBackwards, place, "by {} microseconds", {static_cast<uint64_t>(nanos + 999) / 1000});
-      habits.longest_step_back_nanos = std::max(habits.longest_step_back_nanos, nanos);
     } else {
       log.Add(Code::kTimeBackwards, place, "by {} seconds", {seconds});
     }
@@ -193,12 +192,10 @@ void CommonChecks::CheckTime(Time time, Region place) {
   }
 }
 
-void CommonChecks::Deliver(Packet& packet, uint64_t size, const Link& link) {
+void CommonChecks::Deliver(Packet& packet, uint64_t size) {
   packet.origin.framing_bytes =
       log.Unaccounted(Kept(packet.origin.offset, size), accounted_before_packet_, packet.data.size());
   packet.follows_gap = std::exchange(gap_, std::nullopt);
-  habits.largest_caplen = std::max(habits.largest_caplen, static_cast<uint32_t>(packet.data.size()));
-  if (habits.examined < kLearningPackets && !packet.partial) Learn(packet, link.interface.linktype);
   if (!log.refused() && sink.OnPacket(packet)) {
     Report& report = log.report();
     ++frames_;
@@ -213,15 +210,17 @@ void CommonChecks::Deliver(Packet& packet, uint64_t size, const Link& link) {
   EndPacket();
 }
 
-void CommonChecks::Learn(const Packet& packet, uint16_t linktype) {
+void CommonChecks::Learn(const Packet& packet, uint64_t size, const Link& link) {
+  const auto caplen = static_cast<uint32_t>(packet.data.size());
+  profile.Learn({packet.time, caplen, packet.original, link.snaplen, packet.odd_fraction}, size);
+  profile.LearnContent(link.interface.linktype, packet.data, packet.original);
+  if (voters_ < Profile::kExaminedPackets) VoteOnLinktype(packet, link.interface.linktype);
+}
+
+void CommonChecks::VoteOnLinktype(const Packet& packet, uint16_t linktype) {
   using enum Evidence::Grade;
-  if (habits.examined++ == 0) learnt_linktype_ = linktype;
+  if (voters_++ == 0) learnt_linktype_ = linktype;
   const Evidence::Grade grade = Examine(linktype, packet.data, packet.original).grade;
-  const Checksum checksum = VerifyChecksum(linktype, packet.data);
-  habits.line_feeds = habits.line_feeds || AsText(packet.data).find('\n') != std::string_view::npos;
-  habits.recognised += grade >= kPlausible ? 1 : 0;
-  habits.good_checksums += checksum == Checksum::kGood ? 1 : 0;
-  habits.bad_checksums += checksum == Checksum::kBad ? 1 : 0;
   if (linktype != learnt_linktype_ || grade == kUnknown) return;
   if (grade == kConfirmed) ++confirming_;
   for (size_t i = 0; i < dissenting_.size() && grade != kConfirmed; ++i) {
@@ -231,21 +230,24 @@ void CommonChecks::Learn(const Packet& packet, uint16_t linktype) {
 
 void CommonChecks::CheckLinktype() {
   const auto* best = std::max_element(dissenting_.begin(), dissenting_.end());
-  if (confirming_ != 0 || *best * 2 <= habits.examined) return;
+  if (confirming_ != 0 || *best * 2 <= voters_) return;
   const uint16_t likely = kRecognisableLinktypes[static_cast<size_t>(best - dissenting_.begin())];
   log.Add(Code::kLinktypeMismatch, Kept(0, 0),
           "{} of the first {} packets hold a sound IP header as {}, and none as {}",
-          {*best, habits.examined, LinktypeName(likely), LinktypeName(learnt_linktype_)});
+          {*best, voters_, LinktypeName(likely), LinktypeName(learnt_linktype_)});
   log.report().likely_linktype = likely;
 }
 
 uint64_t CommonChecks::MostRunPackets() const {
-  const bool settled = habits.examined == kLearningPackets && habits.previous_time && !gap_ && guesses_.AllowsRuns();
-  return settled && settings.fast_paths && !settings.charts && sink.TakesRuns() ? settings.max_packets - packets() : 0;
+  if (!settings.fast_paths || settings.charts || settings.checksums) return 0;
+  if (profile.examined < Profile::kExaminedPackets) return 0;
+  if (!profile.clock || profile.clock != last_time_) return 0;
+  if (gap_ || !guesses_.AllowsRuns() || !sink.TakesRuns()) return 0;
+  return settings.max_packets - packets();
 }
 
 Time CommonChecks::RunDeadline() const {
-  const Time previous = habits.previous_time.value_or(Time{});
+  const Time previous = last_time_.value_or(Time{});
   return std::min(EraOf(previous).end, Time{previous.seconds + kSecondsPerDay, 0});
 }
 
@@ -255,8 +257,12 @@ void CommonChecks::DeliverRun(const PacketRun& run, Time last_time) {
   packets_ += run.packets;
   report.packets += run.packets;
   report.latest = std::max(report.latest.value_or(last_time), last_time);
-  habits.previous_time = last_time;
-  habits.largest_caplen = std::max(habits.largest_caplen, run.largest_caplen);
+  last_time_ = last_time;
+  profile.clock = last_time;
+  profile.packets += run.packets;
+  profile.bytes += run.bytes.size();
+  profile.largest_caplen = std::max(profile.largest_caplen, run.largest_caplen);
+  profile.smallest_caplen = std::min(profile.smallest_caplen, run.smallest_caplen);
   sink.OnRun(run);
   window.AdvanceTo(run.offset + run.bytes.size());
 }
@@ -265,9 +271,12 @@ void CommonChecks::CorrectToNanoseconds() {
   Report& report = log.report();
   if (report.interface_count == report.interfaces.size()) report.interfaces.back().resolution = kNanoseconds;
   if (report.interface_count == 1) {
-    for (std::optional<Time>* time : {&report.earliest, &report.latest, &habits.previous_time}) {
+    for (std::optional<Time>* time : {&report.earliest, &report.latest, &last_time_}) {
       if (*time) (*time)->nanos /= 1000;
     }
+  }
+  for (std::optional<Time>* time : {&profile.first_time, &profile.clock}) {
+    if (*time) (*time)->nanos /= 1000;
   }
   sink.OnNanoseconds(window.position());
 }

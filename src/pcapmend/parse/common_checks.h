@@ -10,28 +10,18 @@
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/evidence.h"
 #include "pcapmend/format/settings.h"
-#include "pcapmend/parse/habits.h"
+#include "pcapmend/parse/checksum_watch.h"
+#include "pcapmend/parse/profile.h"
 #include "pcapmend/parse/records.h"
 
 namespace pcapmend {
-
-// In classic pcap, Wireshark takes a larger original length for the sign of another dialect.
-inline constexpr uint32_t kLargestOriginal = 64 * kMiB;
 
 // Why a parser stopped.
 enum class Progress : uint8_t {
   kNeedMore,    // the window is starved, or the input was refused
   kEnd,         // the input ends here
   kFileHeader,  // the header of another capture stands here
-  kDoubt,       // the record here, or the one behind it, breaks the structure
-};
-
-// How recovery settled a doubtful record.
-struct Mend {
-  uint64_t size = 0;          // the bytes of input that belong to it
-  std::optional<Code> cause;  // why it is not what its lengths say: a reported code, or partial-packet
-  bool partial = false;
-  bool framed = true;  // a pcapng block ends in its trailing length
+  kDoubt,       // the record here, or the one after it, is not ordinary
 };
 
 // An interface, with what the checks of its packets need.
@@ -70,7 +60,7 @@ class CommonChecks {
   Admission Admit(Packet& packet, uint64_t size, const Link& link);
 
   // Passes an admitted packet on, and ends it.
-  void Deliver(Packet& packet, uint64_t size, const Link& link);
+  void Deliver(Packet& packet, uint64_t size);
 
   // Counts a block that is no packet but has a packet number in Wireshark.
   void CountFrame() { ++frames_; }
@@ -88,12 +78,13 @@ class CommonChecks {
   void Finish();
 
   uint64_t packets() const { return packets_; }
+  std::optional<Time> last_time() const { return last_time_; }  // of the last packet, partial or not
 
   const Settings& settings;
   Window& window;
   Log& log;
   RecordSink& sink;
-  Habits habits;
+  Profile profile;
 
  private:
   void ReportPartial(const Packet& packet, Region place, bool left_out);
@@ -102,7 +93,8 @@ class CommonChecks {
   void CheckPseudoHeader(const Packet& packet, Region place, const Link& link, Admission& admission);
   void CheckOriginalLength(Packet& packet, Region place, Admission& admission);
   void CheckTime(Time time, Region place);
-  void Learn(const Packet& packet, uint16_t linktype);
+  void Learn(const Packet& packet, uint64_t size, const Link& link);
+  void VoteOnLinktype(const Packet& packet, uint16_t linktype);
   void CheckLinktype();
 
   const Guesses& guesses_;
@@ -110,9 +102,12 @@ class CommonChecks {
   uint64_t frames_ = 0;   // those, and the other blocks that Wireshark numbers
   uint64_t accounted_before_packet_ = 0;
   std::optional<Code> gap_;
+  std::optional<Time> last_time_;
+  ChecksumWatch checksums_;
 
   // How many of the first packets confirm the link type that they came under, and each other one.
   uint16_t learnt_linktype_ = 0;
+  unsigned voters_ = 0;
   unsigned confirming_ = 0;
   std::array<unsigned, kRecognisableLinktypes.size()> dissenting_{};
 };

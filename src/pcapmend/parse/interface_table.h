@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "pcapmend/format/framing.h"
 #include "pcapmend/parse/common_checks.h"
 
 namespace pcapmend {
@@ -31,6 +32,12 @@ class InterfaceTable {
   // Bytes were lost, so an unknown id may belong to a lost description rather than to a later one.
   void NoteLoss() { lost_bytes_ = true; }
 
+  // Whether the description for this id may have been in lost bytes. If not, the id is damaged or was never described.
+  bool MayHaveLost(uint32_t id) const { return lost_bytes_ && id <= next_id(); }
+
+  // The id that the next description gets.
+  uint32_t next_id() const { return static_cast<uint32_t>(numbers_.size()); }
+
  private:
   uint32_t Add(const Link& link);
   void Assign(std::optional<uint32_t> number);
@@ -41,5 +48,16 @@ class InterfaceTable {
   uint32_t alike_ = 0;
   bool lost_bytes_ = false;
 };
+
+// The link of interface `id` under a pcapng framing, if it is known.
+inline const Link* FindLink(const Framing& framing, uint32_t id) {
+  return framing.interfaces != nullptr ? framing.interfaces->Find(id) : nullptr;
+}
+
+// The first link that the section has passed on, if any.
+inline const Link* FirstLink(const Framing& framing) {
+  if (framing.interfaces == nullptr || framing.interfaces->size() == 0) return nullptr;
+  return &(*framing.interfaces)[0];
+}
 
 }  // namespace pcapmend

@@ -17,17 +17,10 @@ std::optional<uint16_t> AixLinktype(uint32_t link) {
   return std::nullopt;
 }
 
-bool IsLegacyVersion(uint16_t major, uint16_t minor) {
-  constexpr uint16_t kDgUxMajor = 543;
-  if (major == kDgUxMajor) return minor == 0;
-  return major == 2 && minor < 4;
-}
-
 }  // namespace
 
-// A joined header is dropped whole, so its fields are not accounted one by one.
 Region PcapParser::HeaderField(size_t at, size_t size) const {
-  return role_ == Role::kJoined ? Kept(header_offset_ + at, size) : Changed(header_offset_ + at, size);
+  return header_accounted_ ? Kept(header_offset_ + at, size) : Changed(header_offset_ + at, size);
 }
 
 // AIX puts three bytes before each FDDI frame, and counts them in both lengths. Returns how many were skipped.
@@ -41,19 +34,26 @@ size_t PcapParser::SkipAixPadding(Packet& packet) const {
 }
 
 // Draft, "File Header".
-void PcapParser::ReadFileHeader() {
+void PcapParser::ReadFileHeader(ByteOrder records_order) {
   Log& log = checks_.log;
   header_offset_ = checks_.window.position();
-  packets_before_ = checks_.packets();
   const size_t size = layout_.file_header_bytes();
   const ByteReader header(checks_.window.Peek(header_offset_, size), layout_.order);
   const uint64_t accounted_before = log.accounted_bytes();
-  if (role_ == Role::kJoined) log.Account(Code::kConcatenatedCapture, Dropped(header_offset_, size));
+  if (role_ == Role::kJoined) {
+    log.Account(Code::kConcatenatedCapture, Dropped(header_offset_, size));
+    header_accounted_ = true;
+  }
+  if (records_order != layout_.order) {
+    log.Add(Code::kMixedByteOrder, HeaderField(0, size), "a {} file header before {} records",
+            {Name(layout_.order), Name(records_order)});
+    header_accounted_ = true;
+  }
   CheckVersion(header);
   CheckMagic(header);
   CheckReservedFields(header);
 
-  InterfaceRecord record{{Format::kPcap, header_offset_}, {layout_.order}};
+  InterfaceRecord record{{Format::kPcap, header_offset_}, {records_order}};
   ReadLinkField(header, record.interface);
   record.interface.resolution = layout_.nanos ? kNanoseconds : kMicroseconds;
   record.interface.snaplen = header.U32(pcap::kSnaplenAt);
@@ -61,12 +61,13 @@ void PcapParser::ReadFileHeader() {
     record.interface.snaplen = MaxCaplen(record.interface.linktype);
     log.Add(Code::kSnaplenZero, HeaderField(pcap::kSnaplenAt, 4), "snaplen 0, written as {}",
             {record.interface.snaplen});
-  } else if (role_ == Role::kFirst) {
+  } else if (!header_accounted_) {
     record.snaplen_offset = header_offset_ + pcap::kSnaplenAt;
   }
   if (!magic_accounted_) record.pending_bytes += 4;
   if (record.snaplen_offset) record.pending_bytes += 4;
   record.origin.framing_bytes = log.Unaccounted(Kept(header_offset_, size), accounted_before, record.pending_bytes);
+  layout_.order = records_order;
   link_ = checks_.Declare(record);
   checks_.window.AdvanceTo(header_offset_ + size);
 }
@@ -76,18 +77,18 @@ void PcapParser::CheckMagic(const ByteReader& header) {
   Log& log = checks_.log;
   const Region field = HeaderField(0, 4);
   // A dialect's magic is as wrong as any other before the header and the records of the standard.
-  const std::optional<pcap::Layout> stated = pcap::LayoutOfMagic(header.bytes());
+  std::optional<pcap::Layout> stated = pcap::LayoutOfMagic(header.bytes());
+  if (stated && stated->order != layout_.order) stated.reset();
   const bool known = stated && (stated->dialect == kStandard || stated->dialect == layout_.dialect);
   const bool stays = known && layout_.dialect == kStandard;
-  magic_accounted_ = role_ == Role::kJoined || !stays;
+  magic_accounted_ = header_accounted_ || !stays;
   if (!known) {
-    log.Add(Code::kBadMagic, field, "magic {}, expected {}",
-            {Hex{header.U32(0)}, Hex{layout_.nanos ? pcap::kNanosMagic : pcap::kMicrosMagic}});
+    log.Add(Code::kBadMagic, field, "expected {}", {Hex{layout_.nanos ? pcap::kNanosMagic : pcap::kMicrosMagic}});
   } else if (layout_.dialect == kKuznetzov) {
     log.Add(Code::kKuznetzovDialect, field, "magic {}", {Hex{header.U32(0)}});
   } else if (layout_.dialect != kStandard) {
     log.Add(Code::kLegacyDialect, field, "{}", {Name(layout_.dialect)});
-    if (role_ == Role::kFirst) {
+    if (!header_accounted_) {
       log.Account(Code::kLegacyDialect,
                   Dropped(header_offset_ + pcap::kFileHeaderBytes, header.size() - pcap::kFileHeaderBytes));
     }
@@ -98,7 +99,7 @@ void PcapParser::CheckVersion(const ByteReader& header) {
   const uint16_t major = header.U16(pcap::kVersionAt);
   const uint16_t minor = header.U16(pcap::kVersionAt + 2);
   if (major == 2 && minor == 4) return;
-  const bool legacy = IsLegacyVersion(major, minor);
+  const bool legacy = pcap::HasLegacyVersion(header);
   checks_.log.Add(legacy ? Code::kLegacyVersion : Code::kUnsupportedVersion, HeaderField(pcap::kVersionAt, 4),
                   "version {}.{}, expected 2.4", {major, minor});
   if (!legacy) return;

@@ -9,7 +9,8 @@ using pcapng::kBodyAt;
 
 // Whether the block's two lengths confirm where it ends. If not, bytes may be lost from it or belong to another.
 bool HasConfirmedEnd(const Mend& mend) {
-  return mend.framed && mend.cause.value_or(Code::kBlockLengthUnaligned) == Code::kBlockLengthUnaligned;
+  if (!mend.framed) return false;
+  return !mend.cause || mend.cause == Code::kBlockLengthUnaligned || mend.cause == Code::kPartialPacket;
 }
 
 // Whether a damaged captured length may have taken in the options that follow the packet in `room`.
@@ -47,9 +48,9 @@ bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fi
   packet.data = Slice(room.bytes(), 0, caplen);
   if (!current.mend.framed || fits(caplen)) return true;
 
-  const std::optional<Time> previous = checks_.habits.previous_time;
+  const std::optional<Time> previous = checks_.profile.clock;
   const bool near = !previous || !packet.time || AreNear(*previous, *packet.time);
-  const bool agree = checks_.habits.LengthsAgree(caplen, fields.original, link.snaplen);
+  const bool agree = checks_.profile.LengthsAgree({packet.time, caplen, fields.original, link.snaplen});
   if (!near && !agree) return false;
   if (!agree && fields.original != 0 && fits(fields.original)) {
     mend(caplen > room.size() ? Code::kCaplenOverBlock : Code::kCaplenDamaged, fields.original);
@@ -128,7 +129,7 @@ void PcapngParser::TakePacket(Current& current) {
   AccountLengths(current, size);
   if (!checks_.settings.keep_oversize) CheckBlockSize(current, size + pcapng::kTrailerBytes);
   if (current.cause && Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
-  checks_.Deliver(packet, current.mend.size, link);
+  checks_.Deliver(packet, current.mend.size);
 }
 
 void PcapngParser::AccountPacketFields(const Current& current, const pcapng::PacketFields& fields,

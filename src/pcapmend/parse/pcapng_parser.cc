@@ -1,6 +1,7 @@
 #include "pcapmend/parse/pcapng_parser.h"
 
 #include "pcapmend/format/pcap.h"
+#include "pcapmend/parse/legality.h"
 #include "pcapmend/parse/runs.h"
 
 namespace pcapmend {
@@ -11,15 +12,14 @@ constexpr size_t kMostInterfaces = 16'384;
 
 // The first tick at or after `time`, if the interface's clock has one.
 std::optional<uint64_t> TickAt(const Interface& interface, Time time) {
-  __extension__ using Wide = __int128;
-  const Wide per_second = TicksPerSecond(interface.resolution).value_or(0);
-  const Wide seconds = Wide{time.seconds} - interface.offset_seconds;
+  const uint64_t per_second = TicksPerSecond(interface.resolution).value_or(0);
   // Ticks finer than the nanoseconds of a Time, and times beyond any calendar, are left to the full checks.
-  if (per_second > kNanosPerSecond || seconds < 0 || std::max<Wide>(seconds, time.seconds) > UINT32_MAX ||
-      time.seconds < 0)
+  if (per_second > kNanosPerSecond) return std::nullopt;
+  if (time.seconds < 0 || time.seconds > UINT32_MAX) return std::nullopt;
+  if (interface.offset_seconds > time.seconds || interface.offset_seconds < time.seconds - UINT32_MAX)
     return std::nullopt;
-  return static_cast<uint64_t>(seconds * per_second +
-                               (time.nanos * per_second + kNanosPerSecond - 1) / kNanosPerSecond);
+  const auto seconds = static_cast<uint64_t>(time.seconds - interface.offset_seconds);
+  return seconds * per_second + (time.nanos * per_second + kNanosPerSecond - 1) / kNanosPerSecond;
 }
 
 }  // namespace
@@ -31,38 +31,22 @@ std::optional<uint32_t> SoundLength(Window& window, uint64_t offset, ByteOrder o
   return trailer.U32(0) == length ? std::optional(length) : std::nullopt;
 }
 
-ByteOrder PcapngParser::OrderAt(uint64_t offset) const {
-  Window& window = checks_.window;
-  const Bytes head = window.Peek(offset, pcapng::kFrameBytes);
-  const bool typed = ByteReader(head, order_).U32(0) == pcapng::kSectionHeader;
-  if (const std::optional<ByteOrder> stated = pcapng::StatedOrder(head)) {
-    // A section that lost its type still shows by a block that is sound in the other order alone.
-    const bool other = !typed && stated != order_ && !SoundLength(window, offset, order_, longest_block_) &&
-                       SoundLength(window, offset, *stated, kMiB);
-    return typed || other ? *stated : order_;
-  }
-  if (!typed) return order_;
-  for (const ByteOrder order : kByteOrders) {
-    if (SoundLength(window, offset, order, kMiB)) return order;
-  }
-  return order_;
-}
-
 Progress PcapngParser::Advance() {
   Window& window = checks_.window;
   while (!checks_.log.refused()) {
     TakeRun();
     const uint64_t start = window.position();
-    const bool ends = !window.Reaches(start + 1);
-    const ByteOrder order = OrderAt(start);
-    const std::optional<uint32_t> length = SoundLength(window, start, order, longest_block_);
-    const bool confirmed = length && (order != order_ || (!NeedsInterface(start) && IsConfirmedBy(start + *length)));
+    const Bytes head = window.Peek(start, pcapng::kBodyAt);
     if (window.starved()) break;
-    if (ends) return Progress::kEnd;
-    if (!confirmed) {
-      const bool file_header = !length && pcap::StartsFileHeader(window.Peek(start, pcapng::kBodyAt));
-      return file_header ? Progress::kFileHeader : Progress::kDoubt;
-    }
+    if (head.empty()) return Progress::kEnd;
+    const bool starts_section = ByteReader(head, order_).U32(0) == pcapng::kSectionHeader;
+    if (starts_section && state_ == State::kInSection) return Progress::kFileHeader;
+    if (pcap::StartsFileHeader(head) && state_ == State::kInSection) return Progress::kFileHeader;
+
+    const std::optional<uint32_t> length = SoundLength(window, start, length_order_, longest_block_);
+    const bool is_confirmed = length && HasOrdinaryFields(start) && IsConfirmedBy(start + *length);
+    if (window.starved()) break;
+    if (!is_confirmed) return Progress::kDoubt;
     Take({*length});
   }
   return Progress::kNeedMore;
@@ -70,25 +54,30 @@ Progress PcapngParser::Advance() {
 
 // After a short write, a block's length can land on the equal length at the start of a later block.
 bool PcapngParser::IsConfirmedBy(uint64_t next) {
-  const ByteReader header(checks_.window.Peek(next, pcapng::kBodyAt), order_);
+  const ByteReader header(checks_.window.Peek(next, pcapng::kBodyAt), length_order_);
   const uint32_t length = header.U32(pcapng::kLengthAt);
   if (header.size() < pcapng::kBodyAt || header.U32(0) == pcapng::kSectionHeader) return true;
   if (!pcapng::IsBlockLength(length) || length > longest_block_) return false;
-  return pcapng::FindBlock(header.U32(0)) != nullptr || length > kMiB ||
-         SoundLength(checks_.window, next, order_, kMiB);
+  if (pcapng::FindBlock(header.U32(0)) != nullptr) return true;
+  return SoundLength(checks_.window, next, length_order_, kMiB).has_value();
 }
 
-bool PcapngParser::NeedsInterface(uint64_t offset) const {
-  const ByteReader block(checks_.window.Peek(offset, pcapng::kFrameBytes), order_);
-  return state_ == State::kInSection && pcapng::IsPacketBlock(block.U32(0)) &&
-         !interfaces_.NumberOf(pcapng::ReadPacketFields(block).interface);
+// False for a packet of an unknown interface, or with an original length beyond any packet.
+bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
+  const uint32_t type = ByteReader(checks_.window.Peek(offset, pcapng::kBodyAt), length_order_).U32(0);
+  if (state_ != State::kInSection || !pcapng::IsPacketBlock(type)) return true;
+  const size_t size = type == pcapng::kSimplePacket ? pcapng::kSimplePacketDataAt : pcapng::kPacketDataAt;
+  const pcapng::PacketFields fields = pcapng::ReadPacketFields(type, {checks_.window.Peek(offset, size), order_});
+  if (!interfaces_.NumberOf(fields.interface)) return false;
+  return fields.original <= kLargestOriginal || checks_.profile.huge_originals.IsUsual();
 }
 
 void PcapngParser::TakeRun() {
-  const uint64_t budget = interfaces_.alike() != 0 ? checks_.MostRunPackets() : 0;
+  if (interfaces_.alike() == 0 || length_order_ != order_) return;
+  const uint64_t budget = checks_.MostRunPackets();
   if (budget == 0) return;
   const Link& link = interfaces_[0];
-  const std::optional<uint64_t> clock = TickAt(link.interface, checks_.habits.previous_time.value_or(Time{}));
+  const std::optional<uint64_t> clock = TickAt(link.interface, checks_.profile.clock.value_or(Time{}));
   const std::optional<uint64_t> deadline = TickAt(link.interface, checks_.RunDeadline());
   if (!clock || !deadline) return;
   const auto largest = std::min({link.snaplen, link.max_caplen, static_cast<uint32_t>(kLongestBlock / 2)});
@@ -99,17 +88,31 @@ void PcapngParser::TakeRun() {
   checks_.DeliverRun(scanned.run, link.interface.TimeOf(scanned.last_clock));
 }
 
+// Gives `block` with its type and leading length in the byte order of its body.
+ByteReader PcapngParser::InOneOrder(Bytes block, const Mend& mend) {
+  if (length_order_ == order_) return {block, order_};
+  const uint64_t start = checks_.window.position();
+  if (state_ == State::kBeforeSection) {
+    checks_.log.Add(Code::kMixedByteOrder, Kept(start, mend.size), "{} types and lengths around {} blocks",
+                    {Name(length_order_), Name(order_)});
+  }
+  const ByteReader stored(block, length_order_);
+  reordered_.clear();
+  ByteWriter(reordered_, order_)
+      .U32(stored.U32(0))
+      .U32(stored.U32(pcapng::kLengthAt))
+      .Append(Slice(block, pcapng::kBodyAt));
+  return {reordered_, order_};
+}
+
 void PcapngParser::Take(const Mend& mend) {
   Window& window = checks_.window;
   const uint64_t start = window.position();
-  const ByteReader block(window.Peek(start, mend.size - (mend.framed ? pcapng::kTrailerBytes : 0)), OrderAt(start));
-  const uint32_t type =
-      state_ == State::kBeforeSection || block.order() != order_ ? pcapng::kSectionHeader : block.U32(0);
+  const uint64_t trailer_bytes = mend.framed ? pcapng::kTrailerBytes : 0;
+  const ByteReader block = InOneOrder(window.Peek(start, mend.size - trailer_bytes), mend);
+  const uint32_t type = state_ == State::kBeforeSection ? pcapng::kSectionHeader : block.U32(0);
   Current current{start, mend, type, block, checks_.log.accounted_bytes(), mend.cause};
-  if (type == pcapng::kSectionHeader) {
-    EndSection(false);
-    order_ = block.order();
-  }
+  if (type == pcapng::kSectionHeader) EndSection(false);
 
   const pcapng::BlockInfo* info = pcapng::FindBlock(type);
   const size_t padding = type == pcapng::kJournalExport ? TrailingZeros(block.Child(pcapng::kBodyAt).bytes()) : 0;
@@ -172,13 +175,29 @@ void PcapngParser::SupplyInterface(uint32_t id, const Interface& inferred) {
   if (HasRoomForInterface(offset)) interfaces_.Supply(id, Declare({{Format::kPcapng, offset}, inferred}));
 }
 
+void PcapngParser::SkipInterfaces(unsigned count) {
+  renumbering_cause_ = Code::kInterfaceMissing;
+  checks_.log.Add(Code::kInterfaceMissing, Kept(checks_.window.position(), 0), "{} lost before this description",
+                  {count});
+  for (unsigned i = 0; i < count && HasRoomForInterface(checks_.window.position()); ++i)
+    interfaces_.Describe(std::nullopt);
+}
+
 void PcapngParser::AccountLengths(const Current& current, uint64_t bytes) {
   const uint64_t length = Padded(bytes) + pcapng::kTrailerBytes;
+  const uint64_t trailer = current.offset + current.block.size();
+  if (length_order_ != order_) {
+    checks_.log.Account(Code::kMixedByteOrder, Changed(current.offset + pcapng::kLengthAt, 4));
+    if (current.type != pcapng::kSectionHeader && current.cause != Code::kSimplePacketUnreadable) {
+      checks_.log.Account(Code::kMixedByteOrder, Changed(current.offset, 4));
+    }
+    if (current.mend.framed) checks_.log.Account(Code::kMixedByteOrder, Changed(trailer, pcapng::kTrailerBytes));
+    return;
+  }
   if (!current.cause) return;
   if (current.block.U32(pcapng::kLengthAt) != length) {
     checks_.log.Account(*current.cause, Changed(current.offset + pcapng::kLengthAt, 4));
   }
-  const uint64_t trailer = current.offset + current.block.size();
   if (current.mend.framed && ByteReader(checks_.window.Peek(trailer, pcapng::kTrailerBytes), order_).U32(0) != length) {
     checks_.log.Account(*current.cause, Changed(trailer, pcapng::kTrailerBytes));
   }

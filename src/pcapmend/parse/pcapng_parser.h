@@ -1,11 +1,9 @@
-// The state machine for pcapng: sections of blocks.
-//
-//   kBeforeSection -> kInSection -> kBeforeSection ...
+// The strict parser for one section of a pcapng file: its Section Header Block, then other blocks.
 //
 // A block is held back until its trailing length and the start of the next block confirm it. Where that fails, or a
 // packet names an unknown interface, Advance stops in doubt, and recovery settles the block through Supply and Take or
-// moves the window past it. pcapng_parser.cc has the framing, and
-// pcapng_packets.cc and pcapng_blocks.cc the content of each type of block.
+// moves the window past it. pcapng_parser.cc has the framing, and pcapng_packets.cc and pcapng_blocks.cc the content of
+// each type of block.
 #pragma once
 
 #include <cstdint>
@@ -14,6 +12,7 @@
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/parse/common_checks.h"
 #include "pcapmend/parse/interface_table.h"
+#include "pcapmend/parse/mend.h"
 #include "pcapmend/parse/pcapng_lists.h"
 
 namespace pcapmend {
@@ -28,8 +27,9 @@ class PcapngParser {
     kInSection,
   };
 
-  PcapngParser(CommonChecks& checks, ByteOrder order)
-      : checks_(checks), lists_(checks.settings, checks.log), order_(order) {}
+  // `length_order` is that of each block's type and lengths, which only a faulty writer makes differ from `order`.
+  PcapngParser(CommonChecks& checks, ByteOrder order, ByteOrder length_order)
+      : checks_(checks), lists_(checks.settings, checks.log), order_(order), length_order_(length_order) {}
 
   Progress Advance();
 
@@ -41,15 +41,17 @@ class PcapngParser {
   void SupplyInterface(uint32_t id, const Interface& inferred);
   void NoteLoss() { interfaces_.NoteLoss(); }
 
+  // Leaves out so many ids, whose descriptions are lost.
+  void SkipInterfaces(unsigned count);
+
   // Checks the stated length of the section that ends at the window's position, unless the input's end cut it.
   void EndSection(bool cut);
 
-  // The byte order of a block at `offset`: a Section Header Block has its own.
-  ByteOrder OrderAt(uint64_t offset) const;
-
   State state() const { return state_; }
   const InterfaceTable& interfaces() const { return interfaces_; }
-  ByteOrder order() const { return order_; }
+  Framing framing() const {
+    return {Format::kPcapng, {order_}, std::nullopt, 0, &interfaces_, length_order_ != order_};
+  }
   bool states_length() const { return stated_length_ != pcapng::kNoSectionLength; }
   uint64_t longest_block() const { return longest_block_; }
 
@@ -70,7 +72,8 @@ class PcapngParser {
 
   void TakeRun();
   bool IsConfirmedBy(uint64_t next);
-  bool NeedsInterface(uint64_t offset) const;
+  bool HasOrdinaryFields(uint64_t offset) const;
+  ByteReader InOneOrder(Bytes block, const Mend& mend);
 
   void TakeSection(Current& current);
   void TakeInterface(Current& current);
@@ -105,6 +108,8 @@ class PcapngParser {
   CommonChecks& checks_;
   ListChecker lists_;
   ByteOrder order_;
+  ByteOrder length_order_;
+  Buffer reordered_;  // the block being taken, where its type and length had to be turned round
   State state_ = State::kBeforeSection;
   InterfaceTable interfaces_;
   uint64_t longest_block_ = kLongestBlock;

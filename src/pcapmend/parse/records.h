@@ -39,6 +39,7 @@ struct Packet {
   uint16_t drops = 0;       // of an obsolete Packet Block
   uint64_t ticks = 0;       // in the interface's resolution
   std::optional<Time> time;
+  bool odd_fraction = false;  // classic pcap: it was a second or more
   uint32_t original = 0;
   Bytes data;
   Bytes options;
@@ -65,6 +66,7 @@ struct PacketRun {
   Bytes bytes;
   uint64_t packets = 0;
   uint32_t largest_caplen = 0;
+  uint32_t smallest_caplen = 0;
 };
 
 class RecordSink {

@@ -1,8 +1,8 @@
 #include "pcapmend/parse/runs.h"
 
+#include "pcapmend/format/linktype.h"
 #include "pcapmend/format/pcap.h"
 #include "pcapmend/format/pcapng.h"
-#include "pcapmend/parse/common_checks.h"
 
 namespace pcapmend {
 namespace {
@@ -15,7 +15,7 @@ struct Record {
 
 bool AreUsual(uint32_t caplen, uint32_t original, const RunBounds& bounds) {
   if (caplen - 1 >= bounds.largest_caplen) return false;
-  return caplen == original || (caplen == bounds.snaplen && caplen < original && original <= kLargestOriginal);
+  return caplen == original || (caplen == bounds.snaplen && caplen < original && original <= kUsualMaxCaplen);
 }
 
 template <ByteOrder kOrder>
@@ -61,16 +61,18 @@ ScannedRun Scan(Bytes bytes, const RunBounds bounds) {
   uint64_t packets = 0;
   uint64_t clock = 0;
   uint32_t largest = 0;
+  uint32_t smallest = UINT32_MAX;
   while (size + held.size <= last_start && packets != bounds.most_packets) {
     const Record next = Records::Read(bytes.subspan(size + held.size), bounds);
     if (next.size == 0 || next.clock < held.clock || next.clock >= bounds.deadline) break;
     size += held.size;
     clock = held.clock;
     largest = std::max(largest, held.caplen);
+    smallest = std::min(smallest, held.caplen);
     ++packets;
     held = next;
   }
-  return {{0, bytes.first(size), packets, largest}, clock};
+  return {{0, bytes.first(size), packets, largest, smallest}, clock};
 }
 
 template <template <ByteOrder> typename Records>

@@ -1,58 +1,48 @@
-// Weighs a candidate record by its own fields, its packet and the records that follow it.
+// Sums up a walk from an offset that a search tries: the records that follow each other and look alike.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
-#include "pcapmend/recover/frames.h"
+#include "pcapmend/recover/file_header.h"
+#include "pcapmend/recover/walk.h"
 
 namespace pcapmend {
 
-// Consecutive plausible records, followed until they break off or prove too long to lie inside one packet.
 struct Chain {
-  enum class Ending : uint8_t {
-    kBroken,  // no record follows
-    kCut,     // the input ends inside a record
-    kClean,   // at the end of the input, or at a file header
-    kLong,    // not followed further
-  };
-
   uint64_t start = 0;
   uint64_t last_start = 0;  // of its last record
-  uint64_t end = 0;         // as that record, or a broken one behind it, states it
   Ending ending = Ending::kBroken;
-  std::optional<FileStart> file_start;  // where it starts with a file header
+  bool ends_at_jump = false;              // it is of another time, and leads to a record of the capture's own
+  std::optional<FileHeader> file_header;  // where it starts with one
 
-  int first_points = 0;  // how far the first record vouches for itself
+  int head_points = 0;  // of its first record alone
   int points = 0;
-  std::optional<Time> time;  // of the first packet
+  std::optional<Time> time;         // of its first packet
+  std::optional<Time> second_time;  // of the packet after that
 
   unsigned records = 0;
   unsigned packets = 0;
-  unsigned confirmed = 0;     // packets with strong evidence
-  unsigned contradicted = 0;  // packets unlike their link type, in a capture whose others are like it
-  unsigned ticking = 0;       // packets with agreeing lengths, shortly after the one before
-  unsigned advancing = 0;     // and strictly after it
-  unsigned resized = 0;       // packets of another length than the one before
+  unsigned confirmed = 0;     // packets whose own bytes bear them out
+  unsigned near = 0;          // packets within a day of the capture's clock
+  unsigned timely = 0;        // and no older than its first packet
+  unsigned agreeing = 0;      // packets whose lengths agree
+  unsigned regular = 0;       // packets in order after the one before
+  unsigned advancing = 0;     // and strictly later than it
+  unsigned size_changes = 0;  // packets of another length than the one before
 
-  // Whether chance would hardly give it.
-  bool IsConvincing() const;
-
-  // The same, where nothing says that the input is a capture at all.
-  bool ProvesCapture(bool hinted) const;
-
-  bool LacksEvidence() const { return contradicted * 2 > packets; }
+  // Whether it goes on for longer than a packet could carry it, or to the end.
   bool Lasts() const { return ending == Ending::kClean || ending == Ending::kLong; }
 };
 
 // The most bytes that one packet of this capture can be expected to carry.
-uint64_t CarrierBytes(const Habits& habits);
+uint64_t CarrierBytes(const Profile& profile);
 
-// Enough records to be convincing, though not to tell a chain from a payload.
-inline constexpr unsigned kShortChainRecords = 4;
+// The chain at `offset`, if it is convincing. It is followed until it breaks, or is sure and has passed `reach`.
+std::optional<Chain> FollowChain(const CandidateReader& reader, uint64_t offset, uint64_t reach);
 
-// Nothing where the record at `offset` is not plausible by itself.
-std::optional<Chain> FollowChain(const FrameReader& frames, uint64_t offset,
-                                 unsigned most_records = kShortChainRecords);
+// The first convincing chain that starts in [from, limit). Without one, `from` is moved to where the search stopped.
+// Each is followed for as long as a packet could carry it, and at least to `reach`.
+std::optional<Chain> NextChain(const CandidateReader& reader, uint64_t& from, uint64_t limit, uint64_t reach = 0);
 
 }  // namespace pcapmend

@@ -1,50 +1,74 @@
 #include "pcapmend/recover/fit.h"
 
-#include "pcapmend/recover/frames.h"
+#include "pcapmend/recover/capture_start.h"
+#include "pcapmend/recover/input_start.h"
 #include "pcapmend/recover/offset_filter.h"
+#include "pcapmend/recover/survey.h"
 
 namespace pcapmend {
+namespace {
 
-Fit MeasureFit(Bytes sample, const Framing& framing) {
-  Window window;
-  window.Append(sample);
-  window.Close();
-  const Habits habits;
-  FrameReader frames(window, habits, framing);
-  Fit fit;
-  bool chained = true;
-  for (uint64_t at = 0; at < sample.size();) {
-    const std::optional<FileStart> header = frames.FileStartAt(at);
-    const std::optional<Frame> frame = frames.At(at);
-    const bool cut = chained && (!frame || frame->end > sample.size()) && sample.size() - at < kUsualMaxCaplen;
-    const bool classic = header && header->framing.format == Format::kPcap;
-    uint64_t end = classic ? header->records_start : at;
-    if (!classic && frame && frame->legal && frame->end <= sample.size()) {
-      if (chained || frames.Lands(frame->end, frame->time)) end = frame->end;
-    }
-    if (end == at && cut && (!frame || frame->lengths_agree)) break;
-    fit.breaks += chained && end == at ? 1 : 0;
-    chained = end != at;
-    fit.records += chained && !classic ? 1 : 0;
-    fit.bytes += end - at;
-    at = chained ? end : NextPossibleRecord(sample, framing, at + 1, sample.size());
+static_assert(kPossibleRecordReachBytes >= OffsetFilter::kReachBytes);
+
+// A sample, as an input of its own.
+class Sample {
+ public:
+  explicit Sample(Bytes bytes) {
+    window_.Append(bytes);
+    window_.Close();
   }
+
+  Workspace workspace() { return {window_, budget_, settings_}; }
+
+  // Tallies the records from `offset` on, and those after each further file header.
+  Fit Measure(uint64_t offset, Framing framing) {
+    Fit fit;
+    while (offset < window_.end()) {
+      if (const std::optional<FileHeader> header = HeaderAt(offset, framing)) {
+        framing = ReadHeader(workspace(), offset, *header).framing;
+        const uint64_t end = std::clamp(header->end, offset + 1, window_.end());
+        fit.bytes += end - offset;
+        offset = end;
+      }
+      const Tally tally = TallyRecords({workspace(), framing}, offset, window_.end() - offset + 1);
+      fit.records += tally.records;
+      fit.bytes += tally.bytes;
+      fit.breaks += tally.breaks;
+      offset = tally.end;
+      if (tally.ending != Ending::kClean || !HeaderAt(offset, framing)) break;
+    }
+    return fit;
+  }
+
+ private:
+  std::optional<FileHeader> HeaderAt(uint64_t offset, const Framing& framing) {
+    if (!CandidateReader(workspace(), framing).IsFileHeaderAt(offset)) return std::nullopt;
+    return FileHeaderAt(window_, offset);
+  }
+
+  Window window_;
+  WorkBudget budget_;
+  Settings settings_;
+};
+
+}  // namespace
+
+Fit MeasureFit(Bytes sample, const Framing& framing) { return Sample(sample).Measure(0, framing); }
+
+Fit MeasureFit(Bytes sample) {
+  Sample input(sample);
+  if (const std::optional<FileHeader> header = FileHeaderAt(input.workspace().window, 0)) {
+    return input.Measure(0, header->framing);
+  }
+  const SearchResult start = FindCaptureStart(input.workspace(), 0, sample.size());
+  if (!start.new_framing) return {.breaks = 1};
+  Fit fit = input.Measure(start.resume, *start.new_framing);
+  if (start.resume != 0) ++fit.breaks;
   return fit;
 }
 
-Fit MeasureFit(Bytes sample) {
-  Fit best;
-  for (const Format format : {Format::kPcap, Format::kPcapng}) {
-    for (const ByteOrder order : kByteOrders) {
-      const Fit fit = MeasureFit(sample, {format, {order, true}});
-      if (fit.bytes > best.bytes) best = fit;
-    }
-  }
-  return best;
-}
-
 size_t NextPossibleRecord(Bytes bytes, const Framing& framing, size_t from, size_t limit) {
-  return OffsetFilter(framing.format, framing.layout, false).NextPlainly(bytes, from, limit);
+  return OffsetFilter(framing, false, true).Next(bytes, from, limit);
 }
 
 }  // namespace pcapmend

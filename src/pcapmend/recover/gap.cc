@@ -1,116 +1,129 @@
 #include "pcapmend/recover/gap.h"
 
-#include "pcapmend/format/pcapng.h"
+#include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 namespace {
 
-// Payloads seldom end in so many zeros, and no disk loses fewer.
-constexpr size_t kHoleZeros = 48;
+// libpcap reads no longer block.
+constexpr uint64_t kLongestBlockBytes = 16 * kMiB;
 
-// A length's four bytes as text, where they are text: it shows at a glance what was written there.
-std::string AsAscii(Bytes field) {
-  const bool printable =
-      IsText(field) && std::none_of(field.begin(), field.end(), [](uint8_t byte) { return byte < ' '; });
-  return printable ? Substitute(" (\"{}\" as ASCII)", {AsText(field)}) : "";
+// `bytes` are those of a header and kHoleZeros more, or as many as the input has.
+bool StartsHole(Bytes bytes, size_t header_bytes, size_t zeros_before) {
+  const size_t zeros = LeadingZeros(bytes);
+  if (zeros >= std::min(pcap::kRecordHeaderBytes, bytes.size())) return true;
+  if (zeros != 0 && zeros + zeros_before >= kHoleZeros) return true;
+  // The zeros start inside the header.
+  return bytes.size() == header_bytes + kHoleZeros && AllZero(Slice(bytes, header_bytes));
 }
 
 }  // namespace
 
-Gap::Gap(const FrameReader& frames, uint64_t start, size_t zeros_before)
-    : start_(start), end_(start), nonzero_end_(start), header_end_(start + frames.framing().header_bytes()) {
-  const Framing& framing = frames.framing();
-  const bool classic = framing.format == Format::kPcap;
+Gap::Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before) : Gap(Kind::kUnexplained, start) {
+  const Framing& framing = reader.framing();
   const size_t header_bytes = framing.header_bytes();
-  const Bytes bytes = frames.window().Peek(start, header_bytes + kHoleZeros);
-  const size_t zeros = LeadingZeros(bytes);
-  hole_ = zeros >= std::min(pcap::kRecordHeaderBytes, bytes.size()) ||
-          (zeros != 0 && zeros + zeros_before >= kHoleZeros) ||
-          (bytes.size() == header_bytes + kHoleZeros && AllZero(Slice(bytes, header_bytes)));
-
-  const ByteReader header(Slice(bytes, 0, header_bytes), framing.layout.order);
-  const std::optional<Time> previous = frames.habits().previous_time;
-  const bool near = previous && AreNear(*previous, Time{header.U32(0)});
-  like_header_ = classic ? near : pcapng::FindBlock(header.U32(0)) != nullptr;
-  const std::optional<Frame> frame = frames.At(start);
-  if (!frame) return;
-  const uint64_t length = classic ? frame->caplen : frame->end - start;
-  const std::string ascii = AsAscii(Slice(bytes, classic ? framing.layout.caplen_at() : pcapng::kLengthAt, 4));
-  oversize_ = classic && length > framing.max_caplen() && (near || !previous);
-  const bool plausible = classic ? frame->legal && (near || !previous || frame->lengths_agree)
-                                 : pcapng::IsBlockLength(length) && length <= 16 * kMiB && !IsText(header.bytes());
-  if (plausible) claimed_end_ = frame->end;
-  expected_ = Substitute("{} length {}{}", {std::string_view(classic ? "captured" : "block"), length, ascii});
+  const Bytes bytes = reader.window().Peek(start, header_bytes + kHoleZeros);
+  const uint32_t first_field = ByteReader(bytes, framing.length_order()).U32(0);
+  const std::optional<Candidate> record = reader.At(start);
+  header_end_ = start + header_bytes;
+  is_hole_ = StartsHole(bytes, header_bytes, zeros_before);
+  if (!reader.classic()) {
+    starts_like_header_ = pcapng::FindBlock(first_field) != nullptr;
+    if (!record || IsText(Slice(bytes, 0, header_bytes))) return;
+    if (pcapng::IsBlockLength(record->size()) && record->size() <= kLongestBlockBytes) claimed_end_ = record->end;
+    return;
+  }
+  const std::optional<Time> clock = reader.profile().clock;
+  starts_like_header_ = clock && AreNear(*clock, Time{first_field});
+  if (!record) return;
+  const bool may_be_header = starts_like_header_ || !clock;
+  claims_oversize_ = may_be_header && record->caplen > framing.max_caplen();
+  if (record->legal() && (may_be_header || reader.profile().LengthsAgree(*record))) claimed_end_ = record->end;
 }
 
-void Gap::Explain(Code code, std::string detail) {
-  explained_ = code;
-  expected_ = std::move(detail);
+Gap Gap::RestOf(Code cause, uint64_t start) {
+  Gap gap(Kind::kRest, start);
+  gap.cause_ = cause;
+  return gap;
 }
 
-void Gap::StartsInsideRecord(uint64_t end) {
+Gap Gap::Repeat(uint64_t start) { return {Kind::kRepeat, start}; }
+
+void Gap::StartsInsideBlock(uint64_t end) {
   header_end_ = end;
   claimed_end_ = 0;
-  expected_.clear();
 }
 
 void Gap::Extend(Bytes bytes) {
+  if (bytes.empty()) return;
   if (!AllZero(bytes)) nonzero_end_ = end_ + bytes.size() - TrailingZeros(bytes);
-  text_ = text_ && (bytes.empty() || IsText(bytes));
+  if (is_text_) is_text_ = IsText(bytes);
   end_ += bytes.size();
 }
 
-Code Gap::CodeAtEnd() const {
-  if (claimed_end_ > end_) return Code::kTruncatedTail;
-  const bool short_of_header = end_ < header_end_;
+bool Gap::IsForeignText() const {
+  if (!is_text_ || starts_like_header_) return false;
   // A few bytes of text may as well be the start of a time.
-  const bool foreign = text_ && !like_header_ && (end_ - start_ >= 4 || text_around_);
-  if (short_of_header && !foreign && (nonzero_end_ > start_ || end_ - start_ < 4 || like_header_)) {
-    return Code::kTruncatedRecordHeader;
-  }
-  if (nonzero_end_ < end_ && nonzero_end_ <= std::max(header_end_, claimed_end_) && !foreign)
-    return Code::kZeroFilledTail;
-  return text_ && first_ ? Code::kTextInsteadOfPackets : Code::kTrailingData;
+  return size() >= sizeof(uint32_t) || text_around_;
 }
 
-std::string Gap::Detail(Code code) const {
-  const uint64_t size = end_ - start_;
-  switch (code) {
-    case Code::kTruncatedTail:
-      return Substitute("{} of its {} bytes are there", {size, claimed_end_ - start_});
-    case Code::kTruncatedRecordHeader:
-      return Substitute("{} bytes of it are there", {size});
-    case Code::kZeroFilledTail:
-      return Substitute("{} zeros", {end_ - nonzero_end_});
-    default:
-      break;
-  }
-  if (nonzero_end_ == start_) return Substitute("{} zeros", {size});
-  if (code == Code::kZeroFilledHole) return Substitute("{} bytes, with the remains of the records around it", {size});
-  const std::string bytes = Substitute("{} bytes{}", {size, std::string_view(text_ ? " of text" : "")});
-  return expected_.empty() || end_ < header_end_
-             ? bytes
-             : Substitute("{}, which as a header would give {}", {bytes, expected_});
+Code Gap::CodeAtEnd(const Profile& profile) const {
+  if (claimed_end_ > end_) return Code::kTruncatedTail;
+  if (IsForeignText()) return profile.packets == 0 ? Code::kTextInsteadOfPackets : Code::kTrailingData;
+  const bool is_only_zeros = nonzero_end_ == start_ && size() >= sizeof(uint32_t) && !starts_like_header_;
+  if (end_ < header_end_ && !is_only_zeros) return Code::kTruncatedRecordHeader;
+  if (nonzero_end_ < end_ && nonzero_end_ <= std::max(header_end_, claimed_end_)) return Code::kZeroFilledTail;
+  return Code::kTrailingData;
 }
 
-std::optional<Code> Gap::Close(Log& log, bool at_end) const {
-  const Region region = Dropped(start_, end_ - start_);
-  if (cause_) {
-    log.Account(*cause_, region);
+void Gap::ReportUnexplained(Code code, const Loss& loss, Log& log) const {
+  const Region region = Dropped(start_, size());
+  if (code == Code::kTruncatedTail || code == Code::kTruncatedRecordHeader) {
+    log.Add(code, region, "{} bytes of it are there", {size()});
+  } else if (code == Code::kZeroFilledTail) {
+    log.AddGap(code, region, loss, "{} zeros", {end_ - nonzero_end_});
+  } else if (code == Code::kTrailingData || code == Code::kTextInsteadOfPackets) {
+    log.Add(code, region, is_text_ ? "{} bytes of text" : "{} bytes", {size()});
+  } else if (nonzero_end_ == start_) {
+    log.AddGap(code, region, loss, "{} zeros", {size()});
+  } else if (code == Code::kZeroFilledHole) {
+    log.AddGap(code, region, loss, "{} bytes, with the remains of the records around the zeros", {size()});
+  } else if (is_text_) {
+    log.AddGap(code, region, {loss.before, loss.after}, "{} bytes of text", {size()});
+  } else {
+    log.AddGap(code, region, loss, "{} bytes", {size()});
+    if (claims_oversize_ && end_ >= header_end_) {
+      log.Add(Code::kCaplenOverMaximum, Kept(start_, header_end_ - start_), "and no record confirms it");
+    }
+  }
+}
+
+std::optional<Code> Gap::Close(Code code, Loss loss, const Profile& profile, Log& log) const {
+  const Region region = Dropped(start_, size());
+  if (kind_ == Kind::kRest) {
+    log.Account(cause_, region);
     return cause_;
   }
-  if (region.length == 0) return std::nullopt;
-  if (explained_) {
-    log.Add(*explained_, region, expected_);
-    return explained_;
+  if (size() == 0) return std::nullopt;
+  if (kind_ == Kind::kRepeat) {
+    log.Add(Code::kRepeatedStretch, region, "its records and the bytes before them were read already");
+    return Code::kRepeatedStretch;
   }
-  const Code code = at_end ? CodeAtEnd() : hole_ || nonzero_end_ == start_ ? Code::kZeroFilledHole : Code::kFramingLost;
-  log.Add(code, region, "{}", {Detail(code)});
-  if (oversize_ && Describe(code).kind != CodeKind::kCut && code != Code::kZeroFilledHole && !text_ &&
-      end_ >= header_end_) {
-    log.Add(Code::kCaplenOverMaximum, Kept(start_, header_end_ - start_), "{}, and no record confirms it", {expected_});
+  if (profile.packets != 0) {
+    const uint64_t mean_bytes = std::max<uint64_t>(profile.bytes / profile.packets, 1);
+    loss.estimated_packets = (size() + mean_bytes / 2) / mean_bytes;
   }
+  ReportUnexplained(code, loss, log);
   return code;
+}
+
+std::optional<Code> Gap::CloseBefore(const Loss& times, const Profile& profile, Log& log) const {
+  const bool is_zeros = is_hole_ || nonzero_end_ == start_;
+  return Close(is_zeros ? Code::kZeroFilledHole : Code::kFramingLost, times, profile, log);
+}
+
+std::optional<Code> Gap::CloseAtEnd(const Loss& times, const Profile& profile, Log& log) const {
+  return Close(CodeAtEnd(profile), times, profile, log);
 }
 
 }  // namespace pcapmend

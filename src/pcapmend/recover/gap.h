@@ -1,59 +1,70 @@
 // Bytes that belong to no record. A gap is dropped as it is found, and reported once its extent shows what it is.
+// Its bytes may be payload, so a report gives their number and never their value.
 #pragma once
 
 #include <cstdint>
 #include <optional>
-#include <string>
 
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/recover/frames.h"
+#include "pcapmend/recover/candidate.h"
 
 namespace pcapmend {
 
 class Gap {
  public:
-  // Looks at the bytes at `start`, before which stand so many zeros of the last packet.
-  Gap(const FrameReader& frames, uint64_t start, size_t zeros_before);
+  // Looks at the bytes at `start`, where a header is expected. The packet before ends in so many zeros.
+  Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before);
 
-  // The gap is the rest of a record whose damage has been reported under `cause`.
-  void Continue(Code cause) { cause_ = cause; }
+  // The rest of a record whose damage has been reported under `cause`.
+  static Gap RestOf(Code cause, uint64_t start);
 
-  // The cause is known, whatever the bytes look like.
-  void Explain(Code code, std::string detail);
+  // Bytes that were read already.
+  static Gap Repeat(uint64_t start);
 
   // The gap starts with the last bytes of a block, which ends at `end`.
-  void StartsInsideRecord(uint64_t end);
+  void StartsInsideBlock(uint64_t end);
 
+  // Text came before the capture, so that a few bytes of text after it are likely more of that.
   void NoteTextAround() { text_around_ = true; }
-  void NoteFirst() { first_ = true; }
 
   // Takes the next bytes.
   void Extend(Bytes bytes);
 
-  // Reports and accounts for the gap, and returns its code. `at_end`: the input ends with it.
-  std::optional<Code> Close(Log& log, bool at_end) const;
+  // Reports and accounts for the gap, where records follow it. Returns its code, if it had any bytes or a cause.
+  std::optional<Code> CloseBefore(const Loss& times, const Profile& profile, Log& log) const;
 
-  // Whether zeros stand where the next header belongs.
-  bool is_hole() const { return hole_; }
+  // The same where the input ends with it.
+  std::optional<Code> CloseAtEnd(const Loss& times, const Profile& profile, Log& log) const;
+
+  // Whether zeros are where the next header belongs.
+  bool is_hole() const { return is_hole_; }
+
+  // Whether the first bytes are those that a header would start with.
+  bool starts_like_header() const { return starts_like_header_; }
 
  private:
-  Code CodeAtEnd() const;
-  std::string Detail(Code code) const;
+  enum class Kind : uint8_t { kUnexplained, kRest, kRepeat };
 
+  Gap(Kind kind, uint64_t start) : kind_(kind), start_(start), end_(start), nonzero_end_(start), header_end_(start) {}
+
+  uint64_t size() const { return end_ - start_; }
+  bool IsForeignText() const;
+  Code CodeAtEnd(const Profile& profile) const;
+  std::optional<Code> Close(Code code, Loss loss, const Profile& profile, Log& log) const;
+  void ReportUnexplained(Code code, const Loss& loss, Log& log) const;
+
+  Kind kind_;
+  Code cause_{};  // of a rest
   uint64_t start_;
   uint64_t end_;
   uint64_t nonzero_end_;
   uint64_t header_end_;
   uint64_t claimed_end_ = 0;  // of a plausible record at the start
-  std::string expected_;      // what is wrong with the header at the start
-  std::optional<Code> cause_;
-  std::optional<Code> explained_;
-  bool hole_ = false;
-  bool text_ = true;
-  bool like_header_ = false;
-  bool oversize_ = false;
+  bool is_hole_ = false;
+  bool is_text_ = true;
+  bool starts_like_header_ = false;
+  bool claims_oversize_ = false;
   bool text_around_ = false;
-  bool first_ = false;  // it follows the file header
 };
 
 }  // namespace pcapmend

@@ -1,138 +1,152 @@
 #include "pcapmend/recover/inference.h"
 
 #include <array>
+#include <utility>
 
-#include "pcapmend/recover/search.h"
+#include "pcapmend/parse/interface_table.h"
+#include "pcapmend/recover/survey.h"
+#include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 namespace {
 
 using Grade = Evidence::Grade;
 
-// Enough records to outvote a few odd packets, within a window that memory allows.
-constexpr unsigned kSampleRecords = 64;
-constexpr uint64_t kSampleBytes = kMiB;
-
-// What a search for another dialect costs for each byte, of the budget. A real file needs one.
-constexpr uint64_t kSearchCost = 8;
-
 struct Votes {
   unsigned confirmed = 0;
-  unsigned recognised = 0;
+  unsigned recognised = 0;  // confirmed or plausible
+  unsigned contradicted = 0;
 
-  friend auto operator<=>(const Votes&, const Votes&) = default;
+  void Count(Grade grade) {
+    if (grade == Grade::kConfirmed) ++confirmed;
+    if (grade >= Grade::kPlausible) ++recognised;
+    if (grade == Grade::kContradicts) ++contradicted;
+  }
 };
 
+// What the first packets of one interface show.
 struct Sample {
   unsigned packets = 0;
   std::array<Votes, kRecognisableLinktypes.size()> votes;
-  unsigned nanosecond_fractions = 0;
-  std::optional<uint8_t> resolution;
+  Votes for_known;                    // for the link type that the caller has in mind
+  unsigned large_fractions = 0;       // classic: over 999,999
+  bool is_dated = false;              // classic
+  std::optional<uint8_t> resolution;  // pcapng: under which the first dated timestamp is a date
 };
 
-void AddPacket(const Frame& frame, Bytes data, Sample& sample) {
-  ++sample.packets;
-  sample.nanosecond_fractions += frame.ticks >= kMicrosPerSecond ? 1 : 0;
-  if (!sample.resolution) sample.resolution = ResolutionOf(frame.ticks);
-  for (size_t i = 0; i < sample.votes.size(); ++i) {
-    const Grade grade = Examine(kRecognisableLinktypes[i], data, frame.original).grade;
-    sample.votes[i].confirmed += grade == Grade::kConfirmed ? 1 : 0;
-    sample.votes[i].recognised += grade >= Grade::kPlausible ? 1 : 0;
-  }
-}
-
-Sample TakeSample(const FrameReader& frames, uint64_t offset, uint32_t id) {
+Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, uint16_t known_linktype) {
   Sample sample;
-  uint64_t at = offset;
-  for (unsigned records = 0; records < kSampleRecords && at - offset < kSampleBytes; ++records) {
-    const std::optional<Frame> frame = frames.At(at);
-    if (!frame || !(frame->legal || at == offset)) break;
-    if (frame->is_packet && frame->interface == id && frame->caplen != 0) {
-      AddPacket(*frame, frames.window().Peek(frame->data_start, std::min<size_t>(frame->caplen, kExaminedBytes)),
-                sample);
+  Survey survey(reader, offset, kLookAheadBytes);
+  while (sample.packets < kSamplePackets && survey.Next()) {
+    const Candidate& record = survey.record();
+    if (record.caplen == 0 || record.interface != id) continue;
+    ++sample.packets;
+    if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
+    if (IsDated(record.time.value_or(Time{}))) sample.is_dated = true;
+    if (!sample.resolution) sample.resolution = ResolutionOf(record.ticks);
+    const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
+    sample.for_known.Count(Examine(known_linktype, data, record.original).grade);
+    for (size_t i = 0; i < sample.votes.size(); ++i) {
+      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.original).grade);
     }
-    if (!frame->legal) break;
-    at = frame->end;
   }
   return sample;
 }
 
-// A link type wins if it recognises most packets and confirms one, or recognises nearly all of several.
-bool InferLinktype(const Sample& sample, InferredInterface& inferred) {
-  const auto standing = [&](const Votes& votes) {
-    const bool wins = votes.confirmed != 0 ? votes.recognised * 2 >= sample.packets
-                                           : sample.packets >= 4 && votes.recognised * 8 >= sample.packets * 7;
-    return wins ? votes : Votes{};
-  };
-  const auto* best = std::max_element(sample.votes.begin(), sample.votes.end(),
-                                      [&](const Votes& a, const Votes& b) { return standing(a) < standing(b); });
-  if (standing(*best).recognised == 0) return false;
-  inferred.interface.linktype = kRecognisableLinktypes[static_cast<size_t>(best - sample.votes.begin())];
-  inferred.linktype_evidence = Substitute("{} of {} packets have its link header, and lengths or checksums confirm {}",
-                                          {best->recognised, sample.packets, best->confirmed});
-  return true;
+// The index of the link type that confirms most packets, if it also recognises half of them. Without a confirmation
+// there is none: the constant first bytes of other link types pass for the header of 802.11 or radiotap.
+std::optional<size_t> Winner(const Sample& sample) {
+  std::optional<size_t> winner;
+  unsigned most_confirmed = 0;
+  for (size_t i = 0; i < sample.votes.size(); ++i) {
+    const Votes& votes = sample.votes[i];
+    if (votes.recognised * 2 < sample.packets || votes.confirmed <= most_confirmed) continue;
+    winner = i;
+    most_confirmed = votes.confirmed;
+  }
+  return winner;
 }
 
+// One damaged fraction among microseconds must not make nanoseconds of all.
+bool HasNanoseconds(const Sample& sample) { return sample.large_fractions * 8 > sample.packets; }
+
 void InferUnit(const Sample& sample, Format format, InferredInterface& inferred) {
+  Interface& interface = inferred.interface;
   if (format == Format::kPcap) {
-    if (sample.nanosecond_fractions != 0) inferred.interface.resolution = kNanoseconds;
-    inferred.unit_evidence =
-        Substitute("{} of {} fractions are over 999999", {sample.nanosecond_fractions, sample.packets});
+    if (HasNanoseconds(sample)) interface.resolution = kNanoseconds;
+    inferred.unit_evidence = Substitute("{} of {} fractions are over 999999", {sample.large_fractions, sample.packets});
   } else if (sample.resolution) {
-    inferred.interface.resolution = *sample.resolution;
+    interface.resolution = *sample.resolution;
+    interface.offset_seconds = 0;
     inferred.unit_evidence = "in this unit alone the timestamps lie between 1990 and 2100";
   } else {
     inferred.unit_evidence = "assumed: the timestamps are dates in no unit";
   }
 }
 
-// Two points for each record that a dialect reads as sound, and more for its evidence.
-struct Reading {
-  unsigned records = 0;
-  unsigned points = 0;
-  bool clean = false;  // it ends with the input
-};
-
-Reading ReadAs(const FrameReader& frames, uint64_t at) {
-  constexpr unsigned kRecords = 8;
-  Reading reading;
-  while (reading.records < kRecords && !(reading.clean = frames.window().EndsAt(at))) {
-    const std::optional<Frame> frame = frames.At(at);
-    if (!frame || !frame->legal || frame->caplen == 0) break;
-    ++reading.records;
-    reading.points += (frame->lengths_agree ? 2U : 1U) + (frame->time && IsDated(*frame->time) ? 1U : 0U) +
-                      (frames.EvidenceOf(*frame).grade == Grade::kConfirmed ? 2U : 0U);
-    at = frame->end;
+void TakeFromSibling(const Interface& sibling, Format format, InferredInterface& inferred) {
+  Interface& interface = inferred.interface;
+  const uint8_t own_resolution = interface.resolution;
+  interface = sibling;
+  inferred.linktype_evidence = "taken from the sibling";
+  if (format == Format::kPcap) {
+    // A classic record cannot have the unit of a pcapng sibling, nor microseconds beyond a second.
+    interface.offset_seconds = 0;
+    if (sibling.resolution != kNanoseconds) interface.resolution = own_resolution;
   }
-  return reading;
+  if (interface.resolution == sibling.resolution) inferred.unit_evidence = inferred.linktype_evidence;
 }
 
-// The first records may be damaged, so where they break off, the chain behind them speaks too.
-Reading BestReading(const FrameReader& frames, uint64_t offset, WorkBudget& budget) {
-  const Reading first = ReadAs(frames, offset);
-  if (first.records > 2 || first.clean || !budget.Covers(offset)) return first;
-  Reading best = first;
-  uint64_t from = offset + 1;
-  for (unsigned chains = 0; chains < 3; ++chains) {
-    const std::optional<Chain> chain = Search(frames, budget, {}).Find(from, offset + kSearchStepBytes).chain;
-    budget.Spend(((chain ? chain->start : offset + kSearchStepBytes) - from) * kSearchCost);
-    if (!chain || chain->file_start) break;
-    const Reading later = ReadAs(frames, chain->start);
-    if (later.records > 2 && later.points > best.points) best = later;
-    from = chain->start + 1;
+// `first` is the section's first interface, where the id may be damaged and no description is known to be lost.
+void InferLinktype(const Sample& sample, const Link* first, InferredInterface& inferred) {
+  const std::optional<size_t> winner = Winner(sample);
+  const bool fits_first = first != nullptr && sample.for_known.contradicted * 2 <= sample.packets;
+  if (fits_first && (!winner || sample.for_known.confirmed != 0)) {
+    inferred.linktype_evidence =
+        Substitute("assumed: it is that of the first interface, which {} of {} packets confirm",
+                   {sample.for_known.confirmed, sample.packets});
+  } else if (winner) {
+    const Votes& votes = sample.votes[*winner];
+    inferred.interface.linktype = kRecognisableLinktypes[*winner];
+    inferred.linktype_evidence = Substitute("{} of {} packets have its link header, and their content confirms {}",
+                                            {votes.recognised, sample.packets, votes.confirmed});
+  } else {
+    inferred.settled = false;
+    inferred.interface.linktype = kLinkUser0;
+    inferred.linktype_evidence = Substitute("none of {} packets confirms a known link type", {sample.packets});
   }
-  return best;
+}
+
+std::string UnitName(uint8_t resolution) {
+  if (resolution == kMicroseconds) return "microseconds";
+  if (resolution == kNanoseconds) return "nanoseconds";
+  return Substitute("1/{} s", {TicksPerSecond(resolution).value_or(0)});
+}
+
+// The first packet from `offset` on.
+std::optional<Candidate> FirstPacket(const CandidateReader& reader, uint64_t offset) {
+  Survey survey(reader, offset, kLookAheadBytes);
+  while (survey.Next()) {
+    if (survey.record().is_packet) return survey.record();
+  }
+  return std::nullopt;
+}
+
+bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const Candidate& packet) {
+  if (!reader.classic()) {
+    const Link* link = FindLink(reader.framing(), packet.interface);
+    if (link == nullptr || link->interface.offset_seconds != 0) return false;
+    // A week of uptime in microseconds is a date in milliseconds.
+    return sample.resolution >= kMicroseconds && sample.resolution != link->interface.resolution;
+  }
+  if (reader.framing().layout.nanos) return sample.is_dated && sample.large_fractions == 0;
+  return HasNanoseconds(sample) && !reader.profile().odd_fractions.IsUsual();
 }
 
 }  // namespace
 
 void InferredInterface::ReportUnit(Log& log) const {
-  const uint8_t resolution = interface.resolution;
-  const std::string unit = resolution == kMicroseconds ? "microseconds"
-                           : resolution == kNanoseconds
-                               ? "nanoseconds"
-                               : Substitute("1/{} s", {TicksPerSecond(resolution).value_or(0)});
-  log.Infer("time-unit", unit, unit_evidence);
+  log.Infer("time-unit", UnitName(interface.resolution), unit_evidence);
 }
 
 void InferredInterface::ReportTo(Log& log, uint64_t offset) const {
@@ -141,29 +155,22 @@ void InferredInterface::ReportTo(Log& log, uint64_t offset) const {
   if (!settled) log.Add(Code::kLinktypeUnsettled, Kept(offset, 0), "{}", {linktype_evidence});
 }
 
-InferredInterface InferInterface(const FrameReader& frames, uint64_t offset, uint32_t id, const Settings& settings) {
-  const Framing& framing = frames.framing();
-  const Sample sample = TakeSample(frames, offset, id);
-  const Link* first = framing.interfaces != nullptr ? framing.interfaces->Find(0) : nullptr;
+InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset, uint32_t id) {
+  const Framing& framing = reader.framing();
+  const Settings& settings = reader.settings();
+  const Link* first = FirstLink(framing);
   InferredInterface inferred;
   Interface& interface = inferred.interface;
   if (first != nullptr) interface = first->interface;
+  Sample sample = TakeSample(reader, offset, id, interface.linktype);
+  const std::optional<Time> clock = reader.profile().clock;
+  if (clock && !IsDated(*clock) && sample.resolution < kMicroseconds) sample.resolution.reset();
   InferUnit(sample, framing.format, inferred);
-  if (sample.resolution) interface.offset_seconds = 0;
   if (!settings.like.empty()) {
-    const Interface& sibling = settings.like[id < settings.like.size() ? id : 0];
-    // A classic record cannot have the unit of a pcapng sibling, nor microseconds beyond a second.
-    const uint8_t own = interface.resolution;
-    interface = sibling;
-    inferred.linktype_evidence = "taken from the sibling";
-    if (framing.format == Format::kPcap) interface.offset_seconds = 0;
-    if (framing.format == Format::kPcap && sibling.resolution != kNanoseconds) interface.resolution = own;
-    if (interface.resolution == sibling.resolution) inferred.unit_evidence = inferred.linktype_evidence;
-  } else if (!settings.linktype && !InferLinktype(sample, inferred)) {
-    inferred.settled = first != nullptr;
-    if (first == nullptr) interface.linktype = kLinkUser0;
-    inferred.linktype_evidence = first != nullptr ? "assumed: it is that of the first interface"
-                                                  : Substitute("no known link header in {} packets", {sample.packets});
+    TakeFromSibling(settings.like[id < settings.like.size() ? id : 0], framing.format, inferred);
+  } else if (!settings.linktype) {
+    const bool may_assume = first != nullptr && !framing.interfaces->MayHaveLost(id);
+    InferLinktype(sample, may_assume ? first : nullptr, inferred);
   }
   if (settings.linktype) {
     interface.linktype = *settings.linktype;
@@ -174,25 +181,49 @@ InferredInterface InferInterface(const FrameReader& frames, uint64_t offset, uin
   return inferred;
 }
 
-std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset, WorkBudget& budget) {
-  using enum pcap::Dialect;
-  Framing framing = frames.framing();
-  const pcap::Dialect stated = framing.layout.dialect;
-  Reading best = BestReading(frames, offset, budget);
-  std::optional<pcap::Dialect> dialect;
-  for (const pcap::Dialect other : {kSuse, kWideTimeval, kRedHat, kNokia}) {
-    if (stated != (other == kSuse ? kKuznetzov : kStandard)) continue;
-    framing.layout.dialect = other;
-    const Reading reading = BestReading(frames.With(framing), offset, budget);
-    // Damage in the first record can shift the second header as a dialect does, but not the third as well.
-    const bool cut = reading.records == 2 && !frames.window().Reaches(offset + 2 * kKiB);
-    if ((reading.records >= 3 || reading.clean || cut || (best.records == 0 && other == kWideTimeval)) &&
-        reading.points > best.points) {
-      best = reading;
-      dialect = other;
+bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset) {
+  const std::optional<Candidate> found = FirstPacket(fresh, offset);
+  if (!found) return false;
+  const Candidate packet = reader.At(found->start).value_or(*found);
+  if (!packet.linktype) return false;
+  const Sample sample = TakeSample(fresh, offset, packet.interface, *packet.linktype);
+  if (ContradictsUnit(reader, sample, packet)) return true;
+  if (reader.settings().linktype || sample.for_known.confirmed != 0) return false;
+  // A capture under the wrong link type has contradicted it all along.
+  const bool was_right = reader.profile().examined == 0 || reader.profile().ExpectsLinkHeaders();
+  return was_right && Winner(sample);
+}
+
+bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
+  Framing framing = reader.framing();
+  framing.layout.nanos = true;
+  const CandidateReader as_nanoseconds(reader.workspace(), framing, reader.profile());
+  uint64_t small_before = reader.profile().packets;
+  unsigned small_seconds = 0;
+  std::optional<int64_t> second;
+  unsigned counted = 0;  // from the first large fraction on
+  unsigned large = 0;
+  uint64_t largest = 0;
+  // The walk does not score, since every capture in microseconds pays for it.
+  Walk walk(as_nanoseconds, offset);
+  while (counted < kSamplePackets && walk.Next()) {
+    const Candidate& record = walk.record();
+    if (record.odd_fraction) break;
+    largest = std::max(largest, record.ticks);
+    if (record.ticks >= kMicrosPerSecond) ++large;
+    if (large != 0) {
+      ++counted;
+      continue;
     }
+    ++small_before;
+    const int64_t seconds = record.time.value_or(Time{}).seconds;
+    if (std::exchange(second, seconds) != seconds) ++small_seconds;
+    if (small_seconds == kMicrosecondProofSeconds) return false;
   }
-  return dialect;
+  // One large fraction is a flipped bit or a shifted header, unless the file holds no other packet.
+  const bool is_only_packet = small_before == 0 && walk.ending() == Ending::kClean;
+  if (large < 2 && !is_only_packet) return false;
+  return largest >= kLeastNanosecondFraction && large * 2 > counted;
 }
 
 }  // namespace pcapmend

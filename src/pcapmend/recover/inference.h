@@ -1,14 +1,11 @@
-// Infers from the records what a lost or misleading header would have said.
+// Infers from the packets what a lost or misleading description of their interface would have said.
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 
-#include "pcapmend/base/work_budget.h"
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/format/settings.h"
-#include "pcapmend/recover/frames.h"
+#include "pcapmend/recover/candidate.h"
 
 namespace pcapmend {
 
@@ -16,16 +13,20 @@ struct InferredInterface {
   Interface interface;
   std::string linktype_evidence;  // empty where the caller named the link type
   std::string unit_evidence;
-  bool settled = true;  // false: the link type is a user one, for want of evidence
+  bool settled = true;  // false: the link type is USER0, for want of evidence
 
   void ReportUnit(Log& log) const;
   void ReportTo(Log& log, uint64_t offset) const;
 };
 
 // Looks at the packets of interface `id` from `offset` on. --linktype and --like go before what they show.
-InferredInterface InferInterface(const FrameReader& frames, uint64_t offset, uint32_t id, const Settings& settings);
+InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset, uint32_t id);
 
-// Another dialect of classic pcap that reads the records from `offset` on clearly better than the present one.
-std::optional<pcap::Dialect> InferDialect(const FrameReader& frames, uint64_t offset, WorkBudget& budget);
+// Whether the packets from `offset` on, as `fresh` reads them, show another link type or time unit than `reader` has
+// for them.
+bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset);
+
+// Whether the records from `offset` on hold nanoseconds, although the magic number says microseconds.
+bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset);
 
 }  // namespace pcapmend

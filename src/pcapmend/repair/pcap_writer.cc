@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "pcapmend/base/window.h"
-#include "pcapmend/parse/common_checks.h"
+#include "pcapmend/parse/legality.h"
 #include "pcapmend/repair/byte_order.h"
 #include "pcapmend/repair/snaplen.h"
 

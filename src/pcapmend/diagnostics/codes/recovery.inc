@@ -69,3 +69,14 @@ PCAPMEND_CODE(kLinktypeUnsettled, "linktype-unsettled", kNote, kPlain, "the pack
               "The header is lost, and the packets look like no link type that can be told from its bytes.",
               "Keeps them under USER0.",
               "Name the link type with --linktype NAME, or a file of the same capture with --like SIBLING.")
+PCAPMEND_CODE(kSwappedWrites, "swapped-writes", kError, kPlain, "two record headers come before their two packets",
+              "Two threads or programs wrote to the file without a lock.",
+              "Pairs each header with its packet. If their content does not show which is whose, both are partial.",
+              "Write each record with one call, or under a lock.")
+PCAPMEND_CODE(kMixedByteOrder, "mixed-byte-order", kError, kPlain, "parts of the file disagree on the byte order",
+              "A home-made writer converted some of its numbers and not others.",
+              "Writes all numbers in the byte order of the packets' fields.", "")
+PCAPMEND_CODE(kChecksumWrong, "checksum-wrong", kNote, kPlain,
+              "a packet's checksum is wrong, from a source whose checksums have been right",
+              "The file was damaged inside the packet, or the packet was damaged on the wire. Only --checksums looks.",
+              "Keeps it, or leaves it out with --partial drop.", "")

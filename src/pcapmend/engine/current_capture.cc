@@ -1,0 +1,177 @@
+#include "pcapmend/engine/current_capture.h"
+
+#include <utility>
+
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+
+void CurrentCapture::Begin(Format format) {
+  const uint64_t offset = checks_.window.position();
+  const bool is_next_section = pcapng_ && format == Format::kPcapng && offset != other_bytes_end_;
+  if (pcapng_) pcapng_->EndSection(false);
+  pcap_.reset();
+  pcapng_.reset();
+  is_legal_to_the_end_ = false;
+  checks_.profile = {};
+  if (!checks_.log.report().format) checks_.log.report().format = format;
+  if (is_next_section) return;
+  ListCarved();
+  carved_ = CarvedCapture{.offset = offset, .packets = checks_.packets()};
+}
+
+void CurrentCapture::ListCarved() {
+  std::optional<CarvedCapture> carved = std::exchange(carved_, std::nullopt);
+  if (!carved || !is_among_other_bytes_ || !checks_.settings.carve) return;
+  carved->packets = checks_.packets() - carved->packets;
+  checks_.log.AddCarved(*carved);
+}
+
+void CurrentCapture::StartAtHeader(const HeaderReading& header, PcapParser::Role role) {
+  Log& log = checks_.log;
+  const Framing& framing = header.framing;
+  Begin(framing.format);
+  if (framing.format == Format::kPcapng) {
+    pcapng_.emplace(checks_, framing.layout.order, framing.length_order());
+    return;
+  }
+  if (header.without_magic) {
+    log.Infer("byte-order", Name(framing.layout.order), "the rest of the header and the records read in it");
+    header.without_magic->ReportUnit(log);
+  }
+  const pcap::Layout& stated = header.stated.framing.layout;
+  pcap_.emplace(checks_, stated, framing.layout.order, role);
+  if (framing.layout.order != stated.order) {
+    log.Infer("byte-order", Name(framing.layout.order), "the records follow each other only in it");
+  }
+  if (framing.layout.dialect != stated.dialect) {
+    log.Infer("dialect", Name(framing.layout.dialect),
+              "the first records follow each other only with its record header");
+    pcap_->SwitchDialect(framing.layout.dialect);
+  }
+}
+
+void CurrentCapture::Join(const HeaderReading& header) {
+  const Framing& framing = header.stated.framing;
+  const uint64_t offset = checks_.window.position();
+  // A pcapng file may have any number of sections.
+  if (pcap_ || framing.format == Format::kPcap) {
+    std::string linktype;
+    if (framing.linktype) linktype = Substitute(", link type {}", {LinktypeName(*framing.linktype)});
+    checks_.log.Add(Code::kConcatenatedCapture, Kept(offset, std::min(header.stated.end - offset, kLookAheadBytes)),
+                    "a {} {} header{}", {Name(framing.layout.order), Name(framing.format), linktype});
+  }
+  StartAtHeader(header, PcapParser::Role::kJoined);
+}
+
+void CurrentCapture::StartWithoutHeader(const SearchResult& found, const std::optional<InferredInterface>& inferred) {
+  const Framing framing = found.new_framing.value_or(Framing{});
+  const ByteOrder order = framing.layout.order;
+  Begin(framing.format);
+  const unsigned records = found.chain ? found.chain->records : 0;
+  checks_.log.Infer("byte-order", Name(order), Substitute("{} records in a row read in it", {records}));
+  if (!inferred) {
+    pcapng_.emplace(checks_, order, order).SupplySection();
+    return;
+  }
+  inferred->ReportTo(checks_.log, checks_.window.position());
+  pcap_.emplace(checks_, pcap::Layout{order, inferred->interface.resolution == kNanoseconds}, inferred->interface);
+}
+
+void CurrentCapture::StartEmpty(const Framing& framing) {
+  Begin(framing.format);
+  const ByteOrder order = framing.layout.order;
+  if (framing.format == Format::kPcapng) pcapng_.emplace(checks_, order, order).SupplySection();
+  EndCut();
+}
+
+void CurrentCapture::End() {
+  if (pcapng_) pcapng_->EndSection(false);
+  EndCut();
+}
+
+void CurrentCapture::EndCut() {
+  if (pcapng_) pcapng_->EndSection(true);
+  ListCarved();
+  pcap_.reset();
+  pcapng_.reset();
+  is_among_other_bytes_ = false;
+}
+
+Progress CurrentCapture::Advance() {
+  if (pcap_) return pcap_->Advance();
+  return pcapng_ ? pcapng_->Advance() : Progress::kEnd;
+}
+
+void CurrentCapture::Take(const Mend& mend) {
+  if (pcap_) pcap_->Take(mend);
+  if (pcapng_) pcapng_->Take(mend);
+}
+
+void CurrentCapture::Apply(const Explanation& explanation, const std::optional<Candidate>& record) {
+  Log& log = checks_.log;
+  // The Section Header Block itself is lost.
+  if (pcapng_ && !IsInSection() && !explanation.take) pcapng_->SupplySection();
+  if (const std::optional<Diagnosis>& diagnosis = explanation.diagnosis) {
+    if (record && record->is_packet) checks_.BeginPacket();
+    if (diagnosis->loss) {
+      log.AddGap(diagnosis->code, diagnosis->place, *diagnosis->loss, "{}", {diagnosis->detail});
+    } else {
+      log.Add(diagnosis->code, diagnosis->place, "{}", {diagnosis->detail});
+    }
+    checks_.EndPacket();
+  }
+  if (explanation.take) Take(*explanation.take);
+  if (explanation.swap && pcap_) pcap_->TakeSwapped(*explanation.swap);
+  if (explanation.is_legal_to_the_end) is_legal_to_the_end_ = true;
+}
+
+void CurrentCapture::SwitchToNanoseconds() {
+  checks_.log.Infer("time-unit", "nanoseconds", "most fractions are over 999999 and none is over 999999999");
+  if (pcap_) pcap_->SwitchToNanoseconds();
+}
+
+void CurrentCapture::SupplyInterface(uint32_t id, const InferredInterface& inferred) {
+  inferred.ReportTo(checks_.log, checks_.window.position());
+  if (pcapng_) pcapng_->SupplyInterface(id, inferred.interface);
+}
+
+void CurrentCapture::SkipInterfaces(unsigned count) {
+  if (count == 0 || !pcapng_) return;
+  checks_.log.Infer("interface-id", Substitute("{}", {uint64_t{next_interface_id()} + count}),
+                    Substitute("the packets fit the description after the gap only if {} were lost in it", {count}));
+  pcapng_->SkipInterfaces(count);
+}
+
+void CurrentCapture::NoteOtherBytes() {
+  other_bytes_end_ = checks_.window.position();
+  is_among_other_bytes_ = true;
+  if (pcapng_) pcapng_->NoteLoss();
+}
+
+Framing CurrentCapture::framing() const {
+  if (pcap_) return pcap_->framing();
+  return pcapng_ ? pcapng_->framing() : Framing{};
+}
+
+uint64_t CurrentCapture::longest_block() const { return pcapng_ ? pcapng_->longest_block() : 0; }
+
+uint32_t CurrentCapture::next_interface_id() const { return pcapng_ ? pcapng_->interfaces().next_id() : 0; }
+
+bool CurrentCapture::IsInSection() const { return pcapng_ && pcapng_->state() == PcapngParser::State::kInSection; }
+
+bool CurrentCapture::MayHaveWrongUnit() const {
+  const Profile& profile = checks_.profile;
+  if (!pcap_ || pcap_->framing().layout.nanos) return false;
+  if (profile.odd_fractions.IsUsual()) return false;
+  if (!profile.first_time || !profile.clock) return true;
+  return std::abs(profile.clock->seconds - profile.first_time->seconds) < kMicrosecondProofSeconds;
+}
+
+// A dialect may not be told from fewer records, and a stated section length would no longer hold.
+bool CurrentCapture::CanBeTruncated() const {
+  if (pcap_) return pcap_->framing().layout.dialect == pcap::Dialect::kStandard;
+  return pcapng_ && pcapng_->interfaces().size() != 0 && !pcapng_->states_length();
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,72 @@
+// The capture that is being read: the parser for its format, and the reports about its start and its end. The driver
+// decides, and this carries out.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/parse/common_checks.h"
+#include "pcapmend/parse/pcap_parser.h"
+#include "pcapmend/parse/pcapng_parser.h"
+#include "pcapmend/recover/explanation.h"
+#include "pcapmend/recover/input_start.h"
+
+namespace pcapmend {
+
+class CurrentCapture {
+ public:
+  explicit CurrentCapture(CommonChecks& checks) : checks_(checks) {}
+
+  // Each of these starts a capture at the window's position, and ends the one before.
+  void StartAtHeader(const HeaderReading& header, PcapParser::Role role);
+  void Join(const HeaderReading& header);
+  void StartWithoutHeader(const SearchResult& found, const std::optional<InferredInterface>& inferred);
+  void StartEmpty(const Framing& framing);
+
+  // The input ends after a whole record, or inside one.
+  void End();
+  void EndCut();
+
+  Progress Advance();
+  void Take(const Mend& mend);
+
+  // Reports an explanation of `record`, and passes on what it keeps.
+  void Apply(const Explanation& explanation, const std::optional<Candidate>& record);
+
+  void SwitchToNanoseconds();
+  void SupplyInterface(uint32_t id, const InferredInterface& inferred);
+  void SkipInterfaces(unsigned count);
+
+  // Bytes that belong to no capture come before the window's position.
+  void NoteOtherBytes();
+
+  Framing framing() const;
+  uint64_t longest_block() const;
+  uint32_t next_interface_id() const;
+  bool IsInSection() const;
+
+  // Whether `record` is part of a chain that was found to be legal to its end.
+  bool IsTrusted(const Candidate& record) const { return is_legal_to_the_end_ && record.legal() && pcap_; }
+
+  // Whether the magic number says microseconds, and the records so far do not prove it.
+  bool MayHaveWrongUnit() const;
+
+  // Whether cutting the file at a record would make it valid.
+  bool CanBeTruncated() const;
+
+ private:
+  void Begin(Format format);
+  void ListCarved();
+
+  CommonChecks& checks_;
+  std::optional<PcapParser> pcap_;
+  std::optional<PcapngParser> pcapng_;
+  bool is_legal_to_the_end_ = false;
+
+  // For --carve: a capture is listed once it has ended, if the input holds more than that capture.
+  std::optional<CarvedCapture> carved_;  // its `packets` are those before it
+  bool is_among_other_bytes_ = false;
+  uint64_t other_bytes_end_ = UINT64_MAX;
+};
+
+}  // namespace pcapmend

@@ -1,0 +1,85 @@
+#include "pcapmend/engine/open_gap.h"
+
+#include "pcapmend/recover/score.h"
+
+namespace pcapmend {
+namespace {
+
+// Two writers on one file, or a file written over an older one, leave packets from an earlier time after a gap.
+void ReportStepBack(const Chain& chain, const Profile& profile, Log& log) {
+  if (chain.file_header || !chain.time || !profile.clock) return;
+  if (*profile.clock < *chain.time || IsInOrder(*profile.clock, *chain.time, profile)) return;
+  // One packet alone may have a damaged time.
+  if (chain.second_time >= profile.clock || chain.ends_at_jump) return;
+  const Code code = chain.time < profile.first_time ? Code::kOlderStretch : Code::kOverlappingWriters;
+  log.Add(code, Kept(chain.start, 0), "from here on, {} seconds before the packet before the gap",
+          {static_cast<uint64_t>(profile.clock->seconds - chain.time->seconds)});
+}
+
+}  // namespace
+
+OpenGap::OpenGap(const Gap& gap, const Fault& fault, const std::optional<Mend>& taken, uint64_t longest_block)
+    : gap_(gap), intact_end_(fault.start()) {
+  const CandidateReader& reader = fault.reader();
+  if (reader.classic()) {
+    if (taken && !taken->cause) intact_end_ += taken->size;
+    return;
+  }
+  const uint64_t length = fault.record() ? fault.record()->size() : 0;
+  if (!taken && length > longest_block && pcapng::IsBlockLength(length)) {
+    oversize_ = {fault.start(), length, longest_block, reader.framing().length_order()};
+  }
+}
+
+void OpenGap::Extend(const SearchResult& found, CommonChecks& checks) {
+  Window& window = checks.window;
+  const uint64_t from = window.position();
+  const uint64_t to = std::clamp(found.resume, from, window.end());
+  if (!payload_records_) payload_records_ = found.payload_records;
+  CheckOversize(to, checks);
+  gap_.Extend(window.Peek(from, to - from));
+  window.AdvanceTo(to);
+}
+
+void OpenGap::CheckOversize(uint64_t up_to, CommonChecks& checks) {
+  if (!oversize_) return;
+  const uint64_t trailer = oversize_->start + oversize_->length - pcapng::kTrailerBytes;
+  if (trailer >= up_to) return;
+  const Window& window = checks.window;
+  const ByteReader bytes(Slice(window.Arrived(), trailer - window.position()), oversize_->order);
+  if (bytes.U32(0) == oversize_->length) {
+    checks.log.Refuse(Code::kLimitBlockSize, oversize_->start, "a block of {} bytes, and the limit is {}",
+                      {oversize_->length, oversize_->limit});
+  }
+  oversize_.reset();
+}
+
+void OpenGap::ReportPayload(Log& log) const {
+  if (!payload_records_) return;
+  log.Add(Code::kCaptureInPayload, Kept(*payload_records_, 0),
+          "they do not carry on this capture's clock, or they lie inside a packet");
+}
+
+void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const {
+  const Chain chain = found.chain.value_or(Chain{});
+  const bool starts_capture = chain.file_header || found.new_framing;
+  checks.BeginPacket();
+  std::optional<Code> code;
+  if (starts_capture && checks.settings.carve) {
+    // Between the captures of a disk image lie other files, and nothing is lost.
+    code = gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log);
+  } else {
+    code = gap_.CloseBefore({checks.last_time(), chain.time}, checks.profile, checks.log);
+  }
+  if (code) ReportPayload(checks.log);
+  if (code && !starts_capture) ReportStepBack(chain, checks.profile, checks.log);
+  checks.EndPacket();
+  if (code && code != Code::kRepeatedStretch) checks.NoteGap(*code);
+}
+
+void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {
+  if (gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log)) ReportPayload(checks.log);
+  if (can_be_truncated) checks.log.report().truncation = {intact_end_, checks.window.position() - intact_end_};
+}
+
+}  // namespace pcapmend

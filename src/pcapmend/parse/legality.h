@@ -1,0 +1,47 @@
+// The one test of whether a classic record's header keeps the rules.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "pcapmend/format/framing.h"
+#include "pcapmend/parse/profile.h"
+
+namespace pcapmend {
+
+// In classic pcap, Wireshark takes a larger original length for the sign of another dialect.
+inline constexpr uint32_t kLargestOriginal = 64 * kMiB;
+
+enum class Legality : uint8_t {
+  kIllegal,    // no writer makes this, so its length is never followed
+  kTolerated,  // it breaks a rule in a way that real writers do
+  kLegal,
+};
+
+inline Legality LegalityOf(const pcap::RecordHeader& header, const Framing& framing) {
+  if (header.IsZero()) return Legality::kIllegal;
+  if (header.caplen > framing.max_caplen()) {
+    const uint32_t largest = std::min(header.original, MaxOversizeCaplen(framing.linktype.value_or(kLinkUser0)));
+    return header.caplen <= largest ? Legality::kTolerated : Legality::kIllegal;
+  }
+  if (header.caplen > header.original) return Legality::kTolerated;
+  if (header.original > std::max(kLargestOriginal, header.caplen)) return Legality::kTolerated;
+  if (header.fraction >= framing.layout.ticks_per_second()) return Legality::kTolerated;
+  return Legality::kLegal;
+}
+
+inline PacketHeader HeaderOf(const pcap::RecordHeader& header, const Framing& framing) {
+  const bool odd_fraction = header.fraction >= framing.layout.ticks_per_second();
+  return {framing.layout.TimeOf(header), header.caplen, header.original, framing.snaplen, odd_fraction};
+}
+
+// Whether `bytes` are the header of another capture, where a classic record is expected. A time in 2055 reads like a
+// magic number, so a legal record with bytes in it is a record.
+inline bool IsFileHeaderAmongRecords(Bytes bytes, const Framing& framing) {
+  if (pcapng::StartsSection(bytes)) return true;
+  if (!pcap::StartsFileHeader(bytes)) return false;
+  const pcap::RecordHeader header = framing.layout.Read(bytes);
+  return header.caplen == 0 || LegalityOf(header, framing) != Legality::kLegal;
+}
+
+}  // namespace pcapmend

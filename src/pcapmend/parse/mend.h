@@ -1,0 +1,29 @@
+// How recovery tells a parser what to make of a record at which it stopped in doubt.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/diagnostics/catalogue.h"
+
+namespace pcapmend {
+
+struct Mend {
+  uint64_t size = 0;          // the bytes of input that belong to the record
+  std::optional<Code> cause;  // why it is not what its lengths say: a reported code, or partial-packet
+  bool partial = false;
+  bool framed = true;  // a pcapng block ends in its trailing length
+
+  void MarkPartial() {
+    partial = true;
+    if (!cause) cause = Code::kPartialPacket;
+  }
+};
+
+// Two legal classic headers are followed by their two packets.
+struct Swap {
+  bool second_body_first = false;
+  bool partial = false;
+};
+
+}  // namespace pcapmend

@@ -1,0 +1,76 @@
+#include "pcapmend/parse/profile.h"
+
+namespace pcapmend {
+namespace {
+
+bool HasHugeOriginal(const PacketHeader& header) { return header.original > std::max(kUsualMaxCaplen, header.caplen); }
+
+bool HasUsualLengths(const Profile& profile, const PacketHeader& header) {
+  if (header.caplen == 0) return profile.empty_records.IsUsual();
+  if (HasHugeOriginal(header)) return profile.huge_originals.IsUsual();
+  if (header.caplen > header.original) return profile.short_originals.IsUsual();
+  return profile.LengthsAgree(header) || profile.new_slices.IsUsual();
+}
+
+}  // namespace
+
+void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
+  ++packets;
+  bytes += record_bytes;
+
+  empty_records.Count(header.caplen == 0);
+  short_originals.Count(header.caplen > header.original);
+  huge_originals.Count(HasHugeOriginal(header));
+  odd_fractions.Count(header.odd_fraction);
+  smallest_caplen = std::min(smallest_caplen, header.caplen);
+  largest_caplen = std::max(largest_caplen, header.caplen);
+  if (header.caplen < header.original && !LengthsAgree(header)) {
+    new_slices.Count(true);
+    slice_caplen = header.caplen;
+  }
+
+  if (!header.time) return;
+  if (!clock) {
+    first_time = header.time;
+  } else if (AreNear(*clock, *header.time)) {
+    longest_step_back_nanos = std::max(longest_step_back_nanos, NanosBetween(*header.time, *clock));
+  } else {
+    jumps.Count(true);
+    clock_before_jump = clock;
+  }
+  clock = header.time;
+}
+
+void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {
+  if (examined == kExaminedPackets) return;
+  ++examined;
+  if (Examine(linktype, packet, original).grade >= Evidence::Grade::kPlausible) ++recognised;
+  if (AsText(packet).find('\n') != std::string_view::npos) line_feeds = true;
+  const Checksum checksum = VerifyChecksum(linktype, packet);
+  if (checksum == Checksum::kGood) ++good_checksums;
+  if (checksum == Checksum::kBad) ++bad_checksums;
+}
+
+bool Profile::IsNearClock(Time time) const {
+  if (clock && AreNear(*clock, time)) return true;
+  return clock_before_jump && AreNear(*clock_before_jump, time);
+}
+
+bool Profile::LengthsAgree(const PacketHeader& header) const {
+  if (header.caplen == 0) return false;
+  if (header.caplen >= header.original) return header.caplen == header.original;
+  return header.caplen == header.snaplen || header.caplen == slice_caplen;
+}
+
+bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before) const {
+  if (header.odd_fraction && !odd_fractions.IsUsual()) return false;
+  if (!HasUsualLengths(*this, header)) return false;
+  const Time time = header.time.value_or(Time{});
+  const bool near = AreNear(before.value_or(time), time);
+  if (near && IsDated(time)) return true;
+  // Only a date tells a header from one that is read a byte out of step, whose lengths are 256 times as large.
+  if (header.caplen > largest_caplen) return false;
+  return near || jumps.IsUsual();
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,97 @@
+// What the intact packets of one capture have been like. The parsers learn it, and recovery weighs candidates against
+// it. It starts afresh at each file header, and an odd packet can only make it more lenient.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/format/capture.h"
+#include "pcapmend/format/evidence.h"
+
+namespace pcapmend {
+
+// Whether two clock readings lie within a day. Real captures jump further only now and then.
+constexpr bool AreNear(Time a, Time b) {
+  return std::max(a.seconds, b.seconds) - std::min(a.seconds, b.seconds) <= kSecondsPerDay;
+}
+
+// Whether a clock reading is too large to come from the zeros and small numbers of a payload: 194 days or more.
+constexpr bool IsDated(Time time) { return time.seconds >= int64_t{1} << 24; }
+
+// `to` less `from`, but no more than a few days either way.
+constexpr int64_t NanosBetween(Time from, Time to) {
+  const int64_t seconds = std::clamp(to.seconds - from.seconds, -4 * kSecondsPerDay, 4 * kSecondsPerDay);
+  return seconds * kNanosPerSecond + to.nanos - from.nanos;
+}
+
+// What the header of a packet's record says.
+struct PacketHeader {
+  std::optional<Time> time;
+  uint32_t caplen = 0;
+  uint32_t original = 0;
+  uint32_t snaplen = 0;       // of its interface; 0 if that is not known
+  bool odd_fraction = false;  // a second or more
+};
+
+// Counts an oddity. Damage can cause one or two, and only a writer causes more.
+class Oddity {
+ public:
+  void Count(bool seen) { count_ += static_cast<uint64_t>(seen); }
+  bool IsUsual() const { return count_ > 2; }
+
+ private:
+  uint64_t count_ = 0;
+};
+
+struct Profile {
+  // So many packets are looked into. More would slow a folder of small files and seldom change the picture.
+  static constexpr unsigned kExaminedPackets = 16;
+
+  // Learns from the header of the next packet, whose record has `record_bytes`.
+  void Learn(const PacketHeader& header, uint64_t record_bytes);
+
+  // Learns from the bytes of the next packet, if it is one of the first.
+  void LearnContent(uint16_t linktype, Bytes packet, uint32_t original);
+
+  // Whether the lengths are equal, or the packet is sliced as this capture slices.
+  bool LengthsAgree(const PacketHeader& header) const;
+
+  // Whether a header is so like the others that it needs no weighing, after a packet at time `before`.
+  bool IsOrdinary(const PacketHeader& header, std::optional<Time> before) const;
+
+  // Whether a time is near the clock, or near what that was before its last jump, which may have been a damaged time.
+  bool IsNearClock(Time time) const;
+
+  // Whether nearly all packets have the link header that their link type calls for.
+  bool ExpectsLinkHeaders() const { return examined >= 2 && recognised * 8 >= examined * 7; }
+
+  // Anonymisers and network cards leave wrong checksums in undamaged captures.
+  bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
+
+  uint64_t packets = 0;
+  uint64_t bytes = 0;  // of their records
+
+  std::optional<Time> first_time;
+  std::optional<Time> clock;  // the time of the last packet that had one
+  std::optional<Time> clock_before_jump;
+  int64_t longest_step_back_nanos = 0;  // of those within a day
+  Oddity jumps;                         // of over a day, either way
+
+  uint32_t smallest_caplen = UINT32_MAX;
+  uint32_t largest_caplen = 0;
+  uint32_t slice_caplen = 0;  // of the last packet that was sliced
+  Oddity new_slices;          // another length than `slice_caplen`
+  Oddity short_originals;
+  Oddity huge_originals;  // more than any packet
+  Oddity odd_fractions;
+  Oddity empty_records;
+
+  unsigned examined = 0;
+  unsigned recognised = 0;
+  unsigned good_checksums = 0;
+  unsigned bad_checksums = 0;
+  bool line_feeds = false;  // came through untranslated
+};
+
+}  // namespace pcapmend

@@ -1,0 +1,122 @@
+#include "pcapmend/recover/candidate.h"
+
+#include "pcapmend/parse/interface_table.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+
+std::optional<uint8_t> ResolutionOf(uint64_t ticks) {
+  constexpr uint64_t kYear2100 = 4'102'444'800;
+  constexpr uint8_t kMilliseconds = 3;
+  for (const uint8_t resolution : {kMilliseconds, kMicroseconds, kNanoseconds}) {
+    ticks /= 1000;
+    if (ticks >= kYear1990 && ticks < kYear2100) return resolution;
+  }
+  return std::nullopt;
+}
+
+std::optional<Candidate> CandidateReader::At(uint64_t offset) const {
+  return classic() ? RecordAt(offset) : BlockAt(offset);
+}
+
+std::optional<Candidate> CandidateReader::RecordAt(uint64_t offset) const {
+  const pcap::Layout& layout = framing_.layout;
+  const Bytes bytes = window().Peek(offset, layout.header_bytes());
+  if (bytes.size() < layout.header_bytes()) return std::nullopt;
+  const pcap::RecordHeader header = layout.Read(bytes);
+  Candidate record{HeaderOf(header, framing_)};
+  record.start = offset;
+  record.data_start = offset + bytes.size();
+  record.end = record.data_end();
+  record.legality = LegalityOf(header, framing_);
+  record.ticks = header.fraction;
+  record.linktype = framing_.linktype;
+  return record;
+}
+
+uint32_t CandidateReader::BlockLengthAt(uint64_t offset) const {
+  return ByteReader(window().Peek(offset, sizeof(uint32_t)), framing_.length_order()).U32(0);
+}
+
+std::optional<Candidate> CandidateReader::BlockAt(uint64_t offset) const {
+  const ByteReader head(window().Peek(offset, pcapng::kBodyAt), framing_.length_order());
+  if (head.size() < pcapng::kBodyAt) return std::nullopt;
+  const uint32_t length = head.U32(pcapng::kLengthAt);
+  Candidate block;
+  block.start = offset;
+  block.end = offset + length;
+  block.data_start = offset + pcapng::kBodyAt;
+  block.block_type = head.U32(0);
+  block.is_packet = pcapng::IsPacketBlock(block.block_type);
+  if (pcapng::FindBlock(block.block_type) != nullptr) block.legality = Legality::kTolerated;
+  if (pcapng::IsBlockLength(length) && length <= kLongestGuessBytes) {
+    if (BlockLengthAt(block.end - pcapng::kTrailerBytes) == length) block.legality = Legality::kLegal;
+  }
+  if (block.is_packet) ReadPacketBlock(block);
+  return block;
+}
+
+void CandidateReader::ReadPacketBlock(Candidate& block) const {
+  const bool simple = block.block_type == pcapng::kSimplePacket;
+  const Bytes head = window().Peek(block.start, simple ? pcapng::kSimplePacketDataAt : pcapng::kPacketDataAt);
+  const pcapng::PacketFields fields = pcapng::ReadPacketFields(block.block_type, {head, framing_.layout.order});
+  block.data_start = block.start + fields.data_at;
+  block.caplen = fields.caplen;
+  block.original = fields.original;
+  block.interface = fields.interface;
+  block.ticks = fields.ticks;
+
+  Interface clock{.resolution = ResolutionOf(fields.ticks).value_or(kMicroseconds)};
+  if (const Link* link = FindLink(framing_, fields.interface)) {
+    clock = link->interface;
+    block.linktype = link->interface.linktype;
+    block.snaplen = link->snaplen;
+    if (simple) block.caplen = std::min(fields.caplen, link->snaplen);
+  }
+  if (!simple) block.time = clock.TimeOf(fields.ticks);
+}
+
+ByteReader CandidateReader::BlockRest(const Candidate& block, uint64_t at) const {
+  const uint64_t trailer_at = block.size() - std::min<uint64_t>(block.size(), pcapng::kTrailerBytes);
+  return ByteReader(window().Peek(block.start, trailer_at), framing_.layout.order).Child(at);
+}
+
+bool CandidateReader::IsFileHeaderAt(uint64_t offset) const {
+  if (classic()) return IsFileHeaderAmongRecords(window().Peek(offset, framing_.header_bytes()), framing_);
+  const Bytes head = window().Peek(offset, pcapng::kFrameBytes);
+  return pcapng::StartsSection(head) || pcap::StartsFileHeader(head);
+}
+
+Evidence CandidateReader::EvidenceOf(const Candidate& record) const {
+  const Bytes data = window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
+  if (record.linktype) return Examine(*record.linktype, data, record.original);
+  for (const uint16_t linktype : kRecognisableLinktypes) {
+    const Evidence evidence = Examine(linktype, data, record.original);
+    if (evidence.grade == Evidence::Grade::kConfirmed) return evidence;
+  }
+  return {};
+}
+
+// Nothing where the packet is not all there, or the budget is spent.
+Bytes CandidateReader::PacketForChecksum(const Candidate& record) const {
+  if (!record.linktype || record.caplen > kUsualMaxCaplen) return {};
+  if (!budget().Covers(record.start)) return {};
+  const Bytes data = window().Peek(record.data_start, record.caplen);
+  budget().Spend(data.size() / kRecordCostBytes);
+  return data.size() == record.caplen ? data : Bytes();
+}
+
+bool CandidateReader::ChecksumClears(const Candidate& record) const {
+  const Bytes data = PacketForChecksum(record);
+  if (VerifyChecksum(record.linktype.value_or(kLinkUser0), data) != Checksum::kGood) return false;
+  // No checksum covers what follows the IP packet. Ethernet's padding is zeros, and anything else may be damage.
+  const std::optional<uint32_t> ip_end = EvidenceOf(record).ip_end;
+  return AllZero(Slice(data, ip_end.value_or(0)));
+}
+
+bool CandidateReader::ChecksumAccuses(const Candidate& record) const {
+  if (!profile_.TrustsChecksums()) return false;
+  return VerifyChecksum(record.linktype.value_or(kLinkUser0), PacketForChecksum(record)) == Checksum::kBad;
+}
+
+}  // namespace pcapmend

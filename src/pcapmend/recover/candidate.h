@@ -1,0 +1,96 @@
+// Reads what might be a record at any offset, in either format, so that recovery can weigh it.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/base/window.h"
+#include "pcapmend/base/work_budget.h"
+#include "pcapmend/format/evidence.h"
+#include "pcapmend/format/framing.h"
+#include "pcapmend/format/settings.h"
+#include "pcapmend/parse/legality.h"
+#include "pcapmend/parse/profile.h"
+
+namespace pcapmend {
+
+// A record or block, as its header describes it.
+struct Candidate : PacketHeader {
+  uint64_t start = 0;
+  uint64_t end = 0;
+  uint64_t data_start = 0;
+  // A block is legal if its trailing length repeats its leading one, and tolerated if only its type is known.
+  Legality legality = Legality::kIllegal;
+  bool is_packet = true;
+  uint32_t block_type = 0;
+  uint32_t interface = 0;
+  uint64_t ticks = 0;  // a record's fraction, or a block's timestamp
+  std::optional<uint16_t> linktype;
+
+  bool legal() const { return legality == Legality::kLegal; }
+  uint64_t size() const { return end - start; }
+  uint64_t data_end() const { return data_start + caplen; }
+};
+
+// What all of recovery works with.
+struct Workspace {
+  Window& window;
+  WorkBudget& budget;
+  const Settings& settings;
+};
+
+// The input, read under one framing and compared with one profile.
+class CandidateReader {
+ public:
+  CandidateReader(Workspace workspace, const Framing& framing, const Profile& profile)
+      : workspace_(workspace), framing_(framing), profile_(profile) {}
+
+  // For a capture of which nothing is known yet.
+  CandidateReader(Workspace workspace, const Framing& framing) : CandidateReader(workspace, framing, kBlank) {}
+
+  // Nothing where the input ends within the header.
+  std::optional<Candidate> At(uint64_t offset) const;
+
+  // Whether a file header starts at `offset`, where a record is expected.
+  bool IsFileHeaderAt(uint64_t offset) const;
+
+  // With an unknown link type, only a confirmation under one of the recognisable ones counts.
+  Evidence EvidenceOf(const Candidate& record) const;
+
+  // Whether a right checksum shows that the packet is intact up to its last byte.
+  bool ChecksumClears(const Candidate& record) const;
+
+  // Whether a checksum is wrong, in a capture whose checksums were right.
+  bool ChecksumAccuses(const Candidate& record) const;
+
+  // The bytes of a block from `at`, counted from its start, up to its trailer.
+  ByteReader BlockRest(const Candidate& block, uint64_t at) const;
+
+  // The length at `offset`, in the byte order of a block's lengths.
+  uint32_t BlockLengthAt(uint64_t offset) const;
+
+  Workspace workspace() const { return workspace_; }
+  Window& window() const { return workspace_.window; }
+  WorkBudget& budget() const { return workspace_.budget; }
+  const Settings& settings() const { return workspace_.settings; }
+  const Framing& framing() const { return framing_; }
+  const Profile& profile() const { return profile_; }
+  bool classic() const { return framing_.format == Format::kPcap; }
+
+ private:
+  static constexpr Profile kBlank{};
+
+  std::optional<Candidate> RecordAt(uint64_t offset) const;
+  std::optional<Candidate> BlockAt(uint64_t offset) const;
+  void ReadPacketBlock(Candidate& block) const;
+  Bytes PacketForChecksum(const Candidate& record) const;
+
+  Workspace workspace_;
+  Framing framing_;
+  const Profile& profile_;
+};
+
+// The one of milliseconds, microseconds and nanoseconds in which `ticks` lie between 1990 and 2100, if any.
+std::optional<uint8_t> ResolutionOf(uint64_t ticks);
+
+}  // namespace pcapmend

@@ -1,0 +1,120 @@
+#include "pcapmend/recover/capture_start.h"
+
+#include "pcapmend/recover/offset_filter.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+namespace {
+
+bool IsOfThisEra(const Chain& chain) {
+  const int64_t seconds = chain.time.value_or(Time{}).seconds;
+  return seconds >= kYear1990 && seconds < kYear2038;
+}
+
+// Whether the headers alone prove a capture. Tables of dated rows, as in wtmp or a database, hold short chains.
+bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Settings& settings) {
+  const unsigned regular = chain.regular + 1;  // the first has no packet before it
+  if (framing.format == Format::kPcapng) {
+    return chain.packets >= kProvingWholeFileRecords && chain.points >= int64_t{kConvincingPoints} * chain.packets;
+  }
+  if (settings.carve || regular * 4 < chain.packets * 3) return false;
+  // The first sliced packet has none to agree with. Lengths that never agree must at least vary as no column does.
+  const bool lengths_agree = (chain.agreeing + 1) * 4 >= chain.packets * 3 && chain.agreeing > 1;
+  if (!lengths_agree && chain.size_changes < kProvingSizeChanges) return false;
+  const bool is_named = settings.linktype || !settings.like.empty();
+  if (is_named) return regular >= kProvingWholeFileRecords;
+  if (!IsOfThisEra(chain)) {
+    return chain.advancing + 1 >= kProvingUndatedRecords && chain.size_changes >= kProvingSizeChanges;
+  }
+  const bool reaches_end = chain.ending == Ending::kClean || chain.ending == Ending::kCut;
+  return regular >= (reaches_end ? kProvingWholeFileRecords : kProvingDatedRecords);
+}
+
+bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
+  if (chain.file_header) return true;
+  if (chain.confirmed >= kProvingConfirmedPackets && chain.confirmed * 2 >= chain.packets) return true;
+  const bool is_whole_input = chain.start == reader.window().position() && chain.ending == Ending::kClean;
+  if (is_whole_input && chain.confirmed != 0) return true;
+  return HeadersProveCapture(chain, reader.framing(), reader.settings());
+}
+
+SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit) {
+  while (true) {
+    const SearchResult found = FindRecords(reader, from, limit);
+    if (!found.chain || ProvesCapture(*found.chain, reader)) return found;
+    from = found.chain->last_start + 1;
+  }
+}
+
+// Damage may have left the first records of the capture in chains too short to prove it.
+Chain EarliestOfSameCapture(const CandidateReader& reader, uint64_t from, const Chain& proof) {
+  if (proof.file_header || !proof.time) return proof;
+  while (const std::optional<Chain> chain = FindRecords(reader, from, proof.start).chain) {
+    const bool is_borne_out = chain->confirmed != 0 || proof.confirmed == 0;
+    if (is_borne_out && chain->time && IsDated(*chain->time) &&
+        IsInOrder(*chain->time, *proof.time, reader.profile())) {
+      Chain earliest = *chain;
+      earliest.ending = proof.ending;
+      return earliest;
+    }
+    from = chain->last_start + 1;
+  }
+  return proof;
+}
+
+Framing UnknownFraming(Format format, ByteOrder order, const Settings& settings) {
+  Framing framing{format, {.order = order, .nanos = true}};  // which allows the fractions of both units
+  if (!settings.like.empty()) framing.snaplen = settings.like.front().snaplen;
+  return framing;
+}
+
+// Searches a stretch in every framing, and gives the chain that starts first.
+SearchResult SearchAllFramings(Workspace workspace, uint64_t from, uint64_t limit) {
+  SearchResult first;
+  for (const Format format : {Format::kPcapng, Format::kPcap}) {
+    for (const ByteOrder order : kByteOrders) {
+      const Framing framing = UnknownFraming(format, order, workspace.settings);
+      const SearchResult found = FindProof({workspace, framing}, from, limit);
+      if (!found.chain) continue;
+      limit = found.resume;
+      first = found;
+      first.new_framing = found.chain->file_header ? found.chain->file_header->framing : framing;
+    }
+  }
+  return first;
+}
+
+// A short chain may be the payload of a packet whose record, in another framing, is cut off. Then a chain in that
+// framing follows within the length of a packet, and its packets carry records too.
+SearchResult PreferCarriers(Workspace workspace, const SearchResult& found) {
+  if (!found.chain || !found.new_framing) return found;
+  const Chain& chain = *found.chain;
+  if (chain.Lasts() || CarriedChain({workspace, *found.new_framing}, chain)) return found;
+  const SearchResult next = SearchAllFramings(workspace, chain.last_start + 1, chain.start + kMostCarrierBytes);
+  if (!next.chain || !next.new_framing) return found;
+  return CarriedChain({workspace, *next.new_framing}, *next.chain) ? next : found;
+}
+
+}  // namespace
+
+SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit) {
+  constexpr uint64_t kPieceBytes = 256;
+  constexpr uint64_t kReachBytes = 4 * OffsetFilter::kReachBytes;
+  const Bytes bytes = workspace.window.Peek(from, limit - from + kReachBytes);
+  const uint64_t end = std::min(limit, from + bytes.size());
+  for (uint64_t at = from; at < end && !workspace.window.starved(); at += kPieceBytes) {
+    if (workspace.settings.fast_paths) {
+      const size_t hopeless = OffsetFilter::SkipHopeless(Slice(bytes, at - from), static_cast<size_t>(end - at));
+      at += hopeless / kPieceBytes * kPieceBytes;
+    }
+    const SearchResult first = SearchAllFramings(workspace, at, std::min(at + kPieceBytes, end));
+    SearchResult found = PreferCarriers(workspace, first);
+    if (!found.chain || !found.new_framing) continue;
+    found.chain = EarliestOfSameCapture({workspace, *found.new_framing}, from, *found.chain);
+    found.resume = found.chain->start;
+    return found;
+  }
+  return {.resume = end};
+}
+
+}  // namespace pcapmend

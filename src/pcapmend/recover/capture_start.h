@@ -1,0 +1,13 @@
+// Finds a capture where nothing says that there is one: a file header, or records in any format and byte order.
+#pragma once
+
+#include <cstdint>
+
+#include "pcapmend/recover/search.h"
+
+namespace pcapmend {
+
+// Looks for one that starts in [from, limit). With a chain, the result has its `new_framing`.
+SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit);
+
+}  // namespace pcapmend

@@ -1,0 +1,77 @@
+// What to make of a record at which a parser has stopped in doubt. Each file in explanations/ proposes one reading of
+// the same bytes, and the best wins. They only read: the driver carries the winner out.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "pcapmend/diagnostics/log.h"
+#include "pcapmend/parse/mend.h"
+#include "pcapmend/recover/gap.h"
+#include "pcapmend/recover/search.h"
+
+namespace pcapmend {
+
+// The place in doubt, which is the window's position.
+class Fault {
+ public:
+  // `longest_block` is the limit on a pcapng block here.
+  Fault(const CandidateReader& reader, uint64_t longest_block);
+
+  const CandidateReader& reader() const { return reader_; }
+  uint64_t start() const { return start_; }
+
+  // What the header here states. Nothing where the input ends within it.
+  const std::optional<Candidate>& record() const { return record_; }
+
+  // The record, if its header can be believed to be a packet's although nothing confirms its end.
+  const std::optional<Candidate>& held() const { return held_; }
+
+  // The next records, from inside the held record on. The search is made once.
+  const SearchResult& Resumption();
+
+ private:
+  const CandidateReader& reader_;
+  uint64_t start_;
+  std::optional<Candidate> record_;
+  std::optional<Candidate> held_;
+  std::optional<SearchResult> resumption_;
+};
+
+// What an explanation reports.
+struct Diagnosis {
+  Code code{};
+  Region place;
+  std::string detail;
+  std::optional<Loss> loss;
+};
+
+struct Explanation {
+  // The points of evidence that it must ignore, and of rules that it must break, beyond its cost in the table.
+  int penalty = 0;
+
+  std::optional<Diagnosis> diagnosis;
+  std::optional<Mend> take;  // what to pass on of the record
+  std::optional<Swap> swap;  // or of it and the next
+  std::optional<Gap> gap;    // what follows, up to where `next` leads
+  SearchResult next;
+  bool is_legal_to_the_end = false;  // so that no later record of this capture need be weighed
+};
+
+// The explanations. Each gives nothing where it does not fit.
+std::optional<Explanation> ExplainAsStated(Fault& fault);
+std::optional<Explanation> ExplainByOtherLength(Fault& fault);
+std::optional<Explanation> ExplainByBlockContent(Fault& fault);
+std::optional<Explanation> ExplainBySwappedWrites(Fault& fault);
+std::optional<Explanation> ExplainByRepeat(Fault& fault);
+std::optional<Explanation> ExplainByLostBytes(Fault& fault);
+
+// The explanation whose cost and penalty are least. There always is one.
+Explanation Explain(Fault& fault);
+
+// The points of the records that start inside `record` and are no payload. An explanation that takes it whole ignores
+// them.
+int SwallowedPoints(const CandidateReader& reader, const Candidate& record);
+
+}  // namespace pcapmend

@@ -1,0 +1,110 @@
+// The record is what its header says. It, or the one after it, is merely unlike the others: the clock was set, the
+// slicing changed, or a field that does not frame it is damaged.
+#include "pcapmend/recover/explanation.h"
+#include "pcapmend/recover/resume.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+namespace {
+
+// Sixteen zeros are a hole, except as the first record of a device whose clock starts at zero.
+bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record) {
+  if (reader.profile().packets != 0) return false;
+  if (!AllZero(reader.window().Peek(record.start, record.data_start - record.start))) return false;
+  const std::optional<Candidate> next = reader.At(record.end);
+  return next && next->legal();
+}
+
+bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.classic()) return record.legal();
+  if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
+  if (SupportAt(reader, record) >= kLedToPoints) return true;
+  // The next header has lost both its lengths, and its packet will give them back.
+  const std::optional<Candidate> next = reader.At(record.end);
+  if (!next || !next->time || next->odd_fraction) return false;
+  if (!IsDated(*next->time) || !IsInOrder(record.time.value_or(Time{}), *next->time, reader.profile())) return false;
+  return RecordByIpLength(reader, record.end).has_value();
+}
+
+bool PassesThrough(const CandidateReader& reader, const Chain& chain, uint64_t offset) {
+  Walk walk(reader, chain.start);
+  while (walk.Next() && walk.record().end <= offset) {
+    if (walk.record().end == offset) return true;
+  }
+  return false;
+}
+
+// A chain that starts inside `record`, goes on past it along other offsets, and starts clearly better than the record
+// of `led_points` that the stated length leads to. When four bytes are lost, each original length is where a captured
+// one is looked for, so that the stated lengths can lead on for ever, through legal records that are all false.
+std::optional<Chain> RivalInside(const CandidateReader& reader, const Candidate& record, int led_points) {
+  if (record.size() > kLongestGuessBytes || !reader.budget().Covers(record.start)) return std::nullopt;
+  reader.budget().Spend(record.size() / kRecordCostBytes);
+  const std::optional<Chain> rival = FindRecords(reader, record.start + 1, record.end, HeldRecord{record, true}).chain;
+  if (!rival) return std::nullopt;
+  if (rival->head_points < led_points + kRivalMarginPoints && !rival->file_header) return std::nullopt;
+  if (PassesThrough(reader, *rival, record.end)) return std::nullopt;
+  return rival;
+}
+
+// Looks inside each record that the stated lengths lead through, until they have gathered enough support.
+int RivalPoints(const CandidateReader& reader, Candidate record) {
+  Walk walk(reader, record);
+  for (int support = 0; support < kLedToPoints;) {
+    const bool leads_on = walk.Next();
+    if (!leads_on && walk.ending() != Ending::kBroken) break;
+    const int led_points = leads_on ? walk.score().total() : 0;
+    if (led_points >= kConvincingPoints) break;
+    if (const std::optional<Chain> rival = RivalInside(reader, record, led_points)) return rival->points;
+    if (!leads_on || !reader.classic()) break;  // a block has its trailer for support
+    support += std::max(led_points, kLinkPoints);
+    record = walk.record();
+  }
+  return 0;
+}
+
+// Whether a record is days away from the one before it, and odd in another way too. A clock that is set gives only the
+// first. Both together are an overwritten time, or packet bytes that happen to read as a record.
+bool IsMisfit(const Candidate& record, std::optional<Time> before, const Profile& profile) {
+  if (!before || !record.time || profile.jumps.IsUsual()) return false;
+  if (AreNear(*before, *record.time) || profile.IsNearClock(*record.time)) return false;
+  if (record.odd_fraction) return !profile.odd_fractions.IsUsual();
+  return record.caplen == 0 && !profile.empty_records.IsUsual() && profile.packets >= Profile::kExaminedPackets;
+}
+
+// Whether the original length is beyond any packet, and the next record's is not.
+bool HasStrayOriginal(const Candidate& record, const std::optional<Candidate>& next, const Profile& profile) {
+  if (record.original <= std::max(kLargestOriginal, record.caplen) || profile.huge_originals.IsUsual()) return false;
+  return !next || next->original <= kLargestOriginal;
+}
+
+// Whether damage shows in the header before or after the packet, and so may have reached into it.
+bool IsTouched(const CandidateReader& reader, const Candidate& record) {
+  const Profile& profile = reader.profile();
+  if (!record.is_packet) return false;
+  if (reader.classic() && IsMisfit(record, profile.clock, profile)) return true;
+  std::optional<Candidate> next;
+  if (!reader.IsFileHeaderAt(record.end)) next = reader.At(record.end);
+  const bool next_is_hit = reader.classic() && next && IsMisfit(*next, record.time, profile);
+  if (!next_is_hit && !HasStrayOriginal(record, next, profile)) return false;
+  return !reader.ChecksumClears(record);
+}
+
+}  // namespace
+
+std::optional<Explanation> ExplainAsStated(Fault& fault) {
+  const CandidateReader& reader = fault.reader();
+  const std::optional<Candidate>& record = fault.record();
+  if (!record || !HasSoundFraming(reader, *record)) return std::nullopt;
+  Explanation explanation{.take = Mend{record->size()}};
+  if (IsTouched(reader, *record)) explanation.take->MarkPartial();
+  if (record->caplen > record->original && reader.classic()) explanation.penalty = kBrokenRuleCost;
+  if (const int rival_points = RivalPoints(reader, *record); rival_points != 0) {
+    // A valid file stays as it is, whatever its packets hold.
+    explanation.is_legal_to_the_end = record->legal() && IsLegalToTheEnd(reader, record->end);
+    if (!explanation.is_legal_to_the_end) explanation.penalty += rival_points;
+  }
+  return explanation;
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,131 @@
+// The two lengths of a pcapng block disagree, or both are wrong, and its content shows where it ends. A bit has
+// flipped, or the writer miscounts: lengths that are 4 or 12 too large are known from several.
+#include <bit>
+
+#include "pcapmend/recover/explanation.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+namespace {
+
+uint64_t Distance(uint64_t a, uint64_t b) { return std::max(a, b) - std::min(a, b); }
+
+// Whether a length is wrong as bugs and flipped bits make it, and not as lost or overwritten bytes do.
+bool IsSlip(uint64_t stated, uint64_t truth) {
+  return Distance(stated, truth) <= kMiscountBytes || std::has_single_bit(stated ^ truth);
+}
+
+// The guess that a block has `size` bytes.
+class SizeGuess {
+ public:
+  SizeGuess(const CandidateReader& reader, const Candidate& stated, uint64_t size)
+      : reader_(reader), block_(stated), leading_(stated.size()), size_(size) {
+    block_.end = stated.start + size;
+    trailing_ = reader.BlockLengthAt(block_.end - pcapng::kTrailerBytes);
+  }
+
+  std::optional<Explanation> Judge() const {
+    if (!IsNamedByALength() || !LeadsOn()) return std::nullopt;
+    // After a short write, this may be the trailer of a whole block inside.
+    if (trailing_ < size_ && pcapng::IsBlockLength(trailing_)) {
+      if (reader_.BlockLengthAt(block_.end - trailing_ + pcapng::kLengthAt) == trailing_) return std::nullopt;
+    }
+    const bool is_unaligned = trailing_ == leading_ && leading_ % 4 != 0 && Padded(leading_) == Padded(size_);
+    const Code code = is_unaligned ? Code::kBlockLengthUnaligned : Code::kBlockLengthMismatch;
+    const Diagnosis diagnosis{code, Kept(block_.start, size_),
+                              Substitute("the block has {} bytes, and {}", {size_, WhichIsWrong()})};
+    return Explanation{SwallowedPoints(reader_, block_), diagnosis, Mend{size_, code, IsTouched()}};
+  }
+
+ private:
+  bool is_known() const { return pcapng::FindBlock(block_.block_type) != nullptr; }
+
+  bool IsNamedByALength() const {
+    // With its type and its leading length both gone, only chance would match a trailer.
+    if (!is_known() && !IsSlip(leading_, size_)) return false;
+    if (trailing_ == size_) return true;
+    if (trailing_ == leading_) return IsSlip(leading_, size_);
+    return leading_ == size_ && size_ % 4 == 0 && is_known();
+  }
+
+  bool LeadsOn() const {
+    Window& window = reader_.window();
+    if (!window.Reaches(block_.end)) return false;
+    if (window.EndsAt(block_.end)) return trailing_ != 0;  // zeros there are a tail that was never written
+    if (trailing_ == size_ && is_known()) return true;
+    if (SupportAt(reader_, block_) >= kLedToPoints) return true;
+    // Where every block is miscounted, the next one has no trailer where it says either.
+    const std::optional<Candidate> next = reader_.At(block_.end);
+    if (!next || next->legality == Legality::kIllegal) return false;
+    if (std::max(Distance(leading_, size_), Distance(trailing_, size_)) > kMiscountBytes) return false;
+    return !next->is_packet || next->caplen != 0;
+  }
+
+  // Whether the damage may have reached into the packet.
+  bool IsTouched() const {
+    if (!block_.is_packet || trailing_ == size_) return false;
+    if (trailing_ == leading_) {
+      // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths. Then the options
+      // do not start where the packet ends.
+      const bool had_room = leading_ >= Padded(block_.data_end() - block_.start) + pcapng::kTrailerBytes;
+      const bool has_grown = size_ > Padded(leading_) && had_room;
+      if (!has_grown && (size_ % 4 != 0 || HasFramedLists(reader_, block_))) return false;
+    } else if (IsSlip(trailing_, size_)) {
+      return false;
+    }
+    return !reader_.ChecksumClears(block_);
+  }
+
+  std::string_view WhichIsWrong() const {
+    if (trailing_ == size_) return "its leading length says otherwise";
+    return leading_ == size_ ? "its trailing length says otherwise" : "both its lengths say otherwise";
+  }
+
+  const CandidateReader& reader_;
+  Candidate block_;
+  uint64_t leading_;
+  uint64_t trailing_ = 0;
+  uint64_t size_;
+};
+
+// Tries each aligned size from `from` to `to`.
+std::optional<Explanation> TrySizes(const CandidateReader& reader, const Candidate& stated, uint64_t from,
+                                    uint64_t to) {
+  const ByteReader block(reader.window().Peek(stated.start, to), reader.framing().length_order());
+  for (uint64_t size = from; size <= block.size(); size += 4) {
+    const uint32_t word = block.U32(size - pcapng::kTrailerBytes);
+    if (word == size || word == stated.size() || size == stated.size()) {
+      if (std::optional<Explanation> explanation = SizeGuess(reader, stated, size).Judge()) return explanation;
+    }
+    // Options hold no packets, so the trailer lies before the next one.
+    if (word != pcapng::kEnhancedPacket) continue;
+    const std::optional<Candidate> next = reader.At(stated.start + size - pcapng::kTrailerBytes);
+    if (next && next->legal()) break;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+// The trailer is looked for shortly after the fixed content, and then around where the leading length leads.
+std::optional<Explanation> ExplainByBlockContent(Fault& fault) {
+  const CandidateReader& reader = fault.reader();
+  if (reader.classic() || !fault.record()) return std::nullopt;
+  const Candidate& stated = *fault.record();
+  if (stated.legal() || stated.caplen > kLongestGuessBytes) return std::nullopt;
+  const uint64_t content = stated.data_end() - stated.start + pcapng::kTrailerBytes;
+  const uint64_t leading = stated.size();
+  uint64_t tried_to = 0;
+  if (stated.legality == Legality::kTolerated) {
+    tried_to = Padded(content) + kUsualOptionsBytes;
+    if (std::optional<Explanation> found = TrySizes(reader, stated, Padded(content), tried_to)) return found;
+  }
+  if (leading < content || leading > kLongestGuessBytes) return std::nullopt;
+  if (leading % 4 != 0) {
+    if (std::optional<Explanation> found = SizeGuess(reader, stated, leading).Judge()) return found;
+  }
+  const uint64_t from = Padded(std::max(leading, content + kMiscountBytes) - kMiscountBytes);
+  return TrySizes(reader, stated, std::max(from, tried_to), leading + kMiscountBytes);
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,94 @@
+// Bytes were lost, overwritten or put in, or the input ends early. This explains anything, and keeps what it can of
+// the record in doubt.
+#include "pcapmend/recover/explanation.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+namespace {
+
+// Whether bytes that damage is known to have touched are still the start of a packet.
+bool IsWorthKeeping(Bytes data) { return !data.empty() && (data.size() < kTellingBytes || !AllZero(data)); }
+
+// Whether the records on both sides agree on the time, and this one is days off. With neither its time nor its end
+// intact, it would stand for no packet.
+bool HasFalseTime(const CandidateReader& reader, const Candidate& record, const SearchResult& next) {
+  const Profile& profile = reader.profile();
+  if (!record.time || !next.chain || !next.chain->time) return false;
+  if (profile.jumps.IsUsual() || profile.IsNearClock(*record.time)) return false;
+  return profile.IsNearClock(*next.chain->time) && !reader.ChecksumClears(record);
+}
+
+// The next record, or the end of the input, comes before the end that the record states.
+Explanation CutShort(const CandidateReader& reader, const Candidate& record, const SearchResult& next) {
+  const uint64_t at = next.chain ? next.resume : reader.window().end();
+  const Code cause = next.chain ? Code::kRecordCutShort : Code::kTruncatedTail;
+  Explanation explanation{.next = next};
+  explanation.diagnosis = {cause, Kept(record.start, at - record.start),
+                           Substitute("{} of its {} bytes are there", {at - record.start, record.size()})};
+  if (next.chain) explanation.diagnosis->loss = Loss{record.time, next.chain->time};
+
+  const uint64_t end = std::clamp(at, record.data_start, record.data_end());
+  if (!IsWorthKeeping(reader.window().Peek(record.data_start, end - record.data_start))) {
+    explanation.gap = Gap::RestOf(cause, record.start);
+    return explanation;
+  }
+  // A block may have lost only its trailer. Where the input ends, no other bytes can have moved up.
+  const bool is_whole = end == record.data_end() && (!next.chain || reader.ChecksumClears(record));
+  explanation.take = Mend{end - record.start, cause, !is_whole, false};
+  explanation.gap = Gap::RestOf(cause, end);
+  return explanation;
+}
+
+// Whether no gap follows the packet, but the end of what was written: the start of a header, zeros, or both.
+bool IsLastWritten(const CandidateReader& reader, const Candidate& record, const Gap& gap, const SearchResult& next) {
+  if (next.chain) return false;
+  const size_t header_bytes = reader.framing().header_bytes();
+  const Bytes rest = reader.window().Peek(record.data_end(), next.resume - std::min(next.resume, record.data_end()));
+  const size_t written = rest.size() - TrailingZeros(rest);
+  if (!reader.classic()) {
+    if (written == 0 && rest.size() >= kHoleZeros) return !AllZero(reader.window().Peek(record.data_end() - 1, 1));
+    return written != 0 && written <= record.end - record.data_end() && rest.size() >= kHoleZeros;
+  }
+  if (written > header_bytes) return false;
+  // Zeros may have started inside the packet.
+  if (written == 0 && rest.size() >= sizeof(uint32_t)) return !AllZero(reader.window().Peek(record.end - 1, 1));
+  if (gap.starts_like_header()) return true;
+  return written < sizeof(uint32_t) && !reader.ChecksumAccuses(record);  // too few bytes to tell
+}
+
+// The record is all there, but what follows is no record. The damage may have begun anywhere inside it.
+Explanation BeforeGap(const CandidateReader& reader, const Candidate& record, const SearchResult& next) {
+  const Bytes data = reader.window().Peek(record.data_start, record.caplen);
+  const size_t zeros = TrailingZeros(data);
+  Explanation explanation{.gap = Gap(reader, record.data_end(), zeros), .next = next};
+  Mend mend{.size = record.data_end() - record.start, .framed = false};
+  if (!reader.ChecksumClears(record) && !IsLastWritten(reader, record, *explanation.gap, next)) {
+    mend.MarkPartial();
+    const bool runs_into_zeros = explanation.gap->is_hole() && zeros != 0;
+    if (runs_into_zeros && zeros == data.size()) return {.gap = Gap(reader, record.start, 0), .next = next};
+    // Zeros are cut off only where the checksum proves them false.
+    if (runs_into_zeros && reader.ChecksumAccuses(record)) {
+      mend.size -= zeros;
+      explanation.gap = Gap(reader, record.start + mend.size, 0);
+    }
+  }
+  explanation.take = mend;
+  if (!reader.classic()) explanation.gap->StartsInsideBlock(record.end);
+  return explanation;
+}
+
+}  // namespace
+
+std::optional<Explanation> ExplainByLostBytes(Fault& fault) {
+  const CandidateReader& reader = fault.reader();
+  const SearchResult& next = fault.Resumption();
+  if (!fault.held() || HasFalseTime(reader, *fault.held(), next)) {
+    return Explanation{.gap = Gap(reader, fault.start(), 0), .next = next};
+  }
+  const Candidate& record = *fault.held();
+  const bool is_interrupted = next.chain && next.resume < record.end;
+  if (is_interrupted || !reader.window().Reaches(record.end)) return CutShort(reader, record, next);
+  return BeforeGap(reader, record, next);
+}
+
+}  // namespace pcapmend

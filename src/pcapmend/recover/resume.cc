@@ -1,0 +1,80 @@
+#include "pcapmend/recover/resume.h"
+
+#include "pcapmend/recover/capture_start.h"
+#include "pcapmend/recover/inference.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+namespace {
+
+// Whether the chain goes on with this capture so plainly that no other need be looked for before it.
+bool CarriesOn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
+  if (chain.start > gap_start + CarrierBytes(reader.profile())) return false;
+  if (chain.file_header || !chain.time) return true;
+  const std::optional<Candidate> head = reader.At(chain.start);
+  if (head && head->odd_fraction) return false;
+  return AreNear(reader.profile().clock.value_or(*chain.time), *chain.time);
+}
+
+bool IsAnotherCapture(const CandidateReader& reader, const Chain& chain, const Framing& framing) {
+  if (framing.format != reader.framing().format) return true;
+  if (framing.layout.order != reader.framing().length_order()) return true;
+  return ContradictsInterface(reader, {reader.workspace(), framing}, chain.start);
+}
+
+// When captures were joined and the second one's header is lost too, its records are in a framing of their own.
+SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, const SearchResult& own) {
+  if (own.chain && CarriesOn(reader, *own.chain, from)) return own;
+  // Its records can be misread in this framing a few bytes off, so the search goes a little past the own chain.
+  const uint64_t limit = own.resume + (own.chain ? pcap::kRecordHeaderBytes : 0);
+  if (limit <= from) return own;
+  const SearchResult other = FindCaptureStart(reader.workspace(), from, limit);
+  if (!other.chain || !other.new_framing) return own;
+  if (other.chain->file_header || other.resume >= limit) return own;
+  const bool outlasts_packet = other.chain->last_start > other.resume + CarrierBytes(reader.profile());
+  if (!other.chain->Lasts() && !outlasts_packet) return own;
+  return IsAnotherCapture(reader, *other.chain, *other.new_framing) ? other : own;
+}
+
+}  // namespace
+
+std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_t offset) {
+  const Framing& framing = reader.framing();
+  Candidate record;
+  record.start = offset;
+  record.data_start = offset + framing.header_bytes();
+  record.caplen = kExaminedBytes;
+  record.linktype = framing.linktype;
+  const std::optional<uint32_t> ip_end = reader.EvidenceOf(record).ip_end;
+  if (!ip_end) return std::nullopt;
+  for (const uint32_t caplen : {*ip_end, std::max(*ip_end, kShortestEthernetFrame)}) {
+    record.caplen = record.original = caplen;
+    record.end = record.data_start + (reader.classic() ? caplen : Padded(caplen) + pcapng::kTrailerBytes);
+    if (reader.window().EndsAt(record.end)) continue;  // as the last packet of a cut file may
+    if (SupportAt(reader, record) >= kLedToPoints) return record;
+  }
+  return std::nullopt;
+}
+
+SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, std::optional<HeldRecord> held) {
+  const uint64_t from = (held ? held->record.start : expected) + 1;
+  const SearchResult own = FindRecords(reader, from, expected + SearchStepBytes(reader.settings()), held);
+  if (own.resume < expected) return own;
+
+  // A surviving IP header says where its packet ends, and so that any records before there are its payload.
+  if (own.chain && own.resume > expected + reader.framing().header_bytes()) {
+    const std::optional<Candidate> carrier = RecordByIpLength(reader, expected);
+    if (carrier && own.resume < carrier->data_end()) {
+      SearchResult after = FindRecords(reader, carrier->end, carrier->end + 1);
+      after.payload_records = own.resume;
+      return after;
+    }
+  }
+  return PreferAnotherCapture(reader, expected, own);
+}
+
+SearchResult SearchOn(const CandidateReader& reader, uint64_t from) {
+  return PreferAnotherCapture(reader, from, FindRecords(reader, from, from + SearchStepBytes(reader.settings())));
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,128 @@
+#include "pcapmend/recover/score.h"
+
+#include <cstdlib>
+
+#include "pcapmend/parse/pcapng_lists.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+namespace {
+
+using Grade = Evidence::Grade;
+
+// Read a byte out of step, both lengths are 256 times as large and still agree.
+bool MayBeShifted(const Candidate& record, const Profile& profile) {
+  return record.caplen % 256 == 0 && record.caplen > profile.largest_caplen;
+}
+
+int AgreementPoints(const Candidate& record, const Profile& profile) {
+  if (record.caplen > record.original) {
+    return profile.short_originals.IsUsual() ? kUsualOddityPoints : kShortOriginalPoints;
+  }
+  if (record.original > std::max(kUsualMaxCaplen, record.caplen)) {
+    return profile.huge_originals.IsUsual() ? kUsualOddityPoints : kHugeOriginalPoints;
+  }
+  if (profile.LengthsAgree(record)) return MayBeShifted(record, profile) ? 0 : kAgreeingLengthsPoints;
+  if (profile.new_slices.IsUsual()) return kUsualOddityPoints;
+  return profile.packets < kProvingWholeFileRecords ? kFirstSlicePoints : kNewSlicePoints;
+}
+
+int LengthPoints(const Candidate& record, const Profile& profile) {
+  int points = AgreementPoints(record, profile);
+  if (record.caplen >= profile.smallest_caplen && record.caplen <= profile.largest_caplen) points += kUsualSizePoints;
+  return points;
+}
+
+int PacketPoints(Grade grade, const Profile& profile) {
+  switch (grade) {
+    case Grade::kConfirmed:
+      return kConfirmedPacketPoints;
+    case Grade::kPlausible:
+      return kPlausiblePacketPoints;
+    case Grade::kContradicts:
+      return profile.ExpectsLinkHeaders() ? kContradictedPacketPoints : 0;
+    case Grade::kUnknown:
+      break;
+  }
+  return 0;
+}
+
+int FractionPoints(const Candidate& record, const Profile& profile) {
+  if (!record.odd_fraction || profile.odd_fractions.IsUsual()) return 0;
+  // The first packet may yet show that the magic number names the wrong unit.
+  const bool may_be_nanoseconds = profile.packets == 0 && record.ticks < kNanosPerSecond;
+  return may_be_nanoseconds ? 0 : kOddFractionPoints;
+}
+
+int ContentPoints(const CandidateReader& reader, const Candidate& block) {
+  if (pcapng::FindBlock(block.block_type) == nullptr) return kUnknownTypePoints;
+  if (!block.is_packet) {
+    if (!block.legal()) return 0;
+    return HasFramedLists(reader, block) ? kFittingListsPoints : kMisfitPoints;
+  }
+  if (block.data_end() + pcapng::kTrailerBytes > block.end) return kMisfitPoints;
+  return block.end - block.data_end() <= kUsualOptionsBytes ? kFittingPacketPoints : 0;
+}
+
+}  // namespace
+
+bool IsInOrder(Time from, Time to, const Profile& profile) {
+  const int64_t jitter = std::max(kLeastJitterNanos, profile.longest_step_back_nanos);
+  return AreNear(from, to) && NanosBetween(to, from) <= jitter;
+}
+
+int ClockPoints(Time from, Time to, const Profile& profile) {
+  if (!AreNear(from, to)) return profile.jumps.IsUsual() ? 0 : kJumpPoints;
+  if (to == Time{} && from == to) return kZeroTimePoints;
+  const int64_t distance = std::abs(NanosBetween(from, to));
+  const auto reaches = [&](const ClockStep& step) { return distance <= step.most_nanos; };
+  const ClockStep& step = *std::find_if(kClockSteps.begin(), kClockSteps.end(), reaches);
+  const int points = IsDated(to) ? step.dated_points : step.undated_points;
+  return IsInOrder(from, to, profile) ? points : points + kStepBackPoints;
+}
+
+bool HasFramedLists(const CandidateReader& reader, const Candidate& block) {
+  const pcapng::BlockInfo* info = pcapng::FindBlock(block.block_type);
+  if (info == nullptr) return false;
+  const uint64_t lists_at =
+      block.is_packet ? Padded(block.data_end() - block.start) : pcapng::kBodyAt + info->fixed_bytes;
+  if (lists_at + pcapng::kTrailerBytes > block.size()) return false;
+  // Long lists would cost too much, and chance does not give long blocks.
+  if (block.size() - lists_at > kUsualOptionsBytes) return true;
+  const ByteReader lists = reader.BlockRest(block, lists_at);
+  switch (block.block_type) {
+    case pcapng::kNameResolution: {
+      const size_t names_end = EndMarkerAt(lists);
+      if (!lists.Has(names_end, pcapng::kOptionHeaderBytes)) return false;
+      return lists.U32(names_end) == 0 && IsFramedList(lists.Child(names_end + pcapng::kOptionHeaderBytes));
+    }
+    case pcapng::kSimplePacket:
+      return lists.size() == 0;
+    case pcapng::kSectionHeader:
+    case pcapng::kInterfaceDescription:
+    case pcapng::kInterfaceStatistics:
+    case pcapng::kEnhancedPacket:
+    case pcapng::kObsoletePacket:
+      return IsFramedList(lists);
+    default:
+      return true;  // the body is opaque
+  }
+}
+
+Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Profile& profile) {
+  reader.budget().Spend(kRecordCostBytes);
+  Score score;
+  if (!reader.classic()) {
+    score.block = ContentPoints(reader, record);
+    if (record.legal()) score.block += kSoundBlockPoints;
+  }
+  // Zeros over a header's lengths leave an empty record with a true time, so an empty one is no evidence.
+  if (!record.is_packet || record.caplen == 0) return score;
+  if (record.time && profile.clock) score.clock = ClockPoints(*profile.clock, *record.time, profile);
+  score.lengths = LengthPoints(record, profile) + FractionPoints(record, profile);
+  score.grade = reader.EvidenceOf(record).grade;
+  score.packet = PacketPoints(score.grade, profile);
+  return score;
+}
+
+}  // namespace pcapmend

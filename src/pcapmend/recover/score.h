@@ -1,0 +1,32 @@
+// The one score: how well a candidate fits as a record of a capture, in the points of thresholds.h.
+#pragma once
+
+#include <cstdint>
+
+#include "pcapmend/recover/candidate.h"
+
+namespace pcapmend {
+
+struct Score {
+  int clock = 0;
+  int lengths = 0;
+  int packet = 0;
+  int block = 0;  // pcapng only
+  Evidence::Grade grade = Evidence::Grade::kUnknown;
+
+  int total() const { return clock + lengths + packet + block; }
+};
+
+// `profile` is the reader's, or one that has gone on to learn from the records before the candidate.
+Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Profile& profile);
+
+// For a step of the clock.
+int ClockPoints(Time from, Time to, const Profile& profile);
+
+// Whether `to` may follow `from`: near it, and not further back than this capture's packets are out of order.
+bool IsInOrder(Time from, Time to, const Profile& profile);
+
+// Whether the lists of a block, after its fixed fields or its packet, end where the block does.
+bool HasFramedLists(const CandidateReader& reader, const Candidate& block);
+
+}  // namespace pcapmend

@@ -1,0 +1,120 @@
+#include "pcapmend/recover/walk.h"
+
+#include <bit>
+
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+
+bool Walk::End(Ending ending) {
+  ending_ = ending;
+  return false;
+}
+
+void Walk::Learn(const Candidate& record) {
+  if (record.is_packet) profile_.Learn(record, record.size());
+}
+
+bool Walk::Next() {
+  Window& window = reader_.window();
+  if (has_record_) {
+    Learn(record_);
+    has_record_ = false;
+    is_led_to_ = true;
+    // A block without its trailer leads nowhere.
+    if (!reader_.classic() && !record_.legal()) {
+      const bool is_cut = record_.size() <= kLongestGuessBytes && !window.Reaches(record_.end);
+      return End(is_cut ? Ending::kCut : Ending::kBroken);
+    }
+  }
+  if (position_ - start_ > kLookAheadBytes) return End(Ending::kLong);
+  if (window.EndsAt(position_)) return End(Ending::kClean);
+  if (reader_.IsFileHeaderAt(position_)) return End(Ending::kClean);
+  std::optional<Candidate> record = reader_.At(position_);
+  if (!record) return End(Ending::kCut);
+  is_mended_ = reader_.classic() && OriginalLengthLeadsOn(*record);
+  if (is_mended_) {
+    record->caplen = record->original;
+    record->end = record->data_end();
+    record->legality = Legality::kTolerated;
+  }
+  if (record->legality == Legality::kIllegal) return End(Ending::kBroken);
+  record_ = *record;
+  has_record_ = true;
+  position_ = record->end;
+  return true;
+}
+
+// A record whose captured length is damaged is still a link of the chain, if its original length leads on.
+bool Walk::OriginalLengthLeadsOn(const Candidate& record) const {
+  if (record.caplen <= record.original) return false;
+  if (record.original == 0 || record.original > kUsualMaxCaplen) return false;
+  if (record.legality != Legality::kIllegal && profile_.short_originals.IsUsual()) return false;
+  const uint64_t end = record.data_start + record.original;
+  if (!reader_.window().EndsAt(end)) {
+    const std::optional<Candidate> next = reader_.At(end);
+    if (!next || next->original == 0 || next->odd_fraction) return false;
+    const Time time = record.time.value_or(Time{});
+    const bool has_fitting_time = IsInOrder(time, next->time.value_or(time), profile_);
+    if (!has_fitting_time && next->caplen != next->original) return false;
+  }
+  return HasLikelyOriginal(reader_, record);
+}
+
+int Walk::StepToNextPoints() const {
+  if (!record_.time || record_.size() > kLongestGuessBytes) return kJumpPoints;
+  const std::optional<Candidate> next = reader_.At(record_.end);
+  if (!next || !next->time) return kJumpPoints;
+  if (next->legality == Legality::kIllegal || next->caplen == 0) return kJumpPoints;
+  return ClockPoints(*record_.time, *next->time, profile_);
+}
+
+Score Walk::score() const {
+  Score score = ScoreOf(reader_, record_, profile_);
+  if (!record_.time || record_.caplen == 0) return score;
+  if (score.clock >= kClockSteps.back().dated_points) return score;
+  for (const std::optional<Time>& clock : {reader_.profile().clock, reader_.profile().clock_before_jump}) {
+    if (clock) score.clock = std::max(score.clock, ClockPoints(*clock, *record_.time, profile_));
+  }
+  if (!is_led_to_) score.clock = std::max(score.clock, StepToNextPoints());
+  return score;
+}
+
+bool HasLikelyOriginal(const CandidateReader& reader, const Candidate& record) {
+  if (std::has_single_bit(record.caplen ^ record.original)) return true;
+  const Profile& profile = reader.profile();
+  if (profile.smallest_caplen != profile.largest_caplen || record.original == profile.largest_caplen) return true;
+  Candidate mended = record;
+  mended.caplen = record.original;
+  return reader.EvidenceOf(mended).grade == Evidence::Grade::kConfirmed;
+}
+
+int SupportAt(const CandidateReader& reader, const Candidate& leader) {
+  Walk walk(reader, leader);
+  int points = 0;
+  while (walk.Next()) {
+    points += std::max(kLinkPoints, walk.score().total());
+    if (points >= kLedToPoints) return points;
+  }
+  switch (walk.ending()) {
+    case Ending::kBroken:
+      return points;
+    case Ending::kCut:
+      return points + kCutEndPoints;
+    case Ending::kClean:
+    case Ending::kLong:
+      break;
+  }
+  return points + kCleanEndPoints;
+}
+
+bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset) {
+  Walk walk(reader, offset);
+  while (walk.Next()) {
+    reader.budget().Spend(pcap::kRecordHeaderBytes);
+    if (!walk.record().legal()) return false;
+  }
+  return walk.ending() == Ending::kClean;
+}
+
+}  // namespace pcapmend

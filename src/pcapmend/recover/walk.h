@@ -1,0 +1,74 @@
+// The one walk along the lengths, from record to record.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/recover/candidate.h"
+#include "pcapmend/recover/score.h"
+
+namespace pcapmend {
+
+enum class Ending : uint8_t {
+  kBroken,  // no record follows
+  kCut,     // the input ends inside a record
+  kClean,   // at the end of the input, or at a file header
+  kLong,    // not followed further
+};
+
+// Gives the records that the lengths lead to, however unlikely, until one is illegal. It learns from them as a parser
+// would, so that a run of records which are odd in the same way gains in score.
+class Walk {
+ public:
+  Walk(const CandidateReader& reader, uint64_t start)
+      : reader_(reader), profile_(reader.profile()), start_(start), position_(start) {}
+
+  // Goes on after `record`.
+  Walk(const CandidateReader& reader, const Candidate& record) : Walk(reader, record.end) {
+    Learn(record);
+    is_led_to_ = true;
+  }
+
+  // Moves to the next record, and returns whether there is one. If not, ending() says why.
+  bool Next();
+
+  const Candidate& record() const { return record_; }
+  bool is_mended() const { return is_mended_; }  // whether record() has its original length as its captured one
+  Ending ending() const { return ending_; }
+
+  // The score of record(). Its time is compared with the record before it and with the capture's clock, and the better
+  // counts. The first record may follow a jump of the clock, so its step to the second one counts too.
+  Score score() const;
+
+  // What the walk has learnt, up to the record before record().
+  const Profile& profile() const { return profile_; }
+
+ private:
+  bool End(Ending ending);
+  void Learn(const Candidate& record);
+  bool OriginalLengthLeadsOn(const Candidate& record) const;
+  int StepToNextPoints() const;
+
+  const CandidateReader& reader_;
+  Profile profile_;
+  uint64_t start_;
+  uint64_t position_;
+  Candidate record_;
+  bool has_record_ = false;
+  bool is_mended_ = false;
+  bool is_led_to_ = false;  // by a record
+  Ending ending_ = Ending::kLong;
+};
+
+// Whether the original length of a classic record is likely the true one, where its captured length is not: they differ
+// by one bit, or it is the size that all packets have had, if there is one, or the packet bears it out.
+bool HasLikelyOriginal(const CandidateReader& reader, const Candidate& record);
+
+// The points of the chain that `leader` leads to, up to kLedToPoints or a little more. Every record
+// counts, so the records of a valid capture always get there.
+int SupportAt(const CandidateReader& reader, const Candidate& leader);
+
+// Whether legal records follow each other from `offset` to the end of the input or to a file header.
+bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset);
+
+}  // namespace pcapmend
