@@ -52,6 +52,7 @@ Trial DrawTrial(uint64_t seed, size_t input_bytes) {
   trial.settings.checksums = random.OneIn(4);
   trial.settings.carve = random.OneIn(4);
   if (random.OneIn(16)) DrawPolicy(trial.settings, input_bytes, random);
+  trial.settings.small_limits = random.OneIn(3);
   return trial;
 }
 
@@ -77,6 +78,7 @@ std::string Describe(const Trial& trial) {
   if (settings.max_bytes != UINT64_MAX) words += " --max-bytes " + std::to_string(settings.max_bytes);
   if (settings.max_packets != UINT64_MAX) words += " --max-packets " + std::to_string(settings.max_packets);
   for (const uint16_t linktype : settings.allowed_linktypes) words += " --allow-linktype " + std::to_string(linktype);
+  if (settings.small_limits) words += " (with Settings::small_limits)";
   if (settings.charts) words += " --report r.html";
   return trial.sink == Sink::kStream ? words + " -o -" : words;
 }
