@@ -96,7 +96,7 @@ class Striker {
     if (!next.packet) return {};
     Buffer mixed = Copy(Range{next.range.begin, next.data.begin}.Of(capture_.bytes));
     Replace(mixed, mixed.size(), 0, unit_.data.Of(capture_.bytes));
-    return {{{unit_.data.begin, next.data.begin}, mixed}};
+    return {{.range = {unit_.data.begin, next.data.begin}, .bytes = mixed, .interleaves = true}};
   }
 
   // The writer is killed inside a record, and started again on the same file.

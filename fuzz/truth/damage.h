@@ -13,7 +13,8 @@ namespace pcapmend::fuzz::truth {
 struct Edit {
   Range range;
   Buffer bytes;
-  bool repeats = false;  // they are a copy of the bytes before the range
+  bool repeats = false;      // they are a copy of the bytes before the range
+  bool interleaves = false;  // they put a record's header before the packet of the record before it
 };
 
 class Damaged {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "pcapmend/format/capture.h"
+
 namespace pcapmend::fuzz::truth {
 namespace {
 
@@ -25,6 +27,9 @@ class Examiner {
       if (units_[index].packet) expected_[index].packet = &*units_[index].packet;
       if (const auto start = damaged_.Find(units_[index].range.begin)) starts_[*start] = index;
     }
+    for (const Edit& edit : damaged_.edits()) {
+      if (edit.repeats) AddRepeatedStarts(edit);
+    }
     for (size_t begin = 0, end = 0; begin < units_.size(); begin = end) {
       end = begin + 1;
       while (end < units_.size() && Joins(end)) ++end;
@@ -34,7 +39,9 @@ class Examiner {
     for (const size_t index : capture_.records) ExamineRecord(index);
     for (const Edit& edit : damaged_.edits()) {
       if (edit.repeats) ExamineRepeat(edit);
+      if (edit.interleaves) ExamineInterleaving(edit);
     }
+    ExamineCarriers();
     for (const size_t index : capture_.records) result_.packets.push_back(expected_[index]);
     return std::move(result_);
   }
@@ -51,6 +58,16 @@ class Examiner {
   void LetPass(Bytes data, Exception exception) {
     result_.passable.push_back(data);
     Count(exception);
+  }
+
+  // The records in a repeated stretch start a second time.
+  void AddRepeatedStarts(const Edit& edit) {
+    const std::optional<size_t> last = damaged_.Find(edit.range.begin - 1);
+    for (size_t index = 0; last && index < units_.size(); ++index) {
+      if (units_[index].range.begin >= edit.range.begin) break;
+      const size_t distance = edit.range.begin - units_[index].range.begin;
+      if (distance <= edit.bytes.size()) starts_[*last + 1 + edit.bytes.size() - distance] = index;
+    }
   }
 
   // Whether a unit and the one before it survive, with nothing between them.
@@ -81,25 +98,52 @@ class Examiner {
   }
 
   void ExamineHeaders(size_t section) {
-    if (HeadersSurvive(section)) return;
     const Style& style = capture_.sections[section].style;
+    const bool is_dialect = !style.IsPcapng() && style.container != Container::kPcap;
+    std::vector<size_t> records;
+    std::copy_if(capture_.records.begin(), capture_.records.end(), std::back_inserter(records),
+                 [&](size_t index) { return units_[index].section == section; });
+    // Only its first records show a dialect.
+    if (is_dialect &&
+        !damaged_.Survives({units_[records[0]].range.begin, units_[records[kShortestRun - 1]].range.end})) {
+      for (const size_t index : records) Excuse(index, kNoEvidence);
+    }
+    if (HeadersSurvive(section)) return;
     for (const Range header : capture_.sections[section].headers) {
       const bool looks_whole = damaged_.Survives({header.begin, header.begin + 4});
       if (looks_whole && !damaged_.Survives(header)) result_.any_linktype = true;
     }
-    std::vector<size_t> records;
-    std::copy_if(capture_.records.begin(), capture_.records.end(), std::back_inserter(records),
-                 [&](size_t index) { return units_[index].section == section; });
-    const bool is_dialect = !style.IsPcapng() && style.container != Container::kPcap;
-    const bool knows_time = !result_.any_linktype && ShowTimeUnit(records, style);
-    const bool knows_linktype = !result_.any_linktype && ShowLinktypes(records, style);
+    const bool is_unmarked = IsJoinedWithoutGap(section, records.front());
+    if (is_unmarked) Count(kUnmarkedJoin);
+    const bool can_tell = !result_.any_linktype && !is_unmarked;
+    const bool knows_time = can_tell && ShowTimeUnit(records, style);
+    const bool knows_linktype = can_tell && ShowLinktypes(records, style);
     for (const size_t index : records) {
-      const Packet& packet = *units_[index].packet;
       expected_[index].knows_time = knows_time;
       expected_[index].knows_linktype = knows_linktype;
-      const bool is_recognisable = style.IsPcapng() || IsDated(packet) || knows_linktype;
+      const bool is_recognisable = style.IsPcapng() || HasTellingTime(index, records) || knows_linktype;
       if (is_dialect || !is_recognisable) Excuse(index, kNoEvidence);
     }
+  }
+
+  // Whether a section's first record follows the last one of a section that is framed alike.
+  bool IsJoinedWithoutGap(size_t section, size_t first_record) const {
+    if (section == 0) return false;
+    const Style& before = capture_.sections[section - 1].style;
+    const Style& style = capture_.sections[section].style;
+    if (before.IsPcapng() != style.IsPcapng() || before.order != style.order) return false;
+    const std::optional<size_t> last = damaged_.Find(capture_.sections[section].headers.front().begin - 1);
+    if (!last) return false;
+    const auto next = starts_.find(*last + 1);
+    return next != starts_.end() && next->second >= first_record;
+  }
+
+  // Whether a record's time is a date before 2038, within a day of its neighbour's.
+  bool HasTellingTime(size_t index, const std::vector<size_t>& records) const {
+    const uint64_t nanos = units_[index].packet->nanos;
+    const uint64_t other = units_[index == records.front() ? index + 1 : index - 1].packet->nanos;
+    const bool is_near = std::max(nanos, other) - std::min(nanos, other) < kSecondsPerDay * kSecond;
+    return IsDated(*units_[index].packet) && nanos < kYear2038 * kSecond && is_near;
   }
 
   bool ShowTimeUnit(const std::vector<size_t>& records, const Style& style) const {
@@ -133,7 +177,6 @@ class Examiner {
     const Unit& unit = units_[index];
     if (expected_[index].survives) return;
     if (damaged_.Survives(unit.data)) LetPass(unit.packet->data, kDamagedFields);
-    ExamineCarrier(index);
     if (const std::optional<size_t> start = damaged_.Find(unit.range.begin)) ExamineReading(unit, *start);
     // Where bytes went missing or came in early in a record, its end still frames something.
     const std::optional<size_t> last = damaged_.Find(unit.range.end - 1);
@@ -187,15 +230,40 @@ class Examiner {
     return false;
   }
 
-  void ExamineCarrier(size_t index) {
-    const auto carries = [](const Part& part) { return part.style.payload >= Payload::kOldCapture; };
-    if (std::none_of(recipe_.parts.begin(), recipe_.parts.end(), carries)) return;
-    const auto is_owed = [](const Expected& expected) { return expected.duty != Duty::kNone; };
-    const auto here = expected_.begin() + static_cast<ptrdiff_t>(index);
-    const bool owed_before = std::any_of(std::make_reverse_iterator(here), expected_.rend(), is_owed);
-    if (owed_before && std::any_of(here, expected_.end(), is_owed)) return;
-    result_.carriers.emplace_back(units_[index].packet->data);
-    Count(kCarriedAtEdge);
+  bool Carries(Payload least) const {
+    return std::any_of(recipe_.parts.begin(), recipe_.parts.end(),
+                       [&](const Part& part) { return part.style.payload >= least; });
+  }
+
+  // Looks at each stretch of records of which none is owed.
+  void ExamineCarriers() {
+    if (!Carries(Payload::kOldCapture)) return;
+    const std::vector<size_t>& records = capture_.records;
+    const auto is_owed = [&](size_t index) { return expected_[index].duty != Duty::kNone; };
+    for (auto begin = records.begin(), end = begin; end != records.end();) {
+      begin = std::find_if_not(end, records.end(), is_owed);
+      end = std::find_if(begin, records.end(), is_owed);
+      if (begin == end) break;
+      const Range stretch = {units_[*begin].range.begin, units_[*(end - 1)].range.end};
+      const auto faults = std::count_if(damaged_.edits().begin(), damaged_.edits().end(), [&](const Edit& edit) {
+        return edit.range.begin <= stretch.end && edit.range.end >= stretch.begin;
+      });
+      const bool is_at_edge = begin == records.begin() || end == records.end();
+      if (!is_at_edge && (faults < 2 || !Carries(Payload::kLiveCapture))) continue;
+      for (const size_t index : std::span(begin, end)) {
+        result_.carriers.emplace_back(units_[index].packet->data);
+        Count(kCarriedAtEdge);
+      }
+    }
+  }
+
+  void ExamineInterleaving(const Edit& edit) {
+    const auto first = std::partition_point(units_.begin(), units_.end(),
+                                            [&](const Unit& unit) { return unit.range.end <= edit.range.begin; });
+    const auto second = std::next(first);
+    if (second == units_.end() || !second->packet || first->data.size() != second->data.size()) return;
+    LetPass(first->packet->data, kEqualSwapped);
+    LetPass(second->packet->data, kEqualSwapped);
   }
 
   void ExamineRepeat(const Edit& edit) {

@@ -15,14 +15,16 @@ enum class Exception : uint8_t {
   kRightChecksum,  // a damaged packet's TCP or UDP checksum is still right: it passes
   kDamagedFields,  // a packet's bytes are whole, and its time or original length is not: it may pass with those wrong
   kShortRun,       // a few records between two faults prove too little: they may be lost
-  kNoEvidence,     // their header is lost, and the packets do not show their link type, time unit or dialect
-  kCarriedAtEdge,  // records in the payload of a damaged packet pass, unless real ones come both before and after
+  kNoEvidence,     // their header is lost, and the packets and clock do not show their link type, time unit or dialect
+  kUnmarkedJoin,   // a second capture's header is lost without a gap: it may get the first one's link type and unit
+  kCarriedAtEdge,  // records in a payload may pass at an end of the file, or between two faults if they are as recent
   kRepeatedWhole,  // a stretch is written twice, and neither the framing nor the clock shows it: both copies pass
+  kEqualSwapped,   // two interleaved records have one length: each packet may get the other's time
 };
 
 inline constexpr auto kExceptionNames =
     std::to_array<std::string_view>({"sound-framing", "right-checksum", "damaged-fields", "short-run", "no-evidence",
-                                     "carried-at-edge", "repeated-whole"});
+                                     "unmarked-join", "carried-at-edge", "repeated-whole", "equal-swapped"});
 
 enum class Duty : uint8_t {
   kNone,     // it may be lost
