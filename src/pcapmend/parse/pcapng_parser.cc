@@ -44,7 +44,8 @@ Progress PcapngParser::Advance() {
     if (pcap::StartsFileHeader(head) && state_ == State::kInSection) return Progress::kFileHeader;
 
     const std::optional<uint32_t> length = SoundLength(window, start, length_order_, longest_block_);
-    const bool is_confirmed = length && HasOrdinaryFields(start) && IsConfirmedBy(start + *length);
+    const bool is_confirmed =
+        length && HasOrdinaryFields(start) && IsConfirmedBy(start + *length) && !StepsBack(start, start + *length);
     if (window.starved()) break;
     if (!is_confirmed) return Progress::kDoubt;
     Take({*length});
@@ -60,6 +61,23 @@ bool PcapngParser::IsConfirmedBy(uint64_t next) {
   if (!pcapng::IsBlockLength(length) || length > longest_block_) return false;
   if (pcapng::FindBlock(header.U32(0)) != nullptr) return true;
   return SoundLength(checks_.window, next, length_order_, kMiB).has_value();
+}
+
+// Nothing unless a whole header of an Enhanced Packet Block of a known interface is at `offset`.
+std::optional<Time> PcapngParser::TimeAt(uint64_t offset) const {
+  if (ByteReader(checks_.window.Peek(offset, pcapng::kBodyAt), length_order_).U32(0) != pcapng::kEnhancedPacket)
+    return std::nullopt;
+  const ByteReader head(checks_.window.Peek(offset, pcapng::kCaplenAt), order_);
+  const pcapng::PacketFields fields = pcapng::ReadPacketFields(pcapng::kEnhancedPacket, head);
+  const Link* link = interfaces_.Find(fields.interface);
+  if (link == nullptr || head.size() < pcapng::kCaplenAt) return std::nullopt;
+  return link->interface.TimeOf(fields.ticks);
+}
+
+bool PcapngParser::StepsBack(uint64_t offset, uint64_t next) const {
+  const std::optional<Time> from = TimeAt(offset);
+  const std::optional<Time> to = from ? TimeAt(next) : std::nullopt;
+  return from && to && checks_.profile.IsNewStepBack(*from, *to);
 }
 
 // False for a packet of an unknown interface, or with an original length beyond any packet.

@@ -72,6 +72,8 @@ class PcapngParser {
 
   void TakeRun();
   bool IsConfirmedBy(uint64_t next);
+  std::optional<Time> TimeAt(uint64_t offset) const;
+  bool StepsBack(uint64_t offset, uint64_t next) const;
   bool HasOrdinaryFields(uint64_t offset) const;
   ByteReader InOneOrder(Bytes block, const Mend& mend);
 

@@ -66,6 +66,7 @@ bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before)
   if (header.odd_fraction && !odd_fractions.IsUsual()) return false;
   if (!HasUsualLengths(*this, header)) return false;
   const Time time = header.time.value_or(Time{});
+  if (before && IsNewStepBack(*before, time)) return false;
   const bool near = AreNear(before.value_or(time), time);
   if (near && IsDated(time)) return true;
   // Only a date tells a header from one that is read a byte out of step, whose lengths are 256 times as large.

@@ -38,6 +38,7 @@ struct PacketHeader {
 class Oddity {
  public:
   void Count(bool seen) { count_ += static_cast<uint64_t>(seen); }
+  bool WasSeen() const { return count_ != 0; }
   bool IsUsual() const { return count_ > 2; }
 
  private:
@@ -63,6 +64,11 @@ struct Profile {
   // Whether a time is near the clock, or near what that was before its last jump, which may have been a damaged time.
   bool IsNearClock(Time time) const;
 
+  // Whether `to` is before `from`, within a day, and by more than any packet has been before its predecessor.
+  bool IsNewStepBack(Time from, Time to) const {
+    return AreNear(from, to) && NanosBetween(to, from) > longest_step_back_nanos;
+  }
+
   // Whether nearly all packets have the link header that their link type calls for.
   bool ExpectsLinkHeaders() const { return examined >= 2 && recognised * 8 >= examined * 7; }
 
@@ -70,7 +76,8 @@ struct Profile {
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
 
   uint64_t packets = 0;
-  uint64_t bytes = 0;  // of their records
+  uint64_t bytes = 0;     // of their records
+  bool has_gaps = false;  // so the capture is not valid, and a doubtful reading cannot harm a valid one
 
   std::optional<Time> first_time;
   std::optional<Time> clock;  // the time of the last packet that had one

@@ -6,11 +6,10 @@
 namespace pcapmend {
 
 std::optional<uint8_t> ResolutionOf(uint64_t ticks) {
-  constexpr uint64_t kYear2100 = 4'102'444'800;
   constexpr uint8_t kMilliseconds = 3;
   for (const uint8_t resolution : {kMilliseconds, kMicroseconds, kNanoseconds}) {
     ticks /= 1000;
-    if (ticks >= kYear1990 && ticks < kYear2100) return resolution;
+    if (ticks >= kYear1990 && ticks < uint64_t{kYear2100}) return resolution;
   }
   return std::nullopt;
 }
@@ -89,9 +88,9 @@ bool CandidateReader::IsFileHeaderAt(uint64_t offset) const {
 
 Evidence CandidateReader::EvidenceOf(const Candidate& record) const {
   const Bytes data = window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
-  if (record.linktype) return Examine(*record.linktype, data, record.original);
+  if (record.linktype) return Examine(*record.linktype, data, record.wire_bytes());
   for (const uint16_t linktype : kRecognisableLinktypes) {
-    const Evidence evidence = Examine(linktype, data, record.original);
+    const Evidence evidence = Examine(linktype, data, record.wire_bytes());
     if (evidence.grade == Evidence::Grade::kConfirmed) return evidence;
   }
   return {};

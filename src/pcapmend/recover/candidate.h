@@ -14,6 +14,8 @@
 
 namespace pcapmend {
 
+inline constexpr int64_t kYear2100 = 4'102'444'800;
+
 // A record or block, as its header describes it.
 struct Candidate : PacketHeader {
   uint64_t start = 0;
@@ -29,6 +31,7 @@ struct Candidate : PacketHeader {
 
   bool legal() const { return legality == Legality::kLegal; }
   uint64_t size() const { return end - start; }
+  uint32_t wire_bytes() const { return std::max(caplen, original); }  // some writers leave the original length 0
   uint64_t data_end() const { return data_start + caplen; }
 };
 

@@ -8,7 +8,7 @@ namespace {
 
 bool IsOfThisEra(const Chain& chain) {
   const int64_t seconds = chain.time.value_or(Time{}).seconds;
-  return seconds >= kYear1990 && seconds < kYear2038;
+  return seconds >= kYear1990 && seconds < kYear2100;
 }
 
 // Whether the headers alone prove a capture. Tables of dated rows, as in wtmp or a database, hold short chains.
@@ -89,10 +89,15 @@ SearchResult SearchAllFramings(Workspace workspace, uint64_t from, uint64_t limi
 SearchResult PreferCarriers(Workspace workspace, const SearchResult& found) {
   if (!found.chain || !found.new_framing) return found;
   const Chain& chain = *found.chain;
-  if (chain.Lasts() || CarriedChain({workspace, *found.new_framing}, chain)) return found;
+  if (chain.Lasts()) return found;
   const SearchResult next = SearchAllFramings(workspace, chain.last_start + 1, chain.start + kMostCarrierBytes);
   if (!next.chain || !next.new_framing) return found;
-  return CarriedChain({workspace, *next.new_framing}, *next.chain) ? next : found;
+  const std::optional<Candidate> carrier = CandidateReader(workspace, *next.new_framing).At(next.resume);
+  if (!carrier || carrier->caplen < chain.last_start - chain.start) return found;
+  uint64_t from = carrier->data_start;
+  const uint64_t limit = std::min(carrier->data_end(), from + kMostCarrierBytes);
+  const std::optional<Chain> inner = NextChain({workspace, *found.new_framing}, from, limit);
+  return inner && inner->last_start < limit && !inner->Lasts() ? next : found;
 }
 
 }  // namespace

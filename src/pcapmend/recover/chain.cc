@@ -119,7 +119,7 @@ std::optional<Chain> FollowChain(const CandidateReader& reader, uint64_t offset,
 std::optional<Chain> NextChain(const CandidateReader& reader, uint64_t& from, uint64_t limit, uint64_t reach) {
   Window& window = reader.window();
   const Profile& profile = reader.profile();
-  const bool any_original = profile.packets == 0 || profile.short_originals.IsUsual();
+  const bool any_original = profile.packets == 0 || profile.short_originals.WasSeen();
   const OffsetFilter filter(reader.framing(), any_original, reader.settings().fast_paths);
   while (from < limit && !window.starved()) {
     const uint64_t base = from;

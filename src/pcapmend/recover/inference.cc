@@ -45,9 +45,9 @@ Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, u
     if (IsDated(record.time.value_or(Time{}))) sample.is_dated = true;
     if (!sample.resolution) sample.resolution = ResolutionOf(record.ticks);
     const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
-    sample.for_known.Count(Examine(known_linktype, data, record.original).grade);
+    sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()).grade);
     for (size_t i = 0; i < sample.votes.size(); ++i) {
-      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.original).grade);
+      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.wire_bytes()).grade);
     }
   }
   return sample;
@@ -136,6 +136,8 @@ bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const 
   if (!reader.classic()) {
     const Link* link = FindLink(reader.framing(), packet.interface);
     if (link == nullptr || link->interface.offset_seconds != 0) return false;
+    const int64_t seconds = packet.time.value_or(Time{}).seconds;
+    if (seconds >= kYear1990 && seconds < kYear2100) return false;
     // A week of uptime in microseconds is a date in milliseconds.
     return sample.resolution >= kMicroseconds && sample.resolution != link->interface.resolution;
   }

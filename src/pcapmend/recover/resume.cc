@@ -47,8 +47,12 @@ std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_
   record.linktype = framing.linktype;
   const std::optional<uint32_t> ip_end = reader.EvidenceOf(record).ip_end;
   if (!ip_end) return std::nullopt;
-  for (const uint32_t caplen : {*ip_end, std::max(*ip_end, kShortestEthernetFrame)}) {
-    record.caplen = record.original = caplen;
+  const Profile& profile = reader.profile();
+  const bool is_sliced = profile.largest_caplen == profile.slice_caplen || profile.largest_caplen == framing.snaplen;
+  for (const uint32_t original : {*ip_end, std::max(*ip_end, kShortestEthernetFrame)}) {
+    const uint32_t caplen = is_sliced && profile.packets != 0 ? std::min(original, profile.largest_caplen) : original;
+    record.caplen = caplen;
+    record.original = original;
     record.end = record.data_start + (reader.classic() ? caplen : Padded(caplen) + pcapng::kTrailerBytes);
     if (reader.window().EndsAt(record.end)) continue;  // as the last packet of a cut file may
     if (SupportAt(reader, record) >= kLedToPoints) return record;

@@ -61,6 +61,8 @@ int ContentPoints(const CandidateReader& reader, const Candidate& block) {
     return HasFramedLists(reader, block) ? kFittingListsPoints : kMisfitPoints;
   }
   if (block.data_end() + pcapng::kTrailerBytes > block.end) return kMisfitPoints;
+  // A block of the other byte order reads as sound three bytes off, but for its interface and its time.
+  if (block.interface > UINT16_MAX) return kMisfitPoints;
   return block.end - block.data_end() <= kUsualOptionsBytes ? kFittingPacketPoints : 0;
 }
 

@@ -25,8 +25,8 @@ bool IsCarriedBy(const Chain& chain, const Candidate& carrier, const Profile& pr
 
 // Whether a chain could be more of the records that a packet was seen to carry.
 bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
-  if (!carried) return false;
-  if (!chain.time || !carried->time) return true;
+  if (!carried || !carried->time) return false;
+  if (!chain.time) return chain.packets == 0;
   return AreNear(*chain.time, *carried->time) && (chain.timely == 0 || carried->timely != 0);
 }
 
@@ -119,14 +119,14 @@ class Search {
     if (chain.ending != Ending::kBroken) return false;
     uint64_t from = chain.last_start + 1;
     const uint64_t limit = from + CarrierBytes(profile()) + SearchStepBytes(reader_.settings());
-    for (unsigned records = 0; records < kNeighbourRecords;) {
+    for (unsigned chains = 0; chains < kNeighbourRecords; ++chains) {
       const std::optional<Chain> next = NextChain(reader_, from, limit);
       if (!next) break;
       if (IsFromAnotherCapture(chain) && !IsFromAnotherCapture(*next)) return true;
       if (next->records > 1 || next->Lasts()) {
         if (IsLike(chain, CarriedChain(reader_, *next))) return true;
       }
-      records += next->records;
+      if (next->Lasts()) break;
       from = next->last_start + 1;
     }
     reader_.budget().Spend(from - chain.start);

@@ -74,6 +74,8 @@ inline constexpr int kSurePoints = 48;        // more evidence changes no decisi
 inline constexpr int kOtherLengthCost = 8;
 inline constexpr int kBrokenRuleCost = 12;  // the record is taken as stated although it breaks a rule
 inline constexpr int kRearrangedCost = 14;  // swapped or repeated writes, which account for every byte
+// A legal record beside a stray time. Only an explanation that accounts for every byte may go before it.
+inline constexpr int kMisfitInValidCost = 15;
 inline constexpr int kLostBytesCost = 16;
 
 // The first record of a rival chain must beat the record that a stated length leads to by this much.
@@ -85,7 +87,7 @@ inline constexpr int kRivalMarginPoints = 12;
 inline constexpr uint32_t kLeastCarrierBytes = 1522;
 inline constexpr uint32_t kMostCarrierBytes = 65'535;
 
-// So many records after a short chain are searched for records inside them.
+// So many chains after a short one, and so many records of each, are searched for records inside them.
 inline constexpr unsigned kNeighbourRecords = 4;
 
 // Two programs that write one file start at about the same time. Anything older is from another capture.

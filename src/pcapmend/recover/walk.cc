@@ -26,6 +26,9 @@ bool Walk::Next() {
       const bool is_cut = record_.size() <= kLongestGuessBytes && !window.Reaches(record_.end);
       return End(is_cut ? Ending::kCut : Ending::kBroken);
     }
+    // Garbage gives an oversize length under a larger original one, and is not looked past.
+    const bool is_oversize = reader_.classic() && record_.caplen > reader_.framing().max_caplen();
+    if (is_oversize && record_.caplen != record_.original) return End(Ending::kBroken);
   }
   if (position_ - start_ > kLookAheadBytes) return End(Ending::kLong);
   if (window.EndsAt(position_)) return End(Ending::kClean);
@@ -89,11 +92,13 @@ bool HasLikelyOriginal(const CandidateReader& reader, const Candidate& record) {
   return reader.EvidenceOf(mended).grade == Evidence::Grade::kConfirmed;
 }
 
-int SupportAt(const CandidateReader& reader, const Candidate& leader) {
+int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead) {
   Walk walk(reader, leader);
   int points = 0;
   while (walk.Next()) {
-    points += std::max(kLinkPoints, walk.score().total());
+    const int score = walk.score().total();
+    if (score <= 0 && lead == Lead::kGuessed) return points;
+    points += std::max(kLinkPoints, score);
     if (points >= kLedToPoints) return points;
   }
   switch (walk.ending()) {
@@ -108,13 +113,14 @@ int SupportAt(const CandidateReader& reader, const Candidate& leader) {
   return points + kCleanEndPoints;
 }
 
-bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset) {
+Ending LegalReach(const CandidateReader& reader, uint64_t offset) {
   Walk walk(reader, offset);
   while (walk.Next()) {
     reader.budget().Spend(pcap::kRecordHeaderBytes);
-    if (!walk.record().legal()) return false;
+    if (!walk.record().legal()) return Ending::kBroken;
+    if (!reader.budget().Covers(offset)) return Ending::kLong;
   }
-  return walk.ending() == Ending::kClean;
+  return walk.ending() == Ending::kCut ? Ending::kBroken : walk.ending();
 }
 
 }  // namespace pcapmend

@@ -64,11 +64,15 @@ class Walk {
 // by one bit, or it is the size that all packets have had, if there is one, or the packet bears it out.
 bool HasLikelyOriginal(const CandidateReader& reader, const Candidate& record);
 
-// The points of the chain that `leader` leads to, up to kLedToPoints or a little more. Every record
-// counts, so the records of a valid capture always get there.
-int SupportAt(const CandidateReader& reader, const Candidate& leader);
+enum class Lead : uint8_t {
+  kStated,   // every record counts, so that those of a valid capture always have enough support
+  kGuessed,  // only records that look like the capture's count
+};
 
-// Whether legal records follow each other from `offset` to the end of the input or to a file header.
-bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset);
+// The points of the chain that the end of `leader` leads to, up to kLedToPoints or a little more.
+int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead = Lead::kGuessed);
+
+// How the legal records from `offset` on end. A cut one, or one that breaks a rule, counts as broken.
+Ending LegalReach(const CandidateReader& reader, uint64_t offset);
 
 }  // namespace pcapmend

@@ -18,7 +18,7 @@ bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record) 
 bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic()) return record.legal();
   if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
-  if (SupportAt(reader, record) >= kLedToPoints) return true;
+  if (SupportAt(reader, record, Lead::kStated) >= kLedToPoints) return true;
   // The next header has lost both its lengths, and its packet will give them back.
   const std::optional<Candidate> next = reader.At(record.end);
   if (!next || !next->time || next->odd_fraction) return false;
@@ -63,13 +63,50 @@ int RivalPoints(const CandidateReader& reader, Candidate record) {
   return 0;
 }
 
-// Whether a record is days away from the one before it, and odd in another way too. A clock that is set gives only the
-// first. Both together are an overwritten time, or packet bytes that happen to read as a record.
-bool IsMisfit(const Candidate& record, std::optional<Time> before, const Profile& profile) {
-  if (!before || !record.time || profile.jumps.IsUsual()) return false;
-  if (AreNear(*before, *record.time) || profile.IsNearClock(*record.time)) return false;
+// Whether the captured length breaks a rule, or is a new slice after which the records soon break off. It may then
+// have led into the packet, to records in the payload.
+bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.classic() || reader.profile().LengthsAgree(record)) return false;
+  if (record.caplen >= record.original) return record.caplen > record.original;
+  Walk walk(reader, record);
+  for (unsigned records = 0; records < kNeighbourRecords; ++records) {
+    if (!walk.Next()) return walk.ending() == Ending::kBroken;
+  }
+  return false;
+}
+
+// Whether a classic record is days away from those on both sides, and odd in another way too. That is an overwritten
+// time, or packet bytes that happen to read as a record.
+bool IsMisfit(const CandidateReader& reader, const Candidate& record, std::optional<Time> before) {
+  const Profile& profile = reader.profile();
+  if (!reader.classic() || !before || profile.jumps.IsUsual()) return false;
+  if (AreNear(*before, record.time.value_or(*before))) return false;
   if (record.odd_fraction) return !profile.odd_fractions.IsUsual();
-  return record.caplen == 0 && !profile.empty_records.IsUsual() && profile.packets >= Profile::kExaminedPackets;
+  if (record.caplen != 0 || profile.empty_records.WasSeen()) return false;
+  const std::optional<Candidate> next = reader.At(record.end);
+  return next && AreNear(*before, next->time.value_or(Time{}));
+}
+
+// The last bytes of a packet that ends in zeros read as an empty record, and lead to the next true one. In a capture
+// that shows other damage, that is likelier than a real empty record with a stray time.
+int EmptyMisfitPoints(const CandidateReader& reader, const Candidate& record) {
+  std::optional<Candidate> empty = record;
+  std::optional<Time> before = reader.profile().clock;
+  if (record.caplen != 0) {
+    empty = reader.At(record.end);
+    before = record.time;
+  }
+  if (!empty || empty->caplen != 0 || !IsMisfit(reader, *empty, before)) return 0;
+  const bool may_be_valid = !reader.profile().has_gaps && LegalReach(reader, record.start) != Ending::kBroken;
+  return may_be_valid ? kMisfitInValidCost : kConvincingPoints;
+}
+
+// Whether the next packet is further back in time than any has been. A retried write does that, and its length can
+// happen to leave the framing sound.
+bool StepsBack(const CandidateReader& reader, const Candidate& record) {
+  if (!record.time || reader.IsFileHeaderAt(record.end)) return false;
+  const std::optional<Candidate> next = reader.At(record.end);
+  return next && next->time && reader.profile().IsNewStepBack(*record.time, *next->time);
 }
 
 // Whether the original length is beyond any packet, and the next record's is not.
@@ -82,10 +119,10 @@ bool HasStrayOriginal(const Candidate& record, const std::optional<Candidate>& n
 bool IsTouched(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
   if (!record.is_packet) return false;
-  if (reader.classic() && IsMisfit(record, profile.clock, profile)) return true;
+  if (IsMisfit(reader, record, profile.clock)) return true;
   std::optional<Candidate> next;
   if (!reader.IsFileHeaderAt(record.end)) next = reader.At(record.end);
-  const bool next_is_hit = reader.classic() && next && IsMisfit(*next, record.time, profile);
+  const bool next_is_hit = next && IsMisfit(reader, *next, record.time);
   if (!next_is_hit && !HasStrayOriginal(record, next, profile)) return false;
   return !reader.ChecksumClears(record);
 }
@@ -98,11 +135,14 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   if (!record || !HasSoundFraming(reader, *record)) return std::nullopt;
   Explanation explanation{.take = Mend{record->size()}};
   if (IsTouched(reader, *record)) explanation.take->MarkPartial();
-  if (record->caplen > record->original && reader.classic()) explanation.penalty = kBrokenRuleCost;
+  if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
+  if (StepsBack(reader, *record)) explanation.penalty = kMisfitInValidCost;
+  explanation.penalty = std::max(explanation.penalty, EmptyMisfitPoints(reader, *record));
   if (const int rival_points = RivalPoints(reader, *record); rival_points != 0) {
     // A valid file stays as it is, whatever its packets hold.
-    explanation.is_legal_to_the_end = record->legal() && IsLegalToTheEnd(reader, record->end);
-    if (!explanation.is_legal_to_the_end) explanation.penalty += rival_points;
+    explanation.is_legal_to_the_end = record->legal() && LegalReach(reader, record->end) == Ending::kClean;
+    const bool is_undecided = !reader.budget().Covers(record->end);
+    if (!explanation.is_legal_to_the_end && !is_undecided) explanation.penalty += rival_points;
   }
   return explanation;
 }

@@ -70,10 +70,17 @@ class SizeGuess {
       const bool had_room = leading_ >= Padded(block_.data_end() - block_.start) + pcapng::kTrailerBytes;
       const bool has_grown = size_ > Padded(leading_) && had_room;
       if (!has_grown && (size_ % 4 != 0 || HasFramedLists(reader_, block_))) return false;
-    } else if (IsSlip(trailing_, size_)) {
+    } else if (IsSlip(trailing_, size_) && NextIsMiscountedToo()) {
       return false;
     }
     return !reader_.ChecksumClears(block_);
+  }
+
+  // Only that tells a writer that miscounts from bytes that overwrote the trailer, or from a loss after which the
+  // length leads to the end of a later block of about the same size.
+  bool NextIsMiscountedToo() const {
+    const std::optional<Candidate> next = reader_.At(block_.end);
+    return next && next->legality == Legality::kTolerated;
   }
 
   std::string_view WhichIsWrong() const {

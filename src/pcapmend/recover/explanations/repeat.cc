@@ -48,6 +48,14 @@ Match CompareAround(const CandidateReader& reader, uint64_t start, uint64_t offs
   return before == history.size() ? Match::kAsFarAsKnown : Match::kNone;
 }
 
+// Whether `record` has the header of `copy`, and not its bytes.
+bool IsTorn(const CandidateReader& reader, const Candidate& record, const Candidate& copy) {
+  if (record.size() != copy.size() || record.size() > kLongestGuessBytes) return false;
+  reader.budget().Spend(record.size() / kRecordCostBytes);
+  return AsText(reader.window().Peek(record.start, record.size())) !=
+         AsText(reader.window().Peek(copy.start, copy.size()));
+}
+
 // Whether `copy` is the record in doubt again. `last` is the record that leads to it, if the chain has one.
 bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candidate>& last, uint64_t chain_start) {
   const CandidateReader& reader = fault.reader();
@@ -55,6 +63,10 @@ bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candi
   const bool repeats_held = fault.held() && fault.held()->time == copy.time;
   const bool repeats_last = last && last->time == reader.profile().clock;
   if (!repeats_held && !repeats_last) return false;
+  if (fault.held() && fault.held()->end == chain_start) {
+    // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry.
+    if (!repeats_held || !IsTorn(reader, *fault.held(), copy)) return false;
+  }
   switch (CompareAround(reader, fault.start(), copy.start)) {
     case Match::kWhole:
       return true;

@@ -14,7 +14,7 @@ int BodyPoints(const CandidateReader& reader, Candidate record, uint64_t data_st
   int points = 0;
   if (evidence.grade >= Evidence::Grade::kPlausible) points += kPlausiblePacketPoints;
   if (evidence.grade == Evidence::Grade::kConfirmed) points += kConfirmedPacketPoints;
-  if (evidence.ip_end == record.original) points += kAgreeingLengthsPoints;
+  if (evidence.ip_end == record.wire_bytes()) points += kAgreeingLengthsPoints;
   return points;
 }
 
@@ -31,21 +31,20 @@ std::optional<Explanation> ExplainBySwappedWrites(Fault& fault) {
   if (first.caplen == 0 || second->caplen == 0) return std::nullopt;
   if (first.size() + second->size() > kLookAheadBytes) return std::nullopt;
 
-  // The second header must speak for itself, since its packet may be the other one.
   Profile profile = reader.profile();
   profile.Learn(first, first.size());
   const Score score = ScoreOf(reader, *second, profile);
-  if (score.clock < 0 || score.clock + score.lengths < kLeastHeadPoints) return std::nullopt;
+  const uint64_t bodies = second->data_start;
+  const int in_order = BodyPoints(reader, first, bodies) + BodyPoints(reader, *second, bodies + first.caplen);
+  const int crossed = BodyPoints(reader, *second, bodies) + BodyPoints(reader, first, bodies + second->caplen);
+  if (score.lengths <= 0 || score.clock + score.lengths + std::max(in_order, crossed) < kLeastHeadPoints)
+    return std::nullopt;
   Candidate both = *second;
   both.end = second->end + first.caplen;
   if (SupportAt(reader, both) < kLedToPoints) return std::nullopt;
 
-  const uint64_t bodies = second->data_start;
-  const int in_order = BodyPoints(reader, first, bodies) + BodyPoints(reader, *second, bodies + first.caplen);
-  const int crossed = BodyPoints(reader, *second, bodies) + BodyPoints(reader, first, bodies + second->caplen);
   Swap swap{.second_body_first = crossed > in_order, .partial = crossed == in_order};
   // Were the first record only cut after its header, and its length the size of the next few, those would be lost.
-  both.start = second->start;
   const int penalty = SwallowedPoints(reader, both);
   const std::string_view detail = swap.partial ? "two headers, then two packets; nothing shows which is whose"
                                                : "two headers, then two packets, paired by their content";
