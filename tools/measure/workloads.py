@@ -126,13 +126,10 @@ def two_clocks(style: Style, size: int) -> Iterator[bytes]:
 
 
 def littered(style: Style, size: int) -> Iterator[bytes]:
-    """64 bytes of garbage between records, about every 4 KiB."""
-    rng, tile, due = Random(5), bytearray(), 4096
-    for packet in frames(False, min(size, TILE_BYTES)):
-        tile += style.record(packet)
-        if len(tile) >= due:
-            tile += rng.randbytes(64)
-            due += 4096
+    """64 bytes in every 4 KiB are overwritten with garbage."""
+    rng, tile = Random(5), bytearray(records(style, size))
+    for at in range(4096, len(tile) - 4096, 4096):
+        tile[at:at + 64] = rng.randbytes(64)
     return tiled(style, size, bytes(tile))
 
 

@@ -63,6 +63,10 @@ class Log {
   // The same for a place where packets are missing.
   void AddGap(Code code, Region region, const Loss& loss, std::string_view detail, Arguments arguments = {});
 
+  // For a fast path, which changes no result: whether the code lists no more places, and findings for it to count.
+  bool OnlyCounts(Code code) const { return count(code) >= max_places_; }
+  void Count(Code code, uint64_t findings) { findings_[static_cast<size_t>(code)].count += findings; }
+
   // Accounts for more bytes under a code that is reported.
   void Account(Code code, Region region);
 

@@ -15,10 +15,15 @@ uint16_t FoldLittleEndian(uint64_t sum) {
 }
 
 uint64_t AddWords(Bytes bytes) {
+  const ByteReader words(bytes, ByteOrder::kLittle);
   uint64_t sum = 0;
-  for (; bytes.size() >= 4; bytes = bytes.subspan(4)) sum += ByteReader(bytes.first(4), ByteOrder::kLittle).U32(0);
-  for (size_t i = 0; i < bytes.size(); ++i) sum += uint64_t{bytes[i]} << (8 * i);
-  return sum;
+  size_t at = 0;
+  for (; at + 8 <= bytes.size(); at += 8) {
+    const uint64_t two = ByteReader(bytes.subspan(at, 8), ByteOrder::kLittle).U64(0);
+    sum += (two & UINT32_MAX) + (two >> 32U);
+  }
+  // What is not there reads as zero.
+  return sum + words.U32(at) + words.U16(bytes.size() & ~size_t{3}) + words.U8(bytes.size() & ~size_t{1});
 }
 
 #if defined(__x86_64__)
@@ -60,9 +65,11 @@ uint16_t PlainInternetSum(Bytes bytes) { return FoldLittleEndian(AddWords(bytes)
 
 uint16_t InternetSum(Bytes bytes) {
 #if defined(__x86_64__)
-  if (bytes.size() >= kVectorBytes && __builtin_cpu_supports("avx2")) {
+  // An IP header or two addresses. Here the compiler knows that the loop is short, and unrolls it.
+  if (bytes.size() < kVectorBytes) return PlainInternetSum(bytes);
+  if (__builtin_cpu_supports("avx2")) {
     const size_t even = bytes.size() & ~size_t{1};
-    return FoldLittleEndian(AddWordsWithAvx2(bytes.first(even)) + AddWords(bytes.subspan(even)));
+    return FoldLittleEndian(AddWordsWithAvx2(bytes.first(even)) + ByteReader(bytes, ByteOrder::kLittle).U8(even));
   }
 #endif
   return PlainInternetSum(bytes);

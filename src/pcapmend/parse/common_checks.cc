@@ -2,25 +2,17 @@
 
 #include <utility>
 
+#include "pcapmend/parse/eras.h"
 #include "pcapmend/parse/hidden_metadata.h"
 #include "pcapmend/parse/legality.h"
 
 namespace pcapmend {
 namespace {
 
-// A range of times with the same note. The note is given where the capture enters it, not for each packet.
-struct Era {
-  Time end;
-  std::optional<Code> note;
-};
-
-const Era& EraOf(Time time) {
-  static constexpr std::array<Era, 5> kEras = {{{{0, 0}, Code::kTimeBefore1990},
-                                                {{0, 1}, Code::kTimeZero},
-                                                {{kYear1990, 0}, Code::kTimeBefore1990},
-                                                {{kYear2038, 0}, std::nullopt},
-                                                {{INT64_MAX, 0}, Code::kTimeAfter2038}}};
-  return *std::find_if(kEras.begin(), kEras.end(), [&](const Era& era) { return time < era.end; });
+// A larger number than any packet has may be four bytes of payload, which no report shows.
+std::string OfOriginal(const Packet& packet) {
+  if (packet.original > kUsualMaxCaplen) return "";
+  return " of " + std::to_string(packet.original);
 }
 
 bool IsAllowed(uint16_t linktype, const Settings& settings) {
@@ -58,8 +50,7 @@ Link CommonChecks::Declare(const InterfaceRecord& record) {
     log.AddInterface(interface);
     sink.OnInterface(record);
   }
-  return {interface, LargestReadableCaplen(record.origin.format, interface.linktype), interface.LibpcapSnaplen(),
-          HasPseudoHeader(interface.linktype)};
+  return {interface, record.origin.format};
 }
 
 void CommonChecks::BeginPacket() {
@@ -76,7 +67,7 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   const bool withheld = settings.scrub && MayHoldMetadata(packet, link.interface.linktype);
   if (packet.partial) {
     ReportPartial(packet, place, withheld || settings.drop_partial);
-  } else if (settings.checksums && checksums_.Accuses(link.interface.linktype, packet.data)) {
+  } else if (IsAccused(link.interface.linktype, packet.data)) {
     packet.partial = Code::kChecksumWrong;
     ++log.report().partial_packets;
     log.Add(Code::kChecksumWrong, place, settings.drop_partial ? "left out" : "kept");
@@ -84,7 +75,7 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   if (settings.drop_partial) admission.dropped = packet.partial;
   if (!admission.dropped) CheckLengths(packet, place, link, admission);
   if (withheld && !admission.dropped) {
-    log.Add(Code::kPacketWithheld, place, "{} bytes of a packet of {}", {packet.data.size(), packet.original});
+    log.Add(Code::kPacketWithheld, place, "{} bytes of a packet{}", {packet.data.size(), OfOriginal(packet)});
     admission.dropped = Code::kPacketWithheld;
   }
   if (admission.dropped) {
@@ -100,12 +91,16 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   return admission;
 }
 
+bool CommonChecks::IsAccused(uint16_t linktype, Bytes packet) {
+  if (std::exchange(accused_, false)) return true;
+  return settings.checksums && checksums_.Accuses(linktype, packet);
+}
+
 void CommonChecks::ReportPartial(const Packet& packet, Region place, bool left_out) {
   ++log.report().partial_packets;
-  std::string_view detail = "{} bytes of a packet of {}, of which some may be false, {}";
-  if (packet.data.size() < packet.original) detail = "{} bytes of a packet of {}, {}";
-  log.Add(Code::kPartialPacket, place, detail,
-          {packet.data.size(), packet.original, std::string_view(left_out ? "left out" : "kept")});
+  const std::string_view doubt = packet.data.size() < packet.original ? "" : ", of which some may be false";
+  log.Add(Code::kPartialPacket, place, "{} bytes of a packet{}{}, {}",
+          {packet.data.size(), OfOriginal(packet), doubt, std::string_view(left_out ? "left out" : "kept")});
 }
 
 // Drafts, "Packet Record" and "Enhanced Packet Block": the captured length is the original length or the snaplen,
@@ -154,8 +149,7 @@ void CommonChecks::CheckOriginalLength(Packet& packet, Region place, Admission& 
   const auto caplen = static_cast<uint32_t>(packet.data.size());
   const bool classic = packet.origin.format == Format::kPcap;
   if (classic && packet.original > std::max(kLargestOriginal, caplen)) {
-    log.Add(Code::kOriginalLengthImplausible, place, "original length {} for {} captured bytes",
-            {packet.original, caplen});
+    log.Add(Code::kOriginalLengthImplausible, place, "an original length over 64 MiB for {} captured bytes", {caplen});
     admission.original_cause = Code::kOriginalLengthImplausible;
     // Of an empty record nothing else is left.
     if (caplen == 0) admission.dropped = Code::kOriginalLengthImplausible;
@@ -196,18 +190,21 @@ void CommonChecks::Deliver(Packet& packet, uint64_t size) {
   packet.origin.framing_bytes =
       log.Unaccounted(Kept(packet.origin.offset, size), accounted_before_packet_, packet.data.size());
   packet.follows_gap = std::exchange(gap_, std::nullopt);
-  if (!log.refused() && sink.OnPacket(packet)) {
-    Report& report = log.report();
-    ++frames_;
-    ++packets_;
-    ++report.packets;
-    if (const std::optional<Time> time = packet.time) {
-      report.earliest = std::min(report.earliest.value_or(*time), *time);
-      report.latest = std::max(report.latest.value_or(*time), *time);
-      log.Chart(*time, packet.follows_gap.has_value());
-    }
-  }
+  if (!log.refused()) Pass(packet);
   EndPacket();
+}
+
+void CommonChecks::Pass(const Packet& packet) {
+  if (!sink.OnPacket(packet)) return;
+  Report& report = log.report();
+  ++frames_;
+  ++packets_;
+  ++report.packets;
+  if (!packet.time) return;
+  const Time time = *packet.time;
+  if (!report.earliest || time < *report.earliest) report.earliest = time;
+  if (!report.latest || time > *report.latest) report.latest = time;
+  if (settings.charts) log.Chart(time, packet.follows_gap.has_value());
 }
 
 void CommonChecks::Learn(const Packet& packet, uint64_t size, const Link& link) {
@@ -236,35 +233,6 @@ void CommonChecks::CheckLinktype() {
           "{} of the first {} packets hold a sound IP header as {}, and none as {}",
           {*best, voters_, LinktypeName(likely), LinktypeName(learnt_linktype_)});
   log.report().likely_linktype = likely;
-}
-
-uint64_t CommonChecks::MostRunPackets() const {
-  if (!settings.fast_paths || settings.charts || settings.checksums) return 0;
-  if (profile.examined < Profile::kExaminedPackets) return 0;
-  if (!profile.clock || profile.clock != last_time_) return 0;
-  if (gap_ || !guesses_.AllowsRuns() || !sink.TakesRuns()) return 0;
-  return settings.max_packets - packets();
-}
-
-Time CommonChecks::RunDeadline() const {
-  const Time previous = last_time_.value_or(Time{});
-  return std::min(EraOf(previous).end, Time{previous.seconds + kSecondsPerDay, 0});
-}
-
-void CommonChecks::DeliverRun(const PacketRun& run, Time last_time) {
-  Report& report = log.report();
-  frames_ += run.packets;
-  packets_ += run.packets;
-  report.packets += run.packets;
-  report.latest = std::max(report.latest.value_or(last_time), last_time);
-  last_time_ = last_time;
-  profile.clock = last_time;
-  profile.packets += run.packets;
-  profile.bytes += run.bytes.size();
-  profile.largest_caplen = std::max(profile.largest_caplen, run.largest_caplen);
-  profile.smallest_caplen = std::min(profile.smallest_caplen, run.smallest_caplen);
-  sink.OnRun(run);
-  window.AdvanceTo(run.offset + run.bytes.size());
 }
 
 void CommonChecks::CorrectToNanoseconds() {

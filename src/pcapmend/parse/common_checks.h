@@ -11,8 +11,10 @@
 #include "pcapmend/format/evidence.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/checksum_watch.h"
+#include "pcapmend/parse/link.h"
 #include "pcapmend/parse/profile.h"
 #include "pcapmend/parse/records.h"
+#include "pcapmend/parse/runs.h"
 
 namespace pcapmend {
 
@@ -24,14 +26,6 @@ enum class Progress : uint8_t {
   kDoubt,       // the record here, or the one after it, is not ordinary
 };
 
-// An interface, with what the checks of its packets need.
-struct Link {
-  Interface interface;
-  uint32_t max_caplen = 0;
-  uint32_t snaplen = 0;  // never 0
-  bool has_pseudo_header = false;
-};
-
 // The outcome of a packet's checks: why each length changed, or why the packet is left out.
 struct Admission {
   std::optional<Code> dropped;
@@ -39,7 +33,7 @@ struct Admission {
   std::optional<Code> original_cause;
 };
 
-class CommonChecks {
+class CommonChecks final : private RunWatcher {
  public:
   CommonChecks(const Settings& run_settings, Window& input, const Guesses& guesses, Log& run_log,
                RecordSink& record_sink)
@@ -65,11 +59,13 @@ class CommonChecks {
   // Counts a block that is no packet but has a packet number in Wireshark.
   void CountFrame() { ++frames_; }
 
-  // How many packets a fast path may take: records with no finding whose times ascend to below `RunDeadline`.
-  uint64_t MostRunPackets() const;
-  Time RunDeadline() const;
-  void DeliverRun(const PacketRun& run, Time last_time);
+  // What the fast path may take from the window's position on; nothing if it may not start here.
+  std::optional<RunRules> RulesForRun(Format format);
 
+  // Passes on what it took. The caller counts the findings that only its format has.
+  void DeliverRun(RunTally& tally);
+
+  void NoteRemovedOptions() { options_removed_ = true; }
   void NoteGap(Code cause) { gap_ = cause; }
 
   // Rescales the times so far, whose fractions were taken for microseconds.
@@ -87,6 +83,14 @@ class CommonChecks {
   Profile profile;
 
  private:
+  bool MayRun();
+  bool Watch(const RunPacket& packet) override;
+  void Forward(const RunPacket& from);
+  void RemoveMetadata(Packet& packet, ByteOrder order);
+  void CopyRun(const RunTally& tally);
+
+  void Pass(const Packet& packet);
+  bool IsAccused(uint16_t linktype, Bytes packet);
   void ReportPartial(const Packet& packet, Region place, bool left_out);
   void CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission);
   void ClipOversize(Packet& packet, Region place, const Link& link, Admission& admission);
@@ -104,6 +108,16 @@ class CommonChecks {
   std::optional<Code> gap_;
   std::optional<Time> last_time_;
   ChecksumWatch checksums_;
+
+  // The fast path.
+  Format run_format_ = Format::kPcap;
+  uint64_t run_offset_ = 0;       // of the next packet to forward
+  bool forwards_ = false;         // each packet of the present run
+  bool options_removed_ = false;  // since the last run began, so that the next should expect more of it
+  bool accused_ = false;          // checksums_ has seen the next packet already, and the run stopped at it
+  Buffer kept_options_;
+  unsigned failed_runs_ = 0;
+  unsigned pause_records_ = 0;
 
   // How many of the first packets confirm the link type that they came under, and each other one.
   uint16_t learnt_linktype_ = 0;

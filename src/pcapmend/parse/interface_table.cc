@@ -1,14 +1,6 @@
 #include "pcapmend/parse/interface_table.h"
 
 namespace pcapmend {
-namespace {
-
-bool AreAlike(const Link& a, const Link& b) {
-  return a.interface.resolution == b.interface.resolution && a.interface.offset_seconds == b.interface.offset_seconds &&
-         a.snaplen == b.snaplen && a.max_caplen == b.max_caplen && !a.has_pseudo_header;
-}
-
-}  // namespace
 
 std::optional<uint32_t> InterfaceTable::NumberOf(uint32_t id) const {
   if (id < numbers_.size()) return numbers_[id];
@@ -45,7 +37,7 @@ uint32_t InterfaceTable::Add(const Link& link) {
 }
 
 void InterfaceTable::Assign(std::optional<uint32_t> number) {
-  if (numbers_.size() == alike_ && number == alike_ && AreAlike(links_[alike_], links_[0])) ++alike_;
+  if (numbers_.size() == unmoved_ && number == unmoved_) ++unmoved_;
   numbers_.push_back(number);
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "pcapmend/format/framing.h"
@@ -21,8 +22,8 @@ class InterfaceTable {
   size_t size() const { return links_.size(); }
   size_t ids() const { return numbers_.size() + strays_.size(); }
 
-  // How many ids from 0 on keep their number, and have the first one's clock and bounds.
-  uint32_t alike() const { return alike_; }
+  // The interfaces from id 0 on whose number is their id.
+  std::span<const Link> unmoved() const { return std::span(links_).first(unmoved_); }
 
   // Gives the next id to a described interface, or to none where the description is of no use.
   void Describe(const std::optional<Link>& link);
@@ -45,7 +46,7 @@ class InterfaceTable {
   std::vector<Link> links_;
   std::vector<std::optional<uint32_t>> numbers_;  // by id
   std::map<uint32_t, uint32_t> strays_;           // supplied for ids beyond those
-  uint32_t alike_ = 0;
+  uint32_t unmoved_ = 0;
   bool lost_bytes_ = false;
 };
 

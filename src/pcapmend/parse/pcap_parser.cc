@@ -60,26 +60,17 @@ std::optional<PacketHeader> PcapParser::OrdinaryHeader(Bytes bytes, const Framin
 }
 
 void PcapParser::TakeRun() {
-  if (layout_.dialect != pcap::Dialect::kStandard || layout_.either_length_first) return;
-  const uint64_t most_packets = checks_.MostRunPackets();
-  if (most_packets == 0 || link_.has_pseudo_header) return;
-  const uint32_t nanos_per_tick = kNanosPerSecond / layout_.ticks_per_second();
-  const auto clock_of = [&](Time time) {
-    const auto seconds = static_cast<uint64_t>(std::clamp<int64_t>(time.seconds, 0, UINT32_MAX));
-    return seconds << 32 | (time.nanos + nanos_per_tick - 1) / nanos_per_tick;
-  };
-  const Profile& profile = checks_.profile;
-  const Time previous = profile.clock.value_or(Time{});
-  if (previous.seconds >= UINT32_MAX) return;
-  uint32_t largest = std::min(link_.snaplen, link_.max_caplen);
-  if (!IsDated(previous)) largest = std::min(largest, profile.largest_caplen);  // as in Profile::IsOrdinary
-  ScannedRun scanned = ScanPcapRun(checks_.window.Arrived(),
-                                   {layout_.order, most_packets, clock_of(previous), clock_of(checks_.RunDeadline()),
-                                    largest, link_.snaplen, layout_.ticks_per_second()});
-  if (scanned.run.packets == 0) return;
-  scanned.run.offset = checks_.window.position();
-  checks_.DeliverRun(scanned.run, layout_.TimeOf({static_cast<uint32_t>(scanned.last_clock >> 32),
-                                                  static_cast<uint32_t>(scanned.last_clock)}));
+  using enum pcap::Dialect;
+  if (layout_.dialect == kWideTimeval || layout_.dialect == kAix) return;
+  const size_t spare_bytes = layout_.header_bytes() - pcap::kRecordHeaderBytes;
+  if (spare_bytes != 0 && checks_.settings.charts) return;  // the map needs the place of each
+  const std::optional<RunRules> rules = checks_.RulesForRun(Format::kPcap);
+  if (!rules) return;
+  RunTally tally = ScanPcapRun(checks_.window.Arrived(), *rules, layout_, link_);
+  tally.run.spare_header_bytes = spare_bytes;
+  checks_.log.AccountBytes(CodeOf(layout_.dialect),
+                           Dropped(checks_.window.position(), spare_bytes * tally.run.packets));
+  checks_.DeliverRun(tally);
 }
 
 void PcapParser::SwitchDialect(pcap::Dialect dialect) {

@@ -60,12 +60,11 @@ void PcapngParser::TakeSection(Current& current) {
   Log& log = checks_.log;
   const ByteReader& block = current.block;
   if (block.U32(0) != pcapng::kSectionHeader) {
-    log.Add(Code::kBadMagic, Changed(current.offset, 4), "block type {}, expected {}",
-            {Hex{block.U32(0)}, Hex{pcapng::kSectionHeader}});
+    log.Add(Code::kBadMagic, Changed(current.offset, 4), "expected {}", {Hex{pcapng::kSectionHeader}});
   }
   if (block.U32(kBodyAt) != pcapng::kByteOrderMagic) {
-    log.Add(Code::kBadByteOrderMagic, Changed(current.offset + kBodyAt, 4), "{}, expected {}",
-            {Hex{block.U32(kBodyAt)}, Hex{pcapng::kByteOrderMagic}});
+    log.Add(Code::kBadByteOrderMagic, Changed(current.offset + kBodyAt, 4), "expected {}",
+            {Hex{pcapng::kByteOrderMagic}});
     log.Infer("byte-order", Name(order_), "the block's two lengths agree in this order");
   }
   const uint16_t major = block.U16(pcapng::kSectionVersionAt);

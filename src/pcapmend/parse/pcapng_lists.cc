@@ -14,7 +14,60 @@ using pcapng::OptionInfo;
 
 constexpr std::array<uint8_t, 4> kZeros{};
 
+// How many bytes at the start of `text` are valid UTF-8.
+size_t ValidTextBytes(Bytes text) {
+  constexpr uint64_t kHighBits = 0x8080'8080'8080'8080;
+  const ByteReader words(text, ByteOrder::kLittle);
+  size_t at = 0;
+  while (words.Has(at, 8) && (words.U64(at) & kHighBits) == 0) at += 8;
+  while (at < text.size()) {
+    const size_t size = text[at] < 0x80 ? 1 : Utf8SequenceSize(text.subspan(at));
+    if (size == 0) break;
+    at += size;
+  }
+  return at;
+}
+
+bool HasValidValue(const OptionInfo& info, const ByteReader& value) {
+  if (!info.Allows(value)) return false;
+  switch (info.value) {
+    case OptionInfo::Value::kText:
+      return ValidTextBytes(value.bytes()) == value.size();
+    case OptionInfo::Value::kCustomText:
+      return ValidTextBytes(Slice(value.bytes(), 4)) == value.size() - 4;
+    case OptionInfo::Value::kFlags:
+      return (value.U32(0) & pcapng::kReservedFlags) == 0;
+    default:
+      return true;
+  }
+}
+
 }  // namespace
+
+std::optional<uint32_t> CountUnknownInValidPacketOptions(const ByteReader& options) {
+  uint32_t unknown = 0;
+  std::bitset<32> seen;
+  size_t at = 0;
+  for (; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
+    const uint16_t type = options.U16(at);
+    const ByteReader value = options.Child(at + kOptionHeaderBytes, options.U16(at + 2));
+    const size_t padding_at = at + kOptionHeaderBytes + value.size();
+    for (size_t i = padding_at; i < Padded(padding_at); ++i) {
+      if (options.U8(i) != 0) return std::nullopt;
+    }
+    const OptionInfo* info = pcapng::FindOptionInfo(pcapng::kEnhancedPacket, type);
+    if (info == nullptr) {
+      ++unknown;
+      continue;
+    }
+    if (!HasValidValue(*info, value)) return std::nullopt;
+    if (info->count == OptionInfo::Count::kMany) continue;
+    if (seen[type]) return std::nullopt;
+    seen.set(type);
+  }
+  if (at + kOptionHeaderBytes != options.size() || options.U32(at) != 0) return std::nullopt;
+  return unknown;
+}
 
 std::optional<Code> MetadataRemoval(const Settings& settings) {
   if (settings.scrub) return Code::kMetadataScrubbed;
@@ -205,15 +258,11 @@ void ListChecker::Remove(Code code, const Item& item, std::string_view name) {
 
 // Draft, "Strings": they are UTF-8.
 void ListChecker::CheckText(const Item& item, size_t from) {
-  bool reported = false;
-  for (size_t at = from; at < item.value.size();) {
-    const size_t size = Utf8SequenceSize(Slice(item.value.bytes(), at));
-    if (size == 0) {
-      if (!reported) Report(Code::kInvalidUtf8, item, "from byte {} of the string on", {at - from});
-      reported = true;
-      Replace(Code::kInvalidUtf8, item.at + kOptionHeaderBytes + at, 1, AsBytes("?"));
-    }
-    at += std::max<size_t>(size, 1);
+  const Bytes text = item.value.bytes();
+  size_t at = from + ValidTextBytes(Slice(text, from));
+  if (at < text.size()) Report(Code::kInvalidUtf8, item, "from byte {} of the string on", {at - from});
+  for (; at < text.size(); at += 1 + ValidTextBytes(Slice(text, at + 1))) {
+    Replace(Code::kInvalidUtf8, item.at + kOptionHeaderBytes + at, 1, AsBytes("?"));
   }
 }
 

@@ -85,6 +85,16 @@ size_t EndMarkerAt(const ByteReader& list);
 // Whether `options` is a run of whole options that ends with its bytes or with opt_endofopt.
 bool IsFramedList(const ByteReader& options);
 
+// For the fast path. Whether a packet's list holds epb_flags alone, the most common list of all.
+inline bool IsOnlyValidFlags(const ByteReader& options) {
+  if (options.size() != 12 || options.U32(8) != 0) return false;
+  if (options.U16(0) != pcapng::kEpbFlags || options.U16(2) != 4) return false;
+  return (options.U32(4) & pcapng::kReservedFlags) == 0;
+}
+
+// For the fast path. Nothing if ListChecker might find more in a packet's list than options of unknown types.
+std::optional<uint32_t> CountUnknownInValidPacketOptions(const ByteReader& options);
+
 // The value of the first option of `type` in a list that has been checked.
 std::optional<ByteReader> FindOption(const ByteReader& options, uint16_t type);
 

@@ -13,6 +13,17 @@ bool HasConfirmedEnd(const Mend& mend) {
   return !mend.cause || mend.cause == Code::kBlockLengthUnaligned || mend.cause == Code::kPartialPacket;
 }
 
+// Whether so many bytes of data, and then a whole list of options, fill the room.
+bool Fits(const ByteReader& room, uint32_t caplen) {
+  return caplen <= room.size() && IsFramedList(room.Child(Padded(caplen)));
+}
+
+// A time that is missing contradicts nothing.
+bool IsNear(std::optional<Time> time, std::optional<Time> clock) {
+  if (!time || !clock) return true;
+  return AreNear(*time, *clock);
+}
+
 // Whether a damaged captured length may have taken in the options that follow the packet in `room`.
 bool MayReachIntoOptions(const ByteReader& room, const pcapng::PacketFields& fields, const Link& link,
                          const Packet& packet) {
@@ -33,30 +44,32 @@ bool MayReachIntoOptions(const ByteReader& room, const pcapng::PacketFields& fie
 bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fields, const Link& link,
                                 Packet& packet) {
   const ByteReader room = current.block.Child(fields.data_at);
-  const auto fits = [&](uint32_t caplen) { return caplen <= room.size() && IsFramedList(room.Child(Padded(caplen))); };
-  const auto mend = [&](Code code, uint64_t caplen) {
-    checks_.log.Add(code, Kept(current.offset, current.mend.size),
-                    "captured length {}, original length {}, room for {}",
-                    {fields.caplen, fields.original, room.size()});
-    current.cause = code;
-    packet.data = Slice(room.bytes(), 0, caplen);
-  };
   uint32_t caplen = fields.caplen;
   if (current.type == pcapng::kSimplePacket) {
     caplen = pcapng::SimplePacketCaplen(fields.original, link.interface.snaplen, room.size());
   }
   packet.data = Slice(room.bytes(), 0, caplen);
-  if (!current.mend.framed || fits(caplen)) return true;
+  if (!current.mend.framed || Fits(room, caplen)) return true;
 
-  const std::optional<Time> previous = checks_.profile.clock;
-  const bool near = !previous || !packet.time || AreNear(*previous, *packet.time);
-  const bool agree = checks_.profile.LengthsAgree({packet.time, caplen, fields.original, link.snaplen});
-  if (!near && !agree) return false;
-  if (!agree && fields.original != 0 && fits(fields.original)) {
-    mend(caplen > room.size() ? Code::kCaplenOverBlock : Code::kCaplenDamaged, fields.original);
-  } else if (caplen > room.size()) {
+  const auto correct = [&](Code code, uint64_t true_caplen) {
+    checks_.log.Add(code, Kept(current.offset, current.mend.size),
+                    "captured length {}, original length {}, room for {}",
+                    {fields.caplen, fields.original, room.size()});
+    current.cause = code;
+    packet.data = Slice(room.bytes(), 0, true_caplen);
+  };
+  const bool overruns = caplen > room.size();
+  if (!checks_.profile.LengthsAgree({packet.time, caplen, fields.original, link.snaplen})) {
+    // With a wrong time as well, all the block's fields were overwritten.
+    if (!IsNear(packet.time, checks_.profile.clock)) return false;
+    if (fields.original != 0 && Fits(room, fields.original)) {
+      correct(overruns ? Code::kCaplenOverBlock : Code::kCaplenDamaged, fields.original);
+      return true;
+    }
+  }
+  if (overruns) {
     if (caplen > std::min(fields.original, link.max_caplen) || room.size() == 0) return false;
-    mend(Code::kCaplenOverBlock, room.size());
+    correct(Code::kCaplenOverBlock, room.size());
     packet.partial = Code::kCaplenOverBlock;
   }
   return !packet.data.empty();
@@ -100,9 +113,9 @@ void PcapngParser::TakePacket(Current& current) {
   checks_.BeginPacket();
   std::optional<Packet> read = ReadPacket(current, fields);
   if (!read) {
-    Discard(current, Code::kBlockContentInvalid,
-            "interface {}, captured length {} and original length {} in a block of {} bytes",
-            {fields.interface, fields.caplen, fields.original, current.mend.size});
+    // Its fields may be payload, which no report shows.
+    Discard(current, Code::kBlockContentInvalid, "a block of {} bytes whose fields describe no packet",
+            {current.mend.size});
     checks_.EndPacket();
     return;
   }
@@ -129,6 +142,7 @@ void PcapngParser::TakePacket(Current& current) {
   AccountLengths(current, size);
   if (!checks_.settings.keep_oversize) CheckBlockSize(current, size + pcapng::kTrailerBytes);
   if (current.cause && Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
+  if (current.cause && !packet.changed) checks_.NoteRemovedOptions();
   checks_.Deliver(packet, current.mend.size);
 }
 

@@ -10,18 +10,6 @@ namespace {
 // Far more than a host with many containers has, and few enough to hold.
 constexpr size_t kMostInterfaces = 16'384;
 
-// The first tick at or after `time`, if the interface's clock has one.
-std::optional<uint64_t> TickAt(const Interface& interface, Time time) {
-  const uint64_t per_second = TicksPerSecond(interface.resolution).value_or(0);
-  // Ticks finer than the nanoseconds of a Time, and times beyond any calendar, are left to the full checks.
-  if (per_second > kNanosPerSecond) return std::nullopt;
-  if (time.seconds < 0 || time.seconds > UINT32_MAX) return std::nullopt;
-  if (interface.offset_seconds > time.seconds || interface.offset_seconds < time.seconds - UINT32_MAX)
-    return std::nullopt;
-  const auto seconds = static_cast<uint64_t>(time.seconds - interface.offset_seconds);
-  return seconds * per_second + (time.nanos * per_second + kNanosPerSecond - 1) / kNanosPerSecond;
-}
-
 }  // namespace
 
 std::optional<uint32_t> SoundLength(Window& window, uint64_t offset, ByteOrder order, uint64_t longest) {
@@ -91,19 +79,18 @@ bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
 }
 
 void PcapngParser::TakeRun() {
-  if (interfaces_.alike() == 0 || length_order_ != order_) return;
-  const uint64_t budget = checks_.MostRunPackets();
-  if (budget == 0) return;
-  const Link& link = interfaces_[0];
-  const std::optional<uint64_t> clock = TickAt(link.interface, checks_.profile.clock.value_or(Time{}));
-  const std::optional<uint64_t> deadline = TickAt(link.interface, checks_.RunDeadline());
-  if (!clock || !deadline) return;
-  const auto largest = std::min({link.snaplen, link.max_caplen, static_cast<uint32_t>(kLongestBlock / 2)});
-  ScannedRun scanned = ScanPcapngRun(
-      checks_.window.Arrived(), {order_, budget, *clock, *deadline, largest, link.snaplen, 0, interfaces_.alike()});
-  if (scanned.run.packets == 0) return;
-  scanned.run.offset = checks_.window.position();
-  checks_.DeliverRun(scanned.run, link.interface.TimeOf(scanned.last_clock));
+  if (state_ != State::kInSection || length_order_ != order_) return;
+  if (interfaces_.unmoved().empty()) return;
+  std::optional<RunRules> rules = checks_.RulesForRun(Format::kPcapng);
+  if (!rules) return;
+  Log& log = checks_.log;
+  const bool ambiguous = interfaces_.size() > 1;
+  if (ambiguous) rules->simple_blocks = log.OnlyCounts(Code::kSimplePacketAmbiguous);
+  RunTally tally = ScanPcapngRun(checks_.window.Arrived(), *rules, order_, interfaces_.unmoved());
+  if (ambiguous) log.Count(Code::kSimplePacketAmbiguous, tally.simple_blocks);
+  log.Count(Code::kObsoletePacketBlock, tally.obsolete_blocks);
+  log.Count(Code::kUnknownOption, tally.unknown_options);
+  checks_.DeliverRun(tally);
 }
 
 // Gives `block` with its type and leading length in the byte order of its body.

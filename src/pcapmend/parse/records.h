@@ -60,13 +60,16 @@ struct Block {
   Origin origin;
 };
 
-// Consecutive packet records without any finding, as they stand in the input.
+// Consecutive packet records as they are in the input. They need no change but those named here.
 struct PacketRun {
   uint64_t offset = 0;
   Bytes bytes;
   uint64_t packets = 0;
   uint32_t largest_caplen = 0;
   uint32_t smallest_caplen = 0;
+  uint64_t short_originals = 0;   // original lengths that must be raised to the captured length
+  size_t spare_header_bytes = 0;  // that a dialect of classic pcap has after each record's lengths
+  bool has_sliced_simple_blocks = false;
 };
 
 class RecordSink {

@@ -114,8 +114,19 @@ bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
 void PcapWriter::Write(const PacketRun& run) {
   Hold(run.largest_caplen, false);
   WriteHeldRecord();
-  spool_.Write(run.bytes, run.offset);
   packets_ += run.packets;
+  if (run.short_originals == 0 && run.spare_header_bytes == 0) {
+    spool_.Write(run.bytes, run.offset);
+    return;
+  }
+  if (spool_.CountsOnly(run.bytes.size() - run.packets * run.spare_header_bytes)) return;
+  const size_t header_bytes = pcap::kRecordHeaderBytes + run.spare_header_bytes;
+  for (ByteReader rest(run.bytes, interface_.order); rest.size() != 0;) {
+    const uint32_t caplen = rest.U32(8);
+    spool_.Write(interface_.order, std::array{rest.U32(0), rest.U32(4), caplen, std::max(caplen, rest.U32(12))});
+    spool_.Write(rest.Child(header_bytes, caplen).bytes());
+    rest = rest.Child(header_bytes + caplen);
+  }
 }
 
 bool PcapWriter::Finish() {

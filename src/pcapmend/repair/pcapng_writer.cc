@@ -153,6 +153,25 @@ void PcapngWriter::Write(Packet packet) {
   blocks_.WritePacket(obsolete ? pcapng::kObsoletePacket : pcapng::kEnhancedPacket, packet);
 }
 
-void PcapngWriter::Write(const PacketRun& run) { spool_.Write(run.bytes, run.offset); }
+void PcapngWriter::Write(const PacketRun& run) {
+  if (run.has_sliced_simple_blocks) layout_.NoteSlicedSimplePacket();
+  if (run.short_originals == 0) {
+    spool_.Write(run.bytes, run.offset);
+    return;
+  }
+  if (spool_.CountsOnly(run.bytes.size())) return;
+  constexpr size_t kOriginalAt = pcapng::kCaplenAt + 4;
+  for (ByteReader rest(run.bytes, blocks_.order()); rest.size() != 0;) {
+    const ByteReader block = rest.Child(0, rest.U32(pcapng::kLengthAt));
+    rest = rest.Child(block.size());
+    if (block.U32(0) == pcapng::kSimplePacket) {
+      spool_.Write(block.bytes());
+      continue;
+    }
+    spool_.Write(block.Child(0, kOriginalAt).bytes());
+    spool_.Write(block.order(), std::array{std::max(block.U32(pcapng::kCaplenAt), block.U32(kOriginalAt))});
+    spool_.Write(block.Child(pcapng::kPacketDataAt).bytes());
+  }
+}
 
 }  // namespace pcapmend

@@ -197,7 +197,7 @@ void Repairer::OnRun(const PacketRun& run) {
     return;
   }
   last_pcap_->Write(run);
-  copied_framing_bytes_ += run.packets * pcap::kRecordHeaderBytes;
+  copied_framing_bytes_ += run.packets * pcap::kRecordHeaderBytes - 4 * run.short_originals;
 }
 
 // Where the packets so far share a file with others or are in pcapng, they keep the times that they were given.

@@ -32,6 +32,12 @@ class Spool {
     Write({reinterpret_cast<const uint8_t*>(fields.data()), sizeof fields});
   }
 
+  // Without an output, counts `size` bytes and returns true, so that the caller need not produce them.
+  bool CountsOnly(uint64_t size) {
+    if (output_ == nullptr) size_ += size;
+    return output_ == nullptr;
+  }
+
   void Patch(uint64_t offset, Bytes bytes);
   void Flush();
 

@@ -1,0 +1,124 @@
+// The fast path: it takes what real tools write, and gives the same output and report as the ordinary path.
+#include "pcapmend/parse/runs.h"
+
+#include <gtest/gtest.h>
+
+#include "fuzz/difference.h"
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+// What a writer does to its packets. Each habit is on in about half of the captures.
+enum Habit : uint8_t { kJitter, kSlices, kOneSlice, kShortOriginals, kOptions, kOtherBlocks, kJumps, kFaults, kHabits };
+
+class Writer {
+ public:
+  explicit Writer(uint64_t seed) : random_(seed), f_(kFlavors[std::min<size_t>(random_.Below(9), 4 + seed % 2)]) {
+    for (bool& habit : habits_) habit = random_.Below(2) == 0;
+  }
+
+  Buffer Write() {
+    constexpr std::array<int64_t, 4> kStarts = {1'700'000'000, 1'700'000'000, 100, kYear2038 - 1};
+    const uint32_t snaplen = random_.Below(3) == 0 ? 64 : kUsualMaxCaplen;
+    const Flavor nanos = {Format::kPcapng, f_.order, kNanoseconds};
+    Buffer bytes = f_.Header(kLinkEthernet, snaplen);
+    if (!f_.classic()) bytes = bytes + f_.Description(kLinkEthernet, snaplen, f_.Options(f_.Option(9, {9})));
+    int64_t jump_seconds = 0;
+    for (Packet packet : MakePackets({.count = 70, .start_seconds = kStarts[random_.Below(4)], .max_payload = 40})) {
+      if (Shows(kJumps, 16)) jump_seconds += static_cast<int64_t>(random_.Below(2 * kSecondsPerDay));
+      packet.time.seconds += jump_seconds - (Shows(kJitter, 3) ? 1 : 0);
+      packet = Sliced(packet, snaplen);
+      if (Shows(kSlices, 3)) packet = Sliced(packet, habits_[kOneSlice] ? 40 : 30 + random_.Below(20));
+      if (Shows(kShortOriginals, 3)) packet.original = packet.caplen() - 4;
+      if (Shows(kFaults, 40)) packet.data[packet.data.size() - 1] ^= 1;
+      if (f_.classic()) {
+        bytes = std::move(bytes) + f_.Record(packet);
+      } else if (Shows(kOtherBlocks, 4)) {
+        const bool simple = packet.caplen() == std::min(packet.original, snaplen) && random_.Below(2) == 0;
+        bytes = std::move(bytes) + (simple ? f_.Simple(packet) : f_.Obsolete(packet, Options()));
+      } else {
+        const auto interface = static_cast<uint32_t>(random_.Below(2));
+        bytes = std::move(bytes) + (interface == 1 ? nanos : f_).Enhanced(packet, Options(), interface);
+      }
+    }
+    if (Shows(kFaults, 1)) bytes = Overwrite(bytes, bytes.size() - 1 - random_.Below(2000), random_.Draw(1));
+    return bytes;
+  }
+
+ private:
+  bool Shows(Habit habit, size_t one_in) { return habits_[habit] && random_.Below(one_in) == 0; }
+
+  Buffer Options() {
+    Buffer options;
+    if (Shows(kOptions, 2)) options = f_.Option(2, f_.U32(Shows(kFaults, 20) ? 0x1001 : 1));
+    if (Shows(kOptions, 4))
+      options = options + f_.Option(1, Text(Shows(kFaults, 10) ? "caf\xe9" : "a caf\xc3\xa9 nearby"));
+    if (Shows(kOptions, 4)) options = options + f_.Option(0x8001, Text("local"));
+    if (Shows(kFaults, 30)) options = options + options;
+    return options.empty() ? options : f_.Options(options);
+  }
+
+  Random random_;
+  Flavor f_;
+  std::array<bool, kHabits> habits_{};
+};
+
+TEST(RunsTest, TheResultIsThatOfTheOrdinaryPath) {
+  const std::vector<Settings> variants = {{},
+                                          {.scrub = true},
+                                          {.annotate = true},
+                                          {.checksums = true},
+                                          {.drop_partial = true, .checksums = true},
+                                          {.to = Format::kPcap},
+                                          {.to = Format::kPcapng},
+                                          {.scrub = true, .to = Format::kPcap},
+                                          {.scrub = true, .charts = true},
+                                          {.max_packets = 50},
+                                          {.charts = true}};
+  for (uint64_t seed = 0; seed < 440; ++seed) {
+    const Buffer bytes = Writer(seed).Write();
+    Settings settings = variants[seed % variants.size()];
+    settings.max_places = seed % 3;
+    const Delivery delivery = {.to_stream = seed % 5 == 0};
+    const Outcome fast = Repair(bytes, settings, delivery);
+    settings.fast_paths = false;
+    const Outcome plain = Repair(bytes, settings, delivery);
+    ASSERT_EQ(fuzz::Difference(fast.report, plain.report), "") << "seed " << seed << ": " << fast << "\n" << plain;
+    ASSERT_EQ(fast.output, plain.output) << "seed " << seed;
+  }
+}
+
+// Rules as they are once every list of places is full.
+RunRules Lenient() {
+  return {.span = INT64_MAX,
+          .longest_step_back = kNanosPerSecond,
+          .slices = true,
+          .short_originals = true,
+          .flags = true,
+          .other_options = true,
+          .unknown_options = true,
+          .obsolete_blocks = true,
+          .simple_blocks = true};
+}
+
+TEST(RunsTest, CountsNotesAndStepsOverOptions) {
+  const Flavor f = kPcapng;
+  const Packets p = MakePackets();
+  const std::array<Link, 2> links = {Link({.linktype = kLinkEthernet}, Format::kPcapng),
+                                     Link({.linktype = kLinkEthernet, .resolution = kNanoseconds}, Format::kPcapng)};
+  const Buffer blocks = f.Enhanced(p[1], f.Options(f.Option(2, f.U32(1)))) + f.Enhanced(p[0], f.Comment("older")) +
+                        Flavor{Format::kPcapng, f.order, kNanoseconds}.Enhanced(Sliced(p[2], 30), {}, 1) +
+                        f.Simple(p[3]) + f.Obsolete(p[4], f.Options(f.Option(0x8001, Text("local"))));
+  const RunTally tally = ScanPcapngRun(blocks + f.Record(p[5]), Lenient(), f.order, links);
+  EXPECT_EQ(tally.run.bytes.size(), blocks.size());
+  EXPECT_EQ(tally.run.packets, 5);
+  EXPECT_EQ(tally.steps_back, 1);
+  EXPECT_EQ(tally.slices, 1);
+  EXPECT_EQ(tally.simple_blocks, 1);
+  EXPECT_EQ(tally.obsolete_blocks, 1);
+  EXPECT_EQ(tally.unknown_options, 1);
+}
+
+}  // namespace
+}  // namespace pcapmend::test
