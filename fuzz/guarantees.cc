@@ -77,7 +77,10 @@ class Checker {
     fault_.Expect(changed == bytes.changed && dropped == bytes.dropped,
                   "ledger: the codes add up to {} changed and {} dropped, the totals are {} and {}",
                   {changed, dropped, bytes.changed, bytes.dropped});
-    fault_.Expect(bytes.input == input_.size() || WasCompressed(report_) || report_.verdict == Verdict::kRefused,
+    const bool inflated = std::any_of(report_.layers.begin(), report_.layers.end(), [](const Layer& layer) {
+      return std::string_view("gzip zstd lz4 xz bzip2 zip").find(layer.name) != std::string_view::npos;
+    });
+    fault_.Expect(bytes.input == input_.size() || inflated || report_.verdict == Verdict::kRefused,
                   "ledger: it counts {} of {} bytes", {bytes.input, input_.size()});
     fault_.Expect(HasOutput(report_.verdict) || (bytes.dropped == bytes.input && report_.packets == 0),
                   "ledger: something is kept without an output");

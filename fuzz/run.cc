@@ -38,7 +38,7 @@ class MemoryOutput final : public Output {
   }
 
   void MoveInto(Outcome& outcome) {
-    outcome.output_misused |= misused_ || (wrong_source_ && !WasCompressed(outcome.report));
+    outcome.output_misused |= misused_ || (wrong_source_ && outcome.report.layers.empty());
     if (HasOutput(outcome.report.verdict)) outcome.files.push_back(std::move(bytes_));
     for (MemoryOutput& other : others_) other.MoveInto(outcome);
   }

@@ -3,7 +3,8 @@ include(GNUInstallDirs)
 # The core: no I/O, no globals, and no package that it cannot do without.
 file(GLOB core_sources CONFIGURE_DEPENDS
   pcapmend/base/*.cc pcapmend/format/*.cc pcapmend/diagnostics/*.cc pcapmend/parse/*.cc pcapmend/recover/*.cc
-  pcapmend/recover/explanations/*.cc pcapmend/unwrap/*.cc pcapmend/repair/*.cc pcapmend/engine/*.cc)
+  pcapmend/recover/explanations/*.cc pcapmend/unwrap/*.cc pcapmend/unwrap/line_ends/*.cc pcapmend/repair/*.cc
+  pcapmend/engine/*.cc)
 add_library(pcapmend_core OBJECT ${core_sources})
 target_include_directories(pcapmend_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 foreach(codec IN ITEMS gzip zstd lz4 xz bzip2)

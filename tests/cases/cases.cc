@@ -44,7 +44,7 @@ Example Case::Make(Flavor flavor) const {
 
 std::vector<Case> AllCases() {
   std::vector<Case> all;
-  for (const auto& table : {RecordCases(), BlockCases(), RecoveryCases(), NoteCases(), PolicyCases()}) {
+  for (const auto& table : {RecordCases(), BlockCases(), RecoveryCases(), LayerCases(), NoteCases(), PolicyCases()}) {
     all.insert(all.end(), table.begin(), table.end());
   }
   std::stable_sort(all.begin(), all.end(), [](const Case& a, const Case& b) { return a.code < b.code; });

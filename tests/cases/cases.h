@@ -50,6 +50,7 @@ std::vector<Case> AllCases();
 std::vector<Case> RecordCases();
 std::vector<Case> BlockCases();
 std::vector<Case> RecoveryCases();
+std::vector<Case> LayerCases();
 std::vector<Case> NoteCases();
 std::vector<Case> PolicyCases();
 

@@ -8,7 +8,7 @@
 #include "pcapmend/io/compressor.h"
 #include "pcapmend/report/json.h"
 #include "support/compress.h"
-#include "support/run.h"
+#include "unwrap/outcomes.h"
 
 namespace pcapmend::test {
 namespace {
@@ -32,12 +32,6 @@ const Capture& Large() {
 }
 
 bool StartsWith(const Buffer& bytes, const Buffer& front) { return Cut(bytes, front.size()) == front; }
-
-const Place& FirstPlace(const Outcome& outcome, Code code) {
-  static const Place kNone;
-  EXPECT_TRUE(outcome.Has(code)) << outcome;
-  return outcome.Has(code) ? outcome.report.Find(code)->places.at(0) : kNone;
-}
 
 // Repairs `input` whole, and expects the same from other deliveries.
 Outcome RepairEachWay(const Buffer& input, const Settings& settings = {}) {
@@ -135,6 +129,35 @@ TEST_P(EachCodec, WrongChecksumLosesNoByteAndTheNextMemberIsRead) {
   EXPECT_EQ(outcome.output, capture_.bytes);
 }
 
+TEST_P(EachCodec, WrongChecksumCastsDoubtOnThatMemberAlone) {
+  const auto member = [&](size_t begin, size_t end) { return Pack(Part(Large().bytes, begin, Large().Start(end))); };
+  Buffer spoilt = member(Large().Start(100), 200);
+  spoilt[spoilt.size() - 2] ^= 1;
+  const Outcome outcome = RepairEachWay(member(0, 100) + spoilt + member(Large().Start(200), 1200));
+  const std::optional<PacketRange> suspect = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect;
+  // The last packet of a member waits for the header after it. bzip2 has verified each block before the stream's end.
+  EXPECT_GE(suspect.value_or(PacketRange{}).first, GetParam().name == "bzip2" ? 200U : 100U) << outcome;
+  EXPECT_EQ(suspect.value_or(PacketRange{}).last, 200U) << outcome;
+}
+
+TEST_P(EachCodec, SuspectRangeHoldsEveryPacketThatAFlippedBitSpoils) {
+  const Buffer packed = Pack(Large().bytes);
+  for (size_t tenth = 3; tenth < 10; tenth += 3) {
+    Buffer spoilt = packed;
+    spoilt[packed.size() * tenth / 10] ^= 4;
+    const Outcome outcome = Repair(spoilt);
+    if (tenth == 3 && !HasOutput(outcome.verdict())) continue;  // zstd loses its whole first block
+    const PacketRange range = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{1, 0});
+    const Packets vouched_for = Without(outcome.packets(), range.first - 1, range.last + 1 - range.first);
+    EXPECT_TRUE(vouched_for == First(Large().packets, vouched_for.size())) << tenth << outcome;
+  }
+}
+
+TEST_P(EachCodec, BrokenStreamThatYieldsNothingIsNotEmpty) {
+  EXPECT_EQ(RepairEachWay(Cut(front_, 11)).verdict(), Verdict::kNotACapture);
+  EXPECT_EQ(RepairEachWay(Cut(front_, 10) + Times(200, {0xff})).verdict(), Verdict::kNotACapture);
+}
+
 TEST_P(EachCodec, MemberOfARestartedWriterIsFoundBehindACutOne) {
   const Buffer killed = Pack(Capture(kPcap, Traffic{.count = 100, .seed = 2}).bytes);
   const Outcome outcome = RepairEachWay(Cut(killed, killed.size() / 2) + Pack(Large().bytes));
@@ -206,6 +229,16 @@ TEST(Decompression, CutLz4BlockYieldsItsFrontWhateverTheFrameOptions) {
       const Outcome outcome = Repair(Cut(packed, packed.size() - 20), {.drop_partial = true});
       EXPECT_TRUE(outcome.output == Cut(capture->bytes, capture->Start(capture->packets.size() - 1))) << outcome;
     }
+  }
+}
+
+TEST(Decompression, BlockChecksumsNarrowTheSuspectRange) {
+  const LZ4F_frameInfo_t checked = {.blockSizeID = LZ4F_max64KB, .blockChecksumFlag = LZ4F_blockChecksumEnabled};
+  for (Buffer packed : {Lz4With(Large().bytes, checked), Bzip2(Large().bytes)}) {
+    packed[packed.size() * 3 / 4] ^= 4;
+    const Outcome outcome = Repair(packed);
+    EXPECT_GT(FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{}).first, 400U)
+        << outcome;
   }
 }
 

@@ -1,7 +1,6 @@
 // Captures whose line ends were translated.
-#include <gtest/gtest.h>
-
-#include "support/run.h"
+#include "support/wrapping.h"
+#include "unwrap/outcomes.h"
 
 namespace pcapmend::test {
 namespace {
@@ -80,6 +79,33 @@ TEST_P(LineEndsTest, RecoversWhatSurvivesPowerShell) {
   EXPECT_EQ(outcome.Faults(), "powershell-redirect");
   EXPECT_GE(recovered.size(), 85U);
   for (const Packet& packet : recovered) EXPECT_EQ(std::ranges::count(sound.packets, packet), 1) << packet;
+}
+
+TEST_P(LineEndsTest, PowerShellsCarriageReturnsAreProvedOrMarked) {
+  Packets packets = WithLineEnds(flavor).packets;
+  packets[3].SetData(Frame(Text("a checksum\rcovers this")));
+  packets[7].SetData(packets[7].data + Text("but not\rthis"));
+  packets[0].time.nanos = flavor.resolution == kNanoseconds ? 0x0D : 0x0D * 1000;
+  packets[15].SetData(Frame(Times(0x20D - 42, Text("x"))));
+  const Packets recovered = RepairWhole(ThroughPowerShell(Capture(flavor, packets).bytes)).packets();
+  EXPECT_EQ(FalsePackets(recovered, packets), 0U);
+  EXPECT_EQ(FalsePackets({packets[3], packets[15]}, recovered), 0U);
+}
+
+TEST_P(LineEndsTest, TerminalAfterAnAsciiTransferIsUndone) {
+  const Capture sound = WithLineEnds(flavor);
+  for (const Buffer& transferred : {FtpToWindows(sound.bytes), FtpToUnix(sound.bytes)}) {
+    const Outcome outcome = RepairChecked(ThroughTerminal(transferred));
+    EXPECT_EQ(outcome.packets(), sound.packets) << outcome;
+  }
+}
+
+TEST_P(LineEndsTest, ByteLostBeforeATerminalIsNotMadeUpForByACarriageReturn) {
+  Packets packets = WithLineEnds(flavor).packets;
+  packets[9].SetData(Text("one line\nwithout a checksum"));
+  const Capture sound(flavor, packets);
+  const Buffer input = ThroughTerminal(Erase(sound.bytes, sound.Data(9) + 2, sound.Data(9) + 3));
+  EXPECT_EQ(FalsePackets(RepairWhole(input).packets(), packets), 0U);
 }
 
 TEST_P(LineEndsTest, BannerAndTerminalTogether) {

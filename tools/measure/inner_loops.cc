@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "pcapmend/engine/engine.h"
+#include "pcapmend/engine/pipeline.h"
 
 namespace pcapmend {
 namespace {
@@ -37,7 +37,7 @@ void Run(benchmark::State& state) {
   const Settings settings = {.fast_paths = state.range(2) != 0};
   DiscardingOutput output;
   for ([[maybe_unused]] const auto iteration : state) {
-    Engine engine(settings, repair ? &output : nullptr);
+    Pipeline engine(settings, repair ? &output : nullptr);
     for (size_t at = 0; at < input.size(); at += kChunkBytes) engine.Feed(Slice(input, at, kChunkBytes));
     const Report report = engine.Finish();
     if (!HasOutput(report.verdict)) return state.SkipWithError("the input was not read to its end");

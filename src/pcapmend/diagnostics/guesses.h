@@ -21,7 +21,7 @@ class Guesses {
   // Guesses are added in the order of their offsets, no later than the bytes that they cover.
   void Add(Guess guess) {
     const bool touches_last = !guesses_.empty() && guess.begin <= guesses_.back().end;
-    if (touches_last) {
+    if (touches_last && guess.cause == guesses_.back().cause) {
       guesses_.back().end = std::max(guesses_.back().end, guess.end);
     } else {
       guesses_.push_back(guess);
@@ -40,22 +40,26 @@ class Guesses {
     while (!guesses_.empty() && guesses_.front().end <= offset) guesses_.pop_front();
   }
 
-  // Removes the guesses, for a layer that takes the stream's unsettled bytes.
-  Guesses Take() {
+  // Removes all guesses, and returns those from `offset` on, counted from there.
+  Guesses TakeFrom(uint64_t offset) {
+    ForgetBefore(offset);
     Guesses taken;
-    taken.guesses_.swap(guesses_);
+    for (const Guess& guess : guesses_) {
+      taken.Add({std::max(guess.begin, offset) - offset, guess.end - offset, guess.cause});
+    }
+    guesses_.clear();
     return taken;
   }
 
-  // Says that bytes may be put back into any record from now on, so that each must be accounted for by itself.
-  void ExpectRestoredBytes() { restores_ = true; }
+  // Says that the log must see each record from now on: bytes were put back, or a range of packets is suspect.
+  void ForbidRuns() { forbids_runs_ = true; }
 
   // Whether a fast path may take records without asking about each.
-  bool AllowsRuns() const { return guesses_.empty() && !restores_; }
+  bool AllowsRuns() const { return guesses_.empty() && !forbids_runs_; }
 
  private:
   std::deque<Guess> guesses_;
-  bool restores_ = false;
+  bool forbids_runs_ = false;
 };
 
 }  // namespace pcapmend

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "pcapmend/base/check.h"
 #include "pcapmend/diagnostics/charts.h"
 
 namespace pcapmend {
@@ -51,8 +52,13 @@ std::string Substitute(std::string_view pattern, Arguments arguments) {
   return text.append(pattern);
 }
 
+void Log::CheckNotStarved() const {
+  PCAPMEND_DCHECK(window_ == nullptr || !window_->starved(), "a step that starves logs nothing");
+}
+
 Place* Log::List(Code code, uint64_t offset, uint64_t length, std::string_view detail, Arguments arguments) {
   if (refused()) return nullptr;
+  CheckNotStarved();
   Finding& finding = findings_[static_cast<size_t>(code)];
   if (++finding.count > max_places_) return nullptr;
   Place& place = finding.places.emplace_back(Place{offset, length, packet_, Substitute(detail, arguments)});
@@ -91,11 +97,13 @@ uint64_t Log::Unaccounted(Region record, uint64_t accounted_before, uint64_t spa
 
 void Log::Account(Code code, Region region) {
   if (region.fate == Region::Fate::kKept || region.length == 0) return;
+  PCAPMEND_DCHECK(accounted_.Insert(region.offset, region.offset + region.length), "no byte is accounted twice");
   region.length = InputBytesIn(region);
   AccountBytes(code, region);
 }
 
 void Log::AccountBytes(Code code, Region region) {
+  CheckNotStarved();
   const uint64_t length = region.length;
   if (charts_ && length != 0) ChartRegion(report_.map, region);
   Finding& finding = findings_[static_cast<size_t>(code)];
@@ -120,7 +128,11 @@ void Log::Refuse(Code code, uint64_t offset, std::string_view detail, Arguments 
   refusal_ = Dropped(0, offset);
 }
 
-size_t Log::AddLayer(std::string_view name) {
+size_t Log::AddLayer(std::string_view name, size_t depth) {
+  for (size_t index = 0; index < report_.layers.size(); ++index) {
+    if (layer_depths_[index] == depth && report_.layers[index].name == name) return index;
+  }
+  layer_depths_.push_back(depth);
   report_.layers.push_back({std::string(name), 0, 0});
   return report_.layers.size() - 1;
 }
@@ -134,15 +146,52 @@ bool Log::HasError(CodeKind kind) const {
 void Log::AccountRemoved(Code code, uint64_t count) {
   findings_[static_cast<size_t>(code)].dropped_bytes += count;
   report_.bytes.dropped += count;
+  removed_bytes_ += count;
 }
 
-void Log::ForgetRestoredBefore(uint64_t offset) {
+void Log::NoteRestored(uint64_t offset) {
+  restored_.push_back(offset);
+  ++restored_bytes_;
+}
+
+void Log::SuspectPackets(Code code, uint64_t first, uint64_t end) {
+  const Finding& finding = findings_[static_cast<size_t>(code)];
+  const bool listed = finding.count == finding.places.size();
+  if (listed && !refused()) suspicions_.push_back({code, finding.places.size() - 1, first, end});
+}
+
+void Log::set_packet(uint64_t number) {
+  packet_ = number;
+  if (number == 0) return;
+  if (window_ != nullptr) CloseSuspicions(window_->position());
+  other_frames_ = number - std::min(number, report_.packets + 1);
+}
+
+// Ends the ranges that the packets before `offset` complete.
+void Log::CloseSuspicions(uint64_t offset) {
+  for (; !suspicions_.empty() && suspicions_.front().end <= offset; suspicions_.pop_front()) {
+    const Suspicion& suspicion = suspicions_.front();
+    const PacketRange range{suspicion.first, report_.packets + other_frames_};
+    if (range.first > report_.packets) continue;
+    Place& place = findings_[static_cast<size_t>(suspicion.code)].places[suspicion.place];
+    place.suspect = range;
+    if (range.first == range.last) {
+      place.detail += Substitute("; packet {} may be wrong", {range.first});
+    } else {
+      place.detail += Substitute("; any of packets {} to {} may be wrong", {range.first, range.last});
+    }
+  }
+}
+
+void Log::SettleBefore(uint64_t offset) {
+  CloseSuspicions(offset);
   // A gap is accounted at its end. Only a hostile one holds more, and then memory goes before the ledger's last byte.
   constexpr size_t kMostUnaccounted = size_t{1} << 19;
   while (restored_.size() > kMostUnaccounted && restored_.front() < offset) restored_.pop_front();
 }
 
 void Log::Infer(std::string_view field, std::string_view value, std::string evidence) {
+  CheckNotStarved();
   if (report_.inferences.size() == kMostListed) {
     ++report_.inferences_omitted;
     return;
@@ -166,7 +215,9 @@ void Log::Chart(Time time, bool follows_gap) {
   if (charts_) ChartPacket(report_.timeline, time, follows_gap);
 }
 
-Report Log::Finish(uint64_t input_bytes) {
+Report Log::Finish(uint64_t capture_bytes) {
+  CloseSuspicions(UINT64_MAX);
+  uint64_t input_bytes = InputBytes(capture_bytes);
   Code decisive{};
   for (const Severity severity : {Severity::kError, Severity::kWarning, Severity::kNote}) {
     for (const CodeInfo& info : Catalogue()) {

@@ -8,7 +8,10 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "pcapmend/base/window.h"
+#include "pcapmend/diagnostics/accounted_regions.h"
 #include "pcapmend/diagnostics/report.h"
 
 namespace pcapmend {
@@ -81,15 +84,24 @@ class Log {
   void Refuse(Code code, uint64_t offset, std::string_view detail, Arguments arguments = {});
   bool refused() const { return refusal_.has_value(); }
 
-  // Layers are added outermost first. Returns the index into report().layers.
-  size_t AddLayer(std::string_view name);
+  // Returns the index into report().layers. Inputs and members share the entry of a layer at the same depth.
+  size_t AddLayer(std::string_view name, size_t depth);
 
-  // Accounts for bytes that a text layer took out. They have no offset in the capture.
+  // Says at the latest place of `code` that packets may be wrong: from number `first` up to the one that holds the
+  // byte before `end`.
+  void SuspectPackets(Code code, uint64_t first, uint64_t end);
+
+  // The window that the driver reads, while it does. Nothing may be logged when it starves: that step is made again.
+  void Follow(const Window* window) { window_ = window; }
+
+  // All before `offset` has been read.
+  void SettleBefore(uint64_t offset);
+
+  // Accounts for bytes that a layer took out. They have no offset in the capture.
   void AccountRemoved(Code code, uint64_t count);
 
   // A text layer put a byte back at `offset`. It is no byte of the input, so its fate is not accounted.
-  void NoteRestored(uint64_t offset) { restored_.push_back(offset); }
-  void ForgetRestoredBefore(uint64_t offset);
+  void NoteRestored(uint64_t offset);
 
   void Infer(std::string_view field, std::string_view value, std::string evidence);
   void AddCarved(CarvedCapture capture);
@@ -100,7 +112,7 @@ class Log {
   void EnterFile(std::string name, uint64_t offset);
 
   // The number that Wireshark gives the packet being read; 0 while something else is.
-  void set_packet(uint64_t number) { packet_ = number; }
+  void set_packet(uint64_t number);
 
   uint64_t count(Code code) const { return findings_[static_cast<size_t>(code)].count; }
   // Whether an error of this kind has been reported.
@@ -112,10 +124,23 @@ class Log {
 
   Report& report() { return report_; }
 
+  // The ledger's total, when `capture_bytes` have come out of the last layer.
+  uint64_t InputBytes(uint64_t capture_bytes) const { return capture_bytes + removed_bytes_ - restored_bytes_; }
+
   // Settles the verdict and the ledger.
-  Report Finish(uint64_t input_bytes);
+  Report Finish(uint64_t capture_bytes);
 
  private:
+  // A range of packets whose last one is still to be read.
+  struct Suspicion {
+    Code code;
+    size_t place;
+    uint64_t first;
+    uint64_t end;
+  };
+
+  void CheckNotStarved() const;
+  void CloseSuspicions(uint64_t offset);
   Place* List(Code code, uint64_t offset, uint64_t length, std::string_view detail, Arguments arguments);
   uint64_t InputBytesIn(Region region) const;
 
@@ -126,7 +151,15 @@ class Log {
   uint64_t file_offset_ = 0;
   std::optional<Region> refusal_;
   std::array<Finding, kCodeCount> findings_;
+  const Window* window_ = nullptr;
+  AccountedRegions accounted_;
+
+  std::vector<size_t> layer_depths_;
   std::deque<uint64_t> restored_;
+  uint64_t restored_bytes_ = 0;
+  uint64_t removed_bytes_ = 0;
+  std::deque<Suspicion> suspicions_;
+  uint64_t other_frames_ = 0;  // blocks that have a number in Wireshark and are no packets
 
   Report report_;
 };

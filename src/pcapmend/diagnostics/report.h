@@ -26,6 +26,12 @@ struct Loss {
   std::optional<uint64_t> estimated_packets;  // from the size of the gap and of this capture's records
 };
 
+// Both are included, and numbered as Place::packet is.
+struct PacketRange {
+  uint64_t first = 0;
+  uint64_t last = 0;
+};
+
 struct Place {
   uint64_t offset = 0;
   uint64_t length = 0;
@@ -34,8 +40,9 @@ struct Place {
   // The layer whose input the offset counts in, as an index into Report::layers. Without one it counts in the
   // capture, inside all layers.
   std::optional<size_t> layer;
-  std::optional<Loss> loss;  // of a gap
-  std::string file;          // the input that the place is in, where several were joined
+  std::optional<Loss> loss;            // of a gap
+  std::string file;                    // the input that the place is in, where several were joined
+  std::optional<PacketRange> suspect;  // of a corrupt compressed stream: the packets that it may have spoiled
 };
 
 struct Finding {
@@ -56,7 +63,7 @@ struct ByteLedger {
 
 // Something that was undone to reach the capture.
 struct Layer {
-  std::string name;  // gzip, zstd, lz4, xz, bzip2, utf-16 or line-ends
+  std::string name;  // as docs/layers.md lists them
   uint64_t input_bytes = 0;
   uint64_t output_bytes = 0;  // both are 0 in a refused input
 };

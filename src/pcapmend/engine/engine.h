@@ -1,52 +1,67 @@
-// Joins parsing, recovery and repair for the decompressed bytes of one input.
+// Joins the driver and the repair, for the bytes that come out of the last layer.
 #pragma once
 
-#include <memory>
-#include <span>
+#include <cstdint>
+#include <string_view>
 
-#include "pcapmend/base/bytes.h"
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/diagnostics/report.h"
+#include "pcapmend/engine/driver.h"
+#include "pcapmend/engine/late_layers.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/repair/output.h"
+#include "pcapmend/repair/repairer.h"
+#include "pcapmend/unwrap/stream.h"
 
 namespace pcapmend {
 
 class Engine {
  public:
-  // Without an `output` this is a check. Both arguments outlive the engine.
-  Engine(const Settings& settings, Output* output);
-  ~Engine();
+  // Without an `output` this is a check. All arguments outlive the engine.
+  Engine(const Settings& settings, Output* output, LateLayers& layers, Log& log);
 
-  // Takes the next bytes. All that they settle has been written on return.
-  void Feed(Bytes bytes);
+  // Its offsets run on from one input to the next.
+  Stream& stream() { return stream_; }
 
-  // The same without a copy: read up to `size` bytes into Space, then Commit as many as came.
-  std::span<uint8_t> Space(size_t size);
-  void Commit(size_t size);
+  // Reads as much of the stream as has arrived.
+  void Run();
 
-  // Whether the input was refused, so that more of it changes nothing.
-  bool refused() const;
+  // Moves the unsettled bytes to the empty stream of a new layer, which will put them back unwrapped.
+  void GiveBack(Stream& to);
 
-  // Refuses the input once all that was fed has had its say, so that the report does not depend on chunking.
+  // Forgets the unsettled bytes, and returns their number.
+  uint64_t Discard();
+
+  // Makes ready for another input, once the stream was closed and read.
+  void Reopen();
+
+  // Refuses the input once all that has arrived has had its say, so that the report does not depend on chunking.
   void Refuse(Code code, std::string_view detail, Arguments arguments);
+  void RefuseSize();
 
-  // For the findings and layers of whoever decompresses the input.
-  Log& log();
+  // Writes all that is settled.
+  void Flush() { repairer_.Flush(); }
 
-  // Ends one input and begins another.
-  void NextInput();
-  void NameInput(std::string name);
-
-  // Gives up on the input as no capture.
-  void GiveUp(std::string_view detail, Arguments arguments);
-
-  // Ends the input. Call it once.
+  // Call it once, after the last input.
   Report Finish();
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  // What lies past Settings::max_bytes, while the driver reads up to there.
+  struct Excess {
+    Buffer bytes;
+    bool closed = false;
+  };
+
+  void RunDriver();
+  void RunUpToLimit();
+
+  const Settings& settings_;
+  Log& log_;
+  bool writes_;
+  Stream stream_;
+  Repairer repairer_;
+  Driver driver_;
+  std::optional<Excess> excess_;
+  bool has_read_ = false;  // of the present input
 };
 
 }  // namespace pcapmend

@@ -1,4 +1,4 @@
-// The whole way of one input: decompression and the limits on it, then the engine.
+// The whole way of one input: the caller's policy, the layers around the capture, then the engine.
 #pragma once
 
 #include <memory>
@@ -12,6 +12,8 @@
 #include "pcapmend/repair/output.h"
 
 namespace pcapmend {
+
+class LayerStack;
 
 // Output and report do not depend on how the input is cut into chunks. Any call may throw std::bad_alloc, after
 // which the pipeline can only be destroyed.
@@ -39,9 +41,9 @@ class Pipeline {
   Report Finish();
 
  private:
-  class Stages;
   Policy policy_;
-  std::unique_ptr<Stages> stages_;
+  std::unique_ptr<LayerStack> stack_;
+  bool has_input_ = false;
 };
 
 }  // namespace pcapmend

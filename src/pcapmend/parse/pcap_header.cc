@@ -43,6 +43,9 @@ void PcapParser::ReadFileHeader(ByteOrder records_order) {
   if (role_ == Role::kJoined) {
     log.Account(Code::kConcatenatedCapture, Dropped(header_offset_, size));
     header_accounted_ = true;
+  } else if (log.report().interface_count != 0) {  // it starts a further input or member
+    log.Add(Code::kFileHeaderMerged, Dropped(header_offset_, size), "{} bytes", {size});
+    header_accounted_ = true;
   }
   if (records_order != layout_.order) {
     log.Add(Code::kMixedByteOrder, HeaderField(0, size), "a {} file header before {} records",

@@ -1,19 +1,15 @@
 #include "pcapmend/unwrap/code_pages.h"
 
 #include <array>
-#include <utility>
 
 namespace pcapmend {
 namespace {
 
-constexpr uint16_t kByteOrderMark = 0xFEFF;
+constexpr char32_t kUpperHalf = 0x80;
 
-struct CodePage {
-  std::string_view name;
-  std::u16string_view upper_half;  // the characters of the bytes from 0x80 on
-};
+// Latin-1 has control characters up to here, where code page 1252 has signs. They are the same otherwise.
+constexpr char32_t kEndOfControls = 0xA0;
 
-// What Windows calls ANSI, then the console's code pages in North America and western Europe. The first wins a tie.
 constexpr std::array<CodePage, 3> kCodePages = {{
     {"1252",
      u"\u20AC\x0081\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152\x008D\u017D\x008F"
@@ -46,34 +42,17 @@ constexpr std::array<CodePage, 3> kCodePages = {{
 
 }  // namespace
 
-std::optional<Utf16Decoder> Utf16Decoder::For(Bytes head) {
-  if (ByteReader(head, ByteOrder::kLittle).U16(0) != kByteOrderMark) return std::nullopt;
-  std::optional<Utf16Decoder> best;
-  uint64_t fewest = head.size() / 64 + 1;
-  for (const CodePage& page : kCodePages) {
-    Utf16Decoder trial(page.name, page.upper_half);
-    Buffer decoded;
-    trial.Decode(head, decoded);
-    if (trial.unknown_ >= fewest) continue;
-    fewest = trial.unknown_;
-    best = Utf16Decoder(page.name, page.upper_half);
-  }
-  return best;
-}
+std::span<const CodePage> CodePages() { return kCodePages; }
 
-void Utf16Decoder::Decode(Bytes text, Buffer& out) {
-  for (const uint8_t byte : text) {
-    const std::optional<uint8_t> low = std::exchange(low_byte_, byte);
-    if (!low) continue;
-    low_byte_.reset();
-    const auto character = static_cast<char16_t>(byte << 8 | *low);
-    if (character == kByteOrderMark) continue;
-    // Latin-1 has control characters where code page 1252 has signs, and is the same otherwise.
-    const size_t upper = character < 0xA0 ? 0 : upper_half_.find(character);
-    const bool unknown = upper == std::u16string_view::npos;
-    unknown_ += unknown ? 1U : 0U;
-    out.push_back(unknown ? '?' : static_cast<uint8_t>(character < 0xA0 ? character : 0x80 + upper));
-  }
+std::optional<uint8_t> CodePage::ByteOf(char32_t character) const {
+  if (character < kEndOfControls) return static_cast<uint8_t>(character);
+  if (character > UINT16_MAX) return std::nullopt;
+  // Most characters of Latin-1 are where a search would end.
+  size_t index = character - kUpperHalf;
+  const bool in_place = index < upper_half.size() && upper_half[index] == character;
+  if (!in_place) index = upper_half.find(static_cast<char16_t>(character));
+  if (index == std::u16string_view::npos) return std::nullopt;
+  return static_cast<uint8_t>(kUpperHalf + index);
 }
 
 }  // namespace pcapmend

@@ -1,32 +1,22 @@
-// Undoes what Windows PowerShell's > does first: it decodes bytes through a code page, and writes them as UTF-16.
+// The code pages through which programs read bytes as text.
 #pragma once
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
-
-#include "pcapmend/base/bytes.h"
 
 namespace pcapmend {
 
-class Utf16Decoder {
- public:
-  // For text with a byte-order mark that starts `head`: the code page that explains most of it, if one explains nearly
-  // all.
-  static std::optional<Utf16Decoder> For(Bytes head);
+struct CodePage {
+  std::string_view name;
+  std::u16string_view upper_half;  // the characters of the bytes from 0x80 on
 
-  // Appends the bytes that the next piece of the text stood for. A character outside the code page becomes '?'.
-  void Decode(Bytes text, Buffer& out);
-
-  std::string_view code_page() const { return name_; }
-
- private:
-  Utf16Decoder(std::string_view name, std::u16string_view upper_half) : name_(name), upper_half_(upper_half) {}
-
-  std::string_view name_;
-  std::u16string_view upper_half_;
-  std::optional<uint8_t> low_byte_;
-  uint64_t unknown_ = 0;
+  // The byte that was read as this character.
+  std::optional<uint8_t> ByteOf(char32_t character) const;
 };
+
+// Windows-1252, which also stands for Latin-1, then the console's code pages in North America and western Europe.
+std::span<const CodePage> CodePages();
 
 }  // namespace pcapmend

@@ -20,6 +20,7 @@ class Decoder {
     size_t produced = 0;  // whatever the status: a fault takes back nothing that was decoded before it
     Status status = Status::kMore;
     std::string_view fault;  // with kCorrupt; a static text
+    bool verified = false;   // with kMore: a checksum has borne out all that was produced so far
   };
 
   Decoder() = default;

@@ -1,157 +1,200 @@
-#include "pcapmend/unwrap/decompressor.h"
-
+// Undoes one layer of compression: a row of members, any of which may be cut or corrupt, with junk between or after.
+//
+// How much a decoder yields before it meets a fault, and where it says the fault is, depend on the buffers it was
+// given. So the input is decoded in pieces at fixed offsets, into outputs of one size.
 #include <algorithm>
+
+#include "pcapmend/diagnostics/log.h"
+#include "pcapmend/unwrap/decoder.h"
+#include "pcapmend/unwrap/openers.h"
 
 namespace pcapmend {
 namespace {
 
-// Large enough that a step costs nothing beside the decoding, and as much as one read of a pipe brings.
-constexpr size_t kBlockBytes = 64 * kKiB;
+using enum LayerStep::Status;
 
 // Where a killed writer's member is followed by a new one, the decoder takes that for more of the old until it fails.
 // So the search for the next member starts this far before a fault, which is the size of zstd's largest block.
-constexpr size_t kLookBehindBytes = 128 * kKiB;
-
-// Used input is dropped in amounts this large, so that keeping the end of it costs little.
-constexpr size_t kDropBytes = 4 * kLookBehindBytes;
+constexpr uint64_t kLookBackBytes = 128 * kKiB;
 
 // A few bytes can cost a decoder a whole block's work before it fails. So beyond these first faults, the search for
-// the next member allows one fault for each block of input.
+// the next member allows one fault for each piece of input.
 constexpr uint64_t kFreeFaults = 256;
+
+class Decompressor final : public Unwrapper {
+ public:
+  Decompressor(const Codec& codec, uint64_t max_window_bytes)
+      : Unwrapper({.name = codec.name,
+                   .code = Code::kCompressedInput,
+                   .detail = Substitute("found the signature of {}", {codec.name}),
+                   .inflates = true}),
+        codec_(&codec),
+        max_window_bytes_(max_window_bytes) {}
+
+  LayerStep Next(Stream& in, Stream& out) override {
+    const Bytes pending = in.window.Peek(offset_, piece_left_bytes() + kLongestSignature);
+    if (in.starved()) return {};
+    LayerStep step;
+    switch (state_) {
+      case State::kBetweenMembers:
+        step = StartMember(pending);
+        break;
+      case State::kInMember:
+        step = Decode(Slice(pending, 0, piece_left_bytes()), in.guesses, out);
+        break;
+      case State::kSearching:
+        step = Search(pending);
+        break;
+      case State::kUnreadable:
+        step = SkipUnreadable(pending);
+        break;
+    }
+    const uint64_t needed_from = offset_ - std::min(offset_, kLookBackBytes);
+    if (needed_from > in.position()) in.Skip(needed_from - in.position());
+    held_bytes_ = offset_ - in.position();
+    return step;
+  }
+
+  uint64_t held_bytes() const override { return held_bytes_; }
+
+ private:
+  enum class State : uint8_t { kBetweenMembers, kInMember, kSearching, kUnreadable };
+
+  // Input that belongs to no member, or to one that failed.
+  struct Gap {
+    uint64_t offset = 0;
+    std::string_view fault;  // empty after a sound member
+    bool all_zero = true;
+  };
+
+  size_t piece_left_bytes() const { return kPieceBytes - static_cast<size_t>(offset_ % kPieceBytes); }
+
+  LayerStep StartMember(Bytes pending) {
+    if (pending.empty()) return {kEnded};
+    member_offset_ = offset_;
+    const Recognition next = Recognize(pending);
+    if (next.needs_more) {
+      offset_ += pending.size();
+      return Cut();
+    }
+    if (next.codec == nullptr) {
+      gap_ = {.offset = offset_};
+      state_ = State::kSearching;
+      return {};
+    }
+    codec_ = next.codec;
+    if (codec_->make_decoder == nullptr) {
+      state_ = State::kUnreadable;
+      return {};
+    }
+    decoder_ = codec_->make_decoder(max_window_bytes_);
+    guess_.reset();
+    state_ = State::kInMember;
+    return {};
+  }
+
+  LayerStep Decode(Bytes input, const Guesses& guesses, Stream& out) {
+    const Decoder::Step step = decoder_->Decode(input, out.window.Space(kInflatedPieceBytes));
+    // Any later byte of the member may depend on a guess.
+    if (!guess_) guess_ = guesses.FirstIn(offset_, offset_ + step.consumed);
+    if (guess_ && step.produced != 0)
+      out.guesses.Add({out.window.end(), out.window.end() + step.produced, guess_->cause});
+    out.window.Commit(step.produced);
+    offset_ += step.consumed;
+    produced_bytes_ += step.produced;
+    if (step.status != Decoder::Status::kMore) decoder_.reset();
+    switch (step.status) {
+      case Decoder::Status::kMore:
+        if (input.empty() && step.produced == 0) return Cut();
+        return {.verified = step.verified};
+      case Decoder::Status::kEnd:
+        state_ = State::kBetweenMembers;
+        return {.verified = true};
+      case Decoder::Status::kCorrupt:
+        StartSearch(step.fault);
+        return {};
+      case Decoder::Status::kWindowTooLarge:
+        break;
+    }
+    return {kWindowTooLarge};
+  }
+
+  void StartSearch(std::string_view fault) {
+    ++faults_;
+    gap_ = {.offset = offset_, .fault = fault};
+    offset_ -= std::min(kLookBackBytes, offset_ - member_offset_);
+    state_ = State::kSearching;
+  }
+
+  // Only a member of the same format ends a gap: the rest of a corrupt one may hold packets as they are, and in them
+  // compressed files that crossed the link.
+  LayerStep Search(Bytes pending) {
+    const size_t limit = std::min(pending.size(), piece_left_bytes());
+    const uint64_t charged_faults = faults_ - std::min(faults_, kFreeFaults);
+    const uint64_t earliest = std::max(member_offset_ + 1, charged_faults * kPieceBytes);
+    const Signature& signature = codec_->signatures.front();
+    auto at = static_cast<size_t>(std::min<uint64_t>(limit, earliest - std::min(earliest, offset_)));
+    while (at < limit && !signature.Matches(Slice(pending, at))) {
+      at = std::min(limit, AsText(pending.first(limit)).find(signature.bytes.front(), at + 1));
+    }
+    if (!AllZero(pending.first(at))) gap_.all_zero = false;
+    offset_ += at;
+    if (at == limit && !pending.empty()) return {};
+    state_ = State::kBetweenMembers;
+    return {.fault = DescribeGap(pending.empty())};
+  }
+
+  std::optional<LayerFault> DescribeGap(bool at_end) const {
+    const uint64_t start = std::min(gap_.offset, offset_);
+    const uint64_t length = offset_ - start;
+    if (!gap_.fault.empty()) {
+      return LayerFault{LayerFault::Kind::kSpoiled, Code::kCompressedStreamCorrupt, start, length,
+                        Substitute("the {} stream that starts at {} fails here ({}), after {} bytes have come out",
+                                   {codec_->name, member_offset_, gap_.fault, produced_bytes_})};
+    }
+    if (gap_.all_zero && codec_->pads_with_zeros) return std::nullopt;
+    const Code code = gap_.all_zero && at_end ? Code::kZeroFilledTail : Code::kTrailingData;
+    return LayerFault{LayerFault::Kind::kDamage, code, start, length,
+                      Substitute("{} bytes follow the end of a {} stream", {length, codec_->name})};
+  }
+
+  LayerStep SkipUnreadable(Bytes pending) {
+    offset_ += pending.size();
+    if (!pending.empty()) return {};
+    return {kEnded,
+            LayerFault{LayerFault::Kind::kDamage, Code::kNotACapture, member_offset_, offset_ - member_offset_,
+                       Substitute("it is compressed with {}, which this build cannot read: unpack it with {} -d",
+                                  {codec_->name, codec_->name})}};
+  }
+
+  LayerStep Cut() const {
+    return {kEnded,
+            LayerFault{LayerFault::Kind::kCut, Code::kCompressedStreamCut, offset_, 0,
+                       Substitute("the input ends within the {} stream that starts at {}, after {} bytes have come out",
+                                  {codec_->name, member_offset_, produced_bytes_})}};
+  }
+
+  const Codec* codec_;  // of the latest member
+  uint64_t max_window_bytes_;
+
+  uint64_t offset_ = 0;  // of the next byte to read
+  uint64_t held_bytes_ = 0;
+  uint64_t produced_bytes_ = 0;
+
+  State state_ = State::kBetweenMembers;
+  std::unique_ptr<Decoder> decoder_;
+  uint64_t member_offset_ = 0;
+  std::optional<Guess> guess_;  // the first in this member
+  Gap gap_;
+  uint64_t faults_ = 0;
+};
 
 }  // namespace
 
-Decompressor::Decompressor(const Codec& codec, uint64_t max_window_bytes, Log& log)
-    : codec_(&codec), max_window_bytes_(max_window_bytes), log_(log), layer_(log.AddLayer(codec.name)) {
-  log_.AddInLayer(layer_, Code::kCompressedInput, 0, 0, "found the signature of {}", {codec.name});
-}
-
-std::span<uint8_t> Decompressor::Space(size_t size) {
-  if (begin_ >= kDropBytes + kLookBehindBytes) {
-    const Bytes kept = Slice(Slice(buffer_, 0, end_), begin_ - kLookBehindBytes);
-    std::copy(kept.begin(), kept.end(), buffer_.begin());
-    begin_ = kLookBehindBytes;
-    end_ = kept.size();
-  }
-  buffer_.resize(std::max(buffer_.size(), end_ + size));
-  return std::span(buffer_).subspan(end_, size);
-}
-
-bool Decompressor::ready() const {
-  if (state_ == State::kDone || state_ == State::kWindowTooLarge) return false;
-  return input_ended_ || pending().size() >= block_left_bytes() + kLongestSignature;
-}
-
-size_t Decompressor::Step(std::span<uint8_t> output) {
-  if (state_ == State::kInMember) return DecodeMember(output);
-  if (state_ == State::kSearching) {
-    Search();
-  } else {
-    StartMember();
-  }
-  return 0;
-}
-
-size_t Decompressor::block_left_bytes() const { return kBlockBytes - offset_ % kBlockBytes; }
-
-void Decompressor::Consume(size_t size) {
-  begin_ += size;
-  offset_ += size;
-}
-
-void Decompressor::StartMember() {
-  if (pending().empty()) return Close();
-  member_offset_ = offset_;
-  const Recognition next = Recognize(pending());
-  if (next.codec != nullptr && next.codec->make_decoder != nullptr) {
-    codec_ = next.codec;
-    decoder_ = codec_->make_decoder(max_window_bytes_);
-    state_ = State::kInMember;
-  } else if (next.needs_more) {
-    Consume(pending().size());
-    ReportCut();
-  } else {
-    gap_ = {.offset = offset_};
-    state_ = State::kSearching;
-  }
-}
-
-size_t Decompressor::DecodeMember(std::span<uint8_t> output) {
-  const Bytes input = Slice(pending(), 0, block_left_bytes());
-  const Decoder::Step step = decoder_->Decode(input, output);
-  Consume(step.consumed);
-  produced_ += step.produced;
-  switch (step.status) {
-    case Decoder::Status::kMore:
-      if (input.empty() && step.produced == 0) ReportCut();
-      break;
-    case Decoder::Status::kEnd:
-      state_ = State::kBetweenMembers;
-      break;
-    case Decoder::Status::kCorrupt:
-      StartSearch(step.fault);
-      break;
-    case Decoder::Status::kWindowTooLarge:
-      state_ = State::kWindowTooLarge;
-      break;
-  }
-  if (state_ != State::kInMember) decoder_.reset();
-  return step.produced;
-}
-
-void Decompressor::StartSearch(std::string_view fault) {
-  ++faults_;
-  gap_ = {.offset = offset_, .fault = fault};
-  const size_t back = std::min<uint64_t>(kLookBehindBytes, offset_ - member_offset_);
-  begin_ -= back;
-  offset_ -= back;
-  state_ = State::kSearching;
-}
-
-// Only a member of the same format ends a gap: the rest of a corrupt one may hold packets as they are, and in them
-// compressed files that crossed the link.
-void Decompressor::Search() {
-  const Bytes rest = pending();
-  const size_t limit = std::min(rest.size(), block_left_bytes());
-  const uint64_t earliest = std::max(member_offset_ + 1, (faults_ - std::min(faults_, kFreeFaults)) * kBlockBytes);
-  const Signature& signature = codec_->signatures.front();
-  size_t at = std::min<uint64_t>(limit, earliest - std::min(earliest, offset_));
-  while (at < limit && !signature.Matches(Slice(rest, at))) {
-    at = std::min(limit, AsText(rest.first(limit)).find(signature.bytes.front(), at + 1));
-  }
-  gap_.all_zero = gap_.all_zero && AllZero(rest.first(at));
-  Consume(at);
-  if (at < limit || rest.empty()) {
-    ReportGap();
-    state_ = State::kBetweenMembers;
-  }
-}
-
-void Decompressor::ReportGap() {
-  const uint64_t start = std::min(gap_.offset, offset_);
-  const uint64_t length = offset_ - start;
-  if (!gap_.fault.empty()) {
-    log_.AddInLayer(layer_, Code::kCompressedStreamCorrupt, start, length,
-                    "the {} stream that starts at {} fails here ({}), after {} bytes have come out",
-                    {codec_->name, member_offset_, gap_.fault, produced_});
-  } else if (!gap_.all_zero || !codec_->pads_with_zeros) {
-    const Code code = gap_.all_zero && pending().empty() ? Code::kZeroFilledTail : Code::kTrailingData;
-    log_.AddInLayer(layer_, code, start, length, "{} bytes follow the end of a {} stream", {length, codec_->name});
-  }
-}
-
-void Decompressor::ReportCut() {
-  log_.AddInLayer(layer_, Code::kCompressedStreamCut, offset_, 0,
-                  "the input ends within the {} stream that starts at {}, after {} bytes have come out",
-                  {codec_->name, member_offset_, produced_});
-  Close();
-}
-
-void Decompressor::Close() {
-  Layer& layer = log_.report().layers[layer_];
-  layer.input_bytes = offset_;
-  layer.output_bytes = produced_;
-  state_ = State::kDone;
+std::unique_ptr<Unwrapper> OpenCompressed(const Head& head) {
+  const Codec* const codec = Recognize(head.bytes).codec;
+  if (codec == nullptr) return nullptr;
+  return std::make_unique<Decompressor>(*codec, head.max_window_bytes);
 }
 
 }  // namespace pcapmend

@@ -7,22 +7,46 @@ PCAPMEND_CODE(kAsciiTransfer, "ascii-transfer", kError, kPlain, "line ends were 
               "The file was transferred as text, as by FTP in ASCII mode.",
               "Undoes it where lengths and checksums leave one answer. Other packets are partial.",
               "Transfer captures in binary mode.")
-PCAPMEND_CODE(kPowershellRedirect, "powershell-redirect", kError, kPlain, "the capture was turned into UTF-16 text",
-              "Windows PowerShell's > decodes output through a code page and rewrites its line ends.",
+PCAPMEND_CODE(kPowershellRedirect, "powershell-redirect", kError, kPlain, "the capture was turned into text by PowerShell",
+              "PowerShell's > decodes output through a code page and rewrites its line ends.",
               "Undoes it where lengths and checksums leave one answer. Other packets are partial.",
               "Capture with -w FILE, or redirect in cmd.exe.")
+PCAPMEND_CODE(kSavedAsUtf8, "saved-as-utf8", kError, kPlain, "the capture was read as text and saved as UTF-8",
+              "A download handler or script decoded it as Latin-1 or another code page.",
+              "Undoes it, payloads included.", "Handle captures as bytes, never as strings.")
+PCAPMEND_CODE(kHttpChunks, "http-chunks", kError, kPlain, "the sizes of HTTP chunks are in the capture",
+              "An HTTP body was saved as it came over the wire, as by netcat or curl --raw.", "Takes them out.",
+              "Download it with an HTTP client, such as curl without --raw.")
+PCAPMEND_CODE(kDockerFrames, "docker-frames", kError, kPlain, "Docker's stream headers are in the capture",
+              "The answer to an attach, exec or logs call of Docker's API was saved as it came.",
+              "Takes them out, and with them what was written to standard error.",
+              "Split the streams with your Docker library, or use the docker command.")
+PCAPMEND_CODE(kArchiveCut, "archive-cut", kError, kCut, "an archive lacks its end",
+              "Its download or copy stopped early. Later members are missing.", "Keeps the captures before the cut.", "")
+PCAPMEND_CODE(kArchiveUnreadable, "archive-unreadable", kError, kPlain, "part of an archive cannot be read",
+              "A header is damaged, or a member is encrypted or stored in a rare way.",
+              "Continues at the next member.", "")
+PCAPMEND_CODE(kArchiveUnpacked, "archive-unpacked", kNote, kRequested, "the captures are inside an archive",
+              "--carve asks to look there.", "Writes them into one output, in the archive's order.", "")
+PCAPMEND_CODE(kArchiveMemberSkipped, "archive-member-skipped", kNote, kRequested,
+              "a member of the archive is no capture", "Archives hold logs and other files too.", "Leaves it out.",
+              "If it is a disk image or memory dump, unpack it and run --carve on it.")
+PCAPMEND_CODE(kFileHeaderMerged, "file-header-merged", kNote, kRequested, "a further capture has its own file header",
+              "--join or --carve makes one capture of several.", "Describes its packets in the output's own header.",
+              "")
 PCAPMEND_CODE(kCompressedStreamCut, "compressed-stream-cut", kError, kCut, "a compressed stream lacks its end",
               "The compressor was killed, or a copy stopped early.", "Keeps all that inflates.", "")
 PCAPMEND_CODE(kCompressedStreamCorrupt, "compressed-stream-corrupt", kError, kPlain, "a compressed stream is corrupt",
-              "Bytes of the compressed file were changed. Packets shortly before the fault may be wrong.",
-              "Keeps all that inflates, and goes on at the next member.", "")
+              "Bytes of the compressed file were changed. Any packet since the last checksum that held may be wrong.",
+              "Keeps all that inflates, and goes on at the next member.",
+              "Copy the file again if you can. Otherwise --checksums finds many of the wrong packets.")
 PCAPMEND_CODE(kCompressedInput, "compressed-input", kNote, kPlain,
               "the input is compressed, and offsets count in the decompressed bytes", "It was stored that way.",
               "Writes it plain, unless the output's name ends in .gz or .zst.", "")
 PCAPMEND_CODE(kLimitRatio, "limit-ratio", kError, kRefusal, "the input inflates more than allowed",
               "It is over --max-ratio, as decompression bombs are.", "Writes nothing.", "Raise --max-ratio.")
-PCAPMEND_CODE(kLimitLayers, "limit-layers", kError, kRefusal, "the input is compressed too many times over",
-              "It is over the built-in limit on layers of compression.", "Writes nothing.",
+PCAPMEND_CODE(kLimitLayers, "limit-layers", kError, kRefusal, "the input is wrapped too many times over",
+              "It is over the built-in limit on layers.", "Writes nothing.",
               "Decompress it first, if you trust it.")
 PCAPMEND_CODE(kLimitWindow, "limit-window", kError, kRefusal, "decompressing the input needs too much memory",
               "It is over the built-in limit on a decompressor's window.", "Writes nothing.",

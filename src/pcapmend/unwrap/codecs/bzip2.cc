@@ -7,6 +7,8 @@
 namespace pcapmend {
 namespace {
 
+// libbz2 checks a block as its last byte comes out, and goes straight on to the next if it has input. So no call gets
+// both input and room for output: one decodes a block, the next copies it out and checks it.
 class Bzip2Decoder final : public Decoder {
  public:
   Bzip2Decoder() {
@@ -15,6 +17,15 @@ class Bzip2Decoder final : public Decoder {
   ~Bzip2Decoder() override { BZ2_bzDecompressEnd(&stream_); }
 
   Step Decode(Bytes input, std::span<uint8_t> output) override {
+    Step step = holds_output_ ? Call({}, output) : Call(input, {});
+    const bool drained = holds_output_ && step.produced < output.size();
+    step.verified = drained;
+    holds_output_ = !drained;
+    return step;
+  }
+
+ private:
+  Step Call(Bytes input, std::span<uint8_t> output) {
     return DecodeWith(stream_, input, output, [this]() -> Step {
       switch (BZ2_bzDecompress(&stream_)) {
         case BZ_OK:
@@ -29,8 +40,8 @@ class Bzip2Decoder final : public Decoder {
     });
   }
 
- private:
   bz_stream stream_{};
+  bool holds_output_ = false;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <new>
+#include <utility>
 
 #include "pcapmend/unwrap/codecs/codecs.h"
 
@@ -13,6 +14,8 @@ namespace {
 
 constexpr size_t kWordBytes = 4;  // a block's size, the end mark, or a checksum
 constexpr uint32_t kStoredBlockFlag = 0x8000'0000;
+constexpr size_t kFlagsAt = 4;
+constexpr uint8_t kBlockChecksumFlag = 0x10;
 constexpr size_t kLongestMatchDistance = 64 * kKiB;
 
 // A byte of a block adds at most 255 to the length of a match.
@@ -32,7 +35,8 @@ class Lz4Decoder final : public Decoder {
     const Bytes piece = Slice(decoded_, 0, output.size());
     std::copy(piece.begin(), piece.end(), output.begin());
     decoded_ = Slice(decoded_, piece.size());
-    return {consumed, piece.size(), decoded_.empty() ? status_ : Status::kMore, fault_};
+    if (!decoded_.empty()) return {consumed, piece.size()};
+    return {consumed, piece.size(), status_, fault_, std::exchange(block_verified_, false)};
   }
 
  private:
@@ -63,6 +67,8 @@ class Lz4Decoder final : public Decoder {
     size_t produced = block_.size();
     const size_t wanted = LZ4F_decompress(context_, block_.data(), &produced, gathered_.data(), &consumed, nullptr);
     if (LZ4F_isError(wanted) != 0) return Fail(LZ4F_getErrorName(wanted));
+    if (part_ == Part::kHeader) has_block_checksums_ = (gathered_[kFlagsAt] & kBlockChecksumFlag) != 0;
+    block_verified_ = part_ == Part::kBlock && has_block_checksums_;
     decoded_ = Slice(block_, 0, produced);
     Remember(decoded_);
     gathered_.clear();
@@ -123,6 +129,8 @@ class Lz4Decoder final : public Decoder {
   Part part_ = Part::kHeaderStart;
   size_t part_bytes_ = LZ4F_MIN_SIZE_TO_KNOW_HEADER_LENGTH;
   Buffer gathered_;
+  bool has_block_checksums_ = false;
+  bool block_verified_ = false;
   uint32_t block_word_ = 0;
   Buffer block_;
   Bytes decoded_;  // the part of block_ that is still to be handed out

@@ -1,0 +1,61 @@
+// HTTP's chunked transfer coding: a line with a hexadecimal size, that many bytes, and CR LF. A size of zero ends it,
+// with any trailer fields and an empty line. The head of a response is leading text, a layer of its own.
+#include <charconv>
+
+#include "pcapmend/unwrap/frames.h"
+#include "pcapmend/unwrap/openers.h"
+
+namespace pcapmend {
+namespace {
+
+using Status = FrameHeader::Status;
+
+constexpr std::string_view kLineEnd = "\r\n";
+
+// Holds a size with a signature as its extension, as Amazon S3 has it, or the last chunk with a few trailer fields.
+constexpr size_t kLongestHeaderBytes = 512;
+
+// Keeps sums of sizes far from overflowing.
+constexpr uint64_t kLongestChunkBytes = uint64_t{1} << 48U;
+
+// Reads a size line that starts at `start`.
+FrameHeader ReadSizeLine(Bytes bytes, size_t start) {
+  const std::string_view text = AsText(Slice(bytes, 0, kLongestHeaderBytes));
+  const Status unfinished = text.size() < kLongestHeaderBytes ? Status::kCut : Status::kInvalid;
+  const std::string_view line = text.substr(start);
+  if (line.empty()) return {Status::kCut};
+  uint64_t size = 0;
+  const std::from_chars_result number = std::from_chars(line.data(), line.data() + line.size(), size, 16);
+  if (number.ec != std::errc() || size > kLongestChunkBytes) return {};
+  const size_t digits_end = start + static_cast<size_t>(number.ptr - line.data());
+  size_t end = digits_end;
+  const bool has_extension = text.substr(end).starts_with(';') || text.substr(end).starts_with(' ');
+  if (has_extension) end = std::min(text.find('\r', end), text.size());
+  if (!text.substr(end).starts_with(kLineEnd)) {
+    return {kLineEnd.starts_with(text.substr(end)) ? unfinished : Status::kInvalid};
+  }
+  if (size != 0) return {Status::kValid, end + kLineEnd.size(), size};
+  const size_t empty_line = text.find("\r\n\r\n", end);
+  if (empty_line == std::string_view::npos) return {unfinished};
+  return {Status::kValid, empty_line + 2 * kLineEnd.size(), 0, FrameHeader::Role::kLast};
+}
+
+// The CR LF after a chunk counts as the start of the next header.
+FrameHeader ReadHeader(Bytes bytes) {
+  if (AsText(bytes).starts_with(kLineEnd)) return ReadSizeLine(bytes, kLineEnd.size());
+  return {kLineEnd.starts_with(AsText(bytes)) ? Status::kCut : Status::kInvalid};
+}
+
+constexpr FrameFormat kFormat = {ReadHeader, kLongestHeaderBytes, true};
+
+}  // namespace
+
+std::unique_ptr<Unwrapper> OpenHttpChunks(const Head& head) {
+  const FrameHeader first = ReadSizeLine(head.bytes, 0);
+  if (first.status != Status::kValid) return nullptr;
+  return OpenFrames(head, first, kFormat,
+                    {"http-chunks", Proof::kCapture, Code::kHttpChunks,
+                     "a line with a size before each chunk; offsets count in the bytes without them"});
+}
+
+}  // namespace pcapmend

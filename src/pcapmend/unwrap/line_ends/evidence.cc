@@ -1,0 +1,173 @@
+#include "pcapmend/unwrap/line_ends/evidence.h"
+
+#include "pcapmend/format/evidence.h"
+#include "pcapmend/unwrap/line_ends/restorer.h"
+#include "pcapmend/unwrap/openers.h"
+#include "pcapmend/unwrap/terminal.h"
+
+namespace pcapmend {
+namespace {
+
+// One record may also have gained or lost as many bytes as it has line ends. Two hardly have.
+constexpr unsigned kLeastTranslated = 2;
+
+// It takes more where a bare LF, which no expansion leaves, follows those records.
+constexpr unsigned kLeastTranslatedBeforeBareLineFeed = 4;
+
+// Any bytes lost from a packet with enough LFs read as collapsed pairs. So among other damage it takes more records,
+// and this many for each place where the framing stays lost.
+constexpr unsigned kLeastCollapsedAmongDamage = 3;
+constexpr unsigned kCollapsedPerLoss = 4;
+
+// The translation must explain the broken record, or the header after it.
+constexpr unsigned kRecordsAtTheFault = 2;
+
+// What a restorer made of a sample.
+struct Trial {
+  unsigned records = 0;
+  unsigned translated = 0;  // records that read only once restored
+  unsigned proved = 0;      // of those, the ones with right checksums
+  unsigned with_pairs = 0;  // records in which a CR LF was as it had been
+  unsigned doubled = 0;     // records in which a CR LF had become CR CR LF
+  unsigned losses = 0;      // of the framing
+
+  void Count(const SpeltRecord& record, Translation translation, const Framing& framing) {
+    const Spelt& spelt = record.spelt;
+    ++records;
+    if (!spelt.pairs.empty()) ++with_pairs;
+    if (CountLineEnds(spelt.bytes).pairs > spelt.pairs.size()) ++doubled;
+    if (translation == Translation::kCollapsed) {
+      if (spelt.pairs.empty()) return;
+      ++translated;
+      // A checksum says nothing of a CR that fills in for a lost byte of the header.
+      if (spelt.pairs.back() < framing.header_bytes()) return;
+    } else {
+      if (spelt.pairs.size() >= spelt.line_feeds) return;
+      ++translated;
+    }
+    if (record.certainty == Certainty::kProved) ++proved;
+  }
+};
+
+Trial Try(Translation translation, const Framing& framing, Bytes bytes, bool ends) {
+  Stream in;
+  in.window.Append(bytes);
+  if (ends) in.window.Close();
+  LineEndRestorer restorer(translation, framing);
+  Trial trial;
+  bool lost = false;
+  while (const std::optional<Restored> restored = restorer.Next(in)) {
+    const bool was_lost = std::exchange(lost, restored->kind == Restored::Kind::kUnframed);
+    if (lost) {
+      if (trial.records == 0) break;
+      if (!was_lost) ++trial.losses;
+      continue;
+    }
+    if (trial.records == kRecordsAtTheFault && trial.translated == 0) break;
+    trial.Count(restored->record, translation, framing);
+  }
+  return trial;
+}
+
+Bytes BeforeBareLineFeed(Bytes bytes) {
+  const std::string_view text = AsText(bytes);
+  size_t at = text.find('\n', 1);
+  while (at != std::string_view::npos && text[at - 1] == '\r') at = text.find('\n', at + 1);
+  return Slice(bytes, 0, at);
+}
+
+// Whether the last record of the input may as well be sound, and the bytes after it a cut header.
+bool MayBeCut(const RecordSample& sample) {
+  const Framing& framing = sample.framing;
+  if (framing.format != Format::kPcap) return false;
+  const Bytes data = Slice(sample.bytes, framing.header_bytes(), framing.layout.Read(sample.bytes).caplen);
+  if (framing.linktype && VerifyChecksum(*framing.linktype, data) == Checksum::kGood) return true;
+  const Bytes next_seconds = Slice(sample.bytes, framing.header_bytes() + data.size(), 4);
+  return AsText(sample.bytes).starts_with(AsText(next_seconds));
+}
+
+// Whether the only record with line ends shows an expansion, without a checksum to say so.
+bool OneRecordShowsExpansion(const Trial& trial, const RecordSample& sample) {
+  if (trial.translated != 1 || trial.with_pairs != 0) return false;
+  if (sample.saw_line_feeds || trial.losses > 1) return false;
+  const bool ends_the_input = trial.records == 1 && trial.losses == 0;
+  return !ends_the_input || !MayBeCut(sample);
+}
+
+bool ShowsExpansion(const Trial& trial, const RecordSample& sample, bool has_bare_line_feed) {
+  const bool outweighs_losses = trial.translated > trial.losses;
+  if (has_bare_line_feed) return outweighs_losses && trial.translated >= kLeastTranslatedBeforeBareLineFeed;
+  if (outweighs_losses && trial.translated >= kLeastTranslated) return true;
+  return trial.proved != 0 || OneRecordShowsExpansion(trial, sample);
+}
+
+std::unique_ptr<Unwrapper> OpenExpanded(const RecordSample& sample, Bytes expanded) {
+  const bool has_bare_line_feed = expanded.size() < sample.bytes.size();
+  const bool ends = !has_bare_line_feed && sample.bytes.size() < kRecordSampleBytes;
+  const Trial trial = Try(Translation::kExpanded, sample.framing, expanded, ends);
+  if (!ShowsExpansion(trial, sample, has_bare_line_feed)) return nullptr;
+  // A terminal also expands the LF of a CR LF, and an ASCII transfer does not. Without either, later records may tell.
+  if (trial.doubled > trial.with_pairs) return MakeTerminal();
+  const Code code = trial.with_pairs == 0 ? Code::kTerminalLineEnds : Code::kAsciiTransfer;
+  return MakeRestorer(Translation::kExpanded, sample.framing, code);
+}
+
+bool ShowsCollapse(const RecordSample& sample) {
+  // Only CR CR LF leaves a CR LF behind, and that is rare: one in a sample, or two in a full one.
+  const size_t pairs_left = CountLineEnds(sample.bytes).pairs;
+  if (pairs_left > 1 + sample.bytes.size() / kRecordSampleBytes) return false;
+  const bool ends = sample.bytes.size() < kRecordSampleBytes;
+  const Trial trial = Try(Translation::kCollapsed, sample.framing, sample.bytes, ends);
+  if (trial.proved != 0) return true;
+  // Lost bytes read the same, so where checksums can speak, one must.
+  if (sample.trusts_checksums) return false;
+  if (trial.losses + pairs_left == 0) return trial.translated >= kLeastTranslated;
+  return trial.translated >= kLeastCollapsedAmongDamage + pairs_left &&
+         trial.translated > kCollapsedPerLoss * trial.losses;
+}
+
+// Whether `bytes` start with pcapng's magic number, LF CR CR LF, spelt as `magic`. The length before the byte-order
+// magic may have lost or gained a CR too.
+bool StartsMangledSection(Bytes bytes, std::string_view magic) {
+  if (!AsText(bytes).starts_with(magic)) return false;
+  const std::string_view after = AsText(Slice(bytes, magic.size() + 3, 8));
+  return after.find("\x1A\x2B\x3C\x4D") != std::string_view::npos ||
+         after.find("\x4D\x3C\x2B\x1A") != std::string_view::npos;
+}
+
+constexpr Framing kBlocks{Format::kPcapng};
+
+}  // namespace
+
+std::unique_ptr<Unwrapper> OpenTransferredPcapng(const Head& head) {
+  if (StartsMangledSection(head.bytes, "\r\n\r\r\n")) {
+    return MakeRestorer(Translation::kExpanded, kBlocks, Code::kAsciiTransfer);
+  }
+  if (StartsMangledSection(head.bytes, "\n\r\n")) {
+    return MakeRestorer(Translation::kCollapsed, kBlocks, Code::kAsciiTransfer);
+  }
+  return nullptr;
+}
+
+std::unique_ptr<Unwrapper> OpenRewrittenLines(const Head& head) {
+  if (FindBehindText(head.bytes, [](Bytes rest) { return StartsMangledSection(rest, "\r\n\r\n\r\n"); })) {
+    return MakeRestorer(Translation::kRewritten, kBlocks, Code::kPowershellRedirect);
+  }
+  if (FindBehindText(head.bytes, [](Bytes rest) { return pcap::StartsFileHeader(rest); })) {
+    return MakeRestorer(Translation::kRewritten, {}, Code::kPowershellRedirect);
+  }
+  return nullptr;
+}
+
+std::unique_ptr<Unwrapper> OpenTranslatedRecords(const RecordSample& sample) {
+  const Bytes expanded = BeforeBareLineFeed(sample.bytes);
+  if (CountLineEnds(expanded).pairs != 0) {
+    std::unique_ptr<Unwrapper> layer = OpenExpanded(sample, expanded);
+    // A collapse leaves nearly all LFs bare.
+    if (layer || expanded.size() == sample.bytes.size()) return layer;
+  }
+  if (!ShowsCollapse(sample)) return nullptr;
+  return MakeRestorer(Translation::kCollapsed, sample.framing, Code::kAsciiTransfer);
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,255 @@
+// Layers that can be undone exactly: alone, in any order, cut, around damage, and where they only seem to be.
+#include "pcapmend/report/json.h"
+#include "support/compress.h"
+#include "support/wrapping.h"
+#include "unwrap/outcomes.h"
+
+namespace pcapmend::test {
+namespace {
+
+struct Channel {
+  std::string name;
+  Buffer (*wrap)(const Buffer&);
+};
+
+void PrintTo(const Channel& channel, std::ostream* stream) { *stream << channel.name; }
+
+const std::vector<Channel>& Channels() {
+  static const std::vector<Channel> channels = {
+      {"terminal", ThroughTerminal},
+      {"utf8", Latin1AsUtf8},
+      {"chunks", [](const Buffer& bytes) { return HttpChunks(bytes); }},
+      {"response", [](const Buffer& bytes) { return HttpResponse(HttpChunks(bytes, 1000)); }},
+      {"docker", [](const Buffer& bytes) { return DockerFrames(bytes); }},
+      {"form", FormUpload},
+      {"gzip", Gzip},
+  };
+  return channels;
+}
+
+// A form within a form needs a boundary of its own, which FormUpload does not choose.
+bool CanStack(const std::vector<const Channel*>& stack) {
+  return std::count_if(stack.begin(), stack.end(), [](const Channel* one) { return one->name == "form"; }) < 2;
+}
+
+const Capture& Sound(Flavor flavor) {
+  static const Capture classic(kPcap, Traffic{.count = 40, .max_payload = 200});
+  static const Capture blocks(kPcapng, Traffic{.count = 40, .max_payload = 200});
+  return flavor.classic() ? classic : blocks;
+}
+
+class EachChannel : public testing::TestWithParam<Channel> {
+ protected:
+  static Buffer Wrap(const Buffer& bytes) { return GetParam().wrap(bytes); }
+};
+
+INSTANTIATE_TEST_SUITE_P(, EachChannel, testing::ValuesIn(Channels()), testing::PrintToStringParamName());
+
+TEST_P(EachChannel, IsUndoneAroundEveryOther) {
+  for (const Channel& inner : Channels()) {
+    if (!CanStack({&GetParam(), &inner})) continue;
+    for (const Flavor flavor : {kPcap, kPcapng}) {
+      const Outcome outcome = RepairChecked(Wrap(inner.wrap(Sound(flavor).bytes)));
+      EXPECT_TRUE(outcome.output == Sound(flavor).bytes) << inner.name << " " << flavor << ": " << outcome;
+      EXPECT_EQ(outcome.report.partial_packets, 0U) << inner.name;
+    }
+  }
+}
+
+TEST_P(EachChannel, IsUndoneInACaptureLongerThanAnyHead) {
+  const Capture large(kPcap, Traffic{.count = 700, .max_payload = 1000});
+  const Buffer input = Wrap(large.bytes);
+  const Outcome outcome = Repair(input);
+  EXPECT_TRUE(outcome.output == large.bytes) << outcome;
+  EXPECT_EQ(RenderJson(Repair(input, {}, {.chunking = 5}).report), RenderJson(outcome.report));
+}
+
+TEST_P(EachChannel, IsUndoneWithoutAFileHeader) {
+  const Capture& sound = Sound(kPcap);
+  const Outcome outcome = RepairChecked(Wrap(Part(sound.bytes, sound.Start(0))));
+  EXPECT_EQ(outcome.packets(), sound.packets) << outcome;
+}
+
+TEST_P(EachChannel, CutGivesThePacketsBeforeIt) {
+  for (const Flavor flavor : {kPcap, kPcapng}) {
+    const Capture& sound = Sound(flavor);
+    const Buffer whole = Wrap(sound.bytes);
+    for (size_t size = whole.size() * 3 / 4; size < whole.size(); size += 97) {
+      const Outcome outcome = Repair(Cut(whole, size), {.drop_partial = true});
+      ASSERT_GE(outcome.report.packets, 24U) << size << outcome;
+      ASSERT_EQ(outcome.packets(), First(sound.packets, outcome.report.packets)) << size;
+    }
+  }
+}
+
+TEST_P(EachChannel, DamageInsideCostsWhatItWouldWithoutIt) {
+  for (const Flavor flavor : {kPcap, kPcapng}) {
+    const Capture& sound = Sound(flavor);
+    const Buffer damaged = Erase(sound.bytes, sound.Data(20) + 9, sound.Data(22) + 30);
+    const Outcome outcome = RepairChecked(Wrap(damaged), {.drop_partial = true});
+    EXPECT_EQ(outcome.packets(), Repair(damaged, {.drop_partial = true}).packets()) << outcome;
+  }
+}
+
+TEST_P(EachChannel, IsPayloadInsideAValidCapture) {
+  Packets packets = First(Sound(kPcap).packets, 3);
+  packets[0].SetData(Wrap(Capture(kPcap).bytes));
+  for (const Flavor flavor : {kPcap, kPcapng}) {
+    const Capture carrier(flavor, packets);
+    const Outcome outcome = Repair(carrier.bytes);
+    EXPECT_EQ(LayersOf(outcome), "");
+    EXPECT_EQ(outcome.output, carrier.bytes);
+  }
+}
+
+TEST_P(EachChannel, AroundOtherDataIsNoCapture) {
+  EXPECT_EQ(RepairChecked(Wrap(Noise(3000))).verdict(), Verdict::kNotACapture);
+}
+
+TEST(Stacks, RandomOnesOfFourAreUndone) {
+  Random random(1);
+  for (int round = 0; round < 16; ++round) {
+    const Capture& sound = Sound(round % 2 == 0 ? kPcap : kPcapng);
+    Buffer input = sound.bytes;
+    std::vector<const Channel*> stack;
+    std::string story;
+    while (stack.size() < 4) {
+      stack.push_back(&Channels()[random.Below(Channels().size())]);
+      input = stack.back()->wrap(input);
+      story += stack.back()->name + " ";
+    }
+    if (!CanStack(stack)) continue;
+    const Outcome outcome = Repair(input);
+    EXPECT_TRUE(outcome.output == sound.bytes) << story << outcome;
+  }
+}
+
+TEST(Stacks, EachLayerIsInTheReportAndTheLedger) {
+  const Buffer& plain = Sound(kPcap).bytes;
+  const Buffer framed = DockerFrames(plain);
+  const Buffer input = Latin1AsUtf8(framed);
+  const Outcome outcome = Repair(input);
+  ASSERT_EQ(LayersOf(outcome), "utf-8 docker-frames");
+  EXPECT_EQ(outcome.report.layers[0].input_bytes, input.size());
+  EXPECT_EQ(outcome.report.layers[1].output_bytes, plain.size());
+  EXPECT_EQ(outcome.report.bytes.input, input.size());
+  EXPECT_EQ(outcome.report.bytes.kept, plain.size());
+  EXPECT_EQ(outcome.report.Find(Code::kDockerFrames)->dropped_bytes, framed.size() - plain.size());
+}
+
+TEST(Stacks, EightLayersAreTheLimit) {
+  Buffer input = Sound(kPcap).bytes;
+  for (int layers = 0; layers < 8; ++layers) input = HttpChunks(input);
+  EXPECT_TRUE(Repair(input).output == Sound(kPcap).bytes);
+  EXPECT_TRUE(RepairChecked(HttpChunks(input)).Has(Code::kLimitLayers));
+}
+
+TEST(Stacks, MaxBytesCountsWhatLayersRemove) {
+  for (const Buffer& input : {DockerFrames(Sound(kPcap).bytes), ThroughTerminal(Sound(kPcap).bytes)}) {
+    EXPECT_EQ(RepairChecked(input, {.max_bytes = input.size()}).verdict(), Verdict::kDamaged);
+    EXPECT_EQ(RepairChecked(input, {.max_bytes = input.size() - 1}).verdict(), Verdict::kRefused);
+    EXPECT_EQ(RepairChecked(input, {.max_bytes = input.size() / 2}).verdict(), Verdict::kRefused);
+  }
+}
+
+TEST(Stacks, TerminalAroundEachCodecIsUndone) {
+  // bzip2 and zstd give nothing for the head of this much.
+  const Capture large(kPcap, Traffic{.count = 300, .max_payload = 1000});
+  for (const auto pack : {Zstd, Lz4, Xz, Bzip2}) {
+    for (const Capture* capture : {&Sound(kPcap), &large}) {
+      const Outcome outcome = Repair(ThroughTerminal(pack(capture->bytes)));
+      EXPECT_TRUE(outcome.output == capture->bytes) << outcome;
+    }
+  }
+}
+
+TEST(Stacks, StoredTextProtocolIsNoTerminal) {
+  Packets packets = MakePackets({.count = 30});
+  for (Packet& packet : packets) packet.SetData(Frame(Text("GET / HTTP/1.1\r\nHost: a\r\n\r\n!")));
+  const Capture capture(kPcap, packets);
+  EXPECT_EQ(LayersOf(Repair(StoredGzip(capture.bytes))), "gzip");
+  EXPECT_EQ(LayersOf(Repair(Part(capture.bytes, capture.Start(0)))), "");
+}
+
+TEST(Stacks, GuessOfAnOuterLayerMakesOnePacketPartial) {
+  const Capture& sound = Sound(kPcap);
+  const Buffer framed = DockerFrames(sound.bytes, sound.bytes.size());
+  // In place of one character of a MAC address stands a byte that is not UTF-8.
+  const size_t at = 8 + sound.Data(20) + 1;
+  const Buffer input = Latin1AsUtf8(Cut(framed, at)) + Buffer{0xFF} + Latin1AsUtf8(Part(framed, at + 1));
+  EXPECT_EQ(RepairChecked(input, {.drop_partial = true}).packets(), Without(sound.packets, 20));
+}
+
+TEST(Utf8, IsFoundAfterASectionHeaderThatItLeftAlone) {
+  const Packets& packets = Sound(kPcapng).packets;
+  const Buffer records = kPcapng.Description() + kPcapng.Records(packets);
+  const Buffer plain = kPcapng.Section({}, 0x7000) + records;
+  const Outcome outcome = RepairChecked(Latin1AsUtf8(plain));
+  EXPECT_EQ(outcome.packets(), packets) << outcome;
+}
+
+TEST(Utf8, SignsOfWindows1252AreUndone) {
+  const Capture& sound = Sound(kPcap);
+  Buffer input;
+  for (const uint8_t byte : sound.bytes)
+    input = std::move(input) + (byte == 0x80 ? Text("\xE2\x82\xAC") : Latin1AsUtf8({byte}));
+  ASSERT_TRUE(Contains(input, "\xE2\x82\xAC"));
+  EXPECT_EQ(Repair(input).output, sound.bytes);
+}
+
+TEST(Frames, DockersStandardErrorIsLeftOut) {
+  const Buffer& plain = Sound(kPcap).bytes;
+  const Buffer status = DockerFrames(Text("tcpdump: listening on eth0\n"), 300, 2);
+  const Buffer input = status + DockerFrames(Cut(plain, 500)) + status + DockerFrames(Part(plain, 500)) + status;
+  const Outcome outcome = RepairChecked(input);
+  EXPECT_EQ(outcome.output, plain);
+  EXPECT_EQ(outcome.Faults(), "docker-frames");
+}
+
+TEST(Frames, WrongSizeCostsNothing) {
+  const Buffer& plain = Sound(kPcap).bytes;
+  Buffer docker = DockerFrames(plain);
+  docker.at(3 * 308 + 7) ^= 0x40U;
+  Buffer http = HttpChunks(plain);
+  http.at(3 * 307 + 1) = '7';
+  for (const Buffer& input : {docker, http}) EXPECT_EQ(RepairChecked(input).output, plain);
+}
+
+TEST(Frames, ReadingContinuesPastLostBytes) {
+  const Capture& sound = Sound(kPcap);
+  for (const Buffer& whole : {DockerFrames(sound.bytes), HttpChunks(sound.bytes)}) {
+    const Packets found = RepairChecked(Erase(whole, 2000, 2350), {.drop_partial = true}).packets();
+    EXPECT_GE(found.size(), sound.packets.size() - 5);
+    EXPECT_EQ(FalsePackets(found, sound.packets), 0U);
+  }
+}
+
+TEST(Frames, ChunkExtensionsAndTrailersAreLeftOut) {
+  const Buffer& plain = Sound(kPcap).bytes;
+  const Buffer rest = HttpChunks(Part(plain, 26));
+  const Buffer input = Text("1A;signature=abc\r\n") + Cut(plain, 26) + Text("\r\n") + Cut(rest, rest.size() - 2) +
+                       Text("Digest: x\r\n\r\n");
+  const Outcome outcome = RepairChecked(input);
+  EXPECT_EQ(outcome.output, plain);
+  EXPECT_EQ(outcome.Count(Code::kHttpChunks), 1U) << outcome;
+}
+
+TEST(Frames, MissingLastChunkIsReported) {
+  const Buffer whole = HttpChunks(Sound(kPcap).bytes);
+  EXPECT_EQ(RepairChecked(Cut(whole, whole.size() - 5)).Count(Code::kHttpChunks), 2U);
+}
+
+TEST(FormUpload, CutCaptureDoesNotTakeInTheBoundary) {
+  const Capture& sound = Sound(kPcap);
+  const Buffer cut = Cut(sound.bytes, sound.Start(30) - 4);
+  EXPECT_EQ(RepairChecked(FormUpload(cut)).output, Repair(cut).output);
+}
+
+TEST(LeadingText, BeforeACompressedCaptureIsLeftOut) {
+  const Outcome outcome = RepairChecked(Text("Welcome to the router\n") + Gzip(Sound(kPcap).bytes));
+  EXPECT_EQ(outcome.output, Sound(kPcap).bytes);
+  EXPECT_EQ(outcome.Faults(), "leading-data");
+}
+
+}  // namespace
+}  // namespace pcapmend::test
