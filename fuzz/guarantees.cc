@@ -77,10 +77,7 @@ class Checker {
     fault_.Expect(changed == bytes.changed && dropped == bytes.dropped,
                   "ledger: the codes add up to {} changed and {} dropped, the totals are {} and {}",
                   {changed, dropped, bytes.changed, bytes.dropped});
-    const bool inflated = std::any_of(report_.layers.begin(), report_.layers.end(), [](const Layer& layer) {
-      return std::string_view("gzip zstd lz4 xz bzip2 zip").find(layer.name) != std::string_view::npos;
-    });
-    fault_.Expect(bytes.input == input_.size() || inflated || report_.verdict == Verdict::kRefused,
+    fault_.Expect(bytes.input == input_.size() || WasCompressed(report_) || report_.verdict == Verdict::kRefused,
                   "ledger: it counts {} of {} bytes", {bytes.input, input_.size()});
     fault_.Expect(HasOutput(report_.verdict) || (bytes.dropped == bytes.input && report_.packets == 0),
                   "ledger: something is kept without an output");
@@ -265,7 +262,8 @@ class Checker {
   }
 
   void CheckNoHarm() {
-    if (!Flaw(report_, false).empty() || WasCompressed(report_)) return;
+    const bool was_carved = settings_.carve && !(report_.carved.empty() && report_.layers.empty());
+    if (!Flaw(report_, false).empty() || WasCompressed(report_) || was_carved) return;
     // These leave out the packets that a checksum accuses.
     if (settings_.checksums && settings_.drop_partial && report_.partial_packets != 0) return;
     const bool asked = settings_.annotate || (settings_.to && settings_.to != report_.format) ||

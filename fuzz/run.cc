@@ -92,8 +92,9 @@ Outcome RunPipeline(Bytes input, const Settings& settings, Sink sink, uint64_t c
 }
 
 bool WasCompressed(const Report& report) {
+  static constexpr std::string_view kCodecs = "gzip zstd lz4 xz bzip2 zip";
   return std::any_of(report.layers.begin(), report.layers.end(),
-                     [](const Layer& layer) { return layer.name != "utf-16" && layer.name != "line-ends"; });
+                     [](const Layer& layer) { return kCodecs.find(layer.name) != std::string_view::npos; });
 }
 
 }  // namespace pcapmend::fuzz

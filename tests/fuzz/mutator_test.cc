@@ -65,6 +65,24 @@ TEST(Mutator, StoresBytesInStreamsThatDecompress) {
   EXPECT_EQ(formats, (std::set<std::string>{"gzip", "lz4", "xz", "zstd"}));
 }
 
+TEST(Mutator, WrapsACaptureInWaysThatARepairUndoes) {
+  const Buffer capture = test::Capture(test::kPcapng).bytes;
+  Settings settings;
+  settings.carve = true;
+  Random random(5);
+  int index = 0;
+  for (auto* const wrap : {ThroughTerminal, AsUtf8, InHttpChunks, InDockerFrames, InForm, InTar, InZip, InImage}) {
+    for (int draw = 0; draw < 20; ++draw) {
+      const Outcome outcome = RunPipeline(wrap(capture, random), settings);
+      ASSERT_EQ(outcome.files.size(), 1U) << "wrapper " << index;
+      std::vector<Buffer> packets = PacketsOf(outcome.files[0]);
+      packets.resize(PacketsOf(capture).size());  // an archive may hold part of the capture again
+      ASSERT_TRUE(packets == PacketsOf(capture)) << "wrapper " << index;
+    }
+    ++index;
+  }
+}
+
 TEST(Mutator, MakesTheDamageThatRecoveryHandles) {
   const Buffer seed = test::Capture(test::kPcap).bytes;
   Sources sources = {Random(3), seed};
