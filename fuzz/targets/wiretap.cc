@@ -82,9 +82,11 @@ bool HasUnknownLinktype(const Report& report) {
 // Wireshark takes a pseudo-header off the packet, or puts it in the host's byte order.
 bool ChangesBytes(uint16_t linktype, int dlt) { return HasPseudoHeader(linktype) || LibpcapRewrites(dlt); }
 
-// It reads the time in an ERF header, and libpcap that of the record. A Simple Packet Block has none.
+// It reads the time in an ERF header, and libpcap that of the record. It gets the finest units wrong, which a note
+// says. A Simple Packet Block has no time.
 bool HasComparableTimes(Bytes capture, const Report& report) {
   constexpr uint16_t kLinkErf = 197;
+  if (report.Find(Code::kTimeUnitTooFine) != nullptr) return false;
   const Pieces pieces = Split(capture);
   const auto is_simple = [](const Piece& piece) { return piece.type == kSimplePacket; };
   if (std::any_of(pieces.begin(), pieces.end(), is_simple)) return false;

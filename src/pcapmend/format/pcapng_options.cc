@@ -79,14 +79,16 @@ bool HasLengthOfItsKind(const ByteReader& value, Bytes lengths) {
 
 // Wireshark 4.0 takes only comments and custom options here. At any other it ends the file without a word.
 bool AreBlackBoxOptions(const ByteReader& options) {
-  for (size_t at = 0; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
+  size_t at = 0;
+  for (; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
     const OptionInfo* info = FindOptionInfo(kCustom, options.U16(at));
     const uint16_t length = options.U16(at + 2);
     if (info == nullptr) return false;
     if (!options.Has(at + kOptionHeaderBytes, length)) return false;
     if (!info->Allows(options.Child(at + kOptionHeaderBytes, length))) return false;
   }
-  return true;
+  // It reads the length of opt_endofopt too, and stops where that reaches past the block.
+  return options.U16(at + 2) == 0;
 }
 
 }  // namespace
