@@ -11,6 +11,7 @@
 #include <span>
 
 #include "pcapmend/base/bytes.h"
+#include "pcapmend/base/check.h"
 
 namespace pcapmend {
 
@@ -30,13 +31,18 @@ class Window {
   bool closed() const { return closed_; }
 
   // Settles all before `offset`, which lies within what has arrived.
-  void AdvanceTo(uint64_t offset) { position_ = offset; }
+  void AdvanceTo(uint64_t offset) {
+    PCAPMEND_DCHECK(offset >= position_ && offset <= end_, "the position moves forward, within what has arrived");
+    PCAPMEND_DCHECK(!starved() || offset == position_, "no read past the end feeds a decision");
+    position_ = offset;
+  }
 
   // All that has arrived and is not settled. How much that is depends on chunking: for fast paths only.
   Bytes Arrived() const { return Slice(Held(), position_ - start_); }
 
   // The bytes of [offset, offset + size), or fewer where the input ends or the window starves.
   Bytes Peek(uint64_t offset, uint64_t size) {
+    PCAPMEND_DCHECK(offset >= position_, "settled bytes are not read again");
     if (offset + size > end_ && !closed_ && wanted_ == 0) wanted_ = offset + size;
     return Slice(Arrived(), offset - position_, size);
   }

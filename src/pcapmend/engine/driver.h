@@ -8,7 +8,7 @@
 //   kStarting      -> kParsing
 //   kParsing       -> kInDoubt, kAtFileHeader, kEnded
 //   kAtFileHeader  -> kStarting, kInDoubt (it is none)
-//   kInDoubt       -> kParsing, kAtFileHeader, kSearching, kResuming, kEnded
+//   kInDoubt       -> kParsing, kAtFileHeader, kSearching, kResuming
 //   kSearching     -> kResuming, kEnded
 //   kResuming      -> kParsing, kInDoubt (the first record's time may be false)
 //

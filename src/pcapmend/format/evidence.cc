@@ -98,7 +98,10 @@ class Examiner {
 
   // Without an IP header, it takes a type of one of the common protocols, or a length and an LLC header.
   bool ConfirmsOtherProtocol(uint16_t type, size_t at) const {
-    if (type <= kLongestEthernetPayload) return packet_.U8(at) != 0 && packet_.U8(at) >> 1U == packet_.U8(at + 1) >> 1U;
+    if (type <= kLongestEthernetPayload) {
+      // The same service at both ends: SNA, spanning tree, SNAP, IPX, NetBIOS, ISO, and IPX without LLC.
+      return IsOneOf(packet_.U16(at), {0x0404, 0x4242, 0xAAAA, 0xE0E0, 0xF0F0, 0xFEFE, 0xFFFF});
+    }
     // RARP, AppleTalk, IPX, pause, slow protocols, PPPoE discovery, EAPOL, PROFINET, EtherCAT, POWERLINK, GOOSE,
     // sampled values, LLDP, HomePlug, MACsec, PTP, CFM, FCoE and its initialisation, loopback tests.
     return IsOneOf(type, {0x8035, 0x809B, 0x8137, 0x8808, 0x8809, 0x8863, 0x888E, 0x8892, 0x88A4, 0x88AB,

@@ -1,7 +1,6 @@
 #include "pcapmend/format/pcap.h"
 
 #include <array>
-#include <utility>
 
 namespace pcapmend::pcap {
 namespace {
@@ -36,23 +35,7 @@ constexpr std::array<Magic, 5> kMagics = {{{kMicrosMagic, false, Dialect::kStand
 
 std::string_view Name(Dialect dialect) { return kDialects[static_cast<size_t>(dialect)].name; }
 
-size_t Layout::header_bytes() const { return kDialects[static_cast<size_t>(dialect)].header_bytes; }
-
-RecordHeader Layout::Read(Bytes header) const {
-  const ByteReader fields(header, order);
-  RecordHeader record{fields.U32(0), fields.U32(4), fields.U32(caplen_at()), fields.U32(caplen_at() + 4)};
-  if (dialect == Dialect::kWideTimeval) {
-    record.seconds = static_cast<uint32_t>(fields.U64(0));
-    record.fraction = static_cast<uint32_t>(std::min<uint64_t>(fields.U64(8), UINT32_MAX));
-  }
-  if (either_length_first && record.caplen > record.original) std::swap(record.caplen, record.original);
-  return record;
-}
-
-Time Layout::TimeOf(const RecordHeader& header) const {
-  if (nanos) return {int64_t{header.seconds} + header.fraction / kNanosPerSecond, header.fraction % kNanosPerSecond};
-  return {int64_t{header.seconds} + header.fraction / kMicrosPerSecond, header.fraction % kMicrosPerSecond * 1000};
-}
+size_t HeaderBytes(Dialect dialect) { return kDialects[static_cast<size_t>(dialect)].header_bytes; }
 
 std::optional<Layout> LayoutOfMagic(Bytes bytes) {
   for (const ByteOrder order : kByteOrders) {

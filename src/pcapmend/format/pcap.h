@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
+#include <utility>
 
 #include "pcapmend/base/bytes.h"
 #include "pcapmend/format/capture.h"
@@ -29,6 +30,7 @@ inline constexpr size_t kRecordHeaderBytes = 16;
 enum class Dialect : uint8_t { kStandard, kKuznetzov, kSuse, kRedHat, kNokia, kWideTimeval, kAix, kIxia };
 
 std::string_view Name(Dialect dialect);
+size_t HeaderBytes(Dialect dialect);  // of a record
 
 struct RecordHeader {
   uint32_t seconds = 0;
@@ -49,7 +51,7 @@ struct Layout {
   bool either_length_first = false;
 
   size_t file_header_bytes() const { return dialect == Dialect::kIxia ? kFileHeaderBytes + 4 : kFileHeaderBytes; }
-  size_t header_bytes() const;
+  size_t header_bytes() const { return dialect == Dialect::kStandard ? kRecordHeaderBytes : HeaderBytes(dialect); }
   size_t caplen_at() const { return dialect == Dialect::kWideTimeval ? 16 : 8; }
   uint32_t ticks_per_second() const { return nanos ? kNanosPerSecond : kMicrosPerSecond; }
 
@@ -58,6 +60,22 @@ struct Layout {
   // Carries a fraction of a second or more into the seconds.
   Time TimeOf(const RecordHeader& header) const;
 };
+
+inline RecordHeader Layout::Read(Bytes header) const {
+  const ByteReader fields(header, order);
+  RecordHeader record{fields.U32(0), fields.U32(4), fields.U32(caplen_at()), fields.U32(caplen_at() + 4)};
+  if (dialect == Dialect::kWideTimeval) {
+    record.seconds = static_cast<uint32_t>(fields.U64(0));
+    record.fraction = static_cast<uint32_t>(std::min<uint64_t>(fields.U64(8), UINT32_MAX));
+  }
+  if (either_length_first && record.caplen > record.original) std::swap(record.caplen, record.original);
+  return record;
+}
+
+inline Time Layout::TimeOf(const RecordHeader& header) const {
+  if (nanos) return {int64_t{header.seconds} + header.fraction / kNanosPerSecond, header.fraction % kNanosPerSecond};
+  return {int64_t{header.seconds} + header.fraction / kMicrosPerSecond, header.fraction % kMicrosPerSecond * 1000};
+}
 
 // The layout that the magic number at the start of `bytes` stands for.
 std::optional<Layout> LayoutOfMagic(Bytes bytes);

@@ -8,11 +8,15 @@ namespace {
 // 64 KiB, which stays in the processor's cache.
 constexpr size_t kSlots = 4096;
 
-// A source is believed while it has this many right checksums for each wrong one so far.
-constexpr uint32_t kGoodPerBad = 3;
+// A source is believed while it has more than this many right checksums for each wrong one so far.
+constexpr uint32_t kGoodPerBad = 2;
 
-// A source that is new is believed if the whole capture has this many.
-constexpr uint32_t kGoodPerBadOverall = 8;
+// Nothing is believed before the capture has this many right ones: an anonymiser leaves the three of a TCP handshake
+// right. A new source is believed then, if no checksum has been wrong.
+constexpr uint32_t kLeastGood = 4;
+
+// The header's checksum is believed while all sources together have this many right ones for each wrong one.
+constexpr uint32_t kGoodPerBadHeader = 8;
 
 }  // namespace
 
@@ -26,7 +30,7 @@ void ChecksumWatch::Record::Count(bool is_good) {
 }
 
 bool ChecksumWatch::AccusesHeader(bool is_good) {
-  const bool is_believed = headers_.good >= (headers_.bad + 1) * kGoodPerBadOverall;
+  const bool is_believed = headers_.good >= (headers_.bad + 1) * kGoodPerBadHeader;
   headers_.Count(is_good);
   return is_believed && !is_good;
 }
@@ -35,8 +39,8 @@ bool ChecksumWatch::AccusesTransport(uint64_t source, bool is_good) {
   if (sources_.empty()) sources_.resize(kSlots);
   Record& record = sources_[static_cast<size_t>(source % kSlots)];
   if (record.source != source) record = {source};
-  bool is_believed = record.good > record.bad * kGoodPerBad;
-  if (record.good + record.bad == 0) is_believed = transport_.good >= (transport_.bad + 1) * kGoodPerBadOverall;
+  const bool has_good_record = record.good > record.bad * kGoodPerBad || transport_.bad == 0;
+  const bool is_believed = has_good_record && transport_.good >= kLeastGood;
   record.Count(is_good);
   transport_.Count(is_good);
   return is_believed && !is_good;

@@ -32,7 +32,9 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
 
 bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
   if (chain.file_header) return true;
-  if (chain.confirmed >= kProvingConfirmedPackets && chain.confirmed * 2 >= chain.packets) return true;
+  // A disk offers far more chances than one file does.
+  const unsigned enough = kProvingConfirmedPackets + (reader.settings().carve ? 1 : 0);
+  if (chain.confirmed >= enough && chain.confirmed * 2 >= chain.packets) return true;
   const bool is_whole_input = chain.start == reader.window().position() && chain.ending == Ending::kClean;
   if (is_whole_input && chain.confirmed != 0) return true;
   return HeadersProveCapture(chain, reader.framing(), reader.settings());

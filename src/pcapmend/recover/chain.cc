@@ -60,6 +60,9 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
 bool IsFollowedEnough(const CandidateReader& reader, const Chain& chain, uint64_t reach) {
   if (!reader.budget().Covers(chain.start)) return chain.records >= kHastyChainRecords;
   if (chain.points < kSurePoints || chain.last_start < reach) return false;
+  // A chain of the capture's own time is seldom payload, and is spared the walk past the largest packet.
+  const uint64_t carrier_bytes = chain.timely != 0 ? kLeastCarrierBytes : CarrierBytes(reader.profile());
+  if (chain.last_start - chain.start < carrier_bytes) return false;
   // With nothing known of the capture, the chain may have to prove that there is one.
   return reader.profile().packets != 0 || chain.records >= kProvingUndatedRecords;
 }
@@ -128,8 +131,7 @@ std::optional<Chain> NextChain(const CandidateReader& reader, uint64_t& from, ui
     const auto size = static_cast<size_t>(std::min<uint64_t>(wanted, piece.size()));
     if (size == 0) break;
     for (size_t at = filter.Next(piece, 0, size); at < size; at = filter.Next(piece, at + 1, size)) {
-      const uint64_t offset = base + at;
-      std::optional<Chain> chain = FollowChain(reader, offset, std::max(reach, offset + CarrierBytes(profile)));
+      std::optional<Chain> chain = FollowChain(reader, base + at, reach);
       if (chain || window.starved()) return chain;
     }
     from = base + size;

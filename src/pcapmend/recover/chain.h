@@ -38,11 +38,11 @@ struct Chain {
 // The most bytes that one packet of this capture can be expected to carry.
 uint64_t CarrierBytes(const Profile& profile);
 
-// The chain at `offset`, if it is convincing. It is followed until it breaks, or is sure and has passed `reach`.
+// The chain at `offset`, if it is convincing. It is followed until it breaks, or is sure, has outlasted a packet and
+// has passed `reach`.
 std::optional<Chain> FollowChain(const CandidateReader& reader, uint64_t offset, uint64_t reach);
 
 // The first convincing chain that starts in [from, limit). Without one, `from` is moved to where the search stopped.
-// Each is followed for as long as a packet could carry it, and at least to `reach`.
 std::optional<Chain> NextChain(const CandidateReader& reader, uint64_t& from, uint64_t limit, uint64_t reach = 0);
 
 }  // namespace pcapmend

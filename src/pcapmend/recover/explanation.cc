@@ -19,10 +19,10 @@ struct Explainer {
 // Cheapest first, so that those which can no longer win are not tried.
 constexpr std::array<Explainer, 6> kExplainers = {{
     {0, ExplainAsStated},
+    {kRepeatCost, ExplainByRepeat},
     {kOtherLengthCost, ExplainByOtherLength},
     {kOtherLengthCost, ExplainByBlockContent},
-    {kRearrangedCost, ExplainBySwappedWrites},
-    {kRearrangedCost, ExplainByRepeat},
+    {kSwappedCost, ExplainBySwappedWrites},
     {kLostBytesCost, ExplainByLostBytes},
 }};
 

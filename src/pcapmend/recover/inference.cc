@@ -208,7 +208,7 @@ bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
   uint64_t largest = 0;
   // The walk does not score, since every capture in microseconds pays for it.
   Walk walk(as_nanoseconds, offset);
-  while (counted < kSamplePackets && walk.Next()) {
+  for (unsigned records = 0; records < kTimeUnitRecords && counted < kSamplePackets && walk.Next(); ++records) {
     const Candidate& record = walk.record();
     if (record.odd_fraction) break;
     largest = std::max(largest, record.ticks);

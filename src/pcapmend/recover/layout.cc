@@ -41,16 +41,17 @@ std::vector<pcap::Layout> RivalsOf(const pcap::Layout& stated) {
 bool IsEnough(const Tally& tally) {
   if (tally.breaks * 2 > tally.records) return false;
   if (tally.records >= kLayoutRecords) return true;
-  return tally.starts_at_once && tally.ending != Ending::kBroken;
+  return tally.first_run != 0 && tally.ending != Ending::kBroken;
 }
 
-bool IsFlawless(const Tally& tally) { return tally.starts_at_once && tally.breaks == 0; }
-
-// A layout that reads everything from the first byte on goes before one that finds records here and there, which may
-// be those of a capture in the payloads.
+// A layout whose records start right after the header goes before one that finds records here and there, which may be
+// those of a capture in the payloads.
 bool Beats(const Tally& rival, const Tally& best) {
+  if (std::max(rival.first_run, best.first_run) > kLayoutRecords) {
+    return rival.first_run > best.first_run + 1;
+  }
   if (!IsEnough(rival)) return false;
-  if (IsFlawless(rival) && rival.records >= kLayoutRecords && !best.starts_at_once) return true;
+  if (rival.first_run == kLayoutRecords && best.first_run == 0) return true;
   return rival.points >= best.points + kRivalMarginPoints;
 }
 
@@ -69,7 +70,7 @@ ChosenLayout ChooseLayout(Workspace workspace, const FileHeader& header) {
     best = tally;
     chosen.framing = framing;
   }
-  chosen.starts_at_once = best.starts_at_once;
+  chosen.starts_at_once = best.first_run != 0;
   chosen.has_records = best.records != 0;
   return chosen;
 }

@@ -42,8 +42,7 @@ class Search {
   }
 
   SearchResult Find(uint64_t from, uint64_t limit) {
-    const uint64_t reach = held_ ? held_->record.end : 0;
-    while (const std::optional<Chain> chain = NextChain(reader_, from, limit, reach)) {
+    while (const std::optional<Chain> chain = NextChain(reader_, from, limit, Reach())) {
       const Nature nature = NatureOf(*chain);
       if (nature == Nature::kRecords || nature == Nature::kDoubtfulHead) {
         result_.chain = chain;
@@ -65,6 +64,12 @@ class Search {
  private:
   const Profile& profile() const { return reader_.profile(); }
   bool StartsInHeld(const Chain& chain) const { return held_ && chain.start < held_->record.end; }
+
+  // Once the held packet is seen to carry records, the next one may too.
+  uint64_t Reach() const {
+    if (!held_) return 0;
+    return held_->record.end + (carried_by_held_ ? CarrierBytes(profile()) : 0);
+  }
 
   Nature NatureOf(const Chain& chain) {
     if (StartsInHeld(chain)) {

@@ -50,12 +50,15 @@ Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes
   Tally tally{.end = start};
   std::optional<Candidate> last;
   int last_points = 0;
+  uint64_t first_run_end = start;
   const auto count_last = [&] {
     if (!last) return;
     ++tally.records;
     tally.bytes += last->size();
     tally.points += last_points;
-    if (last->start == start) tally.starts_at_once = true;
+    if (last->start != first_run_end) return;
+    ++tally.first_run;
+    first_run_end = last->end;
   };
   Survey survey(reader, start, bytes);
   while (survey.Next()) {

@@ -49,8 +49,8 @@ struct Tally {
   uint64_t bytes = 0;
   uint64_t breaks = 0;
   int64_t points = 0;
-  bool starts_at_once = false;  // the first of them is at the start of the stretch
-  uint64_t end = 0;             // of the last record
+  uint64_t first_run = 0;  // so many of them come in a row from the start of the stretch
+  uint64_t end = 0;        // of the last record
   Ending ending = Ending::kBroken;
 };
 

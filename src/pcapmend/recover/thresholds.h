@@ -71,9 +71,10 @@ inline constexpr int kSurePoints = 48;        // more evidence changes no decisi
 
 // --- Explanations: how much less likely each is than an odd but undamaged record ---
 
+inline constexpr int kRepeatCost = 6;  // it is proved by equal bytes
 inline constexpr int kOtherLengthCost = 8;
 inline constexpr int kBrokenRuleCost = 12;  // the record is taken as stated although it breaks a rule
-inline constexpr int kRearrangedCost = 14;  // swapped or repeated writes, which account for every byte
+inline constexpr int kSwappedCost = 14;     // it accounts for every byte
 // A legal record beside a stray time. Only an explanation that accounts for every byte may go before it.
 inline constexpr int kMisfitInValidCost = 15;
 inline constexpr int kLostBytesCost = 16;
@@ -112,6 +113,9 @@ inline constexpr unsigned kLayoutRecords = 2;
 
 // A writer that forgets to carry its microseconds stays within a few seconds.
 inline constexpr uint32_t kLeastNanosecondFraction = 4 * kMicrosPerSecond;
+
+// Nanoseconds that show only after so many records are corrected in the output, which a stream does not allow.
+inline constexpr unsigned kTimeUnitRecords = 512;
 
 // Once fractions under a million were seen in so many different seconds, they are microseconds.
 inline constexpr unsigned kMicrosecondProofSeconds = 3;

@@ -23,12 +23,13 @@ PCAPMEND_CODE(kInterfaceMissing, "interface-missing", kError, kPlain,
               "a block names an interface that was never described",
               "The description was lost, the writer left it out, or the id is damaged.",
               "Supplies an inferred interface for packets, and drops statistics.", "")
-PCAPMEND_CODE(kLeadingData, "leading-data", kError, kPlain, "other bytes stand before the capture",
-              "A web export, an upload's wrapper or tcpdump's status text got into the file.", "Drops them.",
-              "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
-PCAPMEND_CODE(kTrailingData, "trailing-data", kError, kPlain, "other bytes stand behind the capture",
-              "An upload's wrapper or tcpdump's closing text got into the file, or its end was overwritten.",
+PCAPMEND_CODE(kLeadingData, "leading-data", kError, kPlain, "other bytes come before the capture",
+              "A web export or tcpdump's status text got into the file, or the capture is inside another file.",
               "Drops them.", "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
+PCAPMEND_CODE(
+    kTrailingData, "trailing-data", kError, kPlain, "other bytes follow the capture",
+    "tcpdump's closing text got into the file, its end was overwritten, or the capture is inside another file.",
+    "Drops them.", "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
 PCAPMEND_CODE(
     kMissingFileHeader, "missing-file-header", kError, kPlain, "the records have no file header",
     "The file is a later piece of a split capture, its start was overwritten, or its writer omits the header.",
@@ -38,30 +39,31 @@ PCAPMEND_CODE(kConcatenatedCapture, "concatenated-capture", kError, kPlain, "ano
               "Files were joined with cat or >>, or the writer was restarted on the same file.",
               "Joins them, as pcapng where one pcap header cannot describe them all.",
               "Join captures with mergecap -a.")
-PCAPMEND_CODE(
-    kFramingLost, "framing-lost", kError, kPlain, "bytes that are no record stand between records",
-    "Part of the file was overwritten, lost or mixed with other output. The packet before the gap may be touched too.",
-    "Drops them and goes on at the next record that the evidence confirms.", "")
-PCAPMEND_CODE(kZeroFilledHole, "zero-filled-hole", kError, kPlain, "a run of zeros stands where records belong",
+PCAPMEND_CODE(kFramingLost, "framing-lost", kError, kPlain, "bytes between records are not a record",
+              "Part of the file was overwritten, lost or mixed with other output. The packet before the gap is partial "
+              "unless a checksum clears it.",
+              "Drops them and continues at the next record that the evidence confirms.", "")
+PCAPMEND_CODE(kZeroFilledHole, "zero-filled-hole", kError, kPlain, "a run of zeros is where records belong",
               "Power failed, a sector was unreadable, or logrotate's copytruncate cut the file under its writer.",
               "Drops the zeros. A packet that runs into them is partial.", "Rotate captures with tcpdump -C or -G.")
 PCAPMEND_CODE(kRecordCutShort, "record-cut-short", kError, kPlain, "the next record starts before this one ends",
               "A write fell short, or the writer was killed and started again.",
               "Keeps what is there of the packet, and the records that it swallowed.", "")
-PCAPMEND_CODE(kRepeatedStretch, "repeated-stretch", kError, kPlain, "a stretch of the file stands twice",
+PCAPMEND_CODE(kRepeatedStretch, "repeated-stretch", kError, kPlain, "a stretch of the file appears twice",
               "A write or a transfer was retried from an earlier offset.", "Drops the repeat.", "")
 PCAPMEND_CODE(kTextInsteadOfPackets, "text-instead-of-packets", kError, kPlain, "text follows the file header",
               "A program wrote the header and then printed its packets.",
               "Drops the text: it does not hold the packets' bytes.", "Capture with tcpdump -w FILE.")
 PCAPMEND_CODE(kPartialPacket, "partial-packet", kNote, kPlain, "damage cut or touched a packet",
-              "See the error at the same place.", "Keeps it, or leaves it out with --partial drop.", "")
+              "Damage is in the packet or right after it, and no checksum shows that the packet is intact.",
+              "Keeps it, or leaves it out with --partial drop.", "")
 PCAPMEND_CODE(kOlderStretch, "older-stretch", kNote, kPlain,
-              "the packets behind a gap are older than the whole capture before it, and may be private",
+              "the packets after a gap are older than the whole capture before it, and may be private",
               "A capture was written over an older one without truncating it.", "Keeps them.",
               "Look at them before sharing the file.")
-PCAPMEND_CODE(kOverlappingWriters, "overlapping-writers", kNote, kPlain, "time steps back behind a gap",
-              "Two programs wrote to the file at once.", "Keeps the intact runs of both.",
-              "Give each writer a file of its own.")
+PCAPMEND_CODE(kOverlappingWriters, "overlapping-writers", kNote, kPlain, "time steps back after a gap",
+              "Two programs wrote to the file at once, or pieces of it are out of order.",
+              "Keeps the intact runs of both.", "Give each writer a file of its own.")
 PCAPMEND_CODE(kCaptureInPayload, "capture-in-payload", kNote, kPlain,
               "records inside a damaged packet were passed over", "A capture file crossed the captured link.",
               "Treats them as payload, never as packets.", "")

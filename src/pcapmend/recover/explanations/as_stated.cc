@@ -93,6 +93,7 @@ int EmptyMisfitPoints(const CandidateReader& reader, const Candidate& record) {
   std::optional<Candidate> empty = record;
   std::optional<Time> before = reader.profile().clock;
   if (record.caplen != 0) {
+    if (reader.IsFileHeaderAt(record.end)) return 0;
     empty = reader.At(record.end);
     before = record.time;
   }

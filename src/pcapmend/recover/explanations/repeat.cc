@@ -48,12 +48,12 @@ Match CompareAround(const CandidateReader& reader, uint64_t start, uint64_t offs
   return before == history.size() ? Match::kAsFarAsKnown : Match::kNone;
 }
 
-// Whether `record` has the header of `copy`, and not its bytes.
-bool IsTorn(const CandidateReader& reader, const Candidate& record, const Candidate& copy) {
-  if (record.size() != copy.size() || record.size() > kLongestGuessBytes) return false;
-  reader.budget().Spend(record.size() / kRecordCostBytes);
-  return AsText(reader.window().Peek(record.start, record.size())) !=
-         AsText(reader.window().Peek(copy.start, copy.size()));
+// How many bytes `record` and `copy` start with alike. If that is not all, the record is torn.
+size_t SharedBytes(const CandidateReader& reader, const Candidate& record, const Candidate& copy) {
+  const uint64_t size = std::min(record.size(), kLongestGuessBytes);
+  const size_t shared = CommonPrefix(reader.window().Peek(record.start, size), reader.window().Peek(copy.start, size));
+  reader.budget().Spend(shared / kRecordCostBytes);
+  return shared;
 }
 
 // Whether `copy` is the record in doubt again. `last` is the record that leads to it, if the chain has one.
@@ -63,10 +63,10 @@ bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candi
   const bool repeats_held = fault.held() && fault.held()->time == copy.time;
   const bool repeats_last = last && last->time == reader.profile().clock;
   if (!repeats_held && !repeats_last) return false;
-  if (fault.held() && fault.held()->end == chain_start) {
-    // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry.
-    if (!repeats_held || !IsTorn(reader, *fault.held(), copy)) return false;
-  }
+  const size_t shared = repeats_held ? SharedBytes(reader, *fault.held(), copy) : 0;
+  const bool is_torn = shared >= copy.data_start - copy.start && shared < std::min(copy.size(), kLongestGuessBytes);
+  // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry.
+  if (fault.held() && fault.held()->end == chain_start && !is_torn) return false;
   switch (CompareAround(reader, fault.start(), copy.start)) {
     case Match::kWhole:
       return true;
@@ -75,6 +75,7 @@ bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candi
     case Match::kNone:
       return false;
   }
+  if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return true;
   const std::optional<Candidate> first = reader.At(chain_start);
   const bool starts_older = first && first->time && first->time < reader.profile().clock;
   return starts_older || ClockRuns(reader, chain_start);

@@ -1,0 +1,202 @@
+// Damage that misleads: no wrong packet goes out unmarked, and no intact one is lost.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+constexpr int64_t kNow = 1'700'000'000;
+
+Outcome RepairWhole(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
+
+Packets From(const Packets& packets, size_t index) { return Without(packets, 0, index); }
+
+// Packets of a link type that has no checksum or link header to go by.
+Packets Opaque(size_t count, int64_t start_seconds = kNow) {
+  return MakePackets({.count = count, .linktype = kLinkUser0, .start_seconds = start_seconds});
+}
+
+class TrustTest : public testing::TestWithParam<Flavor> {
+ protected:
+  const Flavor flavor = GetParam();
+  const Capture capture{flavor, Traffic{.count = 40}};
+};
+
+INSTANTIATE_TEST_SUITE_P(, TrustTest, testing::ValuesIn(kFlavors), [](const auto& one) { return one.param.name(); });
+
+TEST_P(TrustTest, LastPacketBeforeAGapIsPartialUnlessAChecksumClearsIt) {
+  const Capture opaque(flavor, Opaque(40));
+  const Buffer damaged = Insert(opaque.bytes, opaque.Data(20) + 10, Text("warning: buffer full\n"));
+  EXPECT_EQ(RepairWhole(damaged).packets(), Without(opaque.packets, 20));
+  EXPECT_EQ(Repair(damaged).report.partial_packets, 1U);
+  EXPECT_EQ(RepairWhole(Insert(capture.bytes, capture.Start(21), Noise(50))).packets(), capture.packets);
+}
+
+TEST_P(TrustTest, GapHasTheTimesOnBothSidesAndAnEstimate) {
+  const size_t size = capture.Start(30) - capture.Start(20);
+  const Report report = Check(Overwrite(capture.bytes, capture.Start(20), Noise(size))).report;
+  ASSERT_NE(report.Find(Code::kFramingLost), nullptr);
+  const Loss loss = report.Find(Code::kFramingLost)->places.at(0).loss.value_or(Loss{});
+  EXPECT_EQ(loss.before, capture.packets[19].time);
+  EXPECT_EQ(loss.after, capture.packets[30].time);
+  EXPECT_NEAR(static_cast<double>(loss.estimated_packets.value_or(0)), 10, 2);
+}
+
+TEST_P(TrustTest, EarlyDamageDoesNotMakeLaterOddRecordsSuspect) {
+  Packets packets = capture.packets;
+  for (size_t i = 25; i < packets.size(); ++i) {
+    packets[i] = Sliced(packets[i], 40);
+    packets[i].time.seconds += static_cast<int64_t>(i) * 200'000;
+  }
+  const Capture odd(flavor, packets);
+  EXPECT_EQ(RepairWhole(Insert(odd.bytes, odd.Start(5), Noise(20))).packets(), packets);
+}
+
+TEST_P(TrustTest, JoinedCaptureIsFoundWithoutItsHeader) {
+  for (const Flavor other : kFlavors) {
+    const Capture second(other, Traffic{.count = 30, .linktype = kLinkRaw, .start_seconds = kNow + 1'000'000});
+    const Outcome outcome = Repair(capture.bytes + Zeros(second.Start(0)) + Part(second.bytes, second.Start(0)));
+    EXPECT_EQ(outcome.packets(), capture.packets + second.packets) << other << outcome;
+  }
+}
+
+TEST_P(TrustTest, SlicedCaptureIsFoundWithoutItsHeader) {
+  const Capture sliced(flavor, Sliced(capture.packets, 40), 40);
+  EXPECT_EQ(Repair(Part(sliced.bytes, sliced.Data(3))).packets(), From(sliced.packets, 4));
+}
+
+TEST_P(TrustTest, LinktypeIsNeverAssertedWithoutConfirmation) {
+  // The header of PPI passes for that of radiotap.
+  Packets packets = capture.packets;
+  for (Packet& packet : packets) packet.SetData(Buffer{0, 0, 8, 0, 1, 0, 0, 0} + packet.data);
+  const Outcome outcome = Repair(flavor.Records(packets));
+  EXPECT_EQ(outcome.packets().at(0).linktype, kLinkUser0);
+  EXPECT_TRUE(outcome.Has(Code::kLinktypeUnsettled));
+}
+
+TEST_P(TrustTest, RepeatThatLeavesEveryLengthTrueIsKnownByItsTornRecord) {
+  Packets alike = capture.packets;
+  for (size_t i = 0; i < alike.size(); ++i) alike[i].SetData(Frame(Noise(30, i + 1)));
+  const Capture c(flavor, alike);
+  const Buffer retried = Cut(c.bytes, c.Data(20) + 50) + Part(c.bytes, c.Data(15) + 50);
+  EXPECT_EQ(Repair(retried).output, c.bytes) << Check(retried);
+  // Whole records that are there twice are a valid capture.
+  const Buffer merged = Cut(c.bytes, c.Start(21)) + Part(c.bytes, c.Start(15));
+  EXPECT_EQ(Repair(merged).output, merged);
+}
+
+TEST_P(TrustTest, ChecksumsFindDamageInsideAPayload) {
+  Buffer damaged = capture.bytes;
+  damaged[capture.Data(30) + capture.packets[30].data.size() - 1] ^= 4U;
+  EXPECT_EQ(Repair(damaged).output, damaged);
+  EXPECT_EQ(Repair(damaged, {.drop_partial = true, .checksums = true}).packets(), Without(capture.packets, 30));
+}
+
+TEST_P(TrustTest, ChecksumsSpareASourceWhoseChecksumsWereNeverRight) {
+  Packets anonymised = capture.packets;
+  for (Packet& packet : anonymised) packet.data.back() ^= 1U;
+  EXPECT_FALSE(Repair(Capture(flavor, anonymised).bytes, {.checksums = true}).Has(Code::kChecksumWrong));
+}
+
+TEST_P(TrustTest, CarvesCapturesOutOfAnImageAndLeavesTablesOfDates) {
+  Buffer table;
+  for (uint32_t row = 0; row < 300; ++row) {
+    table = std::move(table) + flavor.U32(kNow + row) + Zeros(4) + flavor.U32(8) + flavor.U32(8) + Zeros(8);
+  }
+  const Capture second(flavor, Traffic{.seed = 2, .start_seconds = kNow + 5'000'000});
+  const Buffer start = Text("PK\5\6") + table + Noise(5000);
+  const Outcome outcome =
+      Repair(start + capture.bytes + Zeros(700) + Noise(900) + second.bytes + Zeros(99), {.carve = true});
+  EXPECT_EQ(outcome.packets(), capture.packets + second.packets) << outcome;
+  ASSERT_EQ(outcome.report.carved.size(), 2U);
+  EXPECT_EQ(outcome.report.carved[0].offset, start.size());
+  EXPECT_EQ(outcome.report.carved[1].packets, second.packets.size());
+}
+
+TEST(Trust, FourLostBytesLeaveNoFalseChain) {
+  // From there on, these first four bytes of each packet pass for an original length.
+  Packets packets = MakePackets({.count = 200});
+  for (Packet& packet : packets) packet.data = Overwrite(packet.data, 0, {0x00, 0x15, 0x5D, 0x01});
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(RepairWhole(Erase(c.bytes, c.Data(20) + 44, c.Data(20) + 48)).packets(), Without(packets, 20));
+}
+
+TEST(Trust, ShortOriginalLengthsSurviveADamagedHeader) {
+  const Capture c(kPcap, Traffic{.count = 60});
+  for (const bool zero : {false, true}) {
+    Buffer bytes = c.bytes;
+    for (size_t i = 0; i < c.packets.size(); ++i) {
+      bytes = Overwrite(bytes, c.OriginalField(i), kPcap.U32(zero ? 0 : c.packets[i].caplen() - 4));
+    }
+    EXPECT_EQ(Repair(bytes).output, c.bytes);
+    EXPECT_EQ(RepairWhole(Overwrite(bytes, c.Start(20), Noise(16))).packets(), Without(c.packets, 20));
+  }
+}
+
+TEST(Trust, EveryCapturedLengthWrong) {
+  const Capture c(kPcap);
+  Buffer bytes = c.bytes;
+  for (size_t i = 0; i < c.packets.size(); ++i) bytes = Overwrite(bytes, c.CaplenField(i), kPcap.U32(UINT32_MAX));
+  EXPECT_EQ(RepairWhole(bytes).output, c.bytes);
+}
+
+TEST(Trust, RecordBetweenAHeaderAndItsPacket) {
+  const Capture c(kPcap);
+  const Buffer woven =
+      Cut(c.bytes, c.Data(5)) + kPcap.Record(c.packets[6]) + c.packets[5].data + Part(c.bytes, c.Start(7));
+  EXPECT_EQ(RepairWhole(woven).output, c.bytes);
+}
+
+TEST(Trust, SwappedPacketsThatNothingPairsArePartial) {
+  const Capture c(kPcap, Opaque(12));
+  const Buffer woven = Insert(Erase(c.bytes, c.Start(6), c.Data(6)), c.Data(5), Part(c.bytes, c.Start(6), c.Data(6)));
+  EXPECT_EQ(Repair(woven).output, c.bytes);
+  EXPECT_EQ(RepairWhole(woven).packets(), Without(c.packets, 5, 2));
+}
+
+TEST(Trust, ZerosAtTheEndOfAPacketAreNoEmptyRecord) {
+  Packets packets = Opaque(40);
+  for (Packet& packet : packets) packet.SetData(Noise(40) + Zeros(8));
+  const Capture c(kPcap, packets);
+  const Buffer damaged = Insert(Insert(c.bytes, c.Data(30) + 4, Noise(16, 2)), c.Data(10) + 4, Noise(5, 3));
+  EXPECT_EQ(Repair(damaged).report.packets, packets.size()) << Check(damaged);
+  EXPECT_EQ(RepairWhole(damaged).packets(), Without(Without(packets, 30), 10));
+}
+
+TEST(Trust, OnlyTheMagicNumberIsInTheOtherOrder) {
+  const Capture c(kPcap);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, 0, {0xA1, 0xB2, 0xC3, 0xD4})).output, c.bytes);
+  const Capture blocks(kPcapng);
+  EXPECT_EQ(Repair(Overwrite(blocks.bytes, 0, Cut(c.bytes, 4))).output, blocks.bytes);
+  const Buffer turned = Overwrite(blocks.bytes, 8, {0x1A, 0x2B, 0x3C, 0x4D});
+  EXPECT_EQ(Repair(blocks.bytes + turned).output, Times(2, blocks.bytes));
+}
+
+TEST(Trust, LostDescriptionRelabelsNoPacket) {
+  constexpr std::array<uint16_t, 3> kLinks = {kLinkEthernet, kLinkNull, kLinkRaw};
+  for (size_t lost = 0; lost < kLinks.size(); ++lost) {
+    Buffer bytes = kPcapng.Section();
+    for (size_t id = 0; id < kLinks.size(); ++id) {
+      const Buffer description = kPcapng.Description(kLinks[id]);
+      bytes = bytes + (id == lost ? Noise(description.size()) : description);
+    }
+    Packets packets;
+    for (uint32_t i = 0; i < 12; ++i) {
+      packets.push_back(MakePackets({.linktype = kLinks[i % 3]})[i]);
+      bytes = bytes + kPcapng.Enhanced(packets.back(), {}, i % 3);
+    }
+    EXPECT_EQ(Repair(bytes).packets(), packets) << lost << Check(bytes);
+  }
+}
+
+TEST(Trust, NanosecondsAreToldAfterALongBurst) {
+  const Flavor nano{Format::kPcap, ByteOrder::kLittle, kNanoseconds};
+  Packets packets = Capture(nano, Traffic{.count = 300}).packets;
+  for (uint32_t i = 0; i < packets.size(); ++i) packets[i].time = {kNow, i < 200 ? i * 4001 : i * 3'000'001};
+  const Capture c(nano, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, 0, Cut(kPcap.Header(), 4)), {.to = Format::kPcapng}).packets(), packets);
+}
+
+}  // namespace
+}  // namespace pcapmend::test
