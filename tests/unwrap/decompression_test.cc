@@ -131,13 +131,13 @@ TEST_P(EachCodec, WrongChecksumLosesNoByteAndTheNextMemberIsRead) {
 
 TEST_P(EachCodec, WrongChecksumCastsDoubtOnThatMemberAlone) {
   const auto member = [&](size_t begin, size_t end) { return Pack(Part(Large().bytes, begin, Large().Start(end))); };
-  Buffer spoilt = member(Large().Start(100), 200);
+  Buffer spoilt = member(Large().Start(900), 1000);
   spoilt[spoilt.size() - 2] ^= 1;
-  const Outcome outcome = RepairEachWay(member(0, 100) + spoilt + member(Large().Start(200), 1200));
+  const Outcome outcome = RepairEachWay(member(0, 900) + spoilt + member(Large().Start(1000), 1200));
   const std::optional<PacketRange> suspect = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect;
   // The last packet of a member waits for the header after it. bzip2 has verified each block before the stream's end.
-  EXPECT_GE(suspect.value_or(PacketRange{}).first, GetParam().name == "bzip2" ? 200U : 100U) << outcome;
-  EXPECT_EQ(suspect.value_or(PacketRange{}).last, 200U) << outcome;
+  EXPECT_GE(suspect.value_or(PacketRange{}).first, GetParam().name == "bzip2" ? 1000U : 900U) << outcome;
+  EXPECT_EQ(suspect.value_or(PacketRange{}).last, 1000U) << outcome;
 }
 
 TEST_P(EachCodec, SuspectRangeHoldsEveryPacketThatAFlippedBitSpoils) {
