@@ -63,6 +63,12 @@ Driver::State Driver::Step() {
 Driver::State Driver::Open() {
   const InputStart start = RecogniseInput(workspace());
   if (window_.starved()) return state_;
+  // The CRs that a terminal adds to each record can read as the longer record headers of a dialect.
+  const Framing& stated = start.header.stated.framing;
+  const bool infers_dialect = start.header.framing.layout.dialect != stated.layout.dialect;
+  if (start.kind == InputStart::Kind::kFileHeader && infers_dialect) {
+    if (layers_.TryAt({stated}) || window_.starved()) return state_;
+  }
   input_.foreign_name = start.name;
   switch (start.kind) {
     case InputStart::Kind::kFileHeader:
@@ -190,7 +196,8 @@ Driver::State Driver::Doubt() {
   if (window_.starved()) return state_;
   Explanation explanation = Explain(fault);
   // Only a broken record can be the work of a layer. It is asked first, since restored bytes may need no explanation.
-  if (explanation.diagnosis || explanation.gap) {
+  const bool in_doubt = explanation.take && explanation.take->partial;
+  if (explanation.diagnosis || explanation.gap || in_doubt) {
     if (window_.starved()) return state_;
     const Profile& profile = checks_.profile;
     if (layers_.TryAt({reader.framing(), profile.line_feeds, profile.TrustsChecksums()})) return State::kParsing;

@@ -10,7 +10,9 @@ namespace {
 // Whether the chain goes on with this capture so plainly that no other need be looked for before it.
 bool CarriesOn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
   if (chain.start > gap_start + CarrierBytes(reader.profile())) return false;
-  if (chain.file_header || !chain.time) return true;
+  if (chain.file_header) return true;
+  // Simple Packet Blocks have no time, and those of the other byte order read as sound three bytes off.
+  if (!chain.time) return chain.packets == 0 || chain.confirmed != 0;
   const std::optional<Candidate> head = reader.At(chain.start);
   if (head && head->odd_fraction) return false;
   return AreNear(reader.profile().clock.value_or(*chain.time), *chain.time);
