@@ -205,7 +205,7 @@ def line_feeds(style: Style, size: int) -> Iterator[bytes]:
     record = style.record(Packet(traffic.ETHERNET, EPOCH_NANOS + 10_000, 10, b"\n" * 10))
     yield header(style).replace(b"\n", b"\r\n")
     tile = record.replace(b"\n", b"\r\n") * 1024
-    yield from itertools.repeat(tile, size // len(tile))
+    yield from itertools.repeat(tile, max(1, size // len(tile)))
 
 
 def compressed(program: str, style: Style, size: int) -> Iterator[bytes]:
