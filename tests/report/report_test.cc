@@ -154,9 +154,10 @@ TEST(TextReport, FoldsRepeatsAndSaysWhereAnOffsetCounts) {
   report.interfaces.assign(10, {.resolution = 3});
   report.interface_count = 100;
   const std::string text = PlainText(report);
-  for (const auto* part : {"(12 times, 9 bytes to drop)", "at offset 70 of the gzip data\n",
-                           "11 more places not listed", "gzip, 100 bytes in, 9,000 out", "linktype RAW: 8 of 8",
-                           "and 90 more interfaces", "no snaplen, little-endian, 1,000 ticks a second (10 interfaces)"}) {
+  for (const auto* part :
+       {"(12 times, 9 bytes to drop)", "at offset 70 of the gzip data\n", "11 more places not listed",
+        "gzip, 100 bytes in, 9,000 out", "linktype RAW: 8 of 8", "and 90 more interfaces",
+        "no snaplen, little-endian, 1,000 ticks a second (10 interfaces)"}) {
     EXPECT_TRUE(Holds(text, part));
   }
 }
@@ -222,6 +223,15 @@ TEST(NextSteps, EachNoteGetsItsFlagUntilItIsUsed) {
   report.outputs = {{"b.pcap", Format::kPcap}};
   EXPECT_EQ(Suggested(report, {.repair = true}), Commands{});
   EXPECT_TRUE(Holds(PlainText(ReportOf(Verdict::kDamaged, {Code::kLinktypeUnsettled, 1})), "Repair with --like"));
+}
+
+TEST(NextSteps, WrongChecksumsAreListedAndCanBeLeftOut) {
+  const Report report = ReportOf(Verdict::kValid, {Code::kChecksumWrong, 1, 0, 0, {{70, 9, 2}}});
+  EXPECT_EQ(Suggested(report, {.options = {"--checksums"}}),
+            Commands{"pcapmend repair --checksums --partial drop a.pcap -o a.checked.pcap"});
+  const Invocation dropping = {.options = {"--checksums", "--partial", "drop"}};
+  EXPECT_EQ(Suggested(report, dropping), Commands{});
+  EXPECT_TRUE(Holds(PlainText(report, dropping), "packet 2"));
 }
 
 TEST(JsonReport, HasTheFixedKeysOnOneLine) {

@@ -66,6 +66,10 @@ class Advisor {
     if (report_.HasFault() && report_.packets != 0) invocation_.repair ? Read() : Repair();
     Truncate();
     if (Found(Code::kCompressedStreamCorrupt)) AdviseOnCorruptStream();
+    if (Found(Code::kChecksumWrong) && !Given("drop")) {
+      AddRepair("Write a copy without the packets whose checksums are wrong", " --partial drop", "checked",
+                OutputFormat());
+    }
     if (Found(Code::kLinktypeUnsettled)) {
       steps_.push_back(
           {"The link type is unknown. Repair with --like and an intact file from the same source, or with "
@@ -116,8 +120,8 @@ class Advisor {
 
   bool Found(Code code) const { return report_.Find(code) != nullptr; }
 
-  bool Given(std::string_view flag) const {
-    return std::find(invocation_.options.begin(), invocation_.options.end(), flag) != invocation_.options.end();
+  bool Given(std::string_view word) const {
+    return std::find(invocation_.options.begin(), invocation_.options.end(), word) != invocation_.options.end();
   }
 
   bool HasOneLinktype() const {

@@ -149,8 +149,9 @@ Severity Gravity(const Report& report, const Invocation& invocation) {
 
 bool IsUneventful(const Report& report, const Invocation& invocation) {
   const auto is_idle_note = [](const Finding& finding) {
-    return Describe(finding.code).severity == Severity::kNote && Describe(finding.code).kind == CodeKind::kPlain &&
-           finding.code != Code::kFormatConverted;
+    const CodeInfo& info = Describe(finding.code);
+    const bool was_asked_for = finding.code == Code::kFormatConverted || finding.code == Code::kChecksumWrong;
+    return info.severity == Severity::kNote && info.kind == CodeKind::kPlain && !was_asked_for;
   };
   if (report.verdict != Verdict::kValid) return false;
   const bool has_lists = !report.inferences.empty() || !report.carved.empty() || !report.joined.empty();

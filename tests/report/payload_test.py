@@ -1,0 +1,67 @@
+"""A mark in the payloads of a damaged capture shows in no report: as text, in hexadecimal, as a number or a date."""
+import re
+import time
+import unittest
+from random import Random
+
+from support.captures import Packet, Style
+from support.command import CommandTest
+from support.traffic import ETHERNET, Host, frame
+
+# Read in any rotation and byte order, it is text, and a number that no offset or length of these captures comes near.
+MARK = b"QZJX"
+STYLES = [Style(), Style(order=">", nano=True), Style("pcapng"), Style("pcapng", ">", metadata=True)]
+
+
+def disguises():
+    for word in ((MARK * 2)[at:at + size] for at in range(4) for size in (2, 4)):
+        for order in "little", "big":
+            number = int.from_bytes(word, order)
+            yield rf"(?<![\d.]){number}\b|\b{number:,}\b|0x0*{number:x}"
+            if len(word) == 4:
+                yield f"{number:x}|{word.decode()}|{word.hex(' ')}|{time.strftime('%Y-%m-%d', time.gmtime(number))}"
+
+
+LEAK = re.compile("|".join(disguises()), re.IGNORECASE)
+
+
+def marked(rng, style):
+    source, target = Host.draw(rng, False, 5000), Host.draw(rng, False, 53)
+    frames = [frame(ETHERNET, source.udp(target, (MARK * 60)[:rng.randrange(60, 240)]), rng) for _ in range(30)]
+    return style.write([Packet(ETHERNET, 1_700_000_000 * 10**9 + n * 10**6, len(f), f) for n, f in enumerate(frames)])
+
+
+def damaged(rng, capture):
+    """Each kind of damage puts payload where a header should be."""
+    raw, size = capture.raw, rng.randrange(1, 300)
+    at = rng.choice([rng.randrange(len(raw)), rng.randrange(48), rng.choice(capture.records).start + rng.randrange(32)])
+    elsewhere = rng.randrange(len(raw))
+    return rng.choice([raw[:at] + raw[at + size:], raw[:at] + raw[elsewhere:elsewhere + size] + raw[at:],
+                       raw[:at] + raw[elsewhere:elsewhere + size] + raw[at + size:],
+                       raw[at:], raw[:at] + raw[elsewhere:]])
+
+
+class PayloadTest(CommandTest):
+    def test_the_search_finds_each_disguise(self):
+        for text in "QZJX", "0x584a5a51", "1,481,267,793", "of 1364871768 bytes", "type 23121", "2016-12-09T":
+            self.assertRegex(text, LEAK)
+
+    def test_no_report_shows_the_mark(self):
+        rng = Random(1)
+        leaks = []
+        for style in STYLES:
+            capture = marked(rng, style)
+            names = [self.put(f"in/{n}", damaged(rng, capture)) for n in range(100)]
+            shown = self.run_command("check", "in", "--json", "--max-places", "99", "--report", "r.html",
+                                     status=None).stdout
+            self.assertEqual(len(shown.splitlines()), len(names))
+            shown += self.get("r.html")
+            for name in names[::10]:
+                shown += self.run_command("check", name, status=None).stdout
+            text = shown.decode()
+            leaks += [text[max(0, found.start() - 80):found.end() + 30] for found in LEAK.finditer(text)]
+        self.assertEqual(leaks[:20], [])
+
+
+if __name__ == "__main__":
+    unittest.main()
