@@ -32,13 +32,16 @@ def marked(rng, style):
 
 
 def damaged(rng, capture):
-    """Each kind of damage puts payload where a header should be."""
-    raw, size = capture.raw, rng.randrange(1, 300)
-    at = rng.choice([rng.randrange(len(raw)), rng.randrange(48), rng.choice(capture.records).start + rng.randrange(32)])
-    elsewhere = rng.randrange(len(raw))
-    return rng.choice([raw[:at] + raw[at + size:], raw[:at] + raw[elsewhere:elsewhere + size] + raw[at:],
-                       raw[:at] + raw[elsewhere:elsewhere + size] + raw[at + size:],
-                       raw[at:], raw[:at] + raw[elsewhere:]])
+    """Each kind of damage puts payload where a record's header should be.
+
+    The file header is lost or left whole: a report must give its snaplen and link type, whatever has overwritten them.
+    """
+    raw, size, first = capture.raw, rng.randrange(1, 300), capture.records[0].start
+    at = rng.choice([rng.randrange(first, len(raw)), rng.choice(capture.records).start + rng.randrange(32)])
+    elsewhere = rng.randrange(first, len(raw))
+    stray = raw[elsewhere:elsewhere + size]
+    return rng.choice([raw[:at] + raw[at + size:], raw[:at] + stray + raw[at:], raw[:at] + stray + raw[at + size:],
+                       raw[at:], raw[:at] + raw[elsewhere:], stray + raw])
 
 
 class PayloadTest(CommandTest):
