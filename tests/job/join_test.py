@@ -97,6 +97,7 @@ class JoinTest(CommandTest):
             self.put(f"ring/cap{n}.gz", raw)
         report = self.report("repair", "--join", "-j1", "ring", "-o", "out", preexec_fn=limit)
         self.assertEqual((report["packets"], len(report["joined"]) + report["joined_omitted"]), (20_000, 1000))
+        self.assertLess(len(self.get("out.report.json")), 30_000)
 
     def test_what_cannot_be_joined(self):
         self.put("in/a", SOUND.raw)

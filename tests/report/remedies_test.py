@@ -5,7 +5,9 @@ import gzip
 import lzma
 import os
 import subprocess
+import tarfile
 import unittest
+import zipfile
 
 from support.command import SOUND, CommandTest, capture, large, packets
 
@@ -65,6 +67,15 @@ class RemedyTest(CommandTest):
             with self.subTest(name):
                 subprocess.run(["editcap", "-F", name, self.put("a.pcap", SOUND.raw), "b"], cwd=self.folder, check=True)
                 self.assert_same_bytes(self.converted(self.get("b"), "editcap"), SOUND)
+
+    def test_archives(self):
+        self.put("a.pcap", SOUND.raw)
+        with tarfile.open(self.folder / "tar", "w:gz") as archive:
+            archive.add(self.folder / "a.pcap", "a.pcap")
+        with zipfile.ZipFile(self.folder / "zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("a.pcap", SOUND.raw)
+        for kind in "tar", "zip":
+            self.assertEqual(packets(self.converted(self.get(kind), f"{kind} archive")), SOUND.packets)
 
     def test_a_git_lfs_pointer(self):
         environment = os.environ | {"HOME": str(self.folder), "GIT_CONFIG_NOSYSTEM": "1"}

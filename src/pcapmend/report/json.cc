@@ -96,8 +96,11 @@ class Writer {
         {"detail", place.detail},
         {"file", NullIfEmpty(place.file)},
         {"loss", place.loss ? Of(*place.loss) : Json()},
+        {"suspect", place.suspect ? Of(*place.suspect) : Json()},
     });
   }
+
+  Json Of(const PacketRange& range) const { return Object({{"first", range.first}, {"last", range.last}}); }
 
   Json Of(const Loss& loss) const {
     return Object({{"before", loss.before}, {"after", loss.after}, {"estimated_packets", loss.estimated_packets}});
