@@ -1,6 +1,8 @@
-"""A mark in the payloads of a damaged capture shows in no report: as text, in hexadecimal, as a number or a date."""
+"""A mark in the payloads of a damaged capture shows in no report: as text, in hexadecimal or as a number.
+
+Dates are not searched: payload that overwrites only a record's seconds is that packet's time, for any reader.
+"""
 import re
-import time
 import unittest
 from random import Random
 
@@ -19,7 +21,7 @@ def disguises():
             number = int.from_bytes(word, order)
             yield rf"(?<![\d.]){number}\b|\b{number:,}\b|0x0*{number:x}"
             if len(word) == 4:
-                yield f"{number:x}|{word.decode()}|{word.hex(' ')}|{time.strftime('%Y-%m-%d', time.gmtime(number))}"
+                yield f"{number:x}|{word.decode()}|{word.hex(' ')}"
 
 
 LEAK = re.compile("|".join(disguises()), re.IGNORECASE)
@@ -46,7 +48,7 @@ def damaged(rng, capture):
 
 class PayloadTest(CommandTest):
     def test_the_search_finds_each_disguise(self):
-        for text in "QZJX", "0x584a5a51", "1,481,267,793", "of 1364871768 bytes", "type 23121", "2016-12-09T":
+        for text in "QZJX", "0x584a5a51", "1,481,267,793", "of 1364871768 bytes", "type 23121":
             self.assertRegex(text, LEAK)
 
     def test_no_report_shows_the_mark(self):

@@ -156,8 +156,8 @@ void PcapParser::AccountFields(const pcap::RecordHeader& header, const Packet& p
   Log& log = checks_.log;
   const uint64_t start = packet.origin.offset;
   if (packet.odd_fraction) {
-    log.Add(Code::kTimestampFractionOutOfRange, Changed(start, 8), "fraction {}, expected under {}",
-            {header.fraction, layout_.ticks_per_second()});
+    log.Add(Code::kTimestampFractionOutOfRange, Changed(start, 8), "expected a fraction under {}",
+            {layout_.ticks_per_second()});
   }
   const size_t lengths_at = layout_.caplen_at();
   const ByteReader stored(checks_.window.Peek(start + lengths_at, 8), layout_.order);
