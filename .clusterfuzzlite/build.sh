@@ -18,6 +18,8 @@ cmake --build "$build" --target fuzzers
 mkdir -p "$OUT/lib"
 for program in "$build"/fuzz/*_fuzzer; do
   fuzzer=${program##*/}
+  # Its inputs are recipes, not the captures that the mutator and the seeds are for.
+  [[ $fuzzer != truth_fuzzer ]] || continue
   cp "$program" "$OUT"
   ldd "$program" | awk '$3 ~ /^\// && $1 !~ /^lib(c|m|dl|rt|pthread|resolv)\.so/ { print $3 }' |
     xargs cp -t "$OUT/lib"

@@ -69,19 +69,23 @@ def judge(output: bytes, case: Case, crashed: bool = False) -> Score:
 def is_soundly_framed(packet: Packet, case: Case) -> bool:
     """Whether the damaged capture has these bytes in a block with its trailer, or before a real record's lengths."""
     raw = case.unwrapped or case.raw
-    start = raw.find(packet.data)
-    end = start + len(packet.data)
-    if start < 0:
-        return False
-    real_lengths = {(len(real.data), real.original_length) for real in case.real}
-    for order in "<>":
+    # Some writers leave an FCS out of the original length.
+    real_lengths = {(len(real.data), real.original_length - fcs) for real in case.real for fcs in (0, 4)}
+
+    def is_framed(start: int, end: int, order: str) -> bool:
         if start >= 28:
             kind, size = struct.unpack_from(order + "II", raw, start - 28)
             if kind == 6 and raw[start - 32 + size:start - 28 + size] == raw[start - 24:start - 20]:
                 return True
-        if end + 16 <= len(raw) and struct.unpack_from(order + "II", raw, end + 8) in real_lengths:
+        if end + 16 > len(raw):
+            return end == len(raw)
+        return struct.unpack_from(order + "II", raw, end + 8) in real_lengths
+
+    start = -1
+    while packet.data and (start := raw.find(packet.data, start + 1)) >= 0:
+        if any(is_framed(start, start + len(packet.data), order) for order in "<>"):
             return True
-    return end == len(raw)
+    return False
 
 
 def judge_trust(output: bytes, trusted_output: bytes, case: Case) -> Trust:
