@@ -5,8 +5,9 @@ if(PCAPMEND_BUILD_TESTS AND CMAKE_BUILD_TYPE STREQUAL "Release")
   set_target_properties(pcapmend_static PROPERTIES EXCLUDE_FROM_ALL OFF)
 endif()
 add_dependencies(pcapmend_static pcapmend_cli)
-set_target_properties(pcapmend_static PROPERTIES
-  LINKER_LANGUAGE CXX OUTPUT_NAME pcapmend-static POSITION_INDEPENDENT_CODE OFF)
+set_target_properties(pcapmend_static PROPERTIES LINKER_LANGUAGE CXX OUTPUT_NAME pcapmend-static)
+# Either value would add a flag, -pie or -no-pie, that overrides -static-pie.
+set_property(TARGET pcapmend_static PROPERTY POSITION_INDEPENDENT_CODE)
 target_link_options(pcapmend_static PRIVATE -fuse-ld=bfd -static-pie -s LINKER:--gc-sections)
 
 # The imported targets name shared libraries, so these are given by name. The linker takes only what is used.
