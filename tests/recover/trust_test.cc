@@ -164,6 +164,19 @@ TEST(Trust, ZerosAtTheEndOfAPacketAreNoEmptyRecord) {
   EXPECT_EQ(RepairWhole(damaged).packets(), Without(Without(packets, 30), 10));
 }
 
+TEST(Trust, EmptyRecordWithAStrayTimeIsLegal) {
+  Packets packets = Opaque(40);
+  packets[20] = {.time = {5}, .linktype = kLinkUser0};
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(RepairWhole(c.bytes).output, c.bytes);
+  EXPECT_EQ(Check(Cut(c.bytes, c.bytes.size() - 9)).Faults(), "truncated-tail");
+}
+
+TEST(Trust, CutSecondHeaderIsACut) {
+  const Capture c(kPcap);
+  EXPECT_EQ(Check(c.bytes + Cut(c.bytes, 20)).Faults(), "truncated-record-header");
+}
+
 TEST(Trust, OnlyTheMagicNumberIsInTheOtherOrder) {
   const Capture c(kPcap);
   EXPECT_EQ(Repair(Overwrite(c.bytes, 0, {0xA1, 0xB2, 0xC3, 0xD4})).output, c.bytes);

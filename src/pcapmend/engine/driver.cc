@@ -9,6 +9,20 @@
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
+namespace {
+
+// Whether the framing breaks at the record, or right after it.
+bool ShowsBreak(const Fault& fault, const Explanation& explanation) {
+  if (explanation.diagnosis || explanation.gap) return true;
+  if (!explanation.take || explanation.take->partial) return true;
+  // Added CRs push a packet's last bytes out of its record. Where those are zeros, the record itself looks sound.
+  const uint64_t end = fault.start() + explanation.take->size;
+  if (fault.reader().IsFileHeaderAt(end)) return false;
+  const std::optional<Candidate> next = fault.reader().At(end);
+  return next && !next->legal();
+}
+
+}  // namespace
 
 void Driver::Run() {
   while (state_ != State::kEnded && !log_.refused() && window_.Ready()) {
@@ -196,8 +210,7 @@ Driver::State Driver::Doubt() {
   if (window_.starved()) return state_;
   Explanation explanation = Explain(fault);
   // Only a broken record can be the work of a layer. It is asked first, since restored bytes may need no explanation.
-  const bool in_doubt = explanation.take && explanation.take->partial;
-  if (explanation.diagnosis || explanation.gap || in_doubt) {
+  if (ShowsBreak(fault, explanation)) {
     if (window_.starved()) return state_;
     const Profile& profile = checks_.profile;
     if (layers_.TryAt({reader.framing(), profile.line_feeds, profile.TrustsChecksums()})) return State::kParsing;

@@ -12,8 +12,13 @@ void ReportStepBack(const Chain& chain, const Profile& profile, Log& log) {
   // One packet alone may have a damaged time.
   if (chain.second_time >= profile.clock || chain.ends_at_jump) return;
   const Code code = chain.time < profile.first_time ? Code::kOlderStretch : Code::kOverlappingWriters;
-  log.Add(code, Kept(chain.start, 0), "from here on, {} seconds before the packet before the gap",
-          {static_cast<uint64_t>(profile.clock->seconds - chain.time->seconds)});
+  const auto seconds = static_cast<uint64_t>(profile.clock->seconds - chain.time->seconds);
+  if (seconds > 1) {
+    log.Add(code, Kept(chain.start, 0), "by {} seconds", {seconds});
+  } else {
+    const auto millis = static_cast<uint64_t>(NanosBetween(*chain.time, *profile.clock) / 1'000'000);
+    log.Add(code, Kept(chain.start, 0), "by {} milliseconds", {millis});
+  }
 }
 
 }  // namespace

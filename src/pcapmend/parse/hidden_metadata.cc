@@ -29,7 +29,6 @@ bool IsInDoubt(const Packet& packet) {
   if (!packet.partial) return false;
   // These are only suspected of damage inside, and their records end where they say.
   if (packet.partial == Code::kChecksumWrong || packet.partial == Code::kSwappedWrites) return false;
-  if (packet.partial == Code::kPartialPacket && packet.origin.format == Format::kPcapng) return false;
   // Bytes lost shortly before the end of a pcapng file look like a cut, with the last blocks inside the packet.
   if (packet.origin.format == Format::kPcapng) return true;
   // Classic pcap has no metadata, but other damage than a cut may bring in bytes of another file.

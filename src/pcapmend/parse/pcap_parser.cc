@@ -143,7 +143,7 @@ void PcapParser::TakeRecord(uint64_t start, const pcap::RecordHeader& header, By
   if (admission.original_cause) packet.changed = admission.original_cause;
   if (packet.odd_fraction) packet.changed = Code::kTimestampFractionOutOfRange;
   if (packet.changed || layout_.dialect != pcap::Dialect::kStandard || layout_.either_length_first) {
-    AccountFields(header, packet, caplen_cause, admission.original_cause);
+    AccountFields(packet, caplen_cause, admission.original_cause);
   }
   checks_.log.Account(Code::kLegacyDialect, Dropped(start + layout_.header_bytes(), padding));
   const uint64_t kept = layout_.header_bytes() + padding + packet.data.size();
@@ -151,7 +151,7 @@ void PcapParser::TakeRecord(uint64_t start, const pcap::RecordHeader& header, By
   checks_.Deliver(packet, mend.size);
 }
 
-void PcapParser::AccountFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
+void PcapParser::AccountFields(const Packet& packet, std::optional<Code> caplen_cause,
                                std::optional<Code> original_cause) {
   Log& log = checks_.log;
   const uint64_t start = packet.origin.offset;

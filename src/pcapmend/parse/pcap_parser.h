@@ -49,8 +49,7 @@ class PcapParser {
   void TakeRun();
   std::optional<PacketHeader> OrdinaryHeader(Bytes bytes, const Framing& framing, std::optional<Time> before) const;
   void TakeRecord(uint64_t start, const pcap::RecordHeader& header, Bytes data, const Mend& mend);
-  void AccountFields(const pcap::RecordHeader& header, const Packet& packet, std::optional<Code> caplen_cause,
-                     std::optional<Code> original_cause);
+  void AccountFields(const Packet& packet, std::optional<Code> caplen_cause, std::optional<Code> original_cause);
 
   CommonChecks& checks_;
   pcap::Layout layout_;

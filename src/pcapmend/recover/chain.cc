@@ -114,7 +114,9 @@ std::optional<Chain> FollowChain(const CandidateReader& reader, uint64_t offset,
   } else if (MayBeHead(reader, offset)) {
     chain.ending = AddRecords(reader, reader.profile(), offset, reach, chain);
   }
-  if (chain.ending == Ending::kClean) chain.points += kCleanEndPoints;
+  // A block that is longer than the look-ahead has no record after it to speak for it, but its far trailer does.
+  const bool ends_at_trailer = chain.ending == Ending::kLong && !reader.classic();
+  if (chain.ending == Ending::kClean || ends_at_trailer) chain.points += kCleanEndPoints;
   if (chain.head_points < kLeastHeadPoints || chain.points < kConvincingPoints) return std::nullopt;
   return chain;
 }

@@ -33,6 +33,11 @@ Gap::Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before) : G
     if (pcapng::IsBlockLength(record->size()) && record->size() <= kLongestBlockBytes) claimed_end_ = record->end;
     return;
   }
+  if (pcap::LayoutOfMagic(bytes)) {  // a writer that was started again
+    starts_like_header_ = true;
+    header_end_ = start + pcap::kFileHeaderBytes;
+    return;
+  }
   const std::optional<Time> clock = reader.profile().clock;
   starts_like_header_ = clock && AreNear(*clock, Time{first_field});
   if (!record) return;

@@ -141,7 +141,10 @@ bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const 
     // A week of uptime in microseconds is a date in milliseconds.
     return sample.resolution >= kMicroseconds && sample.resolution != link->interface.resolution;
   }
-  if (reader.framing().layout.nanos) return sample.is_dated && sample.large_fractions == 0;
+  if (reader.framing().layout.nanos) {
+    // A burst at the start of a second has small fractions in either unit, so the records after the sample count too.
+    return sample.is_dated && sample.large_fractions == 0 && !ShowsNanoseconds(reader, packet.start);
+  }
   return HasNanoseconds(sample) && !reader.profile().odd_fractions.IsUsual();
 }
 

@@ -71,12 +71,11 @@ inline constexpr int kSurePoints = 48;        // more evidence changes no decisi
 
 // --- Explanations: how much less likely each is than an odd but undamaged record ---
 
-inline constexpr int kRepeatCost = 6;  // it is proved by equal bytes
+inline constexpr int kRepeatCost = 6;    // it is proved by equal bytes
+inline constexpr int kStepBackCost = 7;  // time steps back after the record, which only a repeat may take for damage
 inline constexpr int kOtherLengthCost = 8;
 inline constexpr int kBrokenRuleCost = 12;  // the record is taken as stated although it breaks a rule
 inline constexpr int kSwappedCost = 14;     // it accounts for every byte
-// A legal record beside a stray time. Only an explanation that accounts for every byte may go before it.
-inline constexpr int kMisfitInValidCost = 15;
 inline constexpr int kLostBytesCost = 16;
 
 // The first record of a rival chain must beat the record that a stated length leads to by this much.

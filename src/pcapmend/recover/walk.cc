@@ -113,6 +113,15 @@ int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead)
   return points + kCleanEndPoints;
 }
 
+bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset) {
+  Walk walk(reader, start);
+  while (walk.Next() && walk.record().end <= offset) {
+    reader.budget().Spend(pcap::kRecordHeaderBytes);
+    if (walk.record().end == offset) return true;
+  }
+  return false;
+}
+
 Ending LegalReach(const CandidateReader& reader, uint64_t offset) {
   Walk walk(reader, offset);
   while (walk.Next()) {
@@ -120,7 +129,7 @@ Ending LegalReach(const CandidateReader& reader, uint64_t offset) {
     if (!walk.record().legal()) return Ending::kBroken;
     if (!reader.budget().Covers(offset)) return Ending::kLong;
   }
-  return walk.ending() == Ending::kCut ? Ending::kBroken : walk.ending();
+  return walk.ending();
 }
 
 }  // namespace pcapmend

@@ -72,7 +72,10 @@ enum class Lead : uint8_t {
 // The points of the chain that the end of `leader` leads to, up to kLedToPoints or a little more.
 int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead = Lead::kGuessed);
 
-// How the legal records from `offset` on end. A cut one, or one that breaks a rule, counts as broken.
+// Whether the lengths lead from the record at `start` to `offset`.
+bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset);
+
+// How the legal records from `offset` on end. One that breaks a rule counts as broken.
 Ending LegalReach(const CandidateReader& reader, uint64_t offset);
 
 }  // namespace pcapmend

@@ -17,6 +17,7 @@ bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record) 
 
 bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic()) return record.legal();
+  if (reader.IsFileHeaderAt(record.start)) return false;  // a cut one
   if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
   if (SupportAt(reader, record, Lead::kStated) >= kLedToPoints) return true;
   // The next header has lost both its lengths, and its packet will give them back.
@@ -24,14 +25,6 @@ bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (!next || !next->time || next->odd_fraction) return false;
   if (!IsDated(*next->time) || !IsInOrder(record.time.value_or(Time{}), *next->time, reader.profile())) return false;
   return RecordByIpLength(reader, record.end).has_value();
-}
-
-bool PassesThrough(const CandidateReader& reader, const Chain& chain, uint64_t offset) {
-  Walk walk(reader, chain.start);
-  while (walk.Next() && walk.record().end <= offset) {
-    if (walk.record().end == offset) return true;
-  }
-  return false;
 }
 
 // A chain that starts inside `record`, goes on past it along other offsets, and starts clearly better than the record
@@ -43,7 +36,7 @@ std::optional<Chain> RivalInside(const CandidateReader& reader, const Candidate&
   const std::optional<Chain> rival = FindRecords(reader, record.start + 1, record.end, HeldRecord{record, true}).chain;
   if (!rival) return std::nullopt;
   if (rival->head_points < led_points + kRivalMarginPoints && !rival->file_header) return std::nullopt;
-  if (PassesThrough(reader, *rival, record.end)) return std::nullopt;
+  if (LeadsTo(reader, rival->start, record.end)) return std::nullopt;
   return rival;
 }
 
@@ -87,6 +80,12 @@ bool IsMisfit(const CandidateReader& reader, const Candidate& record, std::optio
   return next && AreNear(*before, next->time.value_or(Time{}));
 }
 
+// Whether the capture is damaged whatever this record is, so that doubting it cannot harm a valid file.
+bool ShowsOtherDamage(const CandidateReader& reader, const Candidate& record) {
+  if (reader.profile().has_gaps) return true;
+  return reader.budget().Covers(record.start) && LegalReach(reader, record.start) == Ending::kBroken;
+}
+
 // The last bytes of a packet that ends in zeros read as an empty record, and lead to the next true one. In a capture
 // that shows other damage, that is likelier than a real empty record with a stray time.
 int EmptyMisfitPoints(const CandidateReader& reader, const Candidate& record) {
@@ -98,8 +97,7 @@ int EmptyMisfitPoints(const CandidateReader& reader, const Candidate& record) {
     before = record.time;
   }
   if (!empty || empty->caplen != 0 || !IsMisfit(reader, *empty, before)) return 0;
-  const bool may_be_valid = !reader.profile().has_gaps && LegalReach(reader, record.start) != Ending::kBroken;
-  return may_be_valid ? kMisfitInValidCost : kConvincingPoints;
+  return ShowsOtherDamage(reader, record) ? kConvincingPoints : 0;
 }
 
 // Whether the next packet is further back in time than any has been. A retried write does that, and its length can
@@ -120,11 +118,13 @@ bool HasStrayOriginal(const Candidate& record, const std::optional<Candidate>& n
 bool IsTouched(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
   if (!record.is_packet) return false;
-  if (IsMisfit(reader, record, profile.clock)) return true;
+  if (record.odd_fraction && IsMisfit(reader, record, profile.clock)) return true;
   std::optional<Candidate> next;
   if (!reader.IsFileHeaderAt(record.end)) next = reader.At(record.end);
-  const bool next_is_hit = next && IsMisfit(reader, *next, record.time);
-  if (!next_is_hit && !HasStrayOriginal(record, next, profile)) return false;
+  const bool next_is_hit = next && next->odd_fraction && IsMisfit(reader, *next, record.time);
+  // In pcapng any original length is legal.
+  const bool is_hit = HasStrayOriginal(record, next, profile) && (reader.classic() || profile.has_gaps);
+  if (!next_is_hit && !is_hit) return false;
   return !reader.ChecksumClears(record);
 }
 
@@ -137,7 +137,7 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   Explanation explanation{.take = Mend{record->size()}};
   if (IsTouched(reader, *record)) explanation.take->MarkPartial();
   if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
-  if (StepsBack(reader, *record)) explanation.penalty = kMisfitInValidCost;
+  if (StepsBack(reader, *record)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
   explanation.penalty = std::max(explanation.penalty, EmptyMisfitPoints(reader, *record));
   if (const int rival_points = RivalPoints(reader, *record); rival_points != 0) {
     // A valid file stays as it is, whatever its packets hold.

@@ -65,16 +65,11 @@ bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candi
   if (!repeats_held && !repeats_last) return false;
   const size_t shared = repeats_held ? SharedBytes(reader, *fault.held(), copy) : 0;
   const bool is_torn = shared >= copy.data_start - copy.start && shared < std::min(copy.size(), kLongestGuessBytes);
+  const Match match = CompareAround(reader, fault.start(), copy.start);
+  if (match == Match::kNone) return false;
   // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry.
-  if (fault.held() && fault.held()->end == chain_start && !is_torn) return false;
-  switch (CompareAround(reader, fault.start(), copy.start)) {
-    case Match::kWhole:
-      return true;
-    case Match::kAsFarAsKnown:
-      break;
-    case Match::kNone:
-      return false;
-  }
+  if (!is_torn && LeadsTo(reader, fault.start(), copy.start)) return false;
+  if (match == Match::kWhole) return true;
   if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return true;
   const std::optional<Candidate> first = reader.At(chain_start);
   const bool starts_older = first && first->time && first->time < reader.profile().clock;
