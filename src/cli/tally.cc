@@ -50,9 +50,11 @@ std::string Tally::Operands() const {
 Step Tally::JoinStep(const JoinFinder::Set& set, size_t number) const {
   std::string paths = set.paths.size() == plan_.tasks.size() ? Operands() : "";
   if (paths.empty()) paths = set.paths.size() <= kMostPathsShown ? ShellPaths(set.paths) : CommonGlob(set.paths);
+  const std::vector<std::string>& given = invocation_.options;
+  const bool needs_carve = set.is_archive && std::count(given.begin(), given.end(), "--carve") == 0;
   return {Formatted("%s, from %s on, look like %s. Join them:", Counted(set.paths.size(), "file"), set.paths.front(),
                     set.is_split ? "pieces of one file" : "parts of one capture"),
-          Formatted("%s --join %s -o joined%s.%s", RepairCommand(invocation_), paths,
+          Formatted("%s%s --join %s -o joined%s.%s", RepairCommand(invocation_), needs_carve ? " --carve" : "", paths,
                     number == 1 ? "" : absl::StrCat(number), Name(set.format))};
 }
 

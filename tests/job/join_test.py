@@ -2,14 +2,29 @@
 import bz2
 import gzip
 import hashlib
+import io
 import os
 import resource
 import subprocess
+import tarfile
 import unittest
+import zipfile
+from random import Random
 
 from support.command import IO_FAILURE, MIXED, SOUND, USAGE, CommandTest, capture, packets
 
 LONG = capture(240)
+
+
+def tar(mode):
+    """The capture comes after a long member of another kind."""
+    stored = io.BytesIO()
+    with tarfile.open(fileobj=stored, mode=mode) as archive:
+        for name, raw in ("noise", Random(1).randbytes(12_000)), ("a.pcap", LONG.raw):
+            member = tarfile.TarInfo(name)
+            member.size = len(raw)
+            archive.addfile(member, io.BytesIO(raw))
+    return stored.getvalue()
 
 
 class JoinTest(CommandTest):
@@ -34,6 +49,7 @@ class JoinTest(CommandTest):
         for n, (original, stored, flags) in enumerate([
             (LONG.raw, LONG.raw, ["-b", "5000"]), (LONG.raw, LONG.raw, ["-b", "9000", "-d", "-", "a.pcap."]),
             (LONG.raw, gzip.compress(LONG.raw), ["-b", "3000"]), (LONG.raw, bz2.compress(LONG.raw), ["-b", "3000"]),
+            (LONG.raw, LONG.raw, ["-b", "1000", "-x", "-", "p"]), (MIXED.raw, MIXED.raw, ["-b", "7", "-x"]),
             (MIXED.raw, MIXED.raw, ["-b", "7"]), (LONG.raw, LONG.raw, ["-l", "9", "--additional-suffix=.bin"]),
         ]):
             with self.subTest(flags=flags):
@@ -80,6 +96,50 @@ class JoinTest(CommandTest):
         result = self.run_command("repair", "--join", "parts", "-o", "out")
         self.assertRegex(result.stderr, rb"(?s)README' is left out.*xab.sha256' is left out")
         self.assertEqual(self.get("out"), LONG.raw)
+
+    def test_an_unrelated_file_does_not_fill_a_cut_packet(self):
+        secret = Random(2).randbytes(1200)
+        for n, (cut, other) in enumerate([("cap.pcap", "key.der"), ("cap.pcap", "a.der"), ("a.cap", "a.key")]):
+            self.put(f"{n}/{cut}", LONG.raw[:-20])
+            self.put(f"{n}/{other}", secret)
+            result = self.run_command("repair", "--join", str(n), "-o", "out", "--force")
+            self.assertIn(f"{other}' is left out", result.stderr.decode())
+            self.assertEqual(self.get("out"), self.run_command("repair", f"{n}/{cut}", "-o", "-").stdout)
+
+    def test_an_unrelated_file_between_pieces_does_not_part_them(self):
+        self.split(LONG.raw, "parts", "-b", "5000")
+        self.put("parts/xab.sig", Random(2).randbytes(500))
+        self.assertEqual(self.joined("parts")[1], LONG.raw)
+
+    def test_earlier_outputs_are_left_out_aloud(self):
+        self.split(LONG.raw, "parts", "-b", "5000")
+        self.run_command("repair", "parts/xaa", "--no-report")
+        self.run_command("repair", "--join", "parts", "-o", "parts/all.pcap")
+        result = self.run_command("repair", "--join", "parts", "-o", "out")
+        self.assertRegex(result.stderr, rb"(?s)all.pcap' is left out.*xaa.repaired' is left out")
+        self.assertEqual(self.get("out"), LONG.raw)
+
+    def test_earlier_outputs_are_joined_if_named_or_alone(self):
+        self.ring()
+        self.run_command("repair", "ring", "-o", "mended")
+        self.assertEqual(self.joined("mended")[1], LONG.raw)
+        self.assertEqual(self.joined("mended/cap5", "ring/cap6")[0]["packets"], 40)
+
+    def test_check_suggests_carving_a_split_archive(self):
+        for folder, mode in ("plain", "w"), ("zipped", "w:gz"):
+            self.split(tar(mode), folder, "-b", "9000")
+            (command,) = self.advice(folder)
+            subprocess.run(["bash", "-c", command + " --force --quiet"], cwd=self.folder, check=True)
+            self.assertEqual(self.get("joined.pcap"), LONG.raw, command)
+
+    def test_what_is_carved_gets_the_extension_of_a_capture(self):
+        with zipfile.ZipFile(self.folder / "d.zip", "w") as archive:
+            archive.writestr("a.pcap", LONG.raw)
+        for name, mode in ("a.tar", "w"), ("b.tgz", "w:gz"), ("c.tar.xz", "w:xz"):
+            self.put(name, tar(mode))
+        for name in "a.tar", "b.tgz", "c.tar.xz", "d.zip":
+            self.run_command("repair", "--carve", name)
+            self.assertEqual(self.get(name[0] + ".repaired.pcap"), LONG.raw)
 
     def test_the_hash_and_the_expected_size_cover_all_pieces(self):
         self.split(LONG.raw, "parts", "-b", "5000")

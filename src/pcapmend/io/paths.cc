@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::array<std::string_view, 6> kCompressionExtensions = {".gz", ".zst", ".zstd", ".lz4", ".xz", ".bz2"};
 constexpr std::array<std::string_view, 5> kCaptureExtensions = {".pcap", ".pcapng", ".cap", ".dmp", ".ntar"};
+constexpr std::array<std::string_view, 6> kArchiveExtensions = {".tar", ".tgz", ".tbz2", ".txz", ".tzst", ".zip"};
 
 std::string Lower(std::string_view text) { return absl::AsciiStrToLower(std::string(text)); }
 
@@ -66,7 +67,8 @@ bool HasCaptureExtension(std::string_view path) { return IsOneOf(Split(path).ext
 std::string OutputName(std::string_view input, std::string_view tag, std::optional<Format> format) {
   const NameParts parts = Split(input);
   std::string name(parts.stem);
-  if (!format) return name.append(tag).append(parts.extension);
+  // What comes out of an archive is a capture, and its name is needed before its format is known.
+  if (!format) return name.append(tag).append(IsOneOf(parts.extension, kArchiveExtensions) ? ".pcap" : parts.extension);
   // Any other extension may be what tells two files apart, as in trace.1 and trace.2.
   if (!IsOneOf(parts.extension, kCaptureExtensions)) name.append(parts.extension);
   return name.append(tag).append(".").append(Name(*format));

@@ -31,22 +31,32 @@ absl::StatusOr<Report> Probe(const File& file, const Settings& settings) {
   return pipeline.Finish();
 }
 
-enum class Role : uint8_t { kStartsCapture, kContinuesCapture, kLeftOut };
-
 bool HasLeadingData(const Report& probe) { return probe.Find(Code::kLeadingData) != nullptr; }
 
-// `captures` are those so far, in the order of their names.
-Role RoleOf(const Report& probe, const std::vector<JoinedCapture>& captures) {
-  const bool of_another_kind =
-      probe.verdict == Verdict::kNotACapture && KindOfForeign(probe.foreign_name) != ForeignKind::kUnknown;
-  if (captures.empty()) return of_another_kind ? Role::kLeftOut : Role::kStartsCapture;
-  const JoinedCapture& current = captures.back();
-  // A piece may start inside a payload of text, or one that holds an archive.
-  if (of_another_kind && !AreOfOneSeries(current.pieces.back().path, probe.path)) return Role::kLeftOut;
-  if (StartsWithHeader(probe)) return Role::kStartsCapture;
+bool IsOfAnotherKind(const Report& probe, const Settings& settings) {
+  if (probe.verdict != Verdict::kNotACapture) return false;
+  const ForeignKind kind = KindOfForeign(probe.foreign_name);
+  // The first capture in a split archive may lie in a later piece.
+  if (kind == ForeignKind::kTarOrZip) return !settings.carve;
+  return kind != ForeignKind::kUnknown;
+}
+
+// A probe cannot tell for a file that it has seen only the start of.
+bool HoldsNoCapture(const Report& probe, const Piece& piece) {
+  return probe.verdict == Verdict::kNotACapture && piece.size_bytes <= kSiblingBytes;
+}
+
+// The one of `captures` that the probed file is the next piece of, or null. Only the name can tell: a piece may start
+// inside a payload of any kind, and any file would pass for the rest of a cut packet.
+JoinedCapture* FindContinued(const Report& probe, std::vector<JoinedCapture>& captures) {
+  if (StartsWithHeader(probe)) return nullptr;
+  const auto found = std::find_if(captures.rbegin(), captures.rend(), [&](const JoinedCapture& capture) {
+    return AreOfOneSeries(capture.pieces.back().path, probe.path);
+  });
+  if (found == captures.rend()) return nullptr;
   // A script that saves tcpdump's status text with the capture does so for each file of a ring.
-  if (HasLeadingData(probe) && current.has_leading_data) return Role::kStartsCapture;
-  return Role::kContinuesCapture;
+  if (HasLeadingData(probe) && found->has_leading_data) return nullptr;
+  return &*found;
 }
 
 // Turns an offset in the bytes of all pieces into one in a piece.
@@ -78,9 +88,10 @@ bool StartsWithHeader(const Report& report) {
 }
 
 absl::StatusOr<JoinOrder> OrderForJoin(std::vector<std::string> paths, const Settings& settings) {
-  std::stable_sort(paths.begin(), paths.end(), NaturalLess);
+  SortByCounter(paths);
   JoinOrder order;
-  std::vector<Piece> others;
+  std::vector<Piece> all;
+  std::vector<Report> doubtful;  // no capture on their own, but perhaps the first piece of one
   for (const std::string& path : paths) {
     const absl::StatusOr<File> file = File::OpenToRead(path);
     if (!file.ok()) return file.status();
@@ -89,19 +100,24 @@ absl::StatusOr<JoinOrder> OrderForJoin(std::vector<std::string> paths, const Set
     absl::StatusOr<Report> probe = Probe(*file, settings);
     if (!probe.ok()) return probe.status();
     probe->path = path;
-    const Role role = RoleOf(*probe, order.captures);
-    if (role == Role::kLeftOut) {
-      others.push_back({path, info->size_bytes});
+    const Piece& piece = all.emplace_back(Piece{path, info->size_bytes});
+    if (JoinedCapture* continued = FindContinued(*probe, order.captures)) {
+      continued->pieces.push_back(piece);
+    } else if (IsOfAnotherKind(*probe, settings)) {
       order.left_out.push_back(*std::move(probe));
-      continue;
+    } else {
+      order.captures.push_back({{piece}, probe->earliest, !probe->layers.empty(), HasLeadingData(*probe)});
+      if (HoldsNoCapture(*probe, piece)) doubtful.push_back(*std::move(probe));
     }
-    if (role == Role::kStartsCapture) {
-      order.captures.push_back({{}, probe->earliest, !probe->layers.empty(), HasLeadingData(*probe)});
-    }
-    order.captures.back().pieces.push_back({path, info->size_bytes});
+  }
+  for (Report& probe : doubtful) {
+    const auto is_alone = [&](const JoinedCapture& capture) {
+      return capture.pieces.size() == 1 && capture.pieces.front().path == probe.path;
+    };
+    if (std::erase_if(order.captures, is_alone) != 0) order.left_out.push_back(std::move(probe));
   }
   // Where no file is a capture, the verdict on them all says what they are.
-  if (order.captures.empty()) return JoinOrder{.captures = {{.pieces = std::move(others)}}};
+  if (order.captures.empty()) return JoinOrder{.captures = {{.pieces = std::move(all)}}};
   // The newest file of a ring may not have a packet yet, so such files go last.
   std::stable_sort(order.captures.begin(), order.captures.end(), [](const JoinedCapture& a, const JoinedCapture& b) {
     return a.first_packet && (!b.first_packet || *a.first_packet < *b.first_packet);

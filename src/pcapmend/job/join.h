@@ -27,11 +27,11 @@ struct JoinedCapture {
 
 struct JoinOrder {
   std::vector<JoinedCapture> captures;  // by their first packets
-  std::vector<Report> left_out;         // on files that are of another kind, such as a README
+  std::vector<Report> left_out;         // on files that are no capture and no piece of one, such as a README
 };
 
 // Reads the start of each file. In the natural order of their names, a file with a capture header starts a capture,
-// and a file without one continues the capture before it.
+// and a file without one continues the last capture of its series of names. Other files are never appended to one.
 absl::StatusOr<JoinOrder> OrderForJoin(std::vector<std::string> paths, const Settings& settings);
 
 // Lists the joined files in `report`, and names the piece that each place is in.

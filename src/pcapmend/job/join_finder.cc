@@ -19,6 +19,14 @@ double SecondsBetween(Time from, Time to) {
   return seconds(to) - seconds(from);
 }
 
+bool IsArchive(const Report& report) { return KindOfForeign(report.foreign_name) == ForeignKind::kTarOrZip; }
+
+bool LooksLikeFirstPiece(const Report& report) {
+  if (StartsWithHeader(report) || IsArchive(report)) return true;
+  // The first piece of a bzip2 file may hold less than a block, so that nothing comes out of it.
+  return report.Find(Code::kCompressedStreamCut) != nullptr;
+}
+
 // A later piece has records and no header, or is the middle of a compressed stream.
 bool LooksLikeLaterPiece(const Report& report) {
   if (report.Find(Code::kMissingFileHeader) != nullptr) return true;
@@ -30,8 +38,8 @@ bool LooksLikeLaterPiece(const Report& report) {
 void JoinFinder::Add(const Report& report) {
   if (!series_.paths.empty() && !AreOfOneSeries(series_.paths.back(), report.path)) EndSeries();
   if (series_.paths.empty()) {
-    // The first piece of a bzip2 file may hold less than a block, so that nothing comes out of it.
-    if (!StartsWithHeader(report) && report.Find(Code::kCompressedStreamCut) == nullptr) return;
+    if (!LooksLikeFirstPiece(report)) return;
+    series_.is_archive = IsArchive(report);
     series_.format = report.format.value_or(Format::kPcap);
   } else {
     series_.is_split |= LooksLikeLaterPiece(report);

@@ -14,6 +14,7 @@ class JoinFinder {
   struct Set {
     std::vector<std::string> paths;
     Format format = Format::kPcap;
+    bool is_archive = false;
     bool is_split = false;  // pieces of one file; otherwise whole captures that follow one another in time
   };
 

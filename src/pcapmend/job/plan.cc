@@ -129,8 +129,29 @@ absl::Status RequireRegularFile(const Task& task, std::set<FileId>& seen) {
   return UsageError(Formatted("'%s' would be joined twice; name each file once", Printable(task.input)));
 }
 
+bool IsEarlierOutput(const std::string& path) {
+  const std::string_view name = BaseName(path);
+  if (name.ends_with(kRepairedTag) || name.find(std::string(kRepairedTag) + ".") != std::string_view::npos) return true;
+  return KindOfOwnReport(path + std::string(kReportSuffix)) == ReportKind::kJson;
+}
+
+// An earlier output among its own inputs would repeat their packets. A folder of nothing but outputs is meant.
+void SkipEarlierOutputs(const Request& request, Plan& plan) {
+  const std::set<std::string_view> named(request.paths.begin(), request.paths.end());
+  const auto is_wanted = [&](const Task& task) { return named.contains(task.input) || !IsEarlierOutput(task.input); };
+  const auto outputs = std::stable_partition(plan.tasks.begin(), plan.tasks.end(), is_wanted);
+  if (outputs == plan.tasks.begin()) return;
+  for (auto task = outputs; task != plan.tasks.end(); ++task) {
+    plan.warnings.push_back(Formatted(
+        "'%s' is left out of the join: it is an earlier output; to join it, name the files and not the folder",
+        Printable(task->input)));
+  }
+  plan.tasks.erase(outputs, plan.tasks.end());
+}
+
 absl::StatusOr<Plan> PlanJoin(const Request& request) {
   Plan plan = PlanPaths(request, nullptr);
+  SkipEarlierOutputs(request, plan);
   Task join{.input = request.paths.front(), .output = request.output};
   std::set<FileId> seen;
   for (Task& task : plan.tasks) {
