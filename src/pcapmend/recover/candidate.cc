@@ -21,16 +21,23 @@ std::optional<Candidate> CandidateReader::At(uint64_t offset) const {
 std::optional<Candidate> CandidateReader::RecordAt(uint64_t offset) const {
   const pcap::Layout& layout = framing_.layout;
   const Bytes bytes = window().Peek(offset, layout.header_bytes());
-  if (bytes.size() < layout.header_bytes()) return std::nullopt;
+  // Built in place: this is the inner loop of every search, and a copy of fresh stores stalls the processor.
+  std::optional<Candidate> result;
+  if (bytes.size() < layout.header_bytes()) return result;
   const pcap::RecordHeader header = layout.Read(bytes);
-  Candidate record{HeaderOf(header, framing_)};
+  Candidate& record = result.emplace();
+  record.time.emplace(layout.TimeOf(header));
+  record.caplen = header.caplen;
+  record.original = header.original;
+  record.snaplen = framing_.snaplen;
+  record.odd_fraction = header.fraction >= layout.ticks_per_second();
   record.start = offset;
   record.data_start = offset + bytes.size();
   record.end = record.data_end();
   record.legality = LegalityOf(header, framing_);
   record.ticks = header.fraction;
   record.linktype = framing_.linktype;
-  return record;
+  return result;
 }
 
 uint32_t CandidateReader::BlockLengthAt(uint64_t offset) const {
