@@ -74,6 +74,8 @@ if(PCAPMEND_BUILD_TESTS)
   add_subdirectory(tools/corpus)
 endif()
 
+include(cmake/unity.cmake)
+
 # CI builds these several times over from a cold cache, and the standard headers are nearly half of that work.
 # Elsewhere ccache gains more, and precompiled headers would switch it off.
 if(PCAPMEND_IN_CI)

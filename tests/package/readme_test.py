@@ -13,7 +13,8 @@ from pathlib import Path
 
 SOURCE = Path(os.environ["PCAPMEND_SOURCE_DIR"])
 # These run this test again, take minutes or install something.
-NOT_RUN = re.compile(r"\b(tools/(test|lint|web|package|fuzz|coverage|bench|scoreboard)|ci/run|git clone|cd|sudo|cmake|cpack)\b")
+NOT_RUN = re.compile(
+    r"\b(tools/(test|lint|web|package|fuzz|coverage|bench|scoreboard)|ci/run|git clone|cd|sudo|cmake|cpack)\b")
 
 # For each message in the README's table, a tool and a file of corpus/codes that give it.
 MESSAGES = {

@@ -6,14 +6,12 @@
 namespace pcapmend::test {
 namespace {
 
-constexpr int64_t kNow = 1'700'000'000;
+constexpr int64_t kStart = 1'700'000'000;
 
-Outcome RepairWhole(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
-
-Packets From(const Packets& packets, size_t index) { return Without(packets, 0, index); }
+Outcome RepairTrusted(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
 
 // Packets of a link type that has no checksum or link header to go by.
-Packets Opaque(size_t count, int64_t start_seconds = kNow) {
+Packets Opaque(size_t count, int64_t start_seconds = kStart) {
   return MakePackets({.count = count, .linktype = kLinkUser0, .start_seconds = start_seconds});
 }
 
@@ -28,9 +26,9 @@ INSTANTIATE_TEST_SUITE_P(, TrustTest, testing::ValuesIn(kFlavors), [](const auto
 TEST_P(TrustTest, LastPacketBeforeAGapIsPartialUnlessAChecksumClearsIt) {
   const Capture opaque(flavor, Opaque(40));
   const Buffer damaged = Insert(opaque.bytes, opaque.Data(20) + 10, Text("warning: buffer full\n"));
-  EXPECT_EQ(RepairWhole(damaged).packets(), Without(opaque.packets, 20));
+  EXPECT_EQ(RepairTrusted(damaged).packets(), Without(opaque.packets, 20));
   EXPECT_EQ(Repair(damaged).report.partial_packets, 1U);
-  EXPECT_EQ(RepairWhole(Insert(capture.bytes, capture.Start(21), Noise(50))).packets(), capture.packets);
+  EXPECT_EQ(RepairTrusted(Insert(capture.bytes, capture.Start(21), Noise(50))).packets(), capture.packets);
 }
 
 TEST_P(TrustTest, GapHasTheTimesOnBothSidesAndAnEstimate) {
@@ -50,12 +48,12 @@ TEST_P(TrustTest, EarlyDamageDoesNotMakeLaterOddRecordsSuspect) {
     packets[i].time.seconds += static_cast<int64_t>(i) * 200'000;
   }
   const Capture odd(flavor, packets);
-  EXPECT_EQ(RepairWhole(Insert(odd.bytes, odd.Start(5), Noise(20))).packets(), packets);
+  EXPECT_EQ(RepairTrusted(Insert(odd.bytes, odd.Start(5), Noise(20))).packets(), packets);
 }
 
 TEST_P(TrustTest, JoinedCaptureIsFoundWithoutItsHeader) {
   for (const Flavor other : kFlavors) {
-    const Capture second(other, Traffic{.count = 30, .linktype = kLinkRaw, .start_seconds = kNow + 1'000'000});
+    const Capture second(other, Traffic{.count = 30, .linktype = kLinkRaw, .start_seconds = kStart + 1'000'000});
     const Outcome outcome = Repair(capture.bytes + Zeros(second.Start(0)) + Part(second.bytes, second.Start(0)));
     EXPECT_EQ(outcome.packets(), capture.packets + second.packets) << other << outcome;
   }
@@ -63,7 +61,7 @@ TEST_P(TrustTest, JoinedCaptureIsFoundWithoutItsHeader) {
 
 TEST_P(TrustTest, SlicedCaptureIsFoundWithoutItsHeader) {
   const Capture sliced(flavor, Sliced(capture.packets, 40), 40);
-  EXPECT_EQ(Repair(Part(sliced.bytes, sliced.Data(3))).packets(), From(sliced.packets, 4));
+  EXPECT_EQ(Repair(Part(sliced.bytes, sliced.Data(3))).packets(), Without(sliced.packets, 0, 4));
 }
 
 TEST_P(TrustTest, LinktypeIsNeverAssertedWithoutConfirmation) {
@@ -75,13 +73,14 @@ TEST_P(TrustTest, LinktypeIsNeverAssertedWithoutConfirmation) {
   EXPECT_TRUE(outcome.Has(Code::kLinktypeUnsettled));
 }
 
-TEST_P(TrustTest, RepeatThatLeavesEveryLengthTrueIsKnownByItsTornRecord) {
+TEST_P(TrustTest, RepeatThatLeavesEveryLengthTrueIsKnownByItsTornRecordAfterOtherDamage) {
   Packets alike = capture.packets;
   for (size_t i = 0; i < alike.size(); ++i) alike[i].SetData(Frame(Noise(30, i + 1)));
   const Capture c(flavor, alike);
   const Buffer retried = Cut(c.bytes, c.Data(20) + 50) + Part(c.bytes, c.Data(15) + 50);
-  EXPECT_EQ(Repair(retried).output, c.bytes) << Check(retried);
-  // Whole records that are there twice are a valid capture.
+  EXPECT_EQ(Repair(Insert(retried, c.Start(5), Noise(30))).output, c.bytes);
+  EXPECT_EQ(Repair(retried).output, retried) << "by itself it is a valid capture";
+  // Whole records that are there twice are always kept.
   const Buffer merged = Cut(c.bytes, c.Start(21)) + Part(c.bytes, c.Start(15));
   EXPECT_EQ(Repair(merged).output, merged);
 }
@@ -102,9 +101,9 @@ TEST_P(TrustTest, ChecksumsSpareASourceWhoseChecksumsWereNeverRight) {
 TEST_P(TrustTest, CarvesCapturesOutOfAnImageAndLeavesTablesOfDates) {
   Buffer table;
   for (uint32_t row = 0; row < 300; ++row) {
-    table = std::move(table) + flavor.U32(kNow + row) + Zeros(4) + flavor.U32(8) + flavor.U32(8) + Zeros(8);
+    table = std::move(table) + flavor.U32(kStart + row) + Zeros(4) + flavor.U32(8) + flavor.U32(8) + Zeros(8);
   }
-  const Capture second(flavor, Traffic{.seed = 2, .start_seconds = kNow + 5'000'000});
+  const Capture second(flavor, Traffic{.seed = 2, .start_seconds = kStart + 5'000'000});
   const Buffer start = Text("PK\5\6") + table + Noise(5000);
   const Outcome outcome =
       Repair(start + capture.bytes + Zeros(700) + Noise(900) + second.bytes + Zeros(99), {.carve = true});
@@ -119,7 +118,7 @@ TEST(Trust, FourLostBytesLeaveNoFalseChain) {
   Packets packets = MakePackets({.count = 200});
   for (Packet& packet : packets) packet.data = Overwrite(packet.data, 0, {0x00, 0x15, 0x5D, 0x01});
   const Capture c(kPcap, packets);
-  EXPECT_EQ(RepairWhole(Erase(c.bytes, c.Data(20) + 44, c.Data(20) + 48)).packets(), Without(packets, 20));
+  EXPECT_EQ(RepairTrusted(Erase(c.bytes, c.Data(20) + 44, c.Data(20) + 48)).packets(), Without(packets, 20));
 }
 
 TEST(Trust, ShortOriginalLengthsSurviveADamagedHeader) {
@@ -130,7 +129,7 @@ TEST(Trust, ShortOriginalLengthsSurviveADamagedHeader) {
       bytes = Overwrite(bytes, c.OriginalField(i), kPcap.U32(zero ? 0 : c.packets[i].caplen() - 4));
     }
     EXPECT_EQ(Repair(bytes).output, c.bytes);
-    EXPECT_EQ(RepairWhole(Overwrite(bytes, c.Start(20), Noise(16))).packets(), Without(c.packets, 20));
+    EXPECT_EQ(RepairTrusted(Overwrite(bytes, c.Start(20), Noise(16))).packets(), Without(c.packets, 20));
   }
 }
 
@@ -138,21 +137,21 @@ TEST(Trust, EveryCapturedLengthWrong) {
   const Capture c(kPcap);
   Buffer bytes = c.bytes;
   for (size_t i = 0; i < c.packets.size(); ++i) bytes = Overwrite(bytes, c.CaplenField(i), kPcap.U32(UINT32_MAX));
-  EXPECT_EQ(RepairWhole(bytes).output, c.bytes);
+  EXPECT_EQ(RepairTrusted(bytes).output, c.bytes);
 }
 
 TEST(Trust, RecordBetweenAHeaderAndItsPacket) {
   const Capture c(kPcap);
   const Buffer woven =
       Cut(c.bytes, c.Data(5)) + kPcap.Record(c.packets[6]) + c.packets[5].data + Part(c.bytes, c.Start(7));
-  EXPECT_EQ(RepairWhole(woven).output, c.bytes);
+  EXPECT_EQ(RepairTrusted(woven).output, c.bytes);
 }
 
 TEST(Trust, SwappedPacketsThatNothingPairsArePartial) {
   const Capture c(kPcap, Opaque(12));
   const Buffer woven = Insert(Erase(c.bytes, c.Start(6), c.Data(6)), c.Data(5), Part(c.bytes, c.Start(6), c.Data(6)));
   EXPECT_EQ(Repair(woven).output, c.bytes);
-  EXPECT_EQ(RepairWhole(woven).packets(), Without(c.packets, 5, 2));
+  EXPECT_EQ(RepairTrusted(woven).packets(), Without(c.packets, 5, 2));
 }
 
 TEST(Trust, ZerosAtTheEndOfAPacketAreNoEmptyRecord) {
@@ -161,14 +160,14 @@ TEST(Trust, ZerosAtTheEndOfAPacketAreNoEmptyRecord) {
   const Capture c(kPcap, packets);
   const Buffer damaged = Insert(Insert(c.bytes, c.Data(30) + 4, Noise(16, 2)), c.Data(10) + 4, Noise(5, 3));
   EXPECT_EQ(Repair(damaged).report.packets, packets.size()) << Check(damaged);
-  EXPECT_EQ(RepairWhole(damaged).packets(), Without(Without(packets, 30), 10));
+  EXPECT_EQ(RepairTrusted(damaged).packets(), Without(Without(packets, 30), 10));
 }
 
 TEST(Trust, EmptyRecordWithAStrayTimeIsLegal) {
   Packets packets = Opaque(40);
   packets[20] = {.time = {5}, .linktype = kLinkUser0};
   const Capture c(kPcap, packets);
-  EXPECT_EQ(RepairWhole(c.bytes).output, c.bytes);
+  EXPECT_EQ(RepairTrusted(c.bytes).output, c.bytes);
   EXPECT_EQ(Check(Cut(c.bytes, c.bytes.size() - 9)).Faults(), "truncated-tail");
 }
 
@@ -206,7 +205,7 @@ TEST(Trust, LostDescriptionRelabelsNoPacket) {
 TEST(Trust, NanosecondsAreToldAfterALongBurst) {
   const Flavor nano{Format::kPcap, ByteOrder::kLittle, kNanoseconds};
   Packets packets = Capture(nano, Traffic{.count = 300}).packets;
-  for (uint32_t i = 0; i < packets.size(); ++i) packets[i].time = {kNow, i < 200 ? i * 4001 : i * 3'000'001};
+  for (uint32_t i = 0; i < packets.size(); ++i) packets[i].time = {kStart, i < 200 ? i * 4001 : i * 3'000'001};
   const Capture c(nano, packets);
   EXPECT_EQ(Repair(Overwrite(c.bytes, 0, Cut(kPcap.Header(), 4)), {.to = Format::kPcapng}).packets(), packets);
 }

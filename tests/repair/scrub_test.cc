@@ -7,7 +7,7 @@ namespace pcapmend::test {
 namespace {
 
 constexpr std::string_view kMarker = "MRK";  // short enough for padding
-constexpr Delivery kStream = {.to_stream = true};
+constexpr Delivery kToStream = {.to_stream = true};
 
 // Options of these types and sizes, each filled with the marker.
 Buffer Marked(Flavor f, std::initializer_list<std::pair<uint16_t, size_t>> types) {
@@ -41,7 +41,7 @@ TEST(ScrubTest, LeavesNoMarkerAndEveryPacket) {
   for (const Flavor f : {kFlavors[4], kFlavors[5]}) {
     const Buffer bytes = MarkedCapture(f, MakePackets()[0]);
     EXPECT_EQ(Repair(bytes).output, bytes);
-    for (const Delivery delivery : {Delivery(), kStream}) {
+    for (const Delivery delivery : {Delivery(), kToStream}) {
       const Outcome outcome = Repair(bytes, {.scrub = true}, delivery);
       EXPECT_EQ(outcome.verdict(), Verdict::kValid) << outcome;
       EXPECT_FALSE(Contains(outcome.output, kMarker));

@@ -5,9 +5,9 @@
 namespace pcapmend::test {
 namespace {
 
-constexpr std::string_view kStatusText = "tcpdump: listening on eth0, link-type EN10MB (Ethernet)\n";
+constexpr std::string_view kBanner = "tcpdump: listening on eth0, link-type EN10MB (Ethernet)\n";
 
-Outcome RepairWhole(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
+Outcome RepairWithoutGuesses(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
 
 class LineEndsTest : public testing::TestWithParam<Flavor> {
  protected:
@@ -67,14 +67,14 @@ TEST(LineEnds, ByteLostFromATimestampIsNoAsciiTransfer) {
 TEST_P(LineEndsTest, FlagsLineEndsThatNothingSettles) {
   Packets unsettled = WithLineEnds(flavor).packets;
   unsettled[9].SetData(Text("no checksum\nhere\r\nat all"));
-  const Outcome outcome = RepairWhole(FtpToWindows(Capture(flavor, unsettled).bytes));
+  const Outcome outcome = RepairWithoutGuesses(FtpToWindows(Capture(flavor, unsettled).bytes));
   EXPECT_EQ(outcome.packets(), Without(unsettled, 9));
   EXPECT_EQ(outcome.report.partial_packets, 1U);
 }
 
 TEST_P(LineEndsTest, RecoversWhatSurvivesPowerShell) {
   const Capture sound = Make({.count = 100});
-  const Outcome outcome = RepairWhole(ThroughPowerShell(sound.bytes));
+  const Outcome outcome = RepairWithoutGuesses(ThroughPowerShell(sound.bytes));
   const Packets recovered = outcome.packets();
   EXPECT_EQ(outcome.Faults(), "powershell-redirect");
   EXPECT_GE(recovered.size(), 85U);
@@ -87,7 +87,7 @@ TEST_P(LineEndsTest, PowerShellsCarriageReturnsAreProvedOrMarked) {
   packets[7].SetData(packets[7].data + Text("but not\rthis"));
   packets[0].time.nanos = flavor.resolution == kNanoseconds ? 0x0D : 0x0D * 1000;
   packets[15].SetData(Frame(Times(0x20D - 42, Text("x"))));
-  const Packets recovered = RepairWhole(ThroughPowerShell(Capture(flavor, packets).bytes)).packets();
+  const Packets recovered = RepairWithoutGuesses(ThroughPowerShell(Capture(flavor, packets).bytes)).packets();
   EXPECT_EQ(FalsePackets(recovered, packets), 0U);
   EXPECT_EQ(FalsePackets({packets[3], packets[15]}, recovered), 0U);
 }
@@ -105,13 +105,12 @@ TEST_P(LineEndsTest, ByteLostBeforeATerminalIsNotMadeUpForByACarriageReturn) {
   packets[9].SetData(Text("one line\nwithout a checksum"));
   const Capture sound(flavor, packets);
   const Buffer input = ThroughTerminal(Erase(sound.bytes, sound.Data(9) + 2, sound.Data(9) + 3));
-  EXPECT_EQ(FalsePackets(RepairWhole(input).packets(), packets), 0U);
+  EXPECT_EQ(FalsePackets(RepairWithoutGuesses(input).packets(), packets), 0U);
 }
 
 TEST_P(LineEndsTest, BannerAndTerminalTogether) {
   const Capture sound = WithLineEnds(flavor);
-  EXPECT_EQ(Repair(ThroughTerminal(Text(kStatusText) + sound.bytes + Text("16 packets captured\n"))).output,
-            sound.bytes);
+  EXPECT_EQ(Repair(ThroughTerminal(Text(kBanner) + sound.bytes + Text("16 packets captured\n"))).output, sound.bytes);
 }
 
 TEST_P(LineEndsTest, TerminalDamageInTheOnlyPacket) {

@@ -5,7 +5,9 @@
 namespace pcapmend {
 namespace {
 
-using enum Evidence::Grade;
+constexpr Evidence::Grade kContradicts = Evidence::Grade::kContradicts;
+constexpr Evidence::Grade kPlausible = Evidence::Grade::kPlausible;
+constexpr Evidence::Grade kConfirmed = Evidence::Grade::kConfirmed;
 
 constexpr uint16_t kEtherIpv4 = 0x0800;
 constexpr uint16_t kEtherIpv6 = 0x86DD;

@@ -20,6 +20,11 @@ bool IsAllowed(uint16_t linktype, const Settings& settings) {
   return allowed.empty() || std::find(allowed.begin(), allowed.end(), linktype) != allowed.end();
 }
 
+// Whether the damage that makes a packet partial has been reported as an error. Some packets are only suspected.
+bool HasErrorToItsName(const Packet& packet) {
+  return packet.partial && Describe(*packet.partial).severity == Severity::kError;
+}
+
 }  // namespace
 
 uint16_t CommonChecks::ChooseLinktype(uint16_t stated, Region field) {
@@ -139,8 +144,8 @@ void CommonChecks::ClipOversize(Packet& packet, Region place, const Link& link, 
 void CommonChecks::CheckPseudoHeader(const Packet& packet, Region place, const Link& link, Admission& admission) {
   if (HoldsPseudoHeader(link.interface.linktype, packet.data)) return;
   // Where damage cut the packet, that is the error to report.
-  admission.dropped = packet.partial.value_or(Code::kPseudoHeaderCut);
-  if (packet.partial) return;
+  admission.dropped = HasErrorToItsName(packet) ? packet.partial : Code::kPseudoHeaderCut;
+  if (HasErrorToItsName(packet)) return;
   log.Add(Code::kPseudoHeaderCut, place, "{} bytes under link type {}",
           {packet.data.size(), LinktypeName(link.interface.linktype)});
 }
@@ -155,8 +160,7 @@ void CommonChecks::CheckOriginalLength(Packet& packet, Region place, Admission& 
     if (caplen == 0) admission.dropped = Code::kOriginalLengthImplausible;
     packet.original = caplen;
   } else if (packet.original < caplen) {
-    // A partial packet has an error to its name, unless it is only suspected.
-    const bool is_explained = packet.partial && Describe(*packet.partial).severity == Severity::kError;
+    const bool is_explained = HasErrorToItsName(packet);
     if (!is_explained) {
       log.Add(Code::kCaplenOverOriginal, place, "captured length {}, original length {}", {caplen, packet.original});
     }

@@ -11,9 +11,9 @@ namespace {
 static_assert(kPossibleRecordReachBytes >= OffsetFilter::kReachBytes);
 
 // A sample, as an input of its own.
-class Sample {
+class SampleInput {
  public:
-  explicit Sample(Bytes bytes) {
+  explicit SampleInput(Bytes bytes) {
     window_.Append(bytes);
     window_.Close();
   }
@@ -53,10 +53,10 @@ class Sample {
 
 }  // namespace
 
-Fit MeasureFit(Bytes sample, const Framing& framing) { return Sample(sample).Measure(0, framing); }
+Fit MeasureFit(Bytes sample, const Framing& framing) { return SampleInput(sample).Measure(0, framing); }
 
 Fit MeasureFit(Bytes sample) {
-  Sample input(sample);
+  SampleInput input(sample);
   if (const std::optional<FileHeader> header = FileHeaderAt(input.workspace().window, 0)) {
     return input.Measure(0, header->framing);
   }

@@ -10,7 +10,7 @@ namespace {
 
 using Status = FrameHeader::Status;
 
-constexpr std::string_view kLineEnd = "\r\n";
+constexpr std::string_view kChunkLineEnd = "\r\n";
 
 // Holds a size with a signature as its extension, as Amazon S3 has it, or the last chunk with a few trailer fields.
 constexpr size_t kLongestHeaderBytes = 512;
@@ -31,29 +31,29 @@ FrameHeader ReadSizeLine(Bytes bytes, size_t start) {
   size_t end = digits_end;
   const bool has_extension = text.substr(end).starts_with(';') || text.substr(end).starts_with(' ');
   if (has_extension) end = std::min(text.find('\r', end), text.size());
-  if (!text.substr(end).starts_with(kLineEnd)) {
-    return {kLineEnd.starts_with(text.substr(end)) ? unfinished : Status::kInvalid};
+  if (!text.substr(end).starts_with(kChunkLineEnd)) {
+    return {kChunkLineEnd.starts_with(text.substr(end)) ? unfinished : Status::kInvalid};
   }
-  if (size != 0) return {Status::kValid, end + kLineEnd.size(), size};
+  if (size != 0) return {Status::kValid, end + kChunkLineEnd.size(), size};
   const size_t empty_line = text.find("\r\n\r\n", end);
   if (empty_line == std::string_view::npos) return {unfinished};
-  return {Status::kValid, empty_line + 2 * kLineEnd.size(), 0, FrameHeader::Role::kLast};
+  return {Status::kValid, empty_line + 2 * kChunkLineEnd.size(), 0, FrameHeader::Role::kLast};
 }
 
 // The CR LF after a chunk counts as the start of the next header.
-FrameHeader ReadHeader(Bytes bytes) {
-  if (AsText(bytes).starts_with(kLineEnd)) return ReadSizeLine(bytes, kLineEnd.size());
-  return {kLineEnd.starts_with(AsText(bytes)) ? Status::kCut : Status::kInvalid};
+FrameHeader ReadChunkHeader(Bytes bytes) {
+  if (AsText(bytes).starts_with(kChunkLineEnd)) return ReadSizeLine(bytes, kChunkLineEnd.size());
+  return {kChunkLineEnd.starts_with(AsText(bytes)) ? Status::kCut : Status::kInvalid};
 }
 
-constexpr FrameFormat kFormat = {ReadHeader, kLongestHeaderBytes, true};
+constexpr FrameFormat kChunkFormat = {ReadChunkHeader, kLongestHeaderBytes, true};
 
 }  // namespace
 
 std::unique_ptr<Unwrapper> OpenHttpChunks(const Head& head) {
   const FrameHeader first = ReadSizeLine(head.bytes, 0);
   if (first.status != Status::kValid) return nullptr;
-  return OpenFrames(head, first, kFormat,
+  return OpenFrames(head, first, kChunkFormat,
                     {"http-chunks", Proof::kCapture, Code::kHttpChunks,
                      "a line with a size before each chunk; offsets count in the bytes without them"});
 }

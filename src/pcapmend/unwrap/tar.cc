@@ -69,7 +69,7 @@ bool HasRightChecksum(Bytes block) {
   return *stated == sum(block) - sum(Slice(block, kChecksum.at, kChecksum.size)) + kChecksum.size * ' ';
 }
 
-std::optional<Header> ReadHeader(Bytes bytes) {
+std::optional<Header> ReadMemberHeader(Bytes bytes) {
   const Bytes block = Slice(bytes, 0, kBlockBytes);
   if (block.size() < kBlockBytes || !HasRightChecksum(block)) return std::nullopt;
   const std::optional<uint64_t> size = SizeOf(block);
@@ -99,7 +99,7 @@ std::optional<std::string_view> PaxValue(std::string_view records, std::string_v
 size_t FindHeader(Bytes bytes, size_t limit) {
   const std::string_view magics = AsText(Slice(bytes, kMagicAt));
   size_t at = magics.find(kMagic);
-  while (at < limit && !ReadHeader(Slice(bytes, at))) at = magics.find(kMagic, at + 1);
+  while (at < limit && !ReadMemberHeader(Slice(bytes, at))) at = magics.find(kMagic, at + 1);
   return std::min(at, limit);
 }
 
@@ -145,7 +145,7 @@ class Tar final : public Unwrapper {
       in.Skip(kBlockBytes);
       return {};
     }
-    const std::optional<Header> header = ReadHeader(block);
+    const std::optional<Header> header = ReadMemberHeader(block);
     if (!header) return LoseHeader(in);
     const bool extends = header->type == kLongName || header->type == kPaxRecords;
     if (extends && header->size <= kLongestExtensionBytes) return ReadExtension(in, *header);
@@ -245,7 +245,7 @@ class Tar final : public Unwrapper {
 }  // namespace
 
 std::unique_ptr<Unwrapper> OpenTar(const Head& head) {
-  if (!ReadHeader(head.bytes)) return nullptr;
+  if (!ReadMemberHeader(head.bytes)) return nullptr;
   return std::make_unique<Tar>();
 }
 

@@ -18,7 +18,7 @@ constexpr std::string_view kDescriptorMagic = "PK\7\10";
 constexpr std::string_view kDirectoryMagic = "PK\1\2";
 constexpr size_t kMagicBytes = 4;
 
-constexpr size_t kHeaderBytes = 30;
+constexpr size_t kLocalHeaderBytes = 30;
 constexpr size_t kLongestDescriptorBytes = 24;  // magic, checksum and two sizes of 64 bits
 
 constexpr uint16_t kEncryptedFlag = 1;
@@ -30,7 +30,7 @@ constexpr uint16_t kDeflated = 8;
 // bzip2, zstd and xz. Their data starts with their own signature, so the next layer reads it.
 constexpr std::array<uint16_t, 3> kCodecMethods = {12, 93, 95};
 
-struct Header {
+struct LocalHeader {
   std::string_view name;
   uint16_t method = 0;
   bool encrypted = false;
@@ -39,7 +39,7 @@ struct Header {
   std::optional<uint64_t> data_bytes;
 };
 
-uint64_t HeaderBytes(const ByteReader& header) { return kHeaderBytes + header.U16(26) + header.U16(28); }
+uint64_t HeaderBytes(const ByteReader& header) { return kLocalHeaderBytes + header.U16(26) + header.U16(28); }
 
 // The zip64 field holds the plain size and then the stored one.
 std::optional<uint64_t> LargeDataBytes(const ByteReader& extra) {
@@ -50,16 +50,16 @@ std::optional<uint64_t> LargeDataBytes(const ByteReader& extra) {
   return std::nullopt;
 }
 
-Header ReadHeader(const ByteReader& bytes) {
+LocalHeader ReadHeader(const ByteReader& bytes) {
   const uint16_t flags = bytes.U16(6);
   const uint16_t name_bytes = bytes.U16(26);
-  Header header{.name = AsText(bytes.Child(kHeaderBytes, name_bytes).bytes()),
-                .method = bytes.U16(8),
-                .encrypted = (flags & kEncryptedFlag) != 0,
-                .has_descriptor = (flags & kDescriptorFlag) != 0,
-                .crc = bytes.U32(14),
-                .data_bytes = bytes.U32(18)};
-  if (header.data_bytes == UINT32_MAX) header.data_bytes = LargeDataBytes(bytes.Child(kHeaderBytes + name_bytes));
+  LocalHeader header{.name = AsText(bytes.Child(kLocalHeaderBytes, name_bytes).bytes()),
+                     .method = bytes.U16(8),
+                     .encrypted = (flags & kEncryptedFlag) != 0,
+                     .has_descriptor = (flags & kDescriptorFlag) != 0,
+                     .crc = bytes.U32(14),
+                     .data_bytes = bytes.U32(18)};
+  if (header.data_bytes == UINT32_MAX) header.data_bytes = LargeDataBytes(bytes.Child(kLocalHeaderBytes + name_bytes));
   if (header.has_descriptor && header.data_bytes == 0U) header.data_bytes.reset();
   return header;
 }
@@ -111,7 +111,7 @@ class Zip final : public Unwrapper {
   }
 
   LayerStep StartEntry(Stream& in) {
-    const uint64_t size = HeaderBytes({in.Peek(kHeaderBytes), ByteOrder::kLittle});
+    const uint64_t size = HeaderBytes({in.Peek(kLocalHeaderBytes), ByteOrder::kLittle});
     const Bytes bytes = in.Peek(size);
     if (in.starved()) return {};
     if (bytes.size() < size) return EndCutArchive(in, "within a header");
@@ -206,7 +206,7 @@ class Zip final : public Unwrapper {
   }
 
   State state_ = State::kAtHeader;
-  Header header_;
+  LocalHeader header_;
   uint64_t data_start_ = 0;
   uint32_t crc_ = 0;
   std::unique_ptr<Decoder> decoder_;

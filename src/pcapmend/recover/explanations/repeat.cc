@@ -67,8 +67,10 @@ bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candi
   const bool is_torn = shared >= copy.data_start - copy.start && shared < std::min(copy.size(), kLongestGuessBytes);
   const Match match = CompareAround(reader, fault.start(), copy.start);
   if (match == Match::kNone) return false;
-  // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry.
-  if (!is_torn && LeadsTo(reader, fault.start(), copy.start)) return false;
+  // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry,
+  // and even that must not change a file that may be valid.
+  const bool may_break_framing = is_torn && reader.profile().has_gaps;
+  if (!may_break_framing && LeadsTo(reader, fault.start(), copy.start)) return false;
   if (match == Match::kWhole) return true;
   if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return true;
   const std::optional<Candidate> first = reader.At(chain_start);
