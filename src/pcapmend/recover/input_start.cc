@@ -124,6 +124,8 @@ std::optional<InputStart> RecogniseWithoutMagic(Workspace workspace) {
     Framing framing = ClassicFraming(workspace.window, start, {.order = order, .nanos = true});
     const CandidateReader reader(workspace, framing);
     if (!IsHeaderWithoutMagic(reader, {workspace.window.Peek(start, pcap::kFileHeaderBytes), order}, end)) continue;
+    const ChosenLayout chosen = ChooseLayout(workspace, {framing, end});
+    if (chosen.framing.layout.order != order || Misleads(workspace, {framing, end}, chosen)) continue;
     const InferredInterface inferred = InferInterface(reader, end, 0);
     framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
     return InputStart{kFileHeader, {{framing, end}, framing, inferred}};

@@ -117,14 +117,13 @@ bool HasStrayOriginal(const Candidate& record, const std::optional<Candidate>& n
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
 bool IsTouched(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
-  if (!record.is_packet) return false;
+  // Where nothing else is damaged, an odd field may as well be the writer's.
+  if (!record.is_packet || !profile.has_gaps) return false;
   if (record.odd_fraction && IsMisfit(reader, record, profile.clock)) return true;
   std::optional<Candidate> next;
   if (!reader.IsFileHeaderAt(record.end)) next = reader.At(record.end);
   const bool next_is_hit = next && next->odd_fraction && IsMisfit(reader, *next, record.time);
-  // In pcapng any original length is legal.
-  const bool is_hit = HasStrayOriginal(record, next, profile) && (reader.classic() || profile.has_gaps);
-  if (!next_is_hit && !is_hit) return false;
+  if (!next_is_hit && !HasStrayOriginal(record, next, profile)) return false;
   return !reader.ChecksumClears(record);
 }
 
