@@ -235,6 +235,7 @@ class Checker {
 
   // Where no byte has moved, each one that differs must be counted as changed.
   void CheckChangedBytes() {
+    if (HasAny(report_, {kMissingFileHeader})) return;  // a supplied header is in no count
     const Buffer& file = outcome_.files.front();
     if (file.size() != input_.size() || report_.bytes.dropped != 0 || !report_.layers.empty() || Reframes()) return;
     const uint64_t differing =

@@ -107,10 +107,9 @@ void LayerStack::ReportFault(Stage& stage, const LayerFault& fault) {
 
 // The innermost stage that is in a member.
 Stage* LayerStack::Container() {
-  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
-    if ((*stage)->member) return stage->get();
-  }
-  return nullptr;
+  const auto found =
+      std::find_if(stages_.rbegin(), stages_.rend(), [](const auto& stage) { return stage->member.has_value(); });
+  return found == stages_.rend() ? nullptr : found->get();
 }
 
 void LayerStack::StartMember(Stage& stage, LayerStep& step) {
