@@ -176,6 +176,17 @@ TEST(Trust, CutSecondHeaderIsACut) {
   EXPECT_EQ(Check(c.bytes + Cut(c.bytes, 20)).Faults(), "truncated-record-header");
 }
 
+TEST(Trust, ShiftedHeaderThatLeadsToALaterRecordCoversNone) {
+  // Read a byte early, a header claims 16 + 256 * 41 bytes: exactly up to a later record.
+  Packets packets = Opaque(400);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Noise(i == 101 ? 64 : 41, i + 1));
+  const Capture c(kPcap, packets);
+  Buffer damaged = Insert(c.bytes, c.Start(100), Noise(1));
+  ASSERT_EQ(c.Start(100) + 16 + 256 * 41, c.Start(284) + 1);
+  damaged = Insert(damaged, c.Start(10), Noise(9));
+  EXPECT_EQ(Repair(damaged).output, c.bytes) << Check(damaged);
+}
+
 TEST(Trust, OnlyTheMagicNumberIsInTheOtherOrder) {
   const Capture c(kPcap);
   EXPECT_EQ(Repair(Overwrite(c.bytes, 0, {0xA1, 0xB2, 0xC3, 0xD4})).output, c.bytes);

@@ -215,14 +215,19 @@ bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
     const Candidate& record = walk.record();
     if (record.odd_fraction) break;
     largest = std::max(largest, record.ticks);
-    if (record.ticks >= kMicrosPerSecond) ++large;
+    // A header that is read out of step has a large fraction too, and is days away from the others.
+    const Time time = record.time.value_or(Time{});
+    const bool is_in_step = small_before + counted == 0 || walk.profile().IsNearClock(time);
+    if (record.ticks >= kMicrosPerSecond) {
+      if (!is_in_step) break;
+      ++large;
+    }
     if (large != 0) {
       ++counted;
       continue;
     }
     ++small_before;
-    const int64_t seconds = record.time.value_or(Time{}).seconds;
-    if (std::exchange(second, seconds) != seconds) ++small_seconds;
+    if (std::exchange(second, time.seconds) != time.seconds) ++small_seconds;
     if (small_seconds == kMicrosecondProofSeconds) return false;
   }
   // One large fraction is a flipped bit or a shifted header, unless the file holds no other packet.

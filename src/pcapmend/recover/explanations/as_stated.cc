@@ -108,6 +108,17 @@ bool StepsBack(const CandidateReader& reader, const Candidate& record) {
   return next && next->time && reader.profile().IsNewStepBack(*record.time, *next->time);
 }
 
+// A header that is read a byte out of step has 256 times its length, which now and then leads to a later true record.
+// So a header that fits nothing pays for the records that it covers, unless the file may be valid.
+int CoveredPoints(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.classic() || record.size() > kLongestGuessBytes) return 0;
+  if (record.legal() && !reader.profile().has_gaps) return 0;
+  if (!reader.budget().Covers(record.start)) return 0;
+  if (ScoreOf(reader, record, reader.profile()).total() >= kCrediblePoints) return 0;
+  reader.budget().Spend(record.size() / kRecordCostBytes);
+  return SwallowedPoints(reader, record);
+}
+
 // Whether the original length is beyond any packet, and the next record's is not.
 bool HasStrayOriginal(const Candidate& record, const std::optional<Candidate>& next, const Profile& profile) {
   if (record.original <= std::max(kLargestOriginal, record.caplen) || profile.huge_originals.IsUsual()) return false;
@@ -138,9 +149,11 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
   if (StepsBack(reader, *record)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
   explanation.penalty = std::max(explanation.penalty, EmptyMisfitPoints(reader, *record));
+  explanation.penalty += CoveredPoints(reader, *record);
   if (const int rival_points = RivalPoints(reader, *record); rival_points != 0) {
     // A valid file stays as it is, whatever its packets hold.
-    explanation.is_legal_to_the_end = record->legal() && LegalReach(reader, record->end) == Ending::kClean;
+    const bool may_be_valid = record->legal() && !reader.profile().has_gaps;
+    explanation.is_legal_to_the_end = may_be_valid && LegalReach(reader, record->end) == Ending::kClean;
     const bool is_undecided = !reader.budget().Covers(record->end);
     if (!explanation.is_legal_to_the_end && !is_undecided) explanation.penalty += rival_points;
   }
