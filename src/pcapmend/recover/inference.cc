@@ -194,6 +194,8 @@ bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& 
   const Sample sample = TakeSample(fresh, offset, packet.interface, *packet.linktype);
   if (ContradictsUnit(reader, sample, packet)) return true;
   if (reader.settings().linktype || sample.for_known.confirmed != 0) return false;
+  // Some Ethernet addresses pass for a radiotap header, so the known link type must fail too.
+  if (sample.for_known.contradicted * 2 <= sample.packets) return false;
   // A capture under the wrong link type has contradicted it all along.
   const bool was_right = reader.profile().examined == 0 || reader.profile().ExpectsLinkHeaders();
   return was_right && Winner(sample);

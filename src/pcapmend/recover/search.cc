@@ -27,7 +27,7 @@ bool IsCarriedBy(const Chain& chain, const Candidate& carrier, const Profile& pr
 bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   if (!carried || !carried->time) return false;
   if (!chain.time) return chain.packets == 0;
-  return AreNear(*chain.time, *carried->time) && (chain.timely == 0 || carried->timely != 0);
+  return chain.timely == 0 || carried->timely != 0;
 }
 
 class Search {
