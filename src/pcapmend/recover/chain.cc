@@ -135,6 +135,9 @@ std::optional<Chain> NextChain(const CandidateReader& reader, uint64_t& from, ui
     for (size_t at = filter.Next(piece, 0, size); at < size; at = filter.Next(piece, at + 1, size)) {
       std::optional<Chain> chain = FollowChain(reader, base + at, reach);
       if (chain || window.starved()) return chain;
+      reader.budget().Spend(kRecordCostBytes);
+      // Whatever is no capture is searched in every framing, so there the budget also thins out the offsets.
+      if (profile.packets == 0 && !reader.budget().Covers(base + at)) at = std::min(at + kHastySkipBytes, size);
     }
     from = base + size;
   }

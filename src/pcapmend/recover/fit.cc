@@ -60,7 +60,10 @@ Fit MeasureFit(Bytes sample) {
   if (const std::optional<FileHeader> header = FileHeaderAt(input.workspace().window, 0)) {
     return input.Measure(0, header->framing);
   }
-  const SearchResult start = FindCaptureStart(input.workspace(), 0, sample.size());
+  // Layers try many samples, so none gets the head start that a whole input's budget has.
+  WorkBudget budget(true);
+  const SearchResult start =
+      FindCaptureStart({input.workspace().window, budget, input.workspace().settings}, 0, sample.size());
   if (!start.new_framing) return {.breaks = 1};
   Fit fit = input.Measure(start.resume, *start.new_framing);
   if (start.resume != 0) ++fit.breaks;

@@ -153,4 +153,7 @@ inline constexpr uint64_t kRecordCostBytes = 32;
 // Without budget, a chain is followed only this far.
 inline constexpr unsigned kHastyChainRecords = 4;
 
+// And the search for a capture's start passes over so many bytes after each false candidate.
+inline constexpr size_t kHastySkipBytes = 128;
+
 }  // namespace pcapmend
