@@ -40,17 +40,31 @@ bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
   return HeadersProveCapture(chain, reader.framing(), reader.settings());
 }
 
+// On a disk, the rows of a table can lead into a real capture after it. So the first packet must be confirmed itself.
+bool BorrowsProof(const Chain& chain, const CandidateReader& reader) {
+  if (!reader.settings().carve || chain.file_header || !reader.classic()) return false;
+  const std::optional<Candidate> head = reader.At(chain.start);
+  return !head || reader.EvidenceOf(*head).grade != Evidence::Grade::kConfirmed;
+}
+
 SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit) {
   while (true) {
     const SearchResult found = FindRecords(reader, from, limit);
-    if (!found.chain || ProvesCapture(*found.chain, reader)) return found;
-    from = found.chain->last_start + 1;
+    if (!found.chain) return found;
+    if (!ProvesCapture(*found.chain, reader)) {
+      from = found.chain->last_start + 1;
+    } else if (BorrowsProof(*found.chain, reader)) {
+      from = found.chain->start + 1;
+    } else {
+      return found;
+    }
   }
 }
 
 // Damage may have left the first records of the capture in chains too short to prove it.
 Chain EarliestOfSameCapture(const CandidateReader& reader, uint64_t from, const Chain& proof) {
   if (proof.file_header || !proof.time) return proof;
+  if (reader.settings().carve) return proof;  // what comes before it may be any other file
   while (const std::optional<Chain> chain = FindRecords(reader, from, proof.start).chain) {
     const bool is_borne_out = chain->confirmed != 0 || proof.confirmed == 0;
     if (is_borne_out && chain->time && IsDated(*chain->time) &&
