@@ -73,6 +73,10 @@ class Examiner {
   // Whether a unit and the one before it survive, with nothing between them.
   bool Joins(size_t index) const { return damaged_.Survives({units_[index - 1].range.begin, units_[index].range.end}); }
 
+  bool EndsFile(size_t index) const {
+    return damaged_.Find(units_[index].range.end - 1) == damaged_.bytes().size() - 1;
+  }
+
   bool HeadersSurvive(size_t section) const {
     const std::vector<Range>& headers = capture_.sections[section].headers;
     return std::all_of(headers.begin(), headers.end(), [&](Range header) { return damaged_.Survives(header); });
@@ -80,6 +84,10 @@ class Examiner {
 
   // `run` holds the indexes of units that survive in one piece.
   void ExamineRun(Range run) {
+    // An empty record next to damage has no bytes to show that it is one.
+    const auto is_empty = [&](size_t index) { return units_[index].packet && units_[index].packet->data.empty(); };
+    while (run.begin != 0 && run.size() != 0 && is_empty(run.begin)) ++run.begin;
+    while (run.size() != 0 && is_empty(run.end - 1) && !EndsFile(run.end - 1)) --run.end;
     size_t packets = 0;
     size_t last_packet = 0;
     for (size_t index = run.begin; index < run.end; ++index) {
@@ -89,8 +97,7 @@ class Examiner {
       if (packets++ == 0 && run.begin != 0) expected_[index].duty = Duty::kKeep;
     }
     if (packets == 0) return;
-    const bool ends_file = damaged_.Find(units_[run.end - 1].range.end - 1) == damaged_.bytes().size() - 1;
-    if (!ends_file) expected_[last_packet].duty = Duty::kKeep;
+    if (!EndsFile(run.end - 1)) expected_[last_packet].duty = Duty::kKeep;
     const size_t shortest = HeadersSurvive(units_[last_packet].section) ? kShortestRun : kShortestRunWithoutHeader;
     if (run.begin == 0 && HeadersSurvive(0) && packets > 1) return;
     if (packets >= shortest) return;
@@ -212,7 +219,7 @@ class Examiner {
   }
 
   // Whether a record that ends at this offset of the damaged file is followed by what should follow one.
-  bool StartsRecord(size_t offset, size_t header_bytes) const {
+  bool StartsRecord(size_t offset, size_t header_bytes) {
     const Bytes rest = Slice(damaged_.bytes(), offset);
     if (rest.size() < header_bytes) return true;
     // The header may be a copy, or be put together from two: only its length counts.
@@ -224,7 +231,9 @@ class Examiner {
         if (!unit.packet) return damaged_.Survives({unit.range.begin, unit.range.begin + 4});
         if (length == unit.data.size()) return true;
       } else if (next->first >= offset + header_bytes + length) {
-        return length != 0 && next->first == offset + header_bytes + length;
+        const bool leads_on = next->first == offset + header_bytes + length;
+        if (leads_on) LetPass(Slice(rest, header_bytes, length), kSoundFraming);
+        return leads_on;
       }
     }
     return false;

@@ -70,8 +70,8 @@ class Window {
   }
 
  private:
-  // Enough to know a repeat by.
-  static constexpr uint64_t kHistoryBytes = 256;
+  // A page, which is what a write is most often tried again from.
+  static constexpr uint64_t kHistoryBytes = 4096;
 
   // A byte has the same place in a cache line here as in the kernel's copy of the file, which makes read() faster.
   static constexpr size_t kLineBytes = 64;

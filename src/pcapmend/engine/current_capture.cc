@@ -68,6 +68,7 @@ void CurrentCapture::StartWithoutHeader(const SearchResult& found, const std::op
   const Framing framing = found.new_framing.value_or(Framing{});
   const ByteOrder order = framing.layout.order;
   Begin(framing.format);
+  checks_.profile.is_damaged = true;
   const unsigned records = found.chain ? found.chain->records : 0;
   checks_.log.Infer("byte-order", Name(order), Substitute("{} records in a row read in it", {records}));
   if (!inferred) {
@@ -120,6 +121,7 @@ void CurrentCapture::Apply(const Explanation& explanation, const std::optional<C
       log.Add(diagnosis->code, diagnosis->place, "{}", {diagnosis->detail});
     }
     checks_.EndPacket();
+    checks_.profile.is_damaged = true;
   }
   if (explanation.take) Take(*explanation.take);
   if (explanation.swap && pcap_) pcap_->TakeSwapped(*explanation.swap);

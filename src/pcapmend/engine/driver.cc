@@ -16,9 +16,7 @@ bool ShowsBreak(const Fault& fault, const Explanation& explanation) {
   if (explanation.diagnosis || explanation.gap) return true;
   if (!explanation.take || explanation.take->partial) return true;
   // Added CRs push a packet's last bytes out of its record. Where those are zeros, the record itself looks sound.
-  const uint64_t end = fault.start() + explanation.take->size;
-  if (fault.reader().IsFileHeaderAt(end)) return false;
-  const std::optional<Candidate> next = fault.reader().At(end);
+  const std::optional<Candidate> next = fault.RecordAt(fault.start() + explanation.take->size);
   return next && !next->legal();
 }
 
@@ -204,12 +202,12 @@ Driver::State Driver::ReadFileHeader() {
 
 Driver::State Driver::Doubt() {
   const CandidateReader reader = Reader();
-  Fault fault(reader, capture_.longest_block());
+  Fault fault(reader, capture_.longest_block(), checks_.sink.IsLive());
   if (window_.starved()) return state_;
   if (const std::optional<State> next = Reinterpret(fault)) return *next;
   if (window_.starved()) return state_;
   Explanation explanation = Explain(fault);
-  // Only a broken record can be the work of a layer. It is asked first, since restored bytes may need no explanation.
+  // Only a broken record can be the work of a layer. If one restores the bytes, they need no explanation.
   if (ShowsBreak(fault, explanation)) {
     if (window_.starved()) return state_;
     const Profile& profile = checks_.profile;

@@ -79,7 +79,7 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
   if (code) ReportPayload(checks.log);
   if (code && !starts_capture) ReportStepBack(chain, checks.profile, checks.log);
   checks.EndPacket();
-  checks.profile.has_gaps = true;
+  checks.profile.is_damaged = true;
   if (code && code != Code::kRepeatedStretch) checks.NoteGap(*code);
 }
 

@@ -234,7 +234,7 @@ void CommonChecks::CheckLinktype() {
   if (confirming_ != 0 || *best * 2 <= voters_) return;
   const uint16_t likely = kRecognisableLinktypes[static_cast<size_t>(best - dissenting_.begin())];
   log.Add(Code::kLinktypeMismatch, Kept(0, 0),
-          "{} of the first {} packets hold a sound IP header as {}, and none as {}",
+          "{} of the first {} packets hold a valid IP header as {}, and none as {}",
           {*best, voters_, LinktypeName(likely), LinktypeName(learnt_linktype_)});
   log.report().likely_linktype = likely;
 }

@@ -141,8 +141,10 @@ void PcapngParser::TakePacket(Current& current) {
   const uint64_t size = added_bytes + Padded(kept_end) + packet.options.size();
   AccountLengths(current, size);
   if (!checks_.settings.keep_oversize) CheckBlockSize(current, size + pcapng::kTrailerBytes);
-  if (current.cause && Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
-  if (current.cause && !packet.changed) checks_.NoteRemovedOptions();
+  if (current.cause && current.cause != Code::kPartialPacket) {
+    if (Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
+    if (!packet.changed) checks_.NoteRemovedOptions();
+  }
   checks_.Deliver(packet, current.mend.size);
 }
 

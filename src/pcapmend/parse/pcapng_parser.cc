@@ -1,7 +1,6 @@
 #include "pcapmend/parse/pcapng_parser.h"
 
 #include "pcapmend/format/pcap.h"
-#include "pcapmend/parse/legality.h"
 #include "pcapmend/parse/runs.h"
 
 namespace pcapmend {
@@ -68,14 +67,17 @@ bool PcapngParser::StepsBack(uint64_t offset, uint64_t next) const {
   return from && to && checks_.profile.IsNewStepBack(*from, *to);
 }
 
-// False for a packet of an unknown interface, or with an original length beyond any packet.
+// False for a packet of an unknown interface, or with a time or an original length unlike the others.
 bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
   const uint32_t type = ByteReader(checks_.window.Peek(offset, pcapng::kBodyAt), length_order_).U32(0);
   if (state_ != State::kInSection || !pcapng::IsPacketBlock(type)) return true;
   const size_t size = type == pcapng::kSimplePacket ? pcapng::kSimplePacketDataAt : pcapng::kPacketDataAt;
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(type, {checks_.window.Peek(offset, size), order_});
   if (!interfaces_.NumberOf(fields.interface)) return false;
-  return fields.original <= kLargestOriginal || checks_.profile.huge_originals.IsUsual();
+  const Link* link = interfaces_.Find(fields.interface);
+  if (link == nullptr || type == pcapng::kSimplePacket) return true;
+  const PacketHeader header{link->interface.TimeOf(fields.ticks), fields.caplen, fields.original, link->snaplen};
+  return checks_.profile.HasUsualFields(header, checks_.profile.clock);
 }
 
 void PcapngParser::TakeRun() {

@@ -67,9 +67,6 @@ class PcapngParser {
     bool dropped = false;       // and accounted for, so that its faults are only reported
   };
 
-  // libpcap refuses larger blocks, and holding one is what the bound on memory allows.
-  static constexpr uint64_t kLongestBlock = 16 * kMiB;
-
   void TakeRun();
   bool IsConfirmedBy(uint64_t next);
   std::optional<Time> TimeAt(uint64_t offset) const;
@@ -114,7 +111,7 @@ class PcapngParser {
   Buffer reordered_;  // the block being taken, where its type and length had to be turned round
   State state_ = State::kBeforeSection;
   InterfaceTable interfaces_;
-  uint64_t longest_block_ = kLongestBlock;
+  uint64_t longest_block_ = kLibpcapBlockBytes;  // holding one is what the bound on memory allows
   uint64_t readable_block_ = kLibpcapBlockBytes;
   // An interface gets another id after one that was supplied, or after a description that was dropped.
   Code renumbering_cause_ = Code::kBlockTooShort;

@@ -5,19 +5,13 @@ namespace {
 
 bool HasHugeOriginal(const PacketHeader& header) { return header.original > std::max(kUsualMaxCaplen, header.caplen); }
 
-bool HasUsualLengths(const Profile& profile, const PacketHeader& header) {
-  if (header.caplen == 0) return profile.empty_records.IsUsual();
-  if (HasHugeOriginal(header)) return profile.huge_originals.IsUsual();
-  if (header.caplen > header.original) return profile.short_originals.IsUsual();
-  return profile.LengthsAgree(header) || profile.new_slices.IsUsual();
-}
-
 }  // namespace
 
 void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
   ++packets;
   bytes += record_bytes;
 
+  if (first.caplen == 0) first = header;
   empty_records.Count(header.caplen == 0);
   short_originals.Count(header.caplen > header.original);
   huge_originals.Count(HasHugeOriginal(header));
@@ -44,7 +38,12 @@ void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
 void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {
   if (examined == kExaminedPackets) return;
   ++examined;
-  if (Examine(linktype, packet, original).grade >= Evidence::Grade::kPlausible) ++recognised;
+  const Evidence::Grade grade = Examine(linktype, packet, original).grade;
+  if (grade >= Evidence::Grade::kPlausible) ++recognised;
+  const auto holds_ip = [&](uint16_t other) { return Examine(other, packet, original).ip_end.has_value(); };
+  if (grade != Evidence::Grade::kConfirmed) {
+    if (std::any_of(kRecognisableLinktypes.begin(), kRecognisableLinktypes.end(), holds_ip)) ++misplaced;
+  }
   if (AsText(packet).find('\n') != std::string_view::npos) line_feeds = true;
   const Checksum checksum = VerifyChecksum(linktype, packet);
   if (checksum == Checksum::kGood) ++good_checksums;
@@ -62,16 +61,26 @@ bool Profile::LengthsAgree(const PacketHeader& header) const {
   return header.caplen == header.snaplen || header.caplen == slice_caplen;
 }
 
-bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before) const {
+bool Profile::HasUsualLengths(const PacketHeader& header) const {
+  if (header.caplen == 0) return empty_records.IsUsual();
+  if (HasHugeOriginal(header)) return huge_originals.IsUsual();
+  if (header.caplen > header.original) return short_originals.IsUsual();
+  return LengthsAgree(header) || new_slices.IsUsual();
+}
+
+bool Profile::HasUsualFields(const PacketHeader& header, std::optional<Time> before) const {
   if (header.odd_fraction && !odd_fractions.IsUsual()) return false;
-  if (!HasUsualLengths(*this, header)) return false;
-  const Time time = header.time.value_or(Time{});
-  if (before && IsNewStepBack(*before, time)) return false;
-  const bool near = AreNear(before.value_or(time), time);
-  if (near && IsDated(time)) return true;
+  if (!HasUsualLengths(header)) return false;
+  if (!before || !header.time) return true;
+  if (IsNewStepBack(*before, *header.time)) return false;
+  return AreNear(*before, *header.time) || jumps.IsUsual();
+}
+
+bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before) const {
+  if (!HasUsualFields(header, before)) return false;
   // Only a date tells a header from one that is read a byte out of step, whose lengths are 256 times as large.
-  if (header.caplen > largest_caplen) return false;
-  return near || jumps.IsUsual();
+  const Time time = header.time.value_or(Time{});
+  return header.caplen <= largest_caplen || (IsDated(time) && AreNear(before.value_or(time), time));
 }
 
 }  // namespace pcapmend

@@ -34,6 +34,22 @@ struct PacketHeader {
   bool odd_fraction = false;  // a second or more
 };
 
+// Whether the lengths disagree as some writers have them: the original length is left 0, or only one of the two counts
+// a frame check sequence or a link header.
+constexpr bool FollowsWritersRule(const PacketHeader& header) {
+  constexpr uint32_t kMostBytesApart = 16;
+  if (header.caplen == 0 || header.caplen == header.original) return false;
+  if (header.original == 0) return true;
+  return std::max(header.caplen, header.original) - std::min(header.caplen, header.original) <= kMostBytesApart;
+}
+
+// Whether two packets follow the same such rule.
+constexpr bool DisagreeAlike(const PacketHeader& a, const PacketHeader& b) {
+  if (!FollowsWritersRule(a) || !FollowsWritersRule(b)) return false;
+  if (a.original == 0) return b.original == 0;
+  return a.original - a.caplen == b.original - b.caplen;
+}
+
 // Counts an oddity. Damage can cause one or two, and only a writer causes more.
 class Oddity {
  public:
@@ -58,7 +74,13 @@ struct Profile {
   // Whether the lengths are equal, or the packet is sliced as this capture slices.
   bool LengthsAgree(const PacketHeader& header) const;
 
-  // Whether a header is so like the others that it needs no weighing, after a packet at time `before`.
+  // Whether the lengths agree, or disagree as this writer's often do.
+  bool HasUsualLengths(const PacketHeader& header) const;
+
+  // Whether the lengths and the time are like the others, after a packet at time `before`.
+  bool HasUsualFields(const PacketHeader& header, std::optional<Time> before) const;
+
+  // Whether a classic header is so like the others that it needs no weighing.
   bool IsOrdinary(const PacketHeader& header, std::optional<Time> before) const;
 
   // Whether a time is near the clock, or near what that was before its last jump, which may have been a damaged time.
@@ -70,14 +92,14 @@ struct Profile {
   }
 
   // Whether nearly all packets have the link header that their link type calls for.
-  bool ExpectsLinkHeaders() const { return examined >= 2 && recognised * 8 >= examined * 7; }
+  bool ExpectsLinkHeaders() const { return examined != 0 && recognised * 8 >= examined * 7; }
 
   // Anonymisers and network cards leave wrong checksums in undamaged captures.
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
 
   uint64_t packets = 0;
-  uint64_t bytes = 0;     // of their records
-  bool has_gaps = false;  // so the capture is not valid, and a doubtful reading cannot harm a valid one
+  uint64_t bytes = 0;       // of their records
+  bool is_damaged = false;  // so the capture is not valid, and a doubtful reading cannot harm a valid one
 
   std::optional<Time> first_time;
   std::optional<Time> clock;  // the time of the last packet that had one
@@ -88,6 +110,7 @@ struct Profile {
   uint32_t smallest_caplen = UINT32_MAX;
   uint32_t largest_caplen = 0;
   uint32_t slice_caplen = 0;  // of the last packet that was sliced
+  PacketHeader first;         // the first packet with bytes, which shows the writer's rule for the two lengths
   Oddity new_slices;          // another length than `slice_caplen`
   Oddity short_originals;
   Oddity huge_originals;  // more than any packet
@@ -96,6 +119,7 @@ struct Profile {
 
   unsigned examined = 0;
   unsigned recognised = 0;
+  unsigned misplaced = 0;  // they hold an IP header only as packets of another link type
   unsigned good_checksums = 0;
   unsigned bad_checksums = 0;
   bool line_feeds = false;  // came through untranslated

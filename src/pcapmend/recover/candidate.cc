@@ -103,6 +103,15 @@ Evidence CandidateReader::EvidenceOf(const Candidate& record) const {
   return {};
 }
 
+bool CandidateReader::HasWritersLengths(const Candidate& record) const {
+  if (!FollowsWritersRule(record) || record.legality == Legality::kIllegal) return false;
+  if (DisagreeAlike(record, profile_.first)) return true;
+  if (record.size() > kLongestGuessBytes) return false;
+  const std::optional<Candidate> next = At(record.end);
+  if (!next || next->legality == Legality::kIllegal || next->odd_fraction) return false;
+  return DisagreeAlike(record, *next) && AreNear(record.time.value_or(Time{}), next->time.value_or(Time{}));
+}
+
 // Nothing where the packet is not all there, or the budget is spent.
 Bytes CandidateReader::PacketForChecksum(const Candidate& record) const {
   if (!record.linktype || record.caplen > kUsualMaxCaplen) return {};

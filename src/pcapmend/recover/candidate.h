@@ -32,6 +32,8 @@ struct Candidate : PacketHeader {
   bool legal() const { return legality == Legality::kLegal; }
   uint64_t size() const { return end - start; }
   uint32_t wire_bytes() const { return std::max(caplen, original); }  // some writers leave the original length 0
+  // A filter that keeps no bytes of a packet still gives its length. Zeros in a payload do not.
+  bool is_blank() const { return caplen == 0 && (original == 0 || original > kUsualMaxCaplen); }
   uint64_t data_end() const { return data_start + caplen; }
 };
 
@@ -65,6 +67,9 @@ class CandidateReader {
 
   // Whether a checksum is wrong, in a capture whose checksums were right.
   bool ChecksumAccuses(const Candidate& record) const;
+
+  // Whether the two lengths of a record disagree as those of the capture's first do, or of the next.
+  bool HasWritersLengths(const Candidate& record) const;
 
   // The bytes of a block from `at`, counted from its start, up to its trailer.
   ByteReader BlockRest(const Candidate& block, uint64_t at) const;

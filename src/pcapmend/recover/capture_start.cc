@@ -51,13 +51,9 @@ SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t li
   while (true) {
     const SearchResult found = FindRecords(reader, from, limit);
     if (!found.chain) return found;
-    if (!ProvesCapture(*found.chain, reader)) {
-      from = found.chain->last_start + 1;
-    } else if (BorrowsProof(*found.chain, reader)) {
-      from = found.chain->start + 1;
-    } else {
-      return found;
-    }
+    if (ProvesCapture(*found.chain, reader) && !BorrowsProof(*found.chain, reader)) return found;
+    // A false chain may have stepped over the first real records.
+    from = (reader.budget().Covers(from) ? found.chain->start : found.chain->last_start) + 1;
   }
 }
 
@@ -92,6 +88,9 @@ SearchResult SearchAllFramings(Workspace workspace, uint64_t from, uint64_t limi
       const Framing framing = UnknownFraming(format, order, workspace.settings);
       const SearchResult found = FindProof({workspace, framing}, from, limit);
       if (!found.chain) continue;
+      // Small numbers read the same in the other byte order, three bytes off.
+      const bool is_same_record = first.chain && found.resume + sizeof(uint32_t) > first.resume;
+      if (is_same_record && found.chain->head_points < first.chain->head_points) continue;
       limit = found.resume;
       first = found;
       first.new_framing = found.chain->file_header ? found.chain->file_header->framing : framing;

@@ -14,12 +14,13 @@ bool MayBeHead(const CandidateReader& reader, uint64_t offset) {
   if (!reader.classic()) return true;
   const std::optional<Candidate> head = reader.At(offset);
   if (!head || head->size() > kLongestGuessBytes) return false;
-  if (reader.profile().LengthsAgree(*head)) return true;
+  if (reader.profile().LengthsAgree(*head) || reader.HasWritersLengths(*head)) return true;
   const Time time = head->time.value_or(Time{});
   if (reader.profile().IsNearClock(time) || reader.profile().jumps.IsUsual()) return true;
   const std::optional<Candidate> next = reader.At(head->end);
   if (!next) return true;
-  return next->caplen != 0 && next->legality != Legality::kIllegal && AreNear(time, next->time.value_or(time));
+  if (next->is_blank() || next->legality == Legality::kIllegal) return false;
+  return AreNear(time, next->time.value_or(time)) || IsPause(time, next->time.value_or(time));
 }
 
 // Whether a chain of another time has come to a record of the capture's own. The records in a packet's payload can end
@@ -41,9 +42,10 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   ++chain.packets;
   if (score.grade == Evidence::Grade::kConfirmed) ++chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
-  if (profile.LengthsAgree(record)) ++chain.agreeing;
+  if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (!record.time) return;
   if (capture.IsNearClock(*record.time)) ++chain.near;
+  if (capture.clock && IsPause(*capture.clock, *record.time)) ++chain.paused;
   if (IsTimely(*record.time, capture)) ++chain.timely;
   if (!chain.time) {
     chain.time = record.time;
@@ -51,7 +53,8 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   }
   if (!chain.second_time) chain.second_time = record.time;
   const Time before = profile.clock.value_or(Time{});
-  if (!IsInOrder(before, *record.time, profile)) return;
+  if (!IsInOrder(before, *record.time, profile) && !IsPause(before, *record.time)) return;
+  if (!AreNear(before, *record.time)) ++chain.pauses;
   ++chain.regular;
   if (before < *record.time) ++chain.advancing;
 }

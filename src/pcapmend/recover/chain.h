@@ -26,8 +26,10 @@ struct Chain {
   unsigned confirmed = 0;     // packets whose own bytes bear them out
   unsigned near = 0;          // packets within a day of the capture's clock
   unsigned timely = 0;        // and no older than its first packet
+  unsigned paused = 0;        // packets in the weeks after the capture's clock
   unsigned agreeing = 0;      // packets whose lengths agree
   unsigned regular = 0;       // packets in order after the one before
+  unsigned pauses = 0;        // of those, the ones that are days later
   unsigned advancing = 0;     // and strictly later than it
   unsigned size_changes = 0;  // packets of another length than the one before
 

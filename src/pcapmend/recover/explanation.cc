@@ -41,10 +41,25 @@ std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate rec
   return record;
 }
 
+// Whether damage shows in the header before or after the packet, and so may have reached into it.
+bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
+  const CandidateReader& reader = fault.reader();
+  Candidate record = stated;
+  record.end = stated.start + mend.size;
+  const bool is_mended = reader.classic() && record.end != stated.end;
+  if (is_mended) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
+  if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
+  // A block has its trailer between the packet and the next header. Some writers get every captured length wrong.
+  if (!reader.classic() || is_mended || !mend.framed) return false;
+  const std::optional<Candidate> next = fault.RecordAt(record.end);
+  if (!next || fault.BlemishIfDamaged(*next, record.time) == Blemish::kNone) return false;
+  return !reader.ChecksumClears(record);
+}
+
 }  // namespace
 
-Fault::Fault(const CandidateReader& reader, uint64_t longest_block)
-    : reader_(reader), start_(reader.window().position()), record_(reader.At(start_)) {
+Fault::Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live)
+    : reader_(reader), is_live_(is_live), start_(reader.window().position()), record_(reader.At(start_)) {
   if (!record_) return;
   // Here the structure has led to the block, so its trailer is looked for however far it is.
   const uint64_t size = record_->size();
@@ -58,6 +73,19 @@ const SearchResult& Fault::Resumption() {
   if (resumption_) return *resumption_;
   if (!held_) return resumption_.emplace(FindResumption(reader_, start_, std::nullopt));
   return resumption_.emplace(FindResumption(reader_, held_->end, HeldRecord{*held_, reader_.ChecksumClears(*held_)}));
+}
+
+Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> before) {
+  const bool is_damaged = reader_.profile().is_damaged;
+  if (is_live_ && !is_damaged) return Blemish::kNone;
+  const Blemish blemish = BlemishOf(reader_, record, before);
+  if (blemish == Blemish::kNone || is_damaged) return blemish;
+  return LegalReach(reader_, start_) == Ending::kBroken ? blemish : Blemish::kNone;
+}
+
+std::optional<Candidate> Fault::RecordAt(uint64_t offset) const {
+  if (reader_.IsFileHeaderAt(offset)) return std::nullopt;
+  return reader_.At(offset);
 }
 
 int SwallowedPoints(const CandidateReader& reader, const Candidate& record) {
@@ -76,6 +104,9 @@ Explanation Explain(Fault& fault) {
     best = std::move(*explanation);
   }
   PCAPMEND_DCHECK(least != INT_MAX || fault.reader().window().starved(), "lost bytes explain anything");
+  if (best.take && !best.take->partial && fault.record()) {
+    if (IsTouched(fault, *fault.record(), *best.take)) best.take->MarkPartial();
+  }
   return best;
 }
 

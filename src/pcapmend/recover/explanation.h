@@ -8,6 +8,7 @@
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/parse/mend.h"
+#include "pcapmend/recover/blemish.h"
 #include "pcapmend/recover/gap.h"
 #include "pcapmend/recover/search.h"
 
@@ -16,8 +17,8 @@ namespace pcapmend {
 // The place in doubt, which is the window's position.
 class Fault {
  public:
-  // `longest_block` is the limit on a pcapng block here.
-  Fault(const CandidateReader& reader, uint64_t longest_block);
+  // `longest_block` is the limit on a pcapng block here. A live output is not held up to look for damage far ahead.
+  Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live);
 
   const CandidateReader& reader() const { return reader_; }
   uint64_t start() const { return start_; }
@@ -31,8 +32,16 @@ class Fault {
   // The next records, from inside the held record on. The search is made once.
   const SearchResult& Resumption();
 
+  // The blemish of this record or the next, if the capture is damaged whatever they are. In a capture that may be
+  // valid, an odd field is the writer's.
+  Blemish BlemishIfDamaged(const Candidate& record, std::optional<Time> before);
+
+  // Nothing at a file header, or where the input ends within the header.
+  std::optional<Candidate> RecordAt(uint64_t offset) const;
+
  private:
   const CandidateReader& reader_;
+  bool is_live_;
   uint64_t start_;
   std::optional<Candidate> record_;
   std::optional<Candidate> held_;

@@ -5,9 +5,6 @@
 namespace pcapmend {
 namespace {
 
-// libpcap reads no longer block.
-constexpr uint64_t kLongestBlockBytes = 16 * kMiB;
-
 // `bytes` are those of a header and kHoleZeros more, or as many as the input has.
 bool StartsHole(Bytes bytes, size_t header_bytes, size_t zeros_before) {
   const size_t zeros = LeadingZeros(bytes);
@@ -30,7 +27,7 @@ Gap::Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before) : G
   if (!reader.classic()) {
     starts_like_header_ = pcapng::FindBlock(first_field) != nullptr;
     if (!record || IsText(Slice(bytes, 0, header_bytes))) return;
-    if (pcapng::IsBlockLength(record->size()) && record->size() <= kLongestBlockBytes) claimed_end_ = record->end;
+    if (pcapng::IsBlockLength(record->size()) && record->size() <= kLibpcapBlockBytes) claimed_end_ = record->end;
     return;
   }
   if (pcap::LayoutOfMagic(bytes)) {  // a writer that was started again

@@ -16,8 +16,11 @@ struct Votes {
   unsigned confirmed = 0;
   unsigned recognised = 0;  // confirmed or plausible
   unsigned contradicted = 0;
+  unsigned with_ip = 0;  // confirmed by an IP header
 
-  void Count(Grade grade) {
+  void Count(const Evidence& evidence) {
+    const Grade grade = evidence.grade;
+    if (evidence.ip_end) ++with_ip;
     if (grade == Grade::kConfirmed) ++confirmed;
     if (grade >= Grade::kPlausible) ++recognised;
     if (grade == Grade::kContradicts) ++contradicted;
@@ -45,9 +48,9 @@ Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, u
     if (IsDated(record.time.value_or(Time{}))) sample.is_dated = true;
     if (!sample.resolution) sample.resolution = ResolutionOf(record.ticks);
     const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
-    sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()).grade);
+    sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()));
     for (size_t i = 0; i < sample.votes.size(); ++i) {
-      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.wire_bytes()).grade);
+      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.wire_bytes()));
     }
   }
   return sample;
@@ -142,6 +145,9 @@ bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const 
     return sample.resolution >= kMicroseconds && sample.resolution != link->interface.resolution;
   }
   if (reader.framing().layout.nanos) {
+    // A writer of whole seconds has had no large fractions before either.
+    const std::optional<Time> clock = reader.profile().clock;
+    if (clock && clock->nanos == 0) return false;
     // A burst at the start of a second has small fractions in either unit, so the records after the sample count too.
     return sample.is_dated && sample.large_fractions == 0 && !ShowsNanoseconds(reader, packet.start);
   }
@@ -194,11 +200,14 @@ bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& 
   const Sample sample = TakeSample(fresh, offset, packet.interface, *packet.linktype);
   if (ContradictsUnit(reader, sample, packet)) return true;
   if (reader.settings().linktype || sample.for_known.confirmed != 0) return false;
-  // Some Ethernet addresses pass for a radiotap header, so the known link type must fail too.
+  // A capture under the wrong link type has shown the other one all along.
+  if (reader.profile().misplaced != 0) return false;
+  // Some Ethernet addresses pass for a radiotap header, so it takes IP headers, or the known link type must fail too.
+  const std::optional<size_t> winner = Winner(sample);
+  if (winner && sample.votes[*winner].with_ip * 2 > sample.packets) return true;
   if (sample.for_known.contradicted * 2 <= sample.packets) return false;
-  // A capture under the wrong link type has contradicted it all along.
   const bool was_right = reader.profile().examined == 0 || reader.profile().ExpectsLinkHeaders();
-  return was_right && Winner(sample);
+  return was_right && winner;
 }
 
 bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
@@ -217,13 +226,11 @@ bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
     const Candidate& record = walk.record();
     if (record.odd_fraction) break;
     largest = std::max(largest, record.ticks);
-    // A header that is read out of step has a large fraction too, and is days away from the others.
+    // A header that is read out of step is days away from the others, and it or those after it have large fractions
+    // too.
     const Time time = record.time.value_or(Time{});
-    const bool is_in_step = small_before + counted == 0 || walk.profile().IsNearClock(time);
-    if (record.ticks >= kMicrosPerSecond) {
-      if (!is_in_step) break;
-      ++large;
-    }
+    if (small_before + counted != 0 && !walk.profile().IsNearClock(time)) break;
+    if (record.ticks >= kMicrosPerSecond) ++large;
     if (large != 0) {
       ++counted;
       continue;

@@ -70,10 +70,17 @@ bool Misleads(Workspace workspace, const FileHeader& header, const ChosenLayout&
   const SearchResult found = FindCaptureStart(workspace, from, from + SearchStepBytes(workspace.settings));
   if (!found.chain || !found.new_framing) return false;
   // Bytes lost from the time of the first record also make that start early.
-  if (found.resume < header.end) return !found.doubtful_head;
+  if (found.resume < header.end) {
+    // The header's own snaplen and link type read as the lengths of a record, which are then not as they should be.
+    const std::optional<Candidate> head = CandidateReader(workspace, *found.new_framing).At(found.resume);
+    const bool needs_mending = head && head->caplen > head->original && !FollowsWritersRule(*head);
+    return !found.doubtful_head && (found.chain->file_header || !needs_mending);
+  }
   if (found.chain->file_header) return false;
   const Framing& other = *found.new_framing;
-  if (other.format != Format::kPcap || other.layout.order != chosen.framing.layout.order) return !chosen.has_records;
+  if (other.format != Format::kPcap) return !chosen.has_records;
+  // Records in the other byte order would have won as a layout, unless they are a payload's small numbers.
+  if (other.layout.order != chosen.framing.layout.order) return !chosen.has_records && found.chain->confirmed != 0;
   // Bytes that were put into the header have moved its link type.
   const InferredInterface inferred = InferInterface({workspace, other}, found.resume, 0);
   const std::optional<Candidate> first = CandidateReader(workspace, chosen.framing).At(found.resume);

@@ -7,6 +7,14 @@
 namespace pcapmend {
 namespace {
 
+// Whether the packet is confirmed under another link type than its own, as none of the capture's first packets was.
+bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
+  if (!record.linktype || reader.profile().misplaced != 0) return false;
+  if (reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed) return false;
+  record.linktype.reset();
+  return reader.EvidenceOf(record).ip_end.has_value();
+}
+
 // Whether the chain goes on with this capture so plainly that no other need be looked for before it.
 bool CarriesOn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
   if (chain.start > gap_start + CarrierBytes(reader.profile())) return false;
@@ -14,7 +22,7 @@ bool CarriesOn(const CandidateReader& reader, const Chain& chain, uint64_t gap_s
   // Simple Packet Blocks have no time, and those of the other byte order read as sound three bytes off.
   if (!chain.time) return chain.packets == 0 || chain.confirmed != 0;
   const std::optional<Candidate> head = reader.At(chain.start);
-  if (head && head->odd_fraction) return false;
+  if (head && (head->odd_fraction || ShowsOtherLinktype(reader, *head))) return false;
   return AreNear(reader.profile().clock.value_or(*chain.time), *chain.time);
 }
 
@@ -22,6 +30,14 @@ bool IsAnotherCapture(const CandidateReader& reader, const Chain& chain, const F
   if (framing.format != reader.framing().format) return true;
   if (framing.layout.order != reader.framing().length_order()) return true;
   return ContradictsInterface(reader, {reader.workspace(), framing}, chain.start);
+}
+
+// Whether records in `framing` go on for longer than one packet of this capture could carry them, now or later.
+bool OutlastsPacket(const CandidateReader& reader, const Chain& chain, const Framing& framing, uint64_t limit) {
+  uint64_t beyond = chain.start + CarrierBytes(reader.profile());
+  if (chain.Lasts() || chain.last_start > beyond) return true;
+  const std::optional<Chain> later = NextChain({reader.workspace(), framing}, beyond, limit);
+  return later && later->last_start > later->start + CarrierBytes(reader.profile());
 }
 
 // When captures were joined and the second one's header is lost too, its records are in a framing of their own.
@@ -33,8 +49,10 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
   const SearchResult other = FindCaptureStart(reader.workspace(), from, limit);
   if (!other.chain || !other.new_framing) return own;
   if (other.chain->file_header || other.resume >= limit) return own;
-  const bool outlasts_packet = other.chain->last_start > other.resume + CarrierBytes(reader.profile());
-  if (!other.chain->Lasts() && !outlasts_packet) return own;
+  // Small numbers read the same in the other byte order, three bytes off. The clock does not.
+  const bool is_same_record = own.chain && other.resume + sizeof(uint32_t) > own.resume;
+  if (is_same_record && own.chain->near != 0 && other.resume != own.resume) return own;
+  if (!OutlastsPacket(reader, *other.chain, *other.new_framing, limit)) return own;
   return IsAnotherCapture(reader, *other.chain, *other.new_framing) ? other : own;
 }
 

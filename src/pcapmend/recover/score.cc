@@ -15,8 +15,11 @@ bool MayBeShifted(const Candidate& record, const Profile& profile) {
   return record.caplen % 256 == 0 && record.caplen > profile.largest_caplen;
 }
 
-int AgreementPoints(const Candidate& record, const Profile& profile) {
+int AgreementPoints(const CandidateReader& reader, const Candidate& record, const Profile& profile) {
+  // Any small number before four zeros reads as a captured length with an original one of 0.
+  if (reader.HasWritersLengths(record)) return record.original == 0 ? kUsualOddityPoints : kAgreeingLengthsPoints;
   if (record.caplen > record.original) {
+    if (profile.packets == 0 && record.original != 0 && FollowsWritersRule(record)) return kFirstSlicePoints;
     return profile.short_originals.IsUsual() ? kUsualOddityPoints : kShortOriginalPoints;
   }
   if (record.original > std::max(kUsualMaxCaplen, record.caplen)) {
@@ -27,8 +30,8 @@ int AgreementPoints(const Candidate& record, const Profile& profile) {
   return profile.packets < kProvingWholeFileRecords ? kFirstSlicePoints : kNewSlicePoints;
 }
 
-int LengthPoints(const Candidate& record, const Profile& profile) {
-  int points = AgreementPoints(record, profile);
+int LengthPoints(const CandidateReader& reader, const Candidate& record, const Profile& profile) {
+  int points = AgreementPoints(reader, record, profile);
   if (record.caplen >= profile.smallest_caplen && record.caplen <= profile.largest_caplen) points += kUsualSizePoints;
   return points;
 }
@@ -73,8 +76,15 @@ bool IsInOrder(Time from, Time to, const Profile& profile) {
   return AreNear(from, to) && NanosBetween(to, from) <= jitter;
 }
 
+bool IsPause(Time from, Time to) {
+  return IsDated(from) && from < to && to.seconds - from.seconds <= kLongestPauseSeconds;
+}
+
 int ClockPoints(Time from, Time to, const Profile& profile) {
-  if (!AreNear(from, to)) return profile.jumps.IsUsual() ? 0 : kJumpPoints;
+  if (!AreNear(from, to)) {
+    if (IsPause(from, to)) return kPausePoints;
+    return profile.jumps.IsUsual() ? 0 : kJumpPoints;
+  }
   if (to == Time{} && from == to) return kZeroTimePoints;
   const int64_t distance = std::abs(NanosBetween(from, to));
   const auto reaches = [&](const ClockStep& step) { return distance <= step.most_nanos; };
@@ -118,10 +128,15 @@ Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Prof
     score.block = ContentPoints(reader, record);
     if (record.legal()) score.block += kSoundBlockPoints;
   }
-  // Zeros over a header's lengths leave an empty record with a true time, so an empty one is no evidence.
-  if (!record.is_packet || record.caplen == 0) return score;
+  if (!record.is_packet) return score;
+  if (record.caplen == 0) {
+    // Zeros over a header's lengths leave an empty record with a true time, so an empty one is hardly evidence.
+    const bool is_in_order = record.time && profile.clock && IsInOrder(*profile.clock, *record.time, profile);
+    if (!record.is_blank() && is_in_order) score.lengths = kLinkPoints;
+    return score;
+  }
   if (record.time && profile.clock) score.clock = ClockPoints(*profile.clock, *record.time, profile);
-  score.lengths = LengthPoints(record, profile) + FractionPoints(record, profile);
+  score.lengths = LengthPoints(reader, record, profile) + FractionPoints(record, profile);
   score.grade = reader.EvidenceOf(record).grade;
   score.packet = PacketPoints(score.grade, profile);
   return score;

@@ -26,6 +26,9 @@ int ClockPoints(Time from, Time to, const Profile& profile);
 // Whether `to` may follow `from`: near it, and not further back than this capture's packets are out of order.
 bool IsInOrder(Time from, Time to, const Profile& profile);
 
+// Whether `to` is a date in the weeks after `from`.
+bool IsPause(Time from, Time to);
+
 // Whether the lists of a block, after its fixed fields or its packet, end where the block does.
 bool HasFramedLists(const CandidateReader& reader, const Candidate& block);
 

@@ -1,5 +1,6 @@
 #include "pcapmend/recover/search.h"
 
+#include "pcapmend/recover/blemish.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -89,7 +90,7 @@ class Search {
     if (chain.file_header || !chain.time) return Nature::kRecords;
     const Time next = chain.second_time.value_or(*chain.time);
     if (!clock_) {
-      const bool is_odd_one_out = !AreNear(*chain.time, next) && chain.regular * 2 >= chain.packets;
+      const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
       return is_odd_one_out ? Nature::kDoubtfulHead : Nature::kRecords;
     }
     if (IsInOrder(*clock_, *chain.time, profile()) && IsInOrder(*chain.time, next, profile())) return Nature::kRecords;
@@ -97,7 +98,8 @@ class Search {
     if (!chain.second_time || !IsInOrder(*clock_, next, profile())) return Nature::kRecords;
     // Where bytes of the time are lost, the header seems to start in the end of the intact record before it.
     constexpr uint64_t kTimeBytes = 8;
-    if (StartsInHeld(chain) && chain.start + kTimeBytes >= held_->record.end) return Nature::kFalseHead;
+    const bool starts_in_end = StartsInHeld(chain) && chain.start + kTimeBytes >= held_->record.end;
+    if (starts_in_end && IsOutOfLine(*clock_, *chain.time, next, profile())) return Nature::kFalseHead;
     return Nature::kDoubtfulHead;
   }
 
@@ -106,13 +108,15 @@ class Search {
 
   // Whether nothing ties the chain to this capture, and it is too weak to speak for itself.
   bool IsStray(const Chain& chain) const {
-    if (!CanCompareTimes(chain) || chain.file_header) return false;
-    if (chain.near != 0) return false;
-    if (chain.confirmed != 0) return false;
+    if (chain.file_header || chain.packets == 0) return false;
+    if (!profile().clock || profile().jumps.IsUsual()) return false;
+    if (chain.near != 0 || chain.confirmed != 0) return false;
     // Among the files of a disk, only packets that bear themselves out carry a capture on.
     if (reader_.settings().carve) return true;
-    const unsigned enough = chain.Lasts() ? kProvingWholeFileRecords : kProvingWholeFileRecords + 1;
-    return chain.packets < enough;
+    if (chain.paused > 1) return false;
+    if (chain.Lasts()) return chain.packets < kProvingWholeFileRecords;
+    const bool is_dated = IsDated(chain.time.value_or(Time{}));
+    return chain.packets <= (is_dated ? kProvingWholeFileRecords : kProvingUndatedRecords);
   }
 
   // Whether a chain that one packet could carry lies in such a packet, whose header is lost.
@@ -138,7 +142,9 @@ class Search {
     return false;
   }
 
-  bool IsFromAnotherCapture(const Chain& chain) const { return CanCompareTimes(chain) && chain.timely == 0; }
+  bool IsFromAnotherCapture(const Chain& chain) const {
+    return CanCompareTimes(chain) && chain.timely + chain.paused == 0;
+  }
 
   const CandidateReader& reader_;
   std::optional<HeldRecord> held_;

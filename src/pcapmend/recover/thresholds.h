@@ -26,8 +26,12 @@ inline constexpr std::array<ClockStep, 3> kClockSteps = {{{int64_t{1} * kNanosPe
                                                           {(kSecondsPerDay + 1) * kNanosPerSecond, 10, 0}}};
 inline constexpr int kZeroTimePoints = 6;       // on a device without a clock; any eight zeros give it
 inline constexpr int kJumpPoints = -8;          // over a day, in a capture that does not jump
+inline constexpr int kPausePoints = 4;          // over a day forward, as under a filter for rare packets
 inline constexpr int kStepBackPoints = -6;      // further than this capture has stepped back so far
 inline constexpr int kOddFractionPoints = -12;  // a second or more, in a capture that has no such fractions
+
+// A longer step forward is a jump. One in a thousand random times is this near.
+inline constexpr int64_t kLongestPauseSeconds = 50 * kSecondsPerDay;
 
 // Packets from several queues arrive out of order by about this much, even where none has yet.
 inline constexpr int64_t kLeastJitterNanos = 1'000'000;
@@ -81,6 +85,14 @@ inline constexpr int kLostBytesCost = 16;
 // The first record of a rival chain must beat the record that a stated length leads to by this much.
 inline constexpr int kRivalMarginPoints = 12;
 
+// --- Damage in a header whose length still leads on ---
+
+// A changed byte of the seconds moves a time by nearly a second at least. Real packets are seldom so far out of order.
+inline constexpr int64_t kLeastFalseTimeNanos = 900'000'000;
+
+// An oddity that does not come again within so many records is taken for damage, in a capture that has other damage.
+inline constexpr unsigned kHabitRecords = 64;
+
 // --- Records inside a payload ---
 
 // A chain that outlasts the largest packet is no payload. That is at least an Ethernet frame, and at most an IP packet.
@@ -132,6 +144,9 @@ inline constexpr uint64_t kUsualOptionsBytes = kKiB;
 
 // From so many bytes on, a packet shows its link header.
 inline constexpr size_t kTellingBytes = 32;
+
+// So many equal bytes show a repeat that is longer than the window's history, or has other damage in it.
+inline constexpr size_t kRepeatShownBytes = 256;
 
 // Payloads seldom end in so many zeros, and no disk loses fewer.
 inline constexpr size_t kHoleZeros = 48;

@@ -53,6 +53,7 @@ bool Walk::OriginalLengthLeadsOn(const Candidate& record) const {
   if (record.caplen <= record.original) return false;
   if (record.original == 0 || record.original > kUsualMaxCaplen) return false;
   if (record.legality != Legality::kIllegal && profile_.short_originals.IsUsual()) return false;
+  if (reader_.HasWritersLengths(record)) return false;
   const uint64_t end = record.data_start + record.original;
   if (!reader_.window().EndsAt(end)) {
     const std::optional<Candidate> next = reader_.At(end);
@@ -68,7 +69,7 @@ int Walk::StepToNextPoints() const {
   if (!record_.time || record_.size() > kLongestGuessBytes) return kJumpPoints;
   const std::optional<Candidate> next = reader_.At(record_.end);
   if (!next || !next->time) return kJumpPoints;
-  if (next->legality == Legality::kIllegal || next->caplen == 0) return kJumpPoints;
+  if (next->legality == Legality::kIllegal || next->is_blank()) return kJumpPoints;
   return ClockPoints(*record_.time, *next->time, profile_);
 }
 
@@ -126,7 +127,10 @@ Ending LegalReach(const CandidateReader& reader, uint64_t offset) {
   Walk walk(reader, offset);
   while (walk.Next()) {
     reader.budget().Spend(pcap::kRecordHeaderBytes);
-    if (!walk.record().legal()) return Ending::kBroken;
+    const Candidate& record = walk.record();
+    // The trailer of so long a block has not been looked for.
+    if (!reader.classic() && record.size() > kLongestGuessBytes) return Ending::kLong;
+    if (!record.legal()) return Ending::kBroken;
     if (!reader.budget().Covers(offset)) return Ending::kLong;
   }
   return walk.ending();

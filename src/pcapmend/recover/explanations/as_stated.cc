@@ -56,11 +56,13 @@ int RivalPoints(const CandidateReader& reader, Candidate record) {
   return 0;
 }
 
-// Whether the captured length breaks a rule, or is a new slice after which the records soon break off. It may then
-// have led into the packet, to records in the payload.
+// Whether the captured length breaks a rule, or is a new slice after which the records are odd or soon break off. It
+// may then have led into the packet, to records in the payload.
 bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic() || reader.profile().LengthsAgree(record)) return false;
+  if (reader.HasWritersLengths(record)) return false;
   if (record.caplen >= record.original) return record.caplen > record.original;
+  if (SupportAt(reader, record) < kLedToPoints) return true;
   Walk walk(reader, record);
   for (unsigned records = 0; records < kNeighbourRecords; ++records) {
     if (!walk.Next()) return walk.ending() == Ending::kBroken;
@@ -68,74 +70,57 @@ bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
   return false;
 }
 
-// Whether a classic record is days away from those on both sides, and odd in another way too. That is an overwritten
-// time, or packet bytes that happen to read as a record.
-bool IsMisfit(const CandidateReader& reader, const Candidate& record, std::optional<Time> before) {
-  const Profile& profile = reader.profile();
-  if (!reader.classic() || !before || profile.jumps.IsUsual()) return false;
-  if (AreNear(*before, record.time.value_or(*before))) return false;
-  if (record.odd_fraction) return !profile.odd_fractions.IsUsual();
-  if (record.caplen != 0 || profile.empty_records.WasSeen()) return false;
-  const std::optional<Candidate> next = reader.At(record.end);
-  return next && AreNear(*before, next->time.value_or(Time{}));
-}
-
-// Whether the capture is damaged whatever this record is, so that doubting it cannot harm a valid file.
-bool ShowsOtherDamage(const CandidateReader& reader, const Candidate& record) {
-  if (reader.profile().has_gaps) return true;
-  return reader.budget().Covers(record.start) && LegalReach(reader, record.start) == Ending::kBroken;
-}
-
 // The last bytes of a packet that ends in zeros read as an empty record, and lead to the next true one. In a capture
 // that shows other damage, that is likelier than a real empty record with a stray time.
-int EmptyMisfitPoints(const CandidateReader& reader, const Candidate& record) {
-  std::optional<Candidate> empty = record;
-  std::optional<Time> before = reader.profile().clock;
-  if (record.caplen != 0) {
-    if (reader.IsFileHeaderAt(record.end)) return 0;
-    empty = reader.At(record.end);
-    before = record.time;
+int FalseEmptyPoints(Fault& fault, const Candidate& record, const std::optional<Candidate>& next) {
+  if (!fault.reader().classic()) return 0;
+  const auto is_false_empty = [&](const Candidate& one, std::optional<Time> before) {
+    return one.caplen == 0 && fault.BlemishIfDamaged(one, before) == Blemish::kTime;
+  };
+  if (is_false_empty(record, fault.reader().profile().clock)) return kConvincingPoints;
+  return next && is_false_empty(*next, record.time) ? kConvincingPoints : 0;
+}
+
+// Whether neither the record's time nor its content ties it to the capture.
+bool IsStray(const CandidateReader& reader, const Candidate& record) {
+  const Time time = record.time.value_or(Time{});
+  if (reader.profile().IsNearClock(time)) return false;
+  if (IsDated(time) && reader.profile().HasUsualLengths(record)) return false;
+  return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
+}
+
+// Small numbers in a payload read as records of another time, which support each other. A clock that was really set is
+// borne out by a packet, or by records that go on.
+bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
+  const Profile& profile = reader.profile();
+  if (!reader.classic() || !profile.clock || profile.jumps.IsUsual()) return false;
+  Walk walk(reader, record);
+  for (unsigned strays = 0; strays < kProvingUndatedRecords; ++strays) {
+    if (!walk.Next()) return walk.ending() == Ending::kBroken && (strays != 0 || IsStray(reader, record));
+    if (!IsStray(reader, walk.record())) break;
   }
-  if (!empty || empty->caplen != 0 || !IsMisfit(reader, *empty, before)) return 0;
-  return ShowsOtherDamage(reader, record) ? kConvincingPoints : 0;
+  return false;
 }
 
 // Whether the next packet is further back in time than any has been. A retried write does that, and its length can
 // happen to leave the framing sound.
-bool StepsBack(const CandidateReader& reader, const Candidate& record) {
-  if (!record.time || reader.IsFileHeaderAt(record.end)) return false;
-  const std::optional<Candidate> next = reader.At(record.end);
-  return next && next->time && reader.profile().IsNewStepBack(*record.time, *next->time);
+bool StepsBack(const Profile& profile, const Candidate& record, const std::optional<Candidate>& next) {
+  return record.time && next && next->time && profile.IsNewStepBack(*record.time, *next->time);
+}
+
+bool MayBeValid(const CandidateReader& reader, const Candidate& record) {
+  return record.legal() && !reader.profile().is_damaged;
 }
 
 // A header that is read a byte out of step has 256 times its length, which now and then leads to a later true record.
 // So a header that fits nothing pays for the records that it covers, unless the file may be valid.
 int CoveredPoints(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic() || record.size() > kLongestGuessBytes) return 0;
-  if (record.legal() && !reader.profile().has_gaps) return 0;
+  if (MayBeValid(reader, record)) return 0;
   if (!reader.budget().Covers(record.start)) return 0;
   if (ScoreOf(reader, record, reader.profile()).total() >= kCrediblePoints) return 0;
   reader.budget().Spend(record.size() / kRecordCostBytes);
   return SwallowedPoints(reader, record);
-}
-
-// Whether the original length is beyond any packet, and the next record's is not.
-bool HasStrayOriginal(const Candidate& record, const std::optional<Candidate>& next, const Profile& profile) {
-  if (record.original <= std::max(kLargestOriginal, record.caplen) || profile.huge_originals.IsUsual()) return false;
-  return !next || next->original <= kLargestOriginal;
-}
-
-// Whether damage shows in the header before or after the packet, and so may have reached into it.
-bool IsTouched(const CandidateReader& reader, const Candidate& record) {
-  const Profile& profile = reader.profile();
-  // Where nothing else is damaged, an odd field may as well be the writer's.
-  if (!record.is_packet || !profile.has_gaps) return false;
-  if (record.odd_fraction && IsMisfit(reader, record, profile.clock)) return true;
-  std::optional<Candidate> next;
-  if (!reader.IsFileHeaderAt(record.end)) next = reader.At(record.end);
-  const bool next_is_hit = next && next->odd_fraction && IsMisfit(reader, *next, record.time);
-  if (!next_is_hit && !HasStrayOriginal(record, next, profile)) return false;
-  return !reader.ChecksumClears(record);
 }
 
 }  // namespace
@@ -145,15 +130,15 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   const std::optional<Candidate>& record = fault.record();
   if (!record || !HasSoundFraming(reader, *record)) return std::nullopt;
   Explanation explanation{.take = Mend{record->size()}};
-  if (IsTouched(reader, *record)) explanation.take->MarkPartial();
+  const std::optional<Candidate> next = fault.RecordAt(record->end);
   if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
-  if (StepsBack(reader, *record)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
-  explanation.penalty = std::max(explanation.penalty, EmptyMisfitPoints(reader, *record));
+  if (StepsBack(reader.profile(), *record, next)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
+  explanation.penalty = std::max(explanation.penalty, FalseEmptyPoints(fault, *record, next));
+  if (LeadsToStrays(reader, *record)) explanation.penalty = std::max(explanation.penalty, kConvincingPoints);
   explanation.penalty += CoveredPoints(reader, *record);
   if (const int rival_points = RivalPoints(reader, *record); rival_points != 0) {
     // A valid file stays as it is, whatever its packets hold.
-    const bool may_be_valid = record->legal() && !reader.profile().has_gaps;
-    explanation.is_legal_to_the_end = may_be_valid && LegalReach(reader, record->end) == Ending::kClean;
+    explanation.is_legal_to_the_end = MayBeValid(reader, *record) && LegalReach(reader, record->end) == Ending::kClean;
     const bool is_undecided = !reader.budget().Covers(record->end);
     if (!explanation.is_legal_to_the_end && !is_undecided) explanation.penalty += rival_points;
   }

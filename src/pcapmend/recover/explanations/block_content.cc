@@ -63,13 +63,18 @@ class SizeGuess {
 
   // Whether the damage may have reached into the packet.
   bool IsTouched() const {
-    if (!block_.is_packet || trailing_ == size_) return false;
-    if (trailing_ == leading_) {
-      // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths. Then the options
-      // do not start where the packet ends.
+    if (!block_.is_packet) return false;
+    if (trailing_ == size_) {
+      // After a loss, this may be the trailer of a later block.
+      const bool has_room_to_spare = size_ > Padded(block_.data_end() - block_.start) + pcapng::kTrailerBytes;
+      if (!has_room_to_spare || HasFramedLists(reader_, block_)) return false;
+    } else if (trailing_ == leading_) {
+      // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths.
       const bool had_room = leading_ >= Padded(block_.data_end() - block_.start) + pcapng::kTrailerBytes;
       const bool has_grown = size_ > Padded(leading_) && had_room;
-      if (!has_grown && (size_ % 4 != 0 || HasFramedLists(reader_, block_))) return false;
+      const bool is_habit = NextIsMiscountedToo() || reader_.window().EndsAt(block_.end);
+      if (!has_grown && (size_ % 4 != 0 || leading_ % 4 != 0)) return false;
+      if (!has_grown && is_habit && HasFramedLists(reader_, block_)) return false;
     } else if (IsSlip(trailing_, size_) && NextIsMiscountedToo()) {
       return false;
     }

@@ -9,13 +9,10 @@ namespace {
 // Whether bytes that damage is known to have touched are still the start of a packet.
 bool IsWorthKeeping(Bytes data) { return !data.empty() && (data.size() < kTellingBytes || !AllZero(data)); }
 
-// Whether the records on both sides agree on the time, and this one is days off. With neither its time nor its end
-// intact, it would stand for no packet.
-bool HasFalseTime(const CandidateReader& reader, const Candidate& record, const SearchResult& next) {
-  const Profile& profile = reader.profile();
-  if (!record.time || !next.chain || !next.chain->time) return false;
-  if (profile.jumps.IsUsual() || profile.IsNearClock(*record.time)) return false;
-  return profile.IsNearClock(*next.chain->time) && !reader.ChecksumClears(record);
+// Whether the records on both sides of the gap agree on the time, and this one does not.
+bool HasFalseTime(const Profile& profile, const Candidate& record, const SearchResult& next) {
+  if (!profile.clock || !record.time || !next.chain || !next.chain->time) return false;
+  return IsOutOfLine(*profile.clock, *record.time, *next.chain->time, profile);
 }
 
 // The next record, or the end of the input, comes before the end that the record states.
@@ -32,8 +29,9 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
     explanation.gap = Gap::RestOf(cause, record.start);
     return explanation;
   }
-  // A block may have lost only its trailer. Where the input ends, no other bytes can have moved up.
-  const bool is_whole = end == record.data_end() && (!next.chain || reader.ChecksumClears(record));
+  // A block may have lost only its trailer. If the input ends with the trailer, it has lost other bytes.
+  const bool is_cut_off = !next.chain && reader.BlockLengthAt(at - pcapng::kTrailerBytes) != record.size();
+  const bool is_whole = end == record.data_end() && (is_cut_off || reader.ChecksumClears(record));
   explanation.take = Mend{end - record.start, cause, !is_whole, false};
   explanation.gap = Gap::RestOf(cause, end);
   return explanation;
@@ -82,13 +80,17 @@ Explanation BeforeGap(const CandidateReader& reader, const Candidate& record, co
 std::optional<Explanation> ExplainByLostBytes(Fault& fault) {
   const CandidateReader& reader = fault.reader();
   const SearchResult& next = fault.Resumption();
-  if (!fault.held() || HasFalseTime(reader, *fault.held(), next)) {
-    return Explanation{.gap = Gap(reader, fault.start(), 0), .next = next};
-  }
+  Explanation all_gap{.gap = Gap(reader, fault.start(), 0), .next = next};
+  if (!fault.held()) return all_gap;
   const Candidate& record = *fault.held();
+  // With neither its time nor its end intact, it would stand for no packet.
+  const bool has_false_time = HasFalseTime(reader.profile(), record, next);
+  if (has_false_time && !reader.ChecksumClears(record)) return all_gap;
   const bool is_interrupted = next.chain && next.resume < record.end;
-  if (is_interrupted || !reader.window().Reaches(record.end)) return CutShort(reader, record, next);
-  return BeforeGap(reader, record, next);
+  const bool is_cut = is_interrupted || !reader.window().Reaches(record.end);
+  Explanation explanation = is_cut ? CutShort(reader, record, next) : BeforeGap(reader, record, next);
+  if (has_false_time && explanation.take) explanation.take->MarkPartial();
+  return explanation;
 }
 
 }  // namespace pcapmend

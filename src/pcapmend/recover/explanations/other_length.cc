@@ -22,6 +22,9 @@ std::optional<Candidate> ByOriginalLength(const CandidateReader& reader, const C
   if (is_like_cut && reader.window().EndsAt(record.end)) return std::nullopt;
   if (ScoreOf(reader, record, reader.profile()).total() < kCrediblePoints) return std::nullopt;
   if (SupportAt(reader, record) < kLedToPoints) return std::nullopt;
+  // The lengths are as this writer has them, and it is the packet that has lost or gained as many bytes.
+  const std::optional<Candidate> next = reader.At(record.end);
+  if (next && DisagreeAlike(stated, *next) && reader.HasWritersLengths(*next)) return std::nullopt;
   return record;
 }
 
@@ -45,6 +48,7 @@ std::optional<Explanation> ExplainByOtherLength(Fault& fault) {
   if (!reader.classic() || !fault.record()) return std::nullopt;
   const Candidate& stated = *fault.record();
   if (reader.profile().LengthsAgree(stated) && stated.caplen <= reader.framing().max_caplen()) return std::nullopt;
+  if (reader.HasWritersLengths(stated)) return std::nullopt;
   const bool has_fitting_time = HasFittingTime(reader, stated);
 
   if (const std::optional<Candidate> record = ByOriginalLength(reader, stated)) {

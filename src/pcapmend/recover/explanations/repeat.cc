@@ -32,8 +32,8 @@ bool ClockRuns(const CandidateReader& reader, uint64_t offset) {
 
 enum class Match : uint8_t {
   kNone,
-  kAsFarAsKnown,  // the bytes before the place in doubt are equal, as far back as the window keeps them
-  kWhole,         // the equal bytes around it are as many as the repeat is long
+  kLong,   // many bytes before the place in doubt are equal, and not only zeros
+  kWhole,  // the equal bytes around it are as many as the repeat is long
 };
 
 // Compares the bytes around `offset` with those around the place in doubt.
@@ -45,7 +45,10 @@ Match CompareAround(const CandidateReader& reader, uint64_t start, uint64_t offs
   const size_t after = CommonPrefix(between, window.Peek(offset, between.size()));
   reader.budget().Spend(before + after + kRecordCostBytes);
   if (before + after >= between.size()) return Match::kWhole;
-  return before == history.size() ? Match::kAsFarAsKnown : Match::kNone;
+  if (before < std::min(history.size(), kRepeatShownBytes)) return Match::kNone;
+  const Bytes equal = history.last(before);
+  const auto zeros = static_cast<size_t>(std::count(equal.begin(), equal.end(), 0));
+  return before - zeros >= kTellingBytes ? Match::kLong : Match::kNone;
 }
 
 // How many bytes `record` and `copy` start with alike. If that is not all, the record is torn.
@@ -67,14 +70,18 @@ bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candi
   const bool is_torn = shared >= copy.data_start - copy.start && shared < std::min(copy.size(), kLongestGuessBytes);
   const Match match = CompareAround(reader, fault.start(), copy.start);
   if (match == Match::kNone) return false;
-  // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry,
-  // and even that must not change a file that may be valid.
-  const bool may_break_framing = is_torn && reader.profile().has_gaps;
-  if (!may_break_framing && LeadsTo(reader, fault.start(), copy.start)) return false;
+  // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry.
+  // Where nothing else is damaged, it takes a whole repeat with records in it, and a clock that tells them apart.
+  if (LeadsTo(reader, fault.start(), copy.start)) {
+    if (!is_torn) return false;
+    const bool is_proved = match == Match::kWhole && repeats_last && ClockRuns(reader, chain_start);
+    if (!reader.profile().is_damaged && !is_proved) return false;
+  }
   if (match == Match::kWhole) return true;
   if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return true;
   const std::optional<Candidate> first = reader.At(chain_start);
-  const bool starts_older = first && first->time && first->time < reader.profile().clock;
+  const Time first_time = first ? first->time.value_or(Time{}) : Time{};
+  const bool starts_older = first_time < reader.profile().clock && reader.profile().IsNearClock(first_time);
   return starts_older || ClockRuns(reader, chain_start);
 }
 
@@ -95,8 +102,9 @@ std::optional<Explanation> ExplainByRepeat(Fault& fault) {
       return Explanation{.gap = Gap::Repeat(fault.start()), .next = {next, record.start}};
     }
     if (!record.time) continue;
-    // A repeat holds no packet that is later than the last one read.
-    if (*clock < *record.time && !IsInOrder(*record.time, *clock, reader.profile())) break;
+    // A repeat holds no packet that is later than the last one read, but it may start inside the first one's time.
+    const bool is_later = *clock < *record.time && !IsInOrder(*record.time, *clock, reader.profile());
+    if (is_later && record.start != found.resume) break;
     last = record;
   }
   return std::nullopt;

@@ -1,6 +1,7 @@
 #include "pcapmend/unwrap/line_ends/evidence.h"
 
 #include "pcapmend/format/evidence.h"
+#include "pcapmend/parse/profile.h"
 #include "pcapmend/unwrap/line_ends/restorer.h"
 #include "pcapmend/unwrap/openers.h"
 #include "pcapmend/unwrap/terminal.h"
@@ -30,6 +31,7 @@ struct Trial {
   unsigned with_pairs = 0;  // records in which a CR LF was as it had been
   unsigned doubled = 0;     // records in which a CR LF had become CR CR LF
   unsigned losses = 0;      // of the framing
+  Profile untranslated;     // what the other records are like
 
   void Count(const SpeltRecord& record, Translation translation, const Framing& framing) {
     const Spelt& spelt = record.spelt;
@@ -37,7 +39,7 @@ struct Trial {
     if (!spelt.pairs.empty()) ++with_pairs;
     if (CountLineEnds(spelt.bytes).pairs > spelt.pairs.size()) ++doubled;
     if (translation == Translation::kCollapsed) {
-      if (spelt.pairs.empty()) return;
+      if (spelt.pairs.empty()) return LearnFrom(spelt, framing);
       ++translated;
       // A checksum says nothing of a CR that fills in for a lost byte of the header.
       if (spelt.pairs.back() < framing.header_bytes()) return;
@@ -46,6 +48,12 @@ struct Trial {
       ++translated;
     }
     if (record.certainty == Certainty::kProved) ++proved;
+  }
+
+  void LearnFrom(const Spelt& record, const Framing& framing) {
+    if (!framing.linktype) return;
+    const Bytes packet = Slice(record.bytes, framing.header_bytes());
+    untranslated.LearnContent(*framing.linktype, packet, static_cast<uint32_t>(packet.size()));
   }
 };
 
@@ -120,7 +128,7 @@ bool ShowsCollapse(const RecordSample& sample) {
   const Trial trial = Try(Translation::kCollapsed, sample.framing, sample.bytes, ends);
   if (trial.proved != 0) return true;
   // Lost bytes read the same, so where checksums can speak, one must.
-  if (sample.trusts_checksums) return false;
+  if (sample.trusts_checksums || trial.untranslated.TrustsChecksums()) return false;
   if (trial.losses + pairs_left == 0) return trial.translated >= kLeastTranslated;
   return trial.translated >= kLeastCollapsedAmongDamage + pairs_left &&
          trial.translated > kCollapsedPerLoss * trial.losses;

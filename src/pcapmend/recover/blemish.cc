@@ -1,0 +1,86 @@
+#include "pcapmend/recover/blemish.h"
+
+#include <bit>
+#include <cstdlib>
+
+#include "pcapmend/recover/thresholds.h"
+#include "pcapmend/recover/walk.h"
+
+namespace pcapmend {
+namespace {
+
+// The records after the one in question.
+struct Sequel {
+  Profile profile;           // the capture's, and what they add
+  std::optional<Time> time;  // of the first that carries on from the time before it
+};
+
+bool IsFarFrom(std::optional<Time> a, std::optional<Time> b) { return a && b && !AreNear(*a, *b); }
+
+Sequel ReadSequel(const CandidateReader& reader, const Candidate& record, std::optional<Time> before) {
+  Sequel sequel{reader.profile()};
+  sequel.profile.clock = before;
+  Walk walk(reader, record.end);
+  for (unsigned records = 0; records < kHabitRecords && walk.Next(); ++records) {
+    reader.budget().Spend(kRecordCostBytes);
+    PacketHeader header = walk.record();
+    if (!walk.record().is_packet) continue;
+    const bool may_carry_on = !sequel.time && records < kNeighbourRecords;
+    if (may_carry_on && before && header.time && IsInOrder(*before, *header.time, reader.profile())) {
+      sequel.time = header.time;
+    }
+    // The same damage may have hit the next few headers too.
+    if (!sequel.time && records < kNeighbourRecords && IsFarFrom(record.time, header.time)) continue;
+    if (!sequel.time) header.time.reset();
+    sequel.profile.Learn(header, walk.record().size());
+  }
+  return sequel;
+}
+
+bool HasOddLengths(const CandidateReader& reader, const Candidate& record) {
+  if (reader.profile().HasUsualLengths(record) || FollowsWritersRule(record)) return false;
+  if (record.caplen == 0) return record.is_blank();
+  // A packet that says itself how long it was needs no other to bear its original length out.
+  if (reader.EvidenceOf(record).ip_end != record.original) return true;
+  // One flipped bit in the captured length reaches no further.
+  return record.caplen > record.original && !std::has_single_bit(record.caplen ^ record.original);
+}
+
+// Whether there are other records to go by, and none has lengths that are odd in the same way.
+bool IsAlone(const Candidate& record, const Profile& others) {
+  if (others.packets < kNeighbourRecords) return false;
+  if (record.caplen == 0) return !others.empty_records.WasSeen();
+  if (record.caplen > record.original) return !others.short_originals.WasSeen();
+  if (record.original > kUsualMaxCaplen) return !others.huge_originals.WasSeen();
+  // A slice is the most that the writer takes of any packet.
+  return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
+}
+
+}  // namespace
+
+bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
+  if (!IsInOrder(before, after, profile)) return false;
+  if (!AreNear(before, time) && !AreNear(time, after)) return !profile.jumps.IsUsual();
+  const int64_t slack = std::max(kLeastFalseTimeNanos, 2 * profile.longest_step_back_nanos);
+  return NanosBetween(time, before) >= slack || NanosBetween(after, time) >= slack;
+}
+
+Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::optional<Time> before) {
+  if (!record.is_packet || !reader.budget().Covers(record.start)) return Blemish::kNone;
+  const bool has_odd_time =
+      before && record.time && std::abs(NanosBetween(*before, *record.time)) >= kLeastFalseTimeNanos;
+  const bool has_odd_lengths = HasOddLengths(reader, record);
+  if (!has_odd_time && !has_odd_lengths) return Blemish::kNone;
+  const Sequel sequel = ReadSequel(reader, record, before);
+  // A clock that is set leaves the other fields as they were, and the next records carry it on.
+  const bool is_carried_on = sequel.profile.packets > reader.profile().packets;
+  if (IsFarFrom(before, record.time) && !is_carried_on) {
+    if (ScoreOf(reader, record, reader.profile()).total() < kCrediblePoints) return Blemish::kTime;
+  }
+  if (before && record.time && sequel.time) {
+    if (IsOutOfLine(*before, *record.time, *sequel.time, sequel.profile)) return Blemish::kTime;
+  }
+  return has_odd_lengths && IsAlone(record, sequel.profile) ? Blemish::kLengths : Blemish::kNone;
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,77 @@
+// Damage that hits a header and leaves its length, and the odd but real records that must not be taken for it.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+// Sixty packets without a checksum to go by, and a gap after the fifth.
+class BlemishTest : public testing::TestWithParam<Flavor> {
+ protected:
+  Buffer WithGap(const Buffer& bytes) const { return Insert(bytes, capture.Start(5), Noise(40)); }
+  static Packets Trusted(const Buffer& bytes) { return Repair(bytes, {.drop_partial = true}).packets(); }
+
+  // The packets that are left when the one at `index` is doubted. In classic pcap, so is the one before it.
+  Packets Around(size_t index) const {
+    const size_t count = flavor.classic() ? 2 : 1;
+    return Without(Without(capture.packets, index + 1 - count, count), 4, flavor.classic() ? 1 : 0);
+  }
+
+  const Flavor flavor = GetParam();
+  const Capture capture{flavor, MakePackets({.count = 60, .linktype = kLinkUser0})};
+};
+
+INSTANTIATE_TEST_SUITE_P(, BlemishTest, testing::ValuesIn(kFlavors), [](const auto& one) { return one.param.name(); });
+
+TEST_P(BlemishTest, TimeOutOfLineMakesAPacketPartial) {
+  for (const int64_t seconds : {-3, -40'000, -900'000'000, 900'000'000}) {
+    Packet hit = capture.packets[30];
+    hit.time.seconds += seconds;
+    EXPECT_EQ(Trusted(WithGap(capture.WithRecord(30, flavor.Record(hit)))), Around(30)) << seconds;
+  }
+}
+
+TEST_P(BlemishTest, OriginalLengthLikeNoOtherMakesAPacketPartial) {
+  for (const uint32_t original : {1U, 27'000U, 40'000'000U}) {
+    EXPECT_EQ(Trusted(WithGap(capture.With32(capture.OriginalField(30), original))), Around(30)) << original;
+  }
+}
+
+TEST_P(BlemishTest, DamageLaterInTheFileCountsToo) {
+  const Buffer hit = capture.With32(capture.OriginalField(30), 27'000);
+  const Outcome outcome = Repair(Insert(hit, capture.Start(50), Noise(40)));
+  ASSERT_NE(outcome.report.Find(Code::kPartialPacket), nullptr);
+  EXPECT_EQ(outcome.report.Find(Code::kPartialPacket)->places.at(0).packet, flavor.classic() ? 30U : 31U);
+}
+
+TEST_P(BlemishTest, OddFieldInAValidCaptureIsTheWriters) {
+  Packet odd = capture.packets[30];
+  odd.time.seconds -= 40'000;
+  odd.original = 27'000;
+  const Buffer valid = capture.WithRecord(30, flavor.Record(odd));
+  EXPECT_EQ(Repair(valid, {.drop_partial = true}).output, valid);
+}
+
+TEST_P(BlemishTest, OddityThatComesAgainIsAHabit) {
+  Packets packets = capture.packets;
+  for (size_t i = 10; i < packets.size(); i += 10) packets[i].original += static_cast<uint32_t>(100 + i);
+  for (size_t i = 12; i < packets.size(); i += 4) packets[i].time.seconds -= 30;
+  const Capture habitual(flavor, packets);
+  EXPECT_EQ(Trusted(WithGap(habitual.bytes)), Without(packets, 4, flavor.classic() ? 1 : 0));
+}
+
+TEST_P(BlemishTest, ClockThatIsSetIsNoDamage) {
+  Packets packets = capture.packets;
+  for (size_t i = 30; i < packets.size(); ++i) packets[i].time.seconds -= 900'000'000;
+  EXPECT_EQ(Trusted(WithGap(Capture(flavor, packets).bytes)), Without(packets, 4, flavor.classic() ? 1 : 0));
+}
+
+TEST_P(BlemishTest, ChecksumClearsThePacketBeforeADamagedHeader) {
+  const Capture checked(flavor, Traffic{.count = 60});
+  const Buffer hit = checked.With32(checked.OriginalField(30), 27'000);
+  EXPECT_EQ(Trusted(Insert(hit, checked.Start(5), Noise(40))), Without(checked.packets, 30));
+}
+
+}  // namespace
+}  // namespace pcapmend::test
