@@ -41,7 +41,7 @@ std::string_view WayOut(int error_number) {
     case EMFILE:
       return "raise 'ulimit -n', or lower --jobs";
     case EPIPE:
-      return "see why the program behind the pipe stopped reading";
+      return "see why the next program in the pipe stopped reading";
     case EBADF:
       return "check the redirections of the command";
     default:

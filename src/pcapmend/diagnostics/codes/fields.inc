@@ -5,7 +5,7 @@ PCAPMEND_CODE(kBadMagic, "bad-magic", kError, kPlain, "the magic number is wrong
 PCAPMEND_CODE(kUnsupportedVersion, "unsupported-version", kError, kPlain,
               "the format version is not one that readers accept",
               "The header was damaged, or its writer made up a version.",
-              "Writes pcap 2.4 or pcapng 1.0, and keeps the records that bear it out.", "")
+              "Writes pcap 2.4 or pcapng 1.0, and keeps the records that are valid in it.", "")
 PCAPMEND_CODE(kLegacyVersion, "legacy-version", kWarning, kPlain, "the format version is obsolete",
               "An old or unusual program wrote the file.",
               "Writes pcap 2.4 or pcapng 1.0, and puts swapped length fields in today's order.", "")
@@ -21,7 +21,7 @@ PCAPMEND_CODE(kSnaplenZero, "snaplen-zero", kError, kPlain, "the snaplen is zero
               "The writer took zero to mean no limit, which classic pcap forbids.",
               "Writes the link type's largest snaplen.", "")
 PCAPMEND_CODE(kCaplenOverSnaplen, "caplen-over-snaplen", kError, kPlain,
-              "a packet is longer than the snaplen, and libpcap clips it without a word",
+              "a packet is longer than the snaplen, and libpcap silently cuts it",
               "The writer states one snaplen and captures with another.", "Raises the snaplen and keeps the bytes.", "")
 PCAPMEND_CODE(kCaplenOverOriginal, "caplen-over-original", kWarning, kPlain,
               "more bytes were captured than the packet had",
@@ -30,7 +30,7 @@ PCAPMEND_CODE(kCaplenOverOriginal, "caplen-over-original", kWarning, kPlain,
 PCAPMEND_CODE(
     kCaplenOverMaximum, "caplen-over-maximum", kError, kPlain, "a captured length is over libpcap's maximum",
     "The field is damaged, or the writer stores larger records than libpcap reads.",
-    "Clips a record that those behind it confirm (--keep-oversize keeps it). Otherwise looks for the next record.", "")
+    "Cuts the record if later ones confirm it (--keep-oversize keeps it). Otherwise looks for the next record.", "")
 PCAPMEND_CODE(kOriginalLengthImplausible, "original-length-implausible", kError, kPlain,
               "an original length is absurd, which makes Wireshark guess another dialect",
               "The field is damaged or was never set.", "Uses the captured length.", "")
@@ -80,7 +80,7 @@ PCAPMEND_CODE(kPaddingNonzero, "padding-nonzero", kError, kPlain, "padding holds
 PCAPMEND_CODE(kOptionOverrunsBlock, "option-overruns-block", kError, kPlain,
               "an option reaches past the end of its block",
               "The writer miscounted, or left other bytes where options belong.",
-              "Drops the bytes up to the next sound option, and keeps the block.", "")
+              "Drops the bytes up to the next valid option, and keeps the block.", "")
 PCAPMEND_CODE(kOptionLengthInvalid, "option-length-invalid", kError, kPlain,
               "an option has a length that its type does not allow", "The writer has a bug.",
               "Drops the option and keeps the block.", "")
@@ -88,15 +88,15 @@ PCAPMEND_CODE(kOptionValueInvalid, "option-value-invalid", kError, kPlain,
               "an option has a value that readers cannot use", "The writer has a bug, or bits flipped.",
               "Drops the option and keeps the block.", "")
 PCAPMEND_CODE(kOptionRepeated, "option-repeated", kError, kPlain,
-              "an option stands twice, or beside one that it excludes", "The writer has a bug.",
+              "an option appears twice, or beside one that it excludes", "The writer has a bug.",
               "Keeps the first and drops the other.", "")
 PCAPMEND_CODE(kEndOfOptionsMissing, "end-of-options-missing", kError, kPlain,
               "a list of options or names lacks its end marker", "The writer left it out.", "Adds the marker.", "")
 PCAPMEND_CODE(kDataAfterOptions, "data-after-options", kError, kPlain,
-              "a block holds bytes behind the end of its content", "The writer miscounted, or data is hidden there.",
+              "a block holds bytes after the end of its content", "The writer miscounted, or data is hidden there.",
               "Drops those bytes.", "")
 PCAPMEND_CODE(kInvalidUtf8, "invalid-utf8", kError, kPlain, "a string is not UTF-8",
-              "The writer used a local code page, or left stale bytes behind the text.",
+              "The writer used a local code page, or left stale bytes after the text.",
               "Replaces each offending byte with a question mark.", "")
 PCAPMEND_CODE(kNameRecordInvalid, "name-record-invalid", kError, kPlain,
               "a name record is too short, unterminated or reaches past its block", "The writer has a bug.",
@@ -143,9 +143,9 @@ PCAPMEND_CODE(kUnknownOption, "unknown-option", kNote, kPlain,
               "an option or name record is of a type that the pcapng draft does not define",
               "A program stores data of its own.", "Passes it through.", "--scrub removes it.")
 PCAPMEND_CODE(kObsoletePacketBlock, "obsolete-packet-block", kNote, kPlain,
-              "a packet stands in the obsolete Packet Block", "An old program wrote the file.", "Leaves it.", "")
+              "a packet is in the obsolete Packet Block", "An old program wrote the file.", "Leaves it.", "")
 PCAPMEND_CODE(kSimplePacketAmbiguous, "simple-packet-ambiguous", kNote, kPlain,
-              "a Simple Packet Block stands in a section with several interfaces",
+              "a Simple Packet Block is in a section with several interfaces",
               "The writer relies on readers taking the first interface, as they do.", "Leaves it.", "")
 PCAPMEND_CODE(kSecretsPresent, "secrets-present", kNote, kPlain, "the file holds decryption secrets",
               "Keys were embedded so that Wireshark can decrypt the traffic.", "Keeps them.",

@@ -35,10 +35,10 @@ PCAPMEND_CODE(kFileHeaderMerged, "file-header-merged", kNote, kRequested, "a fur
               "--join or --carve makes one capture of several.", "Describes its packets in the output's own header.",
               "")
 PCAPMEND_CODE(kCompressedStreamCut, "compressed-stream-cut", kError, kCut, "a compressed stream lacks its end",
-              "The compressor was killed, or a copy stopped early.", "Keeps all that inflates.", "")
+              "The compressor was killed, or a copy stopped early.", "Keeps all that decompresses.", "")
 PCAPMEND_CODE(kCompressedStreamCorrupt, "compressed-stream-corrupt", kError, kPlain, "a compressed stream is corrupt",
               "Bytes of the compressed file were changed. Any packet since the last checksum that held may be wrong.",
-              "Keeps all that inflates, and goes on at the next member.",
+              "Keeps all that decompresses, and continues at the next member.",
               "Copy the file again if you can. Otherwise --checksums finds many of the wrong packets.")
 PCAPMEND_CODE(kCompressedInput, "compressed-input", kNote, kPlain,
               "the input is compressed, and offsets count in the decompressed bytes", "It was stored that way.",

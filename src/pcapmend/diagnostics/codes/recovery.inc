@@ -2,7 +2,7 @@
 
 PCAPMEND_CODE(kTruncatedFileHeader, "truncated-file-header", kError, kCut, "the file ends inside its file header",
               "The writer was killed, or the copy stopped, before the first packet.",
-              "Writes a whole header, with a stand-in link type, and no packets.",
+              "Writes a whole header, with a placeholder link type, and no packets.",
               "Capture with tcpdump -U, and stop it with SIGINT or SIGTERM.")
 PCAPMEND_CODE(kTruncatedRecordHeader, "truncated-record-header", kError, kCut,
               "the file ends inside the header of a record or block",
