@@ -77,6 +77,13 @@ class Schema(InFolder):
         self.assertEqual(json.loads(line), json.loads((self.folder / "out.pcap.report.json").read_text()))
 
 
+class Places(InFolder):
+    def test_a_length_is_given_once(self):
+        text = self.pcapmend("check", ROOT / "corpus/codes/framing-lost.pcap", "--report", "page.html")
+        self.assertRegex(text, r"(?m)^  at offset \d+ \(\d+ bytes\), packet \d+$")
+        self.assertRegex((self.folder / "page.html").read_text(), r"bytes\), packet \d+</b> <br>")
+
+
 class SuggestedCommands(InFolder):
     def commands(self, *words, stdin=b""):
         text = self.pcapmend(*words, stdin=stdin)

@@ -68,8 +68,9 @@ std::string FindingSection(const Report& report, const Finding& finding, const I
   const CodeInfo& info = Describe(finding.code);
   std::string places;
   for (const Place& place : finding.places) {
-    places += Formatted("<li><b>%s%s</b> %s", HtmlText(Where(report, place)), place.detail.empty() ? "" : ":",
-                        HtmlText(place.detail));
+    const std::string_view detail = Detail(place);
+    places +=
+        Formatted("<li><b>%s%s</b> %s", HtmlText(Where(report, place)), detail.empty() ? "" : ":", HtmlText(detail));
     if (const std::string loss = LossText(place); !loss.empty()) places += "<br>" + Sentence(loss);
     places += "</li>\n";
   }

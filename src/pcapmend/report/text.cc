@@ -21,7 +21,8 @@ std::string HeadingLine(const Finding& finding, const TextStyle& style) {
 }
 
 std::string PlaceLine(const Report& report, const Place& place) {
-  return "  at " + Printable(Where(report, place) + (place.detail.empty() ? "" : ": " + place.detail)) + '\n';
+  const std::string_view detail = Detail(place);
+  return Formatted("  at %s%s%s\n", Printable(Where(report, place)), detail.empty() ? "" : ": ", Printable(detail));
 }
 
 std::string FindingLines(const Report& report, const Finding& finding, const TextStyle& style) {

@@ -268,6 +268,11 @@ std::string Where(const Report& report, const Place& place) {
   return text;
 }
 
+std::string_view Detail(const Place& place) {
+  const bool repeats_length = place.length != 0 && place.detail == absl::StrCat(place.length, " bytes");
+  return repeats_length ? std::string_view() : place.detail;
+}
+
 std::string LossText(const Place& place) {
   if (!place.loss) return "";
   const Loss& loss = *place.loss;

@@ -51,6 +51,9 @@ std::string Extent(const Finding& finding, const Invocation& invocation);
 // "offset 8933 (67 bytes), packet 41"
 std::string Where(const Report& report, const Place& place);
 
+// What was found at the place; empty where that would only repeat the length that Where gives.
+std::string_view Detail(const Place& place);
+
 // The times on both sides of a gap, and the estimate of what it lost. Empty for other places.
 std::string LossText(const Place& place);
 
