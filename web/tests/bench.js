@@ -1,39 +1,63 @@
-// Times the page and the command on a capture of 1 GiB, and fails if their outputs differ.
+// Times the page and the command in turns on a capture of 1 GiB, and fails if their outputs differ. The page's time
+// runs from choosing the file to the download link. On a busy machine, only the processor times mean much.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { PAGE_URL, choose, largeCapture, launch, runCommand } from "./browser.js";
 
-const RUNS = 3;
+const ROUNDS = 3;
 
-async function timed(action) {
+/** Linux's USER_HZ. */
+const TICKS_PER_SECOND = 100;
+
+/** The processor time of the children that have ended: cutime and cstime in proc(5). */
+function childSeconds() {
+  const [user, system] = fs.readFileSync("/proc/self/stat", "utf8").split(") ").at(-1).split(" ").slice(13, 15);
+  return (Number(user) + Number(system)) / TICKS_PER_SECOND;
+}
+
+async function browserSeconds() {
+  const { processInfo } = await devtools.send("SystemInfo.getProcessInfo");
+  return processInfo.reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+}
+
+/** Does `action`, adds its wall and processor seconds to `times`, and gives its result. */
+async function timed(times, processorSeconds, action) {
+  const processorStart = await processorSeconds();
   const start = performance.now();
   const result = await action();
-  return { seconds: (performance.now() - start) / 1000, result };
+  const wall = (performance.now() - start) / 1000;
+  times.push({ wall, processor: await processorSeconds() - processorStart });
+  return result;
 }
 
 const file = largeCapture("large.pcap", 1 << 30);
+// Otherwise the command's own sync would wait for the input to reach the disk.
+execFileSync("sync", [file]);
 const browser = await launch();
-const seconds = { command: [], page: [], download: [] };
-for (let run = 0; run < RUNS; run++) {
+const devtools = await browser.newBrowserCDPSession();
+const times = { command: [], page: [], download: [] };
+for (let round = 1; round <= ROUNDS; round++) {
   const page = await browser.newPage();
   await page.goto(PAGE_URL);
-  const command = await timed(() => runCommand(file));
-  const repair = await timed(() => choose(page, file));
-  const saved = await timed(async () => {
-    const [download] = await Promise.all([page.waitForEvent("download"), page.click("a[download]")]);
-    return download.path();
-  });
-  const [{ path: expected }] = command.result.outputs;
-  execFileSync("cmp", [expected, saved.result]);
-  fs.rmSync(expected);
+  const { outputs: [expected] } = await timed(times.command, childSeconds, () => runCommand(file));
+  await timed(times.page, browserSeconds, () => choose(page, file));
+  if (round === ROUNDS) {
+    const saved = await timed(times.download, browserSeconds, async () => {
+      const [download] = await Promise.all([page.waitForEvent("download"), page.click("a[download]")]);
+      return download.path();
+    });
+    execFileSync("cmp", [expected.path, saved]);
+  }
+  fs.rmSync(expected.path);
   await page.close();
-  seconds.command.push(command.seconds);
-  seconds.page.push(repair.seconds);
-  seconds.download.push(saved.seconds);
 }
 await browser.close();
 
-for (const [name, times] of Object.entries(seconds)) {
-  const best = Math.min(...times);
-  console.log(`${name}: ${best.toFixed(2)} s, ${(best / Math.min(...seconds.command)).toFixed(1)} times the command`);
+for (const name of Object.keys(times)) {
+  const figures = ["wall", "processor"].map((clock) => {
+    const best = (rounds) => Math.min(...rounds.map((round) => round[clock]));
+    const seconds = best(times[name]);
+    return `${clock} ${seconds.toFixed(2)} s (${(seconds / best(times.command)).toFixed(1)} times the command)`;
+  });
+  console.log(`${name}: ${figures.join(", ")}`);
 }
