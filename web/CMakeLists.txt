@@ -3,7 +3,7 @@ find_program(PCAPMEND_PYTHON python3 REQUIRED)
 
 set(library ${PROJECT_SOURCE_DIR}/src/pcapmend)
 file(GLOB report_sources CONFIGURE_DEPENDS ${library}/report/*.cc)
-add_executable(pcapmend_web bindings.cc blob_output.cc ${report_sources} ${library}/io/paths.cc)
+add_executable(pcapmend_web bindings.cc blob_output.cc recent_input.cc ${report_sources} ${library}/io/paths.cc)
 target_compile_definitions(pcapmend_web PRIVATE PCAPMEND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pcapmend_web PRIVATE pcapmend_core absl::str_format absl::strings)
 target_link_options(pcapmend_web PRIVATE

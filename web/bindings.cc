@@ -3,6 +3,7 @@
 #include <emscripten/val.h>
 
 #include <optional>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -14,6 +15,7 @@
 #include "pcapmend/io/paths.h"
 #include "pcapmend/report/html.h"
 #include "pcapmend/report/json.h"
+#include "recent_input.h"
 
 namespace pcapmend {
 namespace {
@@ -30,7 +32,8 @@ Buffer CopyOf(const val& array) {
 // report's suggested commands repeat.
 class Repair {
  public:
-  Repair(std::string name, val new_file) : name_(std::move(name)), output_(std::move(new_file)) {
+  Repair(std::string name, val new_file, bool may_share)
+      : name_(std::move(name)), output_(std::move(new_file), may_share ? &input_ : nullptr) {
     settings_.charts = true;
     invocation_.repair = true;
     invocation_.operands = {name_};
@@ -57,9 +60,9 @@ class Repair {
 
   // Takes a Uint8Array, and answers whether more input is wanted.
   bool Feed(const val& array) {
-    slice_.resize(array["length"].as<size_t>());
-    ViewOf(slice_).call<void>("set", array);
-    Started().Feed(slice_);
+    const std::span<uint8_t> slice = input_.Extend(array["length"].as<size_t>());
+    ViewOf(slice).call<void>("set", array);
+    Started().Feed(slice);
     return !pipeline_->refused();
   }
 
@@ -99,8 +102,8 @@ class Repair {
   std::string name_;
   Settings settings_;
   Invocation invocation_;
+  RecentInput input_;
   BlobOutput output_;
-  Buffer slice_;
   std::optional<Pipeline> pipeline_;
 };
 
@@ -108,7 +111,7 @@ class Repair {
 
 EMSCRIPTEN_BINDINGS(pcapmend) {
   emscripten::class_<Repair>("Repair")
-      .constructor<std::string, val>()
+      .constructor<std::string, val, bool>()
       .function("dropPartial", &Repair::DropPartial)
       .function("scrub", &Repair::Scrub)
       .function("carve", &Repair::Carve)

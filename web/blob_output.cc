@@ -10,16 +10,31 @@ using emscripten::val;
 // Each Blob costs the browser a round trip between its processes, so bytes are handed over in slices of this size.
 constexpr size_t kSliceBytes = 8 * kMiB;
 
+// A slice of the input costs such a round trip too, so a shorter stretch is copied.
+constexpr size_t kLeastSharedBytes = 512 * kKiB;
+
 val ViewOf(Bytes bytes) { return val(emscripten::typed_memory_view(bytes.size(), bytes.data())); }
 
-BlobOutput::BlobOutput(val new_file) : new_file_(std::move(new_file)), file_(new_file_()) {}
+BlobOutput::BlobOutput(val new_file, const RecentInput* input)
+    : new_file_(std::move(new_file)), input_(input), file_(new_file_()) {}
 
-void BlobOutput::Write(Bytes bytes, std::optional<uint64_t> /*source_offset*/) {
-  pending_.insert(pending_.end(), bytes.begin(), bytes.end());
-  if (pending_.size() >= kSliceBytes) Flush();
+void BlobOutput::Write(Bytes bytes, std::optional<uint64_t> source_offset) {
+  if (InputHas(match_.offset + match_.size_bytes, bytes)) return ExtendMatch(bytes);
+  EndMatch();
+  // The offset counts in the unwrapped capture, so only a comparison shows that the file has these bytes there.
+  const bool starts_match = source_offset && InputHas(*source_offset, bytes);
+  if (starts_match) {
+    match_.offset = *source_offset;
+    ExtendMatch(bytes);
+  } else {
+    // Most repairs change bytes in place, so the next match is likely to start as far on in the input.
+    match_.offset += bytes.size();
+    Copy(bytes);
+  }
 }
 
 void BlobOutput::Patch(uint64_t offset, Bytes bytes) {
+  EndMatch();
   if (offset >= file_bytes_) {
     const auto start = static_cast<size_t>(offset - file_bytes_);
     std::copy(bytes.begin(), bytes.end(), std::span(pending_).subspan(start, bytes.size()).begin());
@@ -30,6 +45,7 @@ void BlobOutput::Patch(uint64_t offset, Bytes bytes) {
 }
 
 void BlobOutput::Rewrite(const std::function<void(Bytes)>& replay) {
+  EndMatch();
   Flush();
   const val old_file = std::exchange(file_, new_file_());
   const uint64_t old_bytes = std::exchange(file_bytes_, 0);
@@ -42,10 +58,11 @@ void BlobOutput::Rewrite(const std::function<void(Bytes)>& replay) {
 }
 
 Output* BlobOutput::Another(uint16_t /*linktype*/) {
-  return further_.emplace_back(std::make_unique<BlobOutput>(new_file_)).get();
+  return further_.emplace_back(std::make_unique<BlobOutput>(new_file_, input_)).get();
 }
 
 val BlobOutput::Finish() {
+  EndMatch();
   Flush();
   val files = val::array();
   files.call<void>("push", file_);
@@ -53,7 +70,34 @@ val BlobOutput::Finish() {
   return files;
 }
 
+bool BlobOutput::InputHas(uint64_t offset, Bytes bytes) const {
+  return input_ != nullptr && input_->Has(offset, bytes);
+}
+
+void BlobOutput::ExtendMatch(Bytes bytes) {
+  match_.size_bytes += bytes.size();
+  if (match_.size_bytes < kLeastSharedBytes) matched_.insert(matched_.end(), bytes.begin(), bytes.end());
+}
+
+void BlobOutput::EndMatch() {
+  if (match_.size_bytes < kLeastSharedBytes) {
+    Copy(matched_);
+  } else {
+    Flush();
+    file_.call<void>("share", static_cast<double>(match_.offset), static_cast<double>(match_.size_bytes));
+    file_bytes_ += match_.size_bytes;
+  }
+  match_ = {.offset = match_.offset + match_.size_bytes};
+  matched_.clear();
+}
+
+void BlobOutput::Copy(Bytes bytes) {
+  pending_.insert(pending_.end(), bytes.begin(), bytes.end());
+  if (pending_.size() >= kSliceBytes) Flush();
+}
+
 void BlobOutput::Flush() {
+  if (pending_.empty()) return;
   file_.call<void>("append", ViewOf(pending_));
   file_bytes_ += pending_.size();
   pending_.clear();

@@ -1,4 +1,5 @@
-// An output whose bytes are kept by the browser, outside WebAssembly's memory.
+// An output whose bytes are kept by the browser, outside WebAssembly's memory. Making a Blob takes Chromium longer than
+// reading and repairing the same bytes, so a long stretch that equals the input becomes a slice of the input's file.
 #pragma once
 
 #include <emscripten/val.h>
@@ -11,6 +12,7 @@
 
 #include "pcapmend/base/bytes.h"
 #include "pcapmend/repair/output.h"
+#include "recent_input.h"
 
 namespace pcapmend {
 
@@ -19,8 +21,9 @@ emscripten::val ViewOf(Bytes bytes);
 
 class BlobOutput final : public Output {
  public:
-  // `new_file` is a function that gives an empty OutputFile (worker.js).
-  explicit BlobOutput(emscripten::val new_file);
+  // `new_file` is a function that gives an empty OutputFile (worker.js). With an `input`, which outlives this, the
+  // output may share its bytes.
+  BlobOutput(emscripten::val new_file, const RecentInput* input);
 
   void Write(Bytes bytes, std::optional<uint64_t> source_offset) override;
   bool IsStream() const override { return false; }
@@ -32,12 +35,25 @@ class BlobOutput final : public Output {
   emscripten::val Finish();
 
  private:
+  // The end of the output, as far as it equals one stretch of the input.
+  struct Match {
+    uint64_t offset = 0;  // in the input
+    uint64_t size_bytes = 0;
+  };
+
+  bool InputHas(uint64_t offset, Bytes bytes) const;
+  void ExtendMatch(Bytes bytes);
+  void EndMatch();
+  void Copy(Bytes bytes);
   void Flush();
 
   emscripten::val new_file_;
+  const RecentInput* input_;
   emscripten::val file_;
   uint64_t file_bytes_ = 0;
   Buffer pending_;  // follows the bytes of file_
+  Match match_;     // follows pending_
+  Buffer matched_;  // the bytes of match_, while it is too short to share
   std::vector<std::unique_ptr<BlobOutput>> further_;
 };
 

@@ -123,7 +123,7 @@ function summary({ verdict, packets, partial_packets: partial, bytes }) {
  * @param {File} file
  * @param {Done} result
  */
-function showResult(file, { captures, json, html }) {
+function showResult(file, { captures, needsInput, json, html }) {
   /** @type {JsonReport} */
   const report = JSON.parse(json);
   const controls = captures.map((capture) => link(`Download ${capture.name}`, capture));
@@ -132,7 +132,9 @@ function showResult(file, { captures, json, html }) {
   controls.push(
     link("JSON report", { name: `${stem}.json`, blob: new Blob([json], { type: "application/json" }) }),
     link("HTML report", { name: `${stem}.html`, blob: new Blob([html], { type: "text/html" }) }));
-  show({ ...summary(report), controls });
+  const state = { ...summary(report), controls };
+  if (needsInput) state.detail += " The download reads from the original, so leave that unchanged until it is done.";
+  show(state);
   frame.srcdoc = html;
   details.hidden = false;
 }

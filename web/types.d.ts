@@ -27,6 +27,8 @@ interface Download {
 interface Done {
   kind: "done";
   captures: Download[];
+  /** Whether a download reads parts of the input again. */
+  needsInput: boolean;
   json: string;
   html: string;
 }
@@ -58,7 +60,7 @@ interface Repair<Output> {
 
 /** Defined by Emscripten's script, which bundle.py puts before worker.js. */
 declare function loadEngine(settings: { wasmBinary: Uint8Array }): Promise<{
-  Repair: new <Output>(name: string, newFile: () => Output) => Repair<Output>;
+  Repair: new <Output>(name: string, newFile: () => Output, mayShare: boolean) => Repair<Output>;
 }>;
 
 /** Exists in workers only, so TypeScript's DOM library lacks it. */

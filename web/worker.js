@@ -6,20 +6,41 @@ const SLICE_BYTES = 4 << 20;
 /** As kSiblingBytes in engine/sibling.h. */
 const SIBLING_BYTES = 2 << 20;
 
+/** A smaller file is quick to copy, and its download then works even if the original has gone. */
+const LEAST_SHARED_FILE_BYTES = 32 << 20;
+
 /** A failure whose message is written for the user. */
 class Failure extends Error {}
 
 const NO_ROOM = "The browser ran out of room for the repaired capture. A private window has the least, so try a " +
   "normal one, or use the pcapmend command, which takes files of any size.";
+const OR_CHANGED = "If the original changed during the repair, choose a copy of it instead.";
 
 /** A file that is being written. It is made of Blobs, which the browser may move to the disk. */
 class OutputFile {
   /** @type {Blob[]} */
   #pieces = [];
+  #input;
+  needsInput = false;
+
+  /** @param {File} input */
+  constructor(input) {
+    this.#input = input;
+  }
 
   /** @param {Uint8Array<ArrayBuffer>} bytes */
   append(bytes) {
     this.#pieces.push(new Blob([bytes]));
+  }
+
+  /**
+   * Appends a stretch of the input, which the browser reads when it is downloaded.
+   * @param {number} offset
+   * @param {number} size
+   */
+  share(offset, size) {
+    this.#pieces.push(this.#input.slice(offset, offset + size));
+    this.needsInput = true;
   }
 
   /**
@@ -40,7 +61,7 @@ class OutputFile {
       const slice = this.blob().slice(offset, offset + space.length);
       space.set(new Uint8Array(new FileReaderSync().readAsArrayBuffer(slice)));
     } catch {
-      throw new Failure(NO_ROOM);
+      throw new Failure(this.needsInput ? `${NO_ROOM} ${OR_CHANGED}` : NO_ROOM);
     }
   }
 
@@ -138,11 +159,13 @@ function tell(message) {
  */
 async function run({ wasm, file, options }) {
   const { Repair } = await loadEngine({ wasmBinary: wasm });
-  const repair = new Repair(file.name, () => new OutputFile());
+  const repair = new Repair(file.name, () => new OutputFile(file), file.size >= LEAST_SHARED_FILE_BYTES);
   await configure(repair, options);
   await feed(repair, file);
   const { names, files, json, html } = repair.finish();
-  return { kind: "done", captures: names.map((name, index) => ({ name, blob: files[index].finish() })), json, html };
+  const captures = names.map((name, index) => ({ name, blob: files[index].finish() }));
+  const needsInput = names.some((_, index) => files[index].needsInput);
+  return { kind: "done", captures, needsInput, json, html };
 }
 
 self.onmessage = async (/** @type {MessageEvent<Job>} */ event) => {

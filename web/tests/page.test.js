@@ -5,6 +5,7 @@ import fs from "node:fs";
 import http from "node:http";
 import path from "node:path";
 import { test } from "node:test";
+import zlib from "node:zlib";
 import {
   PAGE_URL, ROOT, choose, headlineAfter, largeCapture, launch, runCommand, sample, scratchFile,
 } from "./browser.js";
@@ -139,6 +140,34 @@ const CASES = {
       assert.equal(name, `late.repaired.${format}`);
       assert.ok(bytes.equals(fs.readFileSync(runCommand(file).outputs[0].path)));
     }
+  },
+
+  async "a large file's download shares its bytes, and is still the command's"(page) {
+    const whole = fs.readFileSync(largeCapture("whole.pcap", 34e6)).subarray(0, 24 + 34000 * 1016);
+    const holed = Buffer.concat([whole.subarray(0, 9e6), whole.subarray(9e6 + 333, -10)]);
+    for (const offset of [2e6, 2.1e6, 2.7e6, 20e6]) holed.fill(0xff, offset, offset + 3000);
+    const smallSnaplen = Buffer.from(whole);
+    smallSnaplen.writeUInt32LE(999, 16);
+    for (const [name, bytes, shares] of [
+      ["holed", holed, true],
+      ["patched", smallSnaplen, true],
+      ["rewritten", Buffer.concat([whole, fs.readFileSync(sample("concatenated-capture.other-linktype.pcap"))]), false],
+      ["stored", zlib.gzipSync(holed, { level: 0 }), false],
+    ]) {
+      const file = scratchFile(name, bytes);
+      await choose(page, file);
+      assert.equal((await page.textContent("#detail")).includes("reads from the original"), shares, name);
+      const saved = await download(page, () => page.click("a[download]"));
+      assert.ok(saved.bytes.equals(fs.readFileSync(runCommand(file).outputs[0].path)), name);
+    }
+  },
+
+  async "a download fails if the bytes that it shares have changed"(page) {
+    const file = largeCapture("changing.pcap", 34e6);
+    await choose(page, file);
+    fs.writeFileSync(file, Buffer.alloc(fs.statSync(file).size));
+    const [started] = await Promise.all([page.waitForEvent("download"), page.click("a[download]")]);
+    assert.notEqual(await started.failure(), null);
   },
 
   async "a browser that cannot read into a buffer gives the same bytes"(page) {
