@@ -11,12 +11,14 @@ from pathlib import Path
 
 CORPUS = Path(__file__).resolve().parents[2] / "corpus"
 FLAG_SETS = [[], ["--to", "pcap", "--partial", "drop"], ["--annotate", "--checksums"], ["--scrub", "--carve"]]
+# The corpus has bombs of 256 MiB, which would take an emulator minutes. Under this limit they are refused early.
+LIMIT = ["--max-bytes", "4M"]
 
 
 def repair_corpus(command, flags):
     """Gives the reports and the outputs' bytes by their paths, and the sandboxes that the reports name."""
     with tempfile.TemporaryDirectory() as folder:
-        result = subprocess.run([*command, "repair", "--json", "--no-report", *flags, CORPUS, "-o", "out"],
+        result = subprocess.run([*command, "repair", "--json", "--no-report", *LIMIT, *flags, CORPUS, "-o", "out"],
                                 cwd=folder, capture_output=True)
         if result.returncode not in range(4):
             sys.exit(f"{command} exited {result.returncode}:\n{result.stderr.decode(errors='replace')}")
@@ -28,6 +30,8 @@ def repair_corpus(command, flags):
 
 
 def main(command, *other_command):
+    text = subprocess.run([*other_command, "check", CORPUS / "codes/framing-lost.pcap"], capture_output=True).stdout
+    assert b"sandbox: none" in text, text
     faults = 0
     for flags in FLAG_SETS:
         reports, outputs, _ = repair_corpus([command], flags)
