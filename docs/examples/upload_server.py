@@ -4,6 +4,7 @@
 import contextlib
 import io
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -86,6 +87,8 @@ class Upload(BaseHTTPRequestHandler):
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
+    if not shutil.which(GATE[0]):
+        sys.exit(f"{GATE[0]} is not on the PATH")
     Upload.store = Path(sys.argv[1])
     Upload.store.mkdir(parents=True, exist_ok=True)
     ThreadingHTTPServer.request_queue_size = 64

@@ -25,6 +25,14 @@ def repaired(data):
         return Path(folder, "out").read_bytes()
 
 
+class StartTest(unittest.TestCase):
+    def test_the_server_does_not_start_without_the_command(self):
+        with tempfile.TemporaryDirectory() as folder:
+            result = subprocess.run([sys.executable, SOURCE / "docs/examples/upload_server.py", folder, "0"],
+                                    env={**os.environ, "PATH": folder}, capture_output=True, text=True, timeout=60)
+        self.assertEqual((result.returncode, result.stderr), (1, "pcapmend is not on the PATH\n"))
+
+
 class UploadTest(unittest.TestCase):
     def setUp(self):
         self.store = Path(self.enterContext(tempfile.TemporaryDirectory()))
