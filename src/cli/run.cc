@@ -142,7 +142,7 @@ class Session {
     options_.sandbox = std::move(sandbox.in_force);
     if (sandbox.shortfall.empty() || arguments_.sandbox == SandboxMode::kAuto) return {};
     return absl::UnavailableError("no full sandbox: " + sandbox.shortfall +
-                                  "; use --sandbox auto to go on with what there is");
+                                  "; use --sandbox auto to continue without it");
   }
 
   absl::Status ReadSibling() {
