@@ -188,6 +188,8 @@ LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& he
   const bool silent = output.members.empty() && output.faults == 0;
   if (info.inflates && (silent || !output.complete)) sum.unseen = true;
   if (info.inflates && silent) sum.finds_capture = !whole;
+  // The file may come after more fields than a trial looks at.
+  if (output.members.size() == kTrialMembers) sum.finds_capture = true;
   for (const Buffer& member : output.members) {
     Spend(member.size());
     const Reading inner = ReadInside(info, {member, head.max_window_bytes}, whole && output.complete, depth + 1);

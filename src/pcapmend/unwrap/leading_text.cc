@@ -39,6 +39,8 @@ bool StartsLayer(const Head& head) {
 }  // namespace
 
 std::unique_ptr<Unwrapper> OpenLeadingText(const Head& head) {
+  // A form's first fields are lines of text before a boundary too, and each would count as a layer.
+  if (OpenFormUpload(head)) return nullptr;
   const std::string_view text = AsText(Slice(head.bytes, 0, kLongestTextBytes));
   size_t start = 0;
   for (size_t end = text.find('\n'); end != std::string_view::npos; end = text.find('\n', start)) {
