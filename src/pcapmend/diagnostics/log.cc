@@ -212,7 +212,8 @@ void Log::AddInterface(const Interface& interface) {
 }
 
 void Log::Chart(Time time, bool follows_gap) {
-  if (charts_) ChartPacket(report_.timeline, time, follows_gap);
+  PCAPMEND_DCHECK(charts_, "a packet is charted only on request");
+  ChartPacket(report_.timeline, time, follows_gap);
 }
 
 Report Log::Finish(uint64_t capture_bytes) {

@@ -14,8 +14,7 @@ constexpr size_t kMostHeldBytes = kMiB;
 // Whether both libpcap and Wireshark would find the packet's length again in a Simple Packet Block.
 bool FitsSimpleBlock(const Packet& packet, const Interface& interface) {
   const size_t caplen = packet.data.size();
-  if (pcapng::SimplePacketCaplen(packet.original, interface.snaplen, Padded(caplen)) != caplen) return false;
-  return caplen == packet.original || caplen == interface.LibpcapSnaplen();
+  return pcapng::SimplePacketCaplen(packet.original, interface.snaplen, Padded(caplen)) == caplen;
 }
 
 void Mention(std::string& comment, std::string_view what, std::optional<Code> code) {

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "pcapmend/base/check.h"
 #include "pcapmend/format/pcap.h"
 
 namespace pcapmend {
@@ -86,7 +87,8 @@ void Repairer::OnInterface(const InterfaceRecord& record) {
 }
 
 void Repairer::OnBlock(const Block& block) {
-  if (pcapng_) pcapng_->Write(block);
+  PCAPMEND_DCHECK(pcapng_.has_value(), "the parser leaves metadata out of classic pcap");
+  pcapng_->Write(block);
 }
 
 // Whether a joined capture forces the output, which no flag has tied to classic pcap, into pcapng.
@@ -205,7 +207,8 @@ void Repairer::OnNanoseconds(uint64_t offset) {
   InterfaceRecord& source = sources_.front();
   source.interface.resolution = kNanoseconds;
   copies_records_ = false;
-  if (first_source_ && first_source_->origin.offset == source.origin.offset) {
+  PCAPMEND_DCHECK(first_source_.has_value(), "a header comes before any finding about its time unit");
+  if (first_source_->origin.offset == source.origin.offset) {
     // Its magic is accounted now, so only its snaplen may still be.
     first_source_->interface.resolution = kNanoseconds;
     first_source_->pending_bytes = first_source_->snaplen_offset ? 4 : 0;

@@ -31,9 +31,7 @@ constexpr FrameFormat kFormat = {ReadHeader, kHeaderBytes, false};
 }  // namespace
 
 std::unique_ptr<Unwrapper> OpenDockerFrames(const Head& head) {
-  const FrameHeader first = ReadHeader(head.bytes);
-  if (first.status != FrameHeader::Status::kValid) return nullptr;
-  return OpenFrames(head, first, kFormat,
+  return OpenFrames(head, ReadHeader(head.bytes), kFormat,
                     {"docker-frames", Proof::kCapture, Code::kDockerFrames,
                      "eight bytes before each write; offsets count in standard output alone"});
 }

@@ -51,9 +51,7 @@ constexpr FrameFormat kChunkFormat = {ReadChunkHeader, kLongestHeaderBytes, true
 }  // namespace
 
 std::unique_ptr<Unwrapper> OpenHttpChunks(const Head& head) {
-  const FrameHeader first = ReadSizeLine(head.bytes, 0);
-  if (first.status != Status::kValid) return nullptr;
-  return OpenFrames(head, first, kChunkFormat,
+  return OpenFrames(head, ReadSizeLine(head.bytes, 0), kChunkFormat,
                     {"http-chunks", Proof::kCapture, Code::kHttpChunks,
                      "a line with a size before each chunk; offsets count in the bytes without them"});
 }

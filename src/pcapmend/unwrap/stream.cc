@@ -24,7 +24,7 @@ void Stream::Pass(uint64_t size, Stream& out) {
 }
 
 void Stream::AppendGuess(Bytes bytes, Code cause) {
-  if (bytes.empty()) return;
+  PCAPMEND_DCHECK(!bytes.empty(), "a guess covers bytes");
   guesses.Add({window.end(), window.end() + bytes.size(), cause});
   window.Append(bytes);
 }
