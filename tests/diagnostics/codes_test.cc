@@ -89,5 +89,10 @@ TEST(CatalogueTest, ASoundCaptureFiresNoCode) {
   }
 }
 
+TEST(CatalogueTest, EachCodeIsFoundByItsWholeName) {
+  for (const CodeInfo& info : Catalogue()) EXPECT_EQ(FindCode(info.name), info.code);
+  EXPECT_EQ(FindCode("truncated"), std::nullopt);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -158,5 +158,110 @@ TEST_P(BlockFieldsTest, ReportsASuppliedInterfaceAsInferred) {
   EXPECT_NE(linktype->evidence, "");
 }
 
+TEST_P(FieldsTest, OffersToTruncateOnlyWhereThatMakesTheFileValid) {
+  const Buffer cut = Cut(c_.bytes, c_.Data(7) + 10);
+  EXPECT_TRUE(Check(cut).report.truncation);
+  EXPECT_FALSE(Check(Overwrite(cut, c_.OriginalField(2), f_.U32(1))).report.truncation);
+}
+
+TEST_P(ClassicFieldsTest, SaysWhereNoReaderTakesAKeptOversizeRecord) {
+  Packets packets = c_.packets;
+  packets[5].SetData(packets[5].data + Buffer(kUsualMaxCaplen, 'x'));
+  const Outcome outcome = Repair(Capture(f_, packets).bytes, {.keep_oversize = true});
+  EXPECT_EQ(outcome.packets(), packets);
+  ASSERT_TRUE(outcome.Has(Code::kCaplenOverMaximum));
+  EXPECT_TRUE(
+      outcome.report.Find(Code::kCaplenOverMaximum)->places.at(0).detail.ends_with("Wireshark stops at it too"));
+}
+
+TEST_P(ClassicFieldsTest, ADialectsMagicWithoutItsVersionIsOnlyAWrongMagic) {
+  constexpr uint32_t kIxiaMagic = 0x1C0001AB;
+  const Outcome outcome = Repair(Overwrite(c_.bytes, 0, f_.U32(kIxiaMagic) + Zeros(4)));
+  EXPECT_EQ(outcome.output, c_.bytes);
+  EXPECT_EQ(outcome.Faults(), "bad-magic unsupported-version");
+}
+
+// Draft, "Interface Description Block".
+TEST_P(BlockFieldsTest, SpeedExcludesEitherOneWaySpeed) {
+  const auto with = [&](const Buffer& options) { return f_.Section() + f_.Description(1, 0, f_.Options(options)); };
+  for (const uint16_t one_way : {uint16_t{16}, uint16_t{17}}) {
+    const Buffer first = f_.Option(one_way, f_.U64(1000));
+    EXPECT_EQ(Repair(with(first + f_.Option(8, f_.U64(1000)))).output, with(first));
+  }
+}
+
+TEST_P(BlockFieldsTest, ListThatEndsOffTheBoundaryIsCompleted) {
+  const auto unpadded = [&](const Buffer& options) {
+    const Buffer length = f_.U32(24 + options.size());
+    return c_.bytes + f_.U32(5) + length + Part(f_.Statistics(), 8, 20) + options + length;
+  };
+  const Buffer sound = c_.bytes + f_.Statistics(f_.Comment("abc"));
+  EXPECT_EQ(Repair(unpadded(Cut(f_.Comment("abc"), 7))).output, sound);
+  EXPECT_EQ(Repair(unpadded(Cut(f_.Comment("abc"), 10))).output, sound);
+}
+
+TEST_P(BlockFieldsTest, PacketBlockWithoutRoomForAnyOfItsPacketIsDropped) {
+  const Buffer hollow = Overwrite(f_.Enhanced(Sliced(c_.packets[5], 0)), 20, f_.U32(c_.packets[5].original));
+  const Outcome outcome = Repair(c_.WithRecord(5, hollow));
+  EXPECT_EQ(outcome.packets(), Without(c_.packets, 5));
+  EXPECT_EQ(outcome.Faults(), "block-content-invalid");
+}
+
+TEST_P(BlockFieldsTest, BlocksOfASuppliedInterfaceGetItsNewNumber) {
+  const auto on = [&](uint16_t id) {
+    return Overwrite(f_.Obsolete(c_.packets.back()), 8, f_.U16(id)) + f_.Statistics({}, id);
+  };
+  EXPECT_EQ(Repair(c_.bytes + on(7)).output, c_.bytes + f_.Description() + on(1));
+}
+
+TEST_P(BlockFieldsTest, BlackBoxLogIsDroppedWhereAnOptionOfItDoesNotFit) {
+  const auto faults = [&](const Buffer& option) {
+    return Check(c_.bytes + f_.Block(0xbad, f_.U32(10949) + kPcap.U32(1) + option)).Faults();
+  };
+  EXPECT_EQ(faults(kPcapng.Option(2989, Noise(8))), "");
+  EXPECT_EQ(faults(Cut(kPcapng.Option(2989, Noise(8)), 8)), "block-content-invalid");
+  EXPECT_EQ(faults(kPcapng.Option(2989, Noise(3))), "block-content-invalid") << "it lacks an enterprise number";
+}
+
+TEST(FieldLimits, OptionsBeyondWhatReadersTakeAreRefused) {
+  const Flavor f = kPcapng;
+  const Buffer comment = f.Option(1, Buffer(65'532, 'x'));
+  EXPECT_EQ(Check(f.Section(f.Options(Times(15, comment)))).Faults(), "");
+  EXPECT_EQ(Check(f.Section(f.Options(Times(16, comment)))).Faults(), "limit-block-size");
+  const Buffer packet = f.Enhanced(MakePackets()[0], f.Options(Times(128, comment)));
+  EXPECT_EQ(Check(f.Header() + packet).Faults(), "limit-block-size");
+}
+
+TEST(FieldLimits, InterfacesThatAreUselessSuppliedOrLostCountTowardsTheLimit) {
+  const Flavor f = kPcapng;
+  const Buffer full = f.Section() + Times(128, Times(128, f.Description()));
+  const auto on = [&](uint32_t id) { return Times(3, f.Enhanced(MakePackets()[0], {}, id)); };
+  for (const Buffer& more : {f.Block(1, {}), on(16'384), Noise(20) + f.Description() + on(16'385)}) {
+    EXPECT_TRUE(Check(full + more).Has(Code::kLimitInterfaces));
+  }
+}
+
+TEST(FieldLimits, OversizeLengthThatNoTrailerConfirmsIsOnlyDamage) {
+  const Capture c(kPcapng);
+  const Buffer claim = kPcapng.U32(0x80000001) + kPcapng.U32(9 * kMiB + 4 * kKiB) + Zeros(9 * kMiB + 8 * kKiB);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(5), claim)).output, c.bytes);
+}
+
+TEST(MixedOrder, OtherFaultsAreMendedUnderTypesAndLengthsOfTheOtherOrder) {
+  const Flavor f = kFlavors[5];
+  const auto turned = [](const Buffer& block) {
+    const Buffer length = kPcapng.U32(block.size());
+    return kPcapng.U32(ByteReader(block, ByteOrder::kBig).U32(0)) + length + Part(block, 8, block.size() - 4) + length;
+  };
+  constexpr uint16_t kPppWithDirection = 204;
+  Packets packets = MakePackets({.count = 2, .linktype = kPppWithDirection});
+  packets[0].time = {};
+  const Buffer bytes = turned(f.Section()) + turned(f.Description(kPppWithDirection)) + turned(f.Simple(packets[0])) +
+                       turned(f.Enhanced(packets[1]));
+  const Outcome outcome = Repair(Cut(bytes, bytes.size() - 2));
+  EXPECT_EQ(outcome.output, Capture(f, packets).bytes) << outcome;
+  EXPECT_EQ(outcome.report.bytes.changed, 8U + 12 + 12 + 8) << "a section's type reads alike, and a trailer is cut";
+}
+
 }  // namespace
 }  // namespace pcapmend::test

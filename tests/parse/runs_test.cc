@@ -120,5 +120,111 @@ TEST(RunsTest, CountsNotesAndStepsOverOptions) {
   EXPECT_EQ(tally.unknown_options, 1);
 }
 
+// Repairs `bytes`, and expects the same without the fast path and from a check.
+Outcome RepairByBothPaths(const Buffer& bytes, Settings settings = {}) {
+  Outcome fast = Repair(bytes, settings);
+  Report checked = Check(bytes, settings).report;
+  checked.outputs = fast.report.outputs;
+  EXPECT_EQ(fuzz::Difference(fast.report, checked), "");
+  settings.fast_paths = false;
+  const Outcome plain = Repair(bytes, settings);
+  EXPECT_EQ(fuzz::Difference(fast.report, plain.report), "");
+  EXPECT_EQ(fast.output, plain.output);
+  return fast;
+}
+
+// The fast path starts after 16 packets.
+constexpr Traffic kLongEnoughForARun = {.count = 40};
+
+TEST(RunsTest, NoFaultInAListOfOptionsSlipsThrough) {
+  const Flavor f = kPcapng;
+  const Capture c(f, kLongEnoughForARun);
+  const auto faults = [&](const Buffer& options) {
+    return RepairByBothPaths(c.WithRecord(30, f.Enhanced(c.packets[30], options))).Faults();
+  };
+  EXPECT_EQ(faults(f.Options(f.Option(2988, f.U32(0xffffffff) + Text("text")))), "");
+  EXPECT_EQ(faults(f.Options(f.Option(2988, f.U32(1) + Text("caf\xe9")))), "invalid-utf8");
+  EXPECT_EQ(faults(Overwrite(f.Comment("abc"), 7, {1})), "padding-nonzero");
+  EXPECT_EQ(faults(f.Option(2, f.U32(1)) + f.U16(0) + f.U16(4)), "option-length-invalid");
+  EXPECT_EQ(faults(f.Options(f.Option(2, {1}))), "option-length-invalid");
+}
+
+TEST(RunsTest, NoFaultInASimplePacketBlockSlipsThrough) {
+  const Flavor f = kPcapng;
+  const Packet packet = Sliced(MakePackets()[0], 40);
+  const Buffer run = Times(30, f.Simple(packet));
+  const auto around = [&](const Buffer& block) { return RepairByBothPaths(f.Header(1, 40) + run + block + run); };
+  EXPECT_FALSE(around({}).report.earliest) << "such blocks have no time";
+  EXPECT_TRUE(around(f.Simple({})).Has(Code::kEmptyRecord));
+  EXPECT_EQ(around(f.Simple({.data = packet.data, .original = 300'000})).Faults(), "");
+  EXPECT_EQ(around(f.Block(3, f.U32(packet.original) + packet.data + Zeros(4))).Faults(), "data-after-options");
+}
+
+TEST(RunsTest, NoPacketWithoutItsPseudoHeaderSlipsThrough) {
+  constexpr uint16_t kBluetoothWithDirection = 201;
+  Packets packets = MakePackets({.count = 40, .linktype = kBluetoothWithDirection});
+  for (Packet& packet : packets) packet.SetData(Zeros(4) + packet.data);
+  packets[30].SetData(Zeros(3));
+  for (const Flavor f : {kPcap, kPcapng}) {
+    EXPECT_EQ(RepairByBothPaths(Capture(f, packets).bytes).packets(), Without(packets, 30)) << f;
+  }
+  const Buffer simple = Capture(kPcapng, packets).WithRecord(30, kPcapng.Simple(packets[29]));
+  EXPECT_EQ(RepairByBothPaths(simple).Faults(), "simple-packet-unreadable");
+}
+
+TEST(RunsTest, SlicedRecordOfAnOldVersionHasItsLengthsSwappedBack) {
+  Packets packets = MakePackets(kLongEnoughForARun);
+  packets[30] = Sliced(packets[30], 40);
+  const Capture c(kPcap, packets);
+  const Buffer old = Overwrite(c.With16(6, 2), c.CaplenField(30), kPcap.U32(packets[30].original) + kPcap.U32(40));
+  EXPECT_EQ(RepairByBothPaths(old).output, c.bytes);
+}
+
+TEST(RunsTest, ShortOriginalLengthsAreAllRaised) {
+  for (const Flavor f : {kPcap, kPcapng}) {
+    const Capture c(f, kLongEnoughForARun);
+    Packets packets = c.packets;
+    for (Packet& packet : packets) packet.original -= 4;
+    EXPECT_EQ(RepairByBothPaths(Capture(f, packets).bytes).output, c.bytes) << f;
+  }
+}
+
+TEST(RunsTest, TimesBefore1970AreLeftAlone) {
+  const Flavor f = kPcapng;
+  const Buffer offset = f.Options(f.Option(14, f.U64(static_cast<uint64_t>(-1'800'000'000))));
+  const Buffer bytes = f.Section() + f.Description(1, 0, offset) + f.Records(MakePackets(kLongEnoughForARun));
+  const Outcome outcome = RepairByBothPaths(bytes);
+  EXPECT_EQ(outcome.output, bytes);
+  EXPECT_EQ(outcome.report.latest.value().seconds, -100'000'000);
+}
+
+TEST(RunsTest, OptionsStayOrGoAsTheOutputAllows) {
+  const Flavor f = kPcapng;
+  const Packets packets = MakePackets(kLongEnoughForARun);
+  const auto on = [&](uint32_t interface) {
+    Buffer blocks;
+    for (size_t i = 0; i < packets.size(); ++i) {
+      blocks = blocks + f.Enhanced(packets[i], i < 30 ? Buffer() : f.Options(f.Option(2, f.U32(1))), interface);
+    }
+    return blocks;
+  };
+  const Buffer after_idle = f.Header(kLinkRaw) + f.Description() + on(1);
+  EXPECT_EQ(RepairByBothPaths(after_idle, {.to = Format::kPcapng}).output, f.Header() + on(0));
+  const Outcome classic = RepairByBothPaths(f.Header() + on(0), {.to = Format::kPcap});
+  EXPECT_EQ(classic.packets(), packets);
+  EXPECT_EQ(classic.Count(Code::kMetadataLeftBehind), 10U);
+}
+
+TEST(RunsTest, AWrongChecksumIsCountedOnceThoughItsPacketWaitsForMoreInput) {
+  Packets packets = MakePackets(kLongEnoughForARun);
+  packets[30].data.back() ^= 1U;
+  for (const Flavor f : {kPcap, kPcapng}) {
+    for (uint64_t chunking = 1; chunking < 30; ++chunking) {
+      const Outcome outcome = Repair(Capture(f, packets).bytes, {.drop_partial = true, .checksums = true}, {chunking});
+      EXPECT_EQ(outcome.packets(), Without(packets, 30)) << f << " " << chunking;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace pcapmend::test

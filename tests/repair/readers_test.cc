@@ -192,5 +192,60 @@ TEST_F(ReadersTest, TheFinestTimeUnitsAreReadExactly) {
   EXPECT_EQ(time_of(0x80 | 40, uint64_t{7} << 38), (Time{1, 750'000'000}));
 }
 
+TEST_F(ReadersTest, BlocksAndOptionsChangeTheirByteOrderOnlyWhereItIsKnown) {
+  const auto section = [&](Flavor f) {
+    const Buffer verdicts = f.Option(7, Buffer{2} + f.U64(1)) + f.Option(7, Buffer{0} + Text("hardware"));
+    return f.Header() + f.Enhanced(b_[0], f.Options(verdicts + f.Option(2988, f.U32(1) + Text("text")))) +
+           f.Block(9, Text("__REALTIME_TIMESTAMP=1700000000\nMESSAGE=a\n"));
+  };
+  const Buffer first = f_.Header() + On(0, a_);
+  const Outcome outcome = Repair(first + section(kBig) + kBig.Custom(Text("vendor")), {.to = Format::kPcapng});
+  EXPECT_EQ(outcome.output, first + section(f_));
+  EXPECT_TRUE(outcome.Has(Code::kInterfacesAligned));
+}
+
+TEST_F(ReadersTest, SectionsWhosePacketsFollowTheirByteOrderKeepIt) {
+  const Traffic nflog = {.linktype = 239};
+  const Buffer bytes = Capture(f_, nflog).bytes + Capture(kBig, nflog).bytes;
+  EXPECT_EQ(Repair(bytes, {.to = Format::kPcapng}).output, bytes);
+}
+
+TEST_F(ReadersTest, InterfaceIsDescribedAgainAfterASectionOfTheOtherOrder) {
+  const Capture nflog(kFlavors[1], Traffic{.linktype = 239});
+  const Buffer wired = Capture(kPcap, a_).bytes;
+  const Buffer bytes = wired + nflog.bytes + wired;
+  EXPECT_EQ(Repair(bytes).packets(), a_ + nflog.packets + a_);
+  EXPECT_EQ(fuzz::BrokenGuarantee(bytes), "");
+}
+
+TEST_F(ReadersTest, StatisticsOfAnInterfaceThatJoinedAnotherAreLeftOut) {
+  const Buffer first = f_.Header(kLinkRaw) + On(0, raw_) + f_.Statistics();
+  EXPECT_EQ(Repair(first + first, {.to = Format::kPcapng}).output, first + On(0, raw_));
+}
+
+TEST_F(ReadersTest, LargeMetadataIsWrittenWithoutWaitingForAPacket) {
+  const Buffer comments = f_.Options(Times(5, f_.Option(1, Buffer(60'000, 'x'))));
+  const Buffer idle = f_.Section() + f_.Description(kLinkRaw, kUsualMaxCaplen, comments) + f_.Description() + On(1, a_);
+  EXPECT_TRUE(Repair(idle, {.to = Format::kPcapng}).output == idle);
+  const Buffer keys = f_.Header() + f_.Names({}) + f_.Secrets(std::string(kMiB, 'k')) + On(0, a_);
+  EXPECT_TRUE(Repair(keys, {.to = Format::kPcapng}).output == keys);
+}
+
+TEST_F(ReadersTest, SimplePacketOfAnInterfaceThatMovedBecomesEnhanced) {
+  const Packets last = Timeless(First(raw_, 1));
+  const Buffer bytes = f_.Header(kLinkRaw) + f_.Description() + On(1, a_) + f_.Simple(last[0]);
+  EXPECT_EQ(ReadWithWireshark(Repair(bytes, {.to = Format::kPcapng}).output), a_ + last);
+}
+
+TEST_F(ReadersTest, StreamGivesEachLinktypeItsOwnLargestSnaplen) {
+  constexpr uint16_t kDbus = 231;
+  const Packets messages = MakePackets({.linktype = kDbus});
+  const Buffer bytes = f_.Header() + On(0, a_) + f_.Description(kDbus) + On(1, messages);
+  const Contents contents = Read(Repair(bytes, {.to = Format::kPcapng}, {.to_stream = true}).output);
+  EXPECT_EQ(contents.packets, a_ + messages);
+  EXPECT_EQ(contents.interfaces.at(0).snaplen, kUsualMaxCaplen);
+  EXPECT_EQ(contents.interfaces.at(1).snaplen, 128 * kMiB);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -121,5 +121,69 @@ TEST(DialectTest, WhatEditcapWritesTodayIsLeftAlone) {
   }
 }
 
+TEST(AnnotateTest, GoesBeforeARequestForClassicPcapAndKeepsTheMetadata) {
+  const Buffer bytes = Capture(kPcapng).bytes + kPcapng.Statistics();
+  EXPECT_EQ(Repair(bytes, {.annotate = true, .to = Format::kPcap}).output, bytes);
+}
+
+// Joined classic captures of one packet and one link type each.
+Capture ManyLinktypes(size_t count) {
+  Capture joined(kPcap, Packets());
+  joined.bytes.clear();
+  for (uint16_t linktype = 1000; linktype < 1000 + count; ++linktype) {
+    const Capture one(kPcap, Traffic{.count = 1, .linktype = linktype});
+    joined.bytes = joined.bytes + one.bytes;
+    joined.packets = joined.packets + one.packets;
+  }
+  return joined;
+}
+
+TEST(ConvertTest, SixtyFourLinktypesAreTheLimitOnlyForClassicPcap) {
+  EXPECT_EQ(Repair(ManyLinktypes(64).bytes, {.to = Format::kPcap}).report.outputs.size(), 64U);
+  const Capture more = ManyLinktypes(65);
+  EXPECT_TRUE(Repair(more.bytes, {.to = Format::kPcap}).Has(Code::kLimitInterfaces));
+  EXPECT_EQ(Repair(more.bytes).packets(), more.packets);
+}
+
+TEST(ConvertTest, JoinedCapturesWithAnotherFcsGetAnInterfaceOfTheirOwn) {
+  const Capture c(kPcap);
+  const Report output = Check(Repair(c.bytes + c.With32(20, 0x24000001) + c.bytes).output).report;
+  ASSERT_EQ(output.interfaces.size(), 2U);
+  EXPECT_EQ(output.interfaces[1].fcs_bytes, 4);
+}
+
+TEST(ConvertTest, JoinedCaptureWithNanosecondsUnderTheWrongMagicSparesThoseBeforeIt) {
+  const Capture nano(kFlavors[2]);
+  const Buffer mislabelled = nano.With32(0, 0xa1b2c3d4);
+  for (const Capture& before : {Capture(kPcap), ManyLinktypes(64)}) {
+    const Outcome outcome = Repair(before.bytes + mislabelled);
+    EXPECT_EQ(outcome.packets(), before.packets + nano.packets);
+    EXPECT_EQ(outcome.report.interfaces.back().resolution == kNanoseconds, outcome.report.interface_count == 2);
+  }
+}
+
+TEST(ConvertTest, SnaplenAndTimeUnitOfOneHeaderAreBothCorrected) {
+  const Capture nano(kFlavors[2]);
+  const Outcome outcome = Repair(Overwrite(nano.With32(0, 0xa1b2c3d4), nano.SnaplenField(), Zeros(4)));
+  EXPECT_EQ(outcome.output, nano.bytes);
+  EXPECT_EQ(outcome.report.bytes.changed, 8U);
+}
+
+TEST(ConvertTest, SuppliedInterfaceGetsTheSiblingsTimeOffset) {
+  Packets packets = MakePackets();
+  const Buffer piece = kPcapng.Records(packets);
+  for (Packet& packet : packets) packet.time.seconds += 3600;
+  EXPECT_EQ(Repair(piece, {.like = {{.linktype = kLinkEthernet, .offset_seconds = 3600}}}).packets(), packets);
+}
+
+TEST(StreamTest, StopsAtTheFirstPacketThatItsHeaderCannotHold) {
+  const Packets wired = MakePackets({.count = 30});
+  const Buffer raw = kPcapng.Enhanced(MakePackets({.count = 31, .linktype = kLinkRaw}).back(), {}, 1);
+  const Buffer front = kPcapng.Header() + kPcapng.Description(kLinkRaw) + kPcapng.Records(wired);
+  const Outcome outcome = Repair(front + Times(5, raw), {.to = Format::kPcap}, kStream);
+  ASSERT_EQ(outcome.Count(Code::kStreamNeedsOtherHeader), 1U);
+  EXPECT_EQ(outcome.report.Find(Code::kStreamNeedsOtherHeader)->places.at(0).offset, front.size());
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -160,5 +160,20 @@ TEST(ScrubTest, KeepsDamagedPacketsThatCanHoldNoMetadata) {
   EXPECT_EQ(Repair(c.With32(c.Start(5) + 4, 4096), {.scrub = true}).packets(), c.packets) << "its checksum holds";
 }
 
+TEST(ScrubTest, KeepsPacketsWhoseRecordsEndWhereTheySay) {
+  const Capture classic(kPcap, Traffic{.linktype = kLinkUser0});
+  const Buffer second_header = Part(classic.bytes, classic.Start(6), classic.Data(6));
+  const Buffer swapped =
+      Insert(Erase(classic.bytes, classic.Start(6), classic.Data(6)), classic.Data(5), second_header);
+  EXPECT_EQ(Repair(swapped, {.scrub = true}).output, classic.bytes);
+
+  Packets packets = classic.packets;
+  packets[5].SetData(Text("seven b"));
+  const Capture c(kPcapng, packets);
+  const Buffer length = kPcapng.U32(32 + 7);
+  const Buffer unpadded = kPcapng.U32(6) + length + Part(c.bytes, c.Start(5) + 8, c.Data(5) + 7) + length;
+  EXPECT_EQ(Repair(c.WithRecord(5, unpadded), {.scrub = true}).output, c.bytes);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -21,6 +21,14 @@ Buffer Replace(const Buffer& bytes, std::string_view from, std::string_view to) 
   return result;
 }
 
+char16_t FromCodePage437(uint8_t byte) { return byte < 128 ? byte : kCodePage437High[byte - 128]; }
+
+Buffer AsPowerShellLines(const Buffer& bytes) {
+  Buffer lines = Replace(FtpToUnix(bytes), "\r", "\n");
+  if (!AsText(lines).ends_with('\n')) lines.push_back('\n');
+  return ThroughTerminal(lines);
+}
+
 }  // namespace
 
 size_t Random::Below(size_t limit) {
@@ -72,13 +80,33 @@ Buffer FtpToWindows(const Buffer& bytes) { return ThroughTerminal(FtpToUnix(byte
 Buffer FtpToUnix(const Buffer& bytes) { return Replace(bytes, "\r\n", "\n"); }
 
 Buffer ThroughPowerShell(const Buffer& bytes) {
-  Buffer lines = Replace(FtpToUnix(bytes), "\r", "\n");
-  if (!AsText(lines).ends_with('\n')) lines.push_back('\n');
   Buffer result;
   ByteWriter writer(result, ByteOrder::kLittle);
   writer.U16(0xfeff);
-  for (const uint8_t byte : ThroughTerminal(lines)) writer.U16(byte < 128 ? byte : kCodePage437High[byte - 128]);
+  for (const uint8_t byte : AsPowerShellLines(bytes)) writer.U16(FromCodePage437(byte));
   return result;
+}
+
+Buffer ThroughPowerShell7(const Buffer& bytes) { return CodePage437AsUtf8(AsPowerShellLines(bytes)); }
+
+Buffer CodePage437AsUtf8(const Buffer& bytes) {
+  Buffer text;
+  const auto put = [&](unsigned bits) { text.push_back(static_cast<uint8_t>(bits)); };
+  for (const uint8_t byte : bytes) {
+    const unsigned character = FromCodePage437(byte);
+    if (character < 0x80) {
+      put(character);
+      continue;
+    }
+    if (character < 0x800) {
+      put(0xC0U | character >> 6U);
+    } else {
+      put(0xE0U | character >> 12U);
+      put(0x80U | (character >> 6U & 0x3FU));
+    }
+    put(0x80U | (character & 0x3FU));
+  }
+  return text;
 }
 
 Buffer StoredGzip(const Buffer& bytes) {

@@ -36,10 +36,12 @@ Buffer Erase(const Buffer& bytes, size_t begin, size_t end);
 Buffer Insert(const Buffer& bytes, size_t at, const Buffer& inserted);
 Buffer Overwrite(const Buffer& bytes, size_t at, const Buffer& replacement);
 
-Buffer ThroughTerminal(const Buffer& bytes);    // every LF becomes CR LF
-Buffer FtpToWindows(const Buffer& bytes);       // a bare LF becomes CR LF
-Buffer FtpToUnix(const Buffer& bytes);          // CR LF becomes LF
-Buffer ThroughPowerShell(const Buffer& bytes);  // code page 437 to UTF-16, with each line ended by CR LF
+Buffer ThroughTerminal(const Buffer& bytes);     // every LF becomes CR LF
+Buffer FtpToWindows(const Buffer& bytes);        // a bare LF becomes CR LF
+Buffer FtpToUnix(const Buffer& bytes);           // CR LF becomes LF
+Buffer ThroughPowerShell(const Buffer& bytes);   // code page 437 to UTF-16, with each line ended by CR LF
+Buffer ThroughPowerShell7(const Buffer& bytes);  // the same to UTF-8, without a byte-order mark
+Buffer CodePage437AsUtf8(const Buffer& bytes);
 
 // A gzip member of stored blocks, so that fixtures do not depend on a compressor's version.
 Buffer StoredGzip(const Buffer& bytes);

@@ -94,12 +94,18 @@ Buffer FormUpload(const Buffer& file) {
   return field("ticket", Text("4711")) + field("file", file) + field("send", Text("yes")) + Text("--b7--\r\n");
 }
 
+Buffer WithTarField(const Buffer& entry, size_t at, const Buffer& value) {
+  constexpr size_t kChecksumAt = 148;
+  const Buffer blank = Overwrite(Overwrite(entry, at, value), kChecksumAt, Text("        "));
+  const unsigned sum = std::accumulate(blank.begin(), blank.begin() + kTarBlockBytes, 0U);
+  return Overwrite(blank, kChecksumAt, Digits(sum, std::oct) + Zeros(1));
+}
+
 Buffer TarEntry(const Member& member, char type) {
   Buffer header = Overwrite(Zeros(kTarBlockBytes), 0, Cut(Text(member.name), 100));
   header = Overwrite(header, 124, Digits(member.content.size(), std::oct));
-  header = Overwrite(header, 148, Text("        ") + Buffer{static_cast<uint8_t>(type)});
-  header = Overwrite(header, 257, Text("ustar") + Zeros(1) + Text("00"));
-  header = Overwrite(header, 148, Digits(std::accumulate(header.begin(), header.end(), 0U), std::oct) + Zeros(1));
+  header = Overwrite(header, 156, {static_cast<uint8_t>(type)});
+  header = WithTarField(header, 257, Text("ustar") + Zeros(1) + Text("00"));
   return header + member.content + Zeros((kTarBlockBytes - member.content.size() % kTarBlockBytes) % kTarBlockBytes);
 }
 

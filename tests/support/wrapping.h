@@ -22,6 +22,7 @@ struct Member {
 
 // One member with its header and padding. `type` is tar's type flag.
 Buffer TarEntry(const Member& member, char type = '0');
+Buffer WithTarField(const Buffer& entry, size_t at, const Buffer& value);  // and a checksum that is right again
 Buffer Tar(const std::vector<Member>& members);
 
 struct ZipStyle {

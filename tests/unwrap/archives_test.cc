@@ -176,5 +176,151 @@ TEST(Zip, MemberOfAnotherCodecIsRead) {
   EXPECT_EQ(Carve(archive).output, capture.bytes);
 }
 
+TEST_P(EachArchiver, LongerThanItsHeadReadsAlikeInAnyPieces) {
+  const Outcome outcome = Carve(Pack({{"log", Noise(70'000)}, {"a", first_.bytes}, {"b", second_.bytes}}));
+  EXPECT_EQ(outcome.packets(), first_.packets + second_.packets);
+}
+
+class TarFields : public testing::Test {
+ protected:
+  static constexpr size_t kSizeAt = 124;
+  static constexpr size_t kMagicAt = 257;
+  static constexpr size_t kPrefixAt = 345;
+
+  // Expects the capture and no fault from these entries, and returns the capture's name.
+  std::string NameIn(const Buffer& entries) const {
+    const Outcome outcome = Carve(entries + Tar({}));
+    EXPECT_EQ(outcome.output, capture_.bytes);
+    EXPECT_EQ(outcome.Faults(), "");
+    return outcome.report.carved.empty() ? "" : outcome.report.carved[0].member;
+  }
+
+  static Buffer Pax(const std::string& records) { return TarEntry({"PaxHeader", Text(records)}, 'x'); }
+
+  const Capture capture_{kPcap};
+  const Buffer entry_ = TarEntry({"a", capture_.bytes});
+};
+
+TEST_F(TarFields, PrefixIsPartOfTheNameExceptInGnusFormat) {
+  const Buffer prefixed = WithTarField(entry_, kPrefixAt, Text("folder"));
+  EXPECT_EQ(NameIn(prefixed), "folder/a");
+  EXPECT_EQ(NameIn(WithTarField(prefixed, kMagicAt, Text("ustar  ") + Zeros(1))), "a");
+}
+
+TEST_F(TarFields, SizeMayBeBinaryOrAPaxRecord) {
+  EXPECT_EQ(NameIn(WithTarField(entry_, kSizeAt, Buffer{0x80, 0, 0, 0} + kFlavors[1].U64(capture_.bytes.size()))), "a");
+  const Buffer size_record = Pax("13 size=" + std::to_string(capture_.bytes.size()) + "\n");
+  EXPECT_EQ(NameIn(size_record + WithTarField(entry_, kSizeAt, Text("00000"))), "a");
+}
+
+TEST_F(TarFields, HardLinkHasNoDataWhateverItsSize) {
+  EXPECT_EQ(NameIn(Cut(TarEntry({"link", Noise(2000)}, '1'), 512) + entry_), "a");
+}
+
+TEST_F(TarFields, BrokenOrHugePaxRecordsLeaveTheShortName) {
+  EXPECT_EQ(NameIn(Pax("0 path=b\n") + entry_), "a");
+  EXPECT_EQ(NameIn(Pax("99 path=b\n") + entry_), "a");
+  EXPECT_EQ(NameIn(Pax("9 path=b\n" + std::string(70'000, ' ')) + entry_), "a");
+}
+
+TEST_F(TarFields, PaxRecordsFarIntoAnArchiveAreWaitedFor) {
+  EXPECT_EQ(NameIn(TarEntry({"log", Noise(70'000)}) + Pax("9 path=b\n") + entry_), "b");
+}
+
+TEST_F(TarFields, SparseMemberIsReportedAndTheNextIsRead) {
+  for (const Buffer& sparse : {TarEntry({"b", capture_.bytes}, 'S'), Pax("22 GNU.sparse.major=1\n") + entry_}) {
+    const Outcome outcome = Carve(sparse + entry_ + Tar({}));
+    EXPECT_EQ(outcome.Faults(), "archive-unreadable");
+    EXPECT_EQ(outcome.output, capture_.bytes);
+  }
+}
+
+TEST_F(TarFields, CutInPaddingOrInPaxRecordsIsACut) {
+  for (const Buffer& cut : {Cut(entry_, entry_.size() - 1), entry_ + Cut(Pax("9 path=b\n"), 520)}) {
+    const Outcome outcome = Carve(cut);
+    EXPECT_EQ(outcome.Faults(), "archive-cut");
+    EXPECT_EQ(outcome.output, capture_.bytes);
+  }
+}
+
+TEST_F(TarFields, LastMemberWithoutASizeIsReadToTheEnd) {
+  Packets packets = capture_.packets;
+  packets[9].SetData(Frame(Text("a packet that mentions ustar")));
+  const Capture last(kPcap, packets);
+  const Buffer sizeless = WithTarField(TarEntry({"b", last.bytes}), kSizeAt, Text("none"));
+  const Outcome outcome = Carve(TarEntry({"log", Noise(70'000)}) + Cut(sizeless, 512 + last.bytes.size()));
+  EXPECT_EQ(outcome.Faults(), "archive-unreadable");
+  EXPECT_EQ(outcome.output, last.bytes);
+}
+
+class ZipHeader : public testing::Test {
+ protected:
+  static constexpr size_t kMethodAt = 8;
+  static constexpr size_t kStoredSizeAt = 18;
+  static constexpr size_t kExtraLengthAt = 28;
+  static constexpr size_t kAfterName = 31;  // of one letter
+
+  void ExpectCapture(const Buffer& archive, std::string_view faults) const {
+    const Outcome outcome = Carve(archive);
+    EXPECT_EQ(outcome.output, capture_.bytes) << outcome;
+    EXPECT_EQ(outcome.Faults(), faults);
+  }
+
+  const Capture capture_{kPcap};
+  const Members alone_ = {{"a", capture_.bytes}};
+  const Members after_log_ = {{"l", Noise(500)}, {"a", capture_.bytes}};
+};
+
+TEST_F(ZipHeader, Zip64FieldMayFollowAnother) {
+  const Buffer time_field = kPcap.U16(0x5455) + kPcap.U16(5) + Noise(5);
+  const Buffer archive = Insert(Zip(alone_, {.deflated = false, .zip64 = true}), kAfterName, time_field);
+  ExpectCapture(Overwrite(archive, kExtraLengthAt, kPcap.U16(time_field.size() + 20)), "");
+}
+
+TEST_F(ZipHeader, DeflatedMemberNeedsNoSize) {
+  ExpectCapture(Overwrite(Zip(alone_), kStoredSizeAt, kPcap.U32(UINT32_MAX)), "");
+}
+
+TEST_F(ZipHeader, DescriptorMayLackItsMagicWhereTheSizeIsKnown) {
+  const Buffer piped = Zip(alone_, {.deflated = false, .descriptors = true});
+  const Buffer sized = Overwrite(piped, kStoredSizeAt, kPcap.U32(capture_.bytes.size()));
+  const size_t descriptor_at = kAfterName + capture_.bytes.size();
+  ExpectCapture(Erase(sized, descriptor_at, descriptor_at + 4), "");
+}
+
+TEST_F(ZipHeader, CutBeforeTheChecksumIsACut) {
+  const Buffer piped = Zip(alone_, {.descriptors = true});
+  ExpectCapture(Cut(piped, AsText(piped).find("PK\7\10") + 7), "archive-cut");
+}
+
+TEST_F(ZipHeader, JunkBetweenMembersIsReported) {
+  const Buffer archive = Zip(after_log_, {.deflated = false});
+  // The second size leaves the next header across the end of a piece of input.
+  for (const size_t size : {25U, 65'530U})
+    ExpectCapture(Insert(archive, kAfterName + 500, Noise(size)), "archive-unreadable");
+}
+
+TEST_F(ZipHeader, MemberOfAnUnknownMethodIsReportedAndTheNextIsRead) {
+  constexpr uint8_t kPpmd = 98;
+  ExpectCapture(Overwrite(Zip(after_log_), kMethodAt, {kPpmd}), "archive-unreadable");
+}
+
+TEST_F(ZipHeader, BrokenMemberSparesTheNext) {
+  constexpr uint8_t kReservedBlockType = 7;
+  ExpectCapture(Overwrite(Zip(after_log_), kAfterName, {kReservedBlockType}), "compressed-stream-corrupt");
+  ExpectCapture(Overwrite(Zip(after_log_), kStoredSizeAt, kPcap.U32(100)), "compressed-stream-corrupt");
+}
+
+TEST(Archives, ForeignFileIsCountedToItsEnd) {
+  const Buffer archive = Zip({{"log", Noise(140'000)}});
+  EXPECT_EQ(RepairChecked(archive).report.bytes.dropped, archive.size());
+}
+
+TEST(Archives, BombInsideALayerThatInflatesNothingIsRefused) {
+  const Buffer bomb = Zstd(Xz(Capture(kPcap).bytes)) + Times(17, Zstd(Zeros(kMiB)));
+  EXPECT_EQ(Check(Tar({{"bomb", bomb}}), {.carve = true}).Faults(), "limit-ratio");
+  EXPECT_TRUE(Check(HttpChunks(bomb)).Has(Code::kLimitRatio));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -8,6 +8,7 @@
 #include "pcapmend/io/compressor.h"
 #include "pcapmend/report/json.h"
 #include "support/compress.h"
+#include "support/wrapping.h"
 #include "unwrap/outcomes.h"
 
 namespace pcapmend::test {
@@ -333,6 +334,16 @@ TEST(Compressor, WritesTheSameForAnyChunking) {
   for (const std::string_view path : {"a.gz", "a.zst"}) {
     EXPECT_TRUE(CompressFor(path, plain, 777) == CompressFor(path, plain)) << path;
   }
+}
+
+TEST_P(EachCodec, BlockThatInflatesToMoreThanOnePieceComesOutWhole) {
+  const Capture padded(kPcap, Packets(4, {.data = Buffer(60'000, 'x'), .original = 60'000}));
+  EXPECT_TRUE(Repair(Pack(padded.bytes)).output == padded.bytes);
+}
+
+TEST(Decompression, WindowIsLimitedInsideFramesToo) {
+  const Buffer packed = ZstdWithWindow(Noise(70'000), 28);
+  EXPECT_TRUE(Check(HttpChunks(packed)).Has(Code::kLimitWindow));
 }
 
 }  // namespace

@@ -120,5 +120,78 @@ TEST_P(LineEndsTest, TerminalDamageInTheOnlyPacket) {
   EXPECT_EQ(Repair(ThroughTerminal(sound.bytes)).output, sound.bytes);
 }
 
+// Packets without a checksum, each with this payload.
+Capture WithoutChecksums(Flavor flavor, size_t count, const Buffer& payload) {
+  Packets packets = MakePackets({.count = count, .linktype = kLinkUser0});
+  for (size_t i = 0; i < count; ++i) {
+    packets[i].SetData(payload);
+    packets[i].time.nanos = static_cast<uint32_t>(i) * 16'000;
+  }
+  return {flavor, packets};
+}
+
+TEST(LineEnds, StatusLineWithABareLineFeedMayFollowATerminalsOutput) {
+  const Capture sound = WithLineEnds(kPcap);
+  const Outcome outcome = RepairChecked(ThroughTerminal(sound.bytes) + Text("16 packets captured\n"));
+  EXPECT_EQ(outcome.output, sound.bytes) << outcome;
+}
+
+TEST(LineEnds, CollapseIsFoundWithoutChecksumsBesideOtherDamage) {
+  const Capture sound = WithoutChecksums(kPcap, 30, Text("a line of text\r\nand a second."));
+  const Outcome outcome = RepairChecked(Insert(FtpToUnix(sound.bytes), sound.Start(20) - 20, Zeros(100)));
+  EXPECT_TRUE(outcome.Has(Code::kAsciiTransfer)) << outcome;
+  EXPECT_EQ(First(outcome.packets(), 19), First(sound.packets, 19));
+}
+
+TEST(LineEnds, FewShortRecordsAmongOtherDamageShowNoCollapse) {
+  Packets packets = WithoutChecksums(kPcap, 30, Text("no line end is in this one.")).packets;
+  for (const size_t i : {5U, 6U, 7U}) packets[i].SetData(Text("a line of text\r\nand a second."));
+  const Capture sound(kPcap, packets);
+  EXPECT_FALSE(Check(FtpToUnix(Insert(sound.bytes, sound.Start(20), Zeros(100)))).Has(Code::kAsciiTransfer));
+}
+
+TEST(LineEnds, LastPacketWithARightChecksumKeepsItsPairsBeforeAStrayByte) {
+  Packets packets = WithoutChecksums(kPcap, 4, Frame(Text("plain"))).packets;
+  for (Packet& packet : packets) packet.linktype = kLinkEthernet;
+  packets.back().SetData(Frame(Text("one\r\nline.")));
+  const Outcome outcome = RepairChecked(Capture(kPcap, packets).bytes + Text("x"));
+  EXPECT_EQ(outcome.packets(), packets);
+  EXPECT_EQ(LayersOf(outcome), "");
+}
+
+TEST(LineEnds, TerminalThatStartsAtTheLastBlockIsUndone) {
+  Packets packets = WithoutChecksums(kPcapng, 4, Text("plain")).packets;
+  packets.back().SetData(Text("one\nline."));
+  const Capture sound(kPcapng, packets);
+  const Buffer input = Cut(sound.bytes, sound.Start(3)) + ThroughTerminal(Part(sound.bytes, sound.Start(3)));
+  EXPECT_EQ(RepairChecked(input).output, sound.bytes);
+}
+
+TEST(LineEnds, PowerShellKeepsABlockWithACarriageReturnInItsLength) {
+  Packets packets = WithoutChecksums(kPcapng, 8, Text("plain")).packets;
+  packets[4].SetData(Buffer(0x0D00 - 32, 'x'));
+  EXPECT_EQ(Repair(ThroughPowerShell(Capture(kPcapng, packets).bytes)).packets(), packets);
+}
+
+TEST(LineEnds, CarriageReturnThatAChecksumContradictsMakesAPacketPartial) {
+  const Capture sound = WithLineEnds(kPcap);
+  Packets packets = sound.packets + sound.packets;
+  for (size_t i = 16; i < packets.size(); ++i) ++packets[i].time.seconds;
+  packets[25].SetData(Frame(Text("one line\nof text.")));
+  const Capture longer(kPcap, packets);
+  const Buffer input = FtpToUnix(Erase(longer.bytes, longer.Start(26) - 3, longer.Start(26) - 2));
+  EXPECT_EQ(RepairWithoutGuesses(input).packets(), Without(packets, 25));
+}
+
+TEST(LineEnds, PairThatNoChecksumCoversLeavesTheRestOfThePacketRight) {
+  Packets packets = WithLineEnds(kPcap).packets;
+  // One line end of the two in the addresses was a pair, and so was the last in the payload.
+  const Buffer frame = Frame(Text("a much longer line\n\1\r\n."));
+  packets[9].SetData(Overwrite(frame, 0, {2, '\n', 1, '\r', '\n'}));
+  const Outcome outcome = Repair(FtpToUnix(Capture(kPcap, packets).bytes));
+  EXPECT_EQ(Part(outcome.packets().at(9).data, 12), Part(frame, 12));
+  EXPECT_EQ(outcome.report.partial_packets, 1U);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

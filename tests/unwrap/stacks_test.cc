@@ -251,5 +251,147 @@ TEST(LeadingText, BeforeACompressedCaptureIsLeftOut) {
   EXPECT_EQ(outcome.Faults(), "leading-data");
 }
 
+// A few packets that fill more than `bytes`.
+Capture LongerThan(size_t bytes) {
+  Packets packets = MakePackets({.count = bytes / 20'000 + 1});
+  for (Packet& packet : packets) packet.SetData(Frame(Noise(20'000, packet.time.nanos)));
+  return {kPcap, packets};
+}
+
+TEST(Stacks, DamageInsideTheEighthLayerIsRepaired) {
+  const Capture& sound = Sound(kPcap);
+  Buffer input = Insert(sound.bytes, sound.Start(20), Noise(50));
+  for (int layers = 0; layers < 8; ++layers) input = DockerFrames(input, 4000);
+  EXPECT_TRUE(Repair(input).output == sound.bytes);
+}
+
+TEST(Stacks, MaxBytesHoldsWhereALayerIsFoundLate) {
+  Packets packets = MakePackets({.count = 20});
+  for (size_t i = 0; i < packets.size(); ++i) {
+    packets[i].time = {1'700'000'000 + 16 * static_cast<int64_t>(i)};
+    packets[i].SetData(Frame(i < 5 ? Text("plain") : Buffer(30'000, 'x') + Text("\n."), kLinkEthernet, 0));
+  }
+  const Outcome outcome = Check(ThroughTerminal(Capture(kPcap, packets).bytes), {.max_bytes = 350 * kKiB});
+  EXPECT_TRUE(outcome.Has(Code::kTerminalLineEnds)) << outcome;
+  EXPECT_TRUE(outcome.Has(Code::kLimitBytes)) << outcome;
+}
+
+// As UTF-8, with a byte that is not UTF-8 in place of the character at `at`.
+Buffer Utf8WithAStrayByte(const Buffer& bytes, size_t at) {
+  return Latin1AsUtf8(Cut(bytes, at)) + Buffer{0xFF} + Latin1AsUtf8(Part(bytes, at + 1));
+}
+
+TEST(Stacks, GuessIsHandedThroughASecondTextLayer) {
+  const Capture& sound = Sound(kPcap);
+  const size_t at = Latin1AsUtf8(Cut(sound.bytes, sound.Data(20) + 1)).size();
+  const Buffer input = Utf8WithAStrayByte(Latin1AsUtf8(sound.bytes), at);
+  EXPECT_EQ(RepairChecked(input, {.drop_partial = true}).packets(), Without(sound.packets, 20));
+}
+
+TEST(Stacks, GuessInACompressedMemberMakesAllOfItThatFollowsPartial) {
+  const Capture& sound = Sound(kPcap);
+  const Buffer front = StoredGzip(Cut(sound.bytes, sound.Start(20)));
+  const Buffer middle = StoredGzip(Part(sound.bytes, sound.Start(20), sound.Start(30)));
+  const Buffer members = front + middle + StoredGzip(Part(sound.bytes, sound.Start(30)));
+  constexpr size_t kUncheckedTimeAt = 4;
+  const Buffer input = Utf8WithAStrayByte(members, front.size() + kUncheckedTimeAt);
+  EXPECT_EQ(RepairChecked(input, {.drop_partial = true}).packets(), Without(sound.packets, 20, 10));
+}
+
+TEST(Utf8, ConsoleCodePageIsUndoneExactlyWhereTheLinesWereLeftAlone) {
+  const Outcome outcome = RepairChecked(CodePage437AsUtf8(Sound(kPcap).bytes));
+  EXPECT_EQ(outcome.output, Sound(kPcap).bytes);
+  EXPECT_EQ(outcome.Faults(), "saved-as-utf8");
+  EXPECT_TRUE(FirstPlace(outcome, Code::kSavedAsUtf8).detail.starts_with("read as code page 437"));
+}
+
+TEST(Utf8, PowerShellGivesTheSamePacketsAsThroughUtf16) {
+  for (const Flavor flavor : {kPcap, kPcapng}) {
+    const Buffer& plain = Sound(flavor).bytes;
+    for (const std::string_view mark : {"", "\xEF\xBB\xBF"}) {
+      const Outcome outcome = Repair(Text(mark) + ThroughPowerShell7(plain));
+      EXPECT_EQ(outcome.Faults(), "powershell-redirect");
+      EXPECT_EQ(outcome.packets(), Repair(ThroughPowerShell(plain)).packets());
+    }
+  }
+}
+
+TEST(Frames, FrameTooLongToHoldIsPassedOnInPieces) {
+  const Buffer plain = LongerThan(kMiB + 100 * kKiB).bytes;
+  const Outcome outcome = Repair(DockerFrames(plain, plain.size()));
+  EXPECT_TRUE(outcome.output == plain);
+  EXPECT_EQ(outcome.Count(Code::kDockerFrames), 1U) << outcome;
+}
+
+TEST(Frames, SearchAfterAWrongSizePassesOverHeadersInAPacket) {
+  Packets packets = LongerThan(70'000).packets;
+  const Buffer empty_frame = {1, 0, 0, 0, 0, 0, 0, 0};
+  const Buffer long_frame = {1, 0, 0, 0, 0, 0x20, 0, 0};
+  packets.back().SetData(Frame(empty_frame + long_frame + Noise(20'000)));
+  const Buffer plain = Capture(kPcap, packets).bytes;
+  // Only the end of the input bears out the frame after the wrong size.
+  Buffer input = DockerFrames(plain, 25'000);
+  input.at(2 * 25'008 + 7) ^= 1U;
+  EXPECT_TRUE(RepairChecked(input).output == plain);
+}
+
+TEST(Frames, TransferThatEndsBeforeItsLastEmptyLineIsReported) {
+  const Buffer whole = HttpChunks(Sound(kPcap).bytes);
+  for (const size_t missing : {2U, 7U}) {
+    const Outcome outcome = RepairChecked(Cut(whole, whole.size() - missing));
+    EXPECT_EQ(outcome.output, Sound(kPcap).bytes);
+    EXPECT_EQ(outcome.Count(Code::kHttpChunks), 2U) << missing;
+  }
+}
+
+TEST(Frames, SpacesMayFollowAChunksSize) {
+  EXPECT_EQ(RepairChecked(Insert(HttpChunks(Sound(kPcap).bytes), 3, Text("  "))).output, Sound(kPcap).bytes);
+}
+
+TEST(LeadingText, ThatOnlyStartsLikeALayerIsLeftOutAllTheSame) {
+  const std::string rule(73, '-');
+  for (const std::string& text : {std::string("0\r\n\r\n"), std::string("0123456789abcdef\r\n"),
+                                  std::string("--\r\nContent-Type: a\r\n\r\n"), rule + "\r\nContent-Type: a\r\n\r\n"}) {
+    const Outcome outcome = RepairChecked(Text(text) + Sound(kPcap).bytes);
+    EXPECT_EQ(LayersOf(outcome), "") << text;
+    EXPECT_EQ(outcome.output, Sound(kPcap).bytes) << text;
+  }
+}
+
+TEST(FormUpload, HeaderNamesMayBeInLowerCase) {
+  const Buffer form = Overwrite(FormUpload(Sound(kPcap).bytes), 6, Text("content-disposition"));
+  EXPECT_EQ(LayersOf(Repair(form)), "form-upload");
+}
+
+TEST(FormUpload, LongerBoundaryInAPacketIsContent) {
+  Packets packets = Sound(kPcap).packets;
+  packets[20].SetData(Frame(Text("\r\n--b71\r\nContent-Type: text/plain\r\n\r\n.")));
+  EXPECT_EQ(RepairChecked(FormUpload(Capture(kPcap, packets).bytes)).packets(), packets);
+}
+
+TEST(FormUpload, FileWhoseHeadersLackTheirEmptyLineIsFound) {
+  const Buffer form = FormUpload(Sound(kPcap).bytes);
+  const size_t file_at = AsText(form).find(AsText(Sound(kPcap).bytes));
+  EXPECT_EQ(RepairChecked(Erase(form, file_at - 2, file_at)).output, Sound(kPcap).bytes);
+}
+
+TEST(FormUpload, FileAfterManyFieldsIsFound) {
+  const Buffer field = Text("--b7\r\nContent-Disposition: form-data; name=tag\r\n\r\nvalue\r\n");
+  for (const size_t count : {0U, 5U, 40U}) {
+    const Outcome outcome = Repair(Times(count, field) + FormUpload(Gzip(Sound(kPcap).bytes)));
+    EXPECT_TRUE(outcome.output == Sound(kPcap).bytes) << outcome;
+    EXPECT_EQ(LayersOf(outcome), "form-upload gzip");
+  }
+  EXPECT_EQ(Check(Times(40, field)).verdict(), Verdict::kNotACapture);
+}
+
+TEST(FormUpload, LongFieldsReadAlikeInAnyPieces) {
+  // The first field ends just before a piece of input does.
+  const Buffer notes = Text("--b7\r\nContent-Disposition: form-data; name=notes\r\n\r\n") + Buffer(65'000, 'x');
+  const Buffer form = FormUpload(Sound(kPcap).bytes);
+  const Buffer input = Cut(form, form.size() - 8) + notes + Text("\r\n") + notes + Text("\r\n--b7--") + Zeros(70'000);
+  EXPECT_EQ(RepairChecked(input).output, Sound(kPcap).bytes);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

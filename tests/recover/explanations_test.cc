@@ -1,0 +1,150 @@
+// Where two readings of the same bytes compete, the true one wins.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+Packets OpaqueOfSize(size_t count, size_t size) {
+  Packets packets = MakePackets({.count = count, .linktype = kLinkUser0});
+  for (size_t i = 0; i < count; ++i) packets[i].SetData(Noise(size, i + 1));
+  return packets;
+}
+
+TEST(AsStated, SixteenZerosAreAFirstRecordOnlyBeforeAnother) {
+  const Packets since_boot = MakePackets({.start_seconds = 0});
+  const Buffer records = kPcap.Records(since_boot);
+  EXPECT_EQ(Repair(kPcap.Header() + Zeros(16) + records).packets(), Packets(1) + since_boot);
+  EXPECT_EQ(Repair(kPcap.Header() + Zeros(32) + records).packets(), since_boot);
+  EXPECT_EQ(Check(kPcap.Header() + Zeros(16)).Faults(), "zero-filled-tail");
+}
+
+// From the tenth packet on the clock jumps by days, and each packet holds what reads as a better header than its own.
+// Those lead to each other.
+Capture WithAParallelChain() {
+  Packets packets = OpaqueOfSize(30, 100);
+  for (size_t i = 9; i < packets.size(); ++i) {
+    packets[i].data = Overwrite(packets[i].data, 40, Cut(kPcap.Record(packets[i]), 16));
+    if (i > 9) packets[i].time.seconds += static_cast<int64_t>(i) * 200'000;
+  }
+  return {kPcap, packets};
+}
+
+TEST(AsStated, ValidFileStaysThoughItsPacketsHoldABetterChain) {
+  const Capture c = WithAParallelChain();
+  const Outcome outcome = Repair(c.bytes);
+  EXPECT_EQ(outcome.output, c.bytes);
+  EXPECT_EQ(outcome.Faults(), "");
+}
+
+TEST(AsStated, RecordsThatEndWithThePacketAroundThemAreItsPayload) {
+  Packets packets = OpaqueOfSize(20, 100);
+  packets[9].SetData(Noise(20) + kPcap.Record(packets[10]));
+  for (size_t i = 10; i < packets.size(); ++i) packets[i].time.seconds += 1'000'000;
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(3), Noise(50))).packets(), packets);
+}
+
+TEST(AsStated, RecordOfMegabytesIsNotSearchedForOthers) {
+  constexpr uint16_t kEbhscr = 279;
+  Packets packets = MakePackets({.linktype = kEbhscr});
+  packets[5].SetData(Buffer(2 * kMiB + 1, 'x'));
+  packets[6].time.seconds += 1'000'000;
+  const Capture c(kPcap, packets, 8 * kMiB);
+  EXPECT_TRUE(Repair(c.bytes).output == c.bytes);
+}
+
+TEST(AsStated, HugeOriginalLengthsOfAWriterMakeNoPacketPartialAfterAGap) {
+  Packets packets = OpaqueOfSize(20, 50);
+  for (size_t i = 8; i < packets.size(); ++i) packets[i].original = 100 * kMiB;
+  packets[15].time.seconds -= 2;
+  const Capture c(kPcapng, packets);
+  const Outcome outcome = Repair(Insert(c.bytes, c.Start(3), Noise(50)));
+  EXPECT_EQ(outcome.output, c.bytes);
+  EXPECT_EQ(outcome.report.partial_packets, 0U);
+}
+
+TEST(BlockContent, EachTypeOfBlockGetsItsTrueLengthsBack) {
+  const Flavor f = kPcapng;
+  const Capture c(f, OpaqueOfSize(12, 40));
+  for (const Buffer& block : {f.Simple(c.packets[5]), f.Obsolete(c.packets[5], f.Comment("note"))}) {
+    const Buffer wrong = f.U32(block.size() + 12);
+    const Buffer miscounted = Overwrite(Overwrite(block, 4, wrong), block.size() - 4, wrong);
+    const Outcome outcome = Repair(c.WithRecord(5, miscounted));
+    EXPECT_EQ(outcome.output, c.WithRecord(5, block)) << outcome;
+    EXPECT_EQ(outcome.report.partial_packets, 0U);
+  }
+  const Buffer local = f.Block(0x80000001, Noise(40));
+  const Buffer sound = Insert(c.bytes, c.Start(5), local);
+  EXPECT_EQ(Repair(Overwrite(sound, c.Start(5) + 4, f.U32(local.size() + 4))).output, sound);
+}
+
+TEST(BlockContent, LengthsThatLeaveOutAFieldMakeNoPacketPartial) {
+  const Flavor f = kPcapng;
+  const Capture c(f, OpaqueOfSize(12, 40));
+  for (const size_t uncounted : {4U, 5U}) {
+    const Buffer wrong = f.U32(c.Start(6) - c.Start(5) - uncounted);
+    const Outcome outcome = Repair(Overwrite(Overwrite(c.bytes, c.Start(5) + 4, wrong), c.Start(6) - 4, wrong));
+    EXPECT_EQ(outcome.output, c.bytes);
+    EXPECT_EQ(outcome.Faults(), "block-length-mismatch");
+    EXPECT_EQ(outcome.report.partial_packets, 0U);
+  }
+}
+
+TEST(LostBytes, HeaderBeforeNothingButZerosGivesNoPacket) {
+  const Capture c(kPcap, OpaqueOfSize(12, 100));
+  EXPECT_EQ(Repair(Cut(c.bytes, c.Data(11)) + Zeros(50)).packets(), First(c.packets, 11));
+}
+
+TEST(LostBytes, PacketWithAStrayTimeBeforeAGapStaysOnlyIfItsChecksumIsRight) {
+  Packets packets = MakePackets({.count = 20});
+  packets[10].time.seconds += 1'000'000;
+  const Capture c(kPcap, packets);
+  const Buffer damaged = Insert(c.bytes, c.Start(11), Noise(50));
+  EXPECT_EQ(Repair(damaged).packets(), packets);
+  EXPECT_EQ(Repair(Overwrite(damaged, c.Start(11) - 1, Text("!"))).packets(), Without(packets, 10));
+}
+
+// The transfer broke off in the header after packet 19, and was retried from inside packet 18.
+Buffer RetriedFromInsideAPacket(const Capture& c) {
+  return Cut(c.bytes, c.Start(20) + 5) + Part(c.bytes, c.Data(18) + 7);
+}
+
+TEST(Repeat, OfOneLongRecordIsKnownWhereTheClockRuns) {
+  const Capture c(kPcap, OpaqueOfSize(30, 600));
+  const Outcome outcome = Repair(RetriedFromInsideAPacket(c));
+  EXPECT_EQ(outcome.output, c.bytes);
+  EXPECT_EQ(outcome.Faults(), "repeated-stretch");
+}
+
+TEST(Repeat, IsKnownAmongBlocksThatAreNoPackets) {
+  const Capture c(kPcapng, OpaqueOfSize(30, 600));
+  const Buffer sound = Insert(c.bytes, c.Start(21), kPcapng.Statistics());
+  EXPECT_EQ(Repair(Cut(sound, c.Start(20) + 5) + Part(sound, c.Data(18) + 7)).output, sound);
+}
+
+TEST(Repeat, IsNotAssumedUnderACoarseClock) {
+  Packets packets = OpaqueOfSize(30, 600);
+  for (Packet& packet : packets) packet.time.nanos = 0;
+  const Outcome outcome = Repair(RetriedFromInsideAPacket({kPcap, packets}));
+  EXPECT_EQ(outcome.packets(), First(packets, 20) + Without(packets, 0, 19));
+}
+
+TEST(Dialect, IsToldAlikeInAnyPiecesOfALongCapture) {
+  const Capture c(kPcap, OpaqueOfSize(30, 10'000));
+  Buffer nokia = kPcap.Header(kLinkUser0);
+  for (const Packet& packet : c.packets) nokia = std::move(nokia) + Insert(kPcap.Record(packet), 16, Zeros(4));
+  EXPECT_TRUE(Repair(nokia, {}, {.chunking = 3}).output == c.bytes);
+}
+
+TEST(TimeUnit, LateNanosecondsAreToldAlikeInAnyPieces) {
+  const Flavor nano = kFlavors[2];
+  Packets packets = OpaqueOfSize(600, 20);
+  for (uint32_t i = 0; i < packets.size(); ++i) packets[i].time.nanos = i < 520 ? i * 1001 : i * 1'000'001;
+  const Capture c(nano, packets);
+  EXPECT_EQ(Repair(c.With32(0, 0xa1b2c3d4), {}, {fuzz::kBytewise}).output, c.bytes);
+}
+
+}  // namespace
+}  // namespace pcapmend::test

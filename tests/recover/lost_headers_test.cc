@@ -1,0 +1,220 @@
+// File headers and interface descriptions that are lost or mislead, and what the packets show in their place.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+constexpr Flavor kBigPcap = kFlavors[1];
+constexpr Flavor kNanoBlocks = {Format::kPcapng, ByteOrder::kLittle, kNanoseconds};
+
+Packets WithoutTimes(Packets packets) {
+  for (Packet& packet : packets) packet.time = {};
+  return packets;
+}
+
+Buffer AsSimpleBlocks(const Packets& packets) {
+  Buffer blocks;
+  for (const Packet& packet : packets) blocks = std::move(blocks) + kPcapng.Simple(packet);
+  return blocks;
+}
+
+Buffer OnInterface(uint32_t id, const Packets& packets, Flavor flavor = kPcapng) {
+  Buffer blocks;
+  for (const Packet& packet : packets) blocks = std::move(blocks) + flavor.Enhanced(packet, {}, id);
+  return blocks;
+}
+
+TEST(LostHeader, OpaquePacketsThatAreEachSlicedAnotherWayProveACapture) {
+  Packets packets = MakePackets({.count = 20, .linktype = kLinkUser0});
+  for (Packet& packet : packets) packet.original += 100;
+  EXPECT_EQ(Repair(kPcap.Records(packets)).packets(), packets);
+}
+
+TEST(LostHeader, AClockSinceBootNeedsSixteenRecordsOfSeveralSizes) {
+  Packets packets = MakePackets({.count = 16, .linktype = kLinkUser0, .start_seconds = 100});
+  EXPECT_EQ(Repair(kPcap.Records(packets)).packets(), packets);
+  EXPECT_EQ(Check(kPcap.Records(First(packets, 15))).verdict(), Verdict::kNotACapture);
+  for (Packet& packet : packets) packet.SetData(Noise(40));
+  EXPECT_EQ(Check(kPcap.Records(packets)).verdict(), Verdict::kNotACapture);
+}
+
+TEST(LostHeader, SimplePacketBlocksNeedNoTime) {
+  const Packets packets = WithoutTimes(MakePackets());
+  EXPECT_EQ(Repair(AsSimpleBlocks(packets)).packets(), packets);
+}
+
+TEST(LostHeader, RowsOfATableThatLeadIntoACaptureAreNotCarvedWithIt) {
+  Packets rows = MakePackets({.count = 3, .seed = 2, .start_seconds = 1'699'999'999});
+  for (Packet& row : rows) row.SetData(kPcap.U64(7));
+  const Packets packets = MakePackets();
+  EXPECT_EQ(Repair(Noise(100) + kPcap.Records(rows + packets), {.carve = true}).packets(), packets);
+}
+
+TEST(LostHeader, PieceThatStartsInsideAPacketGivesTheCarriersAndNotTheirPayload) {
+  const Buffer inner = kBigPcap.Records(MakePackets({.count = 4, .seed = 2, .start_seconds = 1'600'000'000}));
+  Packets carriers = MakePackets({.count = 8});
+  for (Packet& packet : carriers) packet.SetData(Frame(inner + Noise(40)));
+  const Capture outer(kPcap, carriers);
+  EXPECT_EQ(Repair(Part(outer.bytes, outer.Data(0) + 10)).packets(), Without(carriers, 0));
+}
+
+TEST(LostHeader, CutHeaderAfterABannerIsNoCapture) {
+  EXPECT_EQ(Check(Text("listening\n") + Cut(kPcap.Header(), 20)).verdict(), Verdict::kNotACapture);
+}
+
+TEST(LostHeader, WithoutMagicAndVersionALinktypeNeedsPacketsThatConfirmIt) {
+  const Packets opaque = MakePackets({.linktype = kLinkUser0});
+  const Buffer bytes = Overwrite(kPcap.Header(kLinkEthernet), 0, Noise(8)) + kPcap.Records(opaque);
+  EXPECT_EQ(Repair(bytes).packets(), opaque);
+}
+
+TEST(MisleadingHeader, OfTheOtherByteOrderThanAllRecordsAfterAGap) {
+  const Packets packets = MakePackets({.linktype = kLinkRaw});
+  EXPECT_EQ(Repair(kPcap.Header() + Noise(100) + kBigPcap.Records(packets)).packets(), packets);
+}
+
+TEST(MisleadingHeader, WithoutItsMagicAndOfTheOtherByteOrder) {
+  const Packets packets = MakePackets();
+  EXPECT_EQ(Repair(Overwrite(kPcap.Header(), 0, Noise(4)) + kBigPcap.Records(packets)).packets(), packets);
+}
+
+TEST(MisleadingHeader, WithoutItsMagicAndWrittenOverByARecord) {
+  const Capture c(kPcap, Traffic{.linktype = kLinkRaw});
+  const Buffer stale = Overwrite(kPcap.Header(kLinkEthernet), 0, Noise(4));
+  EXPECT_EQ(Repair(stale + Noise(30) + Part(c.bytes, c.Start(0))).packets(), c.packets);
+}
+
+TEST(MisleadingHeader, SectionThatClaimsMegabytesIsNoCutOne) {
+  const Capture c(kPcapng);
+  EXPECT_EQ(Repair(c.With32(4, 28 + kMiB)).output, c.bytes);
+  const Buffer quoted = Cut(c.With32(4, 28 + 4 * kMiB), 28);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(5), Noise(40) + quoted + Noise(40))).output, c.bytes);
+}
+
+// After a gap that is longer than any packet, the records may be of another capture.
+class LongGap : public testing::Test {
+ protected:
+  const Buffer gap_ = Noise(3000);
+  const Packets before_ = MakePackets({.count = 20});
+  const Packets after_ = MakePackets({.count = 20, .seed = 2, .start_seconds = 1'700'000'010});
+  const Buffer blocks_before_ = Capture(kPcapng, before_).bytes;
+};
+
+TEST_F(LongGap, MetadataAfterItStartsNoOtherCapture) {
+  const Buffer rest = kPcapng.Statistics() + kPcapng.Records(after_);
+  EXPECT_EQ(Repair(blocks_before_ + gap_ + rest).output, blocks_before_ + rest);
+}
+
+TEST_F(LongGap, AnUnknownInterfaceAfterItIsSuppliedInTheSameSection) {
+  const Buffer rest = OnInterface(1, after_);
+  EXPECT_EQ(Repair(blocks_before_ + gap_ + rest).output, blocks_before_ + kPcapng.Description() + rest);
+}
+
+TEST_F(LongGap, PacketsOfNoKnownLinktypeKeepThatOfTheCapture) {
+  Packets opaque = after_;
+  for (Packet& packet : opaque) packet.SetData(Noise(50, packet.time.nanos));
+  EXPECT_EQ(Repair(Capture(kPcap, before_).bytes + gap_ + kPcap.Records(opaque)).packets(), before_ + opaque);
+}
+
+TEST_F(LongGap, ABurstAtTheStartOfASecondStaysInNanoseconds) {
+  const Flavor nano = kFlavors[2];
+  Packets burst = MakePackets({.count = 100, .seed = 2});
+  for (uint32_t i = 0; i < burst.size(); ++i) burst[i].time = {1'700'000'010, i < 70 ? i * 4001 : i * 3'000'001};
+  EXPECT_EQ(Repair(Capture(nano, before_).bytes + gap_ + nano.Records(burst)).packets(), before_ + burst);
+}
+
+TEST_F(LongGap, OneUndatedPacketAfterItChangesNoTimeUnit) {
+  // A device restarts, and sets its clock after the first packet.
+  Packets packets = MakePackets({.count = 20, .seed = 2, .start_seconds = 1'701'000'000});
+  packets[0].time = {5};
+  const Outcome outcome = Repair(blocks_before_ + gap_ + kPcapng.Records(packets));
+  EXPECT_EQ(outcome.output, blocks_before_ + kPcapng.Records(packets)) << outcome;
+}
+
+// The first description is lost, and the one after it survives. Both interfaces have packets.
+class LostDescription : public testing::Test {
+ protected:
+  static Buffer After(const Buffer& survivor) { return kPcapng.Section() + Noise(20) + survivor; }
+
+  const Packets wired_ = MakePackets({.count = 4});
+  const Packets raw_ = MakePackets({.count = 4, .linktype = kLinkRaw});
+};
+
+TEST_F(LostDescription, IsToldByTheTimeUnitOfTheSurvivor) {
+  const Buffer nanos = Part(kNanoBlocks.Header(), kNanoBlocks.Section().size());
+  const Outcome outcome = Repair(After(nanos) + OnInterface(0, wired_));
+  EXPECT_EQ(outcome.packets(), wired_) << outcome;
+}
+
+TEST_F(LostDescription, IsToldByTheLinktypeWhereTheTimesSayNothing) {
+  const Buffer offset = kPcapng.Options(kPcapng.Option(14, Zeros(8)));
+  EXPECT_EQ(Repair(After(kPcapng.Description(kLinkRaw, 0, offset)) + OnInterface(0, wired_)).packets(), wired_);
+  const Packets timeless = WithoutTimes(wired_);
+  EXPECT_EQ(Repair(After(kPcapng.Description(kLinkRaw)) + OnInterface(0, timeless)).packets(), timeless);
+}
+
+TEST_F(LostDescription, IsToldWhereTheSurvivorsLinkHeaderOnlyHappensToFit) {
+  Packets packets = raw_;
+  // As Ethernet, the source address 136.181.2.1 is an assigned type. No checksum is needed to fill the packet.
+  for (Packet& packet : packets) packet.data = Overwrite(packet.data, 12, {0x88, 0xB5});
+  EXPECT_EQ(Repair(After(kPcapng.Description(kLinkEthernet)) + OnInterface(0, packets)).packets(), packets);
+}
+
+TEST_F(LostDescription, IsNotAssumedWhereNoNumberingFitsBetter) {
+  const Outcome outcome = Repair(After(kPcapng.Description()) + OnInterface(0, wired_) + OnInterface(8, raw_));
+  EXPECT_EQ(outcome.packets(), wired_ + raw_) << outcome;
+  EXPECT_EQ(outcome.Count(Code::kInterfaceMissing), 1U);
+}
+
+TEST_F(LostDescription, DescriptionAfterAFurtherGapSaysNothingOfTheFirst) {
+  const Buffer bytes =
+      After(kPcapng.Description(kLinkRaw)) + kPcapng.Statistics({}, 1) + Noise(50) + kPcapng.Description();
+  EXPECT_EQ(Repair(bytes + OnInterface(1, raw_)).packets(), raw_);
+}
+
+TEST_F(LostDescription, IdsThatPacketsHaveUsedAreNotGivenToALaterDescription) {
+  const Packets cooked = MakePackets({.count = 4, .linktype = kLinkLinuxSll});
+  const Buffer bytes = kPcapng.Header() + Noise(40) + OnInterface(2, raw_) + OnInterface(1, wired_) +
+                       kPcapng.Description(kLinkLinuxSll) + OnInterface(3, cooked) + OnInterface(2, raw_);
+  const Outcome outcome = Repair(bytes);
+  EXPECT_EQ(outcome.packets(), raw_ + wired_ + cooked + raw_);
+  EXPECT_EQ(outcome.report.interface_count, 4U);
+}
+
+TEST_F(LostDescription, DatedPacketsKeepTheirUnitBesideAClockSinceBoot) {
+  const Capture uptime(kPcapng, Traffic{.start_seconds = 100});
+  EXPECT_EQ(Repair(uptime.bytes + OnInterface(1, wired_, kNanoBlocks)).packets(), uptime.packets + wired_);
+}
+
+TEST_F(LostDescription, PacketThatShowsNothingStillGetsAnInterfaceThatCouldExist) {
+  const Capture c(kPcapng);
+  const Packet odd = {.time = {5}, .data = Noise(7), .original = 900};
+  EXPECT_EQ(Repair(c.bytes + kPcapng.Enhanced(odd, {}, 1)).report.packets, c.packets.size() + 1);
+}
+
+TEST_F(LostDescription, IsToldAlikeInAnyPiecesOfALongCapture) {
+  Packets packets = MakePackets({.count = 40});
+  for (Packet& packet : packets) packet.SetData(Frame(Noise(4000)));
+  const Buffer bytes = After(kPcapng.Description(kLinkRaw)) + OnInterface(0, packets);
+  EXPECT_EQ(Repair(bytes, {}, {fuzz::kBytewise}).packets(), packets);
+}
+
+TEST(SimpleBlocks, CarryOnAfterAGapAndKeepTheBlocksInTheirPayload) {
+  Packets packets = WithoutTimes(MakePackets({.count = 20}));
+  packets[15].SetData(Frame(kPcapng.Records(MakePackets({.count = 3})) + Noise(40)));
+  const Buffer front = kPcapng.Header() + AsSimpleBlocks(First(packets, 16));
+  const Buffer back = AsSimpleBlocks(Without(packets, 0, 16));
+  EXPECT_EQ(Repair(front + Noise(50) + back).packets(), packets);
+}
+
+TEST(SimpleBlocks, InAPayloadBeforeAGapAreNoPackets) {
+  Packets packets = MakePackets({.count = 20});
+  packets[15].SetData(Frame(AsSimpleBlocks(MakePackets({.count = 3})) + Noise(40)));
+  const Capture c(kPcapng, packets);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(16), Noise(50))).packets(), packets);
+}
+
+}  // namespace
+}  // namespace pcapmend::test
