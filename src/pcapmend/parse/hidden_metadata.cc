@@ -27,8 +27,8 @@ bool ChecksumCoversAll(const Packet& packet, uint16_t linktype) {
 bool IsInDoubt(const Packet& packet) {
   if (packet.length_in_doubt) return true;
   if (!packet.partial) return false;
-  // These are only suspected of damage inside, and their records end where they say.
-  if (packet.partial == Code::kChecksumWrong || packet.partial == Code::kSwappedWrites) return false;
+  // Such a packet may have another one's time, but its record ends where it says.
+  if (packet.partial == Code::kSwappedWrites) return false;
   // Bytes lost shortly before the end of a pcapng file look like a cut, with the last blocks inside the packet.
   if (packet.origin.format == Format::kPcapng) return true;
   // Classic pcap has no metadata, but other damage than a cut may bring in bytes of another file.

@@ -37,7 +37,7 @@ bool AdmitLengths(Record& record, uint32_t original, const Link& link, const Run
   if (original > kUsualMaxCaplen) return false;
   if (caplen == link.snaplen) return true;
   record.traits |= kSliced;
-  if (!rules.slices || caplen == link.largest_caplen) return false;
+  if (!rules.slices) return false;
   return caplen == rules.only_slice_caplen.value_or(caplen);
 }
 
@@ -118,7 +118,7 @@ struct PcapngRecords {
     record = {record.size, 0, std::min(original, link.snaplen), kSimpleBlock};
     if (record.caplen - 1 >= link.largest_caplen || original > kUsualMaxCaplen) return false;
     if (record.caplen < original) {
-      if (!rules.sliced_simple_blocks || link.snaplen != link.interface.snaplen) return false;
+      if (!rules.sliced_simple_blocks) return false;
       record.traits |= kSlicedAtSnaplen;
     }
     if (record.size != kDataAt + Padded(record.caplen) + pcapng::kTrailerBytes) return false;

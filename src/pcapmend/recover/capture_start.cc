@@ -103,11 +103,11 @@ SearchResult SearchAllFramings(Workspace workspace, uint64_t from, uint64_t limi
 // A short chain may be the payload of a packet whose record, in another framing, is cut off. Then a chain in that
 // framing follows within the length of a packet, and its packets carry records too.
 SearchResult PreferCarriers(Workspace workspace, const SearchResult& found) {
-  if (!found.chain || !found.new_framing) return found;
+  if (!found.chain) return found;
   const Chain& chain = *found.chain;
   if (chain.Lasts()) return found;
   const SearchResult next = SearchAllFramings(workspace, chain.last_start + 1, chain.start + kMostCarrierBytes);
-  if (!next.chain || !next.new_framing) return found;
+  if (!next.chain) return found;
   const std::optional<Candidate> carrier = CandidateReader(workspace, *next.new_framing).At(next.resume);
   if (!carrier || carrier->caplen < chain.last_start - chain.start) return found;
   uint64_t from = carrier->data_start;
@@ -130,7 +130,7 @@ SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit
     }
     const SearchResult first = SearchAllFramings(workspace, at, std::min(at + kPieceBytes, end));
     SearchResult found = PreferCarriers(workspace, first);
-    if (!found.chain || !found.new_framing) continue;
+    if (!found.chain) continue;
     found.chain = EarliestOfSameCapture({workspace, *found.new_framing}, from, *found.chain);
     found.resume = found.chain->start;
     return found;

@@ -68,7 +68,7 @@ bool Misleads(Workspace workspace, const FileHeader& header, const ChosenLayout&
   if (chosen.starts_at_once) return false;
   const uint64_t from = workspace.window.position() + 1;
   const SearchResult found = FindCaptureStart(workspace, from, from + SearchStepBytes(workspace.settings));
-  if (!found.chain || !found.new_framing) return false;
+  if (!found.chain) return false;
   // Bytes lost from the time of the first record also make that start early.
   if (found.resume < header.end) return !found.doubtful_head;
   if (found.chain->file_header) return false;

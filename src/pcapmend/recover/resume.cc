@@ -31,7 +31,7 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
   const uint64_t limit = own.resume + (own.chain ? pcap::kRecordHeaderBytes : 0);
   if (limit <= from) return own;
   const SearchResult other = FindCaptureStart(reader.workspace(), from, limit);
-  if (!other.chain || !other.new_framing) return own;
+  if (!other.chain) return own;
   if (other.chain->file_header || other.resume >= limit) return own;
   const bool outlasts_packet = other.chain->last_start > other.resume + CarrierBytes(reader.profile());
   if (!other.chain->Lasts() && !outlasts_packet) return own;

@@ -2,6 +2,7 @@
 // flipped, or the writer miscounts: lengths that are 4 or 12 too large are known from several.
 #include <bit>
 
+#include "pcapmend/base/check.h"
 #include "pcapmend/recover/explanation.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -42,15 +43,15 @@ class SizeGuess {
 
   bool IsNamedByALength() const {
     // With its type and its leading length both gone, only chance would match a trailer.
-    if (!is_known() && !IsSlip(leading_, size_)) return false;
+    PCAPMEND_DCHECK(is_known() || IsSlip(leading_, size_), "an unknown block is tried only near its leading length");
     if (trailing_ == size_) return true;
     if (trailing_ == leading_) return IsSlip(leading_, size_);
-    return leading_ == size_ && size_ % 4 == 0 && is_known();
+    PCAPMEND_DCHECK(leading_ == size_, "a size is tried only where one of the lengths is at it");
+    return size_ % 4 == 0 && is_known();
   }
 
   bool LeadsOn() const {
     Window& window = reader_.window();
-    if (!window.Reaches(block_.end)) return false;
     if (window.EndsAt(block_.end)) return trailing_ != 0;  // zeros there are a tail that was never written
     if (trailing_ == size_ && is_known()) return true;
     if (SupportAt(reader_, block_) >= kLedToPoints) return true;
