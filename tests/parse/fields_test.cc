@@ -263,5 +263,33 @@ TEST(MixedOrder, OtherFaultsAreMendedUnderTypesAndLengthsOfTheOtherOrder) {
   EXPECT_EQ(outcome.report.bytes.changed, 8U + 12 + 12 + 8) << "a section's type reads alike, and a trailer is cut";
 }
 
+TEST_P(BlockFieldsTest, AnFcsLengthCountsBitsFromEightOn) {
+  for (const auto& [stated, bytes] : {std::pair<uint8_t, uint8_t>{4, 4}, {7, 7}, {8, 1}, {32, 4}}) {
+    const Buffer description = f_.Description(kLinkEthernet, 0, f_.Options(f_.Option(13, {stated})));
+    EXPECT_EQ(Check(f_.Section() + description).report.interfaces.at(0).fcs_bytes, bytes);
+  }
+}
+
+TEST_P(BlockFieldsTest, PacketBlockWhoseTimeAndCapturedLengthAreBothOverwrittenIsDropped) {
+  const Outcome outcome = Repair(Overwrite(c_.bytes, c_.Start(5) + 12, Noise(8) + f_.U32(9)));
+  EXPECT_EQ(outcome.packets(), Without(c_.packets, 5));
+  EXPECT_EQ(outcome.Faults(), "block-content-invalid");
+}
+
+TEST_P(FieldsTest, SuggestsALinktypeOnlyIfMostPacketsShowIt) {
+  const auto suggested = [&](size_t raw_count) {
+    const Packets raw = MakePackets({.count = raw_count, .linktype = kLinkRaw});
+    const Packets opaque = MakePackets({.count = 16 - raw_count, .linktype = kLinkUser0});
+    return Check(f_.Header(kLinkEthernet) + f_.Records(raw + opaque)).report.likely_linktype;
+  };
+  EXPECT_EQ(suggested(8), std::nullopt);
+  EXPECT_EQ(suggested(9), kLinkRaw);
+}
+
+TEST_P(FieldsTest, TheMapCoversAllOfAnUndamagedInput) {
+  const Histogram<MapCell> map = Check(c_.bytes, {.charts = true}).report.map;
+  EXPECT_EQ(map.cells.size(), (c_.bytes.size() + map.cell_width - 1) / map.cell_width);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -226,5 +226,15 @@ TEST(RunsTest, AWrongChecksumIsCountedOnceThoughItsPacketWaitsForMoreInput) {
   }
 }
 
+TEST(RunsTest, TicksThatAreNoWholeNanosecondsKeepTheirFraction) {
+  const Flavor f = kPcapng;
+  Packets packets = MakePackets(kLongEnoughForARun);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {static_cast<int64_t>(i), 1000};
+  // What is written as a million ticks is 976.5625 seconds.
+  const Buffer clock = f.Options(f.Option(9, {0x80 | 10}) + f.Option(14, f.U64(1'700'000'000)));
+  const Buffer bytes = f.Section() + f.Description(kLinkEthernet, 0, clock) + f.Records(packets);
+  EXPECT_EQ(RepairByBothPaths(bytes, {.to = Format::kPcap}).packets(), Read(bytes).packets);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -111,8 +111,10 @@ Buffer RetriedFromInsideAPacket(const Capture& c) {
   return Cut(c.bytes, c.Start(20) + 5) + Part(c.bytes, c.Data(18) + 7);
 }
 
-TEST(Repeat, OfOneLongRecordIsKnownWhereTheClockRuns) {
-  const Capture c(kPcap, OpaqueOfSize(30, 600));
+TEST(Repeat, OfOneLongRecordIsKnownWhereTheClockRunsForFourPackets) {
+  Packets packets = OpaqueOfSize(30, 600);
+  packets[23].time = packets[22].time;
+  const Capture c(kPcap, packets);
   const Outcome outcome = Repair(RetriedFromInsideAPacket(c));
   EXPECT_EQ(outcome.output, c.bytes);
   EXPECT_EQ(outcome.Faults(), "repeated-stretch");
@@ -144,6 +146,64 @@ TEST(TimeUnit, LateNanosecondsAreToldAlikeInAnyPieces) {
   for (uint32_t i = 0; i < packets.size(); ++i) packets[i].time.nanos = i < 520 ? i * 1001 : i * 1'000'001;
   const Capture c(nano, packets);
   EXPECT_EQ(Repair(c.With32(0, 0xa1b2c3d4), {}, {fuzz::kBytewise}).output, c.bytes);
+}
+
+TEST(Dialect, IsToldFromTwoRecordsAfterADamagedOne) {
+  const Packets packets = MakePackets({.count = 3});
+  Buffer nokia = kPcap.Header();
+  for (const Packet& packet : packets) nokia = std::move(nokia) + Insert(kPcap.Record(packet), 16, Zeros(4));
+  EXPECT_EQ(Repair(Overwrite(nokia, 24, Noise(20))).packets(), Without(packets, 0));
+}
+
+TEST(Gaps, EstimateOfLostPacketsIsRoundedToTheNearest) {
+  const Capture c(kPcap, OpaqueOfSize(20, 84));  // records of 100 bytes
+  const auto estimate = [&](size_t size) {
+    const Report report = Check(Insert(c.bytes, c.Start(10), Noise(size))).report;
+    return report.findings.at(0).places.at(0).loss.value().estimated_packets;
+  };
+  EXPECT_EQ(estimate(349), 3U);
+  EXPECT_EQ(estimate(350), 4U);
+}
+
+TEST(Gaps, ZerosThatStartInsideAHeaderAreAZeroFilledTail) {
+  const Capture c(kPcap);
+  const Outcome outcome = Check(Cut(c.bytes, c.Start(11) + 4) + Zeros(500));
+  ASSERT_EQ(outcome.Faults(), "zero-filled-tail");
+  EXPECT_EQ(outcome.report.findings.at(0).places.at(0).detail, "500 zeros");
+}
+
+TEST(Gaps, OnlyOneThatStartsLikeAHeaderClaimsAnOversizeRecord) {
+  const Capture c(kPcap);
+  EXPECT_EQ(Check(Insert(c.bytes, c.Start(5), Noise(100))).Faults(), "framing-lost");
+  const Buffer time = Part(c.bytes, c.Start(5), c.CaplenField(5));
+  EXPECT_TRUE(Check(Insert(c.bytes, c.Start(5), time + Noise(100))).Has(Code::kCaplenOverMaximum));
+}
+
+TEST(Gaps, RecordsWithAWritersShortOriginalLengthsAreFollowedAsStated) {
+  Packets packets = OpaqueOfSize(30, 50);
+  for (Packet& packet : packets) packet.time = {};
+  Packets written = packets;
+  for (Packet& packet : written) packet.original -= 4;
+  const Capture c(kPcap, written);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(15), Noise(50))).packets(), packets);
+}
+
+TEST(AsStated, OneOriginalLengthOver64MiBMakesAPacketPartialAfterAGap) {
+  Packets packets = OpaqueOfSize(20, 50);
+  packets[10].original = 64 * kMiB + 1;
+  packets[11].original = 64 * kMiB;
+  const Capture c(kPcapng, packets);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(3), Noise(50)), {.drop_partial = true}).packets(), Without(packets, 10));
+}
+
+TEST(BlockContent, PacketOfTwoMebibytesGetsItsLeadingLengthBack) {
+  constexpr uint16_t kEbhscr = 279;
+  Packets packets = MakePackets({.count = 4, .linktype = kEbhscr});
+  packets[1].SetData(Buffer(2 * kMiB, 'x'));
+  const Capture c(kPcapng, packets, 8 * kMiB);
+  const Outcome outcome = Repair(c.With32(c.Start(1) + 4, 32));
+  EXPECT_TRUE(outcome.output == c.bytes);
+  EXPECT_EQ(outcome.Faults(), "block-length-mismatch");
 }
 
 }  // namespace

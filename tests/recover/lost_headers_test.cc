@@ -66,8 +66,10 @@ TEST(LostHeader, CutHeaderAfterABannerIsNoCapture) {
 
 TEST(LostHeader, WithoutMagicAndVersionALinktypeNeedsPacketsThatConfirmIt) {
   const Packets opaque = MakePackets({.linktype = kLinkUser0});
-  const Buffer bytes = Overwrite(kPcap.Header(kLinkEthernet), 0, Noise(8)) + kPcap.Records(opaque);
-  EXPECT_EQ(Repair(bytes).packets(), opaque);
+  const Buffer bytes = Overwrite(kPcap.Header(kLinkEthernet), 0, Noise(4)) + kPcap.Records(opaque);
+  EXPECT_EQ(Repair(bytes).packets().at(0).linktype, kLinkEthernet);
+  for (const size_t version_half : {4U, 6U})
+    EXPECT_EQ(Repair(Overwrite(bytes, version_half, Noise(2))).packets(), opaque);
 }
 
 TEST(MisleadingHeader, OfTheOtherByteOrderThanAllRecordsAfterAGap) {
@@ -214,6 +216,24 @@ TEST(SimpleBlocks, InAPayloadBeforeAGapAreNoPackets) {
   packets[15].SetData(Frame(AsSimpleBlocks(MakePackets({.count = 3})) + Noise(40)));
   const Capture c(kPcapng, packets);
   EXPECT_EQ(Repair(Insert(c.bytes, c.Start(16), Noise(50))).packets(), packets);
+}
+
+TEST(LostHeader, FewOpaqueRecordsProveACaptureOnlyFrom1990To2099) {
+  constexpr int64_t kStartOf2100 = 4'102'444'800;
+  const auto is_capture = [](int64_t seconds) {
+    return HasOutput(Check(kPcap.Records(MakePackets({.linktype = kLinkUser0, .start_seconds = seconds}))).verdict());
+  };
+  EXPECT_FALSE(is_capture(kYear1990 - 1));
+  EXPECT_TRUE(is_capture(kYear1990));
+  EXPECT_TRUE(is_capture(kStartOf2100 - 1));
+  EXPECT_FALSE(is_capture(kStartOf2100));
+}
+
+TEST_F(LongGap, ALinktypeThatWasWrongAllAlongStartsNoOtherCapture) {
+  const Packets raw = MakePackets({.count = 40, .linktype = kLinkRaw});
+  const Buffer front = kPcap.Header(kLinkEthernet) + kPcap.Records(First(raw, 20));
+  const Buffer back = kPcap.Records(Without(raw, 0, 20));
+  EXPECT_EQ(Repair(front + gap_ + back).output, front + back);
 }
 
 }  // namespace

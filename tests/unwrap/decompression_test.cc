@@ -346,5 +346,16 @@ TEST(Decompression, WindowIsLimitedInsideFramesToo) {
   EXPECT_TRUE(Check(HttpChunks(packed)).Has(Code::kLimitWindow));
 }
 
+TEST(Decompression, BrokenSizeOfAnLz4BlockCastsNoDoubtOnTheCheckedBlockBeforeIt) {
+  const Buffer packed =
+      Lz4With(Large().bytes, {.blockSizeID = LZ4F_max64KB, .blockChecksumFlag = LZ4F_blockChecksumEnabled});
+  size_t size_at = 7;
+  for (int block = 0; block < 4; ++block) size_at += 4 + ByteReader(packed, ByteOrder::kLittle).U32(size_at) + 4;
+  const Outcome outcome = Repair(Overwrite(packed, size_at, kPcap.U32(kMiB)));
+  const PacketRange suspect = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{1, 0});
+  ASSERT_GT(outcome.report.packets, 100U);
+  EXPECT_LE(suspect.last + 1 - suspect.first, 2U) << "only those that waited for more bytes";
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -1,4 +1,5 @@
 // Captures whose line ends were translated.
+#include "pcapmend/unwrap/line_ends/restorer.h"
 #include "support/wrapping.h"
 #include "unwrap/outcomes.h"
 
@@ -191,6 +192,35 @@ TEST(LineEnds, PairThatNoChecksumCoversLeavesTheRestOfThePacketRight) {
   const Outcome outcome = Repair(FtpToUnix(Capture(kPcap, packets).bytes));
   EXPECT_EQ(Part(outcome.packets().at(9).data, 12), Part(frame, 12));
   EXPECT_EQ(outcome.report.partial_packets, 1U);
+}
+
+TEST(LineEnds, WithoutAChecksumThePairGoesAfterText) {
+  Packets packets = WithLineEnds(kPcap).packets;
+  packets[9].SetData(Buffer(40, 1) + Text("\na line\r\n."));
+  const Outcome outcome = Repair(FtpToUnix(Capture(kPcap, packets).bytes));
+  EXPECT_EQ(outcome.packets(), packets);
+  EXPECT_EQ(outcome.report.partial_packets, 1U);
+}
+
+TEST(LineEnds, BlockOfAnUnknownTypeIsRestoredByItsLength) {
+  const Capture c = WithLineEnds(kPcapng);
+  const Buffer sound = Insert(c.bytes, c.Start(8), kPcapng.Block(0x80000001, Text("a private\r\nnote")));
+  EXPECT_EQ(Repair(FtpToUnix(sound)).output, sound);
+}
+
+TEST(LineEnds, ALongGapCountsOnceAgainstACollapse) {
+  const Capture sound = WithoutChecksums(kPcap, 12, Text("a line of text\r\nand a second."));
+  EXPECT_TRUE(Check(FtpToUnix(Insert(sound.bytes, sound.Start(6), Noise(30'000)))).Has(Code::kAsciiTransfer));
+}
+
+TEST(LineEnds, GuessOfAnOuterLayerOutlastsAStretchWithoutRecords) {
+  Stream in;
+  in.AppendGuess(Text("no record"), Code::kSavedAsUtf8);
+  in.window.Close();
+  Stream out;
+  MakeRestorer(Translation::kCollapsed, {}, Code::kAsciiTransfer)->Next(in, out);
+  EXPECT_EQ(AsText(out.window.Arrived()), "no record");
+  EXPECT_TRUE(out.guesses.FirstIn(0, out.window.end()));
 }
 
 }  // namespace

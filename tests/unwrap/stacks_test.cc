@@ -1,5 +1,6 @@
 // Layers that can be undone exactly: alone, in any order, cut, around damage, and where they only seem to be.
 #include "pcapmend/report/json.h"
+#include "pcapmend/unwrap/choice.h"
 #include "support/compress.h"
 #include "support/wrapping.h"
 #include "unwrap/outcomes.h"
@@ -391,6 +392,15 @@ TEST(FormUpload, LongFieldsReadAlikeInAnyPieces) {
   const Buffer form = FormUpload(Sound(kPcap).bytes);
   const Buffer input = Cut(form, form.size() - 8) + notes + Text("\r\n") + notes + Text("\r\n--b7--") + Zeros(70'000);
   EXPECT_EQ(RepairChecked(input).output, Sound(kPcap).bytes);
+}
+
+TEST(Stacks, PlainMembersOfAnArchiveLeaveTheTrialsToALaterOne) {
+  const Buffer plain = LongerThan(kHeadBytes).bytes;
+  const Buffer framed = DockerFrames(plain, 4000);
+  LayerChooser chooser;
+  // So many heads would pay for as many trials as an input starts with.
+  for (int member = 1; member < 16; ++member) EXPECT_FALSE(chooser.Choose({Slice(plain, 0, kHeadBytes)}, false).layer);
+  EXPECT_TRUE(chooser.Choose({Slice(framed, 0, kHeadBytes)}, false).layer);
 }
 
 }  // namespace
