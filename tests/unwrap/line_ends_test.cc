@@ -215,12 +215,16 @@ TEST(LineEnds, ALongGapCountsOnceAgainstACollapse) {
 
 TEST(LineEnds, GuessOfAnOuterLayerOutlastsAStretchWithoutRecords) {
   Stream in;
-  in.AppendGuess(Text("no record"), Code::kSavedAsUtf8);
+  in.window.Append(Buffer(5000, 'x'));
+  in.AppendGuess(Text("?"), Code::kSavedAsUtf8);
   in.window.Close();
   Stream out;
-  MakeRestorer(Translation::kCollapsed, {}, Code::kAsciiTransfer)->Next(in, out);
-  EXPECT_EQ(AsText(out.window.Arrived()), "no record");
-  EXPECT_TRUE(out.guesses.FirstIn(0, out.window.end()));
+  const std::unique_ptr<Unwrapper> layer = MakeRestorer(Translation::kCollapsed, {}, Code::kAsciiTransfer);
+  while (layer->Next(in, out).status != LayerStep::Status::kEnded) {
+  }
+  EXPECT_EQ(out.window.end(), 5001U);
+  EXPECT_TRUE(out.guesses.FirstIn(5000, 5001));
+  EXPECT_FALSE(out.guesses.FirstIn(0, 1));
 }
 
 }  // namespace
