@@ -8,6 +8,7 @@
 #include "pcapmend/io/compressor.h"
 #include "pcapmend/report/json.h"
 #include "support/compress.h"
+#include "support/wrapping.h"
 #include "unwrap/outcomes.h"
 
 namespace pcapmend::test {
@@ -333,6 +334,27 @@ TEST(Compressor, WritesTheSameForAnyChunking) {
   for (const std::string_view path : {"a.gz", "a.zst"}) {
     EXPECT_TRUE(CompressFor(path, plain, 777) == CompressFor(path, plain)) << path;
   }
+}
+
+TEST_P(EachCodec, BlockThatInflatesToMoreThanOnePieceComesOutWhole) {
+  const Capture padded(kPcap, Packets(4, {.data = Buffer(60'000, 'x'), .original = 60'000}));
+  EXPECT_TRUE(Repair(Pack(padded.bytes)).output == padded.bytes);
+}
+
+TEST(Decompression, WindowIsLimitedInsideFramesToo) {
+  const Buffer packed = ZstdWithWindow(Noise(70'000), 28);
+  EXPECT_TRUE(Check(HttpChunks(packed)).Has(Code::kLimitWindow));
+}
+
+TEST(Decompression, BrokenSizeOfAnLz4BlockCastsNoDoubtOnTheCheckedBlockBeforeIt) {
+  const Buffer packed =
+      Lz4With(Large().bytes, {.blockSizeID = LZ4F_max64KB, .blockChecksumFlag = LZ4F_blockChecksumEnabled});
+  size_t size_at = 7;
+  for (int block = 0; block < 4; ++block) size_at += 4 + ByteReader(packed, ByteOrder::kLittle).U32(size_at) + 4;
+  const Outcome outcome = Repair(Overwrite(packed, size_at, kPcap.U32(kMiB)));
+  const PacketRange suspect = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{1, 0});
+  ASSERT_GT(outcome.report.packets, 100U);
+  EXPECT_LE(suspect.last + 1 - suspect.first, 2U) << "only those that waited for more bytes";
 }
 
 }  // namespace

@@ -47,7 +47,7 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
   const uint64_t limit = own.resume + (own.chain ? pcap::kRecordHeaderBytes : 0);
   if (limit <= from) return own;
   const SearchResult other = FindCaptureStart(reader.workspace(), from, limit);
-  if (!other.chain || !other.new_framing) return own;
+  if (!other.chain) return own;
   if (other.chain->file_header || other.resume >= limit) return own;
   // Small numbers read the same in the other byte order, three bytes off. The clock does not.
   const bool is_same_record = own.chain && other.resume + sizeof(uint32_t) > own.resume;
