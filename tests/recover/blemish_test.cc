@@ -6,7 +6,13 @@
 namespace pcapmend::test {
 namespace {
 
-// Sixty packets without a checksum to go by, and a gap after the fifth.
+Packets WithoutChecksums() {
+  Packets packets = MakePackets({.count = 60, .linktype = kLinkUser0});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Noise(40 + i % 7, i + 1));
+  return packets;
+}
+
+// The gap comes after the fifth packet.
 class BlemishTest : public testing::TestWithParam<Flavor> {
  protected:
   Buffer WithGap(const Buffer& bytes) const { return Insert(bytes, capture.Start(5), Noise(40)); }
@@ -19,7 +25,7 @@ class BlemishTest : public testing::TestWithParam<Flavor> {
   }
 
   const Flavor flavor = GetParam();
-  const Capture capture{flavor, MakePackets({.count = 60, .linktype = kLinkUser0})};
+  const Capture capture{flavor, WithoutChecksums()};
 };
 
 INSTANTIATE_TEST_SUITE_P(, BlemishTest, testing::ValuesIn(kFlavors), [](const auto& one) { return one.param.name(); });

@@ -58,7 +58,7 @@ TEST(AsStated, RecordOfMegabytesIsNotSearchedForOthers) {
 TEST(AsStated, HugeOriginalLengthsOfAWriterMakeNoPacketPartialAfterAGap) {
   Packets packets = OpaqueOfSize(20, 50);
   for (size_t i = 8; i < packets.size(); ++i) packets[i].original = 100 * kMiB;
-  packets[15].time.seconds -= 2;
+  packets[15].time = packets[10].time;
   const Capture c(kPcapng, packets);
   const Outcome outcome = Repair(Insert(c.bytes, c.Start(3), Noise(50)));
   EXPECT_EQ(outcome.output, c.bytes);
@@ -126,8 +126,14 @@ TEST(Repeat, IsKnownAmongBlocksThatAreNoPackets) {
   EXPECT_EQ(Repair(Cut(sound, c.Start(20) + 5) + Part(sound, c.Data(18) + 7)).output, sound);
 }
 
-TEST(Repeat, IsNotAssumedUnderACoarseClock) {
+TEST(Repeat, OfLessThanAPageIsKnownByItsBytesAlone) {
   Packets packets = OpaqueOfSize(30, 600);
+  for (Packet& packet : packets) packet.time.nanos = 0;
+  EXPECT_EQ(Repair(RetriedFromInsideAPacket({kPcap, packets})).packets(), packets);
+}
+
+TEST(Repeat, OfMoreThanAPageIsNotAssumedUnderACoarseClock) {
+  Packets packets = OpaqueOfSize(30, 5000);
   for (Packet& packet : packets) packet.time.nanos = 0;
   const Outcome outcome = Repair(RetriedFromInsideAPacket({kPcap, packets}));
   EXPECT_EQ(outcome.packets(), First(packets, 20) + Without(packets, 0, 19));
@@ -188,10 +194,9 @@ TEST(Gaps, RecordsWithAWritersShortOriginalLengthsAreFollowedAsStated) {
   EXPECT_EQ(Repair(Insert(c.bytes, c.Start(15), Noise(50))).packets(), packets);
 }
 
-TEST(AsStated, OneOriginalLengthOver64MiBMakesAPacketPartialAfterAGap) {
+TEST(AsStated, OneHugeOriginalLengthMakesAPacketPartialAfterAGap) {
   Packets packets = OpaqueOfSize(20, 50);
-  packets[10].original = 64 * kMiB + 1;
-  packets[11].original = 64 * kMiB;
+  packets[10].original = 64 * kMiB;
   const Capture c(kPcapng, packets);
   EXPECT_EQ(Repair(Insert(c.bytes, c.Start(3), Noise(50)), {.drop_partial = true}).packets(), Without(packets, 10));
 }

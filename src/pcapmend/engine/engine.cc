@@ -74,7 +74,7 @@ void Engine::Refuse(Code code, std::string_view detail, Arguments arguments) {
 }
 
 void Engine::RefuseSize() {
-  Refuse(Code::kLimitBytes, "the capture goes on past {} bytes (--max-bytes)", {settings_.max_bytes});
+  Refuse(Code::kLimitBytes, "the capture has more than {} bytes (--max-bytes)", {settings_.max_bytes});
 }
 
 Report Engine::Finish() {

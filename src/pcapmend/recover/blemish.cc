@@ -20,6 +20,7 @@ bool IsFarFrom(std::optional<Time> a, std::optional<Time> b) { return a && b && 
 Sequel ReadSequel(const CandidateReader& reader, const Candidate& record, std::optional<Time> before) {
   Sequel sequel{reader.profile()};
   sequel.profile.clock = before;
+  if (record.size() > kLongestGuessBytes) return sequel;
   Walk walk(reader, record.end);
   for (unsigned records = 0; records < kHabitRecords && walk.Next(); ++records) {
     reader.budget().Spend(kRecordCostBytes);

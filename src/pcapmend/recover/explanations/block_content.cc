@@ -16,6 +16,9 @@ bool IsSlip(uint64_t stated, uint64_t truth) {
   return Distance(stated, truth) <= kMiscountBytes || std::has_single_bit(stated ^ truth);
 }
 
+// The size of a packet's block without options.
+uint64_t BareSize(const Candidate& block) { return Padded(block.data_end() - block.start) + pcapng::kTrailerBytes; }
+
 // The guess that a block has `size` bytes.
 class SizeGuess {
  public:
@@ -65,21 +68,24 @@ class SizeGuess {
   // Whether the damage may have reached into the packet.
   bool IsTouched() const {
     if (!block_.is_packet) return false;
-    if (trailing_ == size_) {
-      // After a loss, this may be the trailer of a later block.
-      const bool has_room_to_spare = size_ > Padded(block_.data_end() - block_.start) + pcapng::kTrailerBytes;
-      if (!has_room_to_spare || HasFramedLists(reader_, block_)) return false;
-    } else if (trailing_ == leading_) {
-      // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths.
-      const bool had_room = leading_ >= Padded(block_.data_end() - block_.start) + pcapng::kTrailerBytes;
-      const bool has_grown = size_ > Padded(leading_) && had_room;
-      const bool is_habit = NextIsMiscountedToo() || reader_.window().EndsAt(block_.end);
-      if (!has_grown && (size_ % 4 != 0 || leading_ % 4 != 0)) return false;
-      if (!has_grown && is_habit && HasFramedLists(reader_, block_)) return false;
-    } else if (IsSlip(trailing_, size_) && NextIsMiscountedToo()) {
-      return false;
-    }
-    return !reader_.ChecksumClears(block_);
+    return MayHaveOtherBytes() && !reader_.ChecksumClears(block_);
+  }
+
+  bool MayHaveOtherBytes() const {
+    const bool has_stray_options = size_ > BareSize(block_) && !HasFramedLists(reader_, block_);
+    // After a loss, this may be the trailer of a later block.
+    if (trailing_ == size_) return has_stray_options;
+    if (trailing_ != leading_) return !IsSlip(trailing_, size_) || !NextIsMiscountedToo();
+    // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths.
+    if (size_ > Padded(leading_) && leading_ >= BareSize(block_)) return true;
+    if (size_ % 4 != 0) return false;
+    if (size_ < leading_ && NextHasOptions()) return true;  // this block's may have moved up into its packet
+    return !HasFramedLists(reader_, block_);
+  }
+
+  bool NextHasOptions() const {
+    const std::optional<Candidate> next = reader_.At(block_.end);
+    return next && next->legal() && next->is_packet && next->size() > BareSize(*next);
   }
 
   // Only that tells a writer that miscounts from bytes that overwrote the trailer, or from a loss after which the

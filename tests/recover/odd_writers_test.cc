@@ -1,0 +1,96 @@
+// Valid habits that few captures have, together with damage.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+constexpr uint16_t kLinkPpi = 192;
+
+Packets Trusted(const Buffer& bytes) { return Repair(bytes, {.drop_partial = true}).packets(); }
+
+Packets WithOriginalsLongerBy(int bytes) {
+  Packets packets = MakePackets({.count = 30});
+  for (Packet& packet : packets) packet.original += static_cast<uint32_t>(bytes);
+  return packets;
+}
+
+Buffer SmallNumbers(size_t count, uint64_t seed) {
+  Random random(seed);
+  Buffer bytes;
+  for (size_t i = 0; i < count; ++i) bytes = bytes + kPcap.U32(random.Below(40));
+  return bytes;
+}
+
+TEST(OddWriter, PacketThatGainsFourBytesIsNotMendedByAnOriginalLengthThatCountsTheFcs) {
+  const Capture c(kPcap, WithOriginalsLongerBy(4));
+  for (const size_t index : {0U, 2U, 20U}) {
+    EXPECT_EQ(Trusted(Insert(c.bytes, c.Data(index) + 45, Noise(4))), Without(c.packets, index)) << index;
+  }
+}
+
+TEST(OddWriter, ShortOriginalLengthsKeepTheirPacketsOfZerosUnderAClockFromBoot) {
+  Packets packets = MakePackets({.count = 30, .start_seconds = 40});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Frame(Zeros(20 + i)));
+  const Packets real = packets;
+  for (Packet& packet : packets) packet.original -= 4;
+  const Outcome outcome = Repair(Capture(kPcap, packets).bytes);
+  EXPECT_EQ(outcome.Faults(), "caplen-over-original");
+  EXPECT_EQ(outcome.packets(), real);
+}
+
+TEST(OddWriter, DaysBetweenPacketsAreFoundWithoutAHeader) {
+  Packets packets = WithOriginalsLongerBy(4);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time.seconds += static_cast<int64_t>(i) * 200'000;
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Trusted(Part(c.bytes, c.Start(0))), packets);
+}
+
+TEST(OddWriter, EmptyRecordDoesNotHideThePacketBeforeIt) {
+  Packets packets = MakePackets({.count = 30, .linktype = kLinkUser0});
+  packets[1] = Sliced(packets[1], 0);
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Part(c.bytes, c.Start(0))).packets(), packets);
+}
+
+TEST(OddWriter, WholeSecondsInNanosecondsStayOneCaptureAfterALongGap) {
+  Packets packets = MakePackets({.count = 40, .linktype = kLinkPpi});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {1'700'000'000 + static_cast<int64_t>(i)};
+  const Capture c({Format::kPcap, ByteOrder::kLittle, kNanoseconds}, packets);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(4096))).output, c.bytes);
+}
+
+TEST(OddWriter, EqualBlocksAreNotReadInTheOtherByteOrder) {
+  Packets packets = MakePackets({.count = 40, .linktype = kLinkRaw});
+  for (Packet& packet : packets) packet.SetData(Frame(Text("x"), kLinkRaw));
+  for (const Flavor flavor : {kPcapng, Flavor{Format::kPcapng, ByteOrder::kBig}}) {
+    const Capture c(flavor, packets);
+    EXPECT_EQ(Repair(Part(c.bytes, c.Data(1))).packets(), Without(packets, 0, 2)) << flavor;
+  }
+}
+
+TEST(OddWriter, SmallNumbersInADamagedPacketGiveNoPacketAndNoTimeUnit) {
+  for (uint64_t seed = 1; seed <= 40; ++seed) {
+    Packets packets = MakePackets({.count = 20, .linktype = kLinkPpi});
+    for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(SmallNumbers(360, seed * 100 + i));
+    const Capture c(kPcap, packets);
+    EXPECT_EQ(Trusted(Insert(c.bytes, c.Data(2) + 700, Noise(200))), Without(packets, 2)) << seed;
+  }
+}
+
+TEST(OddWriter, IpPacketsAfterAGapInAnUnknownLinkTypeAreAnotherCapture) {
+  const Capture first(kPcap, Traffic{.count = 20, .linktype = kLinkPpi});
+  const Capture second(kPcap, Traffic{.count = 20, .start_seconds = 1'700'000'010});
+  const Buffer joined = first.bytes + Overwrite(second.bytes, 0, Zeros(second.Start(0)));
+  EXPECT_EQ(Repair(joined).packets(), first.packets + second.packets);
+}
+
+TEST(OddWriter, LastBlockThatEndsInItsTrailerHasLostOtherBytes) {
+  const Capture c(kPcapng, Traffic{.count = 8});
+  EXPECT_EQ(Trusted(Erase(c.bytes, c.Data(7) + 40, c.Data(7) + 44)), First(c.packets, 7));
+  EXPECT_EQ(Trusted(Cut(c.bytes, c.bytes.size() - 4)), c.packets);
+}
+
+}  // namespace
+}  // namespace pcapmend::test
