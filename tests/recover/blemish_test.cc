@@ -59,6 +59,23 @@ TEST_P(BlemishTest, OddFieldInAValidCaptureIsTheWriters) {
   EXPECT_EQ(Repair(valid, {.drop_partial = true}).output, valid);
 }
 
+TEST_P(BlemishTest, NeitherAWarningNorACutEndIsOtherDamage) {
+  Packets packets = capture.packets;
+  packets[30].original = 27'000;
+  packets[40].original = 1;
+  const Capture c(flavor, packets);
+  EXPECT_EQ(Repair(c.bytes).report.partial_packets, 0U);
+  EXPECT_EQ(Repair(Cut(c.bytes, c.Data(50) + 5)).report.partial_packets, 1U);
+}
+
+TEST(Blemish, BlockLongerThanTheLookAheadIsNoOtherDamage) {
+  const Capture c(kPcapng, WithoutChecksums());
+  for (const Buffer& block : {kPcapng.Custom(Zeros(3 * kMiB)), kPcapng.Block(0x80000001, Zeros(3 * kMiB))}) {
+    const Buffer valid = Insert(c.With32(c.OriginalField(30), 27'000), c.Start(40), block);
+    EXPECT_EQ(Repair(valid).report.partial_packets, 0U);
+  }
+}
+
 TEST_P(BlemishTest, OddityThatComesAgainIsAHabit) {
   Packets packets = capture.packets;
   for (size_t i = 10; i < packets.size(); i += 10) packets[i].original += static_cast<uint32_t>(100 + i);

@@ -80,7 +80,8 @@ Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> bef
   if (is_live_ && !is_damaged) return Blemish::kNone;
   const Blemish blemish = BlemishOf(reader_, record, before);
   if (blemish == Blemish::kNone || is_damaged) return blemish;
-  return LegalReach(reader_, start_) == Ending::kBroken ? blemish : Blemish::kNone;
+  const bool is_error = reader_.classic() && record.original > std::max(kLargestOriginal, record.caplen);
+  return is_error || BreaksAfter(reader_, record_.value_or(record)) ? blemish : Blemish::kNone;
 }
 
 std::optional<Candidate> Fault::RecordAt(uint64_t offset) const {

@@ -123,17 +123,30 @@ bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset) {
   return false;
 }
 
-Ending LegalReach(const CandidateReader& reader, uint64_t offset) {
+bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset) {
   Walk walk(reader, offset);
   while (walk.Next()) {
     reader.budget().Spend(pcap::kRecordHeaderBytes);
-    const Candidate& record = walk.record();
-    // The trailer of so long a block has not been looked for.
-    if (!reader.classic() && record.size() > kLongestGuessBytes) return Ending::kLong;
-    if (!record.legal()) return Ending::kBroken;
-    if (!reader.budget().Covers(offset)) return Ending::kLong;
+    if (!walk.record().legal() || !reader.budget().Covers(offset)) return false;
   }
-  return walk.ending();
+  return walk.ending() == Ending::kClean;
+}
+
+bool BreaksAfter(const CandidateReader& reader, const Candidate& record) {
+  uint64_t end = record.end;
+  Walk walk(reader, record);
+  while (walk.Next()) {
+    reader.budget().Spend(pcap::kRecordHeaderBytes);
+    if (!reader.budget().Covers(record.start)) return false;
+    // A parser may yet take this one as stated, and find nothing wrong after it.
+    if (walk.is_mended()) return reader.At(end).value_or(record).legality == Legality::kIllegal;
+    if (!reader.classic() && !walk.record().legal()) continue;
+    end = walk.record().end;
+  }
+  if (walk.ending() != Ending::kBroken) return false;
+  // The trailer of a very long block has not been looked for.
+  const uint64_t size = reader.At(end).value_or(record).size();
+  return reader.classic() || size <= kLongestGuessBytes || !pcapng::IsBlockLength(size);
 }
 
 }  // namespace pcapmend

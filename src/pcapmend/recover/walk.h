@@ -75,7 +75,10 @@ int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead 
 // Whether the lengths lead from the record at `start` to `offset`.
 bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset);
 
-// How the legal records from `offset` on end. One that breaks a rule counts as broken.
-Ending LegalReach(const CandidateReader& reader, uint64_t offset);
+// Whether the records from `offset` on break no rule, up to the end of the input or a file header.
+bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset);
+
+// Whether the framing is certain to break within the look-ahead after `record`. A cut end is no break.
+bool BreaksAfter(const CandidateReader& reader, const Candidate& record);
 
 }  // namespace pcapmend

@@ -138,7 +138,7 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   explanation.penalty += CoveredPoints(reader, *record);
   if (const int rival_points = RivalPoints(reader, *record); rival_points != 0) {
     // A valid file stays as it is, whatever its packets hold.
-    explanation.is_legal_to_the_end = MayBeValid(reader, *record) && LegalReach(reader, record->end) == Ending::kClean;
+    explanation.is_legal_to_the_end = MayBeValid(reader, *record) && IsLegalToTheEnd(reader, record->end);
     const bool is_undecided = !reader.budget().Covers(record->end);
     if (!explanation.is_legal_to_the_end && !is_undecided) explanation.penalty += rival_points;
   }
