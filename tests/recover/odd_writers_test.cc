@@ -86,6 +86,22 @@ TEST(OddWriter, IpPacketsAfterAGapInAnUnknownLinkTypeAreAnotherCapture) {
   EXPECT_EQ(Repair(joined).packets(), first.packets + second.packets);
 }
 
+TEST(OddWriter, ZerosAreNoIcmpMessageWithARightChecksum) {
+  constexpr size_t kProtocolAt = 23;
+  Packets packets = MakePackets({.count = 20});
+  packets[10].SetData(Frame(Noise(60)));
+  packets[10].data[kProtocolAt] = 1;
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Trusted(Insert(c.bytes, c.Data(10) + kProtocolAt + 1, Zeros(4096))), Without(packets, 10));
+}
+
+TEST(OddWriter, ClearedBitThatLeavesOnlyAnAddressIsMended) {
+  Packets packets = MakePackets({.count = 20});
+  packets[10].SetData(Frame(Noise(70 - Frame({}).size())));
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(c.With32(c.CaplenField(10), 70 - 64)).output, c.bytes);
+}
+
 TEST(OddWriter, LastBlockThatEndsInItsTrailerHasLostOtherBytes) {
   const Capture c(kPcapng, Traffic{.count = 8});
   EXPECT_EQ(Trusted(Erase(c.bytes, c.Data(7) + 40, c.Data(7) + 44)), First(c.packets, 7));

@@ -46,7 +46,9 @@ Checksum TransportChecksum(uint8_t protocol, const ByteReader& addresses, const 
     without_length = Sum(addresses) + protocol;
     pseudo_header = without_length + segment.size();
   }
-  if ((pseudo_header + Sum(segment)) % kOnes == 0) return Checksum::kGood;
+  // Only zeros add up to zero, as where a hole has taken an ICMP message.
+  const uint64_t sum = pseudo_header + Sum(segment);
+  if (sum != 0 && sum % kOnes == 0) return Checksum::kGood;
   size_t field_at = 2;
   if (protocol == kUdp) field_at = 6;
   if (protocol == kTcp) field_at = 16;

@@ -48,12 +48,20 @@ bool Walk::Next() {
   return true;
 }
 
+bool Walk::MayHaveWrongCaplen(const Candidate& record) const {
+  if (record.caplen > record.original) {
+    return record.legality == Legality::kIllegal || !profile_.short_originals.IsUsual();
+  }
+  // A cleared bit reads as a slice, after which no record follows.
+  if (!std::has_single_bit(record.caplen ^ record.original) || profile_.LengthsAgree(record)) return false;
+  const std::optional<Candidate> next = reader_.At(record.end);
+  return next && next->legality == Legality::kIllegal;
+}
+
 // A record whose captured length is damaged is still a link of the chain, if its original length leads on.
 bool Walk::OriginalLengthLeadsOn(const Candidate& record) const {
-  if (record.caplen <= record.original) return false;
   if (record.original == 0 || record.original > kUsualMaxCaplen) return false;
-  if (record.legality != Legality::kIllegal && profile_.short_originals.IsUsual()) return false;
-  if (reader_.HasWritersLengths(record)) return false;
+  if (!MayHaveWrongCaplen(record) || reader_.HasWritersLengths(record)) return false;
   const uint64_t end = record.data_start + record.original;
   if (!reader_.window().EndsAt(end)) {
     const std::optional<Candidate> next = reader_.At(end);

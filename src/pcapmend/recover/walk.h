@@ -46,6 +46,7 @@ class Walk {
  private:
   bool End(Ending ending);
   void Learn(const Candidate& record);
+  bool MayHaveWrongCaplen(const Candidate& record) const;
   bool OriginalLengthLeadsOn(const Candidate& record) const;
   int StepToNextPoints() const;
 
