@@ -236,5 +236,38 @@ TEST_F(LongGap, ALinktypeThatWasWrongAllAlongStartsNoOtherCapture) {
   EXPECT_EQ(Repair(front + gap_ + back).output, front + back);
 }
 
+TEST_F(LongGap, AWriterOfWholeSecondsStaysInNanoseconds) {
+  Packets packets = before_ + after_;
+  for (Packet& packet : packets) packet.time.nanos = 0;
+  const Capture c(kFlavors[2], packets);
+  const Outcome outcome = Repair(Insert(c.bytes, c.Start(20), gap_));
+  EXPECT_EQ(outcome.output, c.bytes);
+  EXPECT_EQ(outcome.Faults(), "framing-lost");
+}
+
+TEST_F(LongGap, PacketsWithoutIpStartAnotherCaptureWhereTheLinktypeFails) {
+  Packets acks = after_;
+  for (Packet& packet : acks) {
+    packet.SetData(Buffer{0xD4} + Noise(9, packet.time.nanos));
+    packet.linktype = kLinkIeee80211;
+    packet.time.seconds += 1'000'000;
+  }
+  EXPECT_EQ(Repair(Capture(kPcap, before_).bytes + gap_ + kPcap.Records(acks)).packets(), before_ + acks);
+}
+
+TEST(SimpleBlocks, WithoutALinkHeaderCarryOnAfterAGap) {
+  const Packets packets = WithoutTimes(MakePackets({.linktype = kLinkUser0}));
+  const Buffer front = kPcapng.Header(kLinkUser0) + AsSimpleBlocks(packets);
+  EXPECT_EQ(Repair(front + Noise(50) + AsSimpleBlocks(packets)).output, front + AsSimpleBlocks(packets));
+}
+
+TEST(SimpleBlocks, OneThatLostItsEndAmongTimedPacketsIsPartial) {
+  const Capture c(kPcapng);
+  const Outcome outcome = Repair(c.WithRecord(5, Cut(kPcapng.Simple(c.packets[5]), 12 + 40)));
+  EXPECT_EQ(outcome.packets().at(5).data, Cut(c.packets[5].data, 40));
+  EXPECT_EQ(outcome.report.partial_packets, 1U);
+  EXPECT_EQ(outcome.report.packets, c.packets.size());
+}
+
 }  // namespace
 }  // namespace pcapmend::test
