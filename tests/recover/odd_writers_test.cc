@@ -98,8 +98,11 @@ TEST(OddWriter, ZerosAreNoIcmpMessageWithARightChecksum) {
 TEST(OddWriter, ClearedBitThatLeavesOnlyAnAddressIsMended) {
   Packets packets = MakePackets({.count = 20});
   packets[10].SetData(Frame(Noise(70 - Frame({}).size())));
-  const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(c.With32(c.CaplenField(10), 70 - 64)).output, c.bytes);
+  for (const Buffer& addresses : {Noise(12), Zeros(12)}) {
+    packets[10].data = Overwrite(packets[10].data, 0, addresses);
+    const Capture c(kPcap, packets);
+    EXPECT_EQ(Repair(c.With32(c.CaplenField(10), 70 - 64)).output, c.bytes);
+  }
 }
 
 TEST(OddWriter, LastBlockThatEndsInItsTrailerHasLostOtherBytes) {

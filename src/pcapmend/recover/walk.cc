@@ -55,7 +55,8 @@ bool Walk::MayHaveWrongCaplen(const Candidate& record) const {
   // A cleared bit reads as a slice, after which no record follows.
   if (!std::has_single_bit(record.caplen ^ record.original) || profile_.LengthsAgree(record)) return false;
   const std::optional<Candidate> next = reader_.At(record.end);
-  return next && next->legality == Legality::kIllegal;
+  if (!next) return false;
+  return next->legality == Legality::kIllegal || !AreNear(record.time.value_or(Time{}), next->time.value_or(Time{}));
 }
 
 // A record whose captured length is damaged is still a link of the chain, if its original length leads on.
