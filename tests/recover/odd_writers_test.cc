@@ -105,6 +105,29 @@ TEST(OddWriter, ClearedBitThatLeavesOnlyAnAddressIsMended) {
   }
 }
 
+// Frames of one size in whole seconds, whose headers read a byte out of step have 256 times the length.
+Packets CanInWholeSeconds() {
+  constexpr uint16_t kLinkCan = 227;
+  Packets packets = MakePackets({.count = 120, .linktype = kLinkCan});
+  for (size_t i = 0; i < packets.size(); ++i) {
+    packets[i].time = {1'700'000'000 + static_cast<int64_t>(i / 20)};
+    packets[i].SetData(Buffer{0, 0, 1, static_cast<uint8_t>(i), 8} + Zeros(11));
+  }
+  return packets;
+}
+
+TEST(OddWriter, ShiftedLengthDoesNotMakeTheRestOfTheFileOneCutPacket) {
+  const Capture c(kPcap, CanInWholeSeconds());
+  const Outcome outcome = Repair(Cut(c.bytes, c.Start(22) + 5) + Part(c.bytes, c.Start(6) + 4), {.drop_partial = true});
+  EXPECT_FALSE(outcome.Has(Code::kTruncatedTail)) << outcome;
+  EXPECT_GE(outcome.packets().size(), c.packets.size() - 1);
+}
+
+TEST(OddWriter, PacketBeforeAShiftedHeaderOfAHugeLengthIsPartial) {
+  const Capture c(kPcap, CanInWholeSeconds());
+  EXPECT_EQ(Trusted(Insert(c.bytes, c.Data(22) + 1, Zeros(2))), Without(c.packets, 22));
+}
+
 TEST(OddWriter, LastBlockThatEndsInItsTrailerHasLostOtherBytes) {
   const Capture c(kPcapng, Traffic{.count = 8});
   EXPECT_EQ(Trusted(Erase(c.bytes, c.Data(7) + 40, c.Data(7) + 44)), First(c.packets, 7));

@@ -33,6 +33,7 @@ class Engine:
     name: str
     compilers: tuple[str, str]
     flags = ""
+    settings: list[str] = []  # for cmake
     packages = ["clang", "libclang-rt-dev", "llvm"]
 
     def __init__(self, folder: Path | None = None) -> None:
@@ -46,7 +47,8 @@ class Engine:
         print(f"Building {', '.join(targets)} in {os.path.relpath(folder)}", file=sys.stderr)
         env = self.build_environment()
         shell("configure_preset", "fuzz", "-B", folder, f"-DCMAKE_C_COMPILER={self.compilers[0]}",
-              f"-DCMAKE_CXX_COMPILER={self.compilers[1]}", f"-DCMAKE_CXX_FLAGS={self.flags}", env=env)
+              f"-DCMAKE_CXX_COMPILER={self.compilers[1]}", f"-DCMAKE_CXX_FLAGS={self.flags}", *self.settings,
+              env=env)
         shell("quietly", "cmake", "--build", folder, "--target", *targets, env=env)
         return folder / "fuzz"
 
@@ -127,6 +129,7 @@ class Afl(Engine):
     name = "afl"
     compilers = ("afl-clang-fast", "afl-clang-fast++")
     packages = [*Engine.packages, "afl++"]
+    settings = ["-DPCAPMEND_UNITY=OFF"]  # the allowlist names source files, and would match no unit of several
     # afl-fuzz -m limits the address space, of which ASan takes terabytes.
     memory_limit = f"max_allocation_size_mb={MALLOC_LIMIT_MIB}:allocator_may_return_null=0"
 

@@ -41,6 +41,12 @@ std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate rec
   return record;
 }
 
+// Whether a classic record's lengths are an error by themselves.
+bool HasError(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.classic()) return false;
+  return record.caplen > reader.framing().max_caplen() || record.original > std::max(kLargestOriginal, record.caplen);
+}
+
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
 bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const CandidateReader& reader = fault.reader();
@@ -76,12 +82,10 @@ const SearchResult& Fault::Resumption() {
 }
 
 Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> before) {
-  const bool is_damaged = reader_.profile().is_damaged;
-  if (is_live_ && !is_damaged) return Blemish::kNone;
+  if (IsInHaste()) return Blemish::kNone;
   const Blemish blemish = BlemishOf(reader_, record, before);
-  if (blemish == Blemish::kNone || is_damaged) return blemish;
-  const bool is_error = reader_.classic() && record.original > std::max(kLargestOriginal, record.caplen);
-  return is_error || BreaksAfter(reader_, record_.value_or(record)) ? blemish : Blemish::kNone;
+  if (blemish == Blemish::kNone || reader_.profile().is_damaged) return blemish;
+  return HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)) ? blemish : Blemish::kNone;
 }
 
 std::optional<Candidate> Fault::RecordAt(uint64_t offset) const {

@@ -10,11 +10,6 @@ namespace {
 
 using Grade = Evidence::Grade;
 
-// Read a byte out of step, both lengths are 256 times as large and still agree.
-bool MayBeShifted(const Candidate& record, const Profile& profile) {
-  return record.caplen % 256 == 0 && record.caplen > profile.largest_caplen;
-}
-
 int AgreementPoints(const CandidateReader& reader, const Candidate& record, const Profile& profile) {
   // Any small number before four zeros reads as a captured length with an original one of 0.
   if (reader.HasWritersLengths(record)) return record.original == 0 ? kUsualOddityPoints : kAgreeingLengthsPoints;
@@ -70,6 +65,10 @@ int ContentPoints(const CandidateReader& reader, const Candidate& block) {
 }
 
 }  // namespace
+
+bool MayBeShifted(const Candidate& record, const Profile& profile) {
+  return record.caplen % 256 == 0 && record.caplen > profile.largest_caplen;
+}
 
 bool IsInOrder(Time from, Time to, const Profile& profile) {
   const int64_t jitter = std::max(kLeastJitterNanos, profile.longest_step_back_nanos);

@@ -20,6 +20,9 @@ struct Score {
 // `profile` is the reader's, or one that has gone on to learn from the records before the candidate.
 Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Profile& profile);
 
+// Whether the header may be read a byte out of step. Both lengths are then 256 times as large, and still agree.
+bool MayBeShifted(const Candidate& record, const Profile& profile);
+
 // For a step of the clock.
 int ClockPoints(Time from, Time to, const Profile& profile);
 

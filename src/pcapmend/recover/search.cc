@@ -72,9 +72,15 @@ class Search {
     return held_->record.end + (carried_by_held_ ? CarrierBytes(profile()) : 0);
   }
 
+  // A cut seldom falls between two records of a payload. It is likelier that the held record's length is false.
+  bool EndsInputInsideShiftedRecord(const Chain& chain) const {
+    if (chain.ending != Ending::kClean || profile().packets == 0 || !held_) return false;
+    return MayBeShifted(held_->record, profile()) && !reader_.window().Reaches(held_->record.end);
+  }
+
   Nature NatureOf(const Chain& chain) {
     if (StartsInHeld(chain)) {
-      if (IsCarriedBy(chain, held_->record, profile())) {
+      if (!EndsInputInsideShiftedRecord(chain) && IsCarriedBy(chain, held_->record, profile())) {
         carried_by_held_ = chain;
         return Nature::kPayload;
       }

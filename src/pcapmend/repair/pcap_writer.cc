@@ -78,6 +78,7 @@ pcap::RecordHeader PcapWriter::HeaderFor(const Packet& packet) {
 void PcapWriter::LeaveOut(const Origin& origin) {
   log_.Add(Code::kPacketUnrepresentable, Kept(origin.offset, origin.framing_bytes),
            "an empty packet whose record would not read as one");
+  log_.AccountBytes(Code::kPacketUnrepresentable, Dropped(origin.offset, origin.framing_bytes));
 }
 
 void PcapWriter::WriteHeldRecord() {
@@ -95,7 +96,6 @@ bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
   }
   if (header.caplen == 0 && ReadsAsNoRecord(header, interface_.order)) {
     LeaveOut(packet.origin);
-    log_.AccountBytes(Code::kPacketUnrepresentable, Dropped(packet.origin.offset, packet.origin.framing_bytes));
     return false;
   }
   Bytes data = packet.data.first(header.caplen);

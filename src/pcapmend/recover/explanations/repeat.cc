@@ -70,13 +70,10 @@ bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candi
   const bool is_torn = shared >= copy.data_start - copy.start && shared < std::min(copy.size(), kLongestGuessBytes);
   const Match match = CompareAround(reader, fault.start(), copy.start);
   if (match == Match::kNone) return false;
-  // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry.
-  // Where nothing else is damaged, it takes a whole repeat with records in it, and a clock that tells them apart.
-  if (LeadsTo(reader, fault.start(), copy.start)) {
-    if (!is_torn) return false;
-    const bool is_proved = match == Match::kWhole && repeats_last && ClockRuns(reader, chain_start);
-    if (!reader.profile().is_damaged && !is_proved) return false;
-  }
+  // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry,
+  // and even that must not change a file that may be valid: two packets of one time read as a torn one and its copy.
+  const bool may_break_framing = is_torn && reader.profile().is_damaged;
+  if (!may_break_framing && LeadsTo(reader, fault.start(), copy.start)) return false;
   if (match == Match::kWhole) return true;
   if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return true;
   const std::optional<Candidate> first = reader.At(chain_start);
