@@ -68,6 +68,13 @@ TEST_P(BlemishTest, NeitherAWarningNorACutEndIsOtherDamage) {
   EXPECT_EQ(Repair(Cut(c.bytes, c.Data(50) + 5)).report.partial_packets, 1U);
 }
 
+TEST(Blemish, LeavingThePacketOutDoesNotHideItsError) {
+  const Capture c(kPcap, WithoutChecksums());
+  const Outcome outcome = Repair(c.With32(c.OriginalField(30), 100 * kMiB), {.drop_partial = true});
+  EXPECT_EQ(outcome.Faults(), "original-length-implausible");
+  EXPECT_EQ(outcome.packets(), Without(c.packets, 29, 2));
+}
+
 TEST(Blemish, BlockLongerThanTheLookAheadIsNoOtherDamage) {
   const Capture c(kPcapng, WithoutChecksums());
   for (const Buffer& block : {kPcapng.Custom(Zeros(3 * kMiB)), kPcapng.Block(0x80000001, Zeros(3 * kMiB))}) {

@@ -77,8 +77,10 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
     ++log.report().partial_packets;
     log.Add(Code::kChecksumWrong, place, settings.drop_partial ? "left out" : "kept");
   }
-  if (settings.drop_partial) admission.dropped = packet.partial;
-  if (!admission.dropped) CheckLengths(packet, place, link, admission);
+  // The verdict describes the input, so the faults of a packet that is only suspected count even if it is left out.
+  const bool is_left_out = settings.drop_partial && packet.partial;
+  if (!is_left_out || !HasErrorToItsName(packet)) CheckLengths(packet, place, link, admission);
+  if (is_left_out) admission.dropped = packet.partial;
   if (withheld && !admission.dropped) {
     log.Add(Code::kPacketWithheld, place, "{} bytes of a packet{}", {packet.data.size(), OfOriginal(packet)});
     admission.dropped = Code::kPacketWithheld;

@@ -24,6 +24,11 @@ class PcapWriter {
   // Leaves out a first record of zeros that no other followed, and returns whether there was one.
   bool Finish();
 
+  // The records so far have been accounted for as converted, so one that Finish leaves out is not counted again.
+  void NoteConverted() {
+    if (held_zeros_) held_zeros_->framing_bytes = 0;
+  }
+
   // Whether the file's time unit holds `time` exactly.
   bool IsFineEnough(Time time) const { return nanos() || time.nanos % 1000 == 0; }
 

@@ -49,6 +49,7 @@ void Repairer::ReframeWritten(uint64_t offset, std::string_view how) {
   conversion_reported_ = true;
   log_.Add(Code::kFormatConverted, Kept(offset, 0), how);
   log_.AccountBytes(Code::kFormatConverted, Changed(0, std::exchange(copied_framing_bytes_, 0)));
+  for (PcapWriter& file : pcaps_) file.NoteConverted();
 }
 
 bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
@@ -150,6 +151,7 @@ bool Repairer::WriteAsPcap(const Packet& packet) {
     copied_framing_bytes_ += packet.origin.framing_bytes;
   } else {
     Reframe(packet.origin, "to the byte order and time unit of the first capture");
+    file->NoteConverted();
   }
   return true;
 }
