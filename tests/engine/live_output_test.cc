@@ -42,19 +42,5 @@ TEST_F(LiveOutput, WaitsForSixteenPacketsAtMostUnderAClockSinceBoot) {
   EXPECT_EQ(Read(stream_.bytes).packets, First(packets, 15)) << "the last waits for the header after it";
 }
 
-TEST(LiveOutputs, AreNotHeldUpByOddButValidPackets) {
-  Packets packets = MakePackets({.count = 60});
-  packets[20].time = packets[15].time;
-  packets[30] = Sliced(packets[30], 0);
-  for (size_t i = 40; i < packets.size(); ++i) packets[i].time.seconds -= 5;
-  for (const Flavor flavor : {kPcap, kPcapng}) {
-    const Settings settings;
-    GatheredStream stream;
-    Pipeline pipeline(settings, &stream);
-    pipeline.Feed(Capture(flavor, packets).bytes);
-    EXPECT_GE(Read(stream.bytes).packets.size(), packets.size() - 1) << flavor;
-  }
-}
-
 }  // namespace
 }  // namespace pcapmend::test

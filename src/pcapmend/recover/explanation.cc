@@ -82,7 +82,7 @@ const SearchResult& Fault::Resumption() {
 }
 
 Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> before) {
-  if (IsInHaste()) return Blemish::kNone;
+  if (is_live_ && !reader_.profile().is_damaged) return Blemish::kNone;
   const Blemish blemish = BlemishOf(reader_, record, before);
   if (blemish == Blemish::kNone || reader_.profile().is_damaged) return blemish;
   return HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)) ? blemish : Blemish::kNone;

@@ -17,7 +17,7 @@ namespace pcapmend {
 // The place in doubt, which is the window's position.
 class Fault {
  public:
-  // `longest_block` is the limit on a pcapng block here.
+  // `longest_block` is the limit on a pcapng block here. A live output is not held up to look for other damage.
   Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live);
 
   const CandidateReader& reader() const { return reader_; }
@@ -31,9 +31,6 @@ class Fault {
 
   // The next records, from inside the held record on. The search is made once.
   const SearchResult& Resumption();
-
-  // Whether the output is a live stream that has shown no damage, and so must not be held up by a look far ahead.
-  bool IsInHaste() const { return is_live_ && !reader_.profile().is_damaged; }
 
   // The blemish of this record or the next, if the capture is damaged whatever they are. In a capture that may be
   // valid, an odd field is the writer's.

@@ -123,24 +123,13 @@ int CoveredPoints(const CandidateReader& reader, const Candidate& record) {
   return SwallowedPoints(reader, record);
 }
 
-// Whether the record is legal, and so is a header of about its time after it. A block has its trailer instead.
-bool IsConfirmedByNextHeader(const Fault& fault, const Candidate& record) {
-  const CandidateReader& reader = fault.reader();
-  if (!record.legal() || record.size() > kLongestGuessBytes || reader.IsFileHeaderAt(record.start)) return false;
-  const std::optional<Candidate> next = fault.RecordAt(record.end);
-  if (!next || !next->legal() || next->is_blank()) return false;
-  return !reader.classic() || AreNear(record.time.value_or(Time{}), next->time.value_or(Time{}));
-}
-
 }  // namespace
 
 std::optional<Explanation> ExplainAsStated(Fault& fault) {
   const CandidateReader& reader = fault.reader();
   const std::optional<Candidate>& record = fault.record();
-  if (!record) return std::nullopt;
+  if (!record || !HasSoundFraming(reader, *record)) return std::nullopt;
   Explanation explanation{.take = Mend{record->size()}};
-  if (fault.IsInHaste() && IsConfirmedByNextHeader(fault, *record)) return explanation;
-  if (!HasSoundFraming(reader, *record)) return std::nullopt;
   const std::optional<Candidate> next = fault.RecordAt(record->end);
   if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
   if (StepsBack(reader.profile(), *record, next)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
