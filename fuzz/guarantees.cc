@@ -198,6 +198,8 @@ class Checker {
     if (in_use.size() > 1) return;
     fault_.Expect(HasAny(report_, {kMixedInterfaces}),
                   "sound output: libpcap refuses it, and the report does not say so");
+    // The packets of these link types would change if their section changed its byte order.
+    if (!in_use.empty() && FollowsFileByteOrder(*in_use.begin())) return;
     const bool asked = settings_.scrub || settings_.to;
     fault_.Expect(!asked || stream(), "sound output: a mix of interfaces outlives --scrub or --to");
   }

@@ -52,11 +52,12 @@ bool Walk::MayHaveWrongCaplen(const Candidate& record) const {
   if (record.caplen > record.original) {
     return record.legality == Legality::kIllegal || !profile_.short_originals.IsUsual();
   }
-  // A cleared bit reads as a slice, after which no record follows.
+  // A cleared bit reads as a slice, after which the legal records soon end. Those of a valid capture do not.
   if (!std::has_single_bit(record.caplen ^ record.original) || profile_.LengthsAgree(record)) return false;
   const std::optional<Candidate> next = reader_.At(record.end);
-  if (!next) return false;
-  return next->legality == Legality::kIllegal || !AreNear(record.time.value_or(Time{}), next->time.value_or(Time{}));
+  if (!next || next->size() > kLongestGuessBytes) return next && !next->legal();
+  const std::optional<Candidate> after_next = reader_.At(next->end);
+  return !next->legal() || (after_next && after_next->legality == Legality::kIllegal);
 }
 
 // A record whose captured length is damaged is still a link of the chain, if its original length leads on.
