@@ -113,6 +113,8 @@ struct LayerChooser::Reading {
     if (proof == Proof::kSignature && against_plain) return true;
     if (!finds_capture) return false;
     if (proof == Proof::kCapture && against_plain) return true;
+    // No text channel has been at a compressed stream that reads without a fault only as it is.
+    if (best.open == OpenCompressed && best.faults == 0 && !best.unseen && faults != 0) return false;
     if (rank() != best.rank()) return rank() > best.rank();
     return open == OpenTerminal && unseen && HasOnlyPairs(head);
   }
