@@ -58,8 +58,10 @@ void CurrentCapture::Join(const HeaderReading& header) {
   if (pcap_ || framing.format == Format::kPcap) {
     std::string linktype;
     if (framing.linktype) linktype = Substitute(", link type {}", {LinktypeName(*framing.linktype)});
-    checks_.log.Add(Code::kConcatenatedCapture, Kept(offset, std::min(header.stated.end - offset, kLookAheadBytes)),
-                    "a {} {} header{}", {Name(framing.layout.order), Name(framing.format), linktype});
+    // The length that a section header states may be false.
+    const uint64_t size = framing.format == Format::kPcap ? header.stated.end - offset : pcapng::kFrameBytes;
+    checks_.log.Add(Code::kConcatenatedCapture, Kept(offset, size), "a {} {} header{}",
+                    {Name(framing.layout.order), Name(framing.format), linktype});
   }
   StartAtHeader(header, PcapParser::Role::kJoined);
 }

@@ -109,6 +109,11 @@ Explanation Explain(Fault& fault) {
     best = std::move(*explanation);
   }
   PCAPMEND_DCHECK(least != INT_MAX || fault.reader().window().starved(), "lost bytes explain anything");
+  // A valid file stays as it is, whatever its packets hold.
+  const bool is_changed = best.diagnosis || best.gap;
+  if (is_changed && fault.MayBeValid() && IsLegalToTheEnd(fault.reader(), fault.start())) {
+    return {.take = Mend{fault.record().value_or(Candidate{}).size()}, .is_legal_to_the_end = true};
+  }
   if (best.take && !best.take->partial && fault.record()) {
     if (IsTouched(fault, *fault.record(), *best.take)) best.take->MarkPartial();
   }

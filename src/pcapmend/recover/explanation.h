@@ -32,6 +32,9 @@ class Fault {
   // The next records, from inside the held record on. The search is made once.
   const SearchResult& Resumption();
 
+  // Whether the record is legal, and the capture has shown no damage before it.
+  bool MayBeValid() const { return record_ && record_->legal() && !reader_.profile().is_damaged; }
+
   // The blemish of this record or the next, if the capture is damaged whatever they are. In a capture that may be
   // valid, an odd field is the writer's.
   Blemish BlemishIfDamaged(const Candidate& record, std::optional<Time> before);

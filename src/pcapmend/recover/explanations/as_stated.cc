@@ -108,15 +108,12 @@ bool StepsBack(const Profile& profile, const Candidate& record, const std::optio
   return record.time && next && next->time && profile.IsNewStepBack(*record.time, *next->time);
 }
 
-bool MayBeValid(const CandidateReader& reader, const Candidate& record) {
-  return record.legal() && !reader.profile().is_damaged;
-}
-
 // A header that is read a byte out of step has 256 times its length, which now and then leads to a later true record.
 // So a header that fits nothing pays for the records that it covers, unless the file may be valid.
-int CoveredPoints(const CandidateReader& reader, const Candidate& record) {
+int CoveredPoints(const Fault& fault, const Candidate& record) {
+  const CandidateReader& reader = fault.reader();
   if (!reader.classic() || record.size() > kLongestGuessBytes) return 0;
-  if (MayBeValid(reader, record)) return 0;
+  if (fault.MayBeValid()) return 0;
   if (!reader.budget().Covers(record.start)) return 0;
   if (ScoreOf(reader, record, reader.profile()).total() >= kCrediblePoints) return 0;
   reader.budget().Spend(record.size() / kRecordCostBytes);
@@ -135,13 +132,11 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   if (StepsBack(reader.profile(), *record, next)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
   explanation.penalty = std::max(explanation.penalty, FalseEmptyPoints(fault, *record, next));
   if (LeadsToStrays(reader, *record)) explanation.penalty = std::max(explanation.penalty, kConvincingPoints);
-  explanation.penalty += CoveredPoints(reader, *record);
-  if (const int rival_points = RivalPoints(reader, *record); rival_points != 0) {
-    // A valid file stays as it is, whatever its packets hold.
-    explanation.is_legal_to_the_end = MayBeValid(reader, *record) && IsLegalToTheEnd(reader, record->end);
-    const bool is_undecided = !reader.budget().Covers(record->end);
-    if (!explanation.is_legal_to_the_end && !is_undecided) explanation.penalty += rival_points;
-  }
+  explanation.penalty += CoveredPoints(fault, *record);
+  // A rival does not count in a valid file, nor where the budget ends before that is known.
+  const int rival_points = RivalPoints(reader, *record);
+  if (rival_points != 0 && fault.MayBeValid()) explanation.is_legal_to_the_end = IsLegalToTheEnd(reader, record->end);
+  if (!explanation.is_legal_to_the_end && reader.budget().Covers(record->end)) explanation.penalty += rival_points;
   return explanation;
 }
 
