@@ -24,8 +24,8 @@ Sequel ReadSequel(const CandidateReader& reader, const Candidate& record, std::o
   Walk walk(reader, record.end);
   for (unsigned records = 0; records < kHabitRecords && walk.Next(); ++records) {
     reader.budget().Spend(kRecordCostBytes);
-    PacketHeader header = walk.record();
-    if (!walk.record().is_packet) continue;
+    Candidate header = walk.record();
+    if (!header.is_packet) continue;
     const bool may_carry_on = !sequel.time && records < kNeighbourRecords;
     if (may_carry_on && before && header.time && IsInOrder(*before, *header.time, reader.profile())) {
       sequel.time = header.time;
@@ -33,7 +33,7 @@ Sequel ReadSequel(const CandidateReader& reader, const Candidate& record, std::o
     // The same damage may have hit the next few headers too.
     if (!sequel.time && records < kNeighbourRecords && IsFarFrom(record.time, header.time)) continue;
     if (!sequel.time) header.time.reset();
-    sequel.profile.Learn(header, walk.record().size());
+    sequel.profile.Learn(header, header.size());
   }
   return sequel;
 }

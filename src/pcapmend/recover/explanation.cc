@@ -81,6 +81,11 @@ const SearchResult& Fault::Resumption() {
   return resumption_.emplace(FindResumption(reader_, held_->end, HeldRecord{*held_, reader_.ChecksumClears(*held_)}));
 }
 
+bool Fault::MayBeValid() const {
+  if (!record_ || !record_->legal() || reader_.profile().is_damaged) return false;
+  return !reader_.IsFileHeaderAt(start_);  // a cut one
+}
+
 Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> before) {
   if (is_live_ && !reader_.profile().is_damaged) return Blemish::kNone;
   const Blemish blemish = BlemishOf(reader_, record, before);

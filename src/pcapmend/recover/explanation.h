@@ -33,7 +33,7 @@ class Fault {
   const SearchResult& Resumption();
 
   // Whether the record is legal, and the capture has shown no damage before it.
-  bool MayBeValid() const { return record_ && record_->legal() && !reader_.profile().is_damaged; }
+  bool MayBeValid() const;
 
   // The blemish of this record or the next, if the capture is damaged whatever they are. In a capture that may be
   // valid, an odd field is the writer's.
