@@ -185,14 +185,14 @@ class Checker {
       fault_.Expect(interface.linktype == settings_.linktype.value_or(interface.linktype),
                     "settings: link type {} outlives --linktype", {interface.linktype});
     }
-    if (HasAny(report, {kMixedInterfaces})) CheckMix(file);
+    if (HasAny(report, {kMixedInterfaces})) CheckMix(file, report.interfaces);
     CheckPackets(PacketsOf(file), listed.packets);
     CheckTimes(file);
   }
 
   // libpcap refuses this output. Only link types that are in use excuse that, or a mix that the input had and that
   // no flag asks to remove. A stream cannot take back an interface that turns out to be idle.
-  void CheckMix(Bytes file) {
+  void CheckMix(Bytes file, const std::vector<Interface>& interfaces) {
     std::set<uint16_t> in_use;
     for (const truth::Packet& packet : truth::ReadCapture(file)) in_use.insert(packet.linktype);
     if (in_use.size() > 1) return;
@@ -200,6 +200,12 @@ class Checker {
                   "sound output: libpcap refuses it, and the report does not say so");
     // The packets of these link types would change if their section changed its byte order.
     if (!in_use.empty() && FollowsFileByteOrder(*in_use.begin())) return;
+    // One interface cannot have two clocks.
+    const auto has_other_clock = [&](const Interface& other) {
+      return other.resolution != interfaces[0].resolution || other.offset_seconds != interfaces[0].offset_seconds;
+    };
+    const bool has_two_clocks = std::any_of(interfaces.begin(), interfaces.end(), has_other_clock);
+    if (has_two_clocks && LibpcapTakesOneInterface(interfaces[0].linktype)) return;
     const bool asked = settings_.scrub || settings_.to;
     fault_.Expect(!asked || stream(), "sound output: a mix of interfaces outlives --scrub or --to");
   }
