@@ -84,6 +84,9 @@ struct LayerChooser::Reading {
   bool unseen = false;
   bool flawless = false;  // a file header and records without a break
 
+  // The outermost layer is a compressed stream that reads to its end without a fault, so nothing has mangled it.
+  bool intact_stream = false;
+
   Opener open = nullptr;  // of the outermost layer
   Proof proof = Proof::kSignature;
   size_t layer_count = 0;
@@ -109,12 +112,11 @@ struct LayerChooser::Reading {
 
   // Whether this reading, which has a layer, replaces `best`.
   bool Beats(const Reading& best, Bytes head) const {
+    if (intact_stream || best.intact_stream) return !best.intact_stream;
     const bool against_plain = best.open == nullptr;
     if (proof == Proof::kSignature && against_plain) return true;
     if (!finds_capture) return false;
     if (proof == Proof::kCapture && against_plain) return true;
-    // No text channel has been at a compressed stream that reads without a fault only as it is.
-    if (best.open == OpenCompressed && best.faults == 0 && !best.unseen && faults != 0) return false;
     if (rank() != best.rank()) return rank() > best.rank();
     return open == OpenTerminal && unseen && HasOnlyPairs(head);
   }
@@ -187,6 +189,7 @@ LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& he
   const LayerInfo& info = layer.info();
   const TrialOutput output = RunTrial(layer, head.bytes, whole);
   Reading sum{.finds_capture = info.is_archive || info.is_innermost, .score = -output.faults, .faults = output.faults};
+  sum.intact_stream = info.inflates && whole && output.complete && output.faults == 0;
   const bool silent = output.members.empty() && output.faults == 0;
   if (info.inflates && (silent || !output.complete)) sum.unseen = true;
   if (info.inflates && silent) sum.finds_capture = !whole;
