@@ -11,6 +11,8 @@
 #include "fuzz/mutator/pieces.h"
 #include "fuzz/mutator/stored.h"
 #include "fuzz/truth/capture.h"
+#include "pcapmend/format/linktype.h"
+#include "pcapmend/format/pcapng.h"
 
 namespace pcapmend::fuzz {
 namespace {
@@ -190,6 +192,28 @@ class Checker {
     CheckTimes(file);
   }
 
+  // Whether the first interfaces are followed by a block that is neither a packet nor a section header.
+  static bool StartsWithOtherBlocks(Bytes file) {
+    ByteReader rest(file, pcapng::StatedOrder(file).value_or(ByteOrder::kLittle));
+    do {
+      rest = rest.Child(rest.U32(pcapng::kLengthAt));
+    } while (rest.U32(0) == pcapng::kInterfaceDescription);
+    return rest.size() != 0 && !pcapng::IsPacketBlock(rest.U32(0)) && rest.U32(0) != pcapng::kSectionHeader;
+  }
+
+  // The mixes that no flag removes, in a file whose packets all have `linktype`.
+  static bool CannotBeAligned(Bytes file, const std::vector<Interface>& interfaces, uint16_t linktype) {
+    // These packets would change if their section changed its byte order.
+    if (FollowsFileByteOrder(linktype)) return true;
+    // Wireshark needs an interface before names and secrets, also in a section that turns out to have no packet.
+    const Interface& first = interfaces.front();
+    if (first.linktype != linktype) return StartsWithOtherBlocks(file);
+    const auto has_other_clock = [&](const Interface& other) {
+      return other.resolution != first.resolution || other.offset_seconds != first.offset_seconds;
+    };
+    return LibpcapTakesOneInterface(linktype) && std::any_of(interfaces.begin(), interfaces.end(), has_other_clock);
+  }
+
   // libpcap refuses this output. Only link types that are in use excuse that, or a mix that the input had and that
   // no flag asks to remove. A stream cannot take back an interface that turns out to be idle.
   void CheckMix(Bytes file, const std::vector<Interface>& interfaces) {
@@ -198,14 +222,7 @@ class Checker {
     if (in_use.size() > 1) return;
     fault_.Expect(HasAny(report_, {kMixedInterfaces}),
                   "sound output: libpcap refuses it, and the report does not say so");
-    // The packets of these link types would change if their section changed its byte order.
-    if (!in_use.empty() && FollowsFileByteOrder(*in_use.begin())) return;
-    // One interface cannot have two clocks.
-    const auto has_other_clock = [&](const Interface& other) {
-      return other.resolution != interfaces[0].resolution || other.offset_seconds != interfaces[0].offset_seconds;
-    };
-    const bool has_two_clocks = std::any_of(interfaces.begin(), interfaces.end(), has_other_clock);
-    if (has_two_clocks && LibpcapTakesOneInterface(interfaces[0].linktype)) return;
+    if (!in_use.empty() && CannotBeAligned(file, interfaces, *in_use.begin())) return;
     const bool asked = settings_.scrub || settings_.to;
     fault_.Expect(!asked || stream(), "sound output: a mix of interfaces outlives --scrub or --to");
   }
