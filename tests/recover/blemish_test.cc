@@ -68,6 +68,16 @@ TEST_P(BlemishTest, NeitherAWarningNorACutEndIsOtherDamage) {
   EXPECT_EQ(Repair(Cut(c.bytes, c.Data(50) + 5)).report.partial_packets, 1U);
 }
 
+TEST(Blemish, FalseEmptyRecordsAreNoHabit) {
+  Packets packets = WithoutChecksums();
+  for (Packet& packet : packets) packet.SetData(packet.data + Zeros(8));
+  const Capture c(kPcap, packets);
+  Buffer damaged = Insert(c.bytes, c.Start(55), Noise(40));
+  for (const size_t index : {40U, 30U, 20U, 10U}) damaged = Insert(damaged, c.Data(index) + 5, Noise(16, index));
+  for (const size_t index : {54U, 40U, 30U, 20U, 10U}) packets = Without(packets, index);
+  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), packets);
+}
+
 TEST(Blemish, LeavingThePacketOutDoesNotHideItsError) {
   const Capture c(kPcap, WithoutChecksums());
   const Outcome outcome = Repair(c.With32(c.OriginalField(30), 100 * kMiB), {.drop_partial = true});

@@ -32,6 +32,9 @@ Sequel ReadSequel(const CandidateReader& reader, const Candidate& record, std::o
     }
     // The same damage may have hit the next few headers too.
     if (!sequel.time && records < kNeighbourRecords && IsFarFrom(record.time, header.time)) continue;
+    // A header that is odd in two ways at once is further damage, and shows no habit.
+    const bool is_odd = header.odd_fraction || header.is_blank();
+    if (is_odd && IsFarFrom(sequel.profile.clock, header.time)) continue;
     if (!sequel.time) header.time.reset();
     sequel.profile.Learn(header, header.size());
   }
