@@ -267,8 +267,10 @@ bool LineEndRestorer::EraseLaterDates(std::vector<Candidate>& candidates) {
                        [&](const Candidate& one) { return (one.header.clock - earliest) >> low_bits != 0; }) != 0;
 }
 
-// Whether every CR that the record needs was cut from the input: a bare LF had none.
+// Whether every CR that the record needs was cut from the input: a bare LF had none, and no LF had two.
 bool LineEndRestorer::HadItsPairs(const Spelt& spelt, uint64_t end) const {
+  const auto share_a_line_feed = [](size_t first, size_t second) { return first + 1 == second; };
+  if (std::adjacent_find(spelt.pairs.begin(), spelt.pairs.end(), share_a_line_feed) != spelt.pairs.end()) return false;
   const auto bare = static_cast<size_t>(std::lower_bound(bare_line_feeds_.begin(), bare_line_feeds_.end(), end) -
                                         bare_line_feeds_.begin());
   return bare == 0 || spelt.pairs.size() + bare <= spelt.line_feeds;
