@@ -73,9 +73,9 @@ bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
   if (state_ != State::kInSection || !pcapng::IsPacketBlock(type)) return true;
   const size_t size = type == pcapng::kSimplePacket ? pcapng::kSimplePacketDataAt : pcapng::kPacketDataAt;
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(type, {checks_.window.Peek(offset, size), order_});
-  if (!interfaces_.NumberOf(fields.interface)) return false;
   const Link* link = interfaces_.Find(fields.interface);
-  if (link == nullptr || type == pcapng::kSimplePacket) return true;
+  if (link == nullptr) return false;
+  if (type == pcapng::kSimplePacket) return true;
   const PacketHeader header{link->interface.TimeOf(fields.ticks), fields.caplen, fields.original, link->snaplen};
   return checks_.profile.HasUsualFields(header, checks_.profile.clock);
 }

@@ -72,9 +72,8 @@ class SizeGuess {
   }
 
   bool MayHaveOtherBytes() const {
-    const bool has_stray_options = size_ > BareSize(block_) && !HasFramedLists(reader_, block_);
     // After a loss, this may be the trailer of a later block.
-    if (trailing_ == size_) return has_stray_options;
+    if (trailing_ == size_) return size_ > BareSize(block_) && !HasFramedLists(reader_, block_);
     if (trailing_ != leading_) return !IsSlip(trailing_, size_) || !NextIsMiscountedToo();
     // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths.
     if (size_ > Padded(leading_) && leading_ >= BareSize(block_)) return true;

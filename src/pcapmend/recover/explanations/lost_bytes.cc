@@ -80,12 +80,12 @@ Explanation BeforeGap(const CandidateReader& reader, const Candidate& record, co
 std::optional<Explanation> ExplainByLostBytes(Fault& fault) {
   const CandidateReader& reader = fault.reader();
   const SearchResult& next = fault.Resumption();
-  Explanation all_gap{.gap = Gap(reader, fault.start(), 0), .next = next};
-  if (!fault.held()) return all_gap;
+  const auto all_gap = [&] { return Explanation{.gap = Gap(reader, fault.start(), 0), .next = next}; };
+  if (!fault.held()) return all_gap();
   const Candidate& record = *fault.held();
   // With neither its time nor its end intact, it would stand for no packet.
   const bool has_false_time = HasFalseTime(reader.profile(), record, next);
-  if (has_false_time && !reader.ChecksumClears(record)) return all_gap;
+  if (has_false_time && !reader.ChecksumClears(record)) return all_gap();
   const bool is_interrupted = next.chain && next.resume < record.end;
   const bool is_cut = is_interrupted || !reader.window().Reaches(record.end);
   Explanation explanation = is_cut ? CutShort(reader, record, next) : BeforeGap(reader, record, next);
