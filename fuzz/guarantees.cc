@@ -222,6 +222,7 @@ class Checker {
     if (in_use.size() > 1) return;
     fault_.Expect(HasAny(report_, {kMixedInterfaces}),
                   "sound output: libpcap refuses it, and the report does not say so");
+    if (in_use.empty() && !interfaces.empty()) in_use.insert(interfaces.front().linktype);
     if (!in_use.empty() && CannotBeAligned(file, interfaces, *in_use.begin())) return;
     const bool asked = settings_.scrub || settings_.to;
     fault_.Expect(!asked || stream(), "sound output: a mix of interfaces outlives --scrub or --to");

@@ -14,6 +14,13 @@ class WorkBudget {
   // A small one lets the short inputs of a fuzzer reach the limit.
   explicit WorkBudget(bool small = false) : starting_bytes_(small ? 16 * kKiB : 8 * kMiB) {}
 
+  // Layers try many samples, so none gets the head start that a whole input has.
+  static WorkBudget ForSample(uint64_t sample_bytes) {
+    WorkBudget budget(true);
+    budget.starting_bytes_ += sample_bytes * kBytesPerInputByte;
+    return budget;
+  }
+
   bool Covers(uint64_t offset) const { return spent_ <= starting_bytes_ + offset * kBytesPerInputByte; }
   void Spend(uint64_t bytes) { spent_ += bytes; }
 

@@ -172,12 +172,10 @@ bool CurrentCapture::MayHaveWrongUnit() const {
   return std::abs(profile.clock->seconds - profile.first_time->seconds) < kMicrosecondProofSeconds;
 }
 
-// A dialect may not be told from fewer records, an empty record alone may read as zeros, and a stated section length
-// would no longer hold.
+// A dialect may not be told from fewer records, and a stated section length would no longer hold.
 bool CurrentCapture::CanBeTruncated() const {
   if (is_among_other_bytes_) return false;
-  const bool has_only_empty_records = checks_.profile.packets != 0 && checks_.profile.largest_caplen == 0;
-  if (pcap_) return pcap_->framing().layout.dialect == pcap::Dialect::kStandard && !has_only_empty_records;
+  if (pcap_) return pcap_->framing().layout.dialect == pcap::Dialect::kStandard;
   return pcapng_ && pcapng_->interfaces().size() != 0 && !pcapng_->states_length();
 }
 

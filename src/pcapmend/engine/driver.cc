@@ -242,9 +242,9 @@ Driver::State Driver::CarryOut(const Fault& fault, Explanation explanation) {
   const std::optional<InferredInterface> inferred = InferForNewCapture(explanation.next);
   if (window_.starved()) return state_;
   if (std::exchange(doubtful_time_, false) && explanation.take) explanation.take->MarkPartial();
+  if (explanation.gap) gap_.emplace(*explanation.gap, fault, explanation.take, capture_.longest_block());
   capture_.Apply(explanation, fault.record());
-  if (!explanation.gap) return State::kParsing;
-  gap_.emplace(*explanation.gap, fault, explanation.take, capture_.longest_block());
+  if (!gap_) return State::kParsing;
   if (input_.has_leading_bytes) gap_->NoteTextAround();
   return Follow(explanation.next, inferred);
 }

@@ -28,6 +28,8 @@ OpenGap::OpenGap(const Gap& gap, const Fault& fault, const std::optional<Mend>& 
   const CandidateReader& reader = fault.reader();
   if (reader.classic()) {
     if (taken && !taken->cause) intact_end_ += taken->size;
+    const Profile& profile = reader.profile();
+    follows_only_empty_records_ = intact_end_ == fault.start() && profile.packets != 0 && profile.largest_caplen == 0;
     return;
   }
   const uint64_t length = fault.record() ? fault.record()->size() : 0;
@@ -85,7 +87,9 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {
   if (gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log)) ReportPayload(checks.log);
-  if (can_be_truncated) checks.log.report().truncation = {intact_end_, checks.window.position() - intact_end_};
+  // An empty record alone may read as zeros.
+  if (!can_be_truncated || follows_only_empty_records_) return;
+  checks.log.report().truncation = {intact_end_, checks.window.position() - intact_end_};
 }
 
 }  // namespace pcapmend

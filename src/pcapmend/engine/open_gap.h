@@ -36,6 +36,7 @@ class OpenGap {
 
   Gap gap_;
   uint64_t intact_end_;  // of the last record that needed no mending
+  bool follows_only_empty_records_ = false;
   std::optional<uint64_t> payload_records_;
   std::optional<Oversize> oversize_;
 };

@@ -13,7 +13,7 @@ static_assert(kPossibleRecordReachBytes >= OffsetFilter::kReachBytes);
 // A sample, as an input of its own.
 class SampleInput {
  public:
-  explicit SampleInput(Bytes bytes) {
+  explicit SampleInput(Bytes bytes) : budget_(WorkBudget::ForSample(bytes.size())) {
     window_.Append(bytes);
     window_.Close();
   }
@@ -60,7 +60,7 @@ Fit MeasureFit(Bytes sample) {
   if (const std::optional<FileHeader> header = FileHeaderAt(input.workspace().window, 0)) {
     return input.Measure(0, header->framing);
   }
-  // Layers try many samples, so none gets the head start that a whole input's budget has.
+  // The search tries every framing, and must leave the tally its budget.
   WorkBudget budget(true);
   const SearchResult start =
       FindCaptureStart({input.workspace().window, budget, input.workspace().settings}, 0, sample.size());

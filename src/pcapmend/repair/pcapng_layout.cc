@@ -58,6 +58,7 @@ void PcapngLayout::Align(Region region, std::string_view detail, Arguments argum
 void PcapngLayout::AddSection(const Section& section) {
   // Wireshark's tools cannot convert a file whose first section has no interface.
   const bool only_idle_so_far = awaits_first_packet();
+  OpenSection();
   DropWaiting();
   sources_.clear();
   unchanged_sources_ = 0;
@@ -68,7 +69,16 @@ void PcapngLayout::AddSection(const Section& section) {
     return;
   }
   EndSection();
-  BeginSection(section, OrderFor(section));
+  waiting_section_ = section;
+  waiting_section_options_.assign(section.options.begin(), section.options.end());
+  waiting_section_->options = waiting_section_options_;
+  if (!ChangesOrder(section)) OpenSection(section.order);
+}
+
+void PcapngLayout::OpenSection(ByteOrder order) {
+  if (const std::optional<Section> section = std::exchange(waiting_section_, std::nullopt)) {
+    BeginSection(*section, order);
+  }
 }
 
 // A new section would need a second description of raw IP.
@@ -77,11 +87,11 @@ bool PcapngLayout::JoinsSection() const {
   return descriptions_written_ == 1 && LibpcapTakesOneInterface(descriptions_.front().interface.linktype);
 }
 
-ByteOrder PcapngLayout::OrderFor(const Section& section) const {
-  if (!aligns_) return section.order;
+bool PcapngLayout::ChangesOrder(const Section& section) const {
+  if (!aligns_) return false;
   const std::optional<Interface>& first = mixes_.first_interface();
-  if (first && FollowsFileByteOrder(first->linktype)) return section.order;
-  return mixes_.first_order().value_or(section.order);
+  if (first && FollowsFileByteOrder(first->linktype)) return false;
+  return mixes_.first_order().value_or(section.order) != section.order;
 }
 
 void PcapngLayout::BeginSection(const Section& section, ByteOrder order) {
@@ -193,8 +203,11 @@ void PcapngLayout::Place(uint32_t source, std::optional<Bytes> options) {
   InterfaceRecord record = sources_[source].record;
   // Should it be described a second time, none of its bytes are left to account for.
   sources_[source].record = {{record.origin.format, record.origin.offset}, record.interface};
-  const bool other_order = record.interface.order != blocks_.order();
-  if (other_order && FollowsFileByteOrder(record.interface.linktype)) RestartSection(record);
+  if (FollowsFileByteOrder(record.interface.linktype)) {
+    OpenSection(record.interface.order);
+    if (record.interface.order != blocks_.order()) RestartSection(record);
+  }
+  OpenSection();
   uint32_t number = 0;
   sources_[source].merged = JoinsFirst(record.interface);
   if (sources_[source].merged) {
@@ -260,6 +273,7 @@ void PcapngLayout::RaiseSnaplens() {
 }
 
 void PcapngLayout::Finish() {
+  OpenSection();
   DropWaiting();
   // libpcap refuses a file without an interface. A valid one must stay as it is, unless a flag asks.
   if (descriptions_written_ == 0) {

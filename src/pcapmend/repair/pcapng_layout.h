@@ -46,6 +46,9 @@ class PcapngLayout {
   bool awaits_first_packet() const { return descriptions_written_ == 0 && !waiting_.empty(); }
   void StopWaiting();
 
+  // Writes the section's header, if it still waits. Call it before any other block than a packet or an interface.
+  void OpenSection() { OpenSection(mixes_.first_order().value_or(input_order_)); }
+
   // The interface's number in the output, if it is there in its own right.
   std::optional<uint32_t> OwnNumberOf(uint32_t source) const;
 
@@ -78,8 +81,9 @@ class PcapngLayout {
     uint64_t output_offset;
   };
 
+  void OpenSection(ByteOrder order);
   bool JoinsSection() const;
-  ByteOrder OrderFor(const Section& section) const;
+  bool ChangesOrder(const Section& section) const;
   void BeginSection(const Section& section, ByteOrder order);
   void EndSection();
   void RestartSection(const InterfaceRecord& record);
@@ -105,6 +109,9 @@ class PcapngLayout {
   bool sliced_simple_packets_ = false;
 
   ByteOrder input_order_ = ByteOrder::kLittle;
+  // A header that is to change its byte order waits for the next block, which may need it as it is.
+  std::optional<Section> waiting_section_;
+  Buffer waiting_section_options_;
   std::vector<Source> sources_;
   std::multimap<uint16_t, uint32_t> waiting_;  // indexes into sources_, by link type
   size_t waiting_option_bytes_ = 0;

@@ -70,6 +70,7 @@ void PcapngWriter::WriteHeldBlocks() {
 }
 
 void PcapngWriter::WriteNow(const Block& block) {
+  layout_.OpenSection();
   const Region whole = Dropped(block.origin.offset, block.origin.framing_bytes);
   std::optional<uint32_t> number;
   if (block.interface) number = layout_.OwnNumberOf(*block.interface);

@@ -83,7 +83,8 @@ class Advisor {
     }
     if (OutputFormat() == Format::kPcap) return;
     const bool is_mixed = Found(Code::kMixedInterfaces);
-    if (Found(Code::kTimeUnitTooFine) || (is_mixed && !HasOneLinktype())) {
+    const bool can_be_aligned = HasOneLinktype() && !Given("--to") && !Given("--scrub");
+    if (Found(Code::kTimeUnitTooFine) || (is_mixed && !can_be_aligned)) {
       AddRepair("For tcpdump, write classic pcap, one file for each link type", " --to pcap", "classic", Format::kPcap);
     } else if (is_mixed) {
       AddRepair("For tcpdump, write a copy whose interfaces agree", " --to pcapng", "aligned", Format::kPcapng);

@@ -1,6 +1,7 @@
 #include "pcapmend/unwrap/choice.h"
 
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "pcapmend/format/pcap.h"
@@ -14,6 +15,9 @@ namespace {
 
 // Added to the allowance for each byte of a head. Each layer of a real stack is tried a few times.
 constexpr uint64_t kTrialBytesPerHeadByte = 16;
+
+// The first head of an input pays for the trials of the whole stack, in which compressed bytes grow.
+constexpr uint64_t kTrialBytesPerFirstHeadByte = 256;
 
 // A trial ends after this much output: a head that inflates fourfold.
 constexpr uint64_t kTrialOutputBytes = 4 * kHeadBytes;
@@ -136,7 +140,8 @@ bool StartsWithSoundHeader(Stream& stream) {
 }
 
 LayerChoice LayerChooser::Choose(const Head& head, bool whole) {
-  allowance_bytes_ += kTrialBytesPerHeadByte * head.bytes.size();
+  const bool is_first = std::exchange(is_first_head_, false);
+  allowance_bytes_ += (is_first ? kTrialBytesPerFirstHeadByte : kTrialBytesPerHeadByte) * head.bytes.size();
   // A signature needs no trial, unless a text channel has let it through and mangled what follows.
   for (const Opener open : {OpenCompressed, OpenTar, OpenZip}) {
     std::unique_ptr<Unwrapper> layer = open(head);

@@ -47,7 +47,8 @@ class LayerChooser {
 
   // Each stack of layers that fits a head costs a trial, and a hostile head fits many. So trials may read this much,
   // and a multiple of each head. Beyond that only signatures count.
-  uint64_t allowance_bytes_ = 16 * kMiB;
+  uint64_t allowance_bytes_ = kMiB;
+  bool is_first_head_ = true;
 };
 
 }  // namespace pcapmend

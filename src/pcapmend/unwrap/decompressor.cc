@@ -21,6 +21,10 @@ constexpr uint64_t kLookBackBytes = 128 * kKiB;
 // the next member allows one fault for each piece of input.
 constexpr uint64_t kFreeFaults = 256;
 
+// Members that lie inside each other and all fail would be decoded once for each. So the search looks back only while
+// the input has not been decoded this many times over.
+constexpr uint64_t kMostPasses = 3;
+
 class Decompressor final : public Unwrapper {
  public:
   Decompressor(const Codec& codec, uint64_t max_window_bytes)
@@ -101,6 +105,7 @@ class Decompressor final : public Unwrapper {
       out.guesses.Add({out.window.end(), out.window.end() + step.produced, guess_->cause});
     out.window.Commit(step.produced);
     offset_ += step.consumed;
+    consumed_bytes_ += step.consumed;
     produced_bytes_ += step.produced;
     if (step.status != Decoder::Status::kMore) decoder_.reset();
     switch (step.status) {
@@ -122,7 +127,7 @@ class Decompressor final : public Unwrapper {
   void StartSearch(std::string_view fault) {
     ++faults_;
     gap_ = {.offset = offset_, .fault = fault};
-    offset_ -= std::min(kLookBackBytes, offset_ - member_offset_);
+    if (consumed_bytes_ <= kMostPasses * offset_) offset_ -= std::min(kLookBackBytes, offset_ - member_offset_);
     state_ = State::kSearching;
   }
 
@@ -179,6 +184,7 @@ class Decompressor final : public Unwrapper {
 
   uint64_t offset_ = 0;  // of the next byte to read
   uint64_t held_bytes_ = 0;
+  uint64_t consumed_bytes_ = 0;  // by all decoders, so some more than once
   uint64_t produced_bytes_ = 0;
 
   State state_ = State::kBetweenMembers;
