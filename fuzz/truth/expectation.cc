@@ -70,8 +70,13 @@ class Examiner {
     }
   }
 
-  // Whether a unit and the one before it survive, with nothing between them.
-  bool Joins(size_t index) const { return damaged_.Survives({units_[index - 1].range.begin, units_[index].range.end}); }
+  // Whether a unit and the one before it survive, with nothing between them. A header that survives says nothing about
+  // the records before it, so it starts a run of its own if they have lost theirs.
+  bool Joins(size_t index) const {
+    const size_t section_before = units_[index - 1].section;
+    if (section_before != units_[index].section && !HeadersSurvive(section_before)) return false;
+    return damaged_.Survives({units_[index - 1].range.begin, units_[index].range.end});
+  }
 
   bool EndsFile(size_t index) const {
     return damaged_.Find(units_[index].range.end - 1) == damaged_.bytes().size() - 1;
@@ -121,7 +126,7 @@ class Examiner {
       if (looks_whole && !damaged_.Survives(header)) result_.any_linktype = true;
     }
     const bool is_unmarked = IsJoinedWithoutGap(section, records.front());
-    if (is_unmarked) Count(kUnmarkedJoin);
+    if (is_unmarked) ExamineUnmarkedJoin(section);
     const bool can_tell = !result_.any_linktype && !is_unmarked;
     const bool knows_time = can_tell && ShowTimeUnit(records, style);
     const bool knows_linktype = can_tell && ShowLinktypes(records, style);
@@ -133,6 +138,14 @@ class Examiner {
     }
   }
 
+  // A few classic records in microseconds, and then nanoseconds, read as one capture that starts early in a second.
+  void ExamineUnmarkedJoin(size_t section) {
+    Count(kUnmarkedJoin);
+    const Style& before = capture_.sections[section - 1].style;
+    if (before.IsPcapng() || before.resolution >= capture_.sections[section].style.resolution) return;
+    for (size_t index = 0; units_[index].section < section; ++index) expected_[index].knows_time = false;
+  }
+
   // Whether a section's first record follows the last one of a section that is framed alike.
   bool IsJoinedWithoutGap(size_t section, size_t first_record) const {
     if (section == 0) return false;
@@ -142,7 +155,11 @@ class Examiner {
     const std::optional<size_t> last = damaged_.Find(capture_.sections[section].headers.front().begin - 1);
     if (!last) return false;
     const auto next = starts_.find(*last + 1);
-    return next != starts_.end() && next->second >= first_record;
+    if (next == starts_.end()) return false;
+    // A Section Header Block that has lost only its type is a valid block of another type.
+    const Range header = capture_.sections[section].headers.front();
+    if (style.IsPcapng() && damaged_.Survives({header.begin + 4, header.end})) return true;
+    return next->second >= first_record;
   }
 
   // Whether a record's time is a date before 2038, within a day of its neighbour's.

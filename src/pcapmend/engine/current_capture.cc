@@ -44,11 +44,7 @@ void CurrentCapture::StartAtHeader(const HeaderReading& header, PcapParser::Role
   if (framing.layout.order != stated.order) {
     log.Infer("byte-order", Name(framing.layout.order), "the records follow each other only in it");
   }
-  if (framing.layout.dialect != stated.dialect) {
-    log.Infer("dialect", Name(framing.layout.dialect),
-              "the first records follow each other only with its record header");
-    pcap_->SwitchDialect(framing.layout.dialect);
-  }
+  if (framing.layout.dialect != stated.dialect) SwitchDialect(framing.layout.dialect);
 }
 
 void CurrentCapture::Join(const HeaderReading& header) {
@@ -79,6 +75,12 @@ void CurrentCapture::StartWithoutHeader(const SearchResult& found, const std::op
   }
   inferred->ReportTo(checks_.log, checks_.window.position());
   pcap_.emplace(checks_, pcap::Layout{order, inferred->interface.resolution == kNanoseconds}, inferred->interface);
+  if (framing.layout.dialect != pcap::Dialect::kStandard) SwitchDialect(framing.layout.dialect);
+}
+
+void CurrentCapture::SwitchDialect(pcap::Dialect dialect) {
+  checks_.log.Infer("dialect", Name(dialect), "the first records follow each other only with its record header");
+  if (pcap_) pcap_->SwitchDialect(dialect);
 }
 
 void CurrentCapture::StartEmpty(const Framing& framing) {

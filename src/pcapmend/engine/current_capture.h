@@ -57,6 +57,7 @@ class CurrentCapture {
  private:
   void Begin(Format format);
   void ListCarved();
+  void SwitchDialect(pcap::Dialect dialect);
 
   CommonChecks& checks_;
   std::optional<PcapParser> pcap_;

@@ -67,6 +67,7 @@ inline RecordHeader Layout::Read(Bytes header) const {
   if (dialect == Dialect::kWideTimeval) {
     record.seconds = static_cast<uint32_t>(fields.U64(0));
     record.fraction = static_cast<uint32_t>(std::min<uint64_t>(fields.U64(8), UINT32_MAX));
+    if (fields.U64(0) > UINT32_MAX) record.fraction = UINT32_MAX;  // so that the time counts as out of range
   }
   if (either_length_first && record.caplen > record.original) std::swap(record.caplen, record.original);
   return record;

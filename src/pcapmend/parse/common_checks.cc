@@ -155,7 +155,7 @@ void CommonChecks::CheckPseudoHeader(const Packet& packet, Region place, const L
 void CommonChecks::CheckOriginalLength(Packet& packet, Region place, Admission& admission) {
   const auto caplen = static_cast<uint32_t>(packet.data.size());
   const bool classic = packet.origin.format == Format::kPcap;
-  if (classic && packet.original > std::max(kLargestOriginal, caplen)) {
+  if (classic && IsImplausibleOriginal(packet.original, caplen)) {
     log.Add(Code::kOriginalLengthImplausible, place, "an original length over 64 MiB for {} captured bytes", {caplen});
     admission.original_cause = Code::kOriginalLengthImplausible;
     // Of an empty record nothing else is left.

@@ -12,6 +12,10 @@ namespace pcapmend {
 // In classic pcap, Wireshark takes a larger original length for the sign of another dialect.
 inline constexpr uint32_t kLargestOriginal = 64 * kMiB;
 
+constexpr bool IsImplausibleOriginal(uint32_t original, uint32_t caplen) {
+  return original > std::max(kLargestOriginal, caplen);
+}
+
 enum class Legality : uint8_t {
   kIllegal,    // no writer makes this, so its length is never followed
   kTolerated,  // it breaks a rule in a way that real writers do
@@ -25,7 +29,7 @@ inline Legality LegalityOf(const pcap::RecordHeader& header, const Framing& fram
     return header.caplen <= largest ? Legality::kTolerated : Legality::kIllegal;
   }
   if (header.caplen > header.original) return Legality::kTolerated;
-  if (header.original > std::max(kLargestOriginal, header.caplen)) return Legality::kTolerated;
+  if (IsImplausibleOriginal(header.original, header.caplen)) return Legality::kTolerated;
   if (header.fraction >= framing.layout.ticks_per_second()) return Legality::kTolerated;
   return Legality::kLegal;
 }

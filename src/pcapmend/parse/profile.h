@@ -34,13 +34,14 @@ struct PacketHeader {
   bool odd_fraction = false;  // a second or more
 };
 
+inline constexpr uint32_t kMostLengthsApartBytes = 16;
+
 // Whether the lengths disagree as some writers have them: the original length is left 0, or only one of the two counts
 // a frame check sequence or a link header.
 constexpr bool FollowsWritersRule(const PacketHeader& header) {
-  constexpr uint32_t kMostBytesApart = 16;
   if (header.caplen == 0 || header.caplen == header.original) return false;
   if (header.original == 0) return true;
-  return std::max(header.caplen, header.original) - std::min(header.caplen, header.original) <= kMostBytesApart;
+  return std::max(header.caplen, header.original) - std::min(header.caplen, header.original) <= kMostLengthsApartBytes;
 }
 
 // Whether two packets follow the same such rule.
@@ -56,6 +57,9 @@ class Oddity {
   void Count(bool seen) { count_ += static_cast<uint64_t>(seen); }
   bool WasSeen() const { return count_ != 0; }
   bool IsUsual() const { return count_ > 2; }
+
+  // Whether it is seen among so many packets no more often than dense damage would cause it.
+  bool IsRareAmong(uint64_t packets) const { return count_ * 16 <= packets; }
 
  private:
   uint64_t count_ = 0;
@@ -96,6 +100,7 @@ struct Profile {
 
   // Anonymisers and network cards leave wrong checksums in undamaged captures.
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
+  bool HasMostlyWrongChecksums() const { return bad_checksums > good_checksums; }
 
   uint64_t packets = 0;
   uint64_t bytes = 0;       // of their records

@@ -21,13 +21,14 @@ Sequel ReadSequel(const CandidateReader& reader, const Candidate& record, std::o
   Sequel sequel{reader.profile()};
   sequel.profile.clock = before;
   if (record.size() > kLongestGuessBytes) return sequel;
-  Walk walk(reader, record.end);
+  Walk own(reader, record.start);
+  Walk walk(reader, own.Next() && own.is_mended() ? own.record().end : record.end);
   for (unsigned records = 0; records < kHabitRecords && walk.Next(); ++records) {
     reader.budget().Spend(kRecordCostBytes);
     Candidate header = walk.record();
     if (!header.is_packet) continue;
     const bool may_carry_on = !sequel.time && records < kNeighbourRecords;
-    if (may_carry_on && before && header.time && IsInOrder(*before, *header.time, reader.profile())) {
+    if (may_carry_on && before && header.time && CarriesOn(*before, *header.time, reader.profile())) {
       sequel.time = header.time;
     }
     // The same damage may have hit the next few headers too.
@@ -50,12 +51,12 @@ bool HasOddLengths(const CandidateReader& reader, const Candidate& record) {
   return record.caplen > record.original && !std::has_single_bit(record.caplen ^ record.original);
 }
 
-// Whether there are other records to go by, and none has lengths that are odd in the same way.
+// Whether there are other records to go by, and next to none has lengths that are odd in the same way.
 bool IsAlone(const Candidate& record, const Profile& others) {
   if (others.packets < kNeighbourRecords) return false;
   if (record.caplen == 0) return !others.empty_records.WasSeen();
-  if (record.caplen > record.original) return !others.short_originals.WasSeen();
-  if (record.original > kUsualMaxCaplen) return !others.huge_originals.WasSeen();
+  if (record.caplen > record.original) return others.short_originals.IsRareAmong(others.packets);
+  if (record.original > kUsualMaxCaplen) return others.huge_originals.IsRareAmong(others.packets);
   // A slice is the most that the writer takes of any packet.
   return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
 }
@@ -63,8 +64,10 @@ bool IsAlone(const Candidate& record, const Profile& others) {
 }  // namespace
 
 bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
-  if (!IsInOrder(before, after, profile)) return false;
-  if (!AreNear(before, time) && !AreNear(time, after)) return !profile.jumps.IsUsual();
+  if (!CarriesOn(before, after, profile)) return false;
+  // Two interfaces may have clocks that are years apart.
+  const bool is_excursion = AreNear(before, after) && !AreNear(before, time) && !AreNear(time, after);
+  if (is_excursion) return !profile.jumps.IsUsual();
   const int64_t slack = std::max(kLeastFalseTimeNanos, 2 * profile.longest_step_back_nanos);
   return NanosBetween(time, before) >= slack || NanosBetween(after, time) >= slack;
 }

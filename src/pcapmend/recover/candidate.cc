@@ -1,6 +1,7 @@
 #include "pcapmend/recover/candidate.h"
 
 #include "pcapmend/parse/interface_table.h"
+#include "pcapmend/recover/score.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -109,7 +110,9 @@ bool CandidateReader::HasWritersLengths(const Candidate& record) const {
   if (record.size() > kLongestGuessBytes) return false;
   const std::optional<Candidate> next = At(record.end);
   if (!next || next->legality == Legality::kIllegal || next->odd_fraction) return false;
-  return DisagreeAlike(record, *next) && AreNear(record.time.value_or(Time{}), next->time.value_or(Time{}));
+  const Time time = record.time.value_or(Time{});
+  const Time next_time = next->time.value_or(Time{});
+  return DisagreeAlike(record, *next) && (AreNear(time, next_time) || IsPause(time, next_time));
 }
 
 // Nothing where the packet is not all there, or the budget is spent.
@@ -129,9 +132,12 @@ bool CandidateReader::ChecksumClears(const Candidate& record) const {
   return AllZero(Slice(data, ip_end.value_or(0)));
 }
 
+Checksum CandidateReader::ChecksumOf(const Candidate& record) const {
+  return VerifyChecksum(record.linktype.value_or(kLinkUser0), PacketForChecksum(record));
+}
+
 bool CandidateReader::ChecksumAccuses(const Candidate& record) const {
-  if (!profile_.TrustsChecksums()) return false;
-  return VerifyChecksum(record.linktype.value_or(kLinkUser0), PacketForChecksum(record)) == Checksum::kBad;
+  return profile_.TrustsChecksums() && ChecksumOf(record) == Checksum::kBad;
 }
 
 }  // namespace pcapmend

@@ -65,6 +65,9 @@ class CandidateReader {
   // Whether a right checksum shows that the packet is intact up to its last byte.
   bool ChecksumClears(const Candidate& record) const;
 
+  // What the packet's checksums say of it.
+  Checksum ChecksumOf(const Candidate& record) const;
+
   // Whether a checksum is wrong, in a capture whose checksums were right.
   bool ChecksumAccuses(const Candidate& record) const;
 

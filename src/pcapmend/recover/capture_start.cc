@@ -1,5 +1,6 @@
 #include "pcapmend/recover/capture_start.h"
 
+#include "pcapmend/recover/framings.h"
 #include "pcapmend/recover/offset_filter.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -31,7 +32,10 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
 }
 
 bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
-  if (chain.file_header) return true;
+  const bool is_dialect = reader.framing().layout.dialect != pcap::Dialect::kStandard;
+  if (chain.file_header) return !is_dialect;
+  // Bytes that were put into a few headers read as a dialect.
+  if (is_dialect && chain.records < kProvingDatedRecords) return false;
   // A disk offers far more chances than one file does.
   const unsigned enough = kProvingConfirmedPackets + (reader.settings().carve ? 1 : 0);
   if (chain.confirmed >= enough && chain.confirmed * 2 >= chain.packets) return true;
@@ -47,11 +51,12 @@ bool BorrowsProof(const Chain& chain, const CandidateReader& reader) {
   return !head || reader.EvidenceOf(*head).grade != Evidence::Grade::kConfirmed;
 }
 
-SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit) {
+SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, const Framing& likelier) {
   while (true) {
     const SearchResult found = FindRecords(reader, from, limit);
     if (!found.chain) return found;
-    if (ProvesCapture(*found.chain, reader) && !BorrowsProof(*found.chain, reader)) return found;
+    const bool is_proof = ProvesCapture(*found.chain, reader) && !BorrowsProof(*found.chain, reader);
+    if (is_proof && !ReadsBetterOtherwise(reader, *found.chain, likelier)) return found;
     // A false chain may have stepped over the first real records.
     from = (reader.budget().Covers(from) ? found.chain->start : found.chain->last_start) + 1;
   }
@@ -74,38 +79,35 @@ Chain EarliestOfSameCapture(const CandidateReader& reader, uint64_t from, const 
   return proof;
 }
 
-Framing UnknownFraming(Format format, ByteOrder order, const Settings& settings) {
-  Framing framing{format, {.order = order, .nanos = true}};  // which allows the fractions of both units
-  if (!settings.like.empty()) framing.snaplen = settings.like.front().snaplen;
-  return framing;
+SearchResult FromEarliest(Workspace workspace, uint64_t from, SearchResult found) {
+  const CandidateReader reader(workspace, found.new_framing.value_or(Framing{}));
+  found.chain = EarliestOfSameCapture(reader, from, found.chain.value_or(Chain{}));
+  found.resume = found.chain->start;
+  return found;
 }
 
-// Searches a stretch in every framing, and gives the chain that starts first.
-SearchResult SearchAllFramings(Workspace workspace, uint64_t from, uint64_t limit) {
+// Searches a stretch in each of the framings, and gives the chain that starts first.
+SearchResult SearchIn(std::span<const Framing> framings, Workspace workspace, uint64_t from, uint64_t limit,
+                      const Framing& likelier) {
   SearchResult first;
-  for (const Format format : {Format::kPcapng, Format::kPcap}) {
-    for (const ByteOrder order : kByteOrders) {
-      const Framing framing = UnknownFraming(format, order, workspace.settings);
-      const SearchResult found = FindProof({workspace, framing}, from, limit);
-      if (!found.chain) continue;
-      // Small numbers read the same in the other byte order, three bytes off.
-      const bool is_same_record = first.chain && found.resume + sizeof(uint32_t) > first.resume;
-      if (is_same_record && found.chain->head_points < first.chain->head_points) continue;
-      limit = found.resume;
-      first = found;
-      first.new_framing = found.chain->file_header ? found.chain->file_header->framing : framing;
-    }
+  for (const Framing& framing : framings) {
+    const SearchResult found = FindProof({workspace, framing}, from, limit, likelier);
+    if (!found.chain) continue;
+    limit = found.resume;
+    first = found;
+    first.new_framing = found.chain->file_header ? found.chain->file_header->framing : framing;
   }
   return first;
 }
 
 // A short chain may be the payload of a packet whose record, in another framing, is cut off. Then a chain in that
 // framing follows within the length of a packet, and its packets carry records too.
-SearchResult PreferCarriers(Workspace workspace, const SearchResult& found) {
+SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, const Framing& likelier) {
   if (!found.chain) return found;
   const Chain& chain = *found.chain;
   if (chain.Lasts()) return found;
-  const SearchResult next = SearchAllFramings(workspace, chain.last_start + 1, chain.start + kMostCarrierBytes);
+  const SearchResult next = SearchIn(UsualFramings(workspace.settings), workspace, chain.last_start + 1,
+                                     chain.start + kMostCarrierBytes, likelier);
   if (!next.chain) return found;
   const std::optional<Candidate> carrier = CandidateReader(workspace, *next.new_framing).At(next.resume);
   if (!carrier || carrier->caplen < chain.last_start - chain.start) return found;
@@ -117,7 +119,8 @@ SearchResult PreferCarriers(Workspace workspace, const SearchResult& found) {
 
 }  // namespace
 
-SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit) {
+SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit, const Framing& likelier) {
+  const std::array<Framing, 4> framings = UsualFramings(workspace.settings);
   constexpr uint64_t kPieceBytes = 256;
   constexpr uint64_t kReachBytes = 4 * OffsetFilter::kReachBytes;
   const Bytes bytes = workspace.window.Peek(from, limit - from + kReachBytes);
@@ -127,14 +130,16 @@ SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit
       const size_t hopeless = OffsetFilter::SkipHopeless(Slice(bytes, at - from), static_cast<size_t>(end - at));
       at += hopeless / kPieceBytes * kPieceBytes;
     }
-    const SearchResult first = SearchAllFramings(workspace, at, std::min(at + kPieceBytes, end));
-    SearchResult found = PreferCarriers(workspace, first);
-    if (!found.chain) continue;
-    found.chain = EarliestOfSameCapture({workspace, *found.new_framing}, from, *found.chain);
-    found.resume = found.chain->start;
-    return found;
+    const SearchResult first = SearchIn(framings, workspace, at, std::min(at + kPieceBytes, end), likelier);
+    const SearchResult found = PreferCarriers(workspace, first, likelier);
+    if (found.chain) return FromEarliest(workspace, from, found);
   }
   return {.resume = end};
+}
+
+SearchResult FindDialectStart(Workspace workspace, uint64_t from, uint64_t limit) {
+  const SearchResult found = SearchIn(DialectFramings(workspace.settings), workspace, from, limit, {});
+  return found.chain ? FromEarliest(workspace, from, found) : found;
 }
 
 }  // namespace pcapmend

@@ -7,7 +7,11 @@
 
 namespace pcapmend {
 
-// Looks for one that starts in [from, limit). With a chain, the result has its `new_framing`.
-SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit);
+// Looks for one that starts in [from, limit). With a chain, the result has its `new_framing`. Where records read as
+// well in two framings, the `likelier` one wins.
+SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit, const Framing& likelier = {});
+
+// The same for the records of a classic dialect, without their file header.
+SearchResult FindDialectStart(Workspace workspace, uint64_t from, uint64_t limit);
 
 }  // namespace pcapmend

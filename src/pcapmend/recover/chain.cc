@@ -26,8 +26,9 @@ bool MayBeHead(const CandidateReader& reader, uint64_t offset) {
 // Whether a chain of another time has come to a record of the capture's own. The records in a packet's payload can end
 // where the packet does, and so lead to the next real one.
 bool ReturnsToClock(const Profile& profile, const Candidate& record, const Chain& chain) {
-  if (!chain.time || chain.near != 0 || profile.jumps.IsUsual()) return false;
-  return record.time && profile.IsNearClock(*record.time);
+  if (!chain.time || chain.near != 0 || !record.time) return false;
+  if (!profile.jumps.IsUsual()) return profile.IsNearClock(*record.time);
+  return profile.clock && IsDated(*profile.clock) && IsInOrder(*profile.clock, *record.time, profile);
 }
 
 bool IsTimely(Time time, const Profile& capture) {
@@ -53,7 +54,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   }
   if (!chain.second_time) chain.second_time = record.time;
   const Time before = profile.clock.value_or(Time{});
-  if (!IsInOrder(before, *record.time, profile) && !IsPause(before, *record.time)) return;
+  if (!CarriesOn(before, *record.time, profile)) return;
   if (!AreNear(before, *record.time)) ++chain.pauses;
   ++chain.regular;
   if (before < *record.time) ++chain.advancing;
@@ -83,7 +84,8 @@ Ending AddRecords(const CandidateReader& reader, const Profile& capture, uint64_
       chain.head_points = points;
       if (points < kLeastHeadPoints) return Ending::kBroken;
     }
-    if (points <= 0) return Ending::kBroken;
+    const bool is_empty = record.is_packet && record.legal() && record.caplen == 0 && !record.is_blank();
+    if (points <= 0 && !(is_empty && chain.packets == 0)) return Ending::kBroken;
     chain.ends_at_jump = ReturnsToClock(capture, record, chain);
     if (chain.ends_at_jump) return Ending::kBroken;
     chain.points += points;

@@ -44,7 +44,7 @@ std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate rec
 // Whether a classic record's lengths are an error by themselves.
 bool HasError(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic()) return false;
-  return record.caplen > reader.framing().max_caplen() || record.original > std::max(kLargestOriginal, record.caplen);
+  return record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen);
 }
 
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
@@ -55,10 +55,16 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const bool is_mended = reader.classic() && record.end != stated.end;
   if (is_mended) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
+  // Whatever has put a record in doubt, a wrong checksum beside other damage is no coincidence.
+  const bool is_near_damage = mend.cause || reader.profile().is_damaged;
+  const bool may_accuse = is_near_damage && record.is_packet && !reader.profile().HasMostlyWrongChecksums();
+  if (may_accuse && reader.ChecksumOf(record) == Checksum::kBad) return true;
   // A block has its trailer between the packet and the next header. Some writers get every captured length wrong.
   if (!reader.classic() || is_mended || !mend.framed) return false;
   const std::optional<Candidate> next = fault.RecordAt(record.end);
-  if (!next || fault.BlemishIfDamaged(*next, record.time) == Blemish::kNone) return false;
+  if (!next) return false;
+  const bool is_junk = HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints;
+  if (!is_junk && fault.BlemishIfDamaged(*next, record.time) == Blemish::kNone) return false;
   return !reader.ChecksumClears(record);
 }
 

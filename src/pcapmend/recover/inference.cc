@@ -56,14 +56,15 @@ Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, u
   return sample;
 }
 
-// The index of the link type that confirms most packets, if it also recognises half of them. Without a confirmation
-// there is none: the constant first bytes of other link types pass for the header of 802.11 or radiotap.
+// The index of the link type that confirms most packets, if it also recognises half of them or shows many IP headers.
+// Without a confirmation there is none: the constant first bytes of other link types pass for 802.11 or radiotap.
 std::optional<size_t> Winner(const Sample& sample) {
   std::optional<size_t> winner;
   unsigned most_confirmed = 0;
   for (size_t i = 0; i < sample.votes.size(); ++i) {
     const Votes& votes = sample.votes[i];
-    if (votes.recognised * 2 < sample.packets || votes.confirmed <= most_confirmed) continue;
+    const bool fits = votes.recognised * 2 >= sample.packets || votes.with_ip >= kSamplePackets / 4;
+    if (!fits || votes.confirmed <= most_confirmed) continue;
     winner = i;
     most_confirmed = votes.confirmed;
   }
@@ -116,7 +117,7 @@ void InferLinktype(const Sample& sample, const Link* first, InferredInterface& i
   } else {
     inferred.settled = false;
     inferred.interface.linktype = kLinkUser0;
-    inferred.linktype_evidence = Substitute("none of {} packets confirms a known link type", {sample.packets});
+    inferred.linktype_evidence = Substitute("{} packets do not confirm a known link type", {sample.packets});
   }
 }
 
@@ -141,8 +142,9 @@ bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const 
     if (link == nullptr || link->interface.offset_seconds != 0) return false;
     const int64_t seconds = packet.time.value_or(Time{}).seconds;
     if (seconds >= kYear1990 && seconds < kYear2100) return false;
+    if (!sample.resolution || sample.resolution == link->interface.resolution) return false;
     // A week of uptime in microseconds is a date in milliseconds.
-    return sample.resolution >= kMicroseconds && sample.resolution != link->interface.resolution;
+    return sample.resolution >= kMicroseconds || IsDated(reader.profile().clock.value_or(Time{}));
   }
   if (reader.framing().layout.nanos) {
     // A writer of whole seconds has had no large fractions before either.
@@ -192,7 +194,8 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
   return inferred;
 }
 
-bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset) {
+bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset,
+                          bool are_passed_over) {
   const std::optional<Candidate> found = FirstPacket(fresh, offset);
   if (!found) return false;
   const Candidate packet = reader.At(found->start).value_or(*found);
@@ -207,7 +210,7 @@ bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& 
   if (winner && sample.votes[*winner].with_ip * 2 > sample.packets) return true;
   if (sample.for_known.contradicted * 2 <= sample.packets) return false;
   const bool was_right = reader.profile().examined == 0 || reader.profile().ExpectsLinkHeaders();
-  return was_right && winner;
+  return was_right && (winner || are_passed_over);
 }
 
 bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {

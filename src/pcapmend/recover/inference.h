@@ -24,7 +24,9 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
 
 // Whether the packets from `offset` on, as `fresh` reads them, show another link type or time unit than `reader` has
 // for them.
-bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset);
+// `are_passed_over` says that the capture would not take them for its own anyway.
+bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset,
+                          bool are_passed_over);
 
 // Whether the records from `offset` on hold nanoseconds, although the magic number says microseconds.
 bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset);

@@ -131,11 +131,11 @@ std::optional<InputStart> RecogniseWithoutMagic(Workspace workspace) {
     Framing framing = ClassicFraming(workspace.window, start, {.order = order, .nanos = true});
     const CandidateReader reader(workspace, framing);
     if (!IsHeaderWithoutMagic(reader, {workspace.window.Peek(start, pcap::kFileHeaderBytes), order}, end)) continue;
-    const ChosenLayout chosen = ChooseLayout(workspace, {framing, end});
+    ChosenLayout chosen = ChooseLayout(workspace, {framing, end});
     if (chosen.framing.layout.order != order || Misleads(workspace, {framing, end}, chosen)) continue;
-    const InferredInterface inferred = InferInterface(reader, end, 0);
-    framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
-    return InputStart{kFileHeader, {{framing, end}, framing, inferred}};
+    const InferredInterface inferred = InferInterface({workspace, chosen.framing}, end, 0);
+    framing.layout.nanos = chosen.framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
+    return InputStart{kFileHeader, {{framing, end}, chosen.framing, inferred}};
   }
   return std::nullopt;
 }
@@ -184,7 +184,9 @@ SearchResult FindStartOfInput(Workspace workspace, bool is_first_step) {
   }
   // A header in the first byte has been found to mislead.
   const uint64_t first = FileHeaderAt(window, from) ? from + 1 : from;
-  return FindCaptureStart(workspace, first, from + step);
+  const SearchResult found = FindCaptureStart(workspace, first, from + step);
+  const SearchResult in_dialect = FindDialectStart(workspace, first, found.resume);
+  return in_dialect.chain ? in_dialect : found;
 }
 
 }  // namespace pcapmend

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "pcapmend/parse/profile.h"
+
 namespace pcapmend {
 namespace {
 
@@ -62,7 +64,7 @@ inline bool OffsetFilter::Passes(const ByteReader& bytes, size_t at) const {
   const uint32_t second = bytes.U32(at + numbers_at_ + 4);
   if ((first | second) >> 24 != 0 || first == 0) return false;
   if (format_ == Format::kPcapng) return pcapng::IsBlockLength(second) && pcapng::FindBlock(first) != nullptr;
-  return first <= second || any_original_;
+  return first <= second + kMostLengthsApartBytes || any_original_;
 }
 
 size_t OffsetFilter::NextPlainly(Bytes bytes, size_t from, size_t limit) const {

@@ -16,7 +16,7 @@ bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
 }
 
 // Whether the chain goes on with this capture so plainly that no other need be looked for before it.
-bool CarriesOn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
+bool IsPlainlyOwn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
   if (chain.start > gap_start + CarrierBytes(reader.profile())) return false;
   if (chain.file_header) return true;
   // Simple Packet Blocks have no time, and those of the other byte order read as sound three bytes off.
@@ -26,10 +26,10 @@ bool CarriesOn(const CandidateReader& reader, const Chain& chain, uint64_t gap_s
   return AreNear(reader.profile().clock.value_or(*chain.time), *chain.time);
 }
 
-bool IsAnotherCapture(const CandidateReader& reader, const Chain& chain, const Framing& framing) {
+bool IsAnotherCapture(const CandidateReader& reader, const Chain& chain, const Framing& framing, bool is_passed_over) {
   if (framing.format != reader.framing().format) return true;
   if (framing.layout.order != reader.framing().length_order()) return true;
-  return ContradictsInterface(reader, {reader.workspace(), framing}, chain.start);
+  return ContradictsInterface(reader, {reader.workspace(), framing}, chain.start, is_passed_over);
 }
 
 // Whether records in `framing` go on for longer than one packet of this capture could carry them, now or later.
@@ -42,18 +42,18 @@ bool OutlastsPacket(const CandidateReader& reader, const Chain& chain, const Fra
 
 // When captures were joined and the second one's header is lost too, its records are in a framing of their own.
 SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, const SearchResult& own) {
-  if (own.chain && CarriesOn(reader, *own.chain, from)) return own;
+  if (own.chain && IsPlainlyOwn(reader, *own.chain, from)) return own;
   // Its records can be misread in this framing a few bytes off, so the search goes a little past the own chain.
   const uint64_t limit = own.resume + (own.chain ? pcap::kRecordHeaderBytes : 0);
   if (limit <= from) return own;
-  const SearchResult other = FindCaptureStart(reader.workspace(), from, limit);
+  const SearchResult other = FindCaptureStart(reader.workspace(), from, limit, reader.framing());
   if (!other.chain) return own;
   if (other.chain->file_header || other.resume >= limit) return own;
-  // Small numbers read the same in the other byte order, three bytes off. The clock does not.
-  const bool is_same_record = own.chain && other.resume + sizeof(uint32_t) > own.resume;
-  if (is_same_record && own.chain->near != 0 && other.resume != own.resume) return own;
-  if (!OutlastsPacket(reader, *other.chain, *other.new_framing, limit)) return own;
-  return IsAnotherCapture(reader, *other.chain, *other.new_framing) ? other : own;
+  // Records that the capture would take for its own are no payload.
+  const bool is_own_chain = own.chain && own.resume == other.resume;
+  if (!is_own_chain && !OutlastsPacket(reader, *other.chain, *other.new_framing, limit)) return own;
+  const bool is_passed_over = own.resume > other.chain->last_start;
+  return IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over) ? other : own;
 }
 
 }  // namespace

@@ -61,7 +61,10 @@ int ContentPoints(const CandidateReader& reader, const Candidate& block) {
   if (block.data_end() + pcapng::kTrailerBytes > block.end) return kMisfitPoints;
   // A block of the other byte order reads as sound three bytes off, but for its interface and its time.
   if (block.interface > UINT16_MAX) return kMisfitPoints;
-  return block.end - block.data_end() <= kUsualOptionsBytes ? kFittingPacketPoints : 0;
+  if (block.end - block.data_end() > kUsualOptionsBytes) return 0;
+  const uint64_t padding_bytes = Padded(block.caplen) - block.caplen;
+  const bool has_clean_padding = !block.legal() || AllZero(reader.window().Peek(block.data_end(), padding_bytes));
+  return has_clean_padding ? kFittingPacketPoints : kFittingPacketPoints + kOddPaddingPoints;
 }
 
 }  // namespace
@@ -78,6 +81,8 @@ bool IsInOrder(Time from, Time to, const Profile& profile) {
 bool IsPause(Time from, Time to) {
   return IsDated(from) && from < to && to.seconds - from.seconds <= kLongestPauseSeconds;
 }
+
+bool CarriesOn(Time from, Time to, const Profile& profile) { return IsInOrder(from, to, profile) || IsPause(from, to); }
 
 int ClockPoints(Time from, Time to, const Profile& profile) {
   if (!AreNear(from, to)) {

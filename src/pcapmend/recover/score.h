@@ -32,6 +32,9 @@ bool IsInOrder(Time from, Time to, const Profile& profile);
 // Whether `to` is a date in the weeks after `from`.
 bool IsPause(Time from, Time to);
 
+// Whether a clock that runs on may show `to` next after `from`: it is in order, or follows a pause.
+bool CarriesOn(Time from, Time to, const Profile& profile);
+
 // Whether the lists of a block, after its fixed fields or its packet, end where the block does.
 bool HasFramedLists(const CandidateReader& reader, const Candidate& block);
 

@@ -28,6 +28,7 @@ bool IsCarriedBy(const Chain& chain, const Candidate& carrier, const Profile& pr
 bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   if (!carried || !carried->time) return false;
   if (!chain.time) return chain.packets == 0;
+  if (IsDated(*chain.time) != IsDated(*carried->time)) return false;
   return chain.timely == 0 || carried->timely != 0;
 }
 
@@ -99,9 +100,9 @@ class Search {
       const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
       return is_odd_one_out ? Nature::kDoubtfulHead : Nature::kRecords;
     }
-    if (IsInOrder(*clock_, *chain.time, profile()) && IsInOrder(*chain.time, next, profile())) return Nature::kRecords;
+    if (CarriesOn(*clock_, *chain.time, profile()) && CarriesOn(*chain.time, next, profile())) return Nature::kRecords;
     // Where the next record is out of order too, it is the clock that has moved.
-    if (!chain.second_time || !IsInOrder(*clock_, next, profile())) return Nature::kRecords;
+    if (!chain.second_time || !CarriesOn(*clock_, next, profile())) return Nature::kRecords;
     // Where bytes of the time are lost, the header seems to start in the end of the intact record before it.
     constexpr uint64_t kTimeBytes = 8;
     const bool starts_in_end = StartsInHeld(chain) && chain.start + kTimeBytes >= held_->record.end;
@@ -138,6 +139,7 @@ class Search {
       const std::optional<Chain> next = NextChain(reader_, from, limit);
       if (!next) break;
       if (IsFromAnotherCapture(chain) && !IsFromAnotherCapture(*next)) return true;
+      if (IsPassedOverByClock(chain, *next)) return true;
       if (next->records > 1 || next->Lasts()) {
         if (IsLike(chain, CarriedChain(reader_, *next))) return true;
       }
@@ -146,6 +148,14 @@ class Search {
     }
     reader_.budget().Spend(from - chain.start);
     return false;
+  }
+
+  // Whether the capture's clock runs straight on into `next`, and `chain` is days away. That holds up in a capture
+  // whose clock jumps, too.
+  bool IsPassedOverByClock(const Chain& chain, const Chain& next) const {
+    if (!clock_ || !chain.time || !next.time) return false;
+    if (chain.near != 0 || AreNear(*clock_, *chain.time)) return false;
+    return IsDated(*clock_) && IsInOrder(*clock_, *next.time, profile());
   }
 
   bool IsFromAnotherCapture(const Chain& chain) const {
@@ -163,16 +173,17 @@ class Search {
 
 std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& chain) {
   Walk walk(reader, chain.file_header ? chain.file_header->end : chain.start);
-  for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
+  for (unsigned records = 0; records < kCarrierRecords && walk.Next(); ++records) {
     const Candidate& record = walk.record();
     if (record.start > chain.last_start) break;
     if (!record.is_packet || record.caplen > kMostCarrierBytes) continue;
     reader.budget().Spend(record.caplen / kRecordCostBytes);
     uint64_t from = record.data_start;
     const std::optional<Chain> inner = NextChain(reader, from, record.data_end(), record.end);
-    if (!inner || !IsCarriedBy(*inner, record, reader.profile())) continue;
-    // The last record of a broken chain may be cut short, by a real record that is out of order.
-    if (record.start != chain.last_start || chain.Lasts() || chain.records == 1) return inner;
+    if (!inner || inner->last_start >= record.end) continue;
+    // The last record of a broken chain may be cut short by a real record. Only the times can tell.
+    if (record.start != chain.last_start || chain.Lasts()) return inner;
+    if (chain.records == 1 && IsCarriedBy(*inner, record, reader.profile())) return inner;
   }
   return std::nullopt;
 }

@@ -57,6 +57,7 @@ inline constexpr int kContradictedPacketPoints = -10;  // only where the other p
 inline constexpr int kSoundBlockPoints = 16;  // the same length at both ends
 inline constexpr int kFittingPacketPoints = 8;
 inline constexpr int kFittingListsPoints = 4;  // less, since tables of small numbers hold such blocks
+inline constexpr int kOddPaddingPoints = -2;  // some writers leave bytes there, and a block read out of step has them
 inline constexpr int kUnknownTypePoints = -8;
 inline constexpr int kMisfitPoints = -16;  // the content does not fit the block
 
@@ -101,6 +102,7 @@ inline constexpr uint32_t kMostCarrierBytes = 65'535;
 
 // So many chains after a short one, and so many records of each, are searched for records inside them.
 inline constexpr unsigned kNeighbourRecords = 4;
+inline constexpr unsigned kCarrierRecords = 8;
 
 // Two programs that write one file start at about the same time. Anything older is from another capture.
 inline constexpr int64_t kWritersApartNanos = int64_t{10} * kNanosPerSecond;
@@ -114,6 +116,9 @@ inline constexpr unsigned kProvingUndatedRecords = 16;   // with a running clock
 inline constexpr unsigned kProvingSizeChanges = 4;       // among those: the rows of a table have one size
 
 // --- Inferring a header ---
+
+// The same record starts this far off in another framing: 3 bytes in the other byte order, and 8 with 64-bit times.
+inline constexpr uint64_t kOutOfStepBytes = 11;
 
 // Enough packets to outvote a few odd ones.
 inline constexpr unsigned kSamplePackets = 64;
@@ -150,6 +155,9 @@ inline constexpr size_t kRepeatShownBytes = 256;
 
 // Payloads seldom end in so many zeros, and no disk loses fewer.
 inline constexpr size_t kHoleZeros = 48;
+
+// So many zeros can stand for a whole inner packet, whose own checksums made it add up to zero as well.
+inline constexpr size_t kInnerPacketBytes = 20;
 
 // --- Limits on memory and work ---
 

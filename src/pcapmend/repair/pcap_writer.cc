@@ -68,7 +68,7 @@ pcap::RecordHeader PcapWriter::HeaderFor(const Packet& packet) {
     log_.AccountBytes(Code::kPacketUnrepresentable, Dropped(place.offset, header.caplen - largest_caplen_));
     header.caplen = largest_caplen_;
   }
-  if (header.original > std::max(kLargestOriginal, header.caplen)) {
+  if (IsImplausibleOriginal(header.original, header.caplen)) {
     log_.Add(Code::kPacketUnrepresentable, place, "an original length of {}", {header.original});
     header.original = kLargestOriginal;
   }

@@ -60,7 +60,9 @@ Explanation BeforeGap(const CandidateReader& reader, const Candidate& record, co
   const size_t zeros = TrailingZeros(data);
   Explanation explanation{.gap = Gap(reader, record.data_end(), zeros), .next = next};
   Mend mend{.size = record.data_end() - record.start, .framed = false};
-  if (!reader.ChecksumClears(record) && !IsLastWritten(reader, record, *explanation.gap, next)) {
+  const bool may_hide_zeros = explanation.gap->is_hole() && zeros >= kInnerPacketBytes;
+  const bool is_cleared = !may_hide_zeros && reader.ChecksumClears(record);
+  if (!is_cleared && !IsLastWritten(reader, record, *explanation.gap, next)) {
     mend.MarkPartial();
     const bool runs_into_zeros = explanation.gap->is_hole() && zeros != 0;
     if (runs_into_zeros && zeros == data.size()) return {.gap = Gap(reader, record.start, 0), .next = next};
