@@ -208,10 +208,11 @@ class Checker {
     // Wireshark needs an interface before names and secrets, also in a section that turns out to have no packet.
     const Interface& first = interfaces.front();
     if (first.linktype != linktype) return StartsWithOtherBlocks(file);
-    const auto has_other_clock = [&](const Interface& other) {
+    const auto reads_otherwise = [&](const Interface& other) {
+      if (other.fcs_bytes != first.fcs_bytes) return true;
       return other.resolution != first.resolution || other.offset_seconds != first.offset_seconds;
     };
-    return LibpcapTakesOneInterface(linktype) && std::any_of(interfaces.begin(), interfaces.end(), has_other_clock);
+    return LibpcapTakesOneInterface(linktype) && std::any_of(interfaces.begin(), interfaces.end(), reads_otherwise);
   }
 
   // libpcap refuses this output. Only link types that are in use excuse that, or a mix that the input had and that

@@ -3,6 +3,8 @@
 #include <array>
 #include <initializer_list>
 
+#include "fuzz/mutator/random.h"
+
 namespace pcapmend::fuzz::truth {
 namespace {
 
@@ -226,6 +228,8 @@ bool Style::IsPcapng() const {
   using enum Container;
   return container == kPcapng || container == kSimpleBlocks || container == kObsoleteBlocks;
 }
+
+Buffer NumberedRecipe(uint64_t number) { return Random(Random(number).Next()).Noise(kRecipeBytes); }
 
 Recipe ReadRecipe(Bytes bytes) {
   Chooser chooser(Slice(bytes, 0, kRecipeBytes));

@@ -142,4 +142,7 @@ inline constexpr size_t kRecipeBytes = 56;
 
 Recipe ReadRecipe(Bytes bytes);
 
+// The same random bytes for the same number.
+Buffer NumberedRecipe(uint64_t number);
+
 }  // namespace pcapmend::fuzz::truth

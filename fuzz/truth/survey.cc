@@ -44,10 +44,8 @@ std::string Name(Bytes recipe) {
   return name;
 }
 
-Buffer Numbered(uint64_t number) { return Random(Random(number).Next()).Noise(kRecipeBytes); }
-
 Buffer Named(const std::string& name) {
-  if (!name.starts_with('x')) return Numbered(std::stoull(name));
+  if (!name.starts_with('x')) return NumberedRecipe(std::stoull(name));
   Buffer recipe;
   for (size_t at = 1; at < name.size(); at += 2) {
     recipe.push_back(static_cast<uint8_t>(std::stoul(name.substr(at, 2), nullptr, 16)));
@@ -124,11 +122,11 @@ int Survey(uint64_t count, uint64_t first, bool reduce) {
   Tally tally;
   for (uint64_t number = first; number < first + count; ++number) {
     running = "\ncrash in " + std::to_string(number) + "\n";
-    const Experiment experiment(Numbered(number));
+    const Experiment experiment(NumberedRecipe(number));
     tally.Add(experiment);
     if (experiment.judgement.failures.empty()) continue;
     if (reduce) {
-      const Buffer plain = Reduce(Numbered(number), experiment.judgement.failures.front().kind);
+      const Buffer plain = Reduce(NumberedRecipe(number), experiment.judgement.failures.front().kind);
       std::printf("%s %s\n", Name(plain).c_str(), Experiment(plain).Describe().c_str());
     } else {
       std::printf("%s %s\n", std::to_string(number).c_str(), experiment.Describe().c_str());

@@ -1,6 +1,8 @@
 // The guarantees, on captures and damage drawn from fixed seeds.
 #include <gtest/gtest.h>
 
+#include <filesystem>
+
 #include "cases/cases.h"
 #include "fuzz/guarantees.h"
 #include "support/run.h"
@@ -95,6 +97,23 @@ TEST(PropertyTest, RandomBytesAreNoCapture) {
   for (uint64_t seed = 0; seed < kSeeds; ++seed) {
     EXPECT_EQ(Check(Noise(1 + seed * 17, seed)).verdict(), Verdict::kNotACapture) << "seed " << seed;
   }
+}
+
+// Recovery looks 1 MiB ahead, and fuzzing inputs are shorter.
+TEST(PropertyTest, ValidFuzzingInputsStayValidWhenTheyGoOnPastTheLookAhead) {
+  Packet packet = MakePackets().front();
+  packet.SetData(Zeros(8) + Times(992, {0x55}));
+  size_t lengthened = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(PCAPMEND_SOURCE_DIR "/corpus/fuzzed")) {
+    if (entry.path().extension() != ".pcap") continue;
+    const Buffer bytes = ReadFile(entry.path());
+    const Report report = Check(bytes).report;
+    if (report.HasFault() || report.interfaces.at(0).snaplen < packet.caplen()) continue;
+    const Flavor flavor = {Format::kPcap, report.interfaces.at(0).order};
+    EXPECT_EQ(Check(bytes + Times(1200, flavor.Record(packet))).Faults(), "") << entry.path();
+    ++lengthened;
+  }
+  EXPECT_NE(lengthened, 0U);
 }
 
 }  // namespace

@@ -113,5 +113,27 @@ TEST_P(BlemishTest, ChecksumClearsThePacketBeforeADamagedHeader) {
   EXPECT_EQ(Trusted(Insert(hit, checked.Start(5), Noise(40))), Without(checked.packets, 30));
 }
 
+TEST(Blemish, WrongChecksumInARecordThatNeedsMendingMakesItPartial) {
+  const Capture c(kPcap, Traffic{.count = 30});
+  const Buffer flipped = c.With32(c.CaplenField(10), c.packets[10].caplen() | 1U << 20);
+  EXPECT_EQ(Repair(flipped, {.drop_partial = true}).packets(), c.packets);
+  const Buffer hit_twice = Overwrite(flipped, c.Start(11) - 1, Zeros(1));
+  EXPECT_EQ(Repair(hit_twice, {.drop_partial = true}).packets(), Without(c.packets, 10));
+}
+
+TEST(Blemish, ChecksumsThatAreAllWrongMakeNoPacketPartial) {
+  Packets packets = MakePackets({.count = 30, .start_seconds = 5});
+  for (Packet& packet : packets) packet.data.back() ^= 1U;
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(40)), {.drop_partial = true}).packets(), Without(packets, 19));
+}
+
+TEST(Blemish, TwoDamagedOriginalLengthsAreNoHabit) {
+  const Capture c(kPcapng, WithoutChecksums());
+  const Buffer hit = Overwrite(c.With32(c.OriginalField(20), 3'000'000'000), c.OriginalField(30), Noise(12));
+  const Buffer damaged = Insert(hit, c.Start(5), Noise(40));
+  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), Without(Without(c.packets, 30), 20));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

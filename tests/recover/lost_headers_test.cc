@@ -269,5 +269,25 @@ TEST(SimpleBlocks, OneThatLostItsEndAmongTimedPacketsIsPartial) {
   EXPECT_EQ(outcome.report.packets, c.packets.size());
 }
 
+TEST(LostHeader, SecondCaptureInMillisecondsKeepsItsDates) {
+  const Capture first(kPcapng);
+  Packets second = MakePackets({.count = 30, .seed = 2});
+  Buffer blocks;
+  for (Packet& packet : second) {
+    const uint32_t millis = packet.time.nanos / 1'000'000;
+    packet.time.nanos = millis * 1'000'000;
+    const uint64_t ticks = static_cast<uint64_t>(packet.time.seconds) * 1000 + millis;
+    blocks = std::move(blocks) + Overwrite(kPcapng.Record(packet), 12, kPcapng.U32(ticks >> 32) + kPcapng.U32(ticks));
+  }
+  EXPECT_EQ(Repair(first.bytes + Zeros(60) + blocks).packets(), first.packets + second);
+}
+
+TEST(LostHeader, EmptyFirstRecordDoesNotHideTheHeaderBeforeIt) {
+  const Capture first(kPcap);
+  Packets second = MakePackets({.seed = 2});
+  second[0].data.clear();
+  EXPECT_EQ(Repair(first.bytes + Text("Got 1234\r") + Capture(kPcap, second).bytes).packets(), first.packets + second);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

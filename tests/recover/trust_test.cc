@@ -221,5 +221,50 @@ TEST(Trust, NanosecondsAreToldAfterALongBurst) {
   EXPECT_EQ(Repair(Overwrite(c.bytes, 0, Cut(kPcap.Header(), 4)), {.to = Format::kPcapng}).packets(), packets);
 }
 
+TEST_P(TrustTest, ZerosOverAWholeInnerPacketAreNotClearedByTheOuterChecksum) {
+  // Words that add up to zero, as those of an IP header or an ICMP message do.
+  const Buffer inner = Times(16, {0x12, 0x34, 0xED, 0xCB});
+  Packets packets = capture.packets;
+  packets[20].SetData(Frame(inner));
+  const Capture tunnel(flavor, packets);
+  const size_t inner_at = tunnel.Data(20) + packets[20].data.size() - inner.size();
+  const Buffer holed = Overwrite(tunnel.bytes, inner_at, Zeros(tunnel.Start(24) - inner_at));
+  EXPECT_EQ(RepairTrusted(holed).packets(), Without(packets, 20, 4));
+}
+
+TEST(Trust, BlocksOfOneSizeReadAByteOffAreNoUnknownBlock) {
+  Packets packets = Opaque(300);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Noise(54, i + 1));
+  const Capture c(kPcapng, packets);
+  const Outcome outcome = RepairTrusted(Insert(c.bytes, c.Data(10) + 5, Text("x")));
+  EXPECT_FALSE(outcome.Has(Code::kUnknownBlock)) << outcome;
+  EXPECT_TRUE(outcome.packets() == Without(packets, 10));
+}
+
+TEST(Trust, PacketBeforeAnOversizeLengthOutOfStepIsPartial) {
+  Packets packets = Opaque(8);
+  for (Packet& packet : packets) packet.time = {};
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(RepairTrusted(Insert(c.bytes, c.Data(2) + 5, Zeros(2))).packets(), Without(packets, 2));
+}
+
+TEST(Trust, TimeThatIsLostDoesNotCutShortThePacketOfDaysBefore) {
+  Packets packets = MakePackets();
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time.seconds += static_cast<int64_t>(i) * 200'000;
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(RepairTrusted(Erase(c.bytes, c.Start(6), c.Start(6) + 4)).packets(), Without(packets, 6));
+}
+
+TEST(Trust, NoTruncationIsSuggestedAfterAPacketInDoubt) {
+  const Capture c(kPcap, Opaque(8));
+  const Buffer tail = Zeros(100);
+  EXPECT_TRUE(Check(c.bytes + tail).report.truncation.has_value());
+  Packet odd = c.packets[3];
+  odd.time.seconds = 5;
+  const Outcome outcome = Check(c.WithRecord(3, kPcap.Record(odd)) + tail);
+  ASSERT_NE(outcome.report.partial_packets, 0U);
+  EXPECT_FALSE(outcome.report.truncation.has_value());
+}
+
 }  // namespace
 }  // namespace pcapmend::test

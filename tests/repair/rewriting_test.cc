@@ -185,5 +185,11 @@ TEST(StreamTest, StopsAtTheFirstPacketThatItsHeaderCannotHold) {
   EXPECT_EQ(outcome.report.Find(Code::kStreamNeedsOtherHeader)->places.at(0).offset, front.size());
 }
 
+TEST(ConvertTest, SectionThatNeedsItsOwnByteOrderIsLeftAsItIs) {
+  constexpr uint16_t kNetlink = 253;
+  const Buffer both = Capture(kPcapng).bytes + Capture(kFlavors[5], Traffic{.linktype = kNetlink}).bytes;
+  EXPECT_EQ(Repair(both, {.to = Format::kPcapng}).output, both);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

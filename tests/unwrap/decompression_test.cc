@@ -357,5 +357,14 @@ TEST(Decompression, BrokenSizeOfAnLz4BlockCastsNoDoubtOnTheCheckedBlockBeforeIt)
   EXPECT_LE(suspect.last + 1 - suspect.first, 2U) << "only those that waited for more bytes";
 }
 
+TEST(Decompression, CorruptMembersInsideEachOtherAreNotAllDecoded) {
+  Buffer nested = Noise(500);
+  for (int i = 0; i < 60; ++i) {
+    nested = StoredGzip(nested);
+    nested = Overwrite(nested, nested.size() - 8, Noise(4));
+  }
+  EXPECT_LE(Check(Gzip(Capture(kPcap).bytes) + nested).report.bytes.input, 8 * nested.size());
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -227,5 +227,15 @@ TEST(LineEnds, GuessOfAnOuterLayerOutlastsAStretchWithoutRecords) {
   EXPECT_FALSE(out.guesses.FirstIn(0, 1));
 }
 
+TEST(LineEnds, BytesLostFromBinaryPacketsAreNotPutBackAsCarriageReturns) {
+  Packets packets = MakePackets({.count = 20, .linktype = kLinkUser0});
+  for (Packet& packet : packets) packet.SetData(Times(3, {0x80, 0x81, '\n'}) + Times(20, {0x90}));
+  const Capture c(kPcap, packets);
+  const Buffer damaged = Erase(Erase(c.bytes, c.Data(12) + 15, c.Data(12) + 18), c.Data(6) + 15, c.Data(6) + 18);
+  const Outcome outcome = Repair(damaged, {.drop_partial = true});
+  EXPECT_FALSE(outcome.Has(Code::kAsciiTransfer)) << outcome;
+  EXPECT_EQ(outcome.packets(), Without(Without(packets, 12), 6));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -12,7 +12,7 @@ void CurrentCapture::Begin(Format format) {
   if (pcapng_) pcapng_->EndSection(false);
   pcap_.reset();
   pcapng_.reset();
-  is_legal_to_the_end_ = false;
+  valid_up_to_ = 0;
   checks_.profile = {};
   if (!checks_.log.report().format) checks_.log.report().format = format;
   if (is_next_section) return;
@@ -129,7 +129,7 @@ void CurrentCapture::Apply(const Explanation& explanation, const std::optional<C
   }
   if (explanation.take) Take(*explanation.take);
   if (explanation.swap && pcap_) pcap_->TakeSwapped(*explanation.swap);
-  if (explanation.is_legal_to_the_end) is_legal_to_the_end_ = true;
+  valid_up_to_ = std::max(valid_up_to_, explanation.valid_up_to);
 }
 
 void CurrentCapture::SwitchToNanoseconds() {

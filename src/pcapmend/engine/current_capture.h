@@ -45,8 +45,8 @@ class CurrentCapture {
   uint32_t next_interface_id() const;
   bool IsInSection() const;
 
-  // Whether `record` is part of a chain that was found to be legal to its end.
-  bool IsTrusted(const Candidate& record) const { return is_legal_to_the_end_ && record.legal() && pcap_; }
+  // Whether `record` is part of a chain that was found to be valid.
+  bool IsTrusted(const Candidate& record) const { return record.start < valid_up_to_ && record.legal() && pcap_; }
 
   // Whether the magic number says microseconds, and the records so far do not prove it.
   bool MayHaveWrongUnit() const;
@@ -62,7 +62,7 @@ class CurrentCapture {
   CommonChecks& checks_;
   std::optional<PcapParser> pcap_;
   std::optional<PcapngParser> pcapng_;
-  bool is_legal_to_the_end_ = false;
+  uint64_t valid_up_to_ = 0;
 
   // For --carve: a capture is listed once it has ended, if the input holds more than that capture.
   std::optional<CarvedCapture> carved_;  // its `packets` are those before it

@@ -29,7 +29,9 @@ OpenGap::OpenGap(const Gap& gap, const Fault& fault, const std::optional<Mend>& 
   if (reader.classic()) {
     if (taken && !taken->cause) intact_end_ += taken->size;
     const Profile& profile = reader.profile();
-    follows_only_empty_records_ = intact_end_ == fault.start() && profile.packets != 0 && profile.largest_caplen == 0;
+    // An empty record alone may read as zeros, and one in doubt may read otherwise without the bytes after it.
+    const bool has_only_empty = intact_end_ == fault.start() && profile.packets != 0 && profile.largest_caplen == 0;
+    is_valid_before_ = !has_only_empty && !profile.has_partial_packets;
     return;
   }
   const uint64_t length = fault.record() ? fault.record()->size() : 0;
@@ -87,8 +89,7 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {
   if (gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log)) ReportPayload(checks.log);
-  // An empty record alone may read as zeros.
-  if (!can_be_truncated || follows_only_empty_records_) return;
+  if (!can_be_truncated || !is_valid_before_) return;
   checks.log.report().truncation = {intact_end_, checks.window.position() - intact_end_};
 }
 

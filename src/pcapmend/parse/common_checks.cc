@@ -66,7 +66,11 @@ void CommonChecks::BeginPacket() {
 Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   const Region place = Kept(packet.origin.offset, size);
   Admission admission;
-  if (!packet.partial) Learn(packet, size, link);
+  if (packet.partial) {
+    profile.has_partial_packets = true;
+  } else {
+    Learn(packet, size, link);
+  }
   if (const std::optional<Guess> guess = guesses_.FirstIn(place.offset, place.offset + size))
     packet.partial = guess->cause;
   const bool withheld = settings.scrub && MayHoldMetadata(packet, link.interface.linktype);

@@ -67,8 +67,8 @@ bool PcapngParser::StepsBack(uint64_t offset, uint64_t next) const {
   return from && to && checks_.profile.IsNewStepBack(*from, *to);
 }
 
-// False for a packet of an unknown interface, or with a time or an original length unlike the others. After damage, also
-// for an unknown block: blocks of one size that are read a byte out of step look like one of 256 times that size.
+// False for a packet of an unknown interface, or with a time or an original length unlike the others. After damage,
+// also for an unknown block: blocks of one size that are read a byte out of step look like one of 256 times that size.
 bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
   const uint32_t type = ByteReader(checks_.window.Peek(offset, pcapng::kBodyAt), length_order_).U32(0);
   if (state_ != State::kInSection) return true;

@@ -105,6 +105,7 @@ struct Profile {
   uint64_t packets = 0;
   uint64_t bytes = 0;       // of their records
   bool is_damaged = false;  // so the capture is not valid, and a doubtful reading cannot harm a valid one
+  bool has_partial_packets = false;
 
   std::optional<Time> first_time;
   std::optional<Time> clock;  // the time of the last packet that had one

@@ -51,6 +51,13 @@ bool HasOddLengths(const CandidateReader& reader, const Candidate& record) {
   return record.caplen > record.original && !std::has_single_bit(record.caplen ^ record.original);
 }
 
+bool HasLoneOddFraction(const CandidateReader& reader, const Candidate& record) {
+  if (!record.odd_fraction || reader.profile().odd_fractions.WasSeen()) return false;
+  if (record.size() > kLongestGuessBytes) return true;
+  const std::optional<Candidate> next = reader.At(record.end);
+  return next && (!next->odd_fraction || next->legality == Legality::kIllegal);
+}
+
 // Whether there are other records to go by, and next to none has lengths that are odd in the same way.
 bool IsAlone(const Candidate& record, const Profile& others) {
   if (others.packets < kNeighbourRecords) return false;
@@ -62,6 +69,16 @@ bool IsAlone(const Candidate& record, const Profile& others) {
 }
 
 }  // namespace
+
+bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record) {
+  if (reader.profile().HasMostlyWrongChecksums() || reader.ChecksumOf(record) != Checksum::kBad) return false;
+  unsigned wrong = 0;
+  Walk walk(reader, record);
+  for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
+    if (reader.ChecksumOf(walk.record()) == Checksum::kBad) ++wrong;
+  }
+  return wrong <= 1;
+}
 
 bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
   if (!CarriesOn(before, after, profile)) return false;
@@ -78,6 +95,7 @@ Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::o
       before && record.time && std::abs(NanosBetween(*before, *record.time)) >= kLeastFalseTimeNanos;
   const bool has_odd_lengths = HasOddLengths(reader, record);
   if (!has_odd_time && !has_odd_lengths) return Blemish::kNone;
+  if (IsFarFrom(before, record.time) && HasLoneOddFraction(reader, record)) return Blemish::kTime;
   const Sequel sequel = ReadSequel(reader, record, before);
   // A clock that is set leaves the other fields as they were, and the next records carry it on.
   const bool is_carried_on = sequel.profile.packets > reader.profile().packets;

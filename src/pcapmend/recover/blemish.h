@@ -18,7 +18,10 @@ enum class Blemish : uint8_t {
 // `before` is the time of the last packet that is trusted.
 Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::optional<Time> before);
 
-// Whether `before` and `after` are in order, and `time` is clearly not between them.
+// Whether the packet's checksum is wrong, and those of the packets around it are not.
+bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record);
+
+// Whether `after` carries on from `before`, and `time` is clearly not between them.
 bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile);
 
 }  // namespace pcapmend

@@ -57,8 +57,9 @@ SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t li
     if (!found.chain) return found;
     const bool is_proof = ProvesCapture(*found.chain, reader) && !BorrowsProof(*found.chain, reader);
     if (is_proof && !ReadsBetterOtherwise(reader, *found.chain, likelier)) return found;
-    // A false chain may have stepped over the first real records.
-    from = (reader.budget().Covers(from) ? found.chain->start : found.chain->last_start) + 1;
+    // A false chain may have stepped over the first real records, unless it is their misreading.
+    const bool looks_inside = !is_proof && reader.budget().Covers(from);
+    from = (looks_inside ? found.chain->start : found.chain->last_start) + 1;
   }
 }
 

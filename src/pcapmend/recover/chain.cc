@@ -41,12 +41,13 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   const Candidate& record = walk.record();
   const Profile& profile = walk.profile();
   ++chain.packets;
+  chain.largest_caplen = std::max(chain.largest_caplen, record.caplen);
   if (score.grade == Evidence::Grade::kConfirmed) ++chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (!record.time) return;
   if (capture.IsNearClock(*record.time)) ++chain.near;
-  if (capture.clock && IsPause(*capture.clock, *record.time)) ++chain.paused;
+  if (capture.clock && IsPause(*capture.clock, *record.time)) ++chain.weeks_later;
   if (IsTimely(*record.time, capture)) ++chain.timely;
   if (!chain.time) {
     chain.time = record.time;

@@ -21,12 +21,13 @@ struct Chain {
   std::optional<Time> time;         // of its first packet
   std::optional<Time> second_time;  // of the packet after that
 
+  uint32_t largest_caplen = 0;
   unsigned records = 0;
   unsigned packets = 0;
   unsigned confirmed = 0;     // packets whose own bytes bear them out
   unsigned near = 0;          // packets within a day of the capture's clock
   unsigned timely = 0;        // and no older than its first packet
-  unsigned paused = 0;        // packets in the weeks after the capture's clock
+  unsigned weeks_later = 0;   // packets in the weeks after the capture's clock
   unsigned agreeing = 0;      // packets whose lengths agree
   unsigned regular = 0;       // packets in order after the one before
   unsigned pauses = 0;        // of those, the ones that are days later

@@ -56,9 +56,7 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   if (is_mended) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
   // Whatever has put a record in doubt, a wrong checksum beside other damage is no coincidence.
-  const bool is_near_damage = mend.cause || reader.profile().is_damaged;
-  const bool may_accuse = is_near_damage && record.is_packet && !reader.profile().HasMostlyWrongChecksums();
-  if (may_accuse && reader.ChecksumOf(record) == Checksum::kBad) return true;
+  if (HasLoneWrongChecksum(reader, record) && (mend.cause || fault.IsDamaged(record))) return true;
   // A block has its trailer between the packet and the next header. Some writers get every captured length wrong.
   if (!reader.classic() || is_mended || !mend.framed) return false;
   const std::optional<Candidate> next = fault.RecordAt(record.end);
@@ -84,7 +82,11 @@ Fault::Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live
 const SearchResult& Fault::Resumption() {
   if (resumption_) return *resumption_;
   if (!held_) return resumption_.emplace(FindResumption(reader_, start_, std::nullopt));
-  return resumption_.emplace(FindResumption(reader_, held_->end, HeldRecord{*held_, reader_.ChecksumClears(*held_)}));
+  // If it is the first packet, it is all that shows what the capture is like.
+  Profile profile = reader_.profile();
+  if (profile.packets == 0 && reader_.EvidenceOf(*held_).ip_end) profile.Learn(*held_, held_->size());
+  const CandidateReader reader(reader_.workspace(), reader_.framing(), profile);
+  return resumption_.emplace(FindResumption(reader, held_->end, HeldRecord{*held_, reader_.ChecksumClears(*held_)}));
 }
 
 bool Fault::MayBeValid() const {
@@ -95,8 +97,12 @@ bool Fault::MayBeValid() const {
 Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> before) {
   if (is_live_ && !reader_.profile().is_damaged) return Blemish::kNone;
   const Blemish blemish = BlemishOf(reader_, record, before);
-  if (blemish == Blemish::kNone || reader_.profile().is_damaged) return blemish;
-  return HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)) ? blemish : Blemish::kNone;
+  return blemish != Blemish::kNone && IsDamaged(record) ? blemish : Blemish::kNone;
+}
+
+bool Fault::IsDamaged(const Candidate& record) const {
+  if (reader_.profile().is_damaged) return true;
+  return !is_live_ && (HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)));
 }
 
 std::optional<Candidate> Fault::RecordAt(uint64_t offset) const {
@@ -122,8 +128,10 @@ Explanation Explain(Fault& fault) {
   PCAPMEND_DCHECK(least != INT_MAX || fault.reader().window().starved(), "lost bytes explain anything");
   // A valid file stays as it is, whatever its packets hold.
   const bool is_changed = best.diagnosis || best.gap;
-  if (is_changed && fault.MayBeValid() && IsLegalToTheEnd(fault.reader(), fault.start())) {
-    return {.take = Mend{fault.record().value_or(Candidate{}).size()}, .is_legal_to_the_end = true};
+  if (is_changed && fault.MayBeValid()) {
+    if (const std::optional<uint64_t> end = ValidUpTo(fault.reader(), fault.start())) {
+      return {.take = Mend{fault.record().value_or(Candidate{}).size()}, .valid_up_to = *end};
+    }
   }
   if (best.take && !best.take->partial && fault.record()) {
     if (IsTouched(fault, *fault.record(), *best.take)) best.take->MarkPartial();

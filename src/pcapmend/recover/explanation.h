@@ -35,6 +35,9 @@ class Fault {
   // Whether the record is legal, and the capture has shown no damage before it.
   bool MayBeValid() const;
 
+  // Whether the capture is damaged, however this record or the next is read.
+  bool IsDamaged(const Candidate& record) const;
+
   // The blemish of this record or the next, if the capture is damaged whatever they are. In a capture that may be
   // valid, an odd field is the writer's.
   Blemish BlemishIfDamaged(const Candidate& record, std::optional<Time> before);
@@ -68,7 +71,7 @@ struct Explanation {
   std::optional<Swap> swap;  // or of it and the next
   std::optional<Gap> gap;    // what follows, up to where `next` leads
   SearchResult next;
-  bool is_legal_to_the_end = false;  // so that no later record of this capture need be weighed
+  uint64_t valid_up_to = 0;  // so that no record of this capture before there need be weighed
 };
 
 // The explanations. Each gives nothing where it does not fit.

@@ -32,10 +32,9 @@ int PointsNear(const CandidateReader& reader, uint64_t offset) {
 // Whether `rival` reads the records from `offset` on better than the reader's framing, which gives them `points`.
 bool IsBetter(const Framing& rival, const CandidateReader& reader, uint64_t offset, int points,
               const Framing& likelier) {
-  if (rival.format != reader.framing().format) return false;
+  if (rival.format != reader.framing().format || IsSame(rival, reader.framing())) return false;
   const int rival_points = PointsNear({reader.workspace(), rival}, offset);
-  const bool wins_tie = IsSame(rival, likelier) && !IsSame(rival, reader.framing());
-  return wins_tie ? rival_points >= points : rival_points > points;
+  return IsSame(rival, likelier) ? rival_points >= points : rival_points > points;
 }
 
 }  // namespace

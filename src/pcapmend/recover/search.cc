@@ -120,7 +120,7 @@ class Search {
     if (chain.near != 0 || chain.confirmed != 0) return false;
     // Among the files of a disk, only packets that bear themselves out carry a capture on.
     if (reader_.settings().carve) return true;
-    if (chain.paused > 1) return false;
+    if (chain.weeks_later > 1) return false;
     if (chain.Lasts()) return chain.packets < kProvingWholeFileRecords;
     const bool is_dated = IsDated(chain.time.value_or(Time{}));
     return chain.packets <= (is_dated ? kProvingWholeFileRecords : kProvingUndatedRecords);
@@ -131,7 +131,7 @@ class Search {
     if (chain.ending == Ending::kLong || chain.last_start - chain.start > CarrierBytes(profile())) return false;
     if (!reader_.budget().Covers(chain.start)) return false;
     if (CarriedChain(reader_, chain)) return false;
-    if (IsLike(chain, carried_by_held_)) return true;
+    if (IsLike(chain, carried_by_held_) && FitsCarrierLike(chain, held_ ? held_->record.caplen : 0)) return true;
     if (chain.ending != Ending::kBroken) return false;
     uint64_t from = chain.last_start + 1;
     const uint64_t limit = from + CarrierBytes(profile()) + SearchStepBytes(reader_.settings());
@@ -140,7 +140,9 @@ class Search {
       if (!next) break;
       if (IsFromAnotherCapture(chain) && !IsFromAnotherCapture(*next)) return true;
       if (IsPassedOverByClock(chain, *next)) return true;
-      if (next->records > 1 || next->Lasts()) {
+      if (IsWeaker(chain, *next)) return true;
+      const bool may_be_carriers = next->records > 1 || next->Lasts();
+      if (may_be_carriers && FitsCarrierLike(chain, next->largest_caplen)) {
         if (IsLike(chain, CarriedChain(reader_, *next))) return true;
       }
       if (next->Lasts()) break;
@@ -148,6 +150,19 @@ class Search {
     }
     reader_.budget().Spend(from - chain.start);
     return false;
+  }
+
+  // Where the times do not give a chain away, it must fit a packet about as large as those around it.
+  bool FitsCarrierLike(const Chain& chain, uint32_t neighbour_caplen) const {
+    if (IsFromAnotherCapture(chain)) return true;
+    return chain.last_start - chain.start <= 2 * uint64_t{std::max(neighbour_caplen, profile().largest_caplen)};
+  }
+
+  // Before anything is known of a capture, small numbers in a payload are told from it by the records after them.
+  bool IsWeaker(const Chain& chain, const Chain& next) const {
+    if (profile().packets != 0 || !reader_.classic() || chain.file_header) return false;
+    if (chain.confirmed != 0 || IsDated(chain.time.value_or(Time{}))) return false;
+    return next.confirmed != 0 && IsDated(next.time.value_or(Time{}));
   }
 
   // Whether the capture's clock runs straight on into `next`, and `chain` is days away. That holds up in a capture
@@ -159,7 +174,7 @@ class Search {
   }
 
   bool IsFromAnotherCapture(const Chain& chain) const {
-    return CanCompareTimes(chain) && chain.timely + chain.paused == 0;
+    return CanCompareTimes(chain) && chain.timely + chain.weeks_later == 0;
   }
 
   const CandidateReader& reader_;

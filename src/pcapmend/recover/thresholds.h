@@ -26,7 +26,7 @@ inline constexpr std::array<ClockStep, 3> kClockSteps = {{{int64_t{1} * kNanosPe
                                                           {(kSecondsPerDay + 1) * kNanosPerSecond, 10, 0}}};
 inline constexpr int kZeroTimePoints = 6;       // on a device without a clock; any eight zeros give it
 inline constexpr int kJumpPoints = -8;          // over a day, in a capture that does not jump
-inline constexpr int kPausePoints = 4;          // over a day forward, as under a filter for rare packets
+inline constexpr int kPausePoints = 6;          // over a day forward, as under a filter for rare packets
 inline constexpr int kStepBackPoints = -6;      // further than this capture has stepped back so far
 inline constexpr int kOddFractionPoints = -12;  // a second or more, in a capture that has no such fractions
 
@@ -57,7 +57,7 @@ inline constexpr int kContradictedPacketPoints = -10;  // only where the other p
 inline constexpr int kSoundBlockPoints = 16;  // the same length at both ends
 inline constexpr int kFittingPacketPoints = 8;
 inline constexpr int kFittingListsPoints = 4;  // less, since tables of small numbers hold such blocks
-inline constexpr int kOddPaddingPoints = -2;  // some writers leave bytes there, and a block read out of step has them
+inline constexpr int kOddPaddingPoints = -2;   // some writers leave bytes there, and a block read out of step has them
 inline constexpr int kUnknownTypePoints = -8;
 inline constexpr int kMisfitPoints = -16;  // the content does not fit the block
 

@@ -133,13 +133,26 @@ bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset) {
   return false;
 }
 
-bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset) {
+std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset) {
+  const Profile& profile = reader.profile();
+  // Headers that are read four bytes out of step can be legal for ever, but their lengths are not like the capture's.
+  std::optional<uint64_t> last_in_step;
+  unsigned out_of_step = 0;
   Walk walk(reader, offset);
   while (walk.Next()) {
+    const Candidate& record = walk.record();
+    if (!record.legal()) return std::nullopt;
+    ++out_of_step;
+    if (!reader.classic() || profile.LengthsAgree(record) || DisagreeAlike(record, profile.first)) {
+      if (record.start != offset) last_in_step = record.start;
+      out_of_step = 0;
+    }
     reader.budget().Spend(pcap::kRecordHeaderBytes);
-    if (!walk.record().legal() || !reader.budget().Covers(offset)) return false;
+    if (!reader.budget().Covers(record.start)) break;
   }
-  return walk.ending() == Ending::kClean;
+  if (walk.ending() == Ending::kClean) return UINT64_MAX;
+  if (walk.ending() != Ending::kLong || out_of_step >= kHabitRecords) return std::nullopt;
+  return last_in_step;
 }
 
 bool BreaksAfter(const CandidateReader& reader, const Candidate& record) {

@@ -76,8 +76,8 @@ int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead 
 // Whether the lengths lead from the record at `start` to `offset`.
 bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset);
 
-// Whether the records from `offset` on break no rule, up to the end of the input or a file header.
-bool IsLegalToTheEnd(const CandidateReader& reader, uint64_t offset);
+// Up to where the records from `offset` on are those of a valid capture, if they break no rule as far as a walk sees.
+std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset);
 
 // Whether the framing is certain to break within the look-ahead after `record`. A cut end is no break.
 bool BreaksAfter(const CandidateReader& reader, const Candidate& record);

@@ -40,6 +40,14 @@ std::optional<Chain> RivalInside(const CandidateReader& reader, const Candidate&
   return rival;
 }
 
+// An empty record scores next to nothing, but its date still shows that a header is there.
+bool IsTimelyEmptyRecord(const Walk& walk) {
+  const Candidate& record = walk.record();
+  const std::optional<Time> clock = walk.profile().clock;
+  if (record.caplen != 0 || !record.time || !clock) return false;
+  return IsDated(*clock) && IsInOrder(*clock, *record.time, walk.profile());
+}
+
 // Looks inside each record that the stated lengths lead through, until they have gathered enough support.
 int RivalPoints(const CandidateReader& reader, Candidate record) {
   Walk walk(reader, record);
@@ -48,6 +56,7 @@ int RivalPoints(const CandidateReader& reader, Candidate record) {
     if (!leads_on && walk.ending() != Ending::kBroken) break;
     const int led_points = leads_on ? walk.score().total() : 0;
     if (led_points >= kConvincingPoints) break;
+    if (leads_on && IsTimelyEmptyRecord(walk)) break;
     if (const std::optional<Chain> rival = RivalInside(reader, record, led_points)) return rival->points;
     if (!leads_on || !reader.classic()) break;  // a block has its trailer for support
     support += std::max(led_points, kLinkPoints);
@@ -82,10 +91,10 @@ int FalseEmptyPoints(Fault& fault, const Candidate& record, const std::optional<
 }
 
 // Whether neither the record's time nor its content ties it to the capture.
-bool IsStray(const CandidateReader& reader, const Candidate& record) {
+bool IsStray(const CandidateReader& reader, const Candidate& record, const Profile& lengths) {
   const Time time = record.time.value_or(Time{});
   if (reader.profile().IsNearClock(time)) return false;
-  if (IsDated(time) && reader.profile().HasUsualLengths(record)) return false;
+  if (IsDated(time) && lengths.HasUsualLengths(record)) return false;
   return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
 }
 
@@ -96,8 +105,8 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic() || !profile.clock || profile.jumps.IsUsual()) return false;
   Walk walk(reader, record);
   for (unsigned strays = 0; strays < kProvingUndatedRecords; ++strays) {
-    if (!walk.Next()) return walk.ending() == Ending::kBroken && (strays != 0 || IsStray(reader, record));
-    if (!IsStray(reader, walk.record())) break;
+    if (!walk.Next()) return walk.ending() == Ending::kBroken && (strays != 0 || IsStray(reader, record, profile));
+    if (!IsStray(reader, walk.record(), walk.profile())) break;
   }
   return false;
 }
@@ -133,10 +142,9 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   explanation.penalty = std::max(explanation.penalty, FalseEmptyPoints(fault, *record, next));
   if (LeadsToStrays(reader, *record)) explanation.penalty = std::max(explanation.penalty, kConvincingPoints);
   explanation.penalty += CoveredPoints(fault, *record);
-  // A rival does not count in a valid file, nor where the budget ends before that is known.
+  // A rival does not count where the budget has ended, since a valid file could then no longer be told.
   const int rival_points = RivalPoints(reader, *record);
-  if (rival_points != 0 && fault.MayBeValid()) explanation.is_legal_to_the_end = IsLegalToTheEnd(reader, record->end);
-  if (!explanation.is_legal_to_the_end && reader.budget().Covers(record->end)) explanation.penalty += rival_points;
+  if (reader.budget().Covers(record->end)) explanation.penalty += rival_points;
   return explanation;
 }
 

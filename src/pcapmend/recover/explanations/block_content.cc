@@ -73,18 +73,24 @@ class SizeGuess {
 
   bool MayHaveOtherBytes() const {
     // After a loss, this may be the trailer of a later block.
-    if (trailing_ == size_) return size_ > BareSize(block_) && !HasFramedLists(reader_, block_);
+    if (trailing_ == size_) {
+      if (size_ > BareSize(block_) && !HasFramedLists(reader_, block_)) return true;
+      const bool is_miscounted = Distance(leading_, size_) <= kMiscountBytes && std::popcount(leading_ ^ size_) > 1;
+      return is_miscounted && NextIsSound();
+    }
     if (trailing_ != leading_) return !IsSlip(trailing_, size_) || !NextIsMiscountedToo();
     // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths.
     if (size_ > Padded(leading_) && leading_ >= BareSize(block_)) return true;
     if (size_ % 4 != 0) return false;
-    if (size_ < leading_ && NextHasOptions()) return true;  // this block's may have moved up into its packet
+    // Options may have moved up into the packet. A Simple Packet Block has none.
+    if (size_ < leading_ && block_.block_type != pcapng::kSimplePacket && NextIsSound()) return true;
     return !HasFramedLists(reader_, block_);
   }
 
-  bool NextHasOptions() const {
+  // A writer that miscounts does so again.
+  bool NextIsSound() const {
     const std::optional<Candidate> next = reader_.At(block_.end);
-    return next && next->legal() && next->is_packet && next->size() > BareSize(*next);
+    return next && next->legal() && next->is_packet;
   }
 
   // Only that tells a writer that miscounts from bytes that overwrote the trailer, or from a loss after which the

@@ -23,6 +23,19 @@ constexpr unsigned kCollapsedPerLoss = 4;
 // The translation must explain the broken record, or the header after it.
 constexpr unsigned kRecordsAtTheFault = 2;
 
+// Outside text, a CR comes before an LF by chance once in 64 KiB. More than one in this many bytes are a false guess.
+constexpr size_t kBytesPerChancePair = 16 * kKiB;
+
+// Whether the CRs that were put back end lines of text, or are as few as chance gives.
+bool HasLikelyPairs(const Spelt& record) {
+  constexpr size_t kLineBytes = 2;
+  const auto follows_binary = [&](size_t at) {
+    return at < kLineBytes || !IsText(Slice(record.bytes, at - kLineBytes, kLineBytes));
+  };
+  const auto by_chance = static_cast<size_t>(std::count_if(record.pairs.begin(), record.pairs.end(), follows_binary));
+  return by_chance <= 1 + record.bytes.size() / kBytesPerChancePair;
+}
+
 // What a restorer made of a sample.
 struct Trial {
   unsigned records = 0;
@@ -40,6 +53,10 @@ struct Trial {
     if (CountLineEnds(spelt.bytes).pairs > spelt.pairs.size()) ++doubled;
     if (translation == Translation::kCollapsed) {
       if (spelt.pairs.empty()) return LearnFrom(spelt, framing);
+      if (record.certainty != Certainty::kProved && !HasLikelyPairs(spelt)) {
+        ++losses;
+        return;
+      }
       ++translated;
       // A checksum says nothing of a CR that fills in for a lost byte of the header.
       if (spelt.pairs.back() < framing.header_bytes()) return;

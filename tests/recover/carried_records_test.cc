@@ -1,0 +1,54 @@
+// A capture of a link over which another capture is sent. The records in its payloads are no packets of its own.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+// Each packet carries `count` records that are `age_seconds` older than itself.
+Packets Carriers(Packets packets, size_t count, int64_t age_seconds) {
+  for (Packet& packet : packets) {
+    Packets inner = MakePackets({.count = count, .seed = packet.time.nanos});
+    for (Packet& record : inner) record.time = {packet.time.seconds - age_seconds, packet.time.nanos};
+    packet.SetData(Frame(kPcap.Records(inner) + Noise(9)));
+  }
+  return packets;
+}
+
+TEST(CarriedRecords, ArePassedOverWhereTheClockJumpsAnyway) {
+  Packets packets = MakePackets({.count = 30});
+  for (size_t i = 1; i < 8; i += 2) packets[i].time.seconds -= 90'000'000;
+  packets[20] = Carriers({packets[20]}, 8, 40'000'000).front();
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(40))).packets(), Without(packets, 20));
+}
+
+TEST(CarriedRecords, ArePassedOverWhereRealPacketsAreFurtherOutOfOrder) {
+  Packets packets = Carriers(MakePackets({.count = 20}), 6, 1);
+  packets[3].time.seconds -= 100;
+  const Capture c(kPcap, packets);
+  const Buffer damaged = Overwrite(c.bytes, c.Start(10), Noise(40));
+  EXPECT_EQ(Repair(damaged).packets(), Without(packets, 10));
+}
+
+TEST(CarriedRecords, DoNotMakePayloadOfMoreRecordsThanAPacketHolds) {
+  const Packets plain = MakePackets({.count = 60});
+  const Packets carriers = Carriers(MakePackets({.count = 10, .start_seconds = 1'700'000'100}), 2, 600'000);
+  EXPECT_EQ(Repair(kPcap.Records(plain) + Noise(30) + kPcap.Records(carriers)).packets(), plain + carriers);
+}
+
+TEST(CarriedRecords, DoNotCutShortAPacketBeforeAnEmptyRecord) {
+  // The last carried record reaches over the empty one, to the next real record.
+  Packets packets = MakePackets({.count = 12'000});
+  Packets inner = First(packets, 4);
+  for (Packet& record : inner) record.time = packets[20].time;
+  const Buffer records = kPcap.Records(inner);
+  packets[20].SetData(Frame(Cut(records, records.size() - 16)));
+  packets[21].data.clear();
+  const Capture c(kPcap, packets);
+  EXPECT_TRUE(Repair(c.bytes).output == c.bytes);
+}
+
+}  // namespace
+}  // namespace pcapmend::test

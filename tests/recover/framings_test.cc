@@ -1,0 +1,92 @@
+// Records without a header that also read in another byte order or dialect, a few bytes off.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+constexpr Flavor kBigPcap = kFlavors[1];
+constexpr Flavor kBigBlocks = kFlavors[5];
+
+Packets Timeless(size_t count) {
+  Packets packets = MakePackets({.count = count, .linktype = kLinkUser0});
+  for (Packet& packet : packets) packet.time = {};
+  return packets;
+}
+
+Buffer SimpleBlocks(Flavor f, const Packets& packets) {
+  Buffer blocks;
+  for (const Packet& packet : packets) blocks = std::move(blocks) + f.Simple(packet);
+  return blocks;
+}
+
+Buffer WideRecords(Flavor f, const Packets& packets) {
+  Buffer records;
+  for (const Packet& packet : packets) {
+    const Buffer time = f.U64(static_cast<uint64_t>(packet.time.seconds)) + f.U64(packet.time.nanos / 1000);
+    records = std::move(records) + time + Part(f.Record(packet), 8);
+  }
+  return records;
+}
+
+Buffer LongerRecords(Flavor f, const Packets& packets) {
+  Buffer records;
+  for (const Packet& packet : packets) {
+    records = std::move(records) + Insert(f.Record(packet), 16, f.U32(2) + f.U16(0x0800) + Buffer{4, 0});
+  }
+  return records;
+}
+
+TEST(Framings, BlocksWithoutTimesOrLinkHeadersKeepTheirByteOrder) {
+  const Packets packets = Timeless(20);
+  for (const Flavor f : {kPcapng, kBigBlocks}) {
+    EXPECT_EQ(Repair(Zeros(48) + SimpleBlocks(f, packets)).packets(), packets) << f;
+  }
+}
+
+TEST(Framings, GapDoesNotTurnSuchBlocksIntoAnotherCapture) {
+  const Packets packets = Timeless(40);
+  for (const Flavor f : {kPcapng, kBigBlocks}) {
+    const Buffer first = f.Header(kLinkUser0) + SimpleBlocks(f, First(packets, 10));
+    const Outcome outcome = Repair(first + Zeros(2000) + SimpleBlocks(f, Without(packets, 0, 10)));
+    EXPECT_EQ(outcome.Faults(), "zero-filled-hole") << f;
+    EXPECT_EQ(outcome.packets(), packets) << f;
+  }
+}
+
+TEST(Framings, RecordsThatProveNothingAreNotProvedByTheirMisreading) {
+  // Read a byte off, the last byte of each packet is a clock, and here it runs.
+  Packets packets = Timeless(60);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].data.front() = static_cast<uint8_t>(i + 1);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].data.back() = static_cast<uint8_t>(i + 1);
+  EXPECT_EQ(Check(Zeros(24) + kPcap.Records(packets)).verdict(), Verdict::kNotACapture);
+}
+
+TEST(Framings, DialectIsToldWithoutItsHeader) {
+  const Packets packets = MakePackets({.count = 20});
+  for (const Flavor f : {kPcap, kBigPcap}) {
+    for (const Buffer& records : {WideRecords(f, packets), LongerRecords(f, packets)}) {
+      EXPECT_EQ(Repair(records).packets(), packets) << f;
+      EXPECT_EQ(Repair(Part(records, 30)).packets(), Without(packets, 0)) << f;
+      EXPECT_EQ(Repair(Overwrite(f.Header(), 0, Noise(4)) + records).packets(), packets) << f;
+    }
+  }
+}
+
+TEST(Framings, BytesPutIntoTwoHeadersAreNoDialect) {
+  const Packets packets = MakePackets({.count = 20});
+  const Outcome outcome = Repair(LongerRecords(kPcap, First(packets, 2)) + kPcap.Records(Without(packets, 0, 2)));
+  EXPECT_FALSE(outcome.Has(Code::kLegacyDialect)) << outcome;
+  EXPECT_EQ(outcome.packets(), Without(packets, 0, 2));
+}
+
+TEST(Framings, FileHeaderAfterRecordsWithWideTimesIsNoRecord) {
+  const Packets wide = MakePackets();
+  const Packets cooked = MakePackets({.linktype = kLinkLinuxSll});
+  const Buffer second = kPcap.Header(kLinkLinuxSll, 96) + kPcap.Records(Sliced(cooked, 96));
+  EXPECT_EQ(Repair(kPcap.Header() + WideRecords(kPcap, wide) + second).packets(), wide + Sliced(cooked, 96));
+}
+
+}  // namespace
+}  // namespace pcapmend::test
