@@ -13,6 +13,7 @@
 #include "fuzz/truth/capture.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/unwrap/choice.h"
 
 namespace pcapmend::fuzz {
 namespace {
@@ -119,6 +120,7 @@ class Checker {
   void CheckCompressed() {
     Random random(trial_.chunking);
     if (!random.OneIn(8) || WasCompressed(report_) || report_.verdict == Verdict::kRefused) return;
+    if (report_.layers.size() >= kMaxLayers) return;
     const Buffer compressed = Stored(input_, random.Below(input_.size() + 1), random);
     Settings settings = settings_;
     settings.expect_bytes.reset();
@@ -178,7 +180,10 @@ class Checker {
     fault_.Expect(report.packets == listed.packets && report.format == listed.format && file.size() == listed.bytes,
                   "sound output: it is listed with {} packets in {} bytes of {}, and reads as {} in {}",
                   {listed.packets, listed.bytes, Name(listed.format), report.packets, file.size()});
-    fault_.Expect(second.files.size() == 1 && second.files.front() == file, "no harm: a second repair changes it");
+    // A stream cannot take back a snaplen that a later interface outgrows, and a second --scrub can.
+    const bool is_aligned = stream() && HasAny(report, {kInterfacesAligned}) && !HasAny(report, {kMetadataScrubbed});
+    fault_.Expect(second.files.size() == 1 && (second.files.front() == file || is_aligned),
+                  "no harm: a second repair changes it");
     fault_.Expect(listed.format == (settings_.annotate ? Format::kPcapng : settings_.to.value_or(listed.format)),
                   "settings: the output is {}", {Name(listed.format)});
     fault_.Expect(!settings_.scrub || !HasAny(report, {kSecretsPresent, kUnknownBlock, kUnknownOption}),

@@ -71,12 +71,18 @@ Request Parse(std::span<char*> words) {
   return request;
 }
 
+// What a folder of captures has beside them.
+bool IsDocument(const fs::path& path) {
+  const fs::path extension = path.extension();
+  return extension == ".json" || extension == ".md" || extension == ".tsv" || extension == ".txt";
+}
+
 // A folder's files come in the order of their names, so that every machine gives the same mutants.
 std::vector<fs::path> FilesOf(const fs::path& seed) {
   if (!fs::is_directory(seed)) return {seed};
   std::vector<fs::path> files;
   for (const fs::directory_entry& entry : fs::recursive_directory_iterator(seed)) {
-    if (entry.is_regular_file()) files.push_back(entry.path());
+    if (entry.is_regular_file() && !IsDocument(entry.path())) files.push_back(entry.path());
   }
   if (files.empty()) throw std::runtime_error(seed.string() + " holds no file");
   std::sort(files.begin(), files.end());

@@ -111,6 +111,8 @@ TEST(PropertyTest, ValidFuzzingInputsStayValidWhenTheyGoOnPastTheLookAhead) {
     if (report.HasFault() || report.interfaces.at(0).snaplen < packet.caplen()) continue;
     const Flavor flavor = {Format::kPcap, report.interfaces.at(0).order};
     EXPECT_EQ(Check(bytes + Times(1200, flavor.Record(packet))).Faults(), "") << entry.path();
+    const Buffer sliced = flavor.Record(Sliced(packet, 900)) + flavor.Record(Sliced(packet, 950));
+    EXPECT_EQ(Check(bytes + Times(600, sliced)).Faults(), "") << entry.path();
     ++lengthened;
   }
   EXPECT_NE(lengthened, 0U);

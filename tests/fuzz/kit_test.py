@@ -39,6 +39,15 @@ class Mutate(InFolder):
         self.assertEqual(len(a), 50)
         self.assertGreater(len(set(a.values()) - set(c.values()) - {SEED.read_bytes()}), 40)
 
+    def test_documents_in_a_folder_are_no_seeds(self):
+        seeds = self.folder / "seeds"
+        seeds.mkdir()
+        (seeds / SEED.name).write_bytes(SEED.read_bytes())
+        (seeds / "expected.json").write_text("{}")
+        self.mutate("a")
+        run(BUILD / "pcapmend-mutate", seeds, "-o", self.folder / "b")
+        self.assertEqual(contents(self.folder / "a"), contents(self.folder / "b"))
+
     def test_it_replaces_no_file(self):
         self.mutate("a", "--count", "1")
         (mutant,) = (self.folder / "a").iterdir()
@@ -105,11 +114,11 @@ class Conform(InFolder):
         self.assertIn("1 legal files: 1 hung", self.conform("sleep 100; : {}", "--timeout", "0.1").stdout)
 
     def test_the_table_names_the_file_and_the_rule_without_control_characters(self):
-        table = self.conform("printf 'no\\033[2J' >&2; false {}").stdout
+        table = self.conform("printf 'no\\033[2J' >&2; case {} in *.pcapng) false; esac").stdout
         self.assertRegex(table, r"refused +legal/options.le.pcapng +no\?\[2J\n +rule: pcapng, Options: ")
 
     def test_a_command_that_cannot_run_is_no_result(self):
-        for command in ("./absent {}", "true"):
+        for command in ("./absent {}", "true", "echo no such module >&2; false {}"):
             done = self.conform(command)
             self.assertEqual((done.returncode, done.stdout), (64, ""))
 

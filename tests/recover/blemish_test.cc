@@ -135,5 +135,11 @@ TEST(Blemish, TwoDamagedOriginalLengthsAreNoHabit) {
   EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), Without(Without(c.packets, 30), 20));
 }
 
+TEST(Blemish, WrongChecksumFarFromDamageIsTheSenders) {
+  Packets packets = MakePackets();
+  packets.back().data.back() ^= 1U;
+  EXPECT_EQ(Repair(kPcap.Records(packets), {.drop_partial = true}).packets(), packets);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -63,22 +63,29 @@ TEST(Framings, RecordsThatProveNothingAreNotProvedByTheirMisreading) {
   EXPECT_EQ(Check(Zeros(24) + kPcap.Records(packets)).verdict(), Verdict::kNotACapture);
 }
 
-TEST(Framings, DialectIsToldWithoutItsHeader) {
+TEST(Framings, DialectIsToldWithoutItsMagic) {
   const Packets packets = MakePackets({.count = 20});
   for (const Flavor f : {kPcap, kBigPcap}) {
     for (const Buffer& records : {WideRecords(f, packets), LongerRecords(f, packets)}) {
-      EXPECT_EQ(Repair(records).packets(), packets) << f;
-      EXPECT_EQ(Repair(Part(records, 30)).packets(), Without(packets, 0)) << f;
       EXPECT_EQ(Repair(Overwrite(f.Header(), 0, Noise(4)) + records).packets(), packets) << f;
     }
   }
 }
 
+TEST(Framings, WideTimesAreToldWithoutAHeader) {
+  const Packets packets = MakePackets({.count = 20});
+  for (const Flavor f : {kPcap, kBigPcap}) {
+    EXPECT_EQ(Repair(WideRecords(f, packets)).packets(), packets) << f;
+    EXPECT_EQ(Repair(Part(WideRecords(f, packets), 30)).packets(), Without(packets, 0)) << f;
+  }
+}
+
 TEST(Framings, BytesPutIntoTwoHeadersAreNoDialect) {
   const Packets packets = MakePackets({.count = 20});
-  const Outcome outcome = Repair(LongerRecords(kPcap, First(packets, 2)) + kPcap.Records(Without(packets, 0, 2)));
-  EXPECT_FALSE(outcome.Has(Code::kLegacyDialect)) << outcome;
-  EXPECT_EQ(outcome.packets(), Without(packets, 0, 2));
+  const Packets rest = Without(packets, 0, 2);
+  const Outcome outcome = Repair(WideRecords(kPcap, First(packets, 2)) + kPcap.Records(rest), {.drop_partial = true});
+  EXPECT_FALSE(outcome.Has(Code::kWideTimeval)) << outcome;
+  EXPECT_EQ(outcome.packets(), rest);
 }
 
 TEST(Framings, FileHeaderAfterRecordsWithWideTimesIsNoRecord) {

@@ -266,5 +266,26 @@ TEST(Trust, NoTruncationIsSuggestedAfterAPacketInDoubt) {
   EXPECT_FALSE(outcome.report.truncation.has_value());
 }
 
+TEST(Trust, TableOfWideNumbersIsNoRowOfEmptyRecords) {
+  const Capture c(kPcap, Traffic{.count = 40});
+  Buffer table;
+  for (uint64_t row = 1; row <= 32; ++row)
+    table = std::move(table) + kPcap.U64(row * 8) + kPcap.U32(0) + kPcap.U32(row);
+  EXPECT_EQ(RepairTrusted(Insert(c.bytes, c.Start(20), table + Noise(7))).packets(), c.packets);
+}
+
+TEST(Trust, LastPacketWhoseTimeAHoleHasTakenIsPartialAndNoOlderStretch) {
+  const Capture c(kPcap, Traffic{.count = 40});
+  const Outcome outcome = RepairTrusted(Overwrite(c.bytes, c.Start(30), Zeros(c.Start(39) + 4 - c.Start(30))));
+  EXPECT_EQ(outcome.packets(), First(c.packets, 30));
+  EXPECT_FALSE(outcome.Has(Code::kOlderStretch));
+}
+
+TEST(Trust, RecordsSlicedAnewAreFoundAnHourAfterAGap) {
+  const Capture before(kPcap, Opaque(10));
+  const Packets after = Sliced(Opaque(20, kStart + 3600), 12);
+  EXPECT_EQ(Repair(before.bytes + Noise(50) + kPcap.Records(after)).packets(), before.packets + after);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -14,7 +14,7 @@ class WorkBudget {
   // A small one lets the short inputs of a fuzzer reach the limit.
   explicit WorkBudget(bool small = false) : starting_bytes_(small ? 16 * kKiB : 8 * kMiB) {}
 
-  // Layers try many samples, so none gets the head start that a whole input has.
+  // Layers try many samples, so each gets a small start and the share of its own bytes.
   static WorkBudget ForSample(uint64_t sample_bytes) {
     WorkBudget budget(true);
     budget.starting_bytes_ += sample_bytes * kBytesPerInputByte;

@@ -46,7 +46,7 @@ class CurrentCapture {
   bool IsInSection() const;
 
   // Whether `record` is part of a chain that was found to be valid.
-  bool IsTrusted(const Candidate& record) const { return record.start < valid_up_to_ && record.legal() && pcap_; }
+  bool IsTrusted(const Candidate& record) const { return record.start < valid_up_to_ && pcap_; }
 
   // Whether the magic number says microseconds, and the records so far do not prove it.
   bool MayHaveWrongUnit() const;

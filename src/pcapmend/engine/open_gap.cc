@@ -10,7 +10,7 @@ void ReportStepBack(const Chain& chain, const Profile& profile, Log& log) {
   if (chain.file_header || !chain.time || !profile.clock) return;
   if (*profile.clock < *chain.time || IsInOrder(*profile.clock, *chain.time, profile)) return;
   // One packet alone may have a damaged time.
-  if (chain.second_time >= profile.clock || chain.ends_at_jump) return;
+  if (!chain.second_time || chain.second_time >= profile.clock || chain.ends_at_jump) return;
   const Code code = chain.time < profile.first_time ? Code::kOlderStretch : Code::kOverlappingWriters;
   const auto seconds = static_cast<uint64_t>(profile.clock->seconds - chain.time->seconds);
   if (seconds > 1) {

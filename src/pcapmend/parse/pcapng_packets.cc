@@ -64,6 +64,7 @@ bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fi
     if (!IsNear(packet.time, checks_.profile.clock)) return false;
     if (fields.original != 0 && Fits(room, fields.original)) {
       correct(overruns ? Code::kCaplenOverBlock : Code::kCaplenDamaged, fields.original);
+      if (checks_.profile.short_originals.WasSeen()) packet.partial = current.cause;
       return true;
     }
   }

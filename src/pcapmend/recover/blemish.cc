@@ -55,7 +55,7 @@ bool HasLoneOddFraction(const CandidateReader& reader, const Candidate& record) 
   if (!record.odd_fraction || reader.profile().odd_fractions.WasSeen()) return false;
   if (record.size() > kLongestGuessBytes) return true;
   const std::optional<Candidate> next = reader.At(record.end);
-  return next && (!next->odd_fraction || next->legality == Legality::kIllegal);
+  return next && (!next->odd_fraction || IsFarFrom(record.time, next->time));
 }
 
 // Whether there are other records to go by, and next to none has lengths that are odd in the same way.

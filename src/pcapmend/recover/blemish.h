@@ -18,7 +18,7 @@ enum class Blemish : uint8_t {
 // `before` is the time of the last packet that is trusted.
 Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::optional<Time> before);
 
-// Whether the packet's checksum is wrong, and those of the packets around it are not.
+// Whether the packet's checksum is wrong, as those of the capture's first packets and of the next few seldom are.
 bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record);
 
 // Whether `after` carries on from `before`, and `time` is clearly not between them.

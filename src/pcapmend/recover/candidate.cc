@@ -15,6 +15,11 @@ std::optional<uint8_t> ResolutionOf(uint64_t ticks) {
   return std::nullopt;
 }
 
+bool HasError(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.classic()) return false;
+  return record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen);
+}
+
 std::optional<Candidate> CandidateReader::At(uint64_t offset) const {
   return classic() ? RecordAt(offset) : BlockAt(offset);
 }

@@ -101,6 +101,9 @@ class CandidateReader {
   const Profile& profile_;
 };
 
+// Whether a classic record's lengths are an error by themselves.
+bool HasError(const CandidateReader& reader, const Candidate& record);
+
 // The one of milliseconds, microseconds and nanoseconds in which `ticks` lie between 1990 and 2100, if any.
 std::optional<uint8_t> ResolutionOf(uint64_t ticks);
 

@@ -25,7 +25,8 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
   const bool is_named = settings.linktype || !settings.like.empty();
   if (is_named) return regular >= kProvingWholeFileRecords;
   if (!IsOfThisEra(chain)) {
-    return chain.advancing + 1 >= kProvingUndatedRecords && chain.size_changes >= kProvingSizeChanges;
+    const bool clock_runs = chain.advancing + 1 >= kProvingUndatedRecords && chain.retreating * 4 <= chain.advancing;
+    return clock_runs && chain.size_changes >= kProvingSizeChanges;
   }
   const bool reaches_end = chain.ending == Ending::kClean || chain.ending == Ending::kCut;
   return regular >= (reaches_end ? kProvingWholeFileRecords : kProvingDatedRecords);
@@ -34,8 +35,8 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
 bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
   const bool is_dialect = reader.framing().layout.dialect != pcap::Dialect::kStandard;
   if (chain.file_header) return !is_dialect;
-  // Bytes that were put into a few headers read as a dialect.
-  if (is_dialect && chain.records < kProvingDatedRecords) return false;
+  // Bytes that were put into a few headers read as a dialect, and so do small numbers.
+  if (is_dialect && (chain.records < kProvingDatedRecords || !IsOfThisEra(chain))) return false;
   // A disk offers far more chances than one file does.
   const unsigned enough = kProvingConfirmedPackets + (reader.settings().carve ? 1 : 0);
   if (chain.confirmed >= enough && chain.confirmed * 2 >= chain.packets) return true;
@@ -111,7 +112,8 @@ SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, cons
                                      chain.start + kMostCarrierBytes, likelier);
   if (!next.chain) return found;
   const std::optional<Candidate> carrier = CandidateReader(workspace, *next.new_framing).At(next.resume);
-  if (!carrier || carrier->caplen < chain.last_start - chain.start) return found;
+  if (!carrier || carrier->legality == Legality::kIllegal) return found;
+  if (carrier->caplen < chain.last_start - chain.start) return found;
   uint64_t from = carrier->data_start;
   const uint64_t limit = std::min(carrier->data_end(), from + kMostCarrierBytes);
   const std::optional<Chain> inner = NextChain({workspace, *found.new_framing}, from, limit);
@@ -138,8 +140,8 @@ SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit
   return {.resume = end};
 }
 
-SearchResult FindDialectStart(Workspace workspace, uint64_t from, uint64_t limit) {
-  const SearchResult found = SearchIn(DialectFramings(workspace.settings), workspace, from, limit, {});
+SearchResult FindWideStart(Workspace workspace, uint64_t from, uint64_t limit) {
+  const SearchResult found = SearchIn(WideFramings(workspace.settings), workspace, from, limit, {});
   return found.chain ? FromEarliest(workspace, from, found) : found;
 }
 

@@ -42,7 +42,9 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   const Profile& profile = walk.profile();
   ++chain.packets;
   chain.largest_caplen = std::max(chain.largest_caplen, record.caplen);
-  if (score.grade == Evidence::Grade::kConfirmed) ++chain.confirmed;
+  // Four bytes out of step, a short link header is read as the original length, and raw IP follows it.
+  const bool is_in_step = record.original <= std::max(kUsualMaxCaplen, record.caplen);
+  if (score.grade == Evidence::Grade::kConfirmed && is_in_step) ++chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (!record.time) return;
@@ -59,6 +61,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (!AreNear(before, *record.time)) ++chain.pauses;
   ++chain.regular;
   if (before < *record.time) ++chain.advancing;
+  if (*record.time < before) ++chain.retreating;
 }
 
 // Whether following the chain further could change no decision.
@@ -66,7 +69,7 @@ bool IsFollowedEnough(const CandidateReader& reader, const Chain& chain, uint64_
   if (!reader.budget().Covers(chain.start)) return chain.records >= kHastyChainRecords;
   if (chain.points < kSurePoints || chain.last_start < reach) return false;
   // A chain of the capture's own time is seldom payload, and is spared the walk past the largest packet.
-  const uint64_t carrier_bytes = chain.timely != 0 ? kLeastCarrierBytes : CarrierBytes(reader.profile());
+  const uint64_t carrier_bytes = chain.timely != 0 ? kLeastCarrierBytes : CarrierBytes(reader.profile(), chain);
   if (chain.last_start - chain.start < carrier_bytes) return false;
   // With nothing known of the capture, the chain may have to prove that there is one.
   return reader.profile().packets != 0 || chain.records >= kProvingUndatedRecords;
@@ -107,6 +110,12 @@ uint64_t CarrierBytes(const Profile& profile) {
   // Until packets have shown otherwise, a network card may have merged them up to IP's limit.
   if (profile.packets == 0) return kMostCarrierBytes;
   return std::clamp(profile.largest_caplen, kLeastCarrierBytes, kMostCarrierBytes);
+}
+
+uint64_t CarrierBytes(const Profile& profile, const Chain& chain) {
+  if (!chain.time || !profile.clock || profile.jumps.IsUsual()) return CarrierBytes(profile);
+  const bool is_from_older_file = chain.near == 0 && IsDated(*chain.time) && *chain.time < *profile.clock;
+  return is_from_older_file ? kMostCarrierBytes : CarrierBytes(profile);
 }
 
 std::optional<Chain> FollowChain(const CandidateReader& reader, uint64_t offset, uint64_t reach) {

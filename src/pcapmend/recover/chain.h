@@ -32,6 +32,7 @@ struct Chain {
   unsigned regular = 0;       // packets in order after the one before
   unsigned pauses = 0;        // of those, the ones that are days later
   unsigned advancing = 0;     // and strictly later than it
+  unsigned retreating = 0;    // or earlier
   unsigned size_changes = 0;  // packets of another length than the one before
 
   // Whether it goes on for longer than a packet could carry it, or to the end.
@@ -40,6 +41,9 @@ struct Chain {
 
 // The most bytes that one packet of this capture can be expected to carry.
 uint64_t CarrierBytes(const Profile& profile);
+
+// The same for a packet that carries `chain`. Records of an earlier day are a likely enough payload for any packet.
+uint64_t CarrierBytes(const Profile& profile, const Chain& chain);
 
 // The chain at `offset`, if it is convincing. It is followed until it breaks, or is sure, has outlasted a packet and
 // has passed `reach`.

@@ -41,12 +41,6 @@ std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate rec
   return record;
 }
 
-// Whether a classic record's lengths are an error by themselves.
-bool HasError(const CandidateReader& reader, const Candidate& record) {
-  if (!reader.classic()) return false;
-  return record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen);
-}
-
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
 bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const CandidateReader& reader = fault.reader();
@@ -55,12 +49,15 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const bool is_mended = reader.classic() && record.end != stated.end;
   if (is_mended) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
-  // Whatever has put a record in doubt, a wrong checksum beside other damage is no coincidence.
-  if (HasLoneWrongChecksum(reader, record) && (mend.cause || fault.IsDamaged(record))) return true;
-  // A block has its trailer between the packet and the next header. Some writers get every captured length wrong.
-  if (!reader.classic() || is_mended || !mend.framed) return false;
+  // A wrong checksum next to an odd header is no coincidence, where the capture is damaged.
   const std::optional<Candidate> next = fault.RecordAt(record.end);
-  if (!next) return false;
+  const Profile& profile = reader.profile();
+  const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
+  if ((mend.cause || is_next_odd) && HasLoneWrongChecksum(reader, record)) {
+    if (mend.cause || fault.IsDamaged(record)) return true;
+  }
+  // A block has its trailer between the packet and the next header. Some writers get every captured length wrong.
+  if (!reader.classic() || is_mended || !mend.framed || !next) return false;
   const bool is_junk = HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints;
   if (!is_junk && fault.BlemishIfDamaged(*next, record.time) == Blemish::kNone) return false;
   return !reader.ChecksumClears(record);
@@ -90,7 +87,9 @@ const SearchResult& Fault::Resumption() {
 }
 
 bool Fault::MayBeValid() const {
-  if (!record_ || !record_->legal() || reader_.profile().is_damaged) return false;
+  if (!record_ || reader_.profile().is_damaged) return false;
+  const bool has_only_warning = reader_.classic() && FollowsWritersRule(*record_) && !HasError(reader_, *record_);
+  if (!record_->legal() && !has_only_warning) return false;
   return !reader_.IsFileHeaderAt(start_);  // a cut one
 }
 

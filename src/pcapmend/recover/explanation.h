@@ -32,7 +32,7 @@ class Fault {
   // The next records, from inside the held record on. The search is made once.
   const SearchResult& Resumption();
 
-  // Whether the record is legal, and the capture has shown no damage before it.
+  // Whether the record is as a writer makes them, and the capture has shown no damage before it.
   bool MayBeValid() const;
 
   // Whether the capture is damaged, however this record or the next is read.

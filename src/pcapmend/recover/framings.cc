@@ -1,5 +1,7 @@
 #include "pcapmend/recover/framings.h"
 
+#include <utility>
+
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -18,23 +20,33 @@ bool IsSame(const Framing& a, const Framing& b) {
   return a.format == b.format && a.length_order() == b.length_order() && a.layout.dialect == b.layout.dialect;
 }
 
-// The points of the best chain that starts about where the record at `offset` does.
-int PointsNear(const CandidateReader& reader, uint64_t offset) {
+// The best chain that starts about where the record at `offset` does.
+std::optional<Chain> ChainNear(const CandidateReader& reader, uint64_t offset) {
   uint64_t from = std::max(offset - std::min(offset, kOutOfStepBytes), reader.window().position());
-  int points = 0;
+  std::optional<Chain> best;
   while (const std::optional<Chain> chain = NextChain(reader, from, offset + kOutOfStepBytes + 1)) {
-    if (!chain->file_header) points = std::max(points, chain->points);
+    if (!chain->file_header && (!best || chain->points > best->points)) best = chain;
     from = chain->start + 1;
   }
-  return points;
+  return best;
 }
 
-// Whether `rival` reads the records from `offset` on better than the reader's framing, which gives them `points`.
-bool IsBetter(const Framing& rival, const CandidateReader& reader, uint64_t offset, int points,
-              const Framing& likelier) {
-  if (rival.format != reader.framing().format || IsSame(rival, reader.framing())) return false;
-  const int rival_points = PointsNear({reader.workspace(), rival}, offset);
-  return IsSame(rival, likelier) ? rival_points >= points : rival_points > points;
+// The points of the first records of a chain, and then those of all. Damage may end one reading sooner than the other.
+std::pair<int, int> Merit(const CandidateReader& reader, const Chain& chain, unsigned records) {
+  int points = 0;
+  for (Walk walk(reader, chain.start); records != 0 && walk.Next(); --records) points += walk.score().total();
+  return {points, chain.points};
+}
+
+bool IsBetter(const Framing& rival, const CandidateReader& reader, const Chain& own, const Framing& likelier) {
+  if (IsSame(rival, reader.framing())) return false;
+  const CandidateReader rival_reader(reader.workspace(), rival);
+  const std::optional<Chain> chain = ChainNear(rival_reader, own.start);
+  if (!chain || chain->records < std::min(own.records, kLayoutRecords)) return false;
+  const unsigned records = std::min({chain->records, own.records, kSamplePackets});
+  const std::pair<int, int> merit = Merit(rival_reader, *chain, records);
+  const std::pair<int, int> own_merit = Merit(reader, own, records);
+  return IsSame(rival, likelier) ? merit >= own_merit : merit > own_merit;
 }
 
 }  // namespace
@@ -46,26 +58,27 @@ std::array<Framing, 4> UsualFramings(const Settings& settings) {
           UnknownFraming(Format::kPcap, kBig, kStandard, settings)};
 }
 
-std::array<Framing, 4> DialectFramings(const Settings& settings) {
+std::array<Framing, 2> WideFramings(const Settings& settings) {
   return {UnknownFraming(Format::kPcap, kLittle, kWideTimeval, settings),
-          UnknownFraming(Format::kPcap, kBig, kWideTimeval, settings),
-          UnknownFraming(Format::kPcap, kLittle, kRedHat, settings),
-          UnknownFraming(Format::kPcap, kBig, kRedHat, settings)};
+          UnknownFraming(Format::kPcap, kBig, kWideTimeval, settings)};
 }
 
 bool ReadsBetterOtherwise(const CandidateReader& reader, const Chain& chain, const Framing& likelier) {
   if (chain.file_header || !reader.budget().Covers(chain.start)) return false;
-  // The first record may be cut in the true framing, so the second is tried too.
-  const uint64_t second_start = reader.At(chain.start).value_or(Candidate{}).end;
-  for (const uint64_t offset : {chain.start, second_start}) {
-    if (offset > chain.last_start) break;
-    const int points = FollowChain(reader, offset, 0).value_or(chain).points;
-    for (const auto& rivals : {UsualFramings(reader.settings()), DialectFramings(reader.settings())}) {
-      const auto is_better = [&](const Framing& rival) { return IsBetter(rival, reader, offset, points, likelier); };
-      if (std::any_of(rivals.begin(), rivals.end(), is_better)) return true;
-    }
+  // The first record may be cut in the true framing, so the chain is also tried from its second.
+  Walk walk(reader, chain.start);
+  Chain rest = chain;
+  if (chain.records > 1 && walk.Next()) {
+    rest.start = walk.record().end;
+    rest.points -= chain.head_points;
+    --rest.records;
   }
-  return false;
+  const auto is_better = [&](const Framing& rival) {
+    return IsBetter(rival, reader, chain, likelier) || (chain.records > 1 && IsBetter(rival, reader, rest, likelier));
+  };
+  const std::array<Framing, 4> usual = UsualFramings(reader.settings());
+  const std::array<Framing, 2> wide = WideFramings(reader.settings());
+  return std::any_of(usual.begin(), usual.end(), is_better) || std::any_of(wide.begin(), wide.end(), is_better);
 }
 
 }  // namespace pcapmend

@@ -142,9 +142,10 @@ bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const 
     if (link == nullptr || link->interface.offset_seconds != 0) return false;
     const int64_t seconds = packet.time.value_or(Time{}).seconds;
     if (seconds >= kYear1990 && seconds < kYear2100) return false;
-    if (!sample.resolution || sample.resolution == link->interface.resolution) return false;
+    const std::optional<uint8_t> resolution = ResolutionOf(packet.ticks);
+    if (!resolution || resolution != sample.resolution || resolution == link->interface.resolution) return false;
     // A week of uptime in microseconds is a date in milliseconds.
-    return sample.resolution >= kMicroseconds || IsDated(reader.profile().clock.value_or(Time{}));
+    return resolution >= kMicroseconds || IsDated(reader.profile().clock.value_or(Time{}));
   }
   if (reader.framing().layout.nanos) {
     // A writer of whole seconds has had no large fractions before either.

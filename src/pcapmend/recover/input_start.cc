@@ -185,8 +185,9 @@ SearchResult FindStartOfInput(Workspace workspace, bool is_first_step) {
   // A header in the first byte has been found to mislead.
   const uint64_t first = FileHeaderAt(window, from) ? from + 1 : from;
   const SearchResult found = FindCaptureStart(workspace, first, from + step);
-  const SearchResult in_dialect = FindDialectStart(workspace, first, found.resume);
-  return in_dialect.chain ? in_dialect : found;
+  // These are too rare to slow down the rest of the search for.
+  const SearchResult wide = FindWideStart(workspace, first, found.resume);
+  return wide.chain ? wide : found;
 }
 
 }  // namespace pcapmend

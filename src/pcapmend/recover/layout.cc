@@ -8,7 +8,8 @@
 namespace pcapmend {
 namespace {
 
-// Whether the lengths of the first records lead on, as those of every valid capture do.
+// Whether the lengths of the first records lead on, as those of every valid capture do, or the first holds an IP packet
+// of its own size.
 bool LeadsOn(const CandidateReader& reader, uint64_t start) {
   // An empty first record at time zero is all zeros.
   const size_t header_bytes = reader.framing().header_bytes();
@@ -18,6 +19,8 @@ bool LeadsOn(const CandidateReader& reader, uint64_t start) {
     if (!walk.Next()) return walk.ending() == Ending::kClean || walk.ending() == Ending::kLong;
     const Candidate& record = walk.record();
     if (walk.is_mended()) return false;
+    const bool fills_record = record.caplen == record.original && reader.EvidenceOf(record).ip_end == record.caplen;
+    if (records == 0 && fills_record) break;
     // A live capture is held up no longer than by the parser.
     const Profile& profile = walk.profile();
     if (records != 0 && IsDated(record.time.value_or(Time{})) && profile.IsOrdinary(record, profile.clock)) break;

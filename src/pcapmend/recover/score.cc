@@ -135,7 +135,7 @@ Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Prof
   if (!record.is_packet) return score;
   if (record.caplen == 0) {
     // Zeros over a header's lengths leave an empty record with a true time, so an empty one is hardly evidence.
-    const bool is_in_order = record.time && profile.clock && IsInOrder(*profile.clock, *record.time, profile);
+    const bool is_in_order = record.time && profile.clock && CarriesOn(*profile.clock, *record.time, profile);
     if (!record.is_blank() && is_in_order) score.lengths = kLinkPoints;
     return score;
   }

@@ -79,6 +79,14 @@ class Search {
     return MayBeShifted(held_->record, profile()) && !reader_.window().Reaches(held_->record.end);
   }
 
+  // Whether a chain inside the held packet is nearer in time to the records that it carries than to the packet itself.
+  // The last of those can happen to lead to a real record.
+  bool GoesOnWithCarried(const Chain& chain) const {
+    if (!carried_by_held_ || !carried_by_held_->time || !chain.time || !clock_) return false;
+    const auto distance = [&](Time other) { return std::abs(NanosBetween(*chain.time, other)); };
+    return *chain.time < *clock_ && distance(*carried_by_held_->time) < distance(*clock_);
+  }
+
   Nature NatureOf(const Chain& chain) {
     if (StartsInHeld(chain)) {
       if (!EndsInputInsideShiftedRecord(chain) && IsCarriedBy(chain, held_->record, profile())) {
@@ -86,6 +94,7 @@ class Search {
         return Nature::kPayload;
       }
       if (held_->vouched && chain.last_start < held_->record.end) return Nature::kPayload;
+      if (GoesOnWithCarried(chain)) return Nature::kFalseHead;
     }
     if (IsStray(chain)) return Nature::kFalseHead;
     if (IsShortPayload(chain)) return Nature::kPayload;
@@ -101,8 +110,10 @@ class Search {
       return is_odd_one_out ? Nature::kDoubtfulHead : Nature::kRecords;
     }
     if (CarriesOn(*clock_, *chain.time, profile()) && CarriesOn(*chain.time, next, profile())) return Nature::kRecords;
+    // Without a next record, nothing bears out a new time.
+    if (!chain.second_time) return AreNear(*clock_, *chain.time) ? Nature::kRecords : Nature::kDoubtfulHead;
     // Where the next record is out of order too, it is the clock that has moved.
-    if (!chain.second_time || !CarriesOn(*clock_, next, profile())) return Nature::kRecords;
+    if (!CarriesOn(*clock_, next, profile())) return Nature::kRecords;
     // Where bytes of the time are lost, the header seems to start in the end of the intact record before it.
     constexpr uint64_t kTimeBytes = 8;
     const bool starts_in_end = StartsInHeld(chain) && chain.start + kTimeBytes >= held_->record.end;
@@ -116,19 +127,21 @@ class Search {
   // Whether nothing ties the chain to this capture, and it is too weak to speak for itself.
   bool IsStray(const Chain& chain) const {
     if (chain.file_header || chain.packets == 0) return false;
-    if (!profile().clock || profile().jumps.IsUsual()) return false;
-    if (chain.near != 0 || chain.confirmed != 0) return false;
+    if (profile().jumps.IsUsual() || chain.near != 0 || chain.confirmed != 0) return false;
+    const bool is_dated = IsDated(chain.time.value_or(Time{}));
+    // After a fault in the first packet there is no clock yet, and only small numbers are told from records.
+    const bool follows_classic_header = reader_.framing().linktype.has_value();
+    if (!profile().clock && (is_dated || chain.Lasts() || !follows_classic_header)) return false;
     // Among the files of a disk, only packets that bear themselves out carry a capture on.
     if (reader_.settings().carve) return true;
     if (chain.weeks_later > 1) return false;
     if (chain.Lasts()) return chain.packets < kProvingWholeFileRecords;
-    const bool is_dated = IsDated(chain.time.value_or(Time{}));
     return chain.packets <= (is_dated ? kProvingWholeFileRecords : kProvingUndatedRecords);
   }
 
   // Whether a chain that one packet could carry lies in such a packet, whose header is lost.
   bool IsShortPayload(const Chain& chain) {
-    if (chain.ending == Ending::kLong || chain.last_start - chain.start > CarrierBytes(profile())) return false;
+    if (chain.ending == Ending::kLong || chain.last_start - chain.start > CarrierBytes(profile(), chain)) return false;
     if (!reader_.budget().Covers(chain.start)) return false;
     if (CarriedChain(reader_, chain)) return false;
     if (IsLike(chain, carried_by_held_) && FitsCarrierLike(chain, held_ ? held_->record.caplen : 0)) return true;
@@ -140,7 +153,6 @@ class Search {
       if (!next) break;
       if (IsFromAnotherCapture(chain) && !IsFromAnotherCapture(*next)) return true;
       if (IsPassedOverByClock(chain, *next)) return true;
-      if (IsWeaker(chain, *next)) return true;
       const bool may_be_carriers = next->records > 1 || next->Lasts();
       if (may_be_carriers && FitsCarrierLike(chain, next->largest_caplen)) {
         if (IsLike(chain, CarriedChain(reader_, *next))) return true;
@@ -156,13 +168,6 @@ class Search {
   bool FitsCarrierLike(const Chain& chain, uint32_t neighbour_caplen) const {
     if (IsFromAnotherCapture(chain)) return true;
     return chain.last_start - chain.start <= 2 * uint64_t{std::max(neighbour_caplen, profile().largest_caplen)};
-  }
-
-  // Before anything is known of a capture, small numbers in a payload are told from it by the records after them.
-  bool IsWeaker(const Chain& chain, const Chain& next) const {
-    if (profile().packets != 0 || !reader_.classic() || chain.file_header) return false;
-    if (chain.confirmed != 0 || IsDated(chain.time.value_or(Time{}))) return false;
-    return next.confirmed != 0 && IsDated(next.time.value_or(Time{}));
   }
 
   // Whether the capture's clock runs straight on into `next`, and `chain` is days away. That holds up in a capture

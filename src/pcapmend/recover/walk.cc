@@ -5,6 +5,18 @@
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
+namespace {
+
+// Headers that are read four bytes out of step can be legal for ever. But they have no dates, and their lengths are not
+// like those of the capture or of its `first` packet.
+bool IsInStep(const Walk& walk, const Profile& capture, const PacketHeader& first) {
+  const Candidate& record = walk.record();
+  if (capture.LengthsAgree(record) || DisagreeAlike(record, first)) return true;
+  const Time time = record.time.value_or(Time{});
+  return IsDated(time) && walk.profile().IsNearClock(time);
+}
+
+}  // namespace
 
 bool Walk::End(Ending ending) {
   ending_ = ending;
@@ -86,7 +98,7 @@ int Walk::StepToNextPoints() const {
 Score Walk::score() const {
   Score score = ScoreOf(reader_, record_, profile_);
   if (!record_.time || record_.caplen == 0) return score;
-  if (score.clock >= kClockSteps.back().dated_points) return score;
+  if (score.clock >= kClockSteps.front().dated_points) return score;
   for (const std::optional<Time>& clock : {reader_.profile().clock, reader_.profile().clock_before_jump}) {
     if (clock) score.clock = std::max(score.clock, ClockPoints(*clock, *record_.time, profile_));
   }
@@ -135,18 +147,17 @@ bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset) {
 
 std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset) {
   const Profile& profile = reader.profile();
-  // Headers that are read four bytes out of step can be legal for ever, but their lengths are not like the capture's.
+  const PacketHeader first = profile.packets != 0 ? profile.first : reader.At(offset).value_or(Candidate{});
   std::optional<uint64_t> last_in_step;
   unsigned out_of_step = 0;
   Walk walk(reader, offset);
   while (walk.Next()) {
     const Candidate& record = walk.record();
-    if (!record.legal()) return std::nullopt;
-    ++out_of_step;
-    if (!reader.classic() || profile.LengthsAgree(record) || DisagreeAlike(record, profile.first)) {
-      if (record.start != offset) last_in_step = record.start;
-      out_of_step = 0;
-    }
+    const bool is_in_step = !reader.classic() || IsInStep(walk, profile, first);
+    const bool has_only_warning = reader.classic() && is_in_step && !walk.is_mended() && !HasError(reader, record);
+    if (!record.legal() && !has_only_warning) return std::nullopt;
+    out_of_step = is_in_step ? 0 : out_of_step + 1;
+    if (is_in_step && record.start != offset) last_in_step = record.start;
     reader.budget().Spend(pcap::kRecordHeaderBytes);
     if (!reader.budget().Covers(record.start)) break;
   }
@@ -162,7 +173,10 @@ bool BreaksAfter(const CandidateReader& reader, const Candidate& record) {
     reader.budget().Spend(pcap::kRecordHeaderBytes);
     if (!reader.budget().Covers(record.start)) return false;
     // A parser may yet take this one as stated, and find nothing wrong after it.
-    if (walk.is_mended()) return reader.At(end).value_or(record).legality == Legality::kIllegal;
+    if (walk.is_mended()) {
+      const Candidate stated = reader.At(end).value_or(record);
+      return stated.legality == Legality::kIllegal || SupportAt(reader, stated, Lead::kStated) < kLedToPoints;
+    }
     if (!reader.classic() && !walk.record().legal()) continue;
     end = walk.record().end;
   }

@@ -77,6 +77,7 @@ int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead 
 bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset);
 
 // Up to where the records from `offset` on are those of a valid capture, if they break no rule as far as a walk sees.
+// A fault that is only a warning does not count in a header that is otherwise like the capture's.
 std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset);
 
 // Whether the framing is certain to break within the look-ahead after `record`. A cut end is no break.

@@ -140,8 +140,19 @@ bool StartsWithSoundHeader(Stream& stream) {
 }
 
 LayerChoice LayerChooser::Choose(const Head& head, bool whole) {
+  const bool is_outermost = std::exchange(is_outermost_, false);
   const bool is_first = std::exchange(is_first_head_, false);
   allowance_bytes_ += (is_first ? kTrialBytesPerFirstHeadByte : kTrialBytesPerHeadByte) * head.bytes.size();
+  LayerChoice choice = ChooseWithinAllowance(head, whole);
+  // A compressed file is read as the plain one would be.
+  if (is_outermost && choice.layer && choice.layer->info().inflates) {
+    allowance_bytes_ = kStartingAllowanceBytes;
+    is_first_head_ = true;
+  }
+  return choice;
+}
+
+LayerChoice LayerChooser::ChooseWithinAllowance(const Head& head, bool whole) {
   // A signature needs no trial, unless a text channel has let it through and mangled what follows.
   for (const Opener open : {OpenCompressed, OpenTar, OpenZip}) {
     std::unique_ptr<Unwrapper> layer = open(head);

@@ -40,6 +40,7 @@ class LayerChooser {
  private:
   struct Reading;
 
+  LayerChoice ChooseWithinAllowance(const Head& head, bool whole);
   Reading ReadBest(const Head& head, bool whole, size_t depth);
   Reading ReadThrough(Unwrapper& layer, const Head& head, bool whole, size_t depth);
   Reading ReadInside(const LayerInfo& outer, const Head& head, bool whole, size_t depth);
@@ -47,7 +48,9 @@ class LayerChooser {
 
   // Each stack of layers that fits a head costs a trial, and a hostile head fits many. So trials may read this much,
   // and a multiple of each head. Beyond that only signatures count.
-  uint64_t allowance_bytes_ = kMiB;
+  static constexpr uint64_t kStartingAllowanceBytes = kMiB;
+  uint64_t allowance_bytes_ = kStartingAllowanceBytes;
+  bool is_outermost_ = true;
   bool is_first_head_ = true;
 };
 

@@ -104,9 +104,17 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
   if (!reader.classic() || !profile.clock || profile.jumps.IsUsual()) return false;
   Walk walk(reader, record);
-  for (unsigned strays = 0; strays < kProvingUndatedRecords; ++strays) {
+  // Empty records prove nothing, however many: a table of 64-bit numbers reads as a row of them.
+  unsigned with_bytes = 0;
+  for (unsigned strays = 0; strays < kMostStrayRecords && with_bytes < kProvingUndatedRecords; ++strays) {
     if (!walk.Next()) return walk.ending() == Ending::kBroken && (strays != 0 || IsStray(reader, record, profile));
     if (!IsStray(reader, walk.record(), walk.profile())) break;
+    if (walk.record().caplen != 0) {
+      ++with_bytes;
+    } else {
+      reader.budget().Spend(pcap::kRecordHeaderBytes);
+      if (!reader.budget().Covers(record.start)) break;
+    }
   }
   return false;
 }
