@@ -67,7 +67,7 @@ Results RunAll(const fs::path& corpus) {
     }
   }
   for (uint64_t number = 0; number < kRecipes; ++number) {
-    const truth::Recipe recipe = truth::ReadRecipe(truth::NumberedRecipe(number));
+    const truth::Recipe recipe = truth::ReadRecipe(truth::NumberedRecipe(number), truth::Scope::kAll);
     results["recipe " + std::to_string(number)] = ResultOf(truth::Damaged(recipe, truth::MakeCapture(recipe)).bytes());
   }
   return results;

@@ -5,7 +5,7 @@
 namespace pcapmend::fuzz {
 
 std::string Probe(Bytes input) {
-  const truth::Experiment experiment(input);
+  const truth::Experiment experiment(input, truth::Scope::kAll);
   return experiment.judgement.failures.empty() ? "" : experiment.Describe();
 }
 

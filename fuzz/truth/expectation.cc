@@ -308,6 +308,8 @@ class Examiner {
     const bool clock_runs = packets.front()->nanos < packets.back()->nanos;
     if (clock_runs && !is_hidden) return;
     for (const Packet* packet : packets) LetPass(packet->data, kRepeatedWhole);
+    // A packet that is damaged in its first copy is then there twice as well.
+    if (!damaged_.Survives(copied)) result_.repeats += damaged_.edits().size();
   }
 
   const Recipe& recipe_;

@@ -165,7 +165,7 @@ Judgement Judge(const Expectation& expectation, const std::vector<Packet>& kept,
   return judgement;
 }
 
-Experiment::Experiment(Bytes recipe_bytes) : recipe(ReadRecipe(recipe_bytes)) {
+Experiment::Experiment(Bytes recipe_bytes, Scope scope) : recipe(ReadRecipe(recipe_bytes, scope)) {
   judgement = Judge(expectation, Repair(damaged.bytes(), false), Repair(damaged.bytes(), true));
 }
 

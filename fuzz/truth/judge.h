@@ -28,7 +28,7 @@ Judgement Judge(const Expectation& expectation, const std::vector<Packet>& kept,
 
 // A recipe, carried out and repaired.
 struct Experiment {
-  explicit Experiment(Bytes recipe_bytes);
+  Experiment(Bytes recipe_bytes, Scope scope);
   Experiment(const Experiment&) = delete;
 
   // The failures, the damage and the capture, on one line.

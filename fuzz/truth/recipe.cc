@@ -12,20 +12,24 @@ template <typename Value>
 struct Choice {
   Value value;
   std::string_view words;
+  Scope scope = Scope::kOrdinary;  // the narrowest that has it
 };
+
+constexpr Scope kOdd = Scope::kAll;
 
 class Chooser {
  public:
-  explicit Chooser(Bytes bytes) : reader_(bytes, ByteOrder::kLittle) {}
+  Chooser(Bytes bytes, Scope scope) : reader_(bytes, ByteOrder::kLittle), scope_(scope) {}
 
   uint8_t Byte() { return reader_.U8(at_++); }
 
-  // The first choice for `plain_percent` of all bytes, and any other for the rest.
+  // The first choice for `plain_percent` of all bytes, and any other for the rest, if it is in scope.
   template <typename Value>
   Choice<Value> Draw(unsigned plain_percent, std::initializer_list<Choice<Value>> choices) {
     const uint8_t byte = Byte();
     if (byte * 100U < plain_percent * 256) return *choices.begin();
-    return std::span(choices)[1 + byte % (choices.size() - 1)];
+    const Choice<Value> choice = std::span(choices)[1 + byte % (choices.size() - 1)];
+    return choice.scope <= scope_ ? choice : *choices.begin();
   }
 
   // The same, and the choice is put into words.
@@ -45,6 +49,7 @@ class Chooser {
 
  private:
   ByteReader reader_;
+  Scope scope_;
   size_t at_ = 0;
   std::string words_;
 };
@@ -60,14 +65,14 @@ Link ChooseLink(Chooser& chooser) {
                                    {kCooked, "cooked"},
                                    {kCooked2, "cooked v2"},
                                    {kRadiotap, "radiotap"},
-                                   {kPpp, "PPP"},
-                                   {kHdlc, "HDLC"},
-                                   {kPpi, "PPI"},
-                                   {kOtherEthertype, "unknown ethertype"},
-                                   {kUsb, "USB"},
-                                   {kCan, "CAN"},
-                                   {kTiny, "802.15.4"},
-                                   {kOpaque, "opaque link"}});
+                                   {kPpp, "PPP", kOdd},
+                                   {kHdlc, "HDLC", kOdd},
+                                   {kPpi, "PPI", kOdd},
+                                   {kOtherEthertype, "unknown ethertype", kOdd},
+                                   {kUsb, "USB", kOdd},
+                                   {kCan, "CAN", kOdd},
+                                   {kTiny, "802.15.4", kOdd},
+                                   {kOpaque, "opaque link", kOdd}});
 }
 
 void ChooseHeader(Chooser& chooser, Style& style) {
@@ -81,14 +86,15 @@ void ChooseHeader(Chooser& chooser, Style& style) {
                                                    {kPcapng, "pcapng"},
                                                    {kPcapng, "pcapng"},
                                                    {kPcapng, "pcapng"},
-                                                   {kSimpleBlocks, "pcapng of simple blocks"},
-                                                   {kObsoleteBlocks, "pcapng of obsolete blocks"},
-                                                   {kWideTimeval, "pcap with wide times"},
-                                                   {kKuznetzov, "Kuznetzov's pcap"}});
+                                                   {kSimpleBlocks, "pcapng of simple blocks", kOdd},
+                                                   {kObsoleteBlocks, "pcapng of obsolete blocks", kOdd},
+                                                   {kWideTimeval, "pcap with wide times", kOdd},
+                                                   {kKuznetzov, "Kuznetzov's pcap", kOdd}});
   style.order = chooser.Choose<ByteOrder>(75, {{ByteOrder::kLittle, ""}, {ByteOrder::kBig, "big-endian"}});
   if (style.IsPcapng()) {
     style.resolution = chooser.Choose<uint8_t>(
-        65, {{6, ""}, {9, "nanoseconds"}, {9, "nanoseconds"}, {3, "milliseconds"}, {0x94, "ticks of 2^-20"}});
+        65,
+        {{6, ""}, {9, "nanoseconds"}, {9, "nanoseconds"}, {3, "milliseconds", kOdd}, {0x94, "ticks of 2^-20", kOdd}});
   } else {
     const Choice<uint8_t> unit = chooser.Draw<uint8_t>(75, {{6, ""}, {9, "nanoseconds"}});
     if (style.container == kPcap) {
@@ -116,13 +122,13 @@ void ChooseTraffic(Chooser& chooser, Style& style) {
   style.clock = chooser.Choose<Clock>(50, {{Clock::kSteady, ""},
                                            {Clock::kJitter, "clock steps back"},
                                            {Clock::kBursts, "bursts"},
-                                           {Clock::kSparse, "days between packets"},
+                                           {Clock::kSparse, "days between packets", kOdd},
                                            {Clock::kWholeSeconds, "whole seconds"},
-                                           {Clock::kFrozen, "frozen clock"},
+                                           {Clock::kFrozen, "frozen clock", kOdd},
                                            {Clock::kAfter2038, "after 2038"},
-                                           {Clock::kBoot, "clock from 1970"},
-                                           {Clock::kZero, "time zero"},
-                                           {Clock::kSetLate, "clock is set late"}});
+                                           {Clock::kBoot, "clock from 1970", kOdd},
+                                           {Clock::kZero, "time zero", kOdd},
+                                           {Clock::kSetLate, "clock is set late", kOdd}});
   style.sizes = chooser.Choose<Sizes>(50, {{Sizes::kSmall, ""},
                                            {Sizes::kMixed, "mixed sizes"},
                                            {Sizes::kMixed, "mixed sizes"},
@@ -132,15 +138,15 @@ void ChooseTraffic(Chooser& chooser, Style& style) {
   style.payload = chooser.Choose<Payload>(60, {{Payload::kNoise, ""},
                                                {Payload::kText, "text payload"},
                                                {Payload::kZeros, "zero payload"},
-                                               {Payload::kSmallNumbers, "payload of small numbers"},
-                                               {Payload::kOldCapture, "carries an old capture"},
-                                               {Payload::kLiveCapture, "carries a live capture"}});
+                                               {Payload::kSmallNumbers, "payload of small numbers", kOdd},
+                                               {Payload::kOldCapture, "carries an old capture", kOdd},
+                                               {Payload::kLiveCapture, "carries a live capture", kOdd}});
   style.checksums = chooser.Choose<Checksums>(65, {{Checksums::kRight, ""},
                                                    {Checksums::kOffloadedOneWay, "checksums offloaded one way"},
                                                    {Checksums::kOffloaded, "checksums offloaded"},
                                                    {Checksums::kZero, "zero checksums"}});
   style.slice = chooser.Choose<uint32_t>(75, {{0, ""},
-                                              {20, "sliced to 20"},
+                                              {20, "sliced to 20", kOdd},
                                               {54, "sliced to 54"},
                                               {68, "sliced to 68"},
                                               {96, "sliced to 96"},
@@ -148,15 +154,16 @@ void ChooseTraffic(Chooser& chooser, Style& style) {
 }
 
 void ChooseHabits(Chooser& chooser, Style& style) {
-  style.original_length = chooser.Choose<OriginalLength>(85, {{OriginalLength::kRight, ""},
-                                                              {OriginalLength::kWithFcs, "original lengths 4 more"},
-                                                              {OriginalLength::kFourShort, "original lengths 4 short"},
-                                                              {OriginalLength::kZero, "original lengths 0"}});
+  style.original_length =
+      chooser.Choose<OriginalLength>(85, {{OriginalLength::kRight, ""},
+                                          {OriginalLength::kWithFcs, "original lengths 4 more", kOdd},
+                                          {OriginalLength::kFourShort, "original lengths 4 short", kOdd},
+                                          {OriginalLength::kZero, "original lengths 0", kOdd}});
   style.habit = chooser.Choose<Habit>(55, {{Habit::kNone, ""},
                                            {Habit::kPadding, "padded to 60"},
                                            {Habit::kTrailer, "FCS captured"},
                                            {Habit::kDuplicates, "duplicates"},
-                                           {Habit::kEmptyRecords, "empty records"},
+                                           {Habit::kEmptyRecords, "empty records", kOdd},
                                            {Habit::kSmallSnaplen, "snaplen too small"},
                                            {Habit::kOptions, "options"},
                                            {Habit::kOtherBlocks, "other blocks"}});
@@ -175,9 +182,9 @@ uint32_t ChooseCount(Chooser& chooser) {
 void ChooseSecondPart(Chooser& chooser, Recipe& recipe) {
   enum Sequel { kNothing, kOtherTraffic, kSameWriter, kOtherWriter };
   const auto sequel = chooser.Choose<Sequel>(70, {{kNothing, ""},
-                                                  {kOtherTraffic, "THEN other traffic"},
+                                                  {kOtherTraffic, "THEN other traffic", kOdd},
                                                   {kSameWriter, "THEN a second header"},
-                                                  {kOtherWriter, "THEN another capture"}});
+                                                  {kOtherWriter, "THEN another capture", kOdd}});
   if (sequel == kNothing) return;
   Part part = {recipe.parts.front().style, ChooseCount(chooser), sequel != kOtherTraffic};
   if (sequel != kSameWriter) ChooseTraffic(chooser, part.style);
@@ -231,8 +238,8 @@ bool Style::IsPcapng() const {
 
 Buffer NumberedRecipe(uint64_t number) { return Random(Random(number).Next()).Noise(kRecipeBytes); }
 
-Recipe ReadRecipe(Bytes bytes) {
-  Chooser chooser(Slice(bytes, 0, kRecipeBytes));
+Recipe ReadRecipe(Bytes bytes, Scope scope) {
+  Chooser chooser(Slice(bytes, 0, kRecipeBytes), scope);
   Recipe recipe;
   for (const unsigned absent_percent : {3U, 55U, 75U, 85U, 92U}) {
     const Fault fault = ChooseFault(chooser, absent_percent);

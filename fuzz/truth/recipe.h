@@ -140,7 +140,13 @@ struct Recipe {
 // Further bytes are ignored, and missing ones count as zero.
 inline constexpr size_t kRecipeBytes = 56;
 
-Recipe ReadRecipe(Bytes bytes);
+// Which captures a recipe can describe. The faults are the same for both.
+enum class Scope : uint8_t {
+  kOrdinary,  // IP under a common link header, with a running clock and true lengths, as tcpdump and dumpcap write it
+  kAll,       // also captures that give recovery little evidence, or misleading evidence
+};
+
+Recipe ReadRecipe(Bytes bytes, Scope scope);
 
 // The same random bytes for the same number.
 Buffer NumberedRecipe(uint64_t number);

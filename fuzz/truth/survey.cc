@@ -14,13 +14,14 @@
 namespace pcapmend::fuzz::truth {
 namespace {
 
-constexpr const char* kUsage = R"(Usage: truth_survey COUNT [FIRST [reduce]]
-       truth_survey show RECIPE [PREFIX]
+constexpr const char* kUsage = R"(Usage: truth_survey [--ordinary] COUNT [FIRST [reduce]]
+       truth_survey [--ordinary] show RECIPE [PREFIX]
 
 The first form runs COUNT recipes, numbered from FIRST (default 0). It prints a line for each that fails, then a tally.
 With `reduce`, each is first made as plain as it can be while it still fails in the same way.
 The second form runs one RECIPE: a number, or what a line starts with. With PREFIX it writes PREFIX.original,
-PREFIX.damaged and PREFIX.recipe, which the truth target takes.
+PREFIX.damaged and PREFIX.recipe. The truth target takes the last. With --ordinary, recipes describe only
+ordinary captures: IP under a common link header, with a running clock and true lengths.
 
 A line reads: RECIPE failure count (first packet) | fault -lost+new bytes at offset (place) | capture
 #N counts the packets of the original, and offsets its bytes. The status is 1 where a recipe fails.
@@ -53,18 +54,19 @@ Buffer Named(const std::string& name) {
   return recipe;
 }
 
-bool FailsWith(Bytes recipe, std::string_view kind) {
+bool FailsWith(Bytes recipe, Scope scope, std::string_view kind) {
   running = "\ncrash in " + Name(recipe) + "\n";
-  const std::vector<Failure> failures = Experiment(recipe).judgement.failures;
+  const std::vector<Failure> failures = Experiment(recipe, scope).judgement.failures;
   return std::any_of(failures.begin(), failures.end(), [&](const Failure& failure) { return failure.kind == kind; });
 }
 
-Buffer Reduce(Buffer recipe, std::string_view kind) {
+Buffer Reduce(Buffer recipe, Scope scope, std::string_view kind) {
   for (int pass = 0; pass < 2; ++pass) {
     for (size_t at = 0; at < recipe.size(); ++at) {
       Buffer plainer = recipe;
       plainer[at] = 0;
-      if (ReadRecipe(plainer) == ReadRecipe(recipe) || FailsWith(plainer, kind)) recipe = plainer;
+      const bool is_same = ReadRecipe(plainer, scope) == ReadRecipe(recipe, scope);
+      if (is_same || FailsWith(plainer, scope, kind)) recipe = plainer;
     }
   }
   return recipe;
@@ -118,16 +120,16 @@ class Tally {
   std::array<size_t, kExceptionNames.size()> exceptions_{};
 };
 
-int Survey(uint64_t count, uint64_t first, bool reduce) {
+int Survey(Scope scope, uint64_t count, uint64_t first, bool reduce) {
   Tally tally;
   for (uint64_t number = first; number < first + count; ++number) {
     running = "\ncrash in " + std::to_string(number) + "\n";
-    const Experiment experiment(NumberedRecipe(number));
+    const Experiment experiment(NumberedRecipe(number), scope);
     tally.Add(experiment);
     if (experiment.judgement.failures.empty()) continue;
     if (reduce) {
-      const Buffer plain = Reduce(NumberedRecipe(number), experiment.judgement.failures.front().kind);
-      std::printf("%s %s\n", Name(plain).c_str(), Experiment(plain).Describe().c_str());
+      const Buffer plain = Reduce(NumberedRecipe(number), scope, experiment.judgement.failures.front().kind);
+      std::printf("%s %s\n", Name(plain).c_str(), Experiment(plain, scope).Describe().c_str());
     } else {
       std::printf("%s %s\n", std::to_string(number).c_str(), experiment.Describe().c_str());
     }
@@ -142,25 +144,26 @@ void Save(const std::string& path, Bytes bytes) {
   if (!(file << AsText(bytes)).flush()) throw std::runtime_error("cannot write " + path);
 }
 
-int Show(const Buffer& recipe, const std::string& prefix) {
+int Show(Scope scope, const Buffer& recipe, const std::string& prefix) {
   if (!prefix.empty()) {
     // Before the repair, which may crash.
-    const Capture capture = MakeCapture(ReadRecipe(recipe));
+    const Capture capture = MakeCapture(ReadRecipe(recipe, scope));
     Save(prefix + ".recipe", recipe);
     Save(prefix + ".original", capture.bytes);
-    Save(prefix + ".damaged", Damaged(ReadRecipe(recipe), capture).bytes());
+    Save(prefix + ".damaged", Damaged(ReadRecipe(recipe, scope), capture).bytes());
   }
-  const Experiment experiment(recipe);
+  const Experiment experiment(recipe, scope);
   std::printf("%s %s\n", Name(recipe).c_str(), experiment.Describe().c_str());
   return experiment.judgement.failures.empty() ? 0 : 1;
 }
 
 int Main(std::vector<std::string> words) {
+  const Scope scope = std::erase(words, "--ordinary") != 0 ? Scope::kOrdinary : Scope::kAll;
   words.resize(4);
-  if (words[1] == "show") return Show(Named(words[2]), words[3]);
+  if (words[1] == "show") return Show(scope, Named(words[2]), words[3]);
   if (!words[3].empty() && words[3] != "reduce") throw std::invalid_argument(words[3]);
   for (const int signal : {SIGABRT, SIGSEGV, SIGILL}) std::signal(signal, OnCrash);
-  return Survey(std::stoull(words[1]), words[2].empty() ? 0 : std::stoull(words[2]), words[3] == "reduce");
+  return Survey(scope, std::stoull(words[1]), words[2].empty() ? 0 : std::stoull(words[2]), words[3] == "reduce");
 }
 
 }  // namespace

@@ -47,7 +47,7 @@ class Oracle : public testing::Test {
     return packet;
   }
 
-  Recipe recipe_ = ReadRecipe({});
+  Recipe recipe_ = ReadRecipe({}, Scope::kAll);
   Capture capture_;
   std::optional<Damaged> damaged_;
   std::vector<Packet> right_;
@@ -91,7 +91,7 @@ TEST_F(Oracle, NamesWhatIsWrongWithAnOutput) {
 TEST(Recipes, LibpcapReadsThePacketsThatWereGenerated) {
   size_t compared = 0;
   for (uint64_t seed = 0; seed < 60; ++seed) {
-    const Recipe recipe = ReadRecipe(Random(seed).Noise(kRecipeBytes));
+    const Recipe recipe = ReadRecipe(Random(seed).Noise(kRecipeBytes), Scope::kAll);
     const Style& style = recipe.parts[0].style;
     const bool is_plain = style.container == Container::kPcap || style.container == Container::kPcapng;
     if (!is_plain || recipe.parts.size() > 1 || style.links.size() > 1 || style.habit == Habit::kSmallSnaplen) continue;

@@ -239,6 +239,7 @@ TEST(Trust, BlocksOfOneSizeReadAByteOffAreNoUnknownBlock) {
   const Outcome outcome = RepairTrusted(Insert(c.bytes, c.Data(10) + 5, Text("x")));
   EXPECT_FALSE(outcome.Has(Code::kUnknownBlock)) << outcome;
   EXPECT_TRUE(outcome.packets() == Without(packets, 10));
+  EXPECT_TRUE(Repair(Insert(c.bytes, c.Start(10), Zeros(1))).packets() == packets);
 }
 
 TEST(Trust, PacketBeforeAnOversizeLengthOutOfStepIsPartial) {
@@ -285,6 +286,21 @@ TEST(Trust, RecordsSlicedAnewAreFoundAnHourAfterAGap) {
   const Capture before(kPcap, Opaque(10));
   const Packets after = Sliced(Opaque(20, kStart + 3600), 12);
   EXPECT_EQ(Repair(before.bytes + Noise(50) + kPcap.Records(after)).packets(), before.packets + after);
+}
+
+TEST(Trust, OneDamagedFractionNearTheEndStartsNoCaptureInNanoseconds) {
+  const Capture c(kPcap, Traffic{.count = 20});
+  const Buffer garbage = Noise(300) + kPcap.U32(1'900'000'000) + kPcap.U32(500'000'000);
+  const Buffer damaged = Cut(c.bytes, c.Start(17)) + garbage + Part(c.bytes, c.CaplenField(17));
+  EXPECT_EQ(RepairTrusted(damaged).packets(), Without(c.packets, 17));
+}
+
+TEST(Trust, IpLengthOfASlicedPacketPassesOverNoBlocks) {
+  // The packet on the wire is as long as three of the blocks.
+  Packets packets = MakePackets({.count = 30});
+  for (Packet& packet : packets) packet.SetData(Frame(Noise(232 - Frame({}).size())));
+  const Capture c(kPcapng, Sliced(packets, 54), 54);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(10), Noise(28))).packets(), Without(c.packets, 10));
 }
 
 }  // namespace

@@ -67,12 +67,13 @@ bool PcapngParser::StepsBack(uint64_t offset, uint64_t next) const {
   return from && to && checks_.profile.IsNewStepBack(*from, *to);
 }
 
-// False for a packet of an unknown interface, or with a time or an original length unlike the others. After damage,
-// also for an unknown block: blocks of one size that are read a byte out of step look like one of 256 times that size.
+// False for a packet of an unknown interface, or with a time or an original length unlike the others. Also for an
+// unknown block that may be 256 blocks of one size, read a byte out of step.
 bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
-  const uint32_t type = ByteReader(checks_.window.Peek(offset, pcapng::kBodyAt), length_order_).U32(0);
+  const ByteReader head(checks_.window.Peek(offset, pcapng::kBodyAt), length_order_);
+  const uint32_t type = head.U32(0);
   if (state_ != State::kInSection) return true;
-  if (!pcapng::IsPacketBlock(type)) return !checks_.profile.is_damaged || pcapng::FindBlock(type) != nullptr;
+  if (!pcapng::IsPacketBlock(type)) return pcapng::FindBlock(type) != nullptr || head.U32(pcapng::kLengthAt) % 256 != 0;
   const size_t size = type == pcapng::kSimplePacket ? pcapng::kSimplePacketDataAt : pcapng::kPacketDataAt;
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(type, {checks_.window.Peek(offset, size), order_});
   const Link* link = interfaces_.Find(fields.interface);

@@ -111,11 +111,11 @@ SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, cons
   const SearchResult next = SearchIn(UsualFramings(workspace.settings), workspace, chain.last_start + 1,
                                      chain.start + kMostCarrierBytes, likelier);
   if (!next.chain) return found;
-  const std::optional<Candidate> carrier = CandidateReader(workspace, *next.new_framing).At(next.resume);
-  if (!carrier || carrier->legality == Legality::kIllegal) return found;
-  if (carrier->caplen < chain.last_start - chain.start) return found;
-  uint64_t from = carrier->data_start;
-  const uint64_t limit = std::min(carrier->data_end(), from + kMostCarrierBytes);
+  const CandidateReader carriers(workspace, *next.new_framing);
+  Walk walk(carriers, next.resume);
+  if (!walk.Next() || walk.record().caplen < chain.last_start - chain.start) return found;
+  uint64_t from = walk.record().data_start;
+  const uint64_t limit = std::min(walk.record().data_end(), from + kMostCarrierBytes);
   const std::optional<Chain> inner = NextChain({workspace, *found.new_framing}, from, limit);
   return inner && inner->last_start < limit && !inner->Lasts() ? next : found;
 }

@@ -14,16 +14,17 @@ namespace {
 struct Explainer {
   int cost;
   std::optional<Explanation> (*explain)(Fault&);
+  bool searches = false;  // for the next records, which may be far
 };
 
 // Cheapest first, so that those which can no longer win are not tried.
 constexpr std::array<Explainer, 6> kExplainers = {{
     {0, ExplainAsStated},
-    {kRepeatCost, ExplainByRepeat},
+    {kRepeatCost, ExplainByRepeat, true},
     {kOtherLengthCost, ExplainByOtherLength},
     {kOtherLengthCost, ExplainByBlockContent},
     {kSwappedCost, ExplainBySwappedWrites},
-    {kLostBytesCost, ExplainByLostBytes},
+    {kLostBytesCost, ExplainByLostBytes, true},
 }};
 
 std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate record) {
@@ -119,6 +120,9 @@ Explanation Explain(Fault& fault) {
   int least = INT_MAX;
   for (const Explainer& explainer : kExplainers) {
     if (explainer.cost >= least || fault.reader().window().starved()) break;
+    // A search that loses passes over nothing, and would be made again at each of the next records.
+    const bool is_optional = explainer.searches && least != INT_MAX;
+    if (is_optional && !fault.reader().budget().Covers(fault.start())) continue;
     std::optional<Explanation> explanation = explainer.explain(fault);
     if (!explanation || explainer.cost + explanation->penalty >= least) continue;
     least = explainer.cost + explanation->penalty;

@@ -72,7 +72,10 @@ std::optional<size_t> Winner(const Sample& sample) {
 }
 
 // One damaged fraction among microseconds must not make nanoseconds of all.
-bool HasNanoseconds(const Sample& sample) { return sample.large_fractions * 8 > sample.packets; }
+bool HasNanoseconds(const Sample& sample) {
+  if (sample.large_fractions == 1) return sample.packets == 1;
+  return sample.large_fractions * 8 > sample.packets;
+}
 
 void InferUnit(const Sample& sample, Format format, InferredInterface& inferred) {
   Interface& interface = inferred.interface;

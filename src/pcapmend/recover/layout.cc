@@ -34,8 +34,9 @@ std::vector<pcap::Layout> RivalsOf(const pcap::Layout& stated) {
   const auto add = [&](pcap::Dialect dialect) { rivals.emplace_back(stated).dialect = dialect; };
   if (stated.dialect == kKuznetzov) add(kSuse);
   if (stated.dialect != kStandard) return rivals;
-  for (const pcap::Dialect dialect : {kWideTimeval, kRedHat, kNokia}) add(dialect);
+  // The likeliest comes first, since the budget may end before the last.
   rivals.emplace_back(stated).order = Opposite(stated.order);
+  for (const pcap::Dialect dialect : {kWideTimeval, kRedHat, kNokia}) add(dialect);
   return rivals;
 }
 
@@ -54,7 +55,7 @@ bool Beats(const Tally& rival, const Tally& best) {
     return rival.first_run > best.first_run + 1;
   }
   if (!IsEnough(rival)) return false;
-  if (rival.first_run == kLayoutRecords && best.first_run == 0) return true;
+  if (rival.first_run == kLayoutRecords && best.first_run == 0 && rival.ending == Ending::kClean) return true;
   return rival.points >= best.points + kRivalMarginPoints;
 }
 

@@ -15,6 +15,12 @@ bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
   return reader.EvidenceOf(record).ip_end.has_value();
 }
 
+// Another capture may turn out to start early in a step, and then the rest was searched in vain. So steps are short
+// once the budget is spent.
+uint64_t StepBytes(const CandidateReader& reader, uint64_t from) {
+  return reader.budget().Covers(from) ? SearchStepBytes(reader.settings()) : kShortSearchStepBytes;
+}
+
 // Whether the chain goes on with this capture so plainly that no other need be looked for before it.
 bool IsPlainlyOwn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
   if (chain.start > gap_start + CarrierBytes(reader.profile())) return false;
@@ -68,7 +74,8 @@ std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_
   const std::optional<uint32_t> ip_end = reader.EvidenceOf(record).ip_end;
   if (!ip_end) return std::nullopt;
   const Profile& profile = reader.profile();
-  const bool is_sliced = profile.largest_caplen == profile.slice_caplen || profile.largest_caplen == framing.snaplen;
+  const uint32_t snaplen = profile.first.snaplen;
+  const bool is_sliced = profile.largest_caplen == profile.slice_caplen || profile.largest_caplen == snaplen;
   for (const uint32_t original : {*ip_end, std::max(*ip_end, kShortestEthernetFrame)}) {
     const uint32_t caplen = is_sliced && profile.packets != 0 ? std::min(original, profile.largest_caplen) : original;
     record.caplen = caplen;
@@ -82,7 +89,8 @@ std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_
 
 SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, std::optional<HeldRecord> held) {
   const uint64_t from = (held ? held->record.start : expected) + 1;
-  const SearchResult own = FindRecords(reader, from, expected + SearchStepBytes(reader.settings()), held);
+  const SearchResult own = FindRecords(reader, from, expected + StepBytes(reader, from), held);
+  reader.budget().Spend((own.resume - from) / kRecordCostBytes);
   if (own.resume < expected) return own;
 
   // A surviving IP header says where its packet ends, and so that any records before there are its payload.
@@ -98,7 +106,7 @@ SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, st
 }
 
 SearchResult SearchOn(const CandidateReader& reader, uint64_t from) {
-  return PreferAnotherCapture(reader, from, FindRecords(reader, from, from + SearchStepBytes(reader.settings())));
+  return PreferAnotherCapture(reader, from, FindRecords(reader, from, from + StepBytes(reader, from)));
 }
 
 }  // namespace pcapmend

@@ -170,8 +170,11 @@ inline constexpr uint64_t kLookAheadBytes = kMiB;
 // A longer record is only read where the structure leads to it.
 inline constexpr uint64_t kLongestGuessBytes = 2 * kMiB;
 
-// One step of a search covers this much, so that the window never holds a long gap. Fuzzers get a small one.
-inline uint64_t SearchStepBytes(const Settings& settings) { return settings.small_limits ? 512 : 64 * kKiB; }
+// One step of a search covers this much, so that the window never holds a long gap. Fuzzers get a short one.
+inline constexpr uint64_t kShortSearchStepBytes = 512;
+inline uint64_t SearchStepBytes(const Settings& settings) {
+  return settings.small_limits ? kShortSearchStepBytes : 64 * kKiB;
+}
 
 // What weighing one record costs, in bytes of the work budget.
 inline constexpr uint64_t kRecordCostBytes = 32;

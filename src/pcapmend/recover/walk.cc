@@ -153,7 +153,8 @@ std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset
   Walk walk(reader, offset);
   while (walk.Next()) {
     const Candidate& record = walk.record();
-    const bool is_in_step = !reader.classic() || IsInStep(walk, profile, first);
+    const bool is_in_step =
+        reader.classic() ? IsInStep(walk, profile, first) : pcapng::FindBlock(record.block_type) != nullptr;
     const bool has_only_warning = reader.classic() && is_in_step && !walk.is_mended() && !HasError(reader, record);
     if (!record.legal() && !has_only_warning) return std::nullopt;
     out_of_step = is_in_step ? 0 : out_of_step + 1;

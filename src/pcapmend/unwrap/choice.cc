@@ -88,7 +88,7 @@ struct LayerChooser::Reading {
   bool unseen = false;
   bool flawless = false;  // a file header and records without a break
 
-  // The outermost layer is a compressed stream that reads to its end without a fault, so nothing has mangled it.
+  // The outermost layer is a compressed stream that reads without a fault, so nothing has mangled it.
   bool intact_stream = false;
 
   Opener open = nullptr;  // of the outermost layer
@@ -205,7 +205,9 @@ LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& he
   const LayerInfo& info = layer.info();
   const TrialOutput output = RunTrial(layer, head.bytes, whole);
   Reading sum{.finds_capture = info.is_archive || info.is_innermost, .score = -output.faults, .faults = output.faults};
-  sum.intact_stream = info.inflates && whole && output.complete && output.faults == 0;
+  // A terminal's CRs can hide in a stored block that is longer than the head. Other channels break a stream sooner.
+  const bool is_shown = (whole && output.complete) || (!output.members.empty() && !OpenTerminal(head));
+  sum.intact_stream = info.inflates && output.faults == 0 && is_shown;
   const bool silent = output.members.empty() && output.faults == 0;
   if (info.inflates && (silent || !output.complete)) sum.unseen = true;
   if (info.inflates && silent) sum.finds_capture = !whole;

@@ -29,8 +29,10 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
     explanation.gap = Gap::RestOf(cause, record.start);
     return explanation;
   }
-  // A block may have lost only its trailer. If the input ends with the trailer, it has lost other bytes.
-  const bool is_cut_off = !next.chain && reader.BlockLengthAt(at - pcapng::kTrailerBytes) != record.size();
+  // A block may have lost only its trailer. If the input ends with a trailer, it has lost other bytes.
+  const uint32_t last_word = reader.BlockLengthAt(at - pcapng::kTrailerBytes);
+  const bool ends_in_trailer = pcapng::IsBlockLength(last_word) && last_word <= kLongestGuessBytes;
+  const bool is_cut_off = !next.chain && !ends_in_trailer;
   const bool is_whole = end == record.data_end() && (is_cut_off || reader.ChecksumClears(record));
   explanation.take = Mend{end - record.start, cause, !is_whole, false};
   explanation.gap = Gap::RestOf(cause, end);

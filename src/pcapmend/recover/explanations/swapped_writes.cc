@@ -18,6 +18,11 @@ int BodyPoints(const CandidateReader& reader, Candidate record, uint64_t data_st
   return points;
 }
 
+bool HasWrongChecksum(const CandidateReader& reader, Candidate record, uint64_t data_start) {
+  record.data_start = data_start;
+  return reader.ChecksumAccuses(record);
+}
+
 }  // namespace
 
 std::optional<Explanation> ExplainBySwappedWrites(Fault& fault) {
@@ -48,6 +53,10 @@ std::optional<Explanation> ExplainBySwappedWrites(Fault& fault) {
   const int penalty = SwallowedPoints(reader, both);
   const std::string_view detail = swap.partial ? "two headers, then two packets; nothing shows which is whose"
                                                : "two headers, then two packets, paired by their content";
+  const uint64_t first_body = bodies + (swap.second_body_first ? second->caplen : 0);
+  const uint64_t second_body = bodies + (swap.second_body_first ? 0 : first.caplen);
+  if (HasWrongChecksum(reader, first, first_body) || HasWrongChecksum(reader, *second, second_body))
+    swap.partial = true;
   const Diagnosis diagnosis{Code::kSwappedWrites, Kept(first.start, both.end - first.start), std::string(detail)};
   return Explanation{.penalty = penalty, .diagnosis = diagnosis, .swap = swap};
 }
