@@ -38,7 +38,9 @@ class MemoryOutput final : public Output {
   }
 
   void MoveInto(Outcome& outcome) {
-    outcome.output_misused |= misused_ || (wrong_source_ && outcome.report.layers.empty());
+    // A refusal need not list the layers.
+    const bool is_plain = outcome.report.layers.empty() && outcome.report.verdict != Verdict::kRefused;
+    outcome.output_misused |= misused_ || (wrong_source_ && is_plain);
     if (HasOutput(outcome.report.verdict)) outcome.files.push_back(std::move(bytes_));
     for (MemoryOutput& other : others_) other.MoveInto(outcome);
   }

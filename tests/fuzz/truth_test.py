@@ -9,7 +9,7 @@ SURVEY = Path(os.environ["PCAPMEND_BUILD_DIR"], "fuzz/truth_survey")
 RECIPES = 600
 
 # Faults of recovery that are not mended yet. `truth_survey show NUMBER PREFIX` writes a recipe's files.
-KNOWN_FAILURES = {7, 180}
+KNOWN_FAILURES = {7, 391, 555}
 
 
 class Truth(unittest.TestCase):

@@ -404,5 +404,14 @@ TEST(Stacks, PlainMembersOfAnArchiveLeaveTheTrialsToALaterOne) {
   EXPECT_TRUE(chooser.Choose({Slice(framed, 0, kHeadBytes)}, false).layer);
 }
 
+TEST(Stacks, LongStoredBlockKeepsTheTextChannelInsideIt) {
+  const Capture c(kPcap, Traffic{.count = 1500});
+  for (const Buffer& text : {ThroughTerminal(c.bytes), Latin1AsUtf8(c.bytes)}) {
+    const Outcome outcome = Repair(StoredGzip(text));
+    EXPECT_EQ(outcome.report.layers.at(0).name, "gzip");
+    EXPECT_TRUE(outcome.output == c.bytes);
+  }
+}
+
 }  // namespace
 }  // namespace pcapmend::test

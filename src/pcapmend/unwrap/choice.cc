@@ -70,6 +70,18 @@ bool StartsAnyHeader(Bytes bytes) { return pcap::StartsFileHeader(bytes) || pcap
 
 bool MayBeText(const Head& head) { return OpenTerminal(head) || OpenUtf8(head); }
 
+bool ShowsIntactStream(const TrialOutput& output, const Head& head, bool whole) {
+  if (output.faults != 0) return false;
+  if (whole && output.complete) return true;
+  if (output.members.empty()) return false;
+  // Only a terminal's CRs can pass through a decoder until its checksum. Other channels break a stream sooner.
+  if (!OpenTerminal(head)) return true;
+  // In a stored block they are likelier to be part of what was stored.
+  constexpr size_t kComparedBytes = 32;
+  const Bytes last = output.members.back();
+  return last.size() >= kComparedBytes && AsText(head.bytes).ends_with(AsText(last.last(kComparedBytes)));
+}
+
 bool HasOnlyPairs(Bytes bytes) {
   const LineEndCounts counts = CountLineEnds(bytes);
   return counts.bare == 0 && counts.pairs >= kConclusivePairs;
@@ -205,9 +217,7 @@ LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& he
   const LayerInfo& info = layer.info();
   const TrialOutput output = RunTrial(layer, head.bytes, whole);
   Reading sum{.finds_capture = info.is_archive || info.is_innermost, .score = -output.faults, .faults = output.faults};
-  // A terminal's CRs can hide in a stored block that is longer than the head. Other channels break a stream sooner.
-  const bool is_shown = (whole && output.complete) || (!output.members.empty() && !OpenTerminal(head));
-  sum.intact_stream = info.inflates && output.faults == 0 && is_shown;
+  sum.intact_stream = info.inflates && ShowsIntactStream(output, head, whole);
   const bool silent = output.members.empty() && output.faults == 0;
   if (info.inflates && (silent || !output.complete)) sum.unseen = true;
   if (info.inflates && silent) sum.finds_capture = !whole;
