@@ -23,7 +23,7 @@ constexpr uint64_t kFreeFaults = 256;
 
 // Members that lie inside each other and all fail would be decoded once for each. So the search looks back only while
 // the input has not been decoded this many times over.
-constexpr uint64_t kMostPasses = 3;
+constexpr uint64_t kMostPasses = 2;
 
 class Decompressor final : public Unwrapper {
  public:
