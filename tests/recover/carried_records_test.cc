@@ -50,5 +50,24 @@ TEST(CarriedRecords, DoNotCutShortAPacketBeforeAnEmptyRecord) {
   EXPECT_TRUE(Repair(c.bytes).output == c.bytes);
 }
 
+TEST(CarriedRecords, AreNotSuspectedInAShortStretchFromEarlierInTheCapture) {
+  Packets packets = MakePackets({.count = 30});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time.seconds += static_cast<int64_t>(i) * 10;
+  const Packets late = MakePackets({.count = 4, .seed = 2, .start_seconds = packets[5].time.seconds});
+  const Packets before = First(packets, 20);
+  const Packets after = Without(packets, 0, 20);
+  const Buffer bytes =
+      Capture(kPcap, before).bytes + Noise(30) + kPcap.Records(late) + Noise(30) + kPcap.Records(after);
+  EXPECT_EQ(Repair(bytes).packets(), before + late + after);
+}
+
+TEST(CarriedRecords, StartNoCaptureWithTheirFileHeaderInTheOtherByteOrder) {
+  const Capture carried(kFlavors[1], Traffic{.count = 60, .seed = 2, .start_seconds = 1'600'000'000});
+  Packets packets = MakePackets({.count = 30});
+  packets[20].SetData(Frame(carried.bytes + Noise(9)));
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(40))).packets(), Without(packets, 20));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

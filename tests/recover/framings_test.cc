@@ -6,7 +6,7 @@
 namespace pcapmend::test {
 namespace {
 
-constexpr Flavor kBigPcap = kFlavors[1];
+constexpr Flavor kBigRecords = kFlavors[1];
 constexpr Flavor kBigBlocks = kFlavors[5];
 
 Packets Timeless(size_t count) {
@@ -65,7 +65,7 @@ TEST(Framings, RecordsThatProveNothingAreNotProvedByTheirMisreading) {
 
 TEST(Framings, DialectIsToldWithoutItsMagic) {
   const Packets packets = MakePackets({.count = 20});
-  for (const Flavor f : {kPcap, kBigPcap}) {
+  for (const Flavor f : {kPcap, kBigRecords}) {
     for (const Buffer& records : {WideRecords(f, packets), LongerRecords(f, packets)}) {
       EXPECT_EQ(Repair(Overwrite(f.Header(), 0, Noise(4)) + records).packets(), packets) << f;
     }
@@ -74,7 +74,7 @@ TEST(Framings, DialectIsToldWithoutItsMagic) {
 
 TEST(Framings, WideTimesAreToldWithoutAHeader) {
   const Packets packets = MakePackets({.count = 20});
-  for (const Flavor f : {kPcap, kBigPcap}) {
+  for (const Flavor f : {kPcap, kBigRecords}) {
     EXPECT_EQ(Repair(WideRecords(f, packets)).packets(), packets) << f;
     EXPECT_EQ(Repair(Part(WideRecords(f, packets), 30)).packets(), Without(packets, 0)) << f;
   }

@@ -289,5 +289,25 @@ TEST(LostHeader, EmptyFirstRecordDoesNotHideTheHeaderBeforeIt) {
   EXPECT_EQ(Repair(first.bytes + Text("Got 1234\r") + Capture(kPcap, second).bytes).packets(), first.packets + second);
 }
 
+TEST(LostHeader, TwoSlicedPacketsWithIpHeadersProveACapture) {
+  Packets packets = MakePackets({.count = 2, .start_seconds = 40});
+  for (Packet& packet : packets) packet.SetData(Frame(Noise(200)));
+  EXPECT_EQ(Repair(kPcap.Records(Sliced(packets, 60))).packets(), Sliced(packets, 60));
+}
+
+TEST(LostHeader, AnotherLinktypeWithoutIpNeedsMostPacketsAgainstTheKnownOne) {
+  const Capture first(kPcap);
+  const auto linktype_after_gap = [&](size_t acknowledgements) {
+    Packets packets = MakePackets({.count = 8, .start_seconds = 1'750'000'000});
+    for (Packet& packet : packets) packet.SetData(Times(12, {0x02}) + Buffer{0x88, 0xB5} + Noise(40));
+    for (size_t i = packets.size() - acknowledgements; i < packets.size(); ++i) {
+      packets[i].SetData(Buffer{0xD4, 0, 0, 0} + Noise(6));
+    }
+    return Repair(first.bytes + Noise(30) + kPcap.Records(packets)).packets().back().linktype;
+  };
+  EXPECT_EQ(linktype_after_gap(4), kLinkEthernet);
+  EXPECT_EQ(linktype_after_gap(5), kLinkIeee80211);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

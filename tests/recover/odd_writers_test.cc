@@ -1,6 +1,7 @@
 // Valid habits that few captures have, together with damage.
 #include <gtest/gtest.h>
 
+#include "pcapmend/recover/candidate.h"
 #include "support/run.h"
 
 namespace pcapmend::test {
@@ -132,6 +133,23 @@ TEST(OddWriter, LastBlockThatEndsInItsTrailerHasLostOtherBytes) {
   const Capture c(kPcapng, Traffic{.count = 8});
   EXPECT_EQ(Trusted(Erase(c.bytes, c.Data(7) + 40, c.Data(7) + 44)), First(c.packets, 7));
   EXPECT_EQ(Trusted(Cut(c.bytes, c.bytes.size() - 4)), c.packets);
+}
+
+TEST(OddWriter, LengthsAreAWritersIfTheNextRecordHasThemToo) {
+  const auto has_writers_lengths = [](const Packets& packets) {
+    Window window;
+    window.Append(kPcap.Records(packets));
+    window.Close();
+    WorkBudget budget;
+    const Settings settings;
+    const CandidateReader reader({window, budget, settings}, {});
+    return reader.HasWritersLengths(reader.At(0).value_or(Candidate{}));
+  };
+  Packets packets = WithOriginalsLongerBy(-4);
+  EXPECT_TRUE(has_writers_lengths(packets));
+  packets[1].original += 8;
+  EXPECT_FALSE(has_writers_lengths(packets));
+  EXPECT_FALSE(has_writers_lengths(WithOriginalsLongerBy(0)));
 }
 
 }  // namespace

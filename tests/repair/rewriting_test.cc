@@ -191,5 +191,12 @@ TEST(ConvertTest, SectionThatNeedsItsOwnByteOrderIsLeftAsItIs) {
   EXPECT_EQ(Repair(both, {.to = Format::kPcapng}).output, both);
 }
 
+TEST(ConvertTest, EachLinktypeGetsItsOwnTimeUnit) {
+  const Flavor f = kPcapng;
+  const Buffer in_nanoseconds = f.Description(kLinkRaw, kUsualMaxCaplen, f.Options(f.Option(9, {kNanoseconds})));
+  const Outcome outcome = Repair(f.Header() + in_nanoseconds + f.Records(MakePackets()), {.to = Format::kPcap});
+  EXPECT_EQ(Read(outcome.output).interfaces.at(0).resolution, kMicroseconds);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

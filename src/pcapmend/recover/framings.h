@@ -1,7 +1,7 @@
 // The framings in which records are looked for where no file header names one, and the choice between two that read
 // the same records.
 //
-// Lengths are small numbers, which read the same in the other byte order three bytes off:
+// Lengths are small numbers, which read the same in the other byte order, one or three bytes off:
 //
 //   3c 00 00 00 3c 00 00 00     60 and 60, little-endian
 //      00 00 00 3c 00 00 00 ..  60 and more, big-endian
