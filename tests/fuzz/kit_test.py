@@ -118,9 +118,14 @@ class Conform(InFolder):
         self.assertRegex(table, r"refused +legal/options.le.pcapng +no\?\[2J\n +rule: pcapng, Options: ")
 
     def test_a_command_that_cannot_run_is_no_result(self):
-        for command in ("./absent {}", "true", "echo no such module >&2; false {}"):
+        for command in ("./absent {}", "true"):
             done = self.conform(command)
             self.assertEqual((done.returncode, done.stdout), (64, ""))
+
+    def test_a_command_that_fails_alike_on_every_file_is_no_result(self):
+        done = run(BUILD / "pcapmend-conform", "echo no such module >&2; false {}", "--legal-only")
+        self.assertEqual((done.returncode, done.stdout), (64, ""))
+        self.assertIn("no such module", done.stderr)
 
     def test_libpcap_reads_most_legal_files_and_refuses_mixed_link_types(self):
         result = json.loads(run(BUILD / "pcapmend-conform", f"{self.reader} {{}}", "--legal-only", "--json").stdout)

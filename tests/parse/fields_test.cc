@@ -291,5 +291,15 @@ TEST_P(FieldsTest, TheMapCoversAllOfAnUndamagedInput) {
   EXPECT_EQ(map.cells.size(), (c_.bytes.size() + map.cell_width - 1) / map.cell_width);
 }
 
+TEST_P(BlockFieldsTest, DropsOnlyCustomBlocksForWhatWiresharkMakesOfTheirEnterprise) {
+  constexpr uint32_t kNetflixEnterprise = 10949;
+  const auto with_block = [&](uint32_t type) {
+    return Insert(c_.bytes, c_.Start(5), f_.Block(type, f_.U32(kNetflixEnterprise) + Zeros(4)));
+  };
+  EXPECT_EQ(Repair(with_block(0xbad)).output, c_.bytes);
+  EXPECT_EQ(Repair(with_block(0x40000bad)).output, c_.bytes);
+  EXPECT_EQ(Repair(with_block(0x80000001)).output, with_block(0x80000001));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

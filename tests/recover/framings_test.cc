@@ -95,5 +95,14 @@ TEST(Framings, FileHeaderAfterRecordsWithWideTimesIsNoRecord) {
   EXPECT_EQ(Repair(kPcap.Header() + WideRecords(kPcap, wide) + second).packets(), wide + Sliced(cooked, 96));
 }
 
+TEST(Framings, MisreadingThatOutlastsAnEarlyFaultDoesNotWinByThat) {
+  Packets packets = MakePackets({.count = 12});
+  for (Packet& packet : packets) packet.time = {};
+  const size_t fourth = SimpleBlocks(kPcapng, First(packets, 3)).size();
+  // Three bytes off, the top byte of a length is part of another field.
+  const Buffer damaged = Overwrite(SimpleBlocks(kPcapng, packets), fourth + 7, {0x80});
+  EXPECT_EQ(Repair(Zeros(48) + damaged).packets(), packets);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

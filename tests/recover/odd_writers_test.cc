@@ -1,7 +1,7 @@
 // Valid habits that few captures have, together with damage.
 #include <gtest/gtest.h>
 
-#include "pcapmend/recover/candidate.h"
+#include "pcapmend/recover/walk.h"
 #include "support/run.h"
 
 namespace pcapmend::test {
@@ -150,6 +150,20 @@ TEST(OddWriter, LengthsAreAWritersIfTheNextRecordHasThemToo) {
   packets[1].original += 8;
   EXPECT_FALSE(has_writers_lengths(packets));
   EXPECT_FALSE(has_writers_lengths(WithOriginalsLongerBy(0)));
+}
+
+TEST(OddWriter, WalkMendsTheLargestPacketByItsOriginalLength) {
+  Packets packets = MakePackets({.count = 2, .linktype = kLinkUser0});
+  packets[0].SetData(Noise(kUsualMaxCaplen));
+  Window window;
+  window.Append(Overwrite(kPcap.Records(packets), 8, kPcap.U32(kUsualMaxCaplen | 1U << 30)));
+  window.Close();
+  WorkBudget budget;
+  const Settings settings;
+  const CandidateReader reader({window, budget, settings}, {});
+  Walk walk(reader, 0);
+  ASSERT_TRUE(walk.Next());
+  EXPECT_EQ(walk.record().caplen, kUsualMaxCaplen);
 }
 
 }  // namespace

@@ -198,5 +198,14 @@ TEST(ConvertTest, EachLinktypeGetsItsOwnTimeUnit) {
   EXPECT_EQ(Read(outcome.output).interfaces.at(0).resolution, kMicroseconds);
 }
 
+TEST(ConvertTest, NameRecordWithTheNumberOfAnOptionIsNotSwappedAsOne) {
+  constexpr uint16_t kCustomOption = 2989;
+  const auto names = [](Flavor f) { return f.Names(f.Option(kCustomOption, Text("abcdefgh"))); };
+  const Capture little(kPcapng);
+  const Capture big(kFlavors[5]);
+  const Outcome outcome = Repair(little.bytes + big.bytes + names(big.flavor), {.to = Format::kPcapng});
+  EXPECT_EQ(outcome.output, little.bytes + little.bytes + names(little.flavor));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

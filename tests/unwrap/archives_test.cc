@@ -322,5 +322,16 @@ TEST(Archives, BombInsideALayerThatInflatesNothingIsRefused) {
   EXPECT_TRUE(Check(HttpChunks(bomb)).Has(Code::kLimitRatio));
 }
 
+TEST(Archives, StoredMemberFromAPipeEndsAtADescriptorAroundTheEndOfAPiece) {
+  for (size_t size = 64 * kKiB - 28; size <= 64 * kKiB + 4; size += 8) {
+    Packets packets = MakePackets({.count = 1});
+    packets[0].SetData(Noise(size - 40));
+    const Buffer zip = Zip({{"a.pcap", Capture(kPcap, packets).bytes}}, {.deflated = false, .descriptors = true});
+    const Outcome outcome = Repair(zip, {.carve = true});
+    EXPECT_EQ(outcome.Faults(), "") << size;
+    EXPECT_TRUE(outcome.packets() == packets) << size;
+  }
+}
+
 }  // namespace
 }  // namespace pcapmend::test

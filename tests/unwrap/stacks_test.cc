@@ -413,5 +413,13 @@ TEST(Stacks, LongStoredBlockKeepsTheTextChannelInsideIt) {
   }
 }
 
+TEST(Stacks, SearchForAFrameTakesNoneThatIsTooLongToHold) {
+  const Capture c(kPcap, Traffic{.count = 12'000});
+  constexpr size_t kFrameBytes = 8 + 300;
+  const Buffer false_header = Buffer{1, 0, 0, 0} + kFlavors[1].U32(3405 * kFrameBytes);
+  const Buffer damaged = Insert(DockerFrames(c.bytes), 10 * kFrameBytes, Text("?") + false_header);
+  EXPECT_GE(Repair(damaged, {.drop_partial = true}).report.packets, c.packets.size() - 2);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from fuzzing.run import BUILD, ROOT, Run, SetupError, Words, files_in, run_for, shell, store
 
-HANG_SECONDS = 10
 MINIMISE_SECONDS = 20
 MALLOC_LIMIT_MIB = 160  # above the largest window that a decompressor may take
 
@@ -77,8 +76,8 @@ class Engine:
     def minimise(self, run: Run, finding: Path, result: Path) -> None:
         raise NotImplementedError
 
-    def replay(self, program: Path, files: Words) -> Words:
-        return [*HALTING, program, *files]
+    def replay(self, run: Run, files: Words) -> Words:
+        return [*HALTING, run.program, *files]
 
     def check_inputs(self, run: Run) -> list[Path]:
         """Returns the inputs with faults that the engine itself would pass over."""
@@ -93,7 +92,10 @@ class LibFuzzer(Engine):
     compilers = ("clang", "clang++")
     # Tracing comparisons takes a third of the time, to learn constants that the mutator and the dictionaries have.
     flags = "-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp"
-    limits = [f"-timeout={HANG_SECONDS}", f"-malloc_limit_mb={MALLOC_LIMIT_MIB}"]
+
+    @staticmethod
+    def limits(hang_seconds: int) -> list[str]:
+        return [f"-timeout={hang_seconds}", f"-malloc_limit_mb={MALLOC_LIMIT_MIB}"]
 
     def program_name(self, target: str, mutator: bool) -> str:
         return f"{target}_fuzzer" if mutator else f"{target}_bare"
@@ -101,8 +103,8 @@ class LibFuzzer(Engine):
     def command(self, run: Run, job: int) -> Words:
         # With as many edges as these targets have, the entropic schedule takes half of the time.
         # Counting each edge's hits fills the corpus with long, slow inputs, so that search is left to AFL++.
-        return [*HALTING, run.program, *self.limits, f"-max_total_time={run.seconds}", f"-max_len={run.max_bytes}",
-                "-entropic=0", "-use_counters=0", "-len_control=0", "-print_final_stats=1",
+        return [*HALTING, run.program, *self.limits(run.hang_seconds), f"-max_total_time={run.seconds}",
+                f"-max_len={run.max_bytes}", "-entropic=0", "-use_counters=0", "-len_control=0", "-print_final_stats=1",
                 f"-dict={run.scratch}/capture.dict", f"-artifact_prefix={run.scratch}/",
                 run.corpus, run.scratch / "seeds"]
 
@@ -116,10 +118,10 @@ class LibFuzzer(Engine):
 
     def minimise(self, run: Run, finding: Path, result: Path) -> None:
         flags = ["-minimize_crash=1", "-runs=10000", f"-exact_artifact_path={result}"]
-        run_for(self.replay(run.program, [*flags, finding]), MINIMISE_SECONDS, {"ASAN_OPTIONS": "symbolize=0"})
+        run_for(self.replay(run, [*flags, finding]), MINIMISE_SECONDS, {"ASAN_OPTIONS": "symbolize=0"})
 
-    def replay(self, program: Path, files: Words) -> Words:
-        return super().replay(program, [*self.limits, *files])
+    def replay(self, run: Run, files: Words) -> Words:
+        return super().replay(run, [*self.limits(run.hang_seconds), *files])
 
     def had_mutator(self, run: Run) -> bool:
         return "found LLVMFuzzerCustomMutator" in run.logs()[0]
@@ -156,11 +158,11 @@ class Afl(Engine):
     def mutator(self) -> Path:
         return LibFuzzer().build(["pcapmend_mutator"]) / "libpcapmend_mutator.so"
 
-    def replay(self, program: Path, files: Words) -> Words:
-        return [*HALTING, f"ASAN_OPTIONS={self.memory_limit}", program, *files]
+    def replay(self, run: Run, files: Words) -> Words:
+        return [*HALTING, f"ASAN_OPTIONS={self.memory_limit}", run.program, *files]
 
     def command(self, run: Run, job: int) -> Words:
-        return ["afl-fuzz", "-S", f"job{job}", "-V", str(run.seconds), "-t", str(HANG_SECONDS * 1000),
+        return ["afl-fuzz", "-S", f"job{job}", "-V", str(run.seconds), "-t", str(run.hang_seconds * 1000),
                 "-G", str(run.max_bytes), "-x", run.scratch / "capture.dict", "-i", run.scratch / "seeds",
                 "-o", run.scratch / "afl", "--", run.program]
 
@@ -186,7 +188,7 @@ class Afl(Engine):
         batch_size = 200
         for start in range(0, len(inputs), batch_size):
             batch = inputs[start:start + batch_size]
-            if run_for(self.replay(run.program, batch), 2 * HANG_SECONDS)[0]:
+            if run_for(self.replay(run, batch), 2 * run.hang_seconds)[0]:
                 continue
             if failing := next((file for file in batch if fails(self, run, file)), None):
                 return [failing]
@@ -195,5 +197,5 @@ class Afl(Engine):
 
 def fails(engine: Engine, run: Run, file: Path) -> str:
     """What the target prints as it fails on the file, or nothing."""
-    succeeded, output = run_for(engine.replay(run.program, [file]), HANG_SECONDS + 5)
+    succeeded, output = run_for(engine.replay(run, [file]), run.hang_seconds + 5)
     return "" if succeeded else output or "It failed without a word."

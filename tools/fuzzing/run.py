@@ -14,6 +14,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build-fuzz"
 
+# A target repairs an input five times, under sanitizers. A large input with a fault in most records takes seconds.
+HANG_SECONDS, LARGE_HANG_SECONDS = 10, 60
+SMALL_INPUT_BYTES = 64 << 10
+
 Words = Sequence[str | Path]
 
 
@@ -34,6 +38,10 @@ class Run:
     corpus: Path  # what earlier runs found, and where this one's finds go
     scratch: Path
     elapsed_seconds: float = 0  # more than `seconds` where reading the seeds takes longer
+
+    @property
+    def hang_seconds(self) -> int:
+        return HANG_SECONDS if self.max_bytes <= SMALL_INPUT_BYTES else LARGE_HANG_SECONDS
 
     def log(self, job: int) -> Path:
         return self.scratch / f"job{job}.log"

@@ -147,7 +147,8 @@ bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset) {
 
 std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset) {
   const Profile& profile = reader.profile();
-  const PacketHeader first = profile.packets != 0 ? profile.first : reader.At(offset).value_or(Candidate{});
+  const Candidate head = reader.At(offset).value_or(Candidate{});
+  const PacketHeader& first = profile.packets != 0 ? profile.first : head;
   std::optional<uint64_t> last_in_step;
   unsigned out_of_step = 0;
   Walk walk(reader, offset);
