@@ -303,5 +303,14 @@ TEST(Trust, IpLengthOfASlicedPacketPassesOverNoBlocks) {
   EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(10), Noise(28))).packets(), Without(c.packets, 10));
 }
 
+TEST(Trust, AddressThatReadsAsAVlanTagMakesNoPayloadOfItsOwnRecord) {
+  for (size_t index = 4; index < 8; ++index) {
+    Packets packets = MakePackets();
+    packets[index].data = Overwrite(packets[index].data, 8, {0x81, 0});
+    const Capture c(kPcap, packets);
+    EXPECT_EQ(Repair(Insert(c.bytes, c.Start(index), Times(4, {0xEE}))).packets(), packets) << index;
+  }
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -237,5 +237,14 @@ TEST(LineEnds, BytesLostFromBinaryPacketsAreNotPutBackAsCarriageReturns) {
   EXPECT_EQ(outcome.packets(), Without(Without(packets, 12), 6));
 }
 
+TEST(LineEnds, LengthOfTheNextBlockIsNotTakenForATrailer) {
+  Packets packets = MakePackets({.linktype = kLinkUser0});
+  packets[5].SetData(Times(8, Text("line of text\r\n")));
+  const Capture c(kPcapng, packets);
+  const Buffer as_long = kPcapng.Custom(Times(c.Start(6) - c.Start(5) - 16, {0xEE}));
+  const Buffer original = Insert(c.bytes, c.Start(6), as_long);
+  EXPECT_EQ(Repair(FtpToUnix(original), {.drop_partial = true}).output, original);
+}
+
 }  // namespace
 }  // namespace pcapmend::test
