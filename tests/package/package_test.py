@@ -76,9 +76,10 @@ class PackageTest(unittest.TestCase):
     def test_the_kit_for_other_readers_runs_where_it_is_installed(self):
         run(self.prefix / "bin/pcapmend-mutate", CUT, "-o", self.folder, "--count", "3", "--seed", "1")
         self.assertEqual(len(list(self.folder.iterdir())), 3)
-        result = subprocess.run([self.prefix / "bin/pcapmend-conform", "false {}"], capture_output=True, text=True)
+        silent_reader = "true {}"
+        result = subprocess.run([self.prefix / "bin/pcapmend-conform", silent_reader], capture_output=True, text=True)
         self.assertEqual(result.returncode, 1, result.stderr)
-        self.assertIn("refused", result.stdout)
+        self.assertIn("misread", result.stdout)
 
     def test_pkg_config(self):
         flags = run("pkg-config", "--cflags", "--libs", "pcapmend",
