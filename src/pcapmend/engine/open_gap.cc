@@ -1,6 +1,6 @@
 #include "pcapmend/engine/open_gap.h"
 
-#include "pcapmend/recover/score.h"
+#include "pcapmend/recover/clock.h"
 
 namespace pcapmend {
 namespace {

@@ -1,11 +1,6 @@
 #include "pcapmend/parse/profile.h"
 
 namespace pcapmend {
-namespace {
-
-bool HasHugeOriginal(const PacketHeader& header) { return header.original > std::max(kUsualMaxCaplen, header.caplen); }
-
-}  // namespace
 
 void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
   ++packets;

@@ -34,6 +34,11 @@ struct PacketHeader {
   bool odd_fraction = false;  // a second or more
 };
 
+// Whether the original length is more than that of any packet.
+constexpr bool HasHugeOriginal(const PacketHeader& header) {
+  return header.original > std::max(kUsualMaxCaplen, header.caplen);
+}
+
 inline constexpr uint32_t kMostLengthsApartBytes = 16;
 
 // Whether the lengths disagree as some writers have them: the original length is left 0, or only one of the two counts
@@ -119,7 +124,7 @@ struct Profile {
   PacketHeader first;         // the first packet with bytes, which shows the writer's rule for the two lengths
   Oddity new_slices;          // another length than `slice_caplen`
   Oddity short_originals;
-  Oddity huge_originals;  // more than any packet
+  Oddity huge_originals;
   Oddity odd_fractions;
   Oddity empty_records;
 

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstdlib>
 
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 #include "pcapmend/recover/walk.h"
 

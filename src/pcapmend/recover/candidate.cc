@@ -1,7 +1,7 @@
 #include "pcapmend/recover/candidate.h"
 
 #include "pcapmend/parse/interface_table.h"
-#include "pcapmend/recover/score.h"
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -115,9 +115,7 @@ bool CandidateReader::HasWritersLengths(const Candidate& record) const {
   if (record.size() > kLongestGuessBytes) return false;
   const std::optional<Candidate> next = At(record.end);
   if (!next || next->legality == Legality::kIllegal || next->odd_fraction) return false;
-  const Time time = record.time.value_or(Time{});
-  const Time next_time = next->time.value_or(Time{});
-  return DisagreeAlike(record, *next) && (AreNear(time, next_time) || IsPause(time, next_time));
+  return DisagreeAlike(record, *next) && IsNearOrPause(record.time.value_or(Time{}), next->time.value_or(Time{}));
 }
 
 // Nothing where the packet is not all there, or the budget is spent.
@@ -130,11 +128,10 @@ Bytes CandidateReader::PacketForChecksum(const Candidate& record) const {
 }
 
 bool CandidateReader::ChecksumClears(const Candidate& record) const {
-  const Bytes data = PacketForChecksum(record);
-  if (VerifyChecksum(record.linktype.value_or(kLinkUser0), data) != Checksum::kGood) return false;
+  if (ChecksumOf(record) != Checksum::kGood) return false;
   // No checksum covers what follows the IP packet. Ethernet's padding is zeros, and anything else may be damage.
   const std::optional<uint32_t> ip_end = EvidenceOf(record).ip_end;
-  return AllZero(Slice(data, ip_end.value_or(0)));
+  return AllZero(Slice(window().Peek(record.data_start, record.caplen), ip_end.value_or(0)));
 }
 
 Checksum CandidateReader::ChecksumOf(const Candidate& record) const {

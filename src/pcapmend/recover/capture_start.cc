@@ -1,5 +1,6 @@
 #include "pcapmend/recover/capture_start.h"
 
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/framings.h"
 #include "pcapmend/recover/offset_filter.h"
 #include "pcapmend/recover/thresholds.h"
@@ -81,9 +82,10 @@ Chain EarliestOfSameCapture(const CandidateReader& reader, uint64_t from, const 
   return proof;
 }
 
+// Moves a start that was found, if any, back to the capture's first records.
 SearchResult FromEarliest(Workspace workspace, uint64_t from, SearchResult found) {
-  const CandidateReader reader(workspace, found.new_framing.value_or(Framing{}));
-  found.chain = EarliestOfSameCapture(reader, from, found.chain.value_or(Chain{}));
+  if (!found.chain || !found.new_framing) return found;
+  found.chain = EarliestOfSameCapture({workspace, *found.new_framing}, from, *found.chain);
   found.resume = found.chain->start;
   return found;
 }
@@ -141,8 +143,7 @@ SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit
 }
 
 SearchResult FindWideStart(Workspace workspace, uint64_t from, uint64_t limit) {
-  const SearchResult found = SearchIn(WideFramings(workspace.settings), workspace, from, limit, {});
-  return found.chain ? FromEarliest(workspace, from, found) : found;
+  return FromEarliest(workspace, from, SearchIn(WideFramings(workspace.settings), workspace, from, limit, {}));
 }
 
 }  // namespace pcapmend

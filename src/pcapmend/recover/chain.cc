@@ -1,5 +1,6 @@
 #include "pcapmend/recover/chain.h"
 
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/offset_filter.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -20,7 +21,7 @@ bool MayBeHead(const CandidateReader& reader, uint64_t offset) {
   const std::optional<Candidate> next = reader.At(head->end);
   if (!next) return true;
   if (next->is_blank() || next->legality == Legality::kIllegal) return false;
-  return AreNear(time, next->time.value_or(time)) || IsPause(time, next->time.value_or(time));
+  return IsNearOrPause(time, next->time.value_or(time));
 }
 
 // Whether a chain of another time has come to a record of the capture's own. The records in a packet's payload can end
@@ -43,8 +44,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   ++chain.packets;
   chain.largest_caplen = std::max(chain.largest_caplen, record.caplen);
   // Four bytes out of step, a short link header is read as the original length, and raw IP follows it.
-  const bool is_in_step = record.original <= std::max(kUsualMaxCaplen, record.caplen);
-  if (score.grade == Evidence::Grade::kConfirmed && is_in_step) ++chain.confirmed;
+  if (score.grade == Evidence::Grade::kConfirmed && !HasHugeOriginal(record)) ++chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (!record.time) return;

@@ -42,6 +42,17 @@ std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate rec
   return record;
 }
 
+SearchResult ResumptionAfter(const CandidateReader& reader, const Candidate& packet) {
+  const HeldRecord held{packet, reader.ChecksumClears(packet)};
+  if (reader.profile().packets != 0 || !reader.EvidenceOf(packet).ip_end) {
+    return FindResumption(reader, packet.end, held);
+  }
+  // The first packet is all that shows what the capture is like.
+  Profile profile = reader.profile();
+  profile.Learn(packet, packet.size());
+  return FindResumption({reader.workspace(), reader.framing(), profile}, packet.end, held);
+}
+
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
 bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const CandidateReader& reader = fault.reader();
@@ -80,11 +91,7 @@ Fault::Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live
 const SearchResult& Fault::Resumption() {
   if (resumption_) return *resumption_;
   if (!held_) return resumption_.emplace(FindResumption(reader_, start_, std::nullopt));
-  // If it is the first packet, it is all that shows what the capture is like.
-  Profile profile = reader_.profile();
-  if (profile.packets == 0 && reader_.EvidenceOf(*held_).ip_end) profile.Learn(*held_, held_->size());
-  const CandidateReader reader(reader_.workspace(), reader_.framing(), profile);
-  return resumption_.emplace(FindResumption(reader, held_->end, HeldRecord{*held_, reader_.ChecksumClears(*held_)}));
+  return resumption_.emplace(ResumptionAfter(reader_, *held_));
 }
 
 bool Fault::MayBeValid() const {

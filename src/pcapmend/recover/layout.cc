@@ -8,6 +8,10 @@
 namespace pcapmend {
 namespace {
 
+bool IsFilledByIpPacket(const CandidateReader& reader, const Candidate& record) {
+  return record.caplen == record.original && reader.EvidenceOf(record).ip_end == record.caplen;
+}
+
 // Whether the lengths of the first records lead on, as those of every valid capture do, or the first holds an IP packet
 // of its own size.
 bool LeadsOn(const CandidateReader& reader, uint64_t start) {
@@ -19,8 +23,7 @@ bool LeadsOn(const CandidateReader& reader, uint64_t start) {
     if (!walk.Next()) return walk.ending() == Ending::kClean || walk.ending() == Ending::kLong;
     const Candidate& record = walk.record();
     if (walk.is_mended()) return false;
-    const bool fills_record = record.caplen == record.original && reader.EvidenceOf(record).ip_end == record.caplen;
-    if (records == 0 && fills_record) break;
+    if (records == 0 && IsFilledByIpPacket(reader, record)) break;
     // A live capture is held up no longer than by the parser.
     const Profile& profile = walk.profile();
     if (records != 0 && IsDated(record.time.value_or(Time{})) && profile.IsOrdinary(record, profile.clock)) break;

@@ -1,5 +1,6 @@
 #include "pcapmend/recover/resume.h"
 
+#include "pcapmend/base/check.h"
 #include "pcapmend/recover/capture_start.h"
 #include "pcapmend/recover/inference.h"
 #include "pcapmend/recover/thresholds.h"
@@ -90,6 +91,7 @@ std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_
 SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, std::optional<HeldRecord> held) {
   const uint64_t from = (held ? held->record.start : expected) + 1;
   const SearchResult own = FindRecords(reader, from, expected + StepBytes(reader, from), held);
+  PCAPMEND_DCHECK(own.resume >= from, "a search only goes forward");
   reader.budget().Spend((own.resume - from) / kRecordCostBytes);
   if (own.resume < expected) return own;
 

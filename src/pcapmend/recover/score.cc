@@ -1,8 +1,7 @@
 #include "pcapmend/recover/score.h"
 
-#include <cstdlib>
-
 #include "pcapmend/parse/pcapng_lists.h"
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -17,9 +16,7 @@ int AgreementPoints(const CandidateReader& reader, const Candidate& record, cons
     if (profile.packets == 0 && record.original != 0 && FollowsWritersRule(record)) return kFirstSlicePoints;
     return profile.short_originals.IsUsual() ? kUsualOddityPoints : kShortOriginalPoints;
   }
-  if (record.original > std::max(kUsualMaxCaplen, record.caplen)) {
-    return profile.huge_originals.IsUsual() ? kUsualOddityPoints : kHugeOriginalPoints;
-  }
+  if (HasHugeOriginal(record)) return profile.huge_originals.IsUsual() ? kUsualOddityPoints : kHugeOriginalPoints;
   if (profile.LengthsAgree(record)) return MayBeShifted(record, profile) ? 0 : kAgreeingLengthsPoints;
   if (profile.new_slices.IsUsual()) return kUsualOddityPoints;
   return profile.packets < kProvingWholeFileRecords ? kFirstSlicePoints : kNewSlicePoints;
@@ -71,30 +68,6 @@ int ContentPoints(const CandidateReader& reader, const Candidate& block) {
 
 bool MayBeShifted(const Candidate& record, const Profile& profile) {
   return record.caplen % 256 == 0 && record.caplen > profile.largest_caplen;
-}
-
-bool IsInOrder(Time from, Time to, const Profile& profile) {
-  const int64_t jitter = std::max(kLeastJitterNanos, profile.longest_step_back_nanos);
-  return AreNear(from, to) && NanosBetween(to, from) <= jitter;
-}
-
-bool IsPause(Time from, Time to) {
-  return IsDated(from) && from < to && to.seconds - from.seconds <= kLongestPauseSeconds;
-}
-
-bool CarriesOn(Time from, Time to, const Profile& profile) { return IsInOrder(from, to, profile) || IsPause(from, to); }
-
-int ClockPoints(Time from, Time to, const Profile& profile) {
-  if (!AreNear(from, to)) {
-    if (IsPause(from, to)) return kPausePoints;
-    return profile.jumps.IsUsual() ? 0 : kJumpPoints;
-  }
-  if (to == Time{} && from == to) return kZeroTimePoints;
-  const int64_t distance = std::abs(NanosBetween(from, to));
-  const auto reaches = [&](const ClockStep& step) { return distance <= step.most_nanos; };
-  const ClockStep& step = *std::find_if(kClockSteps.begin(), kClockSteps.end(), reaches);
-  const int points = IsDated(to) ? step.dated_points : step.undated_points;
-  return IsInOrder(from, to, profile) ? points : points + kStepBackPoints;
 }
 
 bool HasFramedLists(const CandidateReader& reader, const Candidate& block) {

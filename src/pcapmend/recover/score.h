@@ -23,18 +23,6 @@ Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Prof
 // Whether the header may be read a byte out of step. Both lengths are then 256 times as large, and still agree.
 bool MayBeShifted(const Candidate& record, const Profile& profile);
 
-// For a step of the clock.
-int ClockPoints(Time from, Time to, const Profile& profile);
-
-// Whether `to` may follow `from`: near it, and not further back than this capture's packets are out of order.
-bool IsInOrder(Time from, Time to, const Profile& profile);
-
-// Whether `to` is a date in the weeks after `from`.
-bool IsPause(Time from, Time to);
-
-// Whether a clock that runs on may show `to` next after `from`: it is in order, or follows a pause.
-bool CarriesOn(Time from, Time to, const Profile& profile);
-
 // Whether the lists of a block, after its fixed fields or its packet, end where the block does.
 bool HasFramedLists(const CandidateReader& reader, const Candidate& block);
 

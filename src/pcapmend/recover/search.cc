@@ -1,6 +1,7 @@
 #include "pcapmend/recover/search.h"
 
 #include "pcapmend/recover/blemish.h"
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {

@@ -152,14 +152,14 @@ bool StartsWithSoundHeader(Stream& stream) {
 }
 
 LayerChoice LayerChooser::Choose(const Head& head, bool whole) {
-  const bool is_outermost = std::exchange(is_outermost_, false);
-  const bool is_first = std::exchange(is_first_head_, false);
-  allowance_bytes_ += (is_first ? kTrialBytesPerFirstHeadByte : kTrialBytesPerHeadByte) * head.bytes.size();
+  const Level level = std::exchange(level_, Level::kInner);
+  const uint64_t trial_bytes = level == Level::kInner ? kTrialBytesPerHeadByte : kTrialBytesPerFirstHeadByte;
+  allowance_bytes_ += trial_bytes * head.bytes.size();
   LayerChoice choice = ChooseWithinAllowance(head, whole);
   // A compressed file is read as the plain one would be.
-  if (is_outermost && choice.layer && choice.layer->info().inflates) {
+  if (level == Level::kInput && choice.layer && choice.layer->info().inflates) {
     allowance_bytes_ = kStartingAllowanceBytes;
-    is_first_head_ = true;
+    level_ = Level::kInflatedInput;
   }
   return choice;
 }

@@ -50,8 +50,10 @@ class LayerChooser {
   // and a multiple of each head. Beyond that only signatures count.
   static constexpr uint64_t kStartingAllowanceBytes = 256 * kKiB;
   uint64_t allowance_bytes_ = kStartingAllowanceBytes;
-  bool is_outermost_ = true;
-  bool is_first_head_ = true;
+
+  // What the next head is the start of.
+  enum class Level : uint8_t { kInput, kInflatedInput, kInner };
+  Level level_ = Level::kInput;
 };
 
 }  // namespace pcapmend

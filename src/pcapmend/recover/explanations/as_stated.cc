@@ -1,5 +1,6 @@
 // The record is what its header says. It, or the one after it, is merely unlike the others: the clock was set, the
 // slicing changed, or a field that does not frame it is damaged.
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/explanation.h"
 #include "pcapmend/recover/resume.h"
 #include "pcapmend/recover/thresholds.h"

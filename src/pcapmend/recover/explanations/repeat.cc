@@ -3,6 +3,7 @@
 //   ... 7 8 9 10 (cut)  (cut) 8 9 10 11 ...
 //
 // The second copy leads up to the place in doubt again, and reading goes on there.
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/explanation.h"
 #include "pcapmend/recover/thresholds.h"
 
