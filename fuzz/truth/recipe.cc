@@ -258,4 +258,22 @@ Recipe ReadRecipe(Bytes bytes, Scope scope) {
   return recipe;
 }
 
+std::string NameOf(Bytes recipe) {
+  constexpr std::string_view kDigits = "0123456789abcdef";
+  std::string name = "x";
+  for (const uint8_t byte : recipe.first(recipe.size() - TrailingZeros(recipe))) {
+    name += {kDigits[byte >> 4], kDigits[byte & 15]};
+  }
+  return name;
+}
+
+Buffer RecipeNamed(const std::string& name) {
+  if (!name.starts_with('x')) return NumberedRecipe(std::stoull(name));
+  Buffer recipe;
+  for (size_t at = 1; at < name.size(); at += 2) {
+    recipe.push_back(static_cast<uint8_t>(std::stoul(name.substr(at, 2), nullptr, 16)));
+  }
+  return recipe;
+}
+
 }  // namespace pcapmend::fuzz::truth

@@ -151,4 +151,10 @@ Recipe ReadRecipe(Bytes bytes, Scope scope);
 // The same random bytes for the same number.
 Buffer NumberedRecipe(uint64_t number);
 
+// An x, then the recipe in hexadecimal, without its trailing zeros.
+std::string NameOf(Bytes recipe);
+
+// Takes such a name, or a number.
+Buffer RecipeNamed(const std::string& name);
+
 }  // namespace pcapmend::fuzz::truth

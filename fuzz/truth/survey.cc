@@ -35,27 +35,8 @@ void OnCrash(int signal) {
   _exit(told ? 128 + signal : 1);
 }
 
-// An x, then the recipe in hexadecimal, without its trailing zeros.
-std::string Name(Bytes recipe) {
-  constexpr std::string_view kDigits = "0123456789abcdef";
-  std::string name = "x";
-  for (const uint8_t byte : recipe.first(recipe.size() - TrailingZeros(recipe))) {
-    name += {kDigits[byte >> 4], kDigits[byte & 15]};
-  }
-  return name;
-}
-
-Buffer Named(const std::string& name) {
-  if (!name.starts_with('x')) return NumberedRecipe(std::stoull(name));
-  Buffer recipe;
-  for (size_t at = 1; at < name.size(); at += 2) {
-    recipe.push_back(static_cast<uint8_t>(std::stoul(name.substr(at, 2), nullptr, 16)));
-  }
-  return recipe;
-}
-
 bool FailsWith(Bytes recipe, Scope scope, std::string_view kind) {
-  running = "\ncrash in " + Name(recipe) + "\n";
+  running = "\ncrash in " + NameOf(recipe) + "\n";
   const std::vector<Failure> failures = Experiment(recipe, scope).judgement.failures;
   return std::any_of(failures.begin(), failures.end(), [&](const Failure& failure) { return failure.kind == kind; });
 }
@@ -129,7 +110,7 @@ int Survey(Scope scope, uint64_t count, uint64_t first, bool reduce) {
     if (experiment.judgement.failures.empty()) continue;
     if (reduce) {
       const Buffer plain = Reduce(NumberedRecipe(number), scope, experiment.judgement.failures.front().kind);
-      std::printf("%s %s\n", Name(plain).c_str(), Experiment(plain, scope).Describe().c_str());
+      std::printf("%s %s\n", NameOf(plain).c_str(), Experiment(plain, scope).Describe().c_str());
     } else {
       std::printf("%s %s\n", std::to_string(number).c_str(), experiment.Describe().c_str());
     }
@@ -153,14 +134,14 @@ int Show(Scope scope, const Buffer& recipe, const std::string& prefix) {
     Save(prefix + ".damaged", Damaged(ReadRecipe(recipe, scope), capture).bytes());
   }
   const Experiment experiment(recipe, scope);
-  std::printf("%s %s\n", Name(recipe).c_str(), experiment.Describe().c_str());
+  std::printf("%s %s\n", NameOf(recipe).c_str(), experiment.Describe().c_str());
   return experiment.judgement.failures.empty() ? 0 : 1;
 }
 
 int Main(std::vector<std::string> words) {
   const Scope scope = std::erase(words, "--ordinary") != 0 ? Scope::kOrdinary : Scope::kAll;
   words.resize(4);
-  if (words[1] == "show") return Show(scope, Named(words[2]), words[3]);
+  if (words[1] == "show") return Show(scope, RecipeNamed(words[2]), words[3]);
   if (!words[3].empty() && words[3] != "reduce") throw std::invalid_argument(words[3]);
   for (const int signal : {SIGABRT, SIGSEGV, SIGILL}) std::signal(signal, OnCrash);
   return Survey(scope, std::stoull(words[1]), words[2].empty() ? 0 : std::stoull(words[2]), words[3] == "reduce");

@@ -188,7 +188,7 @@ class Afl(Engine):
         batch_size = 200
         for start in range(0, len(inputs), batch_size):
             batch = inputs[start:start + batch_size]
-            if run_for(self.replay(run, batch), 2 * run.hang_seconds)[0]:
+            if run_for(self.replay(run, batch), 2 * run.hang_seconds, run.environment())[0]:
                 continue
             if failing := next((file for file in batch if fails(self, run, file)), None):
                 return [failing]
@@ -197,5 +197,5 @@ class Afl(Engine):
 
 def fails(engine: Engine, run: Run, file: Path) -> str:
     """What the target prints as it fails on the file, or nothing."""
-    succeeded, output = run_for(engine.replay(run, [file]), run.hang_seconds + 5)
+    succeeded, output = run_for(engine.replay(run, [file]), run.hang_seconds + 5, run.environment())
     return "" if succeeded else output or "It failed without a word."

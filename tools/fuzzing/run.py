@@ -38,10 +38,24 @@ class Run:
     corpus: Path  # what earlier runs found, and where this one's finds go
     scratch: Path
     elapsed_seconds: float = 0  # more than `seconds` where reading the seeds takes longer
+    misjudged: Path | None = None  # where the truth target lists wrong repairs, instead of stopping at one
 
     @property
     def hang_seconds(self) -> int:
         return HANG_SECONDS if self.max_bytes <= SMALL_INPUT_BYTES else LARGE_HANG_SECONDS
+
+    def list_misjudged_in(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("")
+        self.misjudged = path
+
+    def count_misjudged(self) -> int:
+        """A line is a name and a description. Inputs that differ in unused bytes have one description."""
+        lines = self.misjudged.read_text().splitlines() if self.misjudged else []
+        return len({line.partition(" ")[2] for line in lines})
+
+    def environment(self) -> dict[str, str]:
+        return {"PCAPMEND_MISJUDGED": str(self.misjudged)} if self.misjudged else {}
 
     def log(self, job: int) -> Path:
         return self.scratch / f"job{job}.log"
