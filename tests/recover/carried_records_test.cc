@@ -69,5 +69,28 @@ TEST(CarriedRecords, StartNoCaptureWithTheirFileHeaderInTheOtherByteOrder) {
   EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(40))).packets(), Without(packets, 20));
 }
 
+TEST(CarriedRecords, ThatStrideOverPacketsOfOneSizeHideNone) {
+  constexpr size_t kRecordBytes = 100;
+  constexpr size_t kStrideBytes = 8 * kRecordBytes;
+  const Buffer stride_length = kPcap.U32(kStrideBytes - 16);
+  const Buffer false_header = kPcap.U32(1 << 25) + kPcap.U32(0) + stride_length + stride_length;
+  Packets packets = MakePackets({.count = 80});
+  for (size_t i = 0; i < packets.size(); ++i) {
+    const Buffer filling = i >= 20 && i < 52 ? false_header : Noise(16);
+    packets[i].SetData(Frame(Noise(10) + filling + Noise(16)));
+    ASSERT_EQ(kPcap.Record(packets[i]).size(), kRecordBytes);
+  }
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(40))).packets(), Without(packets, 20));
+}
+
+TEST(CarriedRecords, AreNotWhatAFalseLengthCoversUpToTheEndOfTheFile) {
+  const Packets before = MakePackets({.count = 20, .linktype = kLinkUser0});
+  const Packets after = MakePackets({.count = 30, .linktype = kLinkUser0, .seed = 2, .start_seconds = 1'600'000'000});
+  const Capture c(kPcap, before + after);
+  const Buffer damaged = Overwrite(c.bytes, c.CaplenField(19), kPcap.U32(30'001) + kPcap.U32(40'000));
+  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), First(before, 19) + after);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -104,5 +104,22 @@ TEST(Framings, MisreadingThatOutlastsAnEarlyFaultDoesNotWinByThat) {
   EXPECT_EQ(Repair(Zeros(48) + damaged).packets(), packets);
 }
 
+TEST(Framings, TimesThatAreReadOutOfStepAreNoDates) {
+  // Three bytes off and in the other order, the uptime in these blocks lies thousands of years ahead.
+  Packets packets = MakePackets({.count = 30, .linktype = kLinkUser0});
+  for (uint32_t i = 0; i < packets.size(); ++i) {
+    packets[i].time = {90, i * 4000};
+    packets[i].SetData(Noise(32 + 4 * (i % 5)));
+  }
+  EXPECT_EQ(Repair(Zeros(48) + kBigBlocks.Records(packets)).packets(), packets);
+}
+
+TEST(Framings, UsualRecordsAfterADialectAreAnotherCapture) {
+  const Packets first = MakePackets();
+  const Packets second = MakePackets({.count = 30, .seed = 2, .start_seconds = 1'700'000'100});
+  const Buffer headless = Overwrite(kPcap.Header(), 0, Noise(4)) + kPcap.Records(second);
+  EXPECT_EQ(Repair(kPcap.Header() + LongerRecords(kPcap, first) + headless).packets(), first + second);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

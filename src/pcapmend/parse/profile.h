@@ -16,8 +16,9 @@ constexpr bool AreNear(Time a, Time b) {
   return std::max(a.seconds, b.seconds) - std::min(a.seconds, b.seconds) <= kSecondsPerDay;
 }
 
-// Whether a clock reading is too large to come from the zeros and small numbers of a payload: 194 days or more.
-constexpr bool IsDated(Time time) { return time.seconds >= int64_t{1} << 24; }
+// Whether a clock reading is too large to come from the zeros and small numbers of a payload: 194 days or more. From
+// the year 2106 on it is no date either, but what 64 bits give when they are read out of step.
+constexpr bool IsDated(Time time) { return time.seconds >= int64_t{1} << 24 && time.seconds < int64_t{1} << 32; }
 
 // `to` less `from`, but no more than a few days either way.
 constexpr int64_t NanosBetween(Time from, Time to) {

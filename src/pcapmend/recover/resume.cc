@@ -35,6 +35,7 @@ bool IsPlainlyOwn(const CandidateReader& reader, const Chain& chain, uint64_t ga
 
 bool IsAnotherCapture(const CandidateReader& reader, const Chain& chain, const Framing& framing, bool is_passed_over) {
   if (framing.format != reader.framing().format) return true;
+  if (framing.header_bytes() != reader.framing().header_bytes()) return true;
   if (framing.layout.order != reader.framing().length_order()) return true;
   return ContradictsInterface(reader, {reader.workspace(), framing}, chain.start, is_passed_over);
 }

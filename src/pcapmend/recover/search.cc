@@ -55,6 +55,10 @@ class Search {
       }
       from = chain->start + 1;
       if (nature == Nature::kFalseHead) continue;
+      if (const std::optional<Chain> own = OwnRecordsUnder(*chain)) {
+        from = own->start;
+        continue;
+      }
       from = chain->last_start + 1;
       // One record alone may as well be a real one whose time is damaged.
       const bool is_notable = chain->records > 1 && !StartsInHeld(*chain);
@@ -74,10 +78,28 @@ class Search {
     return held_->record.end + (carried_by_held_ ? CarrierBytes(profile()) : 0);
   }
 
-  // A cut seldom falls between two records of a payload. It is likelier that the held record's length is false.
-  bool EndsInputInsideShiftedRecord(const Chain& chain) const {
+  // Packets of one size repeat their bytes at even steps, which can read as a chain that strides over the real records.
+  // Records of the capture's own time that go on past such a chain show that it is no payload, and hides nothing.
+  std::optional<Chain> OwnRecordsUnder(const Chain& chain) const {
+    if (chain.records < 2 || chain.file_header) return std::nullopt;
+    const uint64_t head_end = reader_.At(chain.start).value_or(Candidate{}).end;
+    reader_.budget().Spend((head_end - chain.start) / kRecordCostBytes);
+    for (uint64_t from = chain.start + 1; reader_.budget().Covers(chain.start);) {
+      const std::optional<Chain> inner = NextChain(reader_, from, head_end, chain.last_start + 1);
+      if (!inner) break;
+      if (inner->timely != 0 && inner->Lasts() && inner->last_start > chain.last_start) return inner;
+      from = inner->start + 1;
+    }
+    return std::nullopt;
+  }
+
+  // A cut seldom falls between two records of a payload. It is likelier that the held record's odd length is false.
+  bool EndsInputInsideOddRecord(const Chain& chain) const {
     if (chain.ending != Ending::kClean || profile().packets == 0 || !held_) return false;
-    return MayBeShifted(held_->record, profile()) && !reader_.window().Reaches(held_->record.end);
+    const Candidate& record = held_->record;
+    if (reader_.window().Reaches(record.end)) return false;
+    if (profile().LengthsAgree(record)) return MayBeShifted(record, profile());
+    return record.caplen > profile().largest_caplen;
   }
 
   // Whether a chain inside the held packet is nearer in time to the records that it carries than to the packet itself.
@@ -90,7 +112,7 @@ class Search {
 
   Nature NatureOf(const Chain& chain) {
     if (StartsInHeld(chain)) {
-      if (!EndsInputInsideShiftedRecord(chain) && IsCarriedBy(chain, held_->record, profile())) {
+      if (!EndsInputInsideOddRecord(chain) && IsCarriedBy(chain, held_->record, profile())) {
         carried_by_held_ = chain;
         return Nature::kPayload;
       }
