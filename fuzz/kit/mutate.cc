@@ -2,12 +2,18 @@
 #include <getopt.h>
 
 #include <algorithm>
+#include <array>
+#include <cerrno>
 #include <charconv>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <iterator>
+#include <span>
+#include <stdexcept>
 #include <string>
+#include <system_error>
+#include <vector>
 
 #include "fuzz/mutator/mutator.h"
 
@@ -91,7 +97,7 @@ std::vector<fs::path> FilesOf(const fs::path& seed) {
 
 Buffer Load(const fs::path& path, uint64_t max_bytes) {
   std::ifstream file(path, std::ios::binary);
-  if (!file) throw std::runtime_error("cannot read " + path.string());
+  if (!file) throw std::system_error(errno, std::generic_category(), "cannot read " + path.string());
   Buffer bytes;
   for (std::istreambuf_iterator<char> next(file), end; next != end && bytes.size() < max_bytes; ++next) {
     bytes.push_back(static_cast<uint8_t>(*next));
@@ -110,7 +116,9 @@ void Save(const Request& request, uint64_t number, Bytes mutant) {
     throw std::runtime_error(path.string() + " exists with other bytes; choose another folder or --seed");
   }
   std::ofstream file(path, std::ios::binary);
-  if (!(file << AsText(mutant)).flush()) throw std::runtime_error("cannot write " + path.string());
+  if (!(file << AsText(mutant)).flush()) {
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+  }
 }
 
 void WriteMutants(const Request& request) {

@@ -103,6 +103,8 @@ class Conform(InFolder):
             "false {}": ["refused", "passed"],
             "READ {} || kill -SEGV $$": ["passed", "crashed"],
             "READ {} || { echo 'panic: index out of range' >&2; exit 2; }": ["passed", "crashed"],
+            "READ {} || echo 'a.c:3:9: runtime error: signed integer overflow' >&2": ["passed", "crashed"],
+            "READ {} || { echo '==1==WARNING: MemorySanitizer: use-of-' >&2; exit 1; }": ["passed", "crashed"],
             "yes {}": ["hung", "hung"],
         }.items():
             with self.subTest(command):
@@ -112,6 +114,11 @@ class Conform(InFolder):
 
     def test_a_silent_hang_is_stopped(self):
         self.assertIn("1 legal files: 1 hung", self.conform("sleep 100; : {}", "--timeout", "0.1").stdout)
+
+    def test_a_cancelled_run_leaves_no_reader_behind(self):
+        pid_file = self.folder / "pid"
+        self.conform(f"echo $$ > '{pid_file}'; kill $PPID; exec sleep 100; : {{}}", "--timeout", "1", "--legal-only")
+        self.assertRaises(ProcessLookupError, os.kill, int(pid_file.read_text()), 0)
 
     def test_the_table_names_the_file_and_the_rule_without_control_characters(self):
         table = self.conform("printf 'no\\033[2J' >&2; case {} in *.pcapng) false; esac").stdout
