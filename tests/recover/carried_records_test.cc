@@ -92,5 +92,29 @@ TEST(CarriedRecords, AreNotWhatAFalseLengthCoversUpToTheEndOfTheFile) {
   EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), First(before, 19) + after);
 }
 
+// Packets that are full of ten whole records of a live capture, each a second older than the packet.
+Packets FullCarriers(Packets packets) {
+  for (Packet& packet : packets) {
+    const Packet record = {{packet.time.seconds - 1, packet.time.nanos}, Frame(Noise(20)), 62};
+    packet.SetData(Frame(kPcap.Records(Packets(10, record))));
+  }
+  return packets;
+}
+
+TEST(CarriedRecords, ThatEndWithTheirPacketDoNotJoinTheRealOnes) {
+  const Packets packets = FullCarriers(MakePackets({.count = 20}));
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(10), Noise(40))).packets(), Without(packets, 10));
+}
+
+TEST(CarriedRecords, ArePassedOverWhereZerosReachTheFirstTimeAndTheClockJumps) {
+  const Packets later = MakePackets({.count = 10, .seed = 2, .start_seconds = 1'800'000'000});
+  const Packets packets = Carriers(MakePackets({.count = 10}) + later, 6, 1);
+  const Capture c(kPcap, packets);
+  const size_t first_time_end = c.Data(10) + Frame({}).size() + 8;
+  const Buffer damaged = Overwrite(c.bytes, c.Start(10), Zeros(first_time_end - c.Start(10)));
+  EXPECT_EQ(Repair(damaged).packets(), Without(packets, 10));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

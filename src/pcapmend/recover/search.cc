@@ -29,7 +29,8 @@ bool IsCarriedBy(const Chain& chain, const Candidate& carrier, const Profile& pr
 bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   if (!carried || !carried->time) return false;
   if (!chain.time) return chain.packets == 0;
-  if (IsDated(*chain.time) != IsDated(*carried->time)) return false;
+  // The damage before the chain may have reached its first time.
+  if (IsDated(chain.second_time.value_or(*chain.time)) != IsDated(*carried->time)) return false;
   return chain.timely == 0 || carried->timely != 0;
 }
 
@@ -46,6 +47,11 @@ class Search {
 
   SearchResult Find(uint64_t from, uint64_t limit) {
     while (const std::optional<Chain> chain = NextChain(reader_, from, limit, Reach())) {
+      if (const std::optional<uint64_t> end = EndOfLostCarrier(*chain)) {
+        if (!result_.payload_records) result_.payload_records = chain->start;
+        from = *end;
+        continue;
+      }
       const Nature nature = NatureOf(*chain);
       if (nature == Nature::kRecords || nature == Nature::kDoubtfulHead) {
         result_.chain = chain;
@@ -76,6 +82,18 @@ class Search {
   uint64_t Reach() const {
     if (!held_) return 0;
     return held_->record.end + (carried_by_held_ ? CarrierBytes(profile()) : 0);
+  }
+
+  // Carried records can end where their packet does, and so lead on to real ones. A stream fills its packets, so they
+  // give themselves away by passing the very place where a lost packet as long as the held one would end.
+  std::optional<uint64_t> EndOfLostCarrier(const Chain& chain) const {
+    if (!held_ || StartsInHeld(chain) || !IsLike(chain, carried_by_held_)) return std::nullopt;
+    const Candidate& carrier = held_->record;
+    const uint64_t into_record = (chain.start - carrier.end) % carrier.size();
+    if (into_record < reader_.framing().header_bytes()) return std::nullopt;
+    const uint64_t end = chain.start - into_record + carrier.size();
+    if (end > chain.last_start || !LeadsTo(reader_, chain.start, end)) return std::nullopt;
+    return end;
   }
 
   // Packets of one size repeat their bytes at even steps, which can read as a chain that strides over the real records.
