@@ -88,7 +88,7 @@ TEST(CarriedRecords, AreNotWhatAFalseLengthCoversUpToTheEndOfTheFile) {
   const Packets before = MakePackets({.count = 20, .linktype = kLinkUser0});
   const Packets after = MakePackets({.count = 30, .linktype = kLinkUser0, .seed = 2, .start_seconds = 1'600'000'000});
   const Capture c(kPcap, before + after);
-  const Buffer damaged = Overwrite(c.bytes, c.CaplenField(19), kPcap.U32(30'001) + kPcap.U32(40'000));
+  const Buffer damaged = Overwrite(c.bytes, c.CaplenField(19), kPcap.U32(30'001) + kPcap.U32(4'000'000));
   EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), First(before, 19) + after);
 }
 
@@ -105,6 +105,27 @@ TEST(CarriedRecords, ThatEndWithTheirPacketDoNotJoinTheRealOnes) {
   const Packets packets = FullCarriers(MakePackets({.count = 20}));
   const Capture c(kPcap, packets);
   EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(10), Noise(40))).packets(), Without(packets, 10));
+}
+
+TEST(CarriedRecords, AreNotSuspectedInSmallPacketsAfterAShortenedCarrier) {
+  const Packets carriers = FullCarriers(MakePackets({.count = 4}));
+  Packets small = MakePackets({.count = 30, .seed = 2, .start_seconds = carriers.back().time.seconds + 1});
+  for (Packet& packet : small) packet.SetData(Frame(Noise(12)));
+  const Capture c(kPcap, carriers + small);
+  // The sixth small packet now starts where the last carrier would have ended.
+  const size_t lost_bytes = c.Start(9) - c.Start(4);
+  const Buffer damaged = Cut(c.bytes, c.Start(3)) + Part(c.bytes, c.Start(3) + lost_bytes);
+  const Packets saved = Repair(damaged).packets();
+  ASSERT_GE(saved.size(), small.size());
+  EXPECT_EQ(Without(saved, 0, saved.size() - small.size()), small);
+}
+
+TEST(CarriedRecords, StayInsideAFirstSlicedPacketThatIsCutBetweenTwoOfThem) {
+  Packets packets = MakePackets({.count = 21});
+  packets[20] = Sliced(FullCarriers({packets[20]}).front(), 701);
+  const Capture c(kPcap, packets);
+  const size_t cut = c.Data(20) + Frame({}).size() + 6 * (16 + Frame(Noise(20)).size());
+  EXPECT_EQ(Repair(Cut(c.bytes, cut), {.drop_partial = true}).packets(), First(packets, 20));
 }
 
 TEST(CarriedRecords, ArePassedOverWhereZerosReachTheFirstTimeAndTheClockJumps) {

@@ -85,7 +85,7 @@ class Search {
   }
 
   // Carried records can end where their packet does, and so lead on to real ones. A stream fills its packets, so they
-  // give themselves away by passing the very place where a lost packet as long as the held one would end.
+  // give themselves away by leading to a packet as long as the held one, just where such lost packets would end.
   std::optional<uint64_t> EndOfLostCarrier(const Chain& chain) const {
     if (!held_ || StartsInHeld(chain) || !IsLike(chain, carried_by_held_)) return std::nullopt;
     const Candidate& carrier = held_->record;
@@ -93,7 +93,7 @@ class Search {
     if (into_record < reader_.framing().header_bytes()) return std::nullopt;
     const uint64_t end = chain.start - into_record + carrier.size();
     if (end > chain.last_start || !LeadsTo(reader_, chain.start, end)) return std::nullopt;
-    return end;
+    return reader_.At(end).value_or(Candidate{}).size() == carrier.size() ? std::optional(end) : std::nullopt;
   }
 
   // Packets of one size repeat their bytes at even steps, which can read as a chain that strides over the real records.
@@ -111,13 +111,14 @@ class Search {
     return std::nullopt;
   }
 
-  // A cut seldom falls between two records of a payload. It is likelier that the held record's odd length is false.
+  // A cut seldom falls between two records of a payload. It is likelier that the held record's length is false, if it
+  // looks shifted or no writer would give it.
   bool EndsInputInsideOddRecord(const Chain& chain) const {
     if (chain.ending != Ending::kClean || profile().packets == 0 || !held_) return false;
     const Candidate& record = held_->record;
     if (reader_.window().Reaches(record.end)) return false;
-    if (profile().LengthsAgree(record)) return MayBeShifted(record, profile());
-    return record.caplen > profile().largest_caplen;
+    if (MayBeShifted(record, profile())) return true;
+    return HasHugeOriginal(record) || (record.caplen > record.original && !FollowsWritersRule(record));
   }
 
   // Whether a chain inside the held packet is nearer in time to the records that it carries than to the packet itself.
