@@ -78,7 +78,7 @@ void PcapParser::ReadFileHeader(ByteOrder records_order) {
 void PcapParser::CheckMagic(const ByteReader& header) {
   using enum pcap::Dialect;
   Log& log = checks_.log;
-  const Region field = HeaderField(0, 4);
+  Region field = HeaderField(0, 4);
   // A dialect's magic is as wrong as any other before the header and the records of the standard.
   std::optional<pcap::Layout> stated = pcap::LayoutOfMagic(header.bytes());
   if (stated && stated->order != layout_.order) stated.reset();
@@ -87,7 +87,9 @@ void PcapParser::CheckMagic(const ByteReader& header) {
   magic_accounted_ = header_accounted_ || !stays;
   if (!known) {
     log.Add(Code::kBadMagic, field, "expected {}", {Hex{layout_.nanos ? pcap::kNanosMagic : pcap::kMicrosMagic}});
-  } else if (layout_.dialect == kKuznetzov) {
+    field.fate = Region::Fate::kKept;
+  }
+  if (layout_.dialect == kKuznetzov) {
     log.Add(Code::kKuznetzovDialect, field, "magic {}", {Hex{header.U32(0)}});
   } else if (layout_.dialect != kStandard) {
     log.Add(Code::kLegacyDialect, field, "{}", {Name(layout_.dialect)});

@@ -162,7 +162,8 @@ std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset
     out_of_step = is_in_step ? 0 : out_of_step + 1;
     if (is_in_step && record.start != offset) last_in_step = record.start;
     reader.budget().Spend(pcap::kRecordHeaderBytes);
-    if (!reader.budget().Covers(record.start)) break;
+    // Where there is no time to tell, the capture is left as it is so far.
+    if (record.start != offset && !reader.budget().Covers(record.start)) return record.start;
   }
   if (walk.ending() == Ending::kClean) return UINT64_MAX;
   if (walk.ending() != Ending::kLong || out_of_step >= kHabitRecords) return std::nullopt;
