@@ -166,5 +166,22 @@ TEST(OddWriter, WalkMendsTheLargestPacketByItsOriginalLength) {
   EXPECT_EQ(walk.record().caplen, kUsualMaxCaplen);
 }
 
+TEST(OddWriter, WithoutBudgetARecordCountsAsValidIfALegalOneFollows) {
+  const Buffer records = kPcap.Records(MakePackets());
+  const size_t second = kPcap.Record(MakePackets().front()).size();
+  const auto valid_up_to = [](const Buffer& bytes) {
+    Window window;
+    window.Append(bytes);
+    window.Close();
+    WorkBudget budget;
+    budget.Spend(UINT32_MAX);
+    const Settings settings;
+    return ValidUpTo({{window, budget, settings}, {}}, 0);
+  };
+  EXPECT_EQ(valid_up_to(records), second);
+  EXPECT_EQ(valid_up_to(Cut(records, second - 1)), std::nullopt);
+  EXPECT_EQ(valid_up_to(Overwrite(records, second, Zeros(16))), std::nullopt);
+}
+
 }  // namespace
 }  // namespace pcapmend::test
