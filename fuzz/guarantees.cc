@@ -160,7 +160,8 @@ class Checker {
     if (report_.outputs.empty() || report_.outputs.front().format == Format::kPcap) return 24 * headers;
     const uint64_t losses = CountOf(report_, {kFramingLost, kZeroFilledHole, kRecordCutShort, kRepeatedStretch,
                                               kTruncatedTail, kZeroFilledTail, kTrailingData, kBlockTooShort});
-    const uint64_t sections = headers + losses;
+    // An input or a member may end inside its section header.
+    const uint64_t sections = headers + losses + CountOf(report_, {kTruncatedRecordHeader});
     const uint64_t interfaces = CountOf(report_, {kInterfaceMissing}) + (report_.packets == 0 ? 1 : 0);
     const uint64_t ends =
         CountOf(report_, {kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid, kBlockLengthUnaligned});
