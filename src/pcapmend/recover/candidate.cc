@@ -20,6 +20,13 @@ bool HasError(const CandidateReader& reader, const Candidate& record) {
   return record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen);
 }
 
+bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record) {
+  if (reader.profile().packets != 0) return false;
+  if (!AllZero(reader.window().Peek(record.start, record.data_start - record.start))) return false;
+  const std::optional<Candidate> next = reader.At(record.end);
+  return next && next->legal();
+}
+
 std::optional<Candidate> CandidateReader::At(uint64_t offset) const {
   return classic() ? RecordAt(offset) : BlockAt(offset);
 }

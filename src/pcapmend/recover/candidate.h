@@ -104,6 +104,9 @@ class CandidateReader {
 // Whether a classic record's lengths are an error by themselves.
 bool HasError(const CandidateReader& reader, const Candidate& record);
 
+// Sixteen zeros are a hole, except as the first record of a device whose clock starts at zero.
+bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record);
+
 // The one of milliseconds, microseconds and nanoseconds in which `ticks` lie between 1990 and 2100, if any.
 std::optional<uint8_t> ResolutionOf(uint64_t ticks);
 

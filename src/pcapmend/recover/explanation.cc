@@ -97,7 +97,7 @@ const SearchResult& Fault::Resumption() {
 bool Fault::MayBeValid() const {
   if (!record_ || reader_.profile().is_damaged) return false;
   const bool has_only_warning = reader_.classic() && FollowsWritersRule(*record_) && !HasError(reader_, *record_);
-  if (!record_->legal() && !has_only_warning) return false;
+  if (!record_->legal() && !has_only_warning) return IsEmptyFirstRecord(reader_, *record_);
   return !reader_.IsFileHeaderAt(start_);  // a cut one
 }
 
@@ -139,8 +139,10 @@ Explanation Explain(Fault& fault) {
   // A valid file stays as it is, whatever its packets hold.
   const bool is_changed = best.diagnosis || best.gap;
   if (is_changed && fault.MayBeValid()) {
-    if (const std::optional<uint64_t> end = ValidUpTo(fault.reader(), fault.start())) {
-      return {.take = Mend{fault.record().value_or(Candidate{}).size()}, .valid_up_to = *end};
+    const Candidate record = fault.record().value_or(Candidate{});
+    const uint64_t from = IsEmptyFirstRecord(fault.reader(), record) ? record.end : record.start;
+    if (const std::optional<uint64_t> end = ValidUpTo(fault.reader(), from)) {
+      return {.take = Mend{record.size()}, .valid_up_to = *end};
     }
   }
   if (best.take && !best.take->partial && fault.record()) {

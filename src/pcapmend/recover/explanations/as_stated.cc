@@ -8,14 +8,6 @@
 namespace pcapmend {
 namespace {
 
-// Sixteen zeros are a hole, except as the first record of a device whose clock starts at zero.
-bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record) {
-  if (reader.profile().packets != 0) return false;
-  if (!AllZero(reader.window().Peek(record.start, record.data_start - record.start))) return false;
-  const std::optional<Candidate> next = reader.At(record.end);
-  return next && next->legal();
-}
-
 bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic()) return record.legal();
   if (reader.IsFileHeaderAt(record.start)) return false;  // a cut one
