@@ -48,7 +48,7 @@ class Search {
   SearchResult Find(uint64_t from, uint64_t limit) {
     while (const std::optional<Chain> chain = NextChain(reader_, from, limit, Reach())) {
       if (const std::optional<uint64_t> end = EndOfLostCarrier(*chain)) {
-        if (!result_.payload_records) result_.payload_records = chain->start;
+        NotePayload(*chain);
         from = *end;
         continue;
       }
@@ -59,16 +59,7 @@ class Search {
         result_.doubtful_head = nature == Nature::kDoubtfulHead;
         return result_;
       }
-      from = chain->start + 1;
-      if (nature == Nature::kFalseHead) continue;
-      if (const std::optional<Chain> own = OwnRecordsUnder(*chain)) {
-        from = own->start;
-        continue;
-      }
-      from = chain->last_start + 1;
-      // One record alone may as well be a real one whose time is damaged.
-      const bool is_notable = chain->records > 1 && !StartsInHeld(*chain);
-      if (is_notable && !result_.payload_records) result_.payload_records = chain->start;
+      from = nature == Nature::kFalseHead ? chain->start + 1 : PassPayload(*chain);
     }
     result_.resume = from;
     return result_;
@@ -77,6 +68,18 @@ class Search {
  private:
   const Profile& profile() const { return reader_.profile(); }
   bool StartsInHeld(const Chain& chain) const { return held_ && chain.start < held_->record.end; }
+
+  void NotePayload(const Chain& chain) {
+    if (!result_.payload_records) result_.payload_records = chain.start;
+  }
+
+  // Where the search goes on after a chain that is not the capture's own.
+  uint64_t PassPayload(const Chain& chain) {
+    if (const std::optional<Chain> own = OwnRecordsUnder(chain)) return own->start;
+    // One record alone may as well be a real one whose time is damaged.
+    if (chain.records > 1 && !StartsInHeld(chain)) NotePayload(chain);
+    return chain.last_start + 1;
+  }
 
   // Once the held packet is seen to carry records, the next one may too.
   uint64_t Reach() const {
