@@ -18,6 +18,8 @@ BUILD = ROOT / "build-fuzz"
 HANG_SECONDS, LARGE_HANG_SECONDS = 10, 60
 SMALL_INPUT_BYTES = 64 << 10
 
+MISJUDGED_VARIABLE = "PCAPMEND_MISJUDGED"  # see fuzz/targets/truth.cc
+
 Words = Sequence[str | Path]
 
 
@@ -55,7 +57,7 @@ class Run:
         return len({line.partition(" ")[2] for line in lines})
 
     def environment(self) -> dict[str, str]:
-        return {"PCAPMEND_MISJUDGED": str(self.misjudged)} if self.misjudged else {}
+        return {MISJUDGED_VARIABLE: str(self.misjudged)} if self.misjudged else {}
 
     def log(self, job: int) -> Path:
         return self.scratch / f"job{job}.log"
