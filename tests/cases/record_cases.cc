@@ -104,6 +104,8 @@ constexpr Case kCases[] = {
        return {c.bytes + Zeros(512), {}, c.WithRecord(kLast, c.flavor.Record(padded))};
      }},
     {kBadMagic, "", kClassic, Verdict::kDamaged, [](const Capture& c) -> Example { return {c.With32(0, 0x12345678)}; }},
+    {kBadMagic, "of-a-dialect", kClassicMicro, Verdict::kDamaged,
+     [](const Capture& c) -> Example { return {c.With32(0, kKuznetzovMagic)}; }},
     {kUnsupportedVersion, "", kAll, Verdict::kDamaged,
      [](const Capture& c) -> Example { return {WithVersion(c, 7, 1)}; }},
     {kLegacyVersion, "", kClassic, Verdict::kValid, [](const Capture& c) { return SwappedLengths(c, 2, 1); }},

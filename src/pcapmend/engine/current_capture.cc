@@ -39,7 +39,9 @@ void CurrentCapture::StartAtHeader(const HeaderReading& header, PcapParser::Role
     log.Infer("byte-order", Name(framing.layout.order), "the rest of the header and the records read in it");
     header.without_magic->ReportUnit(log);
   }
-  const pcap::Layout& stated = header.stated.framing.layout;
+  pcap::Layout stated = header.stated.framing.layout;
+  // Before standard records, a dialect's magic number is only a wrong one.
+  if (framing.layout.dialect == pcap::Dialect::kStandard) stated.dialect = pcap::Dialect::kStandard;
   pcap_.emplace(checks_, stated, framing.layout.order, role);
   if (framing.layout.order != stated.order) {
     log.Infer("byte-order", Name(framing.layout.order), "the records follow each other only in it");

@@ -35,7 +35,9 @@ std::vector<pcap::Layout> RivalsOf(const pcap::Layout& stated) {
   using enum pcap::Dialect;
   std::vector<pcap::Layout> rivals;
   const auto add = [&](pcap::Dialect dialect) { rivals.emplace_back(stated).dialect = dialect; };
-  if (stated.dialect == kKuznetzov) add(kSuse);
+  if (stated.dialect == kKuznetzov) {
+    for (const pcap::Dialect dialect : {kSuse, kStandard}) add(dialect);
+  }
   if (stated.dialect != kStandard) return rivals;
   // The likeliest comes first, since the budget may end before the last.
   rivals.emplace_back(stated).order = Opposite(stated.order);
