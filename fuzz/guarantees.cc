@@ -257,12 +257,14 @@ class Checker {
 
   void ExpectInInput(const std::vector<Buffer>& parts, std::string_view what) {
     if (!report_.layers.empty()) return;
-    size_t at = 0;
+    // Two threads may have written two packets in the other order than their headers, which the output follows.
+    const size_t lag = HasAny(report_, {kSwappedWrites}) ? 2 : 1;
+    std::vector<size_t> ends;
     for (size_t i = 0; i < parts.size(); ++i) {
-      at = AsText(input_).find(AsText(parts[i]), at);
+      const size_t at = AsText(input_).find(AsText(parts[i]), i < lag ? 0 : ends[i - lag]);
       if (!fault_.Expect(at != std::string_view::npos, "nothing invented: {} {} is not in the input", {what, i + 1}))
         return;
-      at += parts[i].size();
+      ends.push_back(at + parts[i].size());
     }
   }
 
