@@ -104,12 +104,36 @@ void Log::Account(Code code, Region region) {
 
 void Log::AccountBytes(Code code, Region region) {
   CheckNotStarved();
-  const uint64_t length = region.length;
-  if (charts_ && length != 0) ChartRegion(report_.map, region);
-  Finding& finding = findings_[static_cast<size_t>(code)];
+  if (region.length == 0) return;
   const bool changed = region.fate == Region::Fate::kChanged;
-  (changed ? finding.changed_bytes : finding.dropped_bytes) += length;
-  (changed ? report_.bytes.changed : report_.bytes.dropped) += length;
+  (changed ? report_.bytes.changed : report_.bytes.dropped) += region.length;
+  // Enough for a record's header. A block may have any number of options, and memory must stay bounded.
+  constexpr size_t kMostMendedFields = 8;
+  if (changed && packet_ != 0 && mended_fields_.size() < kMostMendedFields) {
+    mended_fields_.push_back({code, region});
+  } else {
+    Book({code, region});
+  }
+}
+
+void Log::Book(const Entry& entry) {
+  if (charts_) ChartRegion(report_.map, entry.region);
+  Finding& finding = findings_[static_cast<size_t>(entry.code)];
+  (entry.region.fate == Region::Fate::kChanged ? finding.changed_bytes : finding.dropped_bytes) += entry.region.length;
+}
+
+void Log::BookMendedFields() {
+  for (const Entry& entry : mended_fields_) Book(entry);
+  mended_fields_.clear();
+}
+
+void Log::DropMendedFields(uint64_t offset) {
+  for (Entry& entry : mended_fields_) {
+    if (entry.region.offset < offset) continue;  // a header that this packet made change
+    entry.region.fate = Region::Fate::kDropped;
+    report_.bytes.changed -= entry.region.length;
+    report_.bytes.dropped += entry.region.length;
+  }
 }
 
 void Log::AddInLayer(size_t layer, Code code, uint64_t offset, uint64_t length, std::string_view detail,
@@ -161,6 +185,7 @@ void Log::SuspectPackets(Code code, uint64_t first, uint64_t end) {
 }
 
 void Log::set_packet(uint64_t number) {
+  BookMendedFields();
   packet_ = number;
   if (number == 0) return;
   if (window_ != nullptr) CloseSuspicions(window_->position());
@@ -217,6 +242,7 @@ void Log::Chart(Time time, bool follows_gap) {
 }
 
 Report Log::Finish(uint64_t capture_bytes) {
+  BookMendedFields();
   CloseSuspicions(UINT64_MAX);
   uint64_t input_bytes = InputBytes(capture_bytes);
   Code decisive{};

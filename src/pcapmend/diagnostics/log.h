@@ -76,6 +76,9 @@ class Log {
   // The same for a length from Unaccounted, whose bytes need not lie side by side.
   void AccountBytes(Code code, Region region);
 
+  // The current packet, at `offset`, is left out after all, so the fields that were mended in it count as dropped.
+  void DropMendedFields(uint64_t offset);
+
   // Reports a finding in the input of a layer. Such bytes are outside the ledger.
   void AddInLayer(size_t layer, Code code, uint64_t offset, uint64_t length, std::string_view detail,
                   Arguments arguments = {});
@@ -139,7 +142,14 @@ class Log {
     uint64_t end;
   };
 
+  struct Entry {
+    Code code;
+    Region region;
+  };
+
   void CheckNotStarved() const;
+  void Book(const Entry& entry);
+  void BookMendedFields();
   void CloseSuspicions(uint64_t offset);
   Place* List(Code code, uint64_t offset, uint64_t length, std::string_view detail, Arguments arguments);
   uint64_t InputBytesIn(Region region) const;
@@ -153,6 +163,7 @@ class Log {
   std::array<Finding, kCodeCount> findings_;
   const Window* window_ = nullptr;
   AccountedRegions accounted_;
+  std::vector<Entry> mended_fields_;  // of the current packet: in the totals, and not yet under their codes
 
   std::vector<size_t> layer_depths_;
   std::deque<uint64_t> restored_;

@@ -89,7 +89,7 @@ void PcapWriter::WriteHeldRecord() {
 
 bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
   const pcap::RecordHeader header = HeaderFor(packet);
-  if (header.IsZero() && packets_ == 0) {
+  if (header.IsZero() && packets_ == 0 && !packet.changed) {
     held_zeros_ = packet.origin;
     ++packets_;
     return true;

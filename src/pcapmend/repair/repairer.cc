@@ -143,7 +143,10 @@ bool Repairer::WriteAsPcap(const Packet& packet) {
     ReframeWritten(packet.origin.offset, "from microseconds to nanoseconds");
     file->RewriteInNanoseconds();
   }
-  if (!file->Write(packet, source.interface.order)) return false;
+  if (!file->Write(packet, source.interface.order)) {
+    log_.DropMendedFields(packet.origin.offset);
+    return false;
+  }
   last_pcap_ = file;
   copies_records_ = packet.origin.format == Format::kPcap && source.interface.order == file->interface().order &&
                     source.interface.resolution == file->interface().resolution;
