@@ -236,5 +236,20 @@ TEST(RunsTest, TicksThatAreNoWholeNanosecondsKeepTheirFraction) {
   EXPECT_EQ(RepairByBothPaths(bytes, {.to = Format::kPcap}).packets(), Read(bytes).packets);
 }
 
+TEST(RunsTest, ASecondOptionDoesNotEndARun) {
+  const Flavor f = kPcapng;
+  const std::array<Link, 1> links = {Link({.linktype = kLinkEthernet}, Format::kPcapng)};
+  const Packets p = MakePackets();
+  const Buffer block = f.Enhanced(p[0], f.Options(f.Option(1, Text("odd")) + f.Option(2, f.U32(1))));
+  EXPECT_EQ(ScanPcapngRun(block + f.Record(p[1]), Lenient(), f.order, links).run.bytes.size(), block.size());
+}
+
+TEST(RunsTest, AHugeTimeOffsetDoesNotWrapIntoOrdinaryTimes) {
+  constexpr int64_t kWrapsToZero = int64_t{1} << 55;  // in nanoseconds, a multiple of 2 to the 64th
+  constexpr uint64_t kTicks = 1'700'000'000'000'000;
+  EXPECT_GE(Link({.offset_seconds = kWrapsToZero}, Format::kPcapng).NanosOf(kTicks), kMostRunSeconds * kNanosPerSecond);
+  EXPECT_LT(Link({.offset_seconds = -kWrapsToZero}, Format::kPcapng).NanosOf(kTicks), 0);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -141,5 +141,10 @@ TEST(Blemish, WrongChecksumFarFromDamageIsTheSenders) {
   EXPECT_EQ(Repair(kPcap.Records(packets), {.drop_partial = true}).packets(), packets);
 }
 
+TEST_P(BlemishTest, OneSliceIsNoHabitEvenAtTheLargestLength) {
+  ASSERT_EQ(capture.packets[34].caplen(), 46U);
+  EXPECT_EQ(Trusted(WithGap(capture.With32(capture.OriginalField(34), 27'000))), Around(34));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

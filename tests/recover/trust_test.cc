@@ -312,5 +312,20 @@ TEST(Trust, AddressThatReadsAsAVlanTagMakesNoPayloadOfItsOwnRecord) {
   }
 }
 
+TEST(Trust, BlocksOfOneSizeAreNotReadAByteOutOfStep) {
+  // After a stray byte, 256 blocks read as one of an unknown type, with a trailer that agrees.
+  Packets packets = Opaque(600);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Noise(61, i + 1));
+  const Capture c(kPcapng, packets);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Zeros(1))).packets(), packets);
+}
+
+TEST(Trust, HeaderOfAJoinedCaptureIsFoundAfterAGapLateInTheFile) {
+  const Capture first(kPcap, Traffic{.count = 2000, .max_payload = 1400});
+  ASSERT_GT(first.bytes.size(), kMiB);
+  const Capture second(kPcap, Traffic{.linktype = kLinkUser0, .start_seconds = kStart + 100});
+  EXPECT_EQ(Repair(first.bytes + Noise(100) + second.bytes).packets(), first.packets + second.packets);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

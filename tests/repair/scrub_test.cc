@@ -175,5 +175,12 @@ TEST(ScrubTest, KeepsPacketsWhoseRecordsEndWhereTheySay) {
   EXPECT_EQ(Repair(c.WithRecord(5, unpadded), {.scrub = true}).output, c.bytes);
 }
 
+TEST(Scrub, WithholdsAPacketWhoseBlockHasLengthsThatDisagree) {
+  const Capture c(kPcapng, Traffic{.linktype = kLinkUser0});
+  const Buffer damaged = c.With32(c.Start(6) - 4, 12345);
+  EXPECT_EQ(Repair(damaged).packets(), c.packets);
+  EXPECT_EQ(Repair(damaged, {.scrub = true}).packets(), Without(c.packets, 5));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -333,5 +333,11 @@ TEST(Archives, StoredMemberFromAPipeEndsAtADescriptorAroundTheEndOfAPiece) {
   }
 }
 
+TEST(Archives, OneOfExactlyMaxBytesPasses) {
+  const Buffer archive = Tar({{"a", Capture(kPcap).bytes}});
+  EXPECT_EQ(Check(archive, {.carve = true, .max_bytes = archive.size()}).verdict(), Verdict::kValid);
+  EXPECT_EQ(Check(archive, {.carve = true, .max_bytes = archive.size() - 1}).verdict(), Verdict::kRefused);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -246,5 +246,13 @@ TEST(LineEnds, LengthOfTheNextBlockIsNotTakenForATrailer) {
   EXPECT_EQ(Repair(FtpToUnix(original), {.drop_partial = true}).output, original);
 }
 
+TEST(LineEnds, HeaderThatNeedsNoCrGoesBeforeOneReadAByteLate) {
+  // The second byte of each header is an LF. With a CR for the first byte, the time is only seconds off.
+  Packets packets = MakePackets({.start_seconds = 0x6553'0A20});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Frame(Text("one\r\nline"), kLinkEthernet, i));
+  const Capture sound(kPcap, packets);
+  EXPECT_EQ(Repair(FtpToUnix(sound.bytes)).packets(), packets);
+}
+
 }  // namespace
 }  // namespace pcapmend::test
