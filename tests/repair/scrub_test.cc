@@ -177,8 +177,8 @@ TEST(ScrubTest, KeepsPacketsWhoseRecordsEndWhereTheySay) {
 
 TEST(Scrub, WithholdsAPacketWhoseBlockHasLengthsThatDisagree) {
   const Capture c(kPcapng, Traffic{.linktype = kLinkUser0});
-  const Buffer damaged = c.With32(c.Start(6) - 4, 12345);
-  EXPECT_EQ(Repair(damaged).packets(), c.packets);
+  const Buffer damaged = c.With32(c.Start(5) + 4, (c.Start(6) - c.Start(5)) ^ 0x1000U);
+  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), c.packets);
   EXPECT_EQ(Repair(damaged, {.scrub = true}).packets(), Without(c.packets, 5));
 }
 
