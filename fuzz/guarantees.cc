@@ -201,9 +201,9 @@ class Checker {
   // Whether the first interfaces are followed by a block that is neither a packet nor a section header.
   static bool StartsWithOtherBlocks(Bytes file) {
     ByteReader rest(file, pcapng::StatedOrder(file).value_or(ByteOrder::kLittle));
-    do {
-      rest = rest.Child(rest.U32(pcapng::kLengthAt));
-    } while (rest.U32(0) == pcapng::kInterfaceDescription);
+    const auto next = [&] { rest = rest.Child(rest.U32(pcapng::kLengthAt)); };
+    while (rest.size() != 0 && rest.U32(0) != pcapng::kInterfaceDescription) next();
+    while (rest.U32(0) == pcapng::kInterfaceDescription) next();
     return rest.size() != 0 && !pcapng::IsPacketBlock(rest.U32(0)) && rest.U32(0) != pcapng::kSectionHeader;
   }
 
