@@ -20,6 +20,15 @@ TEST(AsStated, SixteenZerosAreAFirstRecordOnlyBeforeAnother) {
   EXPECT_EQ(Check(kPcap.Header() + Zeros(16)).Faults(), "zero-filled-tail");
 }
 
+TEST(AsStated, AnEmptyFirstRecordAtTimeZeroMayHaveADialectsFields) {
+  const Buffer interface_and_protocol = {2, 0, 0, 0, 8, 0, 0, 0};
+  const Packets packets = Packets(1) + MakePackets({.count = 1, .start_seconds = 0});
+  Buffer kuznetzov = Overwrite(kPcap.Header(), 0, Buffer{0x34, 0xCD, 0xB2, 0xA1});
+  for (const Packet& packet : packets) kuznetzov = kuznetzov + Insert(kPcap.Record(packet), 16, interface_and_protocol);
+  EXPECT_EQ(Repair(kuznetzov).packets(), packets);
+  EXPECT_EQ(Check(kuznetzov).Faults(), "kuznetzov-dialect");
+}
+
 // From the tenth packet on the clock jumps by days, and each packet holds what reads as a better header than its own.
 // Those lead to each other.
 Capture WithAParallelChain() {

@@ -20,9 +20,15 @@ bool HasError(const CandidateReader& reader, const Candidate& record) {
   return record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen);
 }
 
+bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset) {
+  if (!reader.classic()) return false;
+  const pcap::Layout& layout = reader.framing().layout;
+  const Bytes header = reader.window().Peek(offset, layout.header_bytes());
+  return header.size() == layout.header_bytes() && layout.Read(header).IsZero();
+}
+
 bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record) {
-  if (reader.profile().packets != 0) return false;
-  if (!AllZero(reader.window().Peek(record.start, record.data_start - record.start))) return false;
+  if (reader.profile().packets != 0 || !IsZeroRecordAt(reader, record.start)) return false;
   const std::optional<Candidate> next = reader.At(record.end);
   return next && next->legal();
 }

@@ -104,7 +104,10 @@ class CandidateReader {
 // Whether a classic record's lengths are an error by themselves.
 bool HasError(const CandidateReader& reader, const Candidate& record);
 
-// Sixteen zeros are a hole, except as the first record of a device whose clock starts at zero.
+// Whether a classic record's time and lengths are all zero, whatever further fields its dialect has.
+bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset);
+
+// Such zeros are a hole, except as the first record of a device whose clock starts at zero.
 bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record);
 
 // The one of milliseconds, microseconds and nanoseconds in which `ticks` lie between 1990 and 2100, if any.

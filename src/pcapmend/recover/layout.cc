@@ -15,9 +15,8 @@ bool IsFilledByIpPacket(const CandidateReader& reader, const Candidate& record) 
 // Whether the lengths of the first records lead on, as those of every valid capture do, or the first holds an IP packet
 // of its own size.
 bool LeadsOn(const CandidateReader& reader, uint64_t start) {
-  // An empty first record at time zero is all zeros.
-  const size_t header_bytes = reader.framing().header_bytes();
-  if (AllZero(reader.window().Peek(start, header_bytes)) && reader.window().Reaches(start + 1)) start += header_bytes;
+  // The walk would take an empty first record at time zero for a hole.
+  if (IsZeroRecordAt(reader, start) && reader.window().Reaches(start + 1)) start += reader.framing().header_bytes();
   Walk walk(reader, start);
   for (unsigned records = 0; records < kProvingUndatedRecords; ++records) {
     if (!walk.Next()) return walk.ending() == Ending::kClean || walk.ending() == Ending::kLong;
