@@ -57,6 +57,11 @@ TEST_F(ReadersTest, IdleInterfacesAreLeftOutOnRequest) {
   ExpectAlignedOnRequest(f_.Section(), {});
 }
 
+TEST_F(ReadersTest, FileWithoutPacketsKeepsItsFirstLinktype) {
+  const Buffer raw = f_.Header(kLinkRaw);
+  EXPECT_EQ(Repair(raw + f_.Section(), {.to = Format::kPcapng}).output, raw);
+}
+
 TEST_F(ReadersTest, InterfacesOfOneLinktypeKeepTheirNumbers) {
   const Buffer bytes = f_.Header() + f_.Description() + f_.Description() + On(2, a_) + On(0, b_);
   EXPECT_EQ(Repair(bytes, {.scrub = true}).output, bytes);

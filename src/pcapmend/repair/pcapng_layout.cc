@@ -135,6 +135,7 @@ void PcapngLayout::AddInterface(const InterfaceRecord& record) {
   const uint16_t linktype = record.interface.linktype;
   const Bytes options = record.options.value_or(Bytes());
   aligns_ |= !record.options;
+  first_linktype_ = first_linktype_.value_or(linktype);
   Source& source = sources_.emplace_back(Source{record});
   source.record.options.reset();
   // A classic header comes here only with its first packet.
@@ -279,7 +280,8 @@ void PcapngLayout::Finish() {
   if (descriptions_written_ == 0) {
     const bool damaged = log_.HasError(CodeKind::kCut) || log_.HasError(CodeKind::kPlain);
     InterfaceRecord stand_in{{}, StandInInterface(settings_)};
-    if (asked_) Align(Kept(0, 0), "an interface is supplied, as the file has none");
+    stand_in.interface.linktype = first_linktype_.value_or(stand_in.interface.linktype);
+    if (asked_) Align(Kept(0, 0), "an interface is supplied, as the output would have none");
     if (asked_ || damaged) Describe(stand_in, std::nullopt);
   }
   EndSection();

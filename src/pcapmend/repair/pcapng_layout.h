@@ -104,6 +104,7 @@ class PcapngLayout {
   bool alignment_reported_ = false;
   MixFinder mixes_;
   CommonSnaplen snaplen_;
+  std::optional<uint16_t> first_linktype_;  // of the input, also where that interface is left out
   std::set<uint16_t> linktypes_in_use_;
   uint64_t descriptions_written_ = 0;
   bool sliced_simple_packets_ = false;
