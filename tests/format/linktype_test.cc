@@ -61,5 +61,11 @@ TEST(LinktypeTest, ClassicHeaderStatesOnlyAnFcsThatItsFieldCanHold) {
   EXPECT_EQ(link_field(3), 1U);
 }
 
+TEST(LinktypeTest, ReadableBlockHoldsTheLargestPacketWithItsOptions) {
+  constexpr uint16_t kDbus = 231;
+  EXPECT_EQ(LargestReadableBlock(kLinkEthernet), 16 * kMiB);
+  EXPECT_EQ(LargestReadableBlock(kDbus), 128 * kMiB + 32 + 128 * kKiB);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -263,5 +263,15 @@ TEST(OtherLength, FlippedBitSparesThePacketAtWhichTheClockIsSet) {
   EXPECT_EQ(Repair(c.With32(c.CaplenField(10), 50 + kMiB)).packets(), packets);
 }
 
+TEST(AsStated, JunkHeaderPaysForTheRecordsInTheLongestStretchThatIsSearched) {
+  constexpr size_t kRecordBytes = 4096;
+  constexpr size_t kCovered = 2 * kMiB / kRecordBytes;
+  Packets packets = OpaqueOfSize(30 + kCovered + 30, kRecordBytes - 16);
+  packets[30].SetData(Noise(kRecordBytes - 32));
+  const Capture c(kPcap, packets);
+  const Buffer junk = Noise(8) + Times(2, kPcap.U32(2 * kMiB - 16));
+  EXPECT_TRUE(Repair(Insert(c.bytes, c.Start(30), junk)).packets() == packets);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -309,5 +309,39 @@ TEST(LostHeader, AnotherLinktypeWithoutIpNeedsMostPacketsAgainstTheKnownOne) {
   EXPECT_EQ(linktype_after_gap(5), kLinkIeee80211);
 }
 
+TEST(LostHeader, ClockSinceBootMayStepBackOnceInFiveSteps) {
+  const auto verdict_with = [](size_t steps_back) {
+    Packets packets = MakePackets({.count = 21, .linktype = kLinkUser0, .start_seconds = 40});
+    for (size_t i = 0; i < packets.size(); ++i) {
+      packets[i].time = {40, static_cast<uint32_t>(i + 1) * 100'000};
+      packets[i].SetData(Noise(50 + i, i + 1));
+    }
+    for (size_t i = 1; i <= steps_back; ++i) std::swap(packets[3 * i].time, packets[3 * i + 1].time);
+    return Check(kPcap.Records(packets)).verdict();
+  };
+  EXPECT_EQ(verdict_with(4), Verdict::kDamaged);
+  EXPECT_EQ(verdict_with(5), Verdict::kNotACapture);
+}
+
+TEST(LostInterface, IsNotSuppliedForAWildIdOfAPacketThatFitsNothing) {
+  const Capture capture(kPcapng, Traffic{.count = 40});
+  Packet junk = capture.packets[30];
+  junk.time.seconds += 3 * kSecondsPerDay;
+  junk.data = Noise(500);
+  junk.original = 5;
+  const Outcome outcome = Repair(capture.WithRecord(30, kPcapng.Enhanced(junk, {}, 5000)));
+  EXPECT_EQ(outcome.report.interfaces.size(), 1U) << outcome;
+}
+
+TEST(LostHeader, RowsSinceBootMustChangeTheirSizeFourTimes) {
+  const auto verdict_with = [](size_t changes) {
+    Packets packets = MakePackets({.count = 20, .linktype = kLinkUser0, .start_seconds = 40});
+    for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Noise(50 + std::min(i, changes), i + 1));
+    return Check(kPcap.Records(packets)).verdict();
+  };
+  EXPECT_EQ(verdict_with(4), Verdict::kDamaged);
+  EXPECT_EQ(verdict_with(3), Verdict::kNotACapture);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

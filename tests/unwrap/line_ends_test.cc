@@ -254,5 +254,11 @@ TEST(LineEnds, HeaderThatNeedsNoCrGoesBeforeOneReadAByteLate) {
   EXPECT_EQ(Repair(FtpToUnix(sound.bytes)).packets(), packets);
 }
 
+TEST(LineEnds, PowerShellsCarriageReturnInABlocksLengthIsRestored) {
+  Packets packets = MakePackets({.count = 20});
+  packets[10].SetData(Frame(Times(0xD20 - 42, Text("x"))));
+  EXPECT_EQ(Repair(ThroughPowerShell(Capture(kPcapng, packets).bytes)).packets().at(10), packets[10]);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

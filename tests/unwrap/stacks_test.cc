@@ -421,5 +421,12 @@ TEST(Stacks, SearchForAFrameTakesNoneThatIsTooLongToHold) {
   EXPECT_GE(Repair(damaged, {.drop_partial = true}).report.packets, c.packets.size() - 2);
 }
 
+TEST(FormUpload, OfACaptureThatWentThroughATerminalIsRestored) {
+  const Buffer form = FormUpload(ThroughTerminal(Text("tcpdump: listening on eth0\n") + Sound(kPcap).bytes));
+  // Bare line feeds in another field show that the form itself met no terminal.
+  const Buffer input = Insert(form, AsText(form).find("4711"), Times(50, Text("a\n")));
+  EXPECT_EQ(RepairChecked(input).output, Sound(kPcap).bytes);
+}
+
 }  // namespace
 }  // namespace pcapmend::test
