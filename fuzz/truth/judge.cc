@@ -82,21 +82,39 @@ class Matching {
   std::vector<size_t> strangers_;
 };
 
-// How a packet differs from the real one that it is most like.
-std::string_view WhatIsWrong(const Packet& packet, const Expectation& expectation) {
-  std::string_view kind = "junk";
-  for (const Expected& expected : expectation.packets) {
-    const Packet& real = *expected.packet;
-    const bool same_time = real.nanos == packet.nanos || !expected.knows_time;
-    if (real.data == packet.data && OriginalLengthOf(real) == OriginalLengthOf(packet)) {
-      if (same_time) return real.linktype == packet.linktype ? "repeated" : "wrong-linktype";
-      kind = "wrong-time";
-    } else if (same_time && kind == "junk" && OriginalLengthOf(real) == OriginalLengthOf(packet)) {
-      kind = "wrong-bytes";
+// Tells how a packet differs from the real one that it is most like.
+class Likenesses {
+ public:
+  explicit Likenesses(const Expectation& expectation) {
+    for (const Expected& expected : expectation.packets) {
+      const Packet& real = *expected.packet;
+      linktypes_.emplace(KeyOf(real, expected.knows_time, false), real.linktype);
+      contents_.insert(KeyOf(real, false, false));
+      headers_.insert(HeaderOf(real, expected.knows_time));
     }
   }
-  return kind;
-}
+
+  std::string_view WhatIsWrong(const Packet& packet) const {
+    for (const bool with_time : {true, false}) {
+      const auto real = linktypes_.find(KeyOf(packet, with_time, false));
+      if (real != linktypes_.end()) return real->second == packet.linktype ? "repeated" : "wrong-linktype";
+    }
+    if (contents_.contains(KeyOf(packet, false, false))) return "wrong-time";
+    if (headers_.contains(HeaderOf(packet, true)) || headers_.contains(HeaderOf(packet, false))) return "wrong-bytes";
+    return "junk";
+  }
+
+ private:
+  static Key HeaderOf(const Packet& packet, bool with_time) {
+    Key key = KeyOf(packet, with_time, false);
+    std::get<0>(key) = 0;
+    return key;
+  }
+
+  std::map<Key, uint16_t> linktypes_;
+  std::set<Key> contents_;
+  std::set<Key> headers_;
+};
 
 // The strangers that no exception covers.
 std::vector<size_t> Unexcused(const Matching& matching, const Expectation& expectation,
@@ -141,8 +159,9 @@ Judgement Judge(const Expectation& expectation, const std::vector<Packet>& kept,
   std::vector<Failure>& failures = judgement.failures;
   const Matching of_kept(expectation, kept);
   const Matching of_certified(expectation, certified);
-  for (const size_t index : Unexcused(of_certified, expectation, certified)) {
-    Note(failures, WhatIsWrong(certified[index], expectation), "output ", index);
+  if (const std::vector<size_t> wrong = Unexcused(of_certified, expectation, certified); !wrong.empty()) {
+    const Likenesses likenesses(expectation);
+    for (const size_t index : wrong) Note(failures, likenesses.WhatIsWrong(certified[index]), "output ", index);
   }
   size_t absent = 0;
   for (size_t index = 0; index < expectation.packets.size(); ++index) {
