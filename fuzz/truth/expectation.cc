@@ -29,6 +29,7 @@ class Examiner {
     }
     for (const Edit& edit : damaged_.edits()) {
       if (edit.repeats) AddRepeatedStarts(edit);
+      if (edit.interleaves) AddMovedStart(edit);
     }
     for (size_t begin = 0, end = 0; begin < units_.size(); begin = end) {
       end = begin + 1;
@@ -42,6 +43,7 @@ class Examiner {
       if (edit.interleaves) ExamineInterleaving(edit);
     }
     ExamineCarriers();
+    ExamineValidFile();
     for (const size_t index : capture_.records) result_.packets.push_back(expected_[index]);
     return std::move(result_);
   }
@@ -68,6 +70,18 @@ class Examiner {
       const size_t distance = edit.range.begin - units_[index].range.begin;
       if (distance <= edit.bytes.size()) starts_[*last + 1 + edit.bytes.size() - distance] = index;
     }
+  }
+
+  // The second of two interleaved records starts right after the first one's header.
+  void AddMovedStart(const Edit& edit) {
+    const size_t first = UnitAt(edit.range.begin);
+    const std::optional<size_t> start = damaged_.Find(units_[first].data.begin);
+    if (start && first + 1 < units_.size()) starts_[*start] = first + 1;
+  }
+
+  size_t UnitAt(size_t offset) const {
+    const auto is_before = [&](const Unit& unit) { return unit.range.end <= offset; };
+    return static_cast<size_t>(std::partition_point(units_.begin(), units_.end(), is_before) - units_.begin());
   }
 
   // Whether a unit and the one before it survive, with nothing between them. A header that survives says nothing about
@@ -202,11 +216,73 @@ class Examiner {
     if (expected_[index].survives) return;
     if (damaged_.Survives(unit.data)) LetPass(unit.packet->data, kDamagedFields);
     if (const std::optional<size_t> start = damaged_.Find(unit.range.begin)) ExamineReading(unit, *start);
+    ExamineOverwrites(unit);
     // Where bytes went missing or came in early in a record, its end still frames something.
     const std::optional<size_t> last = damaged_.Find(unit.range.end - 1);
     if (!last || *last + 1 < unit.range.size()) return;
     const size_t start_by_end = *last + 1 - unit.range.size();
     if (start_by_end != damaged_.Find(unit.range.begin)) ExamineReading(unit, start_by_end);
+    ExamineSharedBytes(unit, start_by_end);
+  }
+
+  // A record that has lost the start of its time reads as whole with the last bytes of the packet before. Only a
+  // checksum tells which of the two has lost bytes.
+  void ExamineSharedBytes(const Unit& unit, size_t start_by_end) {
+    constexpr size_t kTimeBytes = 8;
+    if (start_by_end == 0 || damaged_.Find(unit.range.begin) || capture_.StyleOf(unit).IsPcapng()) return;
+    if (!damaged_.Survives({unit.range.begin + kTimeBytes, unit.range.end})) return;
+    const auto after = starts_.lower_bound(start_by_end);
+    if (after == starts_.begin()) return;
+    const auto [start, index] = *std::prev(after);
+    const Unit& before = units_[index];
+    if (!before.packet || start + before.range.size() <= start_by_end) return;
+    const Bytes shared = Range{start_by_end, start + before.range.size()}.Of(damaged_.bytes());
+    const bool is_whole = AsText(unit.range.Of(capture_.bytes)).starts_with(AsText(shared));
+    if (is_whole && before.packet->checksummed.size() == 0) Excuse(index, kSharedBytes);
+  }
+
+  // A valid file is never changed, so all its records pass, and those that they cover are lost.
+  void ExamineValidFile() {
+    constexpr size_t kHeaderBytes = 16;
+    const Style& style = capture_.sections.front().style;
+    if (style.container != Container::kPcap || !HeadersSurvive(0) || damaged_.Find(0) != 0) return;
+    const uint32_t ticks_per_second = style.resolution == 9 ? kSecond : kSecond / 1000;
+    const uint32_t snaplen = ByteReader(damaged_.bytes(), style.order).U32(16);
+    std::map<size_t, Bytes> packets;
+    for (size_t start = units_.front().range.end; start != damaged_.bytes().size();) {
+      const ByteReader record(Slice(damaged_.bytes(), start), style.order);
+      const uint32_t caplen = record.U32(8);
+      if (!record.Has(0, kHeaderBytes + caplen) || record.U32(4) >= ticks_per_second) return;
+      if (caplen > std::min(record.U32(12), snaplen) || record.U32(12) > 64 * kMiB) return;
+      if (AllZero(record.Child(0, kHeaderBytes).bytes())) return;
+      packets[start] = record.Child(kHeaderBytes, caplen).bytes();
+      start += kHeaderBytes + caplen;
+    }
+    for (const auto& [start, data] : packets) {
+      const auto unit = starts_.find(start);
+      if (unit == starts_.end() || !expected_[unit->second].survives) LetPass(data, kValidFile);
+    }
+    for (const auto& [start, index] : starts_) {
+      if (!packets.contains(start)) Excuse(index, kValidFile);
+    }
+  }
+
+  // Bytes that are overwritten inside a packet leave no trace without a checksum. A separate fault in a
+  // header next to it does not change that.
+  void ExamineOverwrites(const Unit& unit) {
+    bool is_overwritten = false;
+    for (const Edit& edit : damaged_.edits()) {
+      if (edit.range.end <= unit.data.begin || edit.range.begin >= unit.data.end) continue;
+      const bool is_inside = edit.range.begin >= unit.data.begin && edit.range.end <= unit.data.end;
+      if (!is_inside || edit.interleaves || edit.range.size() != edit.bytes.size()) return;
+      is_overwritten = true;
+    }
+    const std::optional<size_t> start = damaged_.Find(unit.data.begin);
+    if (!is_overwritten || !start) return;
+    const Bytes data = Slice(damaged_.bytes(), *start, unit.data.size());
+    const bool passes_already = !result_.passable.empty() && AsText(result_.passable.back()) == AsText(data);
+    if (passes_already) return;
+    if (unit.packet->checksummed.size() == 0 || HasRightChecksum(data, *unit.packet)) LetPass(data, kUncheckedBytes);
   }
 
   // Reads the record at `start` of the damaged file, as a reader that trusts its lengths would.
@@ -284,8 +360,7 @@ class Examiner {
   }
 
   void ExamineInterleaving(const Edit& edit) {
-    const auto first = std::partition_point(units_.begin(), units_.end(),
-                                            [&](const Unit& unit) { return unit.range.end <= edit.range.begin; });
+    const auto first = units_.begin() + static_cast<ptrdiff_t>(UnitAt(edit.range.begin));
     const auto second = std::next(first);
     if (second == units_.end() || !second->packet || first->data.size() != second->data.size()) return;
     LetPass(first->packet->data, kEqualSwapped);

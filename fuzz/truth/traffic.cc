@@ -267,7 +267,8 @@ class Source {
     Buffer& data = packet.data;
     if (packet.linktype == 1 && style_.habit == Habit::kPadding) data.resize(std::max<size_t>(data.size(), 60));
     if (packet.linktype == 1 && style_.habit == Habit::kTrailer) Replace(data, data.size(), 0, random_.Noise(4));
-    packet.original_length = static_cast<uint32_t>(data.size());
+    const auto wire_bytes = static_cast<uint32_t>(data.size());
+    packet.original_length = wire_bytes;
     // A Simple Packet Block has one length only.
     if (style_.container == Container::kSimpleBlocks) return;
     if (style_.slice != 0) data.resize(std::min<size_t>(data.size(), style_.slice));
@@ -280,6 +281,9 @@ class Source {
     if (style_.original_length == OriginalLength::kFourShort)
       packet.original_length -= std::min(packet.original_length, 4U);
     if (style_.original_length == OriginalLength::kZero && !data.empty()) packet.original_length = 0;
+    // Without a checksum, an IP header shows itself only by giving the packet's length.
+    const bool has_true_length = std::max<size_t>(packet.original_length, data.size()) == wire_bytes;
+    if (style_.checksums == Checksums::kZero && !has_true_length) packet.shows_link = false;
   }
 
   const Style& style_;
