@@ -72,6 +72,22 @@ TEST(EvidenceTest, EthernetWithoutIpNeedsAnAssignedTypeOrATrueLength) {
   EXPECT_EQ(GradeAs(kLinkEthernet, EthernetOf(46, Zeros(46))), kPlausible);
 }
 
+TEST(EvidenceTest, IpIsFoundOnSerialLinksAndUnderPpi) {
+  constexpr uint16_t kPppOrHdlc = 50;
+  const Buffer ip = Frame(Text("hello"), kLinkRaw);
+  const std::vector<std::pair<uint16_t, Buffer>> link_headers = {
+      {kLinkPpp, {0xFF, 3, 0, 0x21}},        {kLinkPpp, {0, 0x21}},         {kLinkPpp, {0x21}},
+      {kPppOrHdlc, {0xFF, 3, 0, 0x21}},      {kPppOrHdlc, {0x8F, 0, 8, 0}}, {kLinkCiscoHdlc, {0x0F, 0, 8, 0}},
+      {kLinkPpi, {0, 0, 8, 0, 101, 0, 0, 0}}};
+  for (const auto& [linktype, header] : link_headers) {
+    EXPECT_EQ(VerifyChecksum(linktype, header + ip), Checksum::kGood) << linktype;
+    EXPECT_EQ(GradeAs(linktype, Buffer{0x3C, 0x22} + ip), kContradicts) << linktype;
+  }
+  EXPECT_EQ(GradeAs(kLinkPpp, Buffer{0xC0, 0x21} + Noise(8)), kPlausible);
+  EXPECT_EQ(GradeAs(kLinkCiscoHdlc, Buffer{0x8F, 0, 0x20, 0} + Noise(8)), kPlausible);
+  EXPECT_EQ(GradeAs(kLinkPpi, Times(40, {0, 0, 8, 0, 192, 0, 0, 0})), kContradicts);
+}
+
 TEST(EvidenceTest, CookedHeadersHaveSmallNumbers) {
   const auto cooked = [](size_t direction, size_t hardware, size_t address_bytes, size_t protocol = 0x88CC) {
     const Buffer fields = NetworkU16(direction) + NetworkU16(hardware) + NetworkU16(address_bytes);

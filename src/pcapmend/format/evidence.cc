@@ -118,6 +118,27 @@ class Examiner {
     return IsOneOf(static_cast<int>(family), {2, 10, 23, 24, 28, 30}) ? Ip(4, kPlausible) : Evidence{kContradicts};
   }
 
+  Evidence CiscoHdlc() const {
+    constexpr uint16_t kUnicast = 0x0F00;
+    constexpr uint16_t kBroadcast = 0x8F00;
+    if (!IsOneOf(packet_.U16(0), {kUnicast, kBroadcast})) return {kContradicts};
+    const Evidence payload = EtherPayload(2, 4);
+    return payload.grade == kContradicts ? Evidence{kPlausible} : payload;  // Cisco has types of its own
+  }
+
+  // RFC 1661 and 1662. The two bytes FF 03 may come first, and a protocol number may lose its leading zero.
+  Evidence Ppp() const {
+    constexpr uint16_t kPppIpv4 = 0x21;
+    constexpr uint16_t kPppIpv6 = 0x57;
+    const bool is_framed = packet_.U16(0) == 0xFF03;
+    size_t at = is_framed ? 2 : 0;
+    if (packet_.U8(at) == 0) ++at;
+    if (IsOneOf(packet_.U8(at), {kPppIpv4, kPppIpv6})) return Ip(at + 1, kPlausible);
+    // Link control, the two ways to log in, and the control of IPv4 and IPv6.
+    const bool is_control = IsOneOf(packet_.U16(at), {0xC021, 0xC023, 0xC223, 0x8021, 0x8057});
+    return {is_framed || is_control ? kPlausible : kContradicts};
+  }
+
   Evidence Cooked(unsigned direction, uint16_t hardware, unsigned address_bytes, size_t type_at, size_t at) const {
     const bool known_hardware = (hardware >= 1 && hardware <= 830) || hardware >= 0xFFFE;
     if (direction > 7 || !known_hardware || address_bytes > 32) return {kContradicts};
@@ -178,6 +199,22 @@ class Examiner {
   uint32_t original_;
 };
 
+// A header that gives its own size and the link type of what follows.
+Evidence ExaminePpi(Bytes packet, uint32_t original) {
+  constexpr size_t kFixedBytes = 8;
+  const ByteReader header(packet, ByteOrder::kLittle);
+  const uint16_t size = header.U16(2);
+  const uint32_t inner_linktype = header.U32(4);
+  if (header.U8(0) != 0 || size < kFixedBytes || size > original) return {kContradicts};
+  if (inner_linktype == kLinkPpi || inner_linktype > UINT16_MAX) return {kContradicts};
+  const Bytes inner_packet = Slice(Slice(packet, 0, kExaminedBytes), size);
+  Evidence inner = Examine(static_cast<uint16_t>(inner_linktype), inner_packet, original - size);
+  if (inner.grade != kConfirmed) return {kPlausible};
+  inner.ip_at += size;
+  if (inner.ip_end) *inner.ip_end += size;
+  return inner;
+}
+
 }  // namespace
 
 Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
@@ -202,6 +239,14 @@ Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
       return examiner.Radiotap();
     case kLinkIeee80211:
       return examiner.Ieee80211(0);
+    case kLinkPpp:
+      return examiner.Ppp();
+    case kLinkCiscoHdlc:
+      return examiner.CiscoHdlc();
+    case 50:  // PPP_HDLC, which has either
+      return ByteReader(packet, ByteOrder::kBig).U8(0) == 0xFF ? examiner.Ppp() : examiner.CiscoHdlc();
+    case kLinkPpi:
+      return ExaminePpi(packet, original);
     default:
       return {};
   }

@@ -12,12 +12,15 @@ namespace pcapmend {
 
 inline constexpr uint16_t kLinkNull = 0;
 inline constexpr uint16_t kLinkEthernet = 1;
+inline constexpr uint16_t kLinkPpp = 9;
 inline constexpr uint16_t kLinkFddi = 10;
 inline constexpr uint16_t kLinkRaw = 101;
+inline constexpr uint16_t kLinkCiscoHdlc = 104;
 inline constexpr uint16_t kLinkIeee80211 = 105;
 inline constexpr uint16_t kLinkLinuxSll = 113;
 inline constexpr uint16_t kLinkRadiotap = 127;
 inline constexpr uint16_t kLinkUser0 = 147;
+inline constexpr uint16_t kLinkPpi = 192;
 inline constexpr uint16_t kLinkLinuxSll2 = 276;
 
 inline constexpr uint32_t kUsualMaxCaplen = 262'144;
