@@ -39,12 +39,13 @@ bool HasLikelyPairs(const Spelt& record) {
 // What a restorer made of a sample.
 struct Trial {
   unsigned records = 0;
-  unsigned translated = 0;  // records that read only once restored
-  unsigned proved = 0;      // of those, the ones with right checksums
-  unsigned with_pairs = 0;  // records in which a CR LF was as it had been
-  unsigned doubled = 0;     // records in which a CR LF had become CR CR LF
-  unsigned losses = 0;      // of the framing
-  Profile untranslated;     // what the other records are like
+  unsigned translated = 0;                  // records that read only once restored
+  unsigned proved = 0;                      // of those, the ones with right checksums
+  unsigned with_pairs = 0;                  // records in which a CR LF was as it had been
+  unsigned doubled = 0;                     // records in which a CR LF had become CR CR LF
+  unsigned losses = 0;                      // of the framing
+  std::optional<unsigned> last_translated;  // its number
+  Profile untranslated;                     // what the other records are like
 
   void Count(const SpeltRecord& record, Translation translation, const Framing& framing) {
     const Spelt& spelt = record.spelt;
@@ -57,9 +58,12 @@ struct Trial {
         ++losses;
         return;
       }
-      ++translated;
-      // A checksum says nothing of a CR that fills in for a lost byte of the header.
-      if (spelt.pairs.back() < framing.header_bytes()) return;
+      // A CR may only fill in for a lost byte of the header. No checksum covers that, and one loss can shorten both a
+      // packet and the header after it.
+      const bool is_in_header = spelt.pairs.back() < framing.header_bytes();
+      if (!is_in_header || last_translated != records - 1) ++translated;
+      last_translated = records;
+      if (is_in_header) return;
     } else {
       if (spelt.pairs.size() >= spelt.line_feeds) return;
       ++translated;
