@@ -9,9 +9,10 @@ from pathlib import Path
 SURVEY = Path(os.environ["PCAPMEND_BUILD_DIR"], "fuzz/truth_survey")
 TARGET = SURVEY.with_name("truth_replay")
 RECIPES = 600
+ORDINARY_RECIPES = 10_000
 
 # Faults of recovery that are not mended yet. `truth_survey show NUMBER PREFIX` writes a recipe's files.
-KNOWN_FAILURES = {7, 391, 555}
+KNOWN_FAILURES = {555}
 
 
 class Truth(unittest.TestCase):
@@ -20,6 +21,10 @@ class Truth(unittest.TestCase):
         self.assertRegex(printed, rf"\nall +{RECIPES} ", "the survey did not reach its end")
         failed = {int(line.split()[0]) for line in printed.splitlines() if line[:1].isdigit()}
         self.assertEqual(failed, KNOWN_FAILURES, printed)
+
+    def test_no_ordinary_recipe_fails(self):
+        survey = subprocess.run([SURVEY, "--ordinary", str(ORDINARY_RECIPES)], capture_output=True, text=True)
+        self.assertRegex(survey.stdout, rf"\nall +{ORDINARY_RECIPES} +0 ")
 
     def test_the_target_stops_at_a_wrong_repair_unless_it_can_list_it(self):
         folder = Path(self.enterContext(tempfile.TemporaryDirectory()))

@@ -291,6 +291,12 @@ Driver::State Driver::EndInGap() {
 }
 
 Driver::State Driver::Resume() {
+  const std::optional<HeaderReading> header = ReadHeaderWithoutMagic(workspace(), window_.position());
+  if (window_.starved()) return state_;
+  if (header) {
+    capture_.Join(*header);
+    return State::kStarting;
+  }
   if (capture_.IsInSection()) {
     const unsigned lost = CountLostInterfaces(Reader(), window_.position(), capture_.next_interface_id());
     if (window_.starved()) return state_;

@@ -10,7 +10,7 @@
 //   kAtFileHeader  -> kStarting, kInDoubt (it is none)
 //   kInDoubt       -> kParsing, kAtFileHeader, kSearching, kResuming
 //   kSearching     -> kResuming, kEnded
-//   kResuming      -> kParsing, kInDoubt (the first record's time may be false)
+//   kResuming      -> kParsing, kInDoubt (the first record's time may be false), kStarting (a header without its magic)
 //
 // A handler first decides from the window, and acts only if the window did not starve. If it did, the state stays, and
 // the handler runs again when more bytes have come.

@@ -67,7 +67,7 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   const Region place = Kept(packet.origin.offset, size);
   Admission admission;
   if (packet.partial) {
-    profile.has_partial_packets = true;
+    profile.LearnPartial(packet.time);
   } else {
     Learn(packet, size, link);
   }

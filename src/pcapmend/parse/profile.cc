@@ -30,6 +30,11 @@ void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
   clock = header.time;
 }
 
+void Profile::LearnPartial(std::optional<Time> time) {
+  has_partial_packets = true;
+  if (clock && time && *clock < *time && NanosBetween(*clock, *time) < kNanosPerSecond) clock = time;
+}
+
 void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {
   if (examined == kExaminedPackets) return;
   ++examined;
@@ -68,7 +73,9 @@ bool Profile::HasUsualFields(const PacketHeader& header, std::optional<Time> bef
   if (!HasUsualLengths(header)) return false;
   if (!before || !header.time) return true;
   if (IsNewStepBack(*before, *header.time)) return false;
-  return AreNear(*before, *header.time) || jumps.IsUsual();
+  if (AreNear(*before, *header.time)) return true;
+  // The small numbers of a payload read as a jump to 1970.
+  return jumps.IsUsual() && (IsDated(*header.time) || IsNearClock(*header.time));
 }
 
 bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before) const {

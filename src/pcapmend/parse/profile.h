@@ -78,6 +78,9 @@ struct Profile {
   // Learns from the header of the next packet, whose record has `record_bytes`.
   void Learn(const PacketHeader& header, uint64_t record_bytes);
 
+  // Of a partial packet, only a time just after the clock is believed.
+  void LearnPartial(std::optional<Time> time);
+
   // Learns from the bytes of the next packet, if it is one of the first.
   void LearnContent(uint16_t linktype, Bytes packet, uint32_t original);
 

@@ -1,7 +1,6 @@
 #include "pcapmend/recover/blemish.h"
 
 #include <bit>
-#include <cstdlib>
 
 #include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
@@ -43,6 +42,15 @@ Sequel ReadSequel(const CandidateReader& reader, const Candidate& record, std::o
   return sequel;
 }
 
+// Whether the next record carries on from this one's time, and not from `before`. Damage does not give two such times.
+bool HasClockMoved(const CandidateReader& reader, const Candidate& record, Time before) {
+  if (!record.time || record.size() > kLongestGuessBytes) return false;
+  const std::optional<Candidate> next = reader.At(record.end);
+  if (!next || !next->time || next->caplen == 0 || !reader.profile().HasUsualLengths(*next)) return false;
+  if (CarriesOn(before, *next->time, reader.profile())) return false;
+  return *record.time < *next->time && IsNearOrPause(*record.time, *next->time);
+}
+
 bool HasOddLengths(const CandidateReader& reader, const Candidate& record) {
   if (reader.profile().HasUsualLengths(record) || FollowsWritersRule(record)) return false;
   if (record.caplen == 0) return record.is_blank();
@@ -73,6 +81,7 @@ bool IsAlone(const Candidate& record, const Profile& others) {
 
 bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record) {
   if (reader.profile().HasMostlyWrongChecksums() || reader.ChecksumOf(record) != Checksum::kBad) return false;
+  if (reader.profile().TrustsChecksums()) return true;
   unsigned wrong = 0;
   Walk walk(reader, record);
   for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
@@ -92,8 +101,8 @@ bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
 
 Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::optional<Time> before) {
   if (!record.is_packet || !reader.budget().Covers(record.start)) return Blemish::kNone;
-  const bool has_odd_time =
-      before && record.time && std::abs(NanosBetween(*before, *record.time)) >= kLeastFalseTimeNanos;
+  if (IsFarFrom(before, record.time) && HasClockMoved(reader, record, *before)) before = record.time;
+  const bool has_odd_time = before && record.time && !AreClose(*before, *record.time);
   const bool has_odd_lengths = HasOddLengths(reader, record);
   if (!has_odd_time && !has_odd_lengths) return Blemish::kNone;
   if (IsFarFrom(before, record.time) && HasLoneOddFraction(reader, record)) return Blemish::kTime;

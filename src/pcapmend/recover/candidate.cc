@@ -20,6 +20,13 @@ bool HasError(const CandidateReader& reader, const Candidate& record) {
   return record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen);
 }
 
+bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
+  if (!record.linktype || reader.profile().misplaced != 0) return false;
+  if (reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed) return false;
+  record.linktype.reset();
+  return reader.EvidenceOf(record).ip_end.has_value();
+}
+
 bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset) {
   if (!reader.classic()) return false;
   const pcap::Layout& layout = reader.framing().layout;
@@ -142,13 +149,19 @@ Bytes CandidateReader::PacketForChecksum(const Candidate& record) const {
 
 bool CandidateReader::ChecksumClears(const Candidate& record) const {
   if (ChecksumOf(record) != Checksum::kGood) return false;
-  // No checksum covers what follows the IP packet. Ethernet's padding is zeros, and anything else may be damage.
+  // No checksum covers what follows the IP packet. Zeros pad a short frame, and anything else may be damage.
+  const Bytes rest = Slice(window().Peek(record.data_start, record.caplen), EvidenceOf(record).ip_end.value_or(0));
+  return rest.empty() || (AllZero(rest) && record.caplen <= kLongestPaddedBytes);
+}
+
+bool CandidateReader::IpHeaderGivesCaplen(const Candidate& record) const {
   const std::optional<uint32_t> ip_end = EvidenceOf(record).ip_end;
-  return AllZero(Slice(window().Peek(record.data_start, record.caplen), ip_end.value_or(0)));
+  return ip_end && *ip_end <= record.caplen && record.caplen - *ip_end <= kMostLengthsApartBytes;
 }
 
 Checksum CandidateReader::ChecksumOf(const Candidate& record) const {
-  return VerifyChecksum(record.linktype.value_or(kLinkUser0), PacketForChecksum(record));
+  const Checksums checksums = ReadChecksums(record.linktype.value_or(kLinkUser0), PacketForChecksum(record));
+  return checksums.ip_header == Checksum::kBad ? Checksum::kBad : checksums.transport;
 }
 
 bool CandidateReader::ChecksumAccuses(const Candidate& record) const {

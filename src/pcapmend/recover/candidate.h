@@ -65,6 +65,9 @@ class CandidateReader {
   // Whether a right checksum shows that the packet is intact up to its last byte.
   bool ChecksumClears(const Candidate& record) const;
 
+  // Whether the packet's IP header says that it is as long as its record does, but for a trailer.
+  bool IpHeaderGivesCaplen(const Candidate& record) const;
+
   // What the packet's checksums say of it.
   Checksum ChecksumOf(const Candidate& record) const;
 
@@ -103,6 +106,9 @@ class CandidateReader {
 
 // Whether a classic record's lengths are an error by themselves.
 bool HasError(const CandidateReader& reader, const Candidate& record);
+
+// Whether the packet is confirmed under another link type than its own, as none of the capture's first packets was.
+bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record);
 
 // Whether a classic record's time and lengths are all zero, whatever further fields its dialect has.
 bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset);

@@ -19,10 +19,12 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
   if (framing.format == Format::kPcapng) {
     return chain.packets >= kProvingWholeFileRecords && chain.points >= int64_t{kConvincingPoints} * chain.packets;
   }
-  if (settings.carve || regular * 4 < chain.packets * 3) return false;
-  // The first sliced packet has none to agree with. Lengths that never agree must at least vary as no column does.
+  if (settings.carve || !chain.IsMostlyInOrder()) return false;
+  // The first sliced packet has none to agree with. Lengths that never agree must at least vary as no column does,
+  // or go with a clock that ticks on in fractions of a second.
   const bool lengths_agree = (chain.agreeing + 1) * 4 >= chain.packets * 3 && chain.agreeing > 1;
-  if (!lengths_agree && chain.size_changes < kProvingSizeChanges) return false;
+  const bool ticks_on = chain.close + 1 == chain.packets && chain.advancing + 1 >= kProvingDatedRecords;
+  if (!lengths_agree && !ticks_on && chain.size_changes < kProvingSizeChanges) return false;
   const bool is_named = settings.linktype || !settings.like.empty();
   if (is_named) return regular >= kProvingWholeFileRecords;
   if (!IsOfThisEra(chain)) {
@@ -37,7 +39,10 @@ bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
   const bool is_dialect = reader.framing().layout.dialect != pcap::Dialect::kStandard;
   if (chain.file_header) return !is_dialect;
   // Bytes that were put into a few headers read as a dialect, and so do small numbers.
-  if (is_dialect && (chain.records < kProvingDatedRecords || !IsOfThisEra(chain))) return false;
+  if (is_dialect) {
+    if (chain.records < kProvingDatedRecords || !chain.IsMostlyInOrder()) return false;
+    if (!IsOfThisEra(chain)) return HeadersProveCapture(chain, reader.framing(), reader.settings());
+  }
   // A disk offers far more chances than one file does.
   const unsigned enough = kProvingConfirmedPackets + (reader.settings().carve ? 1 : 0);
   if (chain.confirmed >= enough && chain.confirmed * 2 >= chain.packets) return true;
@@ -54,13 +59,17 @@ bool BorrowsProof(const Chain& chain, const CandidateReader& reader) {
 }
 
 SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, const Framing& likelier) {
-  while (true) {
+  uint64_t tried_to = 0;
+  for (unsigned retries = 0;;) {
     const SearchResult found = FindRecords(reader, from, limit);
     if (!found.chain) return found;
     const bool is_proof = ProvesCapture(*found.chain, reader) && !BorrowsProof(*found.chain, reader);
     if (is_proof && !ReadsBetterOtherwise(reader, *found.chain, likelier)) return found;
-    // A false chain may have stepped over the first real records, unless it is their misreading.
-    const bool looks_inside = !is_proof && reader.budget().Covers(from);
+    // A false chain may have stepped over the first real records, unless it is their misreading. But each of its own
+    // records starts a chain too, and to follow all those would spend the budget.
+    retries = found.chain->last_start == tried_to ? retries + 1 : 0;
+    tried_to = found.chain->last_start;
+    const bool looks_inside = !is_proof && retries < kNeighbourRecords && reader.budget().Covers(from);
     from = (looks_inside ? found.chain->start : found.chain->last_start) + 1;
   }
 }
@@ -122,10 +131,9 @@ SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, cons
   return inner && inner->last_start < limit && !inner->Lasts() ? next : found;
 }
 
-}  // namespace
-
-SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit, const Framing& likelier) {
-  const std::array<Framing, 4> framings = UsualFramings(workspace.settings);
+// All framings get each piece in turn, so that a false one does not spend the budget before the true one is tried.
+SearchResult FindStartIn(std::span<const Framing> framings, Workspace workspace, uint64_t from, uint64_t limit,
+                         const Framing& likelier) {
   constexpr uint64_t kPieceBytes = 256;
   constexpr uint64_t kReachBytes = 4 * OffsetFilter::kReachBytes;
   const Bytes bytes = workspace.window.Peek(from, limit - from + kReachBytes);
@@ -142,8 +150,14 @@ SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit
   return {.resume = end};
 }
 
-SearchResult FindWideStart(Workspace workspace, uint64_t from, uint64_t limit) {
-  return FromEarliest(workspace, from, SearchIn(WideFramings(workspace.settings), workspace, from, limit, {}));
+}  // namespace
+
+SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit, const Framing& likelier) {
+  return FindStartIn(UsualFramings(workspace.settings), workspace, from, limit, likelier);
+}
+
+SearchResult FindDialectStart(Workspace workspace, uint64_t from, uint64_t limit) {
+  return FindStartIn(DialectFramings(workspace.settings), workspace, from, limit, {});
 }
 
 }  // namespace pcapmend

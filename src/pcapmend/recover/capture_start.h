@@ -11,7 +11,7 @@ namespace pcapmend {
 // well in two framings, the `likelier` one wins.
 SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit, const Framing& likelier = {});
 
-// The same for classic records with 64-bit times, without their file header.
-SearchResult FindWideStart(Workspace workspace, uint64_t from, uint64_t limit);
+// The same for classic records of a dialect, without their file header.
+SearchResult FindDialectStart(Workspace workspace, uint64_t from, uint64_t limit);
 
 }  // namespace pcapmend

@@ -44,7 +44,9 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   ++chain.packets;
   chain.largest_caplen = std::max(chain.largest_caplen, record.caplen);
   // Four bytes out of step, a short link header is read as the original length, and raw IP follows it.
-  if (score.grade == Evidence::Grade::kConfirmed && !HasHugeOriginal(record)) ++chain.confirmed;
+  const bool is_far_short = record.caplen > record.original && !FollowsWritersRule(record);
+  const bool may_be_shifted = HasHugeOriginal(record) || (is_far_short && score.ip_end != record.caplen);
+  if (score.grade == Evidence::Grade::kConfirmed && !may_be_shifted) ++chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (!record.time) return;
@@ -60,6 +62,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (!CarriesOn(before, *record.time, profile)) return;
   if (!AreNear(before, *record.time)) ++chain.pauses;
   ++chain.regular;
+  if (AreClose(before, *record.time)) ++chain.close;
   if (before < *record.time) ++chain.advancing;
   if (*record.time < before) ++chain.retreating;
 }
@@ -69,8 +72,11 @@ bool IsFollowedEnough(const CandidateReader& reader, const Chain& chain, uint64_
   if (!reader.budget().Covers(chain.start)) return chain.records >= kHastyChainRecords;
   if (chain.points < kSurePoints || chain.last_start < reach) return false;
   // A chain of the capture's own time is seldom payload, and is spared the walk past the largest packet.
-  const uint64_t carrier_bytes = chain.timely != 0 ? kLeastCarrierBytes : CarrierBytes(reader.profile(), chain);
+  uint64_t carrier_bytes = chain.timely != 0 ? kLeastCarrierBytes : CarrierBytes(reader.profile(), chain);
+  if (IsDwarfed(chain, reader.profile())) carrier_bytes = kMostCarrierBytes;
   if (chain.last_start - chain.start < carrier_bytes) return false;
+  // One of another time has to show that the clock has moved.
+  if (chain.time && chain.near == 0 && chain.packets < kNeighbourRecords) return false;
   // With nothing known of the capture, the chain may have to prove that there is one.
   return reader.profile().packets != 0 || chain.records >= kProvingUndatedRecords;
 }
@@ -92,7 +98,7 @@ Ending AddRecords(const CandidateReader& reader, const Profile& capture, uint64_
     if (points <= 0 && !(is_empty && chain.packets == 0)) return Ending::kBroken;
     chain.ends_at_jump = ReturnsToClock(capture, record, chain);
     if (chain.ends_at_jump) return Ending::kBroken;
-    chain.points += points;
+    chain.points += walk.is_mended() ? std::max(points - kOtherLengthCost, kLinkPoints) : points;
     chain.last_start = record.start;
     ++chain.records;
     if (record.is_packet) {
@@ -104,12 +110,54 @@ Ending AddRecords(const CandidateReader& reader, const Profile& capture, uint64_
   return walk.ending();
 }
 
+std::optional<Chain> IfConvincing(Chain chain, const CandidateReader& reader) {
+  // A block that is longer than the look-ahead has no record after it to speak for it, but its far trailer does.
+  const bool ends_at_trailer = chain.ending == Ending::kLong && !reader.classic();
+  if (chain.ending == Ending::kClean || ends_at_trailer) chain.points += kCleanEndPoints;
+  if (chain.head_points < kLeastHeadPoints || chain.points < kConvincingPoints) return std::nullopt;
+  return chain;
+}
+
+// The chain that starts with `header`, in the layout that it states or in one that writers put after it.
+std::optional<Chain> FollowFileHeader(const CandidateReader& reader, const FileHeader& header, uint64_t offset,
+                                      uint64_t reach) {
+  if (header.end - offset > kLongestGuessBytes) return std::nullopt;
+  const auto follow = [&](const pcap::Layout& layout) {
+    Framing framing = header.framing;
+    framing.layout = layout;
+    Chain chain{.start = offset, .last_start = offset, .file_header = header};
+    chain.head_points = chain.points = kFileHeaderPoints;
+    chain.ending = AddRecords({reader.workspace(), framing}, reader.profile(), header.end, reach, chain);
+    return IfConvincing(chain, reader);
+  };
+  const std::optional<Chain> stated = follow(header.framing.layout);
+  if (header.framing.format != Format::kPcap) return stated;
+  if (stated && stated->records >= kLayoutRecords) return stated;
+  for (const pcap::Layout& layout : RivalsOf(header.framing.layout)) {
+    const std::optional<Chain> rival = follow(layout);
+    if (rival && rival->records > kLayoutRecords) return rival;
+  }
+  return stated;
+}
+
 }  // namespace
 
 uint64_t CarrierBytes(const Profile& profile) {
   // Until packets have shown otherwise, a network card may have merged them up to IP's limit.
   if (profile.packets == 0) return kMostCarrierBytes;
   return std::clamp(profile.largest_caplen, kLeastCarrierBytes, kMostCarrierBytes);
+}
+
+bool SpeaksForItself(const Chain& chain) {
+  if (chain.packets < kNeighbourRecords) return false;
+  const bool is_orderly = chain.agreeing + 1 >= chain.packets && chain.close + 2 >= chain.packets;
+  const bool varies = chain.size_changes > 1 || chain.advancing + 2 >= chain.packets;
+  return is_orderly && varies;
+}
+
+bool IsDwarfed(const Chain& chain, const Profile& profile) {
+  return profile.packets != 0 && chain.packets != 0 &&
+         uint64_t{chain.largest_caplen} * 2 < profile.bytes / profile.packets;
 }
 
 uint64_t CarrierBytes(const Profile& profile, const Chain& chain) {
@@ -119,21 +167,13 @@ uint64_t CarrierBytes(const Profile& profile, const Chain& chain) {
 }
 
 std::optional<Chain> FollowChain(const CandidateReader& reader, uint64_t offset, uint64_t reach) {
+  const std::optional<FileHeader> header =
+      reader.IsFileHeaderAt(offset) ? FileHeaderAt(reader.window(), offset) : std::nullopt;
+  if (header) return FollowFileHeader(reader, *header, offset, reach);
+  if (!MayBeHead(reader, offset)) return std::nullopt;
   Chain chain{offset, offset};
-  if (reader.IsFileHeaderAt(offset)) chain.file_header = FileHeaderAt(reader.window(), offset);
-  if (chain.file_header) {
-    if (chain.file_header->end - offset > kLongestGuessBytes) return std::nullopt;
-    chain.head_points = chain.points = kFileHeaderPoints;
-    const CandidateReader after(reader.workspace(), chain.file_header->framing);
-    chain.ending = AddRecords(after, reader.profile(), chain.file_header->end, reach, chain);
-  } else if (MayBeHead(reader, offset)) {
-    chain.ending = AddRecords(reader, reader.profile(), offset, reach, chain);
-  }
-  // A block that is longer than the look-ahead has no record after it to speak for it, but its far trailer does.
-  const bool ends_at_trailer = chain.ending == Ending::kLong && !reader.classic();
-  if (chain.ending == Ending::kClean || ends_at_trailer) chain.points += kCleanEndPoints;
-  if (chain.head_points < kLeastHeadPoints || chain.points < kConvincingPoints) return std::nullopt;
-  return chain;
+  chain.ending = AddRecords(reader, reader.profile(), offset, reach, chain);
+  return IfConvincing(chain, reader);
 }
 
 std::optional<Chain> NextChain(const CandidateReader& reader, uint64_t& from, uint64_t limit, uint64_t reach) {

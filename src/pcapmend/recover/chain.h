@@ -1,6 +1,7 @@
 // Sums up a walk from an offset that a search tries: the records that follow each other and look alike.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -30,10 +31,16 @@ struct Chain {
   unsigned weeks_later = 0;   // packets in the weeks after the capture's clock
   unsigned agreeing = 0;      // packets whose lengths agree
   unsigned regular = 0;       // packets in order after the one before
-  unsigned pauses = 0;        // of those, the ones that are days later
+  unsigned close = 0;         // of those, the ones within a second of it
+  unsigned pauses = 0;        // and the ones that are days later
   unsigned advancing = 0;     // and strictly later than it
   unsigned retreating = 0;    // or earlier
   unsigned size_changes = 0;  // packets of another length than the one before
+
+  int MeanPoints() const { return points / static_cast<int>(std::max(records, 1U)); }
+
+  // The first packet has none before it, and counts as in order.
+  bool IsMostlyInOrder() const { return (regular + 1) * 4 >= packets * 3; }
 
   // Whether it goes on for longer than a packet could carry it, or to the end.
   bool Lasts() const { return ending == Ending::kClean || ending == Ending::kLong; }
@@ -41,6 +48,12 @@ struct Chain {
 
 // The most bytes that one packet of this capture can be expected to carry.
 uint64_t CarrierBytes(const Profile& profile);
+
+// Whether the headers are too orderly for small numbers in a payload, and too varied for the rows of a table.
+bool SpeaksForItself(const Chain& chain);
+
+// Whether even the largest packet of the chain is under half the size that this capture's records have on average.
+bool IsDwarfed(const Chain& chain, const Profile& profile);
 
 // The same for a packet that carries `chain`. Records of an earlier day are a likely enough payload for any packet.
 uint64_t CarrierBytes(const Profile& profile, const Chain& chain);

@@ -12,6 +12,8 @@ bool IsInOrder(Time from, Time to, const Profile& profile) {
   return AreNear(from, to) && NanosBetween(to, from) <= jitter;
 }
 
+bool AreClose(Time a, Time b) { return std::abs(NanosBetween(a, b)) < kLeastFalseTimeNanos; }
+
 bool IsPause(Time from, Time to) {
   return IsDated(from) && from < to && to.seconds - from.seconds <= kLongestPauseSeconds;
 }

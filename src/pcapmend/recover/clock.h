@@ -8,6 +8,9 @@ namespace pcapmend {
 // Whether `to` may follow `from`: near it, and not further back than this capture's packets are out of order.
 bool IsInOrder(Time from, Time to, const Profile& profile);
 
+// Whether two times are closer than a changed byte of the seconds would leave them.
+bool AreClose(Time a, Time b);
+
 // Whether `to` is a date in the weeks after `from`.
 bool IsPause(Time from, Time to);
 

@@ -68,10 +68,13 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   if ((mend.cause || is_next_odd) && HasLoneWrongChecksum(reader, record)) {
     if (mend.cause || fault.IsDamaged(record)) return true;
   }
-  // A block has its trailer between the packet and the next header. Some writers get every captured length wrong.
-  if (!reader.classic() || is_mended || !mend.framed || !next) return false;
+  // A block has its trailer between the packet and the next header.
+  if (!reader.classic() || !mend.framed || !next) return false;
+  const Blemish blemish = fault.BlemishIfDamaged(*next, record.time);
+  // Some writers get every captured length wrong.
+  if (is_mended && blemish != Blemish::kTime) return false;
   const bool is_junk = HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints;
-  if (!is_junk && fault.BlemishIfDamaged(*next, record.time) == Blemish::kNone) return false;
+  if (!is_junk && blemish == Blemish::kNone) return false;
   return !reader.ChecksumClears(record);
 }
 

@@ -25,6 +25,20 @@ Framing ClassicFraming(Window& window, uint64_t offset, const pcap::Layout& layo
   return framing;
 }
 
+std::vector<pcap::Layout> RivalsOf(const pcap::Layout& stated) {
+  using enum pcap::Dialect;
+  std::vector<pcap::Layout> rivals;
+  const auto add = [&](pcap::Dialect dialect) { rivals.emplace_back(stated).dialect = dialect; };
+  if (stated.dialect == kKuznetzov) {
+    for (const pcap::Dialect dialect : {kSuse, kStandard}) add(dialect);
+  }
+  if (stated.dialect != kStandard) return rivals;
+  // The likeliest comes first, since the budget may end before the last.
+  rivals.emplace_back(stated).order = Opposite(stated.order);
+  for (const pcap::Dialect dialect : {kWideTimeval, kRedHat, kNokia}) add(dialect);
+  return rivals;
+}
+
 std::optional<FileHeader> SectionAt(Window& window, uint64_t offset) {
   const Bytes head = window.Peek(offset, pcapng::kFrameBytes);
   const bool typed = ByteReader(head, ByteOrder::kLittle).U32(0) == pcapng::kSectionHeader;
@@ -42,6 +56,18 @@ std::optional<FileHeader> SectionAt(Window& window, uint64_t offset) {
     if (header.framing.swapped_lengths) header.framing.layout.order = *stated;
   }
   return header;
+}
+
+std::optional<ByteOrder> OrderOfHeaderFields(Bytes bytes) {
+  if (bytes.size() < pcap::kFileHeaderBytes) return std::nullopt;
+  for (const ByteOrder order : kByteOrders) {
+    const ByteReader header(bytes, order);
+    if (header.U16(pcap::kVersionAt) != 2 || header.U16(pcap::kVersionAt + 2) != 4) continue;
+    if (header.U64(pcap::kTimeZoneAt) != 0 || header.U32(pcap::kSnaplenAt) == 0) continue;
+    const uint32_t link = header.U32(pcap::kLinkAt);
+    if (link <= UINT16_MAX && IsAssignedLinktype(static_cast<uint16_t>(link))) return order;
+  }
+  return std::nullopt;
 }
 
 std::optional<FileHeader> FileHeaderAt(Window& window, uint64_t offset) {

@@ -32,9 +32,13 @@ std::optional<Chain> ChainNear(const CandidateReader& reader, uint64_t offset) {
 }
 
 // The points of the first records of a chain, and then those of all. Damage may end one reading sooner than the other.
-std::pair<int, int> Merit(const CandidateReader& reader, const Chain& chain, unsigned records) {
+std::pair<int, int> Merit(const CandidateReader& reader, const Chain& chain, unsigned records, bool only_headers) {
   int points = 0;
-  for (Walk walk(reader, chain.start); records != 0 && walk.Next(); --records) points += walk.score().total();
+  for (Walk walk(reader, chain.start); records != 0 && walk.Next(); --records) {
+    const Score score = walk.score();
+    points += only_headers ? score.clock + score.lengths : score.total();
+    if (walk.is_mended()) points -= kOtherLengthCost;
+  }
   return {points, chain.points};
 }
 
@@ -44,8 +48,12 @@ bool IsBetter(const Framing& rival, const CandidateReader& reader, const Chain& 
   const std::optional<Chain> chain = ChainNear(rival_reader, own.start);
   if (!chain || chain->records < std::min(own.records, kLayoutRecords)) return false;
   const unsigned records = std::min({chain->records, own.records, kSamplePackets});
-  const std::pair<int, int> merit = Merit(rival_reader, *chain, records);
-  const std::pair<int, int> own_merit = Merit(reader, own, records);
+  // One dialect can take a short link header for its further fields, and then finds a link type in what follows.
+  const pcap::Layout& layout = reader.framing().layout;
+  const bool are_dialects = rival.layout.dialect != kStandard && layout.dialect != kStandard;
+  const bool only_headers = are_dialects && rival.layout.order == layout.order;
+  const std::pair<int, int> merit = Merit(rival_reader, *chain, records, only_headers);
+  const std::pair<int, int> own_merit = Merit(reader, own, records, only_headers);
   return IsSame(rival, likelier) ? merit >= own_merit : merit > own_merit;
 }
 
@@ -58,9 +66,11 @@ std::array<Framing, 4> UsualFramings(const Settings& settings) {
           UnknownFraming(Format::kPcap, kBig, kStandard, settings)};
 }
 
-std::array<Framing, 2> WideFramings(const Settings& settings) {
+std::array<Framing, 4> DialectFramings(const Settings& settings) {
   return {UnknownFraming(Format::kPcap, kLittle, kWideTimeval, settings),
-          UnknownFraming(Format::kPcap, kBig, kWideTimeval, settings)};
+          UnknownFraming(Format::kPcap, kBig, kWideTimeval, settings),
+          UnknownFraming(Format::kPcap, kLittle, kKuznetzov, settings),
+          UnknownFraming(Format::kPcap, kBig, kKuznetzov, settings)};
 }
 
 bool ReadsBetterOtherwise(const CandidateReader& reader, const Chain& chain, const Framing& likelier) {
@@ -77,8 +87,8 @@ bool ReadsBetterOtherwise(const CandidateReader& reader, const Chain& chain, con
     return IsBetter(rival, reader, chain, likelier) || (chain.records > 1 && IsBetter(rival, reader, rest, likelier));
   };
   const std::array<Framing, 4> usual = UsualFramings(reader.settings());
-  const std::array<Framing, 2> wide = WideFramings(reader.settings());
-  return std::any_of(usual.begin(), usual.end(), is_better) || std::any_of(wide.begin(), wide.end(), is_better);
+  const std::array<Framing, 4> dialects = DialectFramings(reader.settings());
+  return std::any_of(usual.begin(), usual.end(), is_better) || std::any_of(dialects.begin(), dialects.end(), is_better);
 }
 
 }  // namespace pcapmend

@@ -18,8 +18,8 @@ namespace pcapmend {
 // pcapng and classic pcap, in both byte orders.
 std::array<Framing, 4> UsualFramings(const Settings& settings);
 
-// Classic pcap with 64-bit times. The other dialects add bytes that may be anything, so they need their file header.
-std::array<Framing, 2> WideFramings(const Settings& settings);
+// Classic pcap with 64-bit times, and Kuznetzov's. Writers still make these. Other dialects need their file header.
+std::array<Framing, 4> DialectFramings(const Settings& settings);
 
 // Whether the records of `chain` read better in another framing than the reader's. A tie goes to the `likelier` one.
 bool ReadsBetterOtherwise(const CandidateReader& reader, const Chain& chain, const Framing& likelier);

@@ -37,25 +37,6 @@ struct Sample {
   std::optional<uint8_t> resolution;  // pcapng: under which the first dated timestamp is a date
 };
 
-Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, uint16_t known_linktype) {
-  Sample sample;
-  Survey survey(reader, offset, kLookAheadBytes);
-  while (sample.packets < kSamplePackets && survey.Next()) {
-    const Candidate& record = survey.record();
-    if (record.caplen == 0 || record.interface != id) continue;
-    ++sample.packets;
-    if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
-    if (IsDated(record.time.value_or(Time{}))) sample.is_dated = true;
-    if (!sample.resolution) sample.resolution = ResolutionOf(record.ticks);
-    const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
-    sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()));
-    for (size_t i = 0; i < sample.votes.size(); ++i) {
-      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.wire_bytes()));
-    }
-  }
-  return sample;
-}
-
 // The index of the link type that confirms most packets, if it also recognises half of them or shows many IP headers.
 // Without a confirmation there is none: the constant first bytes of other link types pass for 802.11 or radiotap.
 std::optional<size_t> Winner(const Sample& sample) {
@@ -69,6 +50,27 @@ std::optional<size_t> Winner(const Sample& sample) {
     most_confirmed = votes.confirmed;
   }
   return winner;
+}
+
+Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, uint16_t known_linktype) {
+  Sample sample;
+  Survey survey(reader, offset, kLookAheadBytes);
+  while (sample.packets < kSamplePackets && survey.Next()) {
+    const Candidate& record = survey.record();
+    // What follows a gap may be another capture, so it has a say only where the packets so far leave doubt.
+    if (!survey.is_linked() && sample.packets >= kProvingDatedRecords && Winner(sample)) break;
+    if (record.caplen == 0 || record.interface != id) continue;
+    ++sample.packets;
+    if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
+    if (IsDated(record.time.value_or(Time{}))) sample.is_dated = true;
+    if (!sample.resolution) sample.resolution = ResolutionOf(record.ticks);
+    const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
+    sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()));
+    for (size_t i = 0; i < sample.votes.size(); ++i) {
+      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.wire_bytes()));
+    }
+  }
+  return sample;
 }
 
 // One damaged fraction among microseconds must not make nanoseconds of all.

@@ -123,19 +123,24 @@ bool IsHeaderWithoutMagic(const CandidateReader& reader, const ByteReader& heade
   return link != 0 && chain->confirmed * 2 > chain->packets;
 }
 
+// Only the magic number would have given the time unit.
+HeaderReading WithInferredUnit(Workspace workspace, FileHeader header, Framing framing) {
+  const InferredInterface inferred = InferInterface({workspace, framing}, header.end, 0);
+  header.framing.layout.nanos = framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
+  return {header, framing, inferred};
+}
+
 std::optional<InputStart> RecogniseWithoutMagic(Workspace workspace) {
   const uint64_t start = workspace.window.position();
   const uint64_t end = start + pcap::kFileHeaderBytes;
   if (!workspace.window.Reaches(end)) return std::nullopt;
   for (const ByteOrder order : kByteOrders) {
-    Framing framing = ClassicFraming(workspace.window, start, {.order = order, .nanos = true});
+    const Framing framing = ClassicFraming(workspace.window, start, {.order = order, .nanos = true});
     const CandidateReader reader(workspace, framing);
     if (!IsHeaderWithoutMagic(reader, {workspace.window.Peek(start, pcap::kFileHeaderBytes), order}, end)) continue;
-    ChosenLayout chosen = ChooseLayout(workspace, {framing, end});
+    const ChosenLayout chosen = ChooseLayout(workspace, {framing, end});
     if (chosen.framing.layout.order != order || Misleads(workspace, {framing, end}, chosen)) continue;
-    const InferredInterface inferred = InferInterface({workspace, chosen.framing}, end, 0);
-    framing.layout.nanos = chosen.framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
-    return InputStart{kFileHeader, {{framing, end}, chosen.framing, inferred}};
+    return InputStart{kFileHeader, WithInferredUnit(workspace, {framing, end}, chosen.framing)};
   }
   return std::nullopt;
 }
@@ -155,6 +160,18 @@ HeaderReading ReadHeader(Workspace workspace, uint64_t offset, FileHeader header
   if (header.framing.format == Format::kPcapng) return {header, header.framing};
   header = CorrectOrder(workspace.window, offset, header);
   return {header, ChooseLayout(workspace, header).framing};
+}
+
+std::optional<HeaderReading> ReadHeaderWithoutMagic(Workspace workspace, uint64_t offset) {
+  const Bytes bytes = workspace.window.Peek(offset, pcap::kFileHeaderBytes);
+  if (pcap::LayoutOfMagic(bytes)) return std::nullopt;
+  const std::optional<ByteOrder> order = OrderOfHeaderFields(bytes);
+  if (!order) return std::nullopt;
+  const FileHeader header{ClassicFraming(workspace.window, offset, {.order = *order, .nanos = true}),
+                          offset + bytes.size()};
+  const ChosenLayout chosen = ChooseLayout(workspace, header);
+  if (!chosen.starts_at_once || chosen.framing.layout.order != *order) return std::nullopt;
+  return WithInferredUnit(workspace, header, chosen.framing);
 }
 
 InputStart RecogniseInput(Workspace workspace) {
@@ -186,8 +203,8 @@ SearchResult FindStartOfInput(Workspace workspace, bool is_first_step) {
   const uint64_t first = FileHeaderAt(window, from) ? from + 1 : from;
   const SearchResult found = FindCaptureStart(workspace, first, from + step);
   // These are too rare to slow down the rest of the search for.
-  const SearchResult wide = FindWideStart(workspace, first, found.resume);
-  return wide.chain ? wide : found;
+  const SearchResult dialect = FindDialectStart(workspace, first, found.resume);
+  return dialect.chain ? dialect : found;
 }
 
 }  // namespace pcapmend

@@ -22,6 +22,9 @@ struct HeaderReading {
 // For a header that FileHeaderAt found.
 HeaderReading ReadHeader(Workspace workspace, uint64_t offset, FileHeader header);
 
+// The header of a joined capture that has lost only its magic number, if one is at `offset` and records follow it.
+std::optional<HeaderReading> ReadHeaderWithoutMagic(Workspace workspace, uint64_t offset);
+
 struct InputStart {
   enum class Kind : uint8_t {
     kFileHeader,  // perhaps with a damaged magic number

@@ -3,18 +3,11 @@
 #include "pcapmend/base/check.h"
 #include "pcapmend/recover/capture_start.h"
 #include "pcapmend/recover/inference.h"
+#include "pcapmend/recover/input_start.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 namespace {
-
-// Whether the packet is confirmed under another link type than its own, as none of the capture's first packets was.
-bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
-  if (!record.linktype || reader.profile().misplaced != 0) return false;
-  if (reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed) return false;
-  record.linktype.reset();
-  return reader.EvidenceOf(record).ip_end.has_value();
-}
 
 // Another capture may turn out to start early in a step, and then the rest was searched in vain. So steps are short
 // once the budget is spent.
@@ -22,15 +15,27 @@ uint64_t StepBytes(const CandidateReader& reader, uint64_t from) {
   return reader.budget().Covers(from) ? SearchStepBytes(reader.settings()) : kShortSearchStepBytes;
 }
 
-// Whether the chain goes on with this capture so plainly that no other need be looked for before it.
-bool IsPlainlyOwn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
-  if (chain.start > gap_start + CarrierBytes(reader.profile())) return false;
-  if (chain.file_header) return true;
+// Whether the chain's first packet has this capture's clock, time unit and link type.
+bool GoesOnWithCapture(const CandidateReader& reader, const Chain& chain) {
   // Simple Packet Blocks have no time, and those of the other byte order read as sound three bytes off.
   if (!chain.time) return chain.packets == 0 || chain.confirmed != 0;
   const std::optional<Candidate> head = reader.At(chain.start);
   if (head && (head->odd_fraction || ShowsOtherLinktype(reader, *head))) return false;
   return AreNear(reader.profile().clock.value_or(*chain.time), *chain.time);
+}
+
+// Whether the chain is so plainly this capture's that no other need be looked for before it.
+bool IsPlainlyOwn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
+  if (chain.file_header) return chain.start <= gap_start + kLostHeaderBytes;
+  return chain.start <= gap_start + CarrierBytes(reader.profile()) && GoesOnWithCapture(reader, chain);
+}
+
+// Whether the capture goes on where a packet that carries `chain` could end.
+bool GoesOnAfter(const CandidateReader& reader, const Chain& chain) {
+  if (chain.Lasts()) return false;
+  const uint64_t limit = chain.last_start + kMostCarrierBytes;
+  const std::optional<Chain> next = FindRecords(reader, chain.last_start + 1, limit).chain;
+  return next && !next->file_header && next->records > 1 && GoesOnWithCapture(reader, *next);
 }
 
 bool IsAnotherCapture(const CandidateReader& reader, const Chain& chain, const Framing& framing, bool is_passed_over) {
@@ -48,6 +53,14 @@ bool OutlastsPacket(const CandidateReader& reader, const Chain& chain, const Fra
   return later && later->last_start > later->start + CarrierBytes(reader.profile());
 }
 
+// Whether records in `framing`, in a gap that starts at `gap_start`, may be the payload of a packet without its header.
+bool MayBePayload(const CandidateReader& reader, const Chain& chain, const Framing& framing, uint64_t gap_start,
+                  uint64_t limit) {
+  if (GoesOnAfter(reader, chain)) return true;
+  const bool follows_lost_header = chain.start <= gap_start + kLostHeaderBytes;
+  return !follows_lost_header && !OutlastsPacket(reader, chain, framing, limit);
+}
+
 // When captures were joined and the second one's header is lost too, its records are in a framing of their own.
 SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, const SearchResult& own) {
   if (own.chain && IsPlainlyOwn(reader, *own.chain, from)) return own;
@@ -59,7 +72,7 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
   if (other.chain->file_header || other.resume >= limit) return own;
   // Records that the capture would take for its own are no payload.
   const bool is_own_chain = own.chain && own.resume == other.resume;
-  if (!is_own_chain && !OutlastsPacket(reader, *other.chain, *other.new_framing, limit)) return own;
+  if (!is_own_chain && MayBePayload(reader, *other.chain, *other.new_framing, from, limit)) return own;
   const bool is_passed_over = own.resume > other.chain->last_start;
   return IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over) ? other : own;
 }
@@ -90,6 +103,10 @@ std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_
 }
 
 SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, std::optional<HeldRecord> held) {
+  if (const std::optional<HeaderReading> header = ReadHeaderWithoutMagic(reader.workspace(), expected)) {
+    return {.chain = Chain{.start = expected, .last_start = expected, .file_header = header->stated},
+            .resume = expected};
+  }
   const uint64_t from = (held ? held->record.start : expected) + 1;
   const SearchResult own = FindRecords(reader, from, expected + StepBytes(reader, from), held);
   PCAPMEND_DCHECK(own.resume >= from, "a search only goes forward");

@@ -11,7 +11,8 @@ using Grade = Evidence::Grade;
 
 int AgreementPoints(const CandidateReader& reader, const Candidate& record, const Profile& profile) {
   // Any small number before four zeros reads as a captured length with an original one of 0.
-  if (reader.HasWritersLengths(record)) return record.original == 0 ? kUsualOddityPoints : kAgreeingLengthsPoints;
+  const bool is_writers_rule = DisagreeAlike(record, profile.first) || reader.HasWritersLengths(record);
+  if (is_writers_rule) return record.original == 0 ? kUsualOddityPoints : kAgreeingLengthsPoints;
   if (record.caplen > record.original) {
     if (profile.packets == 0 && record.original != 0 && FollowsWritersRule(record)) return kFirstSlicePoints;
     return profile.short_originals.IsUsual() ? kUsualOddityPoints : kShortOriginalPoints;
@@ -114,7 +115,9 @@ Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Prof
   }
   if (record.time && profile.clock) score.clock = ClockPoints(*profile.clock, *record.time, profile);
   score.lengths = LengthPoints(reader, record, profile) + FractionPoints(record, profile);
-  score.grade = reader.EvidenceOf(record).grade;
+  const Evidence evidence = reader.EvidenceOf(record);
+  score.grade = evidence.grade;
+  score.ip_end = evidence.ip_end;
   score.packet = PacketPoints(score.grade, profile);
   return score;
 }

@@ -13,6 +13,7 @@ struct Score {
   int packet = 0;
   int block = 0;  // pcapng only
   Evidence::Grade grade = Evidence::Grade::kUnknown;
+  std::optional<uint32_t> ip_end;
 
   int total() const { return clock + lengths + packet + block; }
 };

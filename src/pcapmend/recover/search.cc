@@ -34,6 +34,20 @@ bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   return chain.timely == 0 || carried->timely != 0;
 }
 
+// Whether the captured length looks shifted, or no writer would give it.
+bool HasOddCaplen(const Candidate& record, const Profile& profile) {
+  if (MayBeShifted(record, profile) || HasHugeOriginal(record)) return true;
+  if (record.caplen > record.original) return !FollowsWritersRule(record);
+  return record.snaplen != 0 && record.caplen > std::max(record.snaplen, profile.largest_caplen);
+}
+
+// Whether `rival`, which starts inside the first record of `chain`, is the better reading of their bytes.
+bool ReadsBetter(const Chain& rival, const Chain& chain) {
+  if (rival.records < kNeighbourRecords && !rival.Lasts()) return false;
+  if (rival.timely != 0 && chain.timely == 0) return true;
+  return rival.head_points > chain.head_points && rival.MeanPoints() >= chain.MeanPoints() + kRivalMeanMarginPoints;
+}
+
 class Search {
  public:
   Search(const CandidateReader& reader, std::optional<HeldRecord> held) : reader_(reader), held_(held) {
@@ -75,7 +89,6 @@ class Search {
 
   // Where the search goes on after a chain that is not the capture's own.
   uint64_t PassPayload(const Chain& chain) {
-    if (const std::optional<Chain> own = OwnRecordsUnder(chain)) return own->start;
     // One record alone may as well be a real one whose time is damaged.
     if (chain.records > 1 && !StartsInHeld(chain)) NotePayload(chain);
     return chain.last_start + 1;
@@ -99,29 +112,42 @@ class Search {
     return reader_.At(end).value_or(Candidate{}).size() == carrier.size() ? std::optional(end) : std::nullopt;
   }
 
-  // Packets of one size repeat their bytes at even steps, which can read as a chain that strides over the real records.
-  // Records of the capture's own time that go on past such a chain show that it is no payload, and hides nothing.
-  std::optional<Chain> OwnRecordsUnder(const Chain& chain) const {
-    if (chain.records < 2 || chain.file_header) return std::nullopt;
+  // Records that are read a few bytes out of step can chain as far as the real ones, and so can bytes that packets of
+  // one size repeat at even steps. The real records then start inside the first false one, and score better.
+  bool IsMisreading(const Chain& chain) const {
+    if (chain.records < 2 || chain.file_header) return false;
+    if (chain.timely != 0 && chain.MeanPoints() >= kUnrivalledMeanPoints) return false;
     const uint64_t head_end = reader_.At(chain.start).value_or(Candidate{}).end;
     reader_.budget().Spend((head_end - chain.start) / kRecordCostBytes);
     for (uint64_t from = chain.start + 1; reader_.budget().Covers(chain.start);) {
-      const std::optional<Chain> inner = NextChain(reader_, from, head_end, chain.last_start + 1);
-      if (!inner) break;
-      if (inner->timely != 0 && inner->Lasts() && inner->last_start > chain.last_start) return inner;
-      from = inner->start + 1;
+      const std::optional<Chain> rival = NextChain(reader_, from, head_end, head_end);
+      if (!rival) break;
+      const bool is_payload = rival->last_start < head_end || LeadsTo(reader_, rival->start, head_end);
+      if (!is_payload && ReadsBetter(*rival, chain)) return true;
+      from = (rival->last_start < head_end ? rival->last_start : rival->start) + 1;
     }
-    return std::nullopt;
+    return false;
   }
 
-  // A cut seldom falls between two records of a payload. It is likelier that the held record's length is false, if it
-  // looks shifted or no writer would give it.
-  bool EndsInputInsideOddRecord(const Chain& chain) const {
-    if (chain.ending != Ending::kClean || profile().packets == 0 || !held_) return false;
+  // Whether the held record seems to run past the end of the input only because its length is false. That takes two of
+  // three signs, and no IP header that bears the length out.
+  bool HasFalseLength(const Chain& chain) const {
     const Candidate& record = held_->record;
-    if (reader_.window().Reaches(record.end)) return false;
-    if (MayBeShifted(record, profile())) return true;
-    return HasHugeOriginal(record) || (record.caplen > record.original && !FollowsWritersRule(record));
+    if (profile().packets == 0 || reader_.window().Reaches(record.end)) return false;
+    if (reader_.IpHeaderGivesCaplen(record)) return false;
+    const bool is_odd = HasOddCaplen(record, profile());
+    const bool ends_input = chain.ending == Ending::kClean;  // a cut seldom falls between two records of a payload
+    const bool carries_clock_on = profile().clock && chain.time && CarriesOn(*profile().clock, *chain.time, profile());
+    return is_odd ? ends_input || carries_clock_on : ends_input && carries_clock_on;
+  }
+
+  // Whether a right checksum covers the bytes that the chain's first record shares with the held packet. Zeros would
+  // leave the checksum right wherever they came from.
+  bool StartsInIntactPacket(const Chain& chain) const {
+    const Candidate& record = held_->record;
+    if (chain.start >= record.data_end()) return false;
+    if (AllZero(reader_.window().Peek(chain.start, record.data_end() - chain.start))) return false;
+    return reader_.ChecksumClears(record);
   }
 
   // Whether a chain inside the held packet is nearer in time to the records that it carries than to the packet itself.
@@ -134,16 +160,38 @@ class Search {
 
   Nature NatureOf(const Chain& chain) {
     if (StartsInHeld(chain)) {
-      if (!EndsInputInsideOddRecord(chain) && IsCarriedBy(chain, held_->record, profile())) {
+      if (!HasFalseLength(chain) && IsCarriedBy(chain, held_->record, profile())) {
         carried_by_held_ = chain;
         return Nature::kPayload;
       }
       if (held_->vouched && chain.last_start < held_->record.end) return Nature::kPayload;
-      if (GoesOnWithCarried(chain)) return Nature::kFalseHead;
+      if (StartsInIntactPacket(chain) || GoesOnWithCarried(chain)) return Nature::kFalseHead;
     }
-    if (IsStray(chain)) return Nature::kFalseHead;
+    if (IsStray(chain) || HasForeignHead(chain) || IsMisreading(chain)) return Nature::kFalseHead;
     if (IsShortPayload(chain)) return Nature::kPayload;
     return NatureOfHead(chain);
+  }
+
+  // Where bytes of a time are lost, the header seems to start in the end of the intact record before it.
+  bool SharesTimeWithHeld(const Chain& chain) const {
+    constexpr uint64_t kTimeBytes = 8;
+    return StartsInHeld(chain) && chain.start + kTimeBytes >= held_->record.end;
+  }
+
+  // Whether nothing in the packet shows that it has lost bytes.
+  bool LooksIntact(const Candidate& record) const {
+    if (reader_.ChecksumOf(record) == Checksum::kBad) return false;
+    const bool is_sliced = record.caplen < record.original;
+    return is_sliced || !profile().ExpectsLinkHeaders() ||
+           reader_.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
+  }
+
+  // Whether the first packet's time is next to neither of its neighbours', although the packets after it come fast.
+  bool HasLoneTime(const Chain& chain, Time before) const {
+    const Time time = chain.time.value_or(Time{});
+    if (!chain.second_time && AreNear(before, time)) return false;
+    if (AreClose(before, time) || AreClose(time, chain.second_time.value_or(before))) return false;
+    return chain.close * 4 >= (chain.packets - std::min(chain.packets, 2U)) * 3;
   }
 
   // Damage that ends inside a header's time leaves true lengths, so that the record is found with a false time.
@@ -154,16 +202,24 @@ class Search {
       const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
       return is_odd_one_out ? Nature::kDoubtfulHead : Nature::kRecords;
     }
-    if (CarriesOn(*clock_, *chain.time, profile()) && CarriesOn(*chain.time, next, profile())) return Nature::kRecords;
+    const bool is_in_order = CarriesOn(*clock_, *chain.time, profile()) && CarriesOn(*chain.time, next, profile());
+    const bool has_lone_time = HasLoneTime(chain, *clock_);
+    if (has_lone_time && SharesTimeWithHeld(chain))
+      return LooksIntact(held_->record) ? Nature::kFalseHead : Nature::kDoubtfulHead;
+    if (is_in_order) return Nature::kRecords;
+    if (has_lone_time) return Nature::kDoubtfulHead;
     // Without a next record, nothing bears out a new time.
     if (!chain.second_time) return AreNear(*clock_, *chain.time) ? Nature::kRecords : Nature::kDoubtfulHead;
     // Where the next record is out of order too, it is the clock that has moved.
-    if (!CarriesOn(*clock_, next, profile())) return Nature::kRecords;
-    // Where bytes of the time are lost, the header seems to start in the end of the intact record before it.
-    constexpr uint64_t kTimeBytes = 8;
-    const bool starts_in_end = StartsInHeld(chain) && chain.start + kTimeBytes >= held_->record.end;
-    if (starts_in_end && IsOutOfLine(*clock_, *chain.time, next, profile())) return Nature::kFalseHead;
+    if (!CarriesOn(*clock_, next, profile()) && IsNearOrPause(*chain.time, next)) return Nature::kRecords;
+    if (SharesTimeWithHeld(chain) && IsOutOfLine(*clock_, *chain.time, next, profile())) return Nature::kFalseHead;
     return Nature::kDoubtfulHead;
+  }
+
+  // The last records in a payload can lead on to real ones. They show by being packets of another link type.
+  bool HasForeignHead(const Chain& chain) const {
+    if (chain.file_header || chain.confirmed == 0) return false;
+    return ShowsOtherLinktype(reader_, reader_.At(chain.start).value_or(Candidate{}));
   }
 
   // Whether the chain's times can be compared with a clock that does not jump.
@@ -179,27 +235,33 @@ class Search {
     if (!profile().clock && (is_dated || chain.Lasts() || !follows_classic_header)) return false;
     // Among the files of a disk, only packets that bear themselves out carry a capture on.
     if (reader_.settings().carve) return true;
-    if (chain.weeks_later > 1) return false;
+    if (chain.weeks_later > 1 || SpeaksForItself(chain)) return false;
     if (chain.Lasts()) return chain.packets < kProvingWholeFileRecords;
     return chain.packets <= (is_dated ? kProvingWholeFileRecords : kProvingUndatedRecords);
   }
 
   // Whether a chain that one packet could carry lies in such a packet, whose header is lost.
   bool IsShortPayload(const Chain& chain) {
-    if (chain.ending == Ending::kLong || chain.last_start - chain.start > CarrierBytes(profile(), chain)) return false;
+    const bool is_dwarfed = IsDwarfed(chain, profile());
+    const uint64_t most_bytes = is_dwarfed ? kMostCarrierBytes : CarrierBytes(profile(), chain);
+    if (chain.ending == Ending::kLong || chain.last_start - chain.start > most_bytes) return false;
     if (!reader_.budget().Covers(chain.start)) return false;
+    if (chain.file_header && chain.ending == Ending::kClean) return false;
     if (CarriedChain(reader_, chain)) return false;
-    if (IsLike(chain, carried_by_held_) && FitsCarrierLike(chain, held_ ? held_->record.caplen : 0)) return true;
+    // A larger packet than any so far takes carriers nearby to be believed.
+    const bool fits_packet = chain.last_start - chain.start <= CarrierBytes(profile(), chain);
+    const bool fits_held = fits_packet && FitsCarrierLike(chain, held_ ? held_->record.caplen : 0);
+    if (fits_held && IsLike(chain, carried_by_held_)) return true;
     if (chain.ending != Ending::kBroken) return false;
     uint64_t from = chain.last_start + 1;
     const uint64_t limit = from + CarrierBytes(profile()) + SearchStepBytes(reader_.settings());
     for (unsigned chains = 0; chains < kNeighbourRecords; ++chains) {
       const std::optional<Chain> next = NextChain(reader_, from, limit);
       if (!next) break;
-      if (IsFromAnotherCapture(chain) && !IsFromAnotherCapture(*next)) return true;
-      if (IsPassedOverByClock(chain, *next)) return true;
-      const bool may_be_carriers = next->records > 1 || next->Lasts();
-      if (may_be_carriers && FitsCarrierLike(chain, next->largest_caplen)) {
+      if (fits_packet && IsFromAnotherCapture(chain) && !IsFromAnotherCapture(*next)) return true;
+      if (fits_packet && IsPassedOverByClock(chain, *next)) return true;
+      const bool may_be_carriers = (next->records > 1 || next->Lasts()) && !IsStray(*next);
+      if (may_be_carriers && (is_dwarfed || FitsCarrierLike(chain, next->largest_caplen))) {
         if (IsLike(chain, CarriedChain(reader_, *next))) return true;
       }
       if (next->Lasts()) break;
@@ -241,7 +303,8 @@ std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& ch
   for (unsigned records = 0; records < kCarrierRecords && walk.Next(); ++records) {
     const Candidate& record = walk.record();
     if (record.start > chain.last_start) break;
-    if (!record.is_packet || record.caplen > kMostCarrierBytes) continue;
+    // A length that had to be guessed may cover real records.
+    if (!record.is_packet || record.caplen > kMostCarrierBytes || walk.is_mended()) continue;
     reader.budget().Spend(record.caplen / kRecordCostBytes);
     uint64_t from = record.data_start;
     const std::optional<Chain> inner = NextChain(reader, from, record.data_end(), record.end);

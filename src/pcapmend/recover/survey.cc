@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "pcapmend/recover/chain.h"
+#include "pcapmend/recover/search.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -19,15 +19,23 @@ bool Survey::Step() {
   if (points_ <= 0 && !is_empty) return End(Ending::kBroken);
   if (record().start >= limit_) return End(Ending::kLong);
   search_from_ = record().start + 1;
+  last_ = HeldRecord{record()};
   return true;
+}
+
+SearchResult Survey::Find(uint64_t from) const {
+  if (payloads_ == Payloads::kPassOver) return FindRecords(reader_, from, limit_, last_);
+  const std::optional<Chain> chain = NextChain(reader_, from, limit_);
+  return {chain, from};
 }
 
 bool Survey::Resume() {
   uint64_t from = search_from_;
   std::optional<Chain> chain;
   do {
-    chain = NextChain(reader_, from, limit_);
-    reader_.budget().Spend((from - search_from_) / kRecordCostBytes);
+    const SearchResult found = Find(from);
+    chain = found.chain;
+    reader_.budget().Spend((found.resume - search_from_) / kRecordCostBytes);
     if (!chain || chain->file_header) return false;
     from = chain->start + 1;
     walk_.emplace(reader_, chain->start);
@@ -60,7 +68,7 @@ Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes
     ++tally.first_run;
     first_run_end = last->end;
   };
-  Survey survey(reader, start, bytes);
+  Survey survey(reader, start, bytes, Survey::Payloads::kInclude);
   while (survey.Next()) {
     if (survey.is_linked()) {
       count_last();

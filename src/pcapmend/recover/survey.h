@@ -4,15 +4,22 @@
 #include <cstdint>
 #include <optional>
 
-#include "pcapmend/recover/walk.h"
+#include "pcapmend/recover/search.h"
 
 namespace pcapmend {
 
 class Survey {
  public:
+  // What to do with records inside a payload. It takes far longer to tell them from the capture's own.
+  enum class Payloads : uint8_t { kPassOver, kInclude };
+
   // Covers the records that start in [start, start + bytes), up to the next file header.
-  Survey(const CandidateReader& reader, uint64_t start, uint64_t bytes)
-      : reader_(reader), walk_(std::in_place, reader, start), search_from_(start + 1), limit_(start + bytes) {}
+  Survey(const CandidateReader& reader, uint64_t start, uint64_t bytes, Payloads payloads = Payloads::kPassOver)
+      : reader_(reader),
+        payloads_(payloads),
+        walk_(std::in_place, reader, start),
+        search_from_(start + 1),
+        limit_(start + bytes) {}
 
   // Moves to the next record, and returns whether there is one.
   bool Next();
@@ -32,9 +39,12 @@ class Survey {
   bool End(Ending ending);
   bool Step();
   bool Resume();
+  SearchResult Find(uint64_t from) const;
 
   const CandidateReader& reader_;
+  Payloads payloads_;
   std::optional<Walk> walk_;
+  std::optional<HeldRecord> last_;  // a search after a break starts inside it
   uint64_t search_from_;
   uint64_t limit_;
   int points_ = 0;

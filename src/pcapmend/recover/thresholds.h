@@ -86,6 +86,12 @@ inline constexpr int kLostBytesCost = 16;
 // The first record of a rival chain must beat the record that a stated length leads to by this much.
 inline constexpr int kRivalMarginPoints = 12;
 
+// Of two chains over the same bytes, the later one wins if its records score this much better on average.
+inline constexpr int kRivalMeanMarginPoints = 6;
+
+// No misreading has a close date and agreeing lengths, so no rival is looked for under such a chain.
+inline constexpr int kUnrivalledMeanPoints = 30;
+
 // --- Damage in a header whose length still leads on ---
 
 // A changed byte of the seconds moves a time by nearly a second at least. Real packets are seldom so far out of order.
@@ -120,8 +126,9 @@ inline constexpr unsigned kProvingSizeChanges = 4;       // among those: the row
 
 // --- Inferring a header ---
 
-// The same record starts this far off in another framing: 3 bytes in the other byte order, and 8 with 64-bit times.
-inline constexpr uint64_t kOutOfStepBytes = 11;
+// The same record starts this far off in another framing: 3 bytes in the other byte order, 8 with 64-bit times, and 12
+// where the fields of a block are read as a classic header.
+inline constexpr uint64_t kOutOfStepBytes = 12;
 
 // Enough packets to outvote a few odd ones.
 inline constexpr unsigned kSamplePackets = 64;
@@ -139,6 +146,9 @@ inline constexpr unsigned kTimeUnitRecords = 512;
 // Once fractions under a million were seen in so many different seconds, they are microseconds.
 inline constexpr unsigned kMicrosecondProofSeconds = 3;
 
+// A plain Section Header Block and one description fit in this. The headers before a packet's payload do not.
+inline constexpr uint64_t kLostHeaderBytes = 60;
+
 // So many interface descriptions in a row are looked for in one gap.
 inline constexpr unsigned kMostLostInterfaces = 8;
 
@@ -155,6 +165,9 @@ inline constexpr size_t kTellingBytes = 32;
 
 // So many equal bytes show a repeat that is longer than the window's history, or has other damage in it.
 inline constexpr size_t kRepeatShownBytes = 256;
+
+// Ethernet pads a frame to 60 bytes. VLAN tags or a cooked header add a few.
+inline constexpr size_t kLongestPaddedBytes = 68;
 
 // Payloads seldom end in so many zeros, and no disk loses fewer.
 inline constexpr size_t kHoleZeros = 48;

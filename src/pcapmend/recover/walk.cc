@@ -14,7 +14,9 @@ bool IsInStep(const Walk& walk, const Profile& capture, const PacketHeader& firs
   const Candidate& record = walk.record();
   if (capture.LengthsAgree(record) || DisagreeAlike(record, first)) return true;
   const Time time = record.time.value_or(Time{});
-  return IsDated(time) && walk.profile().IsNearClock(time);
+  // Nanoseconds pass for a date, so one that the capture has not had does not make up for a huge original length.
+  const Profile& known = HasHugeOriginal(record) && capture.clock ? capture : walk.profile();
+  return IsDated(time) && known.IsNearClock(time);
 }
 
 }  // namespace

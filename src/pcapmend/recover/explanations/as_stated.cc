@@ -41,13 +41,21 @@ bool IsTimelyEmptyRecord(const Walk& walk) {
   return IsDated(*clock) && IsInOrder(*clock, *record.time, walk.profile());
 }
 
+// Records that are read out of step lose their date, and are all odd in the same way. So what the walk has learnt from
+// the first of them does not speak for the next.
+int LedPoints(const CandidateReader& reader, const Walk& walk) {
+  const bool is_dated = IsDated(walk.record().time.value_or(Time{}));
+  const bool has_lost_date = !is_dated && IsDated(reader.profile().clock.value_or(Time{}));
+  return (has_lost_date ? ScoreOf(reader, walk.record(), reader.profile()) : walk.score()).total();
+}
+
 // Looks inside each record that the stated lengths lead through, until they have gathered enough support.
 int RivalPoints(const CandidateReader& reader, Candidate record) {
   Walk walk(reader, record);
   for (int support = 0; support < kLedToPoints;) {
     const bool leads_on = walk.Next();
     if (!leads_on && walk.ending() != Ending::kBroken) break;
-    const int led_points = leads_on ? walk.score().total() : 0;
+    const int led_points = leads_on ? LedPoints(reader, walk) : 0;
     if (led_points >= kConvincingPoints) break;
     if (leads_on && IsTimelyEmptyRecord(walk)) break;
     if (const std::optional<Chain> rival = RivalInside(reader, record, led_points)) return rival->points;
@@ -100,7 +108,11 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   // Empty records prove nothing, however many: a table of 64-bit numbers reads as a row of them.
   unsigned with_bytes = 0;
   for (unsigned strays = 0; strays < kMostStrayRecords && with_bytes < kProvingUndatedRecords; ++strays) {
-    if (!walk.Next()) return walk.ending() == Ending::kBroken && (strays != 0 || IsStray(reader, record, profile));
+    if (!walk.Next()) {
+      if (walk.ending() != Ending::kBroken) return false;
+      if (strays == 0) return IsStray(reader, record, profile);
+      return !SpeaksForItself(FollowChain(reader, record.end, record.end).value_or(Chain{}));
+    }
     if (!IsStray(reader, walk.record(), walk.profile())) break;
     if (walk.record().caplen != 0) {
       ++with_bytes;

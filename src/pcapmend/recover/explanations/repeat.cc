@@ -60,52 +60,79 @@ size_t SharedBytes(const CandidateReader& reader, const Candidate& record, const
   return shared;
 }
 
-// Whether `copy` is the record in doubt again. `last` is the record that leads to it, if the chain has one.
-bool IsCopy(const Fault& fault, const Candidate& copy, const std::optional<Candidate>& last, uint64_t chain_start) {
+// A mirror port gives a packet several times in a row. The bytes from the fault up to `next` may be one of those,
+// damaged, if they are about as many.
+bool MayBeDuplicate(const Fault& fault, const Candidate& next) {
+  const uint64_t size = next.start - fault.start();
+  return std::max(size, next.size()) - std::min(size, next.size()) <= kMiscountBytes;
+}
+
+// How well it shows that `copy` is the record in doubt again. `last` is the record that leads to it, if there is one.
+Match MatchCopy(const Fault& fault, const Candidate& copy, const std::optional<Candidate>& last, uint64_t chain_start) {
   const CandidateReader& reader = fault.reader();
+  const std::optional<Time> clock = reader.profile().clock;
   // Without a copy of a time, equal bytes are only the padding that many packets end in.
   const bool repeats_held = fault.held() && fault.held()->time == copy.time;
-  const bool repeats_last = last && last->time == reader.profile().clock;
-  if (!repeats_held && !repeats_last) return false;
+  const bool repeats_last = last && last->time == clock;
+  // The second copy may start inside the header before the fault, whose time is then read at the fault.
+  const bool repeats_time = !last && clock != Time{} && fault.record() && fault.record()->time == clock;
+  if (!repeats_held && !repeats_last && !repeats_time) return Match::kNone;
   const size_t shared = repeats_held ? SharedBytes(reader, *fault.held(), copy) : 0;
   const bool is_torn = shared >= copy.data_start - copy.start && shared < std::min(copy.size(), kLongestGuessBytes);
   const Match match = CompareAround(reader, fault.start(), copy.start);
-  if (match == Match::kNone) return false;
+  if (match == Match::kNone) return match;
   // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry,
   // and even that must not change a file that may be valid: two packets of one time read as a torn one and its copy.
   const bool may_break_framing = is_torn && reader.profile().is_damaged;
-  if (!may_break_framing && LeadsTo(reader, fault.start(), copy.start)) return false;
-  if (match == Match::kWhole) return true;
-  if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return true;
-  const std::optional<Candidate> first = reader.At(chain_start);
-  const Time first_time = first ? first->time.value_or(Time{}) : Time{};
-  const bool starts_older = first_time < reader.profile().clock && reader.profile().IsNearClock(first_time);
-  return starts_older || ClockRuns(reader, chain_start);
+  const bool is_framed = fault.record() && fault.record()->legality != Legality::kIllegal;
+  if (!may_break_framing && is_framed && LeadsTo(reader, fault.start(), copy.start)) return Match::kNone;
+  if (match == Match::kWhole) return match;
+  if (!repeats_held && !repeats_last) return Match::kNone;
+  const Candidate first = reader.At(chain_start).value_or(Candidate{});
+  const Time first_time = first.time.value_or(Time{});
+  if (!repeats_held && first_time == clock && MayBeDuplicate(fault, first)) return Match::kNone;
+  if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return match;
+  const bool starts_older = first_time < clock && reader.profile().IsNearClock(first_time);
+  return starts_older || ClockRuns(reader, chain_start) ? match : Match::kNone;
+}
+
+// A repeat holds no packet that is later than the last one read, as far as the capture is in order.
+bool IsPastRepeat(const Profile& profile, Time clock, Time time) {
+  if (!AreNear(clock, time)) return clock < time;
+  return NanosBetween(clock, time) > std::max(kLeastJitterNanos, 2 * profile.longest_step_back_nanos);
+}
+
+// Where the second copy has got to the record in doubt again.
+std::optional<uint64_t> FindCopy(const Fault& fault, uint64_t chain_start, Time clock) {
+  const CandidateReader& reader = fault.reader();
+  std::optional<Candidate> last;
+  std::optional<Candidate> likely;
+  for (Walk walk(reader, chain_start); reader.budget().Covers(fault.start()) && walk.Next();) {
+    const Candidate& record = walk.record();
+    reader.budget().Spend(kRecordCostBytes);
+    const Match match = MatchCopy(fault, record, last, chain_start);
+    if (match == Match::kWhole) return record.start;
+    // Among a mirror port's duplicates, a later one may match better.
+    if (likely && record.time != likely->time) break;
+    if (match == Match::kLong && !likely) likely = record;
+    if (!record.time) continue;
+    // The repeat may start inside the first record's time.
+    if (!likely && record.start != chain_start && IsPastRepeat(reader.profile(), clock, *record.time)) break;
+    last = record;
+  }
+  return likely ? std::optional(likely->start) : std::nullopt;
 }
 
 }  // namespace
 
 std::optional<Explanation> ExplainByRepeat(Fault& fault) {
-  const CandidateReader& reader = fault.reader();
   const SearchResult& found = fault.Resumption();
-  const std::optional<Time> clock = reader.profile().clock;
+  const std::optional<Time> clock = fault.reader().profile().clock;
   if (!clock || !found.chain) return std::nullopt;
   if (found.chain->file_header || found.new_framing) return std::nullopt;
-  std::optional<Candidate> last;
-  for (Walk walk(reader, found.resume); reader.budget().Covers(fault.start()) && walk.Next();) {
-    const Candidate& record = walk.record();
-    reader.budget().Spend(kRecordCostBytes);
-    if (IsCopy(fault, record, last, found.resume)) {
-      const Chain next{.start = record.start, .last_start = record.start};
-      return Explanation{.gap = Gap::Repeat(fault.start()), .next = {next, record.start}};
-    }
-    if (!record.time) continue;
-    // A repeat holds no packet that is later than the last one read, but it may start inside the first one's time.
-    const bool is_later = *clock < *record.time && !IsInOrder(*record.time, *clock, reader.profile());
-    if (is_later && record.start != found.resume) break;
-    last = record;
-  }
-  return std::nullopt;
+  const std::optional<uint64_t> start = FindCopy(fault, found.resume, *clock);
+  if (!start) return std::nullopt;
+  return Explanation{.gap = Gap::Repeat(fault.start()), .next = {Chain{.start = *start, .last_start = *start}, *start}};
 }
 
 }  // namespace pcapmend

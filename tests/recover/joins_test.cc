@@ -1,0 +1,49 @@
+// Captures that were joined with cat, with damage at the seam.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+constexpr int64_t kLater = 1'700'004'000;
+
+TEST(Join, SecondHeaderWithoutItsMagicNumberStillGivesTheLinktype) {
+  const Capture first(kPcap);
+  for (const Flavor flavor : {kPcap, kFlavors[1], kFlavors[2]}) {
+    const Capture second(flavor, Traffic{.count = 20, .linktype = 148, .start_seconds = kLater});
+    const Outcome outcome = Repair(first.bytes + Overwrite(second.bytes, 0, Noise(4)), {.drop_partial = true});
+    EXPECT_EQ(outcome.packets(), first.packets + second.packets) << flavor << outcome;
+    EXPECT_TRUE(outcome.Has(Code::kBadMagic));
+    EXPECT_FALSE(outcome.Has(Code::kFramingLost));
+  }
+}
+
+TEST(Join, SecondCaptureWithWideTimesIsFoundAfterText) {
+  const Capture first(kPcap);
+  const Packets second = MakePackets({.seed = 2, .start_seconds = kLater});
+  Buffer bytes = first.bytes + Text("Got 12\n") + kPcap.Header();
+  for (const Packet& packet : second) {
+    const Buffer time = kPcap.U64(static_cast<uint64_t>(packet.time.seconds)) + kPcap.U64(packet.time.nanos / 1000);
+    bytes = std::move(bytes) + time + Part(kPcap.Record(packet), 8);
+  }
+  EXPECT_EQ(Repair(bytes).packets(), first.packets + second);
+}
+
+TEST(Join, ShortSecondCaptureWithoutItsHeaderIsNoPayload) {
+  const Capture first(kPcap);
+  const Capture second(kPcapng, Traffic{.count = 6, .seed = 2, .start_seconds = kLater});
+  const Buffer bytes = first.bytes + Overwrite(second.bytes, 0, Zeros(second.Start(0))) + Noise(300);
+  EXPECT_EQ(Repair(bytes).packets(), first.packets + second.packets);
+}
+
+TEST(Join, LongPayloadOfAnotherLinktypeStartsNoCapture) {
+  Packets packets = MakePackets({.count = 30, .linktype = kLinkLinuxSll});
+  const Packets carried = MakePackets({.count = 200, .start_seconds = 1'699'000'000});
+  packets[15].SetData(Frame(kPcap.Records(carried) + Noise(9), kLinkLinuxSll));
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(15), Noise(40))).packets(), Without(packets, 15));
+}
+
+}  // namespace
+}  // namespace pcapmend::test
