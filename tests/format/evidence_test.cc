@@ -173,6 +173,25 @@ TEST(EvidenceTest, AChecksumThatWasLeftToTheCardIsNotWrong) {
   }
 }
 
+TEST(EvidenceTest, ATunnelWithoutAChecksumIsJudgedByThePacketInside) {
+  const Buffer ip = Frame(Text("hello"), kLinkRaw);
+  const Buffer frame = Frame(Text("hello"));
+  const auto udp_to = [](size_t port) { return NetworkU16(50'000) + NetworkU16(port) + Zeros(4); };
+  const std::vector<std::pair<uint8_t, Buffer>> tunnels = {
+      {4, ip},
+      {47, Buffer{0, 0, 8, 0} + ip},
+      {47, Buffer{0x30, 0, 0x65, 0x58} + Noise(8) + frame},  // with a key and a sequence number
+      {17, udp_to(4789) + Buffer{8, 0, 0, 0, 0, 0, 1, 0} + frame},
+      {17, udp_to(6081) + Buffer{2, 0, 0x65, 0x58, 0, 0, 1, 0} + Noise(8) + frame}};
+  for (const auto& [protocol, segment] : tunnels) {
+    Buffer packet = Buffer{0x45, 0} + NetworkU16(20 + segment.size()) + Buffer{0, 0, 0, 0, 64, protocol, 0, 0};
+    packet = packet + Noise(8) + segment;
+    EXPECT_EQ(VerifyChecksum(kLinkRaw, packet), Checksum::kGood) << segment.size();
+    packet.back() ^= 1U;
+    EXPECT_EQ(VerifyChecksum(kLinkRaw, packet), Checksum::kBad) << segment.size();
+  }
+}
+
 TEST(EvidenceTest, NoChecksumJudgesAFragmentOrASlice) {
   const Buffer ip = Frame({}, kLinkRaw);
   EXPECT_EQ(VerifyChecksum(kLinkRaw, ip), Checksum::kGood);

@@ -1,5 +1,7 @@
 #include "pcapmend/format/evidence.h"
 
+#include <bit>
+
 #include "pcapmend/format/checksum.h"
 
 namespace pcapmend {
@@ -12,6 +14,7 @@ constexpr Evidence::Grade kConfirmed = Evidence::Grade::kConfirmed;
 constexpr uint16_t kEtherIpv4 = 0x0800;
 constexpr uint16_t kEtherIpv6 = 0x86DD;
 constexpr uint16_t kEtherArp = 0x0806;
+constexpr uint8_t kUdp = 17;
 constexpr size_t kIpv4HeaderBytes = 20;
 constexpr size_t kIpv6HeaderBytes = 40;
 constexpr uint16_t kLongestEthernetPayload = 1500;
@@ -37,7 +40,6 @@ Checksum Ipv4HeaderChecksum(const ByteReader& ip) {
 Checksum TransportChecksum(uint8_t protocol, const ByteReader& addresses, const ByteReader& segment) {
   constexpr uint8_t kIcmp = 1;
   constexpr uint8_t kTcp = 6;
-  constexpr uint8_t kUdp = 17;
   constexpr uint8_t kIcmpv6 = 58;
   if (!IsOneOf(protocol, {kIcmp, kTcp, kUdp, kIcmpv6}) || segment.size() < 8) return Checksum::kUnknown;
   uint64_t without_length = 0;
@@ -199,6 +201,60 @@ class Examiner {
   uint32_t original_;
 };
 
+struct Tunnelled {
+  uint16_t linktype = kLinkRaw;
+  Bytes packet;
+};
+
+std::optional<Tunnelled> TunnelledAs(uint16_t ethertype, const ByteReader& packet) {
+  constexpr uint16_t kEtherBridged = 0x6558;
+  if (ethertype == kEtherBridged) return Tunnelled{kLinkEthernet, packet.bytes()};
+  if (ethertype == kEtherIpv4 || ethertype == kEtherIpv6) return Tunnelled{kLinkRaw, packet.bytes()};
+  return std::nullopt;
+}
+
+// The packet inside IP, GRE, VXLAN or Geneve. A wrong guess does no harm, since it shows no IP header.
+std::optional<Tunnelled> FindTunnelled(uint8_t protocol, const ByteReader& segment) {
+  constexpr uint8_t kIpv4InIp = 4;
+  constexpr uint8_t kIpv6InIp = 41;
+  constexpr uint8_t kGre = 47;
+  constexpr uint16_t kVxlanPort = 4789;
+  constexpr uint16_t kGenevePort = 6081;
+  if (protocol == kIpv4InIp || protocol == kIpv6InIp) return Tunnelled{kLinkRaw, segment.bytes()};
+  if (protocol == kGre) {
+    // Three flags each add a word: checksum, key and sequence number.
+    const auto words = static_cast<size_t>(1 + std::popcount(segment.U8(0) & 0xB0U));
+    return TunnelledAs(segment.U16(2), segment.Child(4 * words));
+  }
+  if (protocol != kUdp) return std::nullopt;
+  const ByteReader header = segment.Child(8);
+  if (segment.U16(2) == kVxlanPort) return Tunnelled{kLinkEthernet, header.Child(8).bytes()};
+  if (segment.U16(2) != kGenevePort) return std::nullopt;
+  const size_t option_words = header.U8(0) & 0x3FU;
+  return TunnelledAs(header.U16(2), header.Child(8 + 4 * option_words));
+}
+
+// One IP packet's own checksums, and the packet that it carries.
+struct IpPacket {
+  Checksums checksums;
+  std::optional<Tunnelled> tunnelled;
+};
+
+IpPacket ReadIpPacket(uint16_t linktype, Bytes packet) {
+  const Evidence evidence = Examine(linktype, packet, static_cast<uint32_t>(packet.size()));
+  if (!evidence.ip_end) return {};
+  const ByteReader ip = ByteReader(packet, ByteOrder::kBig).Child(0, *evidence.ip_end).Child(evidence.ip_at);
+  const bool v4 = ip.U8(0) >> 4U == 4;
+  const uint8_t protocol = ip.U8(v4 ? 9 : 6);
+  Checksums checksums{.source = HashOf(v4 ? ip.Child(12, 4) : ip.Child(8, 16), protocol)};
+  if (v4) checksums.ip_header = Ipv4HeaderChecksum(ip);
+  const bool is_fragment = v4 && (ip.U16(6) & 0x3FFFU) != 0;
+  if (*evidence.ip_end > packet.size() || is_fragment) return {checksums};
+  const ByteReader segment = ip.Child(v4 ? Ipv4HeaderBytes(ip) : kIpv6HeaderBytes);
+  checksums.transport = TransportChecksum(protocol, v4 ? ip.Child(12, 8) : ip.Child(8, 32), segment);
+  return {checksums, FindTunnelled(protocol, segment)};
+}
+
 // A header that gives its own size and the link type of what follows.
 Evidence ExaminePpi(Bytes packet, uint32_t original) {
   constexpr size_t kFixedBytes = 8;
@@ -253,18 +309,12 @@ Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
 }
 
 Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
-  const Evidence evidence = Examine(linktype, packet, static_cast<uint32_t>(packet.size()));
-  if (!evidence.ip_end) return {};
-  const ByteReader ip = ByteReader(packet, ByteOrder::kBig).Child(0, *evidence.ip_end).Child(evidence.ip_at);
-  const bool v4 = ip.U8(0) >> 4U == 4;
-  const uint8_t protocol = ip.U8(v4 ? 9 : 6);
-  Checksums checksums{.source = HashOf(v4 ? ip.Child(12, 4) : ip.Child(8, 16), protocol)};
-  if (v4) checksums.ip_header = Ipv4HeaderChecksum(ip);
-  const bool is_fragment = v4 && (ip.U16(6) & 0x3FFFU) != 0;
-  if (*evidence.ip_end > packet.size() || is_fragment) return checksums;
-  checksums.transport = v4 ? TransportChecksum(protocol, ip.Child(12, 8), ip.Child(Ipv4HeaderBytes(ip)))
-                           : TransportChecksum(protocol, ip.Child(8, 32), ip.Child(kIpv6HeaderBytes));
-  return checksums;
+  const IpPacket outer = ReadIpPacket(linktype, packet);
+  if (outer.checksums.transport != Checksum::kUnknown || !outer.tunnelled) return outer.checksums;
+  // Tunnels mostly go without a checksum, and leave that to the packet inside.
+  Checksums inner = ReadIpPacket(outer.tunnelled->linktype, outer.tunnelled->packet).checksums;
+  inner.ip_header = outer.checksums.ip_header;
+  return inner;
 }
 
 }  // namespace pcapmend
