@@ -19,6 +19,12 @@ TEST(Join, SecondHeaderWithoutItsMagicNumberStillGivesTheLinktype) {
   }
 }
 
+TEST(Join, HeadersWithoutMagicNumbersAreNoPackets) {
+  const Capture first(kPcap);
+  const Buffer empty = Overwrite(kPcap.Header(), 0, Text("XXXX"));
+  EXPECT_EQ(Repair(first.bytes + Times(3, empty)).packets(), first.packets);
+}
+
 TEST(Join, SecondCaptureWithWideTimesIsFoundAfterText) {
   const Capture first(kPcap);
   const Packets second = MakePackets({.seed = 2, .start_seconds = kLater});

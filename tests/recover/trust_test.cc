@@ -256,6 +256,14 @@ TEST(Trust, TimeThatIsLostDoesNotCutShortThePacketOfDaysBefore) {
   EXPECT_EQ(RepairTrusted(Erase(c.bytes, c.Start(6), c.Start(6) + 4)).packets(), Without(packets, 6));
 }
 
+TEST(Trust, PacketBetweenTwoPausesIsKeptAfterOneThatLostFourBytes) {
+  Packets packets = Opaque(30);
+  for (size_t i = 10; i < packets.size(); ++i) packets[i].time.seconds += i == 10 ? 5 : 10;
+  const Capture c(kPcap, packets);
+  const Packets saved = Repair(Erase(c.bytes, c.Data(9), c.Data(9) + 4)).packets();
+  EXPECT_EQ(Without(saved, 9), Without(packets, 9));
+}
+
 TEST(Trust, NoTruncationIsSuggestedAfterAPacketInDoubt) {
   const Capture c(kPcap, Opaque(8));
   const Buffer tail = Zeros(100);

@@ -41,6 +41,8 @@ bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
   // Bytes that were put into a few headers read as a dialect, and so do small numbers.
   if (is_dialect) {
     if (chain.records < kProvingDatedRecords || !chain.IsMostlyInOrder()) return false;
+    // Read as 64-bit times, the headers of the other dialect all have one time.
+    if (chain.advancing == 0 && chain.confirmed == 0) return false;
     if (!IsOfThisEra(chain)) return HeadersProveCapture(chain, reader.framing(), reader.settings());
   }
   // A disk offers far more chances than one file does.

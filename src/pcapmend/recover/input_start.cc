@@ -169,9 +169,13 @@ std::optional<HeaderReading> ReadHeaderWithoutMagic(Workspace workspace, uint64_
   if (!order) return std::nullopt;
   const FileHeader header{ClassicFraming(workspace.window, offset, {.order = *order, .nanos = true}),
                           offset + bytes.size()};
-  const ChosenLayout chosen = ChooseLayout(workspace, header);
-  if (!chosen.starts_at_once || chosen.framing.layout.order != *order) return std::nullopt;
-  return WithInferredUnit(workspace, header, chosen.framing);
+  // Two such headers in a row read as empty records, so it takes a packet with bytes. No other layout is searched for:
+  // an input may hold any number of these headers.
+  const CandidateReader reader(workspace, header.framing);
+  const std::optional<Candidate> first = reader.At(header.end);
+  if (!first || first->legality == Legality::kIllegal || first->caplen == 0) return std::nullopt;
+  if (SupportAt(reader, *first) < kLedToPoints) return std::nullopt;
+  return WithInferredUnit(workspace, header, header.framing);
 }
 
 InputStart RecogniseInput(Workspace workspace) {

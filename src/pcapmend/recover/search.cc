@@ -178,19 +178,11 @@ class Search {
     return StartsInHeld(chain) && chain.start + kTimeBytes >= held_->record.end;
   }
 
-  // Whether nothing in the packet shows that it has lost bytes.
-  bool LooksIntact(const Candidate& record) const {
-    if (reader_.ChecksumOf(record) == Checksum::kBad) return false;
-    const bool is_sliced = record.caplen < record.original;
-    return is_sliced || !profile().ExpectsLinkHeaders() ||
-           reader_.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
-  }
-
   // Whether the first packet's time is next to neither of its neighbours', although the packets after it come fast.
   bool HasLoneTime(const Chain& chain, Time before) const {
     const Time time = chain.time.value_or(Time{});
-    if (!chain.second_time && AreNear(before, time)) return false;
-    if (AreClose(before, time) || AreClose(time, chain.second_time.value_or(before))) return false;
+    if (!chain.second_time) return false;
+    if (AreClose(before, time) || AreClose(time, *chain.second_time)) return false;
     return chain.close * 4 >= (chain.packets - std::min(chain.packets, 2U)) * 3;
   }
 
@@ -202,16 +194,23 @@ class Search {
       const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
       return is_odd_one_out ? Nature::kDoubtfulHead : Nature::kRecords;
     }
-    const bool is_in_order = CarriesOn(*clock_, *chain.time, profile()) && CarriesOn(*chain.time, next, profile());
     const bool has_lone_time = HasLoneTime(chain, *clock_);
-    if (has_lone_time && SharesTimeWithHeld(chain))
-      return LooksIntact(held_->record) ? Nature::kFalseHead : Nature::kDoubtfulHead;
-    if (is_in_order) return Nature::kRecords;
-    if (has_lone_time) return Nature::kDoubtfulHead;
+    if (CarriesOn(*clock_, *chain.time, profile()) && CarriesOn(*chain.time, next, profile())) {
+      // Either record may have lost the bytes that they share. A wrong checksum shows that it was the held one.
+      if (!has_lone_time || !SharesTimeWithHeld(chain)) return Nature::kRecords;
+      return reader_.ChecksumOf(held_->record) == Checksum::kBad ? Nature::kRecords : Nature::kDoubtfulHead;
+    }
     // Without a next record, nothing bears out a new time.
-    if (!chain.second_time) return AreNear(*clock_, *chain.time) ? Nature::kRecords : Nature::kDoubtfulHead;
-    // Where the next record is out of order too, it is the clock that has moved.
-    if (!CarriesOn(*clock_, next, profile()) && IsNearOrPause(*chain.time, next)) return Nature::kRecords;
+    if (!chain.second_time) {
+      if (AreNear(*clock_, *chain.time)) return Nature::kRecords;
+      const bool is_date = IsDated(*chain.time) && chain.time->seconds < kYear2100;
+      return !is_date && SharesTimeWithHeld(chain) ? Nature::kFalseHead : Nature::kDoubtfulHead;
+    }
+    // Where the next record is out of order too, it is the clock that has moved, or a stretch is repeated.
+    if (!CarriesOn(*clock_, next, profile())) {
+      const bool is_torn = has_lone_time && AreNear(*clock_, next);
+      return IsNearOrPause(*chain.time, next) && !is_torn ? Nature::kRecords : Nature::kDoubtfulHead;
+    }
     if (SharesTimeWithHeld(chain) && IsOutOfLine(*clock_, *chain.time, next, profile())) return Nature::kFalseHead;
     return Nature::kDoubtfulHead;
   }
