@@ -18,10 +18,6 @@ int BodyPoints(const CandidateReader& reader, Candidate record, uint64_t data_st
   return points;
 }
 
-bool IsWellFormed(const CandidateReader& reader, const Candidate& record) {
-  return record.legal() || (DisagreeAlike(record, reader.profile().first) && !record.odd_fraction);
-}
-
 bool HasWrongChecksum(const CandidateReader& reader, Candidate record, uint64_t data_start) {
   record.data_start = data_start;
   return reader.ChecksumOf(record) == Checksum::kBad && !reader.profile().HasMostlyWrongChecksums();
@@ -36,7 +32,7 @@ std::optional<Explanation> ExplainBySwappedWrites(Fault& fault) {
   if (layout.dialect != pcap::Dialect::kStandard || layout.either_length_first) return std::nullopt;
   const Candidate& first = *fault.record();
   const std::optional<Candidate> second = reader.At(first.data_start);
-  if (!second || !IsWellFormed(reader, first) || !IsWellFormed(reader, *second)) return std::nullopt;
+  if (!second || !first.legal() || !second->legal()) return std::nullopt;
   if (first.caplen == 0 || second->caplen == 0) return std::nullopt;
   if (first.size() + second->size() > kLookAheadBytes) return std::nullopt;
 
