@@ -223,8 +223,8 @@ std::optional<Tunnelled> FindTunnelled(uint8_t protocol, const ByteReader& segme
   if (protocol == kIpv4InIp || protocol == kIpv6InIp) return Tunnelled{kLinkRaw, segment.bytes()};
   if (protocol == kGre) {
     // Three flags each add a word: checksum, key and sequence number.
-    const auto words = static_cast<size_t>(1 + std::popcount(segment.U8(0) & 0xB0U));
-    return TunnelledAs(segment.U16(2), segment.Child(4 * words));
+    const auto further_words = static_cast<size_t>(std::popcount(segment.U8(0) & 0xB0U));
+    return TunnelledAs(segment.U16(2), segment.Child(4 + 4 * further_words));
   }
   if (protocol != kUdp) return std::nullopt;
   const ByteReader header = segment.Child(8);

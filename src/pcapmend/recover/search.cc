@@ -186,6 +186,13 @@ class Search {
     return chain.close * 4 >= (chain.packets - std::min(chain.packets, 2U)) * 3;
   }
 
+  // Without a next record, nothing bears out a new time.
+  Nature NatureOfOnlyPacket(const Chain& chain, Time time, Time before) const {
+    if (AreNear(before, time)) return Nature::kRecords;
+    const bool is_date = IsDated(time) && time.seconds < kYear2100;
+    return !is_date && SharesTimeWithHeld(chain) ? Nature::kFalseHead : Nature::kDoubtfulHead;
+  }
+
   // Damage that ends inside a header's time leaves true lengths, so that the record is found with a false time.
   Nature NatureOfHead(const Chain& chain) const {
     if (chain.file_header || !chain.time) return Nature::kRecords;
@@ -200,12 +207,7 @@ class Search {
       if (!has_lone_time || !SharesTimeWithHeld(chain)) return Nature::kRecords;
       return reader_.ChecksumOf(held_->record) == Checksum::kBad ? Nature::kRecords : Nature::kDoubtfulHead;
     }
-    // Without a next record, nothing bears out a new time.
-    if (!chain.second_time) {
-      if (AreNear(*clock_, *chain.time)) return Nature::kRecords;
-      const bool is_date = IsDated(*chain.time) && chain.time->seconds < kYear2100;
-      return !is_date && SharesTimeWithHeld(chain) ? Nature::kFalseHead : Nature::kDoubtfulHead;
-    }
+    if (!chain.second_time) return NatureOfOnlyPacket(chain, *chain.time, *clock_);
     // Where the next record is out of order too, it is the clock that has moved, or a stretch is repeated.
     if (!CarriesOn(*clock_, next, profile())) {
       const bool is_torn = has_lone_time && AreNear(*clock_, next);
@@ -257,17 +259,27 @@ class Search {
     for (unsigned chains = 0; chains < kNeighbourRecords; ++chains) {
       const std::optional<Chain> next = NextChain(reader_, from, limit);
       if (!next) break;
-      if (fits_packet && IsFromAnotherCapture(chain) && !IsFromAnotherCapture(*next)) return true;
-      if (fits_packet && IsPassedOverByClock(chain, *next)) return true;
-      const bool may_be_carriers = (next->records > 1 || next->Lasts()) && !IsStray(*next);
-      if (may_be_carriers && (is_dwarfed || FitsCarrierLike(chain, next->largest_caplen))) {
-        if (IsLike(chain, CarriedChain(reader_, *next))) return true;
-      }
+      if (fits_packet && IsInterlude(chain, *next)) return true;
+      if (CarriesSuchRecords(*next, chain)) return true;
       if (next->Lasts()) break;
       from = next->last_start + 1;
     }
     reader_.budget().Spend(from - chain.start);
     return false;
+  }
+
+  // Whether the times show that `next` is the capture's own, and `chain` before it is not.
+  bool IsInterlude(const Chain& chain, const Chain& next) const {
+    if (IsFromAnotherCapture(chain) && !IsFromAnotherCapture(next)) return true;
+    return IsPassedOverByClock(chain, next);
+  }
+
+  // Whether the packets of `next` carry records like those of `chain`, and such a packet could hold all of it.
+  bool CarriesSuchRecords(const Chain& next, const Chain& chain) const {
+    const bool may_be_carriers = (next.records > 1 || next.Lasts()) && !IsStray(next);
+    if (!may_be_carriers) return false;
+    if (!IsDwarfed(chain, profile()) && !FitsCarrierLike(chain, next.largest_caplen)) return false;
+    return IsLike(chain, CarriedChain(reader_, next));
   }
 
   // Where the times do not give a chain away, it must fit a packet about as large as those around it.
