@@ -41,8 +41,10 @@ void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {
   const Evidence::Grade grade = Examine(linktype, packet, original).grade;
   if (grade >= Evidence::Grade::kPlausible) ++recognised;
   const auto holds_ip = [&](uint16_t other) { return Examine(other, packet, original).ip_end.has_value(); };
-  if (grade != Evidence::Grade::kConfirmed) {
-    if (std::any_of(kRecognisableLinktypes.begin(), kRecognisableLinktypes.end(), holds_ip)) ++misplaced;
+  if (grade == Evidence::Grade::kConfirmed) {
+    ++confirmed;
+  } else if (std::any_of(kRecognisableLinktypes.begin(), kRecognisableLinktypes.end(), holds_ip)) {
+    ++misplaced;
   }
   if (AsText(packet).find('\n') != std::string_view::npos) line_feeds = true;
   const Checksum checksum = VerifyChecksum(linktype, packet);

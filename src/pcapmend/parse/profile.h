@@ -107,6 +107,9 @@ struct Profile {
   // Whether nearly all packets have the link header that their link type calls for.
   bool ExpectsLinkHeaders() const { return examined != 0 && recognised * 8 >= examined * 7; }
 
+  // Whether every packet so far has borne itself out, as by an IP header with the right checksum.
+  bool AreAllConfirmed() const { return examined != 0 && confirmed == examined; }
+
   // Anonymisers and network cards leave wrong checksums in undamaged captures.
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
   bool HasMostlyWrongChecksums() const { return bad_checksums > good_checksums; }
@@ -134,6 +137,7 @@ struct Profile {
 
   unsigned examined = 0;
   unsigned recognised = 0;
+  unsigned confirmed = 0;
   unsigned misplaced = 0;  // they hold an IP header only as packets of another link type
   unsigned good_checksums = 0;
   unsigned bad_checksums = 0;

@@ -77,8 +77,6 @@ bool IsAlone(const Candidate& record, const Profile& others) {
   return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
 }
 
-}  // namespace
-
 bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record) {
   if (reader.profile().HasMostlyWrongChecksums() || reader.ChecksumOf(record) != Checksum::kBad) return false;
   if (reader.profile().TrustsChecksums()) return true;
@@ -88,6 +86,43 @@ bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record
     if (reader.ChecksumOf(walk.record()) == Checksum::kBad) ++wrong;
   }
   return wrong <= 1;
+}
+
+// A slice may end before the headers do.
+bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.profile().AreAllConfirmed() || record.caplen == 0) return false;
+  const Evidence::Grade grade = reader.EvidenceOf(record).grade;
+  return grade == Evidence::Grade::kContradicts || (grade == Evidence::Grade::kPlausible && record.caplen == record.original);
+}
+
+// Whether the walk's record could be the capture's next, after a packet at time `before`.
+bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time before) {
+  const Candidate& record = walk.record();
+  const Time time = record.time.value_or(before);
+  // A date that fits leaves no doubt that a header is there, whatever has hit its other fields.
+  if (IsDated(before) && IsNearOrPause(before, time)) return true;
+  const bool is_set_forward = before < time && IsDated(time) && !record.odd_fraction;
+  if (!is_set_forward && !CarriesOn(before, time, reader.profile())) return false;
+  if (LacksUsualConfirmation(reader, record)) return false;
+  if (walk.profile().HasUsualLengths(record) || DisagreeAlike(record, walk.profile().first)) return true;
+  return reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
+}
+
+}  // namespace
+
+bool HasLoneFlaw(const CandidateReader& reader, const Candidate& record) {
+  return LacksUsualConfirmation(reader, record) || HasLoneWrongChecksum(reader, record);
+}
+
+bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.classic() || !record.time || record.size() > kLongestGuessBytes) return false;
+  const Time before = std::min(*record.time, reader.profile().clock.value_or(*record.time));
+  Walk walk(reader, record);
+  for (unsigned records = 0; records < kNeighbourRecords; ++records) {
+    if (!walk.Next()) return records != 0 && (walk.ending() == Ending::kBroken || walk.ending() == Ending::kCut);
+    if (IsLikeTheCapture(reader, walk, before) || IsLikeTheCapture(reader, walk, *record.time)) return false;
+  }
+  return false;
 }
 
 bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
@@ -109,7 +144,7 @@ Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::o
   const Sequel sequel = ReadSequel(reader, record, before);
   // A clock that is set leaves the other fields as they were, and the next records carry it on.
   const bool is_carried_on = sequel.profile.packets > reader.profile().packets;
-  if (IsFarFrom(before, record.time) && !is_carried_on) {
+  if (IsFarFrom(before, record.time) && !IsPause(*before, *record.time) && !is_carried_on) {
     if (ScoreOf(reader, record, reader.profile()).total() < kCrediblePoints) return Blemish::kTime;
   }
   if (before && record.time && sequel.time) {

@@ -82,8 +82,11 @@ Chain EarliestOfSameCapture(const CandidateReader& reader, uint64_t from, const 
   if (reader.settings().carve) return proof;  // what comes before it may be any other file
   while (const std::optional<Chain> chain = FindRecords(reader, from, proof.start).chain) {
     const bool is_borne_out = chain->confirmed != 0 || proof.confirmed == 0;
-    if (is_borne_out && chain->time && IsDated(*chain->time) &&
-        IsInOrder(*chain->time, *proof.time, reader.profile())) {
+    const Time time = chain->time.value_or(Time{});
+    const bool is_earlier = IsDated(time) && IsInOrder(time, *proof.time, reader.profile());
+    // Before its clock was set, a capture proves little, but its lengths lead to the records that do.
+    const bool leads_to_proof = SpeaksForItself(*chain) && LeadsTo(reader, chain->start, proof.start);
+    if (is_borne_out && (is_earlier || leads_to_proof)) {
       Chain earliest = *chain;
       earliest.ending = proof.ending;
       return earliest;

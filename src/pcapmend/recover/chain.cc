@@ -28,6 +28,8 @@ bool MayBeHead(const CandidateReader& reader, uint64_t offset) {
 // where the packet does, and so lead to the next real one.
 bool ReturnsToClock(const Profile& profile, const Candidate& record, const Chain& chain) {
   if (!chain.time || chain.near != 0 || !record.time) return false;
+  // A device that has started again counts from 1970, until its clock is set.
+  if (chain.file_header && !IsDated(*chain.time)) return false;
   if (!profile.jumps.IsUsual()) return profile.IsNearClock(*record.time);
   return profile.clock && IsDated(*profile.clock) && IsInOrder(*profile.clock, *record.time, profile);
 }

@@ -65,7 +65,7 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   const Profile& profile = reader.profile();
   const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
-  if ((mend.cause || is_next_odd) && HasLoneWrongChecksum(reader, record)) {
+  if ((mend.cause || is_next_odd) && HasLoneFlaw(reader, record)) {
     if (mend.cause || fault.IsDamaged(record)) return true;
   }
   // A block has its trailer between the packet and the next header.
@@ -74,7 +74,7 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   // Some writers get every captured length wrong.
   if (is_mended && blemish != Blemish::kTime) return false;
   const bool is_junk = HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints;
-  if (!is_junk && blemish == Blemish::kNone) return false;
+  if (!is_junk && blemish == Blemish::kNone && !fault.LeadsAstray(record)) return false;
   return !reader.ChecksumClears(record);
 }
 
@@ -113,6 +113,11 @@ Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> bef
 bool Fault::IsDamaged(const Candidate& record) const {
   if (reader_.profile().is_damaged) return true;
   return !is_live_ && (HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)));
+}
+
+bool Fault::LeadsAstray(const Candidate& record) const {
+  if (is_live_ && !reader_.profile().is_damaged) return false;
+  return pcapmend::LeadsAstray(reader_, record);
 }
 
 std::optional<Candidate> Fault::RecordAt(uint64_t offset) const {

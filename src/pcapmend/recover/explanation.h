@@ -42,6 +42,9 @@ class Fault {
   // valid, an odd field is the writer's.
   Blemish BlemishIfDamaged(const Candidate& record, std::optional<Time> before);
 
+  // As in blemish.h, but an undamaged live capture is not held up to find out.
+  bool LeadsAstray(const Candidate& record) const;
+
   // Nothing at a file header, or where the input ends within the header.
   std::optional<Candidate> RecordAt(uint64_t offset) const;
 

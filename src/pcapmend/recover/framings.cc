@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -38,6 +39,10 @@ std::pair<int, int> Merit(const CandidateReader& reader, const Chain& chain, uns
     const Score score = walk.score();
     points += only_headers ? score.clock + score.lengths : score.total();
     if (walk.is_mended()) points -= kOtherLengthCost;
+    // A byte out of step, the end of the fraction is read as seconds, which then go to and fro.
+    const Time time = walk.record().time.value_or(Time{});
+    const Time before = walk.profile().clock.value_or(time);
+    if (time < before && !AreClose(before, time)) points += kStepBackPoints;
   }
   return {points, chain.points};
 }

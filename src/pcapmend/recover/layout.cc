@@ -1,6 +1,7 @@
 #include "pcapmend/recover/layout.h"
 
 #include <algorithm>
+#include <span>
 #include <vector>
 
 #include "pcapmend/recover/survey.h"
@@ -28,61 +29,84 @@ bool LeadsOn(const CandidateReader& reader, uint64_t start) {
   return true;
 }
 
+// One way to read the records after the header.
+struct Reading {
+  Framing framing;
+  uint64_t first_run = 0;  // so many records lead to each other from the header on
+  Tally tally;
+};
+
 // Where line ends were translated, the records that gained as many bytes as a dialect has read well in it, and no
 // others.
-bool IsEnough(const Tally& tally) {
+bool IsEnough(const Reading& reading) {
+  const Tally& tally = reading.tally;
   if (tally.breaks * 2 > tally.records) return false;
   if (tally.records >= kLayoutRecords) return true;
-  return tally.first_run != 0 && tally.ending != Ending::kBroken;
+  return reading.first_run != 0 && tally.ending != Ending::kBroken;
 }
 
 // Whether the records fill the stretch with few breaks. Those of a capture in the payloads break at each packet's end.
-bool IsUnbroken(const Tally& tally) { return tally.records > kLayoutRecords && tally.breaks <= 1 + tally.records / 32; }
-
-// Sums over many records differ by chance, so the margin grows with them.
-bool ScoresBetter(const Tally& rival, const Tally& best) {
-  return rival.points >= best.points + best.points / 8 + kRivalMarginPoints;
+bool IsUnbroken(const Tally& tally) {
+  return tally.records > kLayoutRecords && tally.breaks <= 1 + tally.records / kUnbrokenRecords;
 }
 
-// A layout whose records start right after the header goes before one that finds records here and there, which may be
-// those of a capture in the payloads.
-bool Beats(const Tally& rival, const Tally& best) {
-  if (std::max(rival.first_run, best.first_run) > kLayoutRecords) {
-    return rival.first_run > best.first_run + 1;
-  }
+bool Beats(const Reading& rival, const Reading& best) {
   if (!IsEnough(rival)) return false;
-  if (rival.first_run == kLayoutRecords && best.first_run == 0 && rival.ending == Ending::kClean) return true;
-  return ScoresBetter(rival, best);
+  if (rival.first_run == kLayoutRecords && best.first_run == 0 && rival.tally.ending == Ending::kClean) return true;
+  // Many small false records add up to more points than a few large true ones.
+  if (IsUnbroken(best.tally) && rival.tally.MeanPoints() < best.tally.MeanPoints()) return false;
+  return rival.tally.points >= best.tally.points + best.tally.points / kChanceShare + kRivalMarginPoints;
 }
 
-// Those whose first record leads on come first, since the search for records in a false layout may spend the budget.
-std::vector<Framing> RivalFramings(Workspace workspace, const FileHeader& header) {
-  std::vector<Framing> rivals;
-  for (const pcap::Layout& layout : RivalsOf(header.framing.layout))
-    rivals.emplace_back(header.framing).layout = layout;
-  const auto leads_on = [&](const Framing& framing) { return LeadsOn({workspace, framing}, header.end); };
-  std::stable_partition(rivals.begin(), rivals.end(), leads_on);
-  return rivals;
+// The stated layout comes first.
+std::vector<Reading> ReadingsOf(Workspace workspace, const FileHeader& header, uint64_t sample_bytes) {
+  std::vector<Reading> readings = {{header.framing}};
+  for (const pcap::Layout& layout : RivalsOf(header.framing.layout)) {
+    readings.emplace_back(readings.front()).framing.layout = layout;
+  }
+  for (Reading& reading : readings) {
+    reading.first_run = CountFirstRun({workspace, reading.framing}, header.end, sample_bytes);
+  }
+  return readings;
+}
+
+// Damage may shift one header as another layout does, so a rival's run must be longer by more than one record.
+const Reading& WithLongestRun(const std::vector<Reading>& readings) {
+  const Reading* best = &readings.front();
+  for (const Reading& rival : readings) {
+    if (rival.first_run > std::max<uint64_t>(best->first_run + 1, kLayoutRecords)) best = &rival;
+  }
+  return *best;
+}
+
+// Searches the whole sample in each layout, which may spend the budget.
+Reading WithBestTally(Workspace workspace, std::vector<Reading> readings, uint64_t start, uint64_t sample_bytes) {
+  const auto starts_at_once = [](const Reading& reading) { return reading.first_run != 0; };
+  std::stable_partition(readings.begin() + 1, readings.end(), starts_at_once);
+  Reading best = readings.front();
+  best.tally = TallyRecords({workspace, best.framing}, start, sample_bytes);
+  // A misreading would go on through the next capture, and gather more points.
+  const bool ends_at_next_capture = best.tally.ending == Ending::kClean && IsUnbroken(best.tally);
+  if (ends_at_next_capture) sample_bytes = std::min(sample_bytes, best.tally.end - start);
+  for (Reading& rival : std::span(readings).subspan(1)) {
+    rival.tally = TallyRecords({workspace, rival.framing}, start, sample_bytes);
+    if (Beats(rival, best)) best = rival;
+  }
+  return best;
 }
 
 }  // namespace
 
 ChosenLayout ChooseLayout(Workspace workspace, const FileHeader& header) {
-  ChosenLayout chosen{header.framing};
-  if (LeadsOn({workspace, header.framing}, header.end)) return chosen;
-  uint64_t sample_bytes = 4 * SearchStepBytes(workspace.settings);
-  Tally best = TallyRecords({workspace, header.framing}, header.end, sample_bytes);
-  // A misreading would go on through the next capture, and gather more points.
-  if (best.ending == Ending::kClean && IsUnbroken(best)) sample_bytes = std::min(sample_bytes, best.end - header.end);
-  for (const Framing& framing : RivalFramings(workspace, header)) {
-    const Tally tally = TallyRecords({workspace, framing}, header.end, sample_bytes);
-    if (!Beats(tally, best)) continue;
-    best = tally;
-    chosen.framing = framing;
-  }
-  chosen.starts_at_once = best.first_run != 0;
-  chosen.has_records = best.records != 0;
-  return chosen;
+  if (LeadsOn({workspace, header.framing}, header.end)) return {header.framing};
+  const uint64_t sample_bytes = 4 * SearchStepBytes(workspace.settings);
+  const std::vector<Reading> readings = ReadingsOf(workspace, header, sample_bytes);
+  // A layout whose records start right after the header goes before one that finds records here and there, which may
+  // be those of a capture in the payloads.
+  const Reading& longest = WithLongestRun(readings);
+  if (longest.first_run > kLayoutRecords) return {longest.framing};
+  const Reading best = WithBestTally(workspace, readings, header.end, sample_bytes);
+  return {.framing = best.framing, .starts_at_once = best.first_run != 0, .has_records = best.tally.records != 0};
 }
 
 }  // namespace pcapmend

@@ -12,7 +12,7 @@ using Grade = Evidence::Grade;
 int AgreementPoints(const CandidateReader& reader, const Candidate& record, const Profile& profile) {
   // Any small number before four zeros reads as a captured length with an original one of 0.
   const bool is_writers_rule = DisagreeAlike(record, profile.first) || reader.HasWritersLengths(record);
-  if (is_writers_rule) return record.original == 0 ? kUsualOddityPoints : kAgreeingLengthsPoints;
+  if (is_writers_rule) return record.original == 0 ? kUsualOddityPoints : kWritersRulePoints;
   if (record.caplen > record.original) {
     if (profile.packets == 0 && record.original != 0 && FollowsWritersRule(record)) return kFirstSlicePoints;
     return profile.short_originals.IsUsual() ? kUsualOddityPoints : kShortOriginalPoints;

@@ -43,12 +43,16 @@ bool Survey::Resume() {
   return true;
 }
 
-bool Survey::Next() {
+bool Survey::NextLinked() {
   if (!std::exchange(is_first_, false)) {
     if (!reader_.budget().Covers(reader_.window().position())) return End(Ending::kLong);
   }
   is_linked_ = Step();
-  if (is_linked_) return true;
+  return is_linked_;
+}
+
+bool Survey::Next() {
+  if (NextLinked()) return true;
   if (ending_ == Ending::kClean || ending_ == Ending::kLong) return false;
   // A record that runs past the end of the input may have swallowed others.
   return Resume();
@@ -58,15 +62,11 @@ Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes
   Tally tally{.end = start};
   std::optional<Candidate> last;
   int last_points = 0;
-  uint64_t first_run_end = start;
   const auto count_last = [&] {
     if (!last) return;
     ++tally.records;
     tally.bytes += last->size();
     tally.points += last_points;
-    if (last->start != first_run_end) return;
-    ++tally.first_run;
-    first_run_end = last->end;
   };
   Survey survey(reader, start, bytes, Survey::Payloads::kInclude);
   while (survey.Next()) {
@@ -85,6 +85,18 @@ Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes
   if (tally.ending != Ending::kBroken && reader.window().Reaches(tally.end)) count_last();
   if (tally.ending == Ending::kBroken) ++tally.breaks;
   return tally;
+}
+
+uint64_t CountFirstRun(const CandidateReader& reader, uint64_t start, uint64_t bytes) {
+  Survey survey(reader, start, bytes);
+  uint64_t records = 0;
+  uint64_t end = start;
+  for (; survey.NextLinked(); ++records) {
+    if (survey.is_mended()) return records;
+    end = survey.record().end;
+  }
+  const bool last_leads_on = survey.ending() != Ending::kBroken && reader.window().Reaches(end);
+  return records == 0 || last_leads_on ? records : records - 1;
 }
 
 }  // namespace pcapmend

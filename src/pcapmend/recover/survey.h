@@ -24,6 +24,9 @@ class Survey {
   // Moves to the next record, and returns whether there is one.
   bool Next();
 
+  // The same, but it ends at the first break.
+  bool NextLinked();
+
   const Candidate& record() const { return walk_->record(); }
   int points() const { return points_; }
 
@@ -59,11 +62,15 @@ struct Tally {
   uint64_t bytes = 0;
   uint64_t breaks = 0;
   int64_t points = 0;
-  uint64_t first_run = 0;  // so many of them come in a row from the start of the stretch
-  uint64_t end = 0;        // of the last record
+  uint64_t end = 0;  // of the last record
   Ending ending = Ending::kBroken;
+
+  int64_t MeanPoints() const { return points / static_cast<int64_t>(std::max<uint64_t>(records, 1)); }
 };
 
 Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes);
+
+// How many of those records come in a row from the start of the stretch. That takes no search.
+uint64_t CountFirstRun(const CandidateReader& reader, uint64_t start, uint64_t bytes);
 
 }  // namespace pcapmend

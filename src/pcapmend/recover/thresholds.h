@@ -39,6 +39,7 @@ inline constexpr int64_t kLeastJitterNanos = 1'000'000;
 // --- The lengths ---
 
 inline constexpr int kAgreeingLengthsPoints = 10;  // equal, or sliced as the others are
+inline constexpr int kWritersRulePoints = 8;       // a few bytes apart, as in the first record
 inline constexpr int kUsualSizePoints = 4;         // between the smallest packet so far and the largest
 inline constexpr int kUsualOddityPoints = 3;       // the lengths disagree as this writer's often do
 inline constexpr int kFirstSlicePoints = 2;        // sliced, before anything is known about slicing
@@ -81,6 +82,7 @@ inline constexpr int kStepBackCost = 7;  // time steps back after the record, wh
 inline constexpr int kOtherLengthCost = 8;
 inline constexpr int kBrokenRuleCost = 12;  // the record is taken as stated although it breaks a rule
 inline constexpr int kSwappedCost = 14;     // it accounts for every byte
+inline constexpr int kAstrayCost = 15;      // odd records follow and break off, but may be real ones before a fault
 inline constexpr int kLostBytesCost = 16;
 
 // The first record of a rival chain must beat the record that a stated length leads to by this much.
@@ -136,6 +138,12 @@ inline constexpr unsigned kSamplePackets = 64;
 // Another layout must give this many records that lead to each other, unless the input ends first: damage in the first
 // record can shift the second header as a dialect does, but not the third as well.
 inline constexpr unsigned kLayoutRecords = 2;
+
+// Records that break off more often than once in so many may be those of a capture in the payloads.
+inline constexpr unsigned kUnbrokenRecords = 32;
+
+// Sums of points over many records differ by chance, by up to about one part in so many.
+inline constexpr int kChanceShare = 8;
 
 // A writer that forgets to carry its microseconds stays within a few seconds.
 inline constexpr uint32_t kLeastNanosecondFraction = 4 * kMicrosPerSecond;

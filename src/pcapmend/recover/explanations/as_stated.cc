@@ -153,6 +153,7 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
   if (StepsBack(reader.profile(), *record, next)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
   explanation.penalty = std::max(explanation.penalty, FalseEmptyPoints(fault, *record, next));
+  if (fault.LeadsAstray(*record)) explanation.penalty = std::max(explanation.penalty, kAstrayCost);
   if (LeadsToStrays(reader, *record)) explanation.penalty = std::max(explanation.penalty, kConvincingPoints);
   explanation.penalty += CoveredPoints(fault, *record);
   // A rival does not count where the budget has ended, since a valid file could then no longer be told.
