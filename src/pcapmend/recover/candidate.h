@@ -16,6 +16,8 @@ namespace pcapmend {
 
 inline constexpr int64_t kYear2100 = 4'102'444'800;
 
+constexpr bool IsOfThisEra(Time time) { return time.seconds >= kYear1990 && time.seconds < kYear2100; }
+
 // A record or block, as its header describes it.
 struct Candidate : PacketHeader {
   uint64_t start = 0;

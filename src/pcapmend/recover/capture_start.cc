@@ -8,9 +8,9 @@
 namespace pcapmend {
 namespace {
 
-bool IsOfThisEra(const Chain& chain) {
-  const int64_t seconds = chain.time.value_or(Time{}).seconds;
-  return seconds >= kYear1990 && seconds < kYear2100;
+// A clock may be set only after the first packets.
+bool HasDates(const Chain& chain) {
+  return IsOfThisEra(chain.time.value_or(Time{})) || chain.of_this_era >= kProvingDatedRecords;
 }
 
 // Whether the headers alone prove a capture. Tables of dated rows, as in wtmp or a database, hold short chains.
@@ -27,7 +27,7 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
   if (!lengths_agree && !ticks_on && chain.size_changes < kProvingSizeChanges) return false;
   const bool is_named = settings.linktype || !settings.like.empty();
   if (is_named) return regular >= kProvingWholeFileRecords;
-  if (!IsOfThisEra(chain)) {
+  if (!HasDates(chain)) {
     const bool clock_runs = chain.advancing + 1 >= kProvingUndatedRecords && chain.retreating * 4 <= chain.advancing;
     return clock_runs && chain.size_changes >= kProvingSizeChanges;
   }
@@ -43,7 +43,7 @@ bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
     if (chain.records < kProvingDatedRecords || !chain.IsMostlyInOrder()) return false;
     // Read as 64-bit times, the headers of the other dialect all have one time.
     if (chain.advancing == 0 && chain.confirmed == 0) return false;
-    if (!IsOfThisEra(chain)) return HeadersProveCapture(chain, reader.framing(), reader.settings());
+    if (!HasDates(chain)) return HeadersProveCapture(chain, reader.framing(), reader.settings());
   }
   // A disk offers far more chances than one file does.
   const unsigned enough = kProvingConfirmedPackets + (reader.settings().carve ? 1 : 0);

@@ -52,6 +52,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (!record.time) return;
+  if (IsOfThisEra(*record.time)) ++chain.of_this_era;
   if (capture.IsNearClock(*record.time)) ++chain.near;
   if (capture.clock && IsPause(*capture.clock, *record.time)) ++chain.weeks_later;
   if (IsTimely(*record.time, capture)) ++chain.timely;

@@ -26,6 +26,7 @@ struct Chain {
   unsigned records = 0;
   unsigned packets = 0;
   unsigned confirmed = 0;     // packets whose own bytes bear them out
+  unsigned of_this_era = 0;   // packets dated between 1990 and 2100
   unsigned near = 0;          // packets within a day of the capture's clock
   unsigned timely = 0;        // and no older than its first packet
   unsigned weeks_later = 0;   // packets in the weeks after the capture's clock

@@ -145,8 +145,7 @@ bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const 
   if (!reader.classic()) {
     const Link* link = FindLink(reader.framing(), packet.interface);
     if (link == nullptr || link->interface.offset_seconds != 0) return false;
-    const int64_t seconds = packet.time.value_or(Time{}).seconds;
-    if (seconds >= kYear1990 && seconds < kYear2100) return false;
+    if (IsOfThisEra(packet.time.value_or(Time{}))) return false;
     const std::optional<uint8_t> resolution = ResolutionOf(packet.ticks);
     if (!resolution || resolution != sample.resolution || resolution == link->interface.resolution) return false;
     // A week of uptime in microseconds is a date in milliseconds.

@@ -60,11 +60,18 @@ size_t SharedBytes(const CandidateReader& reader, const Candidate& record, const
   return shared;
 }
 
-// A mirror port gives a packet several times in a row. The bytes from the fault up to `next` may be one of those,
-// damaged, if they are about as many.
-bool MayBeDuplicate(const Fault& fault, const Candidate& next) {
-  const uint64_t size = next.start - fault.start();
-  return std::max(size, next.size()) - std::min(size, next.size()) <= kMiscountBytes;
+// Whether one of the next records is there twice in a row, as on a mirror port.
+bool HasDuplicates(const CandidateReader& reader, uint64_t offset) {
+  std::optional<Candidate> last;
+  Walk walk(reader, offset);
+  for (unsigned records = 0; records < kHabitRecords && walk.Next(); ++records) {
+    reader.budget().Spend(kRecordCostBytes);
+    const Candidate& record = walk.record();
+    if (record.caplen == 0) continue;
+    if (last && last->time == record.time && SharedBytes(reader, *last, record) == record.size()) return true;
+    last = record;
+  }
+  return false;
 }
 
 // How well it shows that `copy` is the record in doubt again. `last` is the record that leads to it, if there is one.
@@ -88,9 +95,9 @@ Match MatchCopy(const Fault& fault, const Candidate& copy, const std::optional<C
   if (!may_break_framing && is_framed && LeadsTo(reader, fault.start(), copy.start)) return Match::kNone;
   if (match == Match::kWhole) return match;
   if (!repeats_held && !repeats_last) return Match::kNone;
-  const Candidate first = reader.At(chain_start).value_or(Candidate{});
-  const Time first_time = first.time.value_or(Time{});
-  if (!repeats_held && first_time == clock && MayBeDuplicate(fault, first)) return Match::kNone;
+  const Time first_time = reader.At(chain_start).value_or(Candidate{}).time.value_or(Time{});
+  // Only equal bytes all the way tell a repeat of the last packet from its duplicate.
+  if (first_time == clock && copy.start != chain_start && HasDuplicates(reader, chain_start)) return Match::kNone;
   if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return match;
   const bool starts_older = first_time < clock && reader.profile().IsNearClock(first_time);
   return starts_older || ClockRuns(reader, chain_start) ? match : Match::kNone;
