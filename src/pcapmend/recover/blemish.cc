@@ -92,7 +92,8 @@ bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record
 bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record) {
   if (!reader.profile().AreAllConfirmed() || record.caplen == 0) return false;
   const Evidence::Grade grade = reader.EvidenceOf(record).grade;
-  return grade == Evidence::Grade::kContradicts || (grade == Evidence::Grade::kPlausible && record.caplen == record.original);
+  return grade == Evidence::Grade::kContradicts ||
+         (grade == Evidence::Grade::kPlausible && record.caplen == record.original);
 }
 
 // Whether the walk's record could be the capture's next, after a packet at time `before`.

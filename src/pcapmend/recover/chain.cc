@@ -145,6 +145,11 @@ std::optional<Chain> FollowFileHeader(const CandidateReader& reader, const FileH
 
 }  // namespace
 
+Candidate HeadOf(const CandidateReader& reader, const Chain& chain) {
+  Walk walk(reader, chain.start);
+  return walk.Next() ? walk.record() : Candidate{};
+}
+
 uint64_t CarrierBytes(const Profile& profile) {
   // Until packets have shown otherwise, a network card may have merged them up to IP's limit.
   if (profile.packets == 0) return kMostCarrierBytes;

@@ -47,6 +47,9 @@ struct Chain {
   bool Lasts() const { return ending == Ending::kClean || ending == Ending::kLong; }
 };
 
+// The first record of a chain without a file header, with the length that the walk took for it.
+Candidate HeadOf(const CandidateReader& reader, const Chain& chain);
+
 // The most bytes that one packet of this capture can be expected to carry.
 uint64_t CarrierBytes(const Profile& profile);
 

@@ -25,6 +25,23 @@ bool IsCarriedBy(const Chain& chain, const Candidate& carrier, const Profile& pr
   return NanosBetween(*chain.time, *carrier.time) > profile.longest_step_back_nanos;
 }
 
+// Whether a chain inside `record` fits in time between it and the next. Then the record has lost bytes, and its length
+// only happens to lead on: a carried record is older than its packet.
+bool IsSwallowedBy(const CandidateReader& reader, const Chain& chain, const Candidate& record) {
+  const std::optional<Candidate> next = reader.At(record.end);
+  if (!chain.time || !record.time || !next || !next->time) return false;
+  // A clock that gives whole milliseconds is behind that of the records it carries.
+  if (record.time->nanos % kLeastJitterNanos == 0) return false;
+  return *record.time < *chain.time && *chain.time <= *next->time && AreNear(*record.time, *next->time);
+}
+
+// Whether a chain that `carrier` seems to carry is evidence that other packets do so too. One record that reaches past
+// the packet's end, and is seconds older, is as likely a real one that has lost the first byte of its time.
+bool ShowsCarrier(const CandidateReader& reader, const Chain& chain, const Candidate& carrier) {
+  if (chain.records > 1 || !chain.time || !carrier.time) return true;
+  return HeadOf(reader, chain).end <= carrier.end || AreClose(*chain.time, *carrier.time);
+}
+
 // Whether a chain could be more of the records that a packet was seen to carry.
 bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   if (!carried || !carried->time) return false;
@@ -117,7 +134,7 @@ class Search {
   bool IsMisreading(const Chain& chain) const {
     if (chain.records < 2 || chain.file_header) return false;
     if (chain.timely != 0 && chain.MeanPoints() >= kUnrivalledMeanPoints) return false;
-    const uint64_t head_end = reader_.At(chain.start).value_or(Candidate{}).end;
+    const uint64_t head_end = HeadOf(reader_, chain).end;
     reader_.budget().Spend((head_end - chain.start) / kRecordCostBytes);
     for (uint64_t from = chain.start + 1; reader_.budget().Covers(chain.start);) {
       const std::optional<Chain> rival = NextChain(reader_, from, head_end, head_end);
@@ -161,7 +178,7 @@ class Search {
   Nature NatureOf(const Chain& chain) {
     if (StartsInHeld(chain)) {
       if (!HasFalseLength(chain) && IsCarriedBy(chain, held_->record, profile())) {
-        carried_by_held_ = chain;
+        if (ShowsCarrier(reader_, chain, held_->record)) carried_by_held_ = chain;
         return Nature::kPayload;
       }
       if (held_->vouched && chain.last_start < held_->record.end) return Nature::kPayload;
@@ -220,7 +237,7 @@ class Search {
   // The last records in a payload can lead on to real ones. They show by being packets of another link type.
   bool HasForeignHead(const Chain& chain) const {
     if (chain.file_header || chain.confirmed == 0) return false;
-    return ShowsOtherLinktype(reader_, reader_.At(chain.start).value_or(Candidate{}));
+    return ShowsOtherLinktype(reader_, HeadOf(reader_, chain));
   }
 
   // Whether the chain's times can be compared with a clock that does not jump.
@@ -319,7 +336,7 @@ std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& ch
     reader.budget().Spend(record.caplen / kRecordCostBytes);
     uint64_t from = record.data_start;
     const std::optional<Chain> inner = NextChain(reader, from, record.data_end(), record.end);
-    if (!inner || inner->last_start >= record.end) continue;
+    if (!inner || inner->last_start >= record.end || IsSwallowedBy(reader, *inner, record)) continue;
     // The last record of a broken chain may be cut short by a real record. Only the times can tell.
     if (record.start != chain.last_start || chain.Lasts()) return inner;
     if (chain.records == 1 && IsCarriedBy(*inner, record, reader.profile())) return inner;

@@ -80,15 +80,17 @@ bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
   return false;
 }
 
-// The last bytes of a packet that ends in zeros read as an empty record, and lead to the next true one. In a capture
-// that shows other damage, that is likelier than a real empty record with a stray time.
-int FalseEmptyPoints(Fault& fault, const Candidate& record, const std::optional<Candidate>& next) {
-  if (!fault.reader().classic()) return 0;
-  const auto is_false_empty = [&](const Candidate& one, std::optional<Time> before) {
-    return one.caplen == 0 && fault.BlemishIfDamaged(one, before) == Blemish::kTime;
-  };
-  if (is_false_empty(record, fault.reader().profile().clock)) return kConvincingPoints;
-  return next && is_false_empty(*next, record.time) ? kConvincingPoints : 0;
+// Whether the time is false, and no bytes bear the record out. The last bytes of a packet that ends in zeros read as
+// such an empty record, and lead to the next true one. In a capture that shows other damage, that is likelier than a
+// real one with a stray time.
+bool IsFalseEmpty(Fault& fault, const Candidate& record, std::optional<Time> before) {
+  return fault.reader().classic() && record.caplen == 0 && fault.BlemishIfDamaged(record, before) == Blemish::kTime;
+}
+
+// With neither its time nor its bytes intact, a record stands for no packet.
+bool HasNothingIntact(Fault& fault, const Candidate& record) {
+  const CandidateReader& reader = fault.reader();
+  return fault.BlemishIfDamaged(record, reader.profile().clock) == Blemish::kTime && HasLoneFlaw(reader, record);
 }
 
 // Whether neither the record's time nor its content ties it to the capture.
@@ -152,7 +154,7 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   const std::optional<Candidate> next = fault.RecordAt(record->end);
   if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
   if (StepsBack(reader.profile(), *record, next)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
-  explanation.penalty = std::max(explanation.penalty, FalseEmptyPoints(fault, *record, next));
+  if (IsFalseEmpty(fault, *record, reader.profile().clock) || (next && IsFalseEmpty(fault, *next, record->time)) || HasNothingIntact(fault, *record)) explanation.penalty = kConvincingPoints;
   if (fault.LeadsAstray(*record)) explanation.penalty = std::max(explanation.penalty, kAstrayCost);
   if (LeadsToStrays(reader, *record)) explanation.penalty = std::max(explanation.penalty, kConvincingPoints);
   explanation.penalty += CoveredPoints(fault, *record);

@@ -139,6 +139,9 @@ std::optional<Explanation> ExplainByRepeat(Fault& fault) {
   if (found.chain->file_header || found.new_framing) return std::nullopt;
   const std::optional<uint64_t> start = FindCopy(fault, found.resume, *clock);
   if (!start) return std::nullopt;
+  // Two threads may write equal headers, and then their packets. The second header then leads nowhere.
+  const bool is_only_header = *start - fault.start() == fault.reader().framing().header_bytes();
+  if (is_only_header && found.chain->records == 1 && found.chain->ending == Ending::kBroken) return std::nullopt;
   return Explanation{.gap = Gap::Repeat(fault.start()), .next = {Chain{.start = *start, .last_start = *start}, *start}};
 }
 
