@@ -50,6 +50,11 @@ constexpr bool FollowsWritersRule(const PacketHeader& header) {
   return std::max(header.caplen, header.original) - std::min(header.caplen, header.original) <= kMostLengthsApartBytes;
 }
 
+// Whether the original length is under the captured one by more than any such rule makes it.
+constexpr bool HasFarShortOriginal(const PacketHeader& header) {
+  return header.caplen > header.original && !FollowsWritersRule(header);
+}
+
 // Whether two packets follow the same such rule.
 constexpr bool DisagreeAlike(const PacketHeader& a, const PacketHeader& b) {
   if (!FollowsWritersRule(a) || !FollowsWritersRule(b)) return false;

@@ -46,8 +46,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   ++chain.packets;
   chain.largest_caplen = std::max(chain.largest_caplen, record.caplen);
   // Four bytes out of step, a short link header is read as the original length, and raw IP follows it.
-  const bool is_far_short = record.caplen > record.original && !FollowsWritersRule(record);
-  const bool may_be_shifted = HasHugeOriginal(record) || (is_far_short && score.ip_end != record.caplen);
+  const bool may_be_shifted = HasHugeOriginal(record) || (HasFarShortOriginal(record) && score.ip_end != record.caplen);
   if (score.grade == Evidence::Grade::kConfirmed && !may_be_shifted) ++chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;

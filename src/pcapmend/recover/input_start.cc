@@ -73,7 +73,7 @@ bool Misleads(Workspace workspace, const FileHeader& header, const ChosenLayout&
   if (found.resume < header.end) {
     // The header's own snaplen and link type read as the lengths of a record, which are then not as they should be.
     const std::optional<Candidate> head = CandidateReader(workspace, *found.new_framing).At(found.resume);
-    const bool needs_mending = head && head->caplen > head->original && !FollowsWritersRule(*head);
+    const bool needs_mending = head && HasFarShortOriginal(*head);
     return !found.doubtful_head && (found.chain->file_header || !needs_mending);
   }
   if (found.chain->file_header) return false;

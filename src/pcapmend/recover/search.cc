@@ -53,8 +53,8 @@ bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
 
 // Whether the captured length looks shifted, or no writer would give it.
 bool HasOddCaplen(const Candidate& record, const Profile& profile) {
-  if (MayBeShifted(record, profile) || HasHugeOriginal(record)) return true;
-  if (record.caplen > record.original) return !FollowsWritersRule(record);
+  if (MayBeShifted(record, profile) || HasHugeOriginal(record) || HasFarShortOriginal(record)) return true;
+  if (record.caplen > record.original) return false;
   return record.snaplen != 0 && record.caplen > std::max(record.snaplen, profile.largest_caplen);
 }
 
@@ -152,7 +152,8 @@ class Search {
     const Candidate& record = held_->record;
     if (profile().packets == 0 || reader_.window().Reaches(record.end)) return false;
     if (reader_.IpHeaderGivesCaplen(record)) return false;
-    const bool is_odd = HasOddCaplen(record, profile());
+    const bool overruns_block = !reader_.classic() && reader_.At(record.start).value_or(record).end < record.end;
+    const bool is_odd = overruns_block || HasOddCaplen(record, profile());
     const bool ends_input = chain.ending == Ending::kClean;  // a cut seldom falls between two records of a payload
     const bool carries_clock_on = profile().clock && chain.time && CarriesOn(*profile().clock, *chain.time, profile());
     return is_odd ? ends_input || carries_clock_on : ends_input && carries_clock_on;
@@ -338,7 +339,9 @@ std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& ch
     const std::optional<Chain> inner = NextChain(reader, from, record.data_end(), record.end);
     if (!inner || inner->last_start >= record.end || IsSwallowedBy(reader, *inner, record)) continue;
     // The last record of a broken chain may be cut short by a real record. Only the times can tell.
-    if (record.start != chain.last_start || chain.Lasts()) return inner;
+    const bool leads_on = record.start != chain.last_start || (chain.Lasts() && (reader.classic() || record.legal()) &&
+                                                               SupportAt(reader, record) >= kLedToPoints);
+    if (leads_on) return inner;
     if (chain.records == 1 && IsCarriedBy(*inner, record, reader.profile())) return inner;
   }
   return std::nullopt;

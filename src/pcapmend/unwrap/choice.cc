@@ -92,6 +92,7 @@ bool HasOnlyPairs(Bytes bytes) {
 // One way to read a head: through a stack of layers, or as it is.
 struct LayerChooser::Reading {
   bool finds_capture = false;
+  bool finds_header = false;
   int64_t score = 0;  // records that fit, less breaks between them and faults of layers
 
   int64_t faults = 0;
@@ -112,6 +113,7 @@ struct LayerChooser::Reading {
     const std::optional<size_t> header_at = FindBehindText(bytes, StartsAnyHeader);
     const bool mostly_records = fit.records >= kLeastRecords && fit.bytes >= bytes.size() / 2;
     return {.finds_capture = header_at.has_value() || mostly_records,
+            .finds_header = header_at.has_value(),
             .score = static_cast<int64_t>(fit.records) - static_cast<int64_t>(fit.breaks),
             .flawless = header_at == 0U && mostly_records && fit.breaks == 0};
   }
@@ -132,7 +134,8 @@ struct LayerChooser::Reading {
     const bool against_plain = best.open == nullptr;
     if (proof == Proof::kSignature && against_plain) return true;
     if (!finds_capture) return false;
-    if (proof == Proof::kCapture && against_plain) return true;
+    // A fragment of a capture may start in a packet that holds a form or chunks. Its records then read no better.
+    if (proof == Proof::kCapture && against_plain && finds_header) return true;
     if (rank() != best.rank()) return rank() > best.rank();
     return open == OpenTerminal && unseen && HasOnlyPairs(head);
   }
@@ -227,6 +230,7 @@ LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& he
     Spend(member.size());
     const Reading inner = ReadInside(info, {member, head.max_window_bytes}, whole && output.complete, depth + 1);
     sum.finds_capture |= inner.finds_capture;
+    sum.finds_header |= inner.finds_header;
     sum.unseen |= inner.unseen;
     sum.flawless |= inner.flawless;
     sum.faults += inner.faults;

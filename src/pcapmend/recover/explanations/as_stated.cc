@@ -13,11 +13,11 @@ bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (reader.IsFileHeaderAt(record.start)) return false;  // a cut one
   if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
   if (SupportAt(reader, record, Lead::kStated) >= kLedToPoints) return true;
-  // The next header has lost both its lengths, and its packet will give them back.
+  // Where the next header has a fitting date, the fault is its packet's, or lies in lengths that its packet gives back.
   const std::optional<Candidate> next = reader.At(record.end);
   if (!next || !next->time || next->odd_fraction) return false;
   if (!IsDated(*next->time) || !IsInOrder(record.time.value_or(Time{}), *next->time, reader.profile())) return false;
-  return RecordByIpLength(reader, record.end).has_value();
+  return reader.profile().LengthsAgree(*next) || RecordByIpLength(reader, record.end).has_value();
 }
 
 // A chain that starts inside `record`, goes on past it along other offsets, and starts clearly better than the record
@@ -133,13 +133,18 @@ bool StepsBack(const Profile& profile, const Candidate& record, const std::optio
 }
 
 // A header that is read a byte out of step has 256 times its length, which now and then leads to a later true record.
-// So a header that fits nothing pays for the records that it covers, unless the file may be valid.
+bool IsOutsize(const Candidate& record, const Profile& profile) {
+  if (record.caplen <= profile.largest_caplen || record.caplen / 256 < profile.smallest_caplen) return false;
+  return MayBeShifted(record, profile) || !profile.HasUsualLengths(record);
+}
+
+// Such a header, or one that fits nothing, pays for the records that it covers, unless the file may be valid.
 int CoveredPoints(const Fault& fault, const Candidate& record) {
   const CandidateReader& reader = fault.reader();
   if (!reader.classic() || record.size() > kLongestGuessBytes) return 0;
-  if (fault.MayBeValid()) return 0;
   if (!reader.budget().Covers(record.start)) return 0;
-  if (ScoreOf(reader, record, reader.profile()).total() >= kCrediblePoints) return 0;
+  const bool is_suspect = IsOutsize(record, reader.profile()) ? !fault.MayBeValid() || fault.IsDamaged(record) : !fault.MayBeValid() && ScoreOf(reader, record, reader.profile()).total() < kCrediblePoints;
+  if (!is_suspect) return 0;
   reader.budget().Spend(record.size() / kRecordCostBytes);
   return SwallowedPoints(reader, record);
 }

@@ -20,20 +20,27 @@ constexpr unsigned kLeastTranslatedBeforeBareLineFeed = 4;
 constexpr unsigned kLeastCollapsedAmongDamage = 3;
 constexpr unsigned kCollapsedPerLoss = 4;
 
+// Outside text, a record that has lost one byte reads as collapsed if it holds any LF. So it takes more of those, too.
+constexpr unsigned kLeastCollapsedOutsideText = 4;
+
 // The translation must explain the broken record, or the header after it.
 constexpr unsigned kRecordsAtTheFault = 2;
 
 // Outside text, a CR comes before an LF by chance once in 64 KiB. More than one in this many bytes are a false guess.
 constexpr size_t kBytesPerChancePair = 16 * kKiB;
 
-// Whether the CRs that were put back end lines of text, or are as few as chance gives.
-bool HasLikelyPairs(const Spelt& record) {
+// How many of the CRs that were put back end no line of text.
+size_t CountChancePairs(const Spelt& record) {
   constexpr size_t kLineBytes = 2;
   const auto follows_binary = [&](size_t at) {
     return at < kLineBytes || !IsText(Slice(record.bytes, at - kLineBytes, kLineBytes));
   };
-  const auto by_chance = static_cast<size_t>(std::count_if(record.pairs.begin(), record.pairs.end(), follows_binary));
-  return by_chance <= 1 + record.bytes.size() / kBytesPerChancePair;
+  return static_cast<size_t>(std::count_if(record.pairs.begin(), record.pairs.end(), follows_binary));
+}
+
+// Whether those are as few as chance gives.
+bool HasLikelyPairs(const Spelt& record) {
+  return CountChancePairs(record) <= 1 + record.bytes.size() / kBytesPerChancePair;
 }
 
 // What a restorer made of a sample.
@@ -41,6 +48,7 @@ struct Trial {
   unsigned records = 0;
   unsigned translated = 0;                  // records that read only once restored
   unsigned proved = 0;                      // of those, the ones with right checksums
+  unsigned in_text = 0;                     // and the ones whose lines of text got their CRs back
   unsigned with_pairs = 0;                  // records in which a CR LF was as it had been
   unsigned doubled = 0;                     // records in which a CR LF had become CR CR LF
   unsigned losses = 0;                      // of the framing
@@ -54,7 +62,7 @@ struct Trial {
     if (CountLineEnds(spelt.bytes).pairs > spelt.pairs.size()) ++doubled;
     if (translation == Translation::kCollapsed) {
       if (spelt.pairs.empty()) return LearnFrom(spelt, framing);
-      if (record.certainty != Certainty::kProved && !HasLikelyPairs(spelt)) {
+      if (record.certainty != Certainty::kProved && (!HasLikelyPairs(spelt) || BreaksLinkHeader(spelt, framing))) {
         ++losses;
         return;
       }
@@ -63,12 +71,21 @@ struct Trial {
       const bool is_in_header = spelt.pairs.back() < framing.header_bytes();
       if (!is_in_header || last_translated != records - 1) ++translated;
       last_translated = records;
+      if (CountChancePairs(spelt) < spelt.pairs.size()) ++in_text;
       if (is_in_header) return;
     } else {
       if (spelt.pairs.size() >= spelt.line_feeds) return;
       ++translated;
     }
     if (record.certainty == Certainty::kProved) ++proved;
+  }
+
+  // A CR that a packet never had moves the headers after it.
+  bool BreaksLinkHeader(const Spelt& record, const Framing& framing) const {
+    if (!framing.linktype || !untranslated.ExpectsLinkHeaders()) return false;
+    const Bytes packet = Slice(record.bytes, framing.header_bytes());
+    return Examine(*framing.linktype, packet, static_cast<uint32_t>(packet.size())).grade ==
+           Evidence::Grade::kContradicts;
   }
 
   void LearnFrom(const Spelt& record, const Framing& framing) {
@@ -147,9 +164,11 @@ bool ShowsCollapse(const RecordSample& sample) {
   if (pairs_left > 1 + sample.bytes.size() / kRecordSampleBytes) return false;
   const bool ends = sample.bytes.size() < kRecordSampleBytes;
   const Trial trial = Try(Translation::kCollapsed, sample.framing, sample.bytes, ends);
-  if (trial.proved != 0) return true;
+  // Among many losses, one record may have a right checksum with a CR in one of the many places tried.
+  if (trial.proved >= (trial.losses > 1 ? kLeastTranslated : 1)) return true;
   // Lost bytes read the same, so where checksums can speak, one must.
   if (sample.trusts_checksums || trial.untranslated.TrustsChecksums()) return false;
+  if (trial.in_text < kLeastTranslated && trial.translated < kLeastCollapsedOutsideText) return false;
   if (trial.losses + pairs_left == 0) return trial.translated >= kLeastTranslated;
   return trial.translated >= kLeastCollapsedAmongDamage + pairs_left &&
          trial.translated > kCollapsedPerLoss * trial.losses;
