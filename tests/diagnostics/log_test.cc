@@ -11,6 +11,7 @@ namespace {
 
 TEST(LogTest, ArgumentsWithoutAPlaceInThePatternAreLeftOut) {
   EXPECT_EQ(Substitute("{} of {} bytes", {1U, Hex{31}, 3U}), "1 of 0x1f bytes");
+  EXPECT_EQ(Substitute("{} bytes, {} zeros, {} packets", {1U, 1U, 11U}), "1 byte, 1 zero, 11 packets");
 }
 
 TEST(LogTest, AFaultAfterARefusalMakesNoPacketSuspect) {

@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "pcapmend/format/checksum.h"
+#include "pcapmend/format/packet_checksums.h"
 #include "support/capture.h"
 
 namespace pcapmend::test {
@@ -190,6 +191,12 @@ TEST(EvidenceTest, ATunnelWithoutAChecksumIsJudgedByThePacketInside) {
     packet.back() ^= 1U;
     EXPECT_EQ(VerifyChecksum(kLinkRaw, packet), Checksum::kBad) << segment.size();
   }
+}
+
+TEST(EvidenceTest, ThePacketInATunnelDoesNotClearTheBytesAfterIt) {
+  const Buffer segment = Frame(Text("hello"), kLinkRaw) + Noise(6);
+  const Buffer header = Buffer{0x45, 0} + NetworkU16(20 + segment.size()) + Buffer{0, 0, 0, 0, 64, 4, 0, 0} + Noise(8);
+  EXPECT_EQ(VerifyChecksum(kLinkRaw, header + segment), Checksum::kUnknown);
 }
 
 TEST(EvidenceTest, NoChecksumJudgesAFragmentOrASlice) {

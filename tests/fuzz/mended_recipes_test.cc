@@ -17,7 +17,7 @@ class MendedRecipe : public testing::TestWithParam<Mended> {};
 
 TEST_P(MendedRecipe, IsRepairedAsOwed) {
   const Experiment experiment(RecipeNamed(GetParam().recipe), GetParam().scope);
-  ASSERT_FALSE(experiment.damaged.edits().empty());
+  ASSERT_NE(experiment.judgement.survivors, 0U);
   EXPECT_TRUE(experiment.judgement.failures.empty()) << experiment.Describe();
 }
 
@@ -67,6 +67,32 @@ constexpr auto kMended = std::to_array<Mended>({
     {"LayoutsAreComparedOverOneCapture",
      "x00000000b5c0ecb8000000000000000000000000000000000000009800000000000000000000f5c1ef"},
     {"RowsWithATickingClockAreACapture", "x0000000000000000f70000000000000000000000000000000000005d0000000000000000fb"},
+    {"WideTimesAreNotReadThroughSmallNumbers",
+     "x0000000000000000000000000000000000000000a83e1cccee00000000000000ccd9000000b04ec468"},
+    {"FewLargeRecordsOutweighManyFalseOnes",
+     "x0000000000000000cfe600000000000000000000ab49f531000000000000008490fd000000cc4d"},
+    {"LengthThatLeadsIntoAPayloadVouchesForNothing",
+     "x28420000000000000000000000000000000000006b7fc3a0000000a400000000f8d000000000b0"},
+    {"PacketBeforeCarriedRecordsAndACutIsPartial",
+     "x00000000fdae00390000000000000000000000009ebd1177000000000000000000c600000000a5"},
+    {"RestartedDeviceMaySetItsClockLate",
+     "x00000000f39d00000000000000000000000000000000840000000000000000bc0000000000ea72c733"},
+    {"EmptyLastRecordMayFollowAPause",
+     "xea000000000000000000000000000000000000008ae0eae9000000940000009200c1000000b27a"},
+    {"EqualLengthsOutweighAWritersRule",
+     "xec00e400de000000000000000000000000000000000000009b00009d0000009c00000000000055"},
+    {"ReadingWhoseClockGoesToAndFroLoses",
+     "x150000000000000000000000000000000000000000960000e30000bd000000a8000000000000a5"},
+    {"RecordsBeforeTheClockIsSetLeadToTheProof",
+     "x000000000000000000000000f700000000000000960a00770000006b000000c5de0000000000e7"},
+    {"DatesAfterTheClockIsSetProveACapture",
+     "x0000000000000000c5000000000000000000000000000000000000ec000000b3dbd5000000000b"},
+    {"DuplicateAfterGarbageIsNoRepeat",
+     "x8669008f000000000000000000000000000000001d37563c00000000000000000000000000e2c4fd3d", Scope::kOrdinary},
+    {"SwappedPacketWithAStrayTimeIsPartial",
+     "x5748e200a53400000000000000000000000000007300000000f700000000000000000000000002", Scope::kOrdinary},
+    {"MendedPacketWithoutItsUsualHeadersIsPartial",
+     "xd9c5c200a3ce000000000000000000000000000096a18ab2000000000000000000000000000000e5f8", Scope::kOrdinary},
 });
 
 INSTANTIATE_TEST_SUITE_P(, MendedRecipe, testing::ValuesIn(kMended), [](const auto& one) { return one.param.rule; });

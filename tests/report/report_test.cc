@@ -196,6 +196,13 @@ TEST(NextSteps, RepeatTheProgramAndItsOptions) {
             (Commands{"'my tools/pm' repair --like 'b c' a.pcap", "truncate -s 8933 a.pcap"}));
 }
 
+TEST(NextSteps, AnOptionThatIsGivenAnewIsNotRepeated) {
+  Report report = ValidReport();
+  report.likely_linktype = kLinkRaw;
+  EXPECT_EQ(Suggested(report, {.options = {"--linktype", "NULL", "--to", "pcap"}}),
+            (Commands{"pcapmend repair --to pcap --linktype RAW a.pcap -o a.RAW.pcap"}));
+}
+
 TEST(NextSteps, AStreamIsPipedAgainAndNeverTruncated) {
   for (const char* path : {"-", "/dev/stdin", "/dev/fd/63"}) {
     Report report = CutReport();

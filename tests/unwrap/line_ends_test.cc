@@ -144,6 +144,27 @@ TEST(LineEnds, CollapseIsFoundWithoutChecksumsBesideOtherDamage) {
   EXPECT_EQ(First(outcome.packets(), 19), First(sound.packets, 19));
 }
 
+// Takes the last byte from each of these packets.
+Buffer WithShortPackets(const Capture& sound, std::initializer_list<size_t> last_to_first) {
+  Buffer bytes = sound.bytes;
+  for (const size_t i : last_to_first) bytes = Erase(bytes, sound.Start(i + 1) - 1, sound.Start(i + 1));
+  return bytes;
+}
+
+TEST(LineEnds, ThreeBinaryPacketsThatLostAByteShowNoCollapse) {
+  const Capture sound = WithoutChecksums(kPcap, 30, Buffer{0x80, 0x81, '\n'} + Times(30, Buffer{0x82}));
+  EXPECT_FALSE(Check(WithShortPackets(sound, {25, 15, 5})).Has(Code::kAsciiTransfer));
+}
+
+TEST(LineEnds, CarriageReturnThatBreaksALinkHeaderShowsNoCollapse) {
+  Packets packets = WithoutChecksums(kPcap, 30, {}).packets;
+  for (Packet& packet : packets) {
+    packet.linktype = kLinkEthernet;
+    packet.SetData(Times(11, Buffer{0x80}) + Buffer{'\n', 0x88, 0xCC} + Times(46, Buffer{0x82}));
+  }
+  EXPECT_FALSE(Check(WithShortPackets({kPcap, packets}, {25, 20, 15, 10, 5})).Has(Code::kAsciiTransfer));
+}
+
 TEST(LineEnds, FewShortRecordsAmongOtherDamageShowNoCollapse) {
   Packets packets = WithoutChecksums(kPcap, 30, Text("no line end is in this one.")).packets;
   for (const size_t i : {5U, 6U, 7U}) packets[i].SetData(Text("a line of text\r\nand a second."));

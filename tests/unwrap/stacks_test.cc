@@ -240,6 +240,16 @@ TEST(Frames, MissingLastChunkIsReported) {
   EXPECT_EQ(RepairChecked(Cut(whole, whole.size() - 5)).Count(Code::kHttpChunks), 2U);
 }
 
+TEST(FormUpload, InTheFirstPacketOfAFragmentIsNoLayer) {
+  Packets packets = MakePackets({.count = 30});
+  packets[0].SetData(Frame(Text("Hello\r\n--frontier\r\nContent-Type: text/plain\r\n\r\nthe first part")));
+  packets[20].SetData(Frame(Text("the last part\r\n--frontier\r\nContent-Type: text/plain\r\n\r\n")));
+  const Capture mail(kPcap, packets);
+  const Outcome outcome = Repair(Part(mail.bytes, AsText(mail.bytes).find("Hello")));
+  EXPECT_TRUE(outcome.report.layers.empty()) << outcome;
+  EXPECT_EQ(outcome.packets(), Without(packets, 0));
+}
+
 TEST(FormUpload, CutCaptureDoesNotTakeInTheBoundary) {
   const Capture& sound = Sound(kPcap);
   const Buffer cut = Cut(sound.bytes, sound.Start(30) - 4);

@@ -28,6 +28,14 @@ Verdict VerdictOf(const Finding& finding, bool found_capture) {
   }
 }
 
+// The plural of a unit that `text` starts with, after its space. Nothing if there is none.
+std::string_view LeadingUnit(std::string_view text) {
+  for (const std::string_view unit : {" bytes", " zeros", " packets", " records"}) {
+    if (text.starts_with(unit)) return unit;
+  }
+  return {};
+}
+
 }  // namespace
 
 void Argument::AppendTo(std::string& text) const {
@@ -48,6 +56,10 @@ std::string Substitute(std::string_view pattern, Arguments arguments) {
     text += pattern.substr(0, at);
     argument.AppendTo(text);
     pattern.remove_prefix(at + 2);
+    const std::string_view unit = LeadingUnit(pattern);
+    if (unit.empty() || !argument.IsOne()) continue;
+    text += unit.substr(0, unit.size() - 1);
+    pattern.remove_prefix(unit.size());
   }
   return text.append(pattern);
 }

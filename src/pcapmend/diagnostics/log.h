@@ -43,6 +43,7 @@ class Argument {
   Argument(const std::string& text) : Argument(std::string_view(text)) {}
   // NOLINTEND(google-explicit-constructor)
 
+  bool IsOne() const { return base_ == 10 && number_ == 1; }
   void AppendTo(std::string& text) const;
 
  private:
@@ -53,7 +54,7 @@ class Argument {
 
 using Arguments = std::initializer_list<Argument>;
 
-// Replaces each "{}" with the next argument.
+// Replaces each "{}" with the next argument. After a 1, "bytes", "zeros", "packets" and "records" lose their s.
 std::string Substitute(std::string_view pattern, Arguments arguments);
 
 class Log {

@@ -99,7 +99,7 @@ Driver::State Driver::Open() {
 
 Driver::State Driver::EndInCutHeader(const Framing& framing) {
   const uint64_t size = window_.end() - input_.start;
-  log_.Add(Code::kTruncatedFileHeader, Dropped(input_.start, size), "{} bytes of it are there", {size});
+  log_.Add(Code::kTruncatedFileHeader, Dropped(input_.start, size), "it ends after {} bytes", {size});
   capture_.StartEmpty(framing);
   window_.AdvanceTo(window_.end());
   return State::kEnded;

@@ -1,4 +1,4 @@
-// What a packet's own bytes say about it: link header, IP length and checksums.
+// What a packet's own bytes say about it: its link header and its IP header.
 #pragma once
 
 #include <array>
@@ -35,18 +35,5 @@ struct Evidence {
 
 // `original` is the packet's length on the wire.
 Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original);
-
-enum class Checksum : uint8_t { kUnknown, kGood, kBad };
-
-// A checksum that was left to the network card is unknown, not bad.
-struct Checksums {
-  Checksum ip_header = Checksum::kUnknown;  // IPv4's own
-  Checksum transport = Checksum::kUnknown;  // TCP, UDP or ICMP
-  uint64_t source = 0;                      // a hash of the source address and the protocol
-};
-
-Checksums ReadChecksums(uint16_t linktype, Bytes packet);
-
-inline Checksum VerifyChecksum(uint16_t linktype, Bytes packet) { return ReadChecksums(linktype, packet).transport; }
 
 }  // namespace pcapmend

@@ -1,6 +1,6 @@
 #include "pcapmend/parse/checksum_watch.h"
 
-#include "pcapmend/format/evidence.h"
+#include "pcapmend/format/packet_checksums.h"
 
 namespace pcapmend {
 namespace {

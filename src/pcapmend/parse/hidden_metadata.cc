@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "pcapmend/format/evidence.h"
+#include "pcapmend/format/packet_checksums.h"
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/format/pcapng_options.h"
 

@@ -1,5 +1,7 @@
 #include "pcapmend/parse/profile.h"
 
+#include "pcapmend/format/packet_checksums.h"
+
 namespace pcapmend {
 
 void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {

@@ -121,6 +121,7 @@ bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
   Walk walk(reader, record);
   for (unsigned records = 0; records < kNeighbourRecords; ++records) {
     if (!walk.Next()) return records != 0 && (walk.ending() == Ending::kBroken || walk.ending() == Ending::kCut);
+    if (walk.is_mended()) return false;  // a parser may yet take it as stated, and find nothing wrong
     if (IsLikeTheCapture(reader, walk, before) || IsLikeTheCapture(reader, walk, *record.time)) return false;
   }
   return false;

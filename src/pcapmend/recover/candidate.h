@@ -8,6 +8,7 @@
 #include "pcapmend/base/work_budget.h"
 #include "pcapmend/format/evidence.h"
 #include "pcapmend/format/framing.h"
+#include "pcapmend/format/packet_checksums.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/legality.h"
 #include "pcapmend/parse/profile.h"

@@ -162,6 +162,21 @@ bool SpeaksForItself(const Chain& chain) {
   return is_orderly && varies;
 }
 
+bool IsStray(const CandidateReader& reader, const Chain& chain) {
+  const Profile& profile = reader.profile();
+  if (chain.file_header || chain.packets == 0) return false;
+  if (profile.jumps.IsUsual() || chain.near != 0 || chain.confirmed != 0) return false;
+  const bool is_dated = IsDated(chain.time.value_or(Time{}));
+  // After a fault in the first packet there is no clock yet, and only small numbers are told from records.
+  const bool follows_classic_header = reader.framing().linktype.has_value();
+  if (!profile.clock && (is_dated || chain.Lasts() || !follows_classic_header)) return false;
+  // Among the files of a disk, only packets that bear themselves out carry a capture on.
+  if (reader.settings().carve) return true;
+  if (chain.weeks_later > 1 || SpeaksForItself(chain)) return false;
+  if (chain.Lasts()) return chain.packets < kProvingWholeFileRecords;
+  return chain.packets <= (is_dated ? kProvingWholeFileRecords : kProvingUndatedRecords);
+}
+
 bool IsDwarfed(const Chain& chain, const Profile& profile) {
   return profile.packets != 0 && chain.packets != 0 &&
          uint64_t{chain.largest_caplen} * 2 < profile.bytes / profile.packets;

@@ -56,6 +56,9 @@ uint64_t CarrierBytes(const Profile& profile);
 // Whether the headers are too orderly for small numbers in a payload, and too varied for the rows of a table.
 bool SpeaksForItself(const Chain& chain);
 
+// Whether nothing ties the chain to this capture, and it is too weak to speak for itself.
+bool IsStray(const CandidateReader& reader, const Chain& chain);
+
 // Whether even the largest packet of the chain is under half the size that this capture's records have on average.
 bool IsDwarfed(const Chain& chain, const Profile& profile);
 

@@ -81,7 +81,7 @@ Code Gap::CodeAtEnd(const Profile& profile) const {
 void Gap::ReportUnexplained(Code code, const Loss& loss, Log& log) const {
   const Region region = Dropped(start_, size());
   if (code == Code::kTruncatedTail || code == Code::kTruncatedRecordHeader) {
-    log.Add(code, region, "{} bytes of it are there", {size()});
+    log.Add(code, region, "it ends after {} bytes", {size()});
   } else if (code == Code::kZeroFilledTail) {
     log.AddGap(code, region, loss, "{} zeros", {end_ - nonzero_end_});
   } else if (code == Code::kTrailingData || code == Code::kTextInsteadOfPackets) {

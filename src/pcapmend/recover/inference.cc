@@ -122,7 +122,7 @@ void InferLinktype(const Sample& sample, const Link* first, InferredInterface& i
   } else {
     inferred.settled = false;
     inferred.interface.linktype = kLinkUser0;
-    inferred.linktype_evidence = Substitute("{} packets do not confirm a known link type", {sample.packets});
+    inferred.linktype_evidence = Substitute("no known link type is confirmed by {} packets", {sample.packets});
   }
 }
 

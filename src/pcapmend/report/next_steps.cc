@@ -42,6 +42,17 @@ std::string Command(std::string_view name, const Invocation& invocation) {
   return command;
 }
 
+// Leaves out the options with a value that `flags` give anew.
+Invocation WithoutReplaced(Invocation invocation, std::string_view flags) {
+  std::vector<std::string>& words = invocation.options;
+  for (const std::string_view flag : {"--to", "--partial", "--linktype"}) {
+    if (flags.find(flag) == std::string_view::npos) continue;
+    const auto given = std::find(words.begin(), words.end(), flag);
+    if (words.end() - given >= 2) words.erase(given, given + 2);
+  }
+  return invocation;
+}
+
 // The program that undoes a layer, as a filter.
 std::optional<std::string> FilterFor(const Layer& layer) {
   for (const std::string_view codec : {"gzip", "zstd", "lz4", "xz", "bzip2"}) {
@@ -150,7 +161,7 @@ class Advisor {
   // Without a `tag`, the output gets its default name.
   void AddRepair(const std::string& text, const std::string& flags, std::string_view tag,
                  std::optional<Format> format) {
-    std::string command = RepairCommand(invocation_) + flags;
+    std::string command = RepairCommand(WithoutReplaced(invocation_, flags)) + flags;
     if (report_.joined.empty()) {
       command += IsStream(report_.path) ? " -" : ' ' + ShellPath(report_.path);
     } else {

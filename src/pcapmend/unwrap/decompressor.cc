@@ -160,7 +160,7 @@ class Decompressor final : public Unwrapper {
     if (gap_.all_zero && codec_->pads_with_zeros) return std::nullopt;
     const Code code = gap_.all_zero && at_end ? Code::kZeroFilledTail : Code::kTrailingData;
     return LayerFault{LayerFault::Kind::kDamage, code, start, length,
-                      Substitute("{} bytes follow the end of a {} stream", {length, codec_->name})};
+                      Substitute("{} bytes after the end of a {} stream", {length, codec_->name})};
   }
 
   LayerStep SkipUnreadable(Bytes pending) {

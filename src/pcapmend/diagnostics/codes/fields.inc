@@ -127,7 +127,7 @@ PCAPMEND_CODE(kMixedInterfaces, "mixed-interfaces", kNote, kPlain,
               "tcpdump and other tools built on libpcap refuse this file",
               "They need an interface, and all interfaces of one link type, snaplen and byte order.",
               "Leaves it, unless --scrub or --to is given. Those leave only link types that differ and are in use.",
-              "Use repair --to pcapng for those tools, or --to pcap for one file for each link type.")
+              "For those tools, repair --to pcap writes one file for each link type. With only one, --to pcapng will do.")
 PCAPMEND_CODE(kTimeUnitTooFine, "time-unit-too-fine", kNote, kPlain,
               "the time unit is so fine that Wireshark 4.0 shows wrong fractions of a second",
               "The capture card counts in picoseconds or the like.", "Leaves it.",

@@ -143,10 +143,24 @@ int CoveredPoints(const Fault& fault, const Candidate& record) {
   const CandidateReader& reader = fault.reader();
   if (!reader.classic() || record.size() > kLongestGuessBytes) return 0;
   if (!reader.budget().Covers(record.start)) return 0;
-  const bool is_suspect = IsOutsize(record, reader.profile()) ? !fault.MayBeValid() || fault.IsDamaged(record) : !fault.MayBeValid() && ScoreOf(reader, record, reader.profile()).total() < kCrediblePoints;
-  if (!is_suspect) return 0;
+  if (IsOutsize(record, reader.profile())) {
+    if (fault.MayBeValid() && !fault.IsDamaged(record)) return 0;
+  } else if (fault.MayBeValid() || ScoreOf(reader, record, reader.profile()).total() >= kCrediblePoints) {
+    return 0;
+  }
   reader.budget().Spend(record.size() / kRecordCostBytes);
   return SwallowedPoints(reader, record);
+}
+
+// What it costs to believe the record and the next ones. Only the gravest objection counts.
+int ObjectionPoints(Fault& fault, const Candidate& record) {
+  const CandidateReader& reader = fault.reader();
+  const std::optional<Candidate> next = fault.RecordAt(record.end);
+  if (IsFalseEmpty(fault, record, reader.profile().clock) || HasNothingIntact(fault, record)) return kConvincingPoints;
+  if ((next && IsFalseEmpty(fault, *next, record.time)) || LeadsToStrays(reader, record)) return kConvincingPoints;
+  if (fault.LeadsAstray(record)) return kAstrayCost;
+  if (HasSuspectCaplen(reader, record)) return kBrokenRuleCost;
+  return StepsBack(reader.profile(), record, next) ? kStepBackCost : 0;
 }
 
 }  // namespace
@@ -155,13 +169,7 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   const CandidateReader& reader = fault.reader();
   const std::optional<Candidate>& record = fault.record();
   if (!record || !HasSoundFraming(reader, *record)) return std::nullopt;
-  Explanation explanation{.take = Mend{record->size()}};
-  const std::optional<Candidate> next = fault.RecordAt(record->end);
-  if (HasSuspectCaplen(reader, *record)) explanation.penalty = kBrokenRuleCost;
-  if (StepsBack(reader.profile(), *record, next)) explanation.penalty = std::max(explanation.penalty, kStepBackCost);
-  if (IsFalseEmpty(fault, *record, reader.profile().clock) || (next && IsFalseEmpty(fault, *next, record->time)) || HasNothingIntact(fault, *record)) explanation.penalty = kConvincingPoints;
-  if (fault.LeadsAstray(*record)) explanation.penalty = std::max(explanation.penalty, kAstrayCost);
-  if (LeadsToStrays(reader, *record)) explanation.penalty = std::max(explanation.penalty, kConvincingPoints);
+  Explanation explanation{.penalty = ObjectionPoints(fault, *record), .take = Mend{record->size()}};
   explanation.penalty += CoveredPoints(fault, *record);
   // A rival does not count where the budget has ended, since a valid file could then no longer be told.
   const int rival_points = RivalPoints(reader, *record);

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "pcapmend/format/evidence.h"
+#include "pcapmend/format/packet_checksums.h"
 
 namespace pcapmend {
 namespace {

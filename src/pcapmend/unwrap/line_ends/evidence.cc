@@ -1,6 +1,7 @@
 #include "pcapmend/unwrap/line_ends/evidence.h"
 
 #include "pcapmend/format/evidence.h"
+#include "pcapmend/format/packet_checksums.h"
 #include "pcapmend/parse/profile.h"
 #include "pcapmend/unwrap/line_ends/restorer.h"
 #include "pcapmend/unwrap/openers.h"

@@ -1,0 +1,23 @@
+// What a packet's IP, TCP, UDP and ICMP checksums say about it.
+#pragma once
+
+#include <cstdint>
+
+#include "pcapmend/base/bytes.h"
+
+namespace pcapmend {
+
+enum class Checksum : uint8_t { kUnknown, kGood, kBad };
+
+// A checksum that was left to the network card is unknown, not bad.
+struct Checksums {
+  Checksum ip_header = Checksum::kUnknown;  // IPv4's own
+  Checksum transport = Checksum::kUnknown;  // TCP, UDP or ICMP
+  uint64_t source = 0;                      // a hash of the source address and the protocol
+};
+
+Checksums ReadChecksums(uint16_t linktype, Bytes packet);
+
+inline Checksum VerifyChecksum(uint16_t linktype, Bytes packet) { return ReadChecksums(linktype, packet).transport; }
+
+}  // namespace pcapmend

@@ -1,0 +1,57 @@
+#include "pcapmend/recover/head.h"
+
+#include "pcapmend/recover/blemish.h"
+#include "pcapmend/recover/clock.h"
+
+namespace pcapmend {
+namespace {
+
+// Where bytes of a time are lost, the header seems to start in the end of the intact record before it.
+bool SharesTimeWithHeld(const SearchContext& context, const Chain& chain) {
+  constexpr uint64_t kTimeBytes = 8;
+  const HeldRecord* held = context.HeldAround(chain);
+  return held != nullptr && chain.start + kTimeBytes >= held->record.end;
+}
+
+// Whether the first packet's time is next to neither of its neighbours', although the packets after it come fast.
+bool HasLoneTime(const Chain& chain, Time before) {
+  const Time time = chain.time.value_or(Time{});
+  if (!chain.second_time) return false;
+  if (AreClose(before, time) || AreClose(time, *chain.second_time)) return false;
+  return chain.close * 4 >= (chain.packets - std::min(chain.packets, 2U)) * 3;
+}
+
+// Without a next record, nothing bears out a new time.
+Head JudgeOnlyPacket(const SearchContext& context, const Chain& chain, Time time, Time before) {
+  if (AreNear(before, time)) return Head::kSound;
+  const bool is_date = IsDated(time) && time.seconds < kYear2100;
+  return !is_date && SharesTimeWithHeld(context, chain) ? Head::kFalse : Head::kDoubtful;
+}
+
+}  // namespace
+
+Head JudgeHead(const SearchContext& context, const Chain& chain) {
+  if (chain.file_header || !chain.time) return Head::kSound;
+  const Time next = chain.second_time.value_or(*chain.time);
+  if (!context.clock) {
+    const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
+    return is_odd_one_out ? Head::kDoubtful : Head::kSound;
+  }
+  const bool has_lone_time = HasLoneTime(chain, *context.clock);
+  if (CarriesOn(*context.clock, *chain.time, context.profile()) && CarriesOn(*chain.time, next, context.profile())) {
+    // Either record may have lost the bytes that they share. A wrong checksum shows that it was the held one.
+    if (!has_lone_time || !context.held || !SharesTimeWithHeld(context, chain)) return Head::kSound;
+    return context.reader.ChecksumOf(context.held->record) == Checksum::kBad ? Head::kSound : Head::kDoubtful;
+  }
+  if (!chain.second_time) return JudgeOnlyPacket(context, chain, *chain.time, *context.clock);
+  // Where the next record is out of order too, it is the clock that has moved, or a stretch is repeated.
+  if (!CarriesOn(*context.clock, next, context.profile())) {
+    const bool is_torn = has_lone_time && AreNear(*context.clock, next);
+    return IsNearOrPause(*chain.time, next) && !is_torn ? Head::kSound : Head::kDoubtful;
+  }
+  if (SharesTimeWithHeld(context, chain) && IsOutOfLine(*context.clock, *chain.time, next, context.profile()))
+    return Head::kFalse;
+  return Head::kDoubtful;
+}
+
+}  // namespace pcapmend

@@ -1,0 +1,188 @@
+#include "pcapmend/recover/payload.h"
+
+#include "pcapmend/recover/clock.h"
+#include "pcapmend/recover/thresholds.h"
+
+namespace pcapmend {
+namespace {
+
+// Whether a chain that starts inside `carrier` is its payload, and does not cut it short.
+bool IsCarriedBy(const Chain& chain, const Candidate& carrier, const Profile& profile) {
+  if (chain.start < carrier.data_start) return false;
+  if (chain.last_start >= carrier.end) return false;
+  if (!chain.time || !carrier.time) return !chain.Lasts();
+  // A writer that was started again may have waited for days, but then its records go on to the end.
+  if (!AreNear(*chain.time, *carrier.time)) return *chain.time < *carrier.time || !chain.Lasts();
+  return NanosBetween(*chain.time, *carrier.time) > profile.longest_step_back_nanos;
+}
+
+// Whether a chain inside `record` fits in time between it and the next. Then the record has lost bytes, and its length
+// only happens to lead on: a carried record is older than its packet.
+bool IsSwallowedBy(const CandidateReader& reader, const Chain& chain, const Candidate& record) {
+  const std::optional<Candidate> next = reader.At(record.end);
+  if (!chain.time || !record.time || !next || !next->time) return false;
+  // A clock that gives whole milliseconds is behind that of the records it carries.
+  if (record.time->nanos % kLeastJitterNanos == 0) return false;
+  return *record.time < *chain.time && *chain.time <= *next->time && AreNear(*record.time, *next->time);
+}
+
+// Whether a chain that `carrier` seems to carry is evidence that other packets do so too. One record that reaches past
+// the packet's end, and is seconds older, is as likely a real one that has lost the first byte of its time.
+bool ShowsCarrier(const CandidateReader& reader, const Chain& chain, const Candidate& carrier) {
+  if (chain.records > 1 || !chain.time || !carrier.time) return true;
+  return HeadOf(reader, chain).end <= carrier.end || AreClose(*chain.time, *carrier.time);
+}
+
+// Whether a chain could be more of the records that a packet was seen to carry.
+bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
+  if (!carried || !carried->time) return false;
+  if (!chain.time) return chain.packets == 0;
+  // The damage before the chain may have reached its first time.
+  if (IsDated(chain.second_time.value_or(*chain.time)) != IsDated(*carried->time)) return false;
+  return chain.timely == 0 || carried->timely != 0;
+}
+
+// Whether the length of one of the chain's records is known to lead on.
+bool HasBorneOutEnd(const CandidateReader& reader, const Candidate& record, const Chain& chain) {
+  if (record.start != chain.last_start) return true;
+  if (!chain.Lasts() || (!reader.classic() && !record.legal())) return false;
+  return SupportAt(reader, record) >= kLedToPoints;
+}
+
+// The records in the payload of one of the first few packets of a chain, if there are any.
+std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& chain) {
+  Walk walk(reader, chain.file_header ? chain.file_header->end : chain.start);
+  for (unsigned records = 0; records < kCarrierRecords && walk.Next(); ++records) {
+    const Candidate& record = walk.record();
+    if (record.start > chain.last_start) break;
+    // A length that had to be guessed may cover real records.
+    if (!record.is_packet || record.caplen > kMostCarrierBytes || walk.is_mended()) continue;
+    reader.budget().Spend(record.caplen / kRecordCostBytes);
+    uint64_t from = record.data_start;
+    const std::optional<Chain> inner = NextChain(reader, from, record.data_end(), record.end);
+    if (!inner || inner->last_start >= record.end || IsSwallowedBy(reader, *inner, record)) continue;
+    // The last record of a broken chain may be cut short by a real record. Only the times can tell.
+    if (HasBorneOutEnd(reader, record, chain)) return inner;
+    if (chain.records == 1 && IsCarriedBy(*inner, record, reader.profile())) return inner;
+  }
+  return std::nullopt;
+}
+
+// Whether the captured length looks shifted, or no writer would give it.
+bool HasOddCaplen(const Candidate& record, const Profile& profile) {
+  if (MayBeShifted(record, profile) || HasHugeOriginal(record) || HasFarShortOriginal(record)) return true;
+  if (record.caplen > record.original) return false;
+  return record.snaplen != 0 && record.caplen > std::max(record.snaplen, profile.largest_caplen);
+}
+
+// Whether `record` seems to run past the end of the input only because its length is false. That takes two of
+// three signs, and no IP header that bears the length out.
+bool HasFalseLength(const CandidateReader& reader, const Candidate& record, const Chain& chain) {
+  const Profile& profile = reader.profile();
+  if (profile.packets == 0 || reader.window().Reaches(record.end)) return false;
+  if (reader.IpHeaderGivesCaplen(record)) return false;
+  const bool overruns_block = !reader.classic() && reader.At(record.start).value_or(record).end < record.end;
+  const bool is_odd = overruns_block || HasOddCaplen(record, profile);
+  const bool ends_input = chain.ending == Ending::kClean;  // a cut seldom falls between two records of a payload
+  const bool carries_clock_on = profile.clock && chain.time && CarriesOn(*profile.clock, *chain.time, profile);
+  return is_odd ? ends_input || carries_clock_on : ends_input && carries_clock_on;
+}
+
+// Whether the chain is neither of this capture's time nor of the weeks after, and the clock does not jump.
+bool IsFromAnotherCapture(const SearchContext& context, const Chain& chain) {
+  const bool can_compare = chain.time && context.profile().clock && !context.profile().jumps.IsUsual();
+  return can_compare && chain.timely + chain.weeks_later == 0;
+}
+
+// Whether the capture's clock runs straight on into `next`, and `chain` is days away. That holds up in a capture
+// whose clock jumps, too.
+bool IsPassedOverByClock(const SearchContext& context, const Chain& chain, const Chain& next) {
+  if (!context.clock || !chain.time || !next.time) return false;
+  if (chain.near != 0 || AreNear(*context.clock, *chain.time)) return false;
+  return IsDated(*context.clock) && IsInOrder(*context.clock, *next.time, context.profile());
+}
+
+// Whether the times show that `next` is the capture's own, and `chain` before it is not.
+bool IsInterlude(const SearchContext& context, const Chain& chain, const Chain& next) {
+  if (IsFromAnotherCapture(context, chain) && !IsFromAnotherCapture(context, next)) return true;
+  return IsPassedOverByClock(context, chain, next);
+}
+
+// Where the times do not give a chain away, it must fit a packet about as large as those around it.
+bool FitsCarrierLike(const SearchContext& context, const Chain& chain, uint32_t neighbour_caplen) {
+  if (IsFromAnotherCapture(context, chain)) return true;
+  return chain.last_start - chain.start <= 2 * uint64_t{std::max(neighbour_caplen, context.profile().largest_caplen)};
+}
+
+// Whether the packets of `next` carry records like those of `chain`, and such a packet could hold all of it.
+bool CarriesSuchRecords(const SearchContext& context, const Chain& next, const Chain& chain) {
+  const bool may_be_carriers = (next.records > 1 || next.Lasts()) && !IsStray(context.reader, next);
+  if (!may_be_carriers) return false;
+  if (!IsDwarfed(chain, context.profile()) && !FitsCarrierLike(context, chain, next.largest_caplen)) return false;
+  return IsLike(chain, CarriedChain(context.reader, next));
+}
+
+}  // namespace
+
+bool PayloadJudge::IsInHeld(const Chain& chain) {
+  const HeldRecord* held = context_.HeldAround(chain);
+  if (held == nullptr) return false;
+  const Candidate& record = held->record;
+  if (!HasFalseLength(context_.reader, record, chain) && IsCarriedBy(chain, record, context_.profile())) {
+    if (ShowsCarrier(context_.reader, chain, record)) carried_by_held_ = chain;
+    return true;
+  }
+  return held->vouched && chain.last_start < record.end;
+}
+
+uint64_t PayloadJudge::Reach() const {
+  if (!context_.held) return 0;
+  return context_.held->record.end + (carried_by_held_ ? CarrierBytes(context_.profile()) : 0);
+}
+
+std::optional<uint64_t> PayloadJudge::EndOfLostCarrier(const Chain& chain) const {
+  if (!context_.held || context_.HeldAround(chain) != nullptr || !IsLike(chain, carried_by_held_)) return std::nullopt;
+  const Candidate& carrier = context_.held->record;
+  const uint64_t into_record = (chain.start - carrier.end) % carrier.size();
+  if (into_record < context_.reader.framing().header_bytes()) return std::nullopt;
+  const uint64_t end = chain.start - into_record + carrier.size();
+  if (end > chain.last_start || !LeadsTo(context_.reader, chain.start, end)) return std::nullopt;
+  return context_.reader.At(end).value_or(Candidate{}).size() == carrier.size() ? std::optional(end) : std::nullopt;
+}
+
+bool PayloadJudge::GoesOnWithCarried(const Chain& chain) const {
+  if (!carried_by_held_ || !carried_by_held_->time || !chain.time || !context_.clock) return false;
+  const auto distance = [&](Time other) { return std::abs(NanosBetween(*chain.time, other)); };
+  return *chain.time < *context_.clock && distance(*carried_by_held_->time) < distance(*context_.clock);
+}
+
+bool PayloadJudge::IsShortPayload(const Chain& chain) const {
+  const CandidateReader& reader = context_.reader;
+  const Profile& profile = reader.profile();
+  const bool is_dwarfed = IsDwarfed(chain, profile);
+  const uint64_t most_bytes = is_dwarfed ? kMostCarrierBytes : CarrierBytes(profile, chain);
+  if (chain.ending == Ending::kLong || chain.last_start - chain.start > most_bytes) return false;
+  if (!reader.budget().Covers(chain.start)) return false;
+  if (chain.file_header && chain.ending == Ending::kClean) return false;
+  if (CarriedChain(reader, chain)) return false;
+  // A larger packet than any so far takes carriers nearby to be believed.
+  const bool fits_packet = chain.last_start - chain.start <= CarrierBytes(profile, chain);
+  const bool fits_held =
+      fits_packet && FitsCarrierLike(context_, chain, context_.held ? context_.held->record.caplen : 0);
+  if (fits_held && IsLike(chain, carried_by_held_)) return true;
+  if (chain.ending != Ending::kBroken) return false;
+  uint64_t from = chain.last_start + 1;
+  const uint64_t limit = from + CarrierBytes(profile) + SearchStepBytes(reader.settings());
+  for (unsigned chains = 0; chains < kNeighbourRecords; ++chains) {
+    const std::optional<Chain> next = NextChain(reader, from, limit);
+    if (!next) break;
+    if (fits_packet && IsInterlude(context_, chain, *next)) return true;
+    if (CarriesSuchRecords(context_, *next, chain)) return true;
+    if (next->Lasts()) break;
+    from = next->last_start + 1;
+  }
+  reader.budget().Spend(from - chain.start);
+  return false;
+}
+
+}  // namespace pcapmend

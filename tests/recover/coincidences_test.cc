@@ -1,0 +1,74 @@
+// Damage that happens to read as something else: a length that leads to a later record, or bytes that look repeated.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+// Packets without checksums, all of one size.
+Packets EqualPackets(size_t count, size_t size) {
+  Packets packets = MakePackets({.count = count, .linktype = kLinkUser0});
+  for (size_t i = 0; i < count; ++i) packets[i].SetData(Noise(size, i + 1));
+  return packets;
+}
+
+// Whether the packets from `begin` up to `end` are in a row in `kept`.
+bool HoldsAll(const Packets& kept, const Packets& packets, size_t begin, size_t end) {
+  const Packets row = Without(First(packets, end), 0, begin);
+  return std::search(kept.begin(), kept.end(), row.begin(), row.end()) != kept.end();
+}
+
+// Read a byte out of step, a length of 16 is 4096. That covers 128 records, and leads on thanks to a later fault.
+TEST(Coincidence, ShiftedLengthUnderATrueTimeCoversNoRecords) {
+  const Capture c(kPcap, EqualPackets(200, 16));
+  Buffer bytes = Overwrite(Insert(c.bytes, c.Start(100), Noise(16)), c.CaplenField(20), kPcap.U32(4096) + Noise(4));
+  const Packets kept = Repair(Insert(bytes, c.Start(5), Noise(7)), {.drop_partial = true}).packets();
+  EXPECT_TRUE(HoldsAll(kept, c.packets, 22, 99));
+}
+
+TEST(Coincidence, SwappedWritesWithEqualHeadersAreNoRepeat) {
+  Packets packets = MakePackets({.count = 20});
+  packets[10].SetData(Frame(Text("the first")));
+  packets[11] = packets[10];
+  packets[11].SetData(Frame(Text("the other")));
+  const Capture c(kPcap, packets);
+  const Buffer header = Part(c.bytes, c.Start(11), c.Data(11));
+  const Outcome outcome = Repair(Insert(Erase(c.bytes, c.Start(11), c.Data(11)), c.Data(10), header));
+  EXPECT_EQ(outcome.Faults(), "swapped-writes");
+  EXPECT_EQ(outcome.packets(), packets);
+}
+
+TEST(Coincidence, PacketWithAFalseTimeAndAWrongChecksumIsLeftOut) {
+  const Capture c(kPcap, Traffic{.count = 40});
+  const Buffer hit = Overwrite(c.With32(c.Start(20), 77), c.Start(21) - 2, Text("XX"));
+  const Packets kept = Repair(Insert(hit, c.Start(5), Noise(40))).packets();
+  EXPECT_EQ(kept, Without(c.packets, 20));
+}
+
+TEST(Coincidence, TwoHugeOriginalLengthsAreNoHabit) {
+  const Capture c(kPcapng, EqualPackets(14, 40));
+  Buffer bytes = c.bytes;
+  for (const size_t i : {7U, 11U}) bytes = Overwrite(bytes, c.OriginalField(i), Times(8, Buffer{0xEE}));
+  const Packets trusted = Repair(Insert(bytes, c.Start(2), Noise(40)), {.drop_partial = true}).packets();
+  EXPECT_EQ(trusted, Without(Without(c.packets, 11), 7));
+}
+
+// The record after the short one then starts inside it and is older, as a carried record is.
+TEST(Coincidence, OneRecordWithAnEarlierSecondShowsNoCarrier) {
+  const Capture c(kPcap, Traffic{.count = 30, .start_seconds = 1'700'000'200});
+  Buffer bytes = Overwrite(c.bytes, c.Start(12), Noise(16));
+  bytes = Overwrite(bytes, c.Start(11), kPcap.U32(1'700'000'100));
+  const Packets kept = Repair(Erase(bytes, c.Start(11) - 20, c.Start(11))).packets();
+  EXPECT_TRUE(HoldsAll(kept, c.packets, 13, 30));
+}
+
+TEST(Coincidence, RepeatThatStartsInABlocksHeaderIsNoPayloadOfThatBlock) {
+  const Capture c(kPcapng, Traffic{.count = 20});
+  const Buffer torn = Part(c.bytes, 0, c.CaplenField(15)) + kPcapng.U32(30'000) + kPcapng.U32(40'000) + Noise(30);
+  const Packets kept = Repair(torn + Part(c.bytes, c.Start(10))).packets();
+  EXPECT_TRUE(HoldsAll(kept, c.packets, 15, 20));
+}
+
+}  // namespace
+}  // namespace pcapmend::test
