@@ -56,11 +56,25 @@ TEST(Coincidence, TwoHugeOriginalLengthsAreNoHabit) {
 
 // The record after the short one then starts inside it and is older, as a carried record is.
 TEST(Coincidence, OneRecordWithAnEarlierSecondShowsNoCarrier) {
-  const Capture c(kPcap, Traffic{.count = 30, .start_seconds = 1'700'000'200});
-  Buffer bytes = Overwrite(c.bytes, c.Start(12), Noise(16));
+  Packets packets = MakePackets({.count = 30, .start_seconds = 1'700'000'200});
+  packets[0].time.seconds -= 200;
+  const Capture c(kPcap, packets);
+  Buffer bytes = Overwrite(Overwrite(c.bytes, c.Start(12), Noise(16)), c.Start(15), Noise(16));
   bytes = Overwrite(bytes, c.Start(11), kPcap.U32(1'700'000'100));
-  const Packets kept = Repair(Erase(bytes, c.Start(11) - 20, c.Start(11))).packets();
-  EXPECT_TRUE(HoldsAll(kept, c.packets, 13, 30));
+  EXPECT_TRUE(HoldsAll(Repair(Erase(bytes, c.Start(11) - 20, c.Start(11))).packets(), packets, 13, 15));
+}
+
+// Four bytes early, the fraction is read as the captured length, and the true one as the original length.
+TEST(Coincidence, RecordsThatReadFourBytesEarlyAreNotPassedOver) {
+  Packets packets = EqualPackets(40, 16);
+  for (Packet& packet : packets) {
+    packet.time = {41, packet.time.nanos + 700'000'000};
+    packet.SetData(Overwrite(packet.data, 8, Zeros(8)));
+  }
+  packets[3].original = 12;  // so that a search tries headers whose original length is the smaller one
+  packets[16].SetData(Noise(16));
+  const Capture c(kPcap, packets);
+  EXPECT_TRUE(HoldsAll(Repair(Insert(c.bytes, c.Data(10) + 3, Noise(40))).packets(), packets, 11, 40));
 }
 
 TEST(Coincidence, RepeatThatStartsInABlocksHeaderIsNoPayloadOfThatBlock) {

@@ -77,15 +77,8 @@ bool IsAlone(const Candidate& record, const Profile& others) {
   return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
 }
 
-bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record) {
-  if (reader.profile().HasMostlyWrongChecksums() || reader.ChecksumOf(record) != Checksum::kBad) return false;
-  if (reader.profile().TrustsChecksums()) return true;
-  unsigned wrong = 0;
-  Walk walk(reader, record);
-  for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
-    if (reader.ChecksumOf(walk.record()) == Checksum::kBad) ++wrong;
-  }
-  return wrong <= 1;
+bool HasWrongChecksum(const CandidateReader& reader, const Candidate& record) {
+  return !reader.profile().HasMostlyWrongChecksums() && reader.ChecksumOf(record) == Checksum::kBad;
 }
 
 // A slice may end before the headers do.
@@ -112,7 +105,17 @@ bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time befo
 }  // namespace
 
 bool HasLoneFlaw(const CandidateReader& reader, const Candidate& record) {
-  return LacksUsualConfirmation(reader, record) || HasLoneWrongChecksum(reader, record);
+  const auto is_flawed = [&](const Candidate& one) {
+    return LacksUsualConfirmation(reader, one) || HasWrongChecksum(reader, one);
+  };
+  if (!is_flawed(record)) return false;
+  if (reader.ChecksumAccuses(record)) return true;
+  unsigned flawed = 0;
+  Walk walk(reader, record);
+  for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
+    if (is_flawed(walk.record())) ++flawed;
+  }
+  return flawed <= 1;
 }
 
 bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
@@ -121,8 +124,8 @@ bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
   Walk walk(reader, record);
   for (unsigned records = 0; records < kNeighbourRecords; ++records) {
     if (!walk.Next()) return records != 0 && (walk.ending() == Ending::kBroken || walk.ending() == Ending::kCut);
-    if (walk.is_mended()) return false;  // a parser may yet take it as stated, and find nothing wrong
     if (IsLikeTheCapture(reader, walk, before) || IsLikeTheCapture(reader, walk, *record.time)) return false;
+    if (walk.is_mended()) return BreaksAfter(reader, record);
   }
   return false;
 }

@@ -54,7 +54,8 @@ bool IsUnbroken(const Tally& tally) {
 
 bool Beats(const Reading& rival, const Reading& best) {
   if (!IsEnough(rival)) return false;
-  if (rival.first_run == kLayoutRecords && best.first_run == 0 && rival.tally.ending == Ending::kClean) return true;
+  const bool fills_capture = rival.first_run == rival.tally.records && rival.tally.ending == Ending::kClean;
+  if (fills_capture && best.first_run == 0) return true;
   // Many small false records add up to more points than a few large true ones.
   if (IsUnbroken(best.tally) && rival.tally.MeanPoints() < best.tally.MeanPoints()) return false;
   return rival.tally.points >= best.tally.points + best.tally.points / kChanceShare + kRivalMarginPoints;

@@ -16,16 +16,6 @@ bool IsCarriedBy(const Chain& chain, const Candidate& carrier, const Profile& pr
   return NanosBetween(*chain.time, *carrier.time) > profile.longest_step_back_nanos;
 }
 
-// Whether a chain inside `record` fits in time between it and the next. Then the record has lost bytes, and its length
-// only happens to lead on: a carried record is older than its packet.
-bool IsSwallowedBy(const CandidateReader& reader, const Chain& chain, const Candidate& record) {
-  const std::optional<Candidate> next = reader.At(record.end);
-  if (!chain.time || !record.time || !next || !next->time) return false;
-  // A clock that gives whole milliseconds is behind that of the records it carries.
-  if (record.time->nanos % kLeastJitterNanos == 0) return false;
-  return *record.time < *chain.time && *chain.time <= *next->time && AreNear(*record.time, *next->time);
-}
-
 // Whether a chain that `carrier` seems to carry is evidence that other packets do so too. One record that reaches past
 // the packet's end, and is seconds older, is as likely a real one that has lost the first byte of its time.
 bool ShowsCarrier(const CandidateReader& reader, const Chain& chain, const Candidate& carrier) {
@@ -60,7 +50,7 @@ std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& ch
     reader.budget().Spend(record.caplen / kRecordCostBytes);
     uint64_t from = record.data_start;
     const std::optional<Chain> inner = NextChain(reader, from, record.data_end(), record.end);
-    if (!inner || inner->last_start >= record.end || IsSwallowedBy(reader, *inner, record)) continue;
+    if (!inner || inner->last_start >= record.end) continue;
     // The last record of a broken chain may be cut short by a real record. Only the times can tell.
     if (HasBorneOutEnd(reader, record, chain)) return inner;
     if (chain.records == 1 && IsCarriedBy(*inner, record, reader.profile())) return inner;

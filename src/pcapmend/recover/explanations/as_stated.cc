@@ -13,11 +13,11 @@ bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (reader.IsFileHeaderAt(record.start)) return false;  // a cut one
   if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
   if (SupportAt(reader, record, Lead::kStated) >= kLedToPoints) return true;
-  // Where the next header has a fitting date, the fault is its packet's, or lies in lengths that its packet gives back.
+  // The next header has lost both its lengths, and its packet will give them back.
   const std::optional<Candidate> next = reader.At(record.end);
   if (!next || !next->time || next->odd_fraction) return false;
   if (!IsDated(*next->time) || !IsInOrder(record.time.value_or(Time{}), *next->time, reader.profile())) return false;
-  return reader.profile().LengthsAgree(*next) || RecordByIpLength(reader, record.end).has_value();
+  return RecordByIpLength(reader, record.end).has_value();
 }
 
 // A chain that starts inside `record`, goes on past it along other offsets, and starts clearly better than the record
