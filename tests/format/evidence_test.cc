@@ -197,6 +197,8 @@ TEST(EvidenceTest, ThePacketInATunnelDoesNotClearTheBytesAfterIt) {
   const Buffer segment = Frame(Text("hello"), kLinkRaw) + Noise(6);
   const Buffer header = Buffer{0x45, 0} + NetworkU16(20 + segment.size()) + Buffer{0, 0, 0, 0, 64, 4, 0, 0} + Noise(8);
   EXPECT_EQ(VerifyChecksum(kLinkRaw, header + segment), Checksum::kUnknown);
+  const Buffer padded = Overwrite(segment, segment.size() - 6, Zeros(6));
+  EXPECT_EQ(VerifyChecksum(kLinkRaw, header + padded), Checksum::kGood);
 }
 
 TEST(EvidenceTest, NoChecksumJudgesAFragmentOrASlice) {

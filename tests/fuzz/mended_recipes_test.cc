@@ -91,8 +91,6 @@ constexpr auto kMended = std::to_array<Mended>({
      "x8669008f000000000000000000000000000000001d37563c00000000000000000000000000e2c4fd3d", Scope::kOrdinary},
     {"SwappedPacketWithAStrayTimeIsPartial",
      "x5748e200a53400000000000000000000000000007300000000f700000000000000000000000002", Scope::kOrdinary},
-    {"MendedPacketWithoutItsUsualHeadersIsPartial",
-     "xd9c5c200a3ce000000000000000000000000000096a18ab2000000000000000000000000000000e5f8", Scope::kOrdinary},
 });
 
 INSTANTIATE_TEST_SUITE_P(, MendedRecipe, testing::ValuesIn(kMended), [](const auto& one) { return one.param.rule; });

@@ -39,11 +39,29 @@ TEST(Coincidence, SwappedWritesWithEqualHeadersAreNoRepeat) {
   EXPECT_EQ(outcome.packets(), packets);
 }
 
-TEST(Coincidence, PacketWithAFalseTimeAndAWrongChecksumIsLeftOut) {
-  const Capture c(kPcap, Traffic{.count = 40});
-  const Buffer hit = Overwrite(c.With32(c.Start(20), 77), c.Start(21) - 2, Text("XX"));
-  const Packets kept = Repair(Insert(hit, c.Start(5), Noise(40))).packets();
-  EXPECT_EQ(kept, Without(c.packets, 20));
+// As where two captures were merged, and the clock of one was behind.
+TEST(Coincidence, PacketWithAStrayTimeAndAWrongChecksumIsKept) {
+  Packets packets = MakePackets({.count = 40});
+  packets[20].time.seconds -= 5;
+  packets[20].data.back() ^= 1U;
+  const Outcome outcome = Repair(Capture(kPcap, packets).bytes + Zeros(3000));
+  EXPECT_EQ(outcome.verdict(), Verdict::kTruncated);
+  EXPECT_EQ(outcome.packets(), packets);
+}
+
+TEST(Coincidence, ClockThatIsResetJustBeforeACutCastsNoDoubt) {
+  Packets packets = EqualPackets(20, 40);
+  for (const size_t i : {18U, 19U}) packets[i].time.seconds = 30;
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Cut(c.bytes, c.Data(19) + 9), {.drop_partial = true}).packets(), First(packets, 19));
+}
+
+TEST(Coincidence, MendedPacketWithoutItsUsualHeadersIsPartial) {
+  const Capture c(kPcap, Traffic{.count = 30});
+  const Buffer flipped = c.With32(c.CaplenField(20), c.packets[20].caplen() ^ 0x400U);
+  EXPECT_EQ(Repair(flipped, {.drop_partial = true}).packets(), c.packets);
+  const Buffer overwritten = Overwrite(flipped, c.Data(20) + 12, Text("XXXX"));
+  EXPECT_EQ(Repair(overwritten, {.drop_partial = true}).packets(), Without(c.packets, 20));
 }
 
 TEST(Coincidence, TwoHugeOriginalLengthsAreNoHabit) {
@@ -67,12 +85,13 @@ TEST(Coincidence, OneRecordWithAnEarlierSecondShowsNoCarrier) {
 // Four bytes early, the fraction is read as the captured length, and the true one as the original length.
 TEST(Coincidence, RecordsThatReadFourBytesEarlyAreNotPassedOver) {
   Packets packets = EqualPackets(40, 16);
+  uint32_t nanos = 700'000'000;
   for (Packet& packet : packets) {
-    packet.time = {41, packet.time.nanos + 700'000'000};
+    packet.time = {41, nanos += 4'000'000};
     packet.SetData(Overwrite(packet.data, 8, Zeros(8)));
   }
-  packets[3].original = 12;  // so that a search tries headers whose original length is the smaller one
-  packets[16].SetData(Noise(16));
+  packets[3].original = 1;  // so that a search tries headers whose original length is the smaller one
+  packets[20].SetData(Noise(16));
   const Capture c(kPcap, packets);
   EXPECT_TRUE(HoldsAll(Repair(Insert(c.bytes, c.Data(10) + 3, Noise(40))).packets(), packets, 11, 40));
 }

@@ -250,6 +250,16 @@ TEST(FormUpload, InTheFirstPacketOfAFragmentIsNoLayer) {
   EXPECT_EQ(outcome.packets(), Without(packets, 0));
 }
 
+TEST(FormUpload, AroundAFragmentIsALayer) {
+  const Capture& sound = Sound(kPcap);
+  const Buffer fragment = Part(sound.bytes, sound.Start(3) + 5);
+  for (const Buffer& input : {FormUpload(fragment), HttpChunks(fragment)}) {
+    const Outcome outcome = Repair(input);
+    EXPECT_FALSE(outcome.report.layers.empty()) << outcome;
+    EXPECT_EQ(outcome.output, Repair(fragment).output);
+  }
+}
+
 TEST(FormUpload, CutCaptureDoesNotTakeInTheBoundary) {
   const Capture& sound = Sound(kPcap);
   const Buffer cut = Cut(sound.bytes, sound.Start(30) - 4);

@@ -77,7 +77,7 @@ void LayerLimits::CheckRatio(size_t depth) {
   if (!inflated_again && produced <= kRatioFloorBytes) return;
   const uint64_t consumed = std::max<uint64_t>(StoredBytesRead(), 1);
   if ((produced - 1) / consumed < settings_.max_ratio) return;
-  engine_.Refuse(Code::kLimitRatio, "{} bytes have become {}, which is more than {} times as many (--max-ratio)",
+  engine_.Refuse(Code::kLimitRatio, "{} bytes became {}, which is more than {} times as many (--max-ratio)",
                  {consumed, produced, settings_.max_ratio});
 }
 

@@ -20,6 +20,9 @@ inline constexpr size_t kExaminedBytes = 256;
 // Without its frame check sequence. Shorter packets are padded to this.
 inline constexpr uint32_t kShortestEthernetFrame = 60;
 
+// A padded frame may have VLAN tags or a cooked header, too.
+inline constexpr size_t kLongestPaddedBytes = 68;
+
 struct Evidence {
   enum class Grade : uint8_t {
     kUnknown,      // nothing is known of this link type

@@ -112,8 +112,10 @@ Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
   const IpPacket inner = ReadIpPacket(outer.tunnelled->linktype, outer.tunnelled->packet);
   Checksums checksums = inner.checksums;
   checksums.ip_header = outer.checksums.ip_header;
-  // A right one says nothing of the bytes after the packet inside.
-  if (checksums.transport == Checksum::kGood && !inner.rest.empty()) checksums.transport = Checksum::kUnknown;
+  // A right one says nothing of the bytes after the packet inside, unless those only pad a short frame.
+  const bool is_padding = AllZero(inner.rest) && outer.tunnelled->packet.size() <= kLongestPaddedBytes;
+  const bool covers_all = inner.rest.empty() || is_padding;
+  if (checksums.transport == Checksum::kGood && !covers_all) checksums.transport = Checksum::kUnknown;
   return checksums;
 }
 

@@ -70,7 +70,7 @@ class Oddity {
   bool IsUsual() const { return count_ > 2; }
 
   // Whether it is seen among so many packets no more often than dense damage would cause it.
-  bool IsRareAmong(uint64_t packets) const { return !IsUsual() || count_ * 16 <= packets; }
+  bool IsRareAmong(uint64_t packets) const { return count_ * 16 <= packets; }
 
  private:
   uint64_t count_ = 0;

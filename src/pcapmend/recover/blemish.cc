@@ -72,21 +72,10 @@ bool IsAlone(const Candidate& record, const Profile& others) {
   if (others.packets < kNeighbourRecords) return false;
   if (record.caplen == 0) return !others.empty_records.WasSeen();
   if (record.caplen > record.original) return others.short_originals.IsRareAmong(others.packets);
-  if (record.original > kUsualMaxCaplen) return others.huge_originals.IsRareAmong(others.packets);
+  if (record.original > kUsualMaxCaplen)
+    return !others.huge_originals.IsUsual() || others.huge_originals.IsRareAmong(others.packets);
   // A slice is the most that the writer takes of any packet.
   return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
-}
-
-bool HasWrongChecksum(const CandidateReader& reader, const Candidate& record) {
-  return !reader.profile().HasMostlyWrongChecksums() && reader.ChecksumOf(record) == Checksum::kBad;
-}
-
-// A slice may end before the headers do.
-bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record) {
-  if (!reader.profile().AreAllConfirmed() || record.caplen == 0) return false;
-  const Evidence::Grade grade = reader.EvidenceOf(record).grade;
-  return grade == Evidence::Grade::kContradicts ||
-         (grade == Evidence::Grade::kPlausible && record.caplen == record.original);
 }
 
 // Whether the walk's record could be the capture's next, after a packet at time `before`.
@@ -97,25 +86,30 @@ bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time befo
   if (IsDated(before) && IsNearOrPause(before, time)) return true;
   const bool is_set_forward = before < time && IsDated(time) && !record.odd_fraction;
   if (!is_set_forward && !CarriesOn(before, time, reader.profile())) return false;
-  if (LacksUsualConfirmation(reader, record)) return false;
+  const Evidence::Grade grade = reader.EvidenceOf(record).grade;
+  if (grade == Evidence::Grade::kContradicts && reader.profile().AreAllConfirmed()) return false;
   if (walk.profile().HasUsualLengths(record) || DisagreeAlike(record, walk.profile().first)) return true;
-  return reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
+  return grade == Evidence::Grade::kConfirmed;
 }
 
 }  // namespace
 
-bool HasLoneFlaw(const CandidateReader& reader, const Candidate& record) {
-  const auto is_flawed = [&](const Candidate& one) {
-    return LacksUsualConfirmation(reader, one) || HasWrongChecksum(reader, one);
-  };
-  if (!is_flawed(record)) return false;
-  if (reader.ChecksumAccuses(record)) return true;
-  unsigned flawed = 0;
+bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record) {
+  if (reader.profile().HasMostlyWrongChecksums() || reader.ChecksumOf(record) != Checksum::kBad) return false;
+  if (reader.profile().TrustsChecksums()) return true;
+  unsigned wrong = 0;
   Walk walk(reader, record);
   for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
-    if (is_flawed(walk.record())) ++flawed;
+    if (reader.ChecksumOf(walk.record()) == Checksum::kBad) ++wrong;
   }
-  return flawed <= 1;
+  return wrong <= 1;
+}
+
+bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record) {
+  if (!reader.profile().AreAllConfirmed() || record.caplen == 0) return false;
+  const Evidence::Grade grade = reader.EvidenceOf(record).grade;
+  const bool is_whole = record.caplen == record.original;  // a slice may end before the headers do
+  return grade == Evidence::Grade::kContradicts || (grade == Evidence::Grade::kPlausible && is_whole);
 }
 
 bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
@@ -123,7 +117,11 @@ bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
   const Time before = std::min(*record.time, reader.profile().clock.value_or(*record.time));
   Walk walk(reader, record);
   for (unsigned records = 0; records < kNeighbourRecords; ++records) {
-    if (!walk.Next()) return records != 0 && (walk.ending() == Ending::kBroken || walk.ending() == Ending::kCut);
+    if (!walk.Next()) {
+      if (records == 0) return false;
+      // A cut says nothing against the records before it, unless the packet is wrong too.
+      return walk.ending() == Ending::kCut ? reader.ChecksumAccuses(record) : walk.ending() == Ending::kBroken;
+    }
     if (IsLikeTheCapture(reader, walk, before) || IsLikeTheCapture(reader, walk, *record.time)) return false;
     if (walk.is_mended()) return BreaksAfter(reader, record);
   }

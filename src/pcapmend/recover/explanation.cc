@@ -61,11 +61,12 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const bool is_mended = reader.classic() && record.end != stated.end;
   if (is_mended) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
+  if (is_mended && LacksUsualConfirmation(reader, record)) return true;
   // A wrong checksum next to an odd header is no coincidence, where the capture is damaged.
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   const Profile& profile = reader.profile();
   const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
-  if ((mend.cause || is_next_odd) && HasLoneFlaw(reader, record)) {
+  if ((mend.cause || is_next_odd) && HasLoneWrongChecksum(reader, record)) {
     if (mend.cause || fault.IsDamaged(record)) return true;
   }
   // A block has its trailer between the packet and the next header.

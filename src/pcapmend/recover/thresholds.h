@@ -174,9 +174,6 @@ inline constexpr size_t kTellingBytes = 32;
 // So many equal bytes show a repeat that is longer than the window's history, or has other damage in it.
 inline constexpr size_t kRepeatShownBytes = 256;
 
-// Ethernet pads a frame to 60 bytes. VLAN tags or a cooked header add a few.
-inline constexpr size_t kLongestPaddedBytes = 68;
-
 // Payloads seldom end in so many zeros, and no disk loses fewer.
 inline constexpr size_t kHoleZeros = 48;
 

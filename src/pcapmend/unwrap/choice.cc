@@ -68,6 +68,12 @@ TrialOutput RunTrial(Unwrapper& layer, Bytes head, bool whole) {
 bool StartsClassicHeader(Bytes bytes) { return pcap::StartsFileHeader(bytes); }
 bool StartsAnyHeader(Bytes bytes) { return pcap::StartsFileHeader(bytes) || pcapng::StartsSection(bytes); }
 
+// The first line of a request or a response names the protocol.
+bool StartsHttpMessage(Bytes bytes) {
+  const std::string_view text = AsText(bytes);
+  return text.substr(0, text.find('\n')).find("HTTP/") != std::string_view::npos;
+}
+
 bool MayBeText(const Head& head) { return OpenTerminal(head) || OpenUtf8(head); }
 
 bool ShowsIntactStream(const TrialOutput& output, const Head& head, bool whole) {
@@ -134,8 +140,9 @@ struct LayerChooser::Reading {
     const bool against_plain = best.open == nullptr;
     if (proof == Proof::kSignature && against_plain) return true;
     if (!finds_capture) return false;
-    // A fragment of a capture may start in a packet that holds a form or chunks. Its records then read no better.
-    if (proof == Proof::kCapture && against_plain && finds_header) return true;
+    // A fragment of a capture may start with the text of a packet, and a form in it. Its records then read worse.
+    const bool may_be_fragment = open == OpenLeadingText && !finds_header && !StartsHttpMessage(head);
+    if (proof == Proof::kCapture && against_plain) return !may_be_fragment || rank() >= best.rank();
     if (rank() != best.rank()) return rank() > best.rank();
     return open == OpenTerminal && unseen && HasOnlyPairs(head);
   }

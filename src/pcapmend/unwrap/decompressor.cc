@@ -154,7 +154,7 @@ class Decompressor final : public Unwrapper {
     const uint64_t length = offset_ - start;
     if (!gap_.fault.empty()) {
       return LayerFault{LayerFault::Kind::kSpoiled, Code::kCompressedStreamCorrupt, start, length,
-                        Substitute("the {} stream that starts at {} fails here ({}), after {} bytes have come out",
+                        Substitute("the {} stream that starts at {} fails here ({}), after {} bytes came out",
                                    {codec_->name, member_offset_, gap_.fault, produced_bytes_})};
     }
     if (gap_.all_zero && codec_->pads_with_zeros) return std::nullopt;
@@ -175,7 +175,7 @@ class Decompressor final : public Unwrapper {
   LayerStep Cut() const {
     return {kEnded,
             LayerFault{LayerFault::Kind::kCut, Code::kCompressedStreamCut, offset_, 0,
-                       Substitute("the input ends within the {} stream that starts at {}, after {} bytes have come out",
+                       Substitute("the input ends within the {} stream that starts at {}, after {} bytes came out",
                                   {codec_->name, member_offset_, produced_bytes_})}};
   }
 

@@ -87,12 +87,6 @@ bool IsFalseEmpty(Fault& fault, const Candidate& record, std::optional<Time> bef
   return fault.reader().classic() && record.caplen == 0 && fault.BlemishIfDamaged(record, before) == Blemish::kTime;
 }
 
-// With neither its time nor its bytes intact, a record stands for no packet.
-bool HasNothingIntact(Fault& fault, const Candidate& record) {
-  const CandidateReader& reader = fault.reader();
-  return fault.BlemishIfDamaged(record, reader.profile().clock) == Blemish::kTime && HasLoneFlaw(reader, record);
-}
-
 // Whether neither the record's time nor its content ties it to the capture.
 bool IsStray(const CandidateReader& reader, const Candidate& record, const Profile& lengths) {
   const Time time = record.time.value_or(Time{});
@@ -132,7 +126,8 @@ bool StepsBack(const Profile& profile, const Candidate& record, const std::optio
   return record.time && next && next->time && profile.IsNewStepBack(*record.time, *next->time);
 }
 
-// A header that is read a byte out of step has 256 times its length, which now and then leads to a later true record.
+// Whether the length is odd, and large enough to be 256 times one of the capture's. A header that is read a byte out of
+// step has such a length, which now and then leads to a later true record.
 bool IsOutsize(const Candidate& record, const Profile& profile) {
   if (record.caplen <= profile.largest_caplen || record.caplen / 256 < profile.smallest_caplen) return false;
   return MayBeShifted(record, profile) || !profile.HasUsualLengths(record);
@@ -156,7 +151,7 @@ int CoveredPoints(const Fault& fault, const Candidate& record) {
 int ObjectionPoints(Fault& fault, const Candidate& record) {
   const CandidateReader& reader = fault.reader();
   const std::optional<Candidate> next = fault.RecordAt(record.end);
-  if (IsFalseEmpty(fault, record, reader.profile().clock) || HasNothingIntact(fault, record)) return kConvincingPoints;
+  if (IsFalseEmpty(fault, record, reader.profile().clock)) return kConvincingPoints;
   if ((next && IsFalseEmpty(fault, *next, record.time)) || LeadsToStrays(reader, record)) return kConvincingPoints;
   if (fault.LeadsAstray(record)) return kAstrayCost;
   if (HasSuspectCaplen(reader, record)) return kBrokenRuleCost;

@@ -1,7 +1,6 @@
 // Two threads wrote to one classic file without a lock, each its header and then its packet. Every byte is there:
 //
 //   header A, header B, packet A, packet B      or      header A, header B, packet B, packet A
-#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/explanation.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -24,12 +23,13 @@ bool HasWrongChecksum(const CandidateReader& reader, Candidate record, uint64_t 
   return reader.ChecksumOf(record) == Checksum::kBad && !reader.profile().HasMostlyWrongChecksums();
 }
 
-// Two threads take their times at about the same moment, so a long step back is further damage.
-bool HasStrayTime(const Profile& profile, const Candidate& first, const Candidate& second) {
-  const auto follows = [&](std::optional<Time> before, std::optional<Time> time) {
-    return !before || !time || AreClose(*before, *time) || CarriesOn(*before, *time, profile);
-  };
-  return !follows(profile.clock, first.time) || !follows(first.time, second.time);
+// Whether the records on both sides agree on the time, and one of the two between them does not.
+bool HasStrayTime(const CandidateReader& reader, const Candidate& first, const Candidate& second, uint64_t end) {
+  const std::optional<Time> after = reader.At(end).value_or(Candidate{}).time;
+  if (!first.time || !second.time || !after) return false;
+  const Profile& profile = reader.profile();
+  const Time before = profile.clock.value_or(*second.time);
+  return IsOutOfLine(before, *first.time, *after, profile) || IsOutOfLine(before, *second.time, *after, profile);
 }
 
 }  // namespace
@@ -66,7 +66,7 @@ std::optional<Explanation> ExplainBySwappedWrites(Fault& fault) {
   const uint64_t second_body = bodies + (swap.second_body_first ? 0 : first.caplen);
   if (HasWrongChecksum(reader, first, first_body) || HasWrongChecksum(reader, *second, second_body))
     swap.partial = true;
-  if (HasStrayTime(reader.profile(), first, *second)) swap.partial = true;
+  if (HasStrayTime(reader, first, *second, both.end)) swap.partial = true;
   const Diagnosis diagnosis{Code::kSwappedWrites, Kept(first.start, both.end - first.start), std::string(detail)};
   return Explanation{.penalty = penalty, .diagnosis = diagnosis, .swap = swap};
 }
