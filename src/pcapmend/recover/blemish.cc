@@ -78,6 +78,10 @@ bool IsAlone(const Candidate& record, const Profile& others) {
   return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
 }
 
+bool LacksUsualLinkHeader(const CandidateReader& reader, const Candidate& record) {
+  return reader.profile().AreAllConfirmed() && reader.EvidenceOf(record).grade == Evidence::Grade::kContradicts;
+}
+
 // Whether the walk's record could be the capture's next, after a packet at time `before`.
 bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time before) {
   const Candidate& record = walk.record();
@@ -86,10 +90,9 @@ bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time befo
   if (IsDated(before) && IsNearOrPause(before, time)) return true;
   const bool is_set_forward = before < time && IsDated(time) && !record.odd_fraction;
   if (!is_set_forward && !CarriesOn(before, time, reader.profile())) return false;
-  const Evidence::Grade grade = reader.EvidenceOf(record).grade;
-  if (grade == Evidence::Grade::kContradicts && reader.profile().AreAllConfirmed()) return false;
+  if (LacksUsualLinkHeader(reader, record)) return false;
   if (walk.profile().HasUsualLengths(record) || DisagreeAlike(record, walk.profile().first)) return true;
-  return grade == Evidence::Grade::kConfirmed;
+  return reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
 }
 
 }  // namespace
@@ -115,17 +118,19 @@ bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& reco
 bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic() || !record.time || record.size() > kLongestGuessBytes) return false;
   const Time before = std::min(*record.time, reader.profile().clock.value_or(*record.time));
+  uint64_t end = record.end;
   Walk walk(reader, record);
-  for (unsigned records = 0; records < kNeighbourRecords; ++records) {
-    if (!walk.Next()) {
-      if (records == 0) return false;
-      // A cut says nothing against the records before it, unless the packet is wrong too.
-      return walk.ending() == Ending::kCut ? reader.ChecksumAccuses(record) : walk.ending() == Ending::kBroken;
-    }
+  for (unsigned records = 0; walk.Next(); ++records) {
     if (IsLikeTheCapture(reader, walk, before) || IsLikeTheCapture(reader, walk, *record.time)) return false;
+    // A parser may yet take that one as stated, and find nothing wrong.
     if (walk.is_mended()) return BreaksAfter(reader, record);
+    if (records + 1 == kNeighbourRecords) return false;
+    end = walk.record().end;
   }
-  return false;
+  if (end == record.end || walk.ending() == Ending::kClean || walk.ending() == Ending::kLong) return false;
+  if (walk.ending() == Ending::kBroken && !IsZeroRecordAt(reader, end)) return true;
+  // A cut or zeros say nothing against the records before them, unless the packet is wrong too.
+  return reader.ChecksumAccuses(record) || LacksUsualLinkHeader(reader, record);
 }
 
 bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
