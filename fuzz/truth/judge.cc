@@ -116,18 +116,43 @@ class Likenesses {
   std::set<Key> headers_;
 };
 
+// Looks for packets inside the carriers. They come in the order of the input, so each search starts at the last find.
+class CarrierSearch {
+ public:
+  explicit CarrierSearch(const std::vector<Bytes>& carriers) : carriers_(carriers) {}
+
+  bool Finds(Bytes packet) {
+    if (carriers_.empty()) return false;
+    // The carrier of the last find is searched twice: from that find on, and at last from its start.
+    for (size_t step = 0; step <= carriers_.size(); ++step) {
+      const size_t index = (index_ + step) % carriers_.size();
+      const size_t at = AsText(carriers_[index]).find(AsText(packet), step == 0 ? offset_ : 0);
+      if (at == std::string_view::npos) continue;
+      index_ = index;
+      offset_ = at;
+      return true;
+    }
+    return false;
+  }
+
+ private:
+  const std::vector<Bytes>& carriers_;
+  size_t index_ = 0;
+  size_t offset_ = 0;
+};
+
 // The strangers that no exception covers.
 std::vector<size_t> Unexcused(const Matching& matching, const Expectation& expectation,
                               const std::vector<Packet>& output) {
   std::multiset<size_t> passable;
   for (const Bytes data : expectation.passable) passable.insert(Hash(data));
+  CarrierSearch carriers(expectation.carriers);
   std::vector<size_t> unexcused;
   for (const size_t index : matching.strangers()) {
     const Bytes data = output[index].data;
-    const auto carries = [&](Bytes carrier) { return AsText(carrier).find(AsText(data)) != std::string_view::npos; };
     if (const auto pass = passable.find(Hash(data)); pass != passable.end()) {
       passable.erase(pass);
-    } else if (std::none_of(expectation.carriers.begin(), expectation.carriers.end(), carries)) {
+    } else if (!carriers.Finds(data)) {
       unexcused.push_back(index);
     }
   }
