@@ -11,12 +11,14 @@ struct Mended {
   const char* rule;
   const char* recipe;
   Scope scope = Scope::kAll;
+  bool is_undamaged = false;
 };
 
 class MendedRecipe : public testing::TestWithParam<Mended> {};
 
 TEST_P(MendedRecipe, IsRepairedAsOwed) {
   const Experiment experiment(RecipeNamed(GetParam().recipe), GetParam().scope);
+  ASSERT_EQ(experiment.damaged.edits().empty(), GetParam().is_undamaged);
   ASSERT_NE(experiment.judgement.survivors, 0U);
   EXPECT_TRUE(experiment.judgement.failures.empty()) << experiment.Describe();
 }
@@ -68,7 +70,7 @@ constexpr auto kMended = std::to_array<Mended>({
      "x00000000b5c0ecb8000000000000000000000000000000000000009800000000000000000000f5c1ef"},
     {"RowsWithATickingClockAreACapture", "x0000000000000000f70000000000000000000000000000000000005d0000000000000000fb"},
     {"WideTimesAreNotReadThroughSmallNumbers",
-     "x0000000000000000000000000000000000000000a83e1cccee00000000000000ccd9000000b04ec468"},
+     "x0000000000000000000000000000000000000000a83e1cccee00000000000000ccd9000000b04ec468", Scope::kAll, true},
     {"FewLargeRecordsOutweighManyFalseOnes",
      "x0000000000000000cfe600000000000000000000ab49f531000000000000008490fd000000cc4d"},
     {"LengthThatLeadsIntoAPayloadVouchesForNothing",

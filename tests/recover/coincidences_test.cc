@@ -6,13 +6,6 @@
 namespace pcapmend::test {
 namespace {
 
-// Packets without checksums, all of one size.
-Packets EqualPackets(size_t count, size_t size) {
-  Packets packets = MakePackets({.count = count, .linktype = kLinkUser0});
-  for (size_t i = 0; i < count; ++i) packets[i].SetData(Noise(size, i + 1));
-  return packets;
-}
-
 // Whether the packets from `begin` up to `end` are in a row in `kept`.
 bool HoldsAll(const Packets& kept, const Packets& packets, size_t begin, size_t end) {
   const Packets row = Without(First(packets, end), 0, begin);
@@ -21,7 +14,7 @@ bool HoldsAll(const Packets& kept, const Packets& packets, size_t begin, size_t 
 
 // Read a byte out of step, a length of 16 is 4096. That covers 128 records, and leads on thanks to a later fault.
 TEST(Coincidence, ShiftedLengthUnderATrueTimeCoversNoRecords) {
-  const Capture c(kPcap, EqualPackets(200, 16));
+  const Capture c(kPcap, OpaqueOfSize(200, 16));
   Buffer bytes = Overwrite(Insert(c.bytes, c.Start(100), Noise(16)), c.CaplenField(20), kPcap.U32(4096) + Noise(4));
   const Packets kept = Repair(Insert(bytes, c.Start(5), Noise(7)), {.drop_partial = true}).packets();
   EXPECT_TRUE(HoldsAll(kept, c.packets, 22, 99));
@@ -50,7 +43,7 @@ TEST(Coincidence, PacketWithAStrayTimeAndAWrongChecksumIsKept) {
 }
 
 TEST(Coincidence, ClockThatIsResetJustBeforeACutCastsNoDoubt) {
-  Packets packets = EqualPackets(20, 40);
+  Packets packets = OpaqueOfSize(20, 40);
   for (const size_t i : {18U, 19U}) packets[i].time.seconds = 30;
   const Capture c(kPcap, packets);
   EXPECT_EQ(Repair(Cut(c.bytes, c.Data(19) + 9), {.drop_partial = true}).packets(), First(packets, 19));
@@ -65,7 +58,7 @@ TEST(Coincidence, MendedPacketWithoutItsUsualHeadersIsPartial) {
 }
 
 TEST(Coincidence, TwoHugeOriginalLengthsAreNoHabit) {
-  const Capture c(kPcapng, EqualPackets(14, 40));
+  const Capture c(kPcapng, OpaqueOfSize(14, 40));
   Buffer bytes = c.bytes;
   for (const size_t i : {7U, 11U}) bytes = Overwrite(bytes, c.OriginalField(i), Times(8, Buffer{0xEE}));
   const Packets trusted = Repair(Insert(bytes, c.Start(2), Noise(40)), {.drop_partial = true}).packets();
@@ -84,7 +77,7 @@ TEST(Coincidence, OneRecordWithAnEarlierSecondShowsNoCarrier) {
 
 // Four bytes early, the fraction is read as the captured length, and the true one as the original length.
 TEST(Coincidence, RecordsThatReadFourBytesEarlyAreNotPassedOver) {
-  Packets packets = EqualPackets(40, 16);
+  Packets packets = OpaqueOfSize(40, 16);
   uint32_t nanos = 700'000'000;
   for (Packet& packet : packets) {
     packet.time = {41, nanos += 4'000'000};

@@ -6,12 +6,6 @@
 namespace pcapmend::test {
 namespace {
 
-Packets OpaqueOfSize(size_t count, size_t size) {
-  Packets packets = MakePackets({.count = count, .linktype = kLinkUser0});
-  for (size_t i = 0; i < count; ++i) packets[i].SetData(Noise(size, i + 1));
-  return packets;
-}
-
 TEST(AsStated, SixteenZerosAreAFirstRecordOnlyBeforeAnother) {
   const Packets since_boot = MakePackets({.start_seconds = 0});
   const Buffer records = kPcap.Records(since_boot);

@@ -112,6 +112,12 @@ Packets MakePackets(const Traffic& traffic) {
   return packets;
 }
 
+Packets OpaqueOfSize(size_t count, size_t size) {
+  Packets packets = MakePackets({.count = count, .linktype = kLinkUser0});
+  for (size_t i = 0; i < count; ++i) packets[i].SetData(Noise(size, i + 1));
+  return packets;
+}
+
 Packets operator+(Packets front, const Packets& back) {
   front.insert(front.end(), back.begin(), back.end());
   return front;

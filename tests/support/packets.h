@@ -42,6 +42,9 @@ struct Traffic {
 // UDP and TCP over IPv4, and now and then IPv6, a few milliseconds apart. No packet ends in a zero byte.
 Packets MakePackets(const Traffic& traffic = {});
 
+// Packets of random bytes, all of one size, under a link type that gives no evidence.
+Packets OpaqueOfSize(size_t count, size_t size);
+
 // The bytes of one packet. `serial` picks its protocols and direction.
 Buffer Frame(const Buffer& payload, uint16_t linktype = kLinkEthernet, size_t serial = 0);
 

@@ -85,7 +85,7 @@ std::optional<Tunnelled> FindTunnelled(uint8_t protocol, const ByteReader& segme
 struct IpPacket {
   Checksums checksums;
   std::optional<Tunnelled> tunnelled;
-  Bytes rest;  // after its end
+  size_t end = 0;
 };
 
 IpPacket ReadIpPacket(uint16_t linktype, Bytes packet) {
@@ -100,10 +100,15 @@ IpPacket ReadIpPacket(uint16_t linktype, Bytes packet) {
   if (*evidence.ip_end > packet.size() || is_fragment) return {checksums};
   const ByteReader segment = ip.Child(v4 ? Ipv4HeaderBytes(ip) : kIpv6HeaderBytes);
   checksums.transport = TransportChecksum(protocol, v4 ? ip.Child(12, 8) : ip.Child(8, 32), segment);
-  return {checksums, FindTunnelled(protocol, segment), Slice(packet, *evidence.ip_end)};
+  return {checksums, FindTunnelled(protocol, segment), *evidence.ip_end};
 }
 
 }  // namespace
+
+bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end) {
+  const Bytes rest = Slice(packet, ip_end);
+  return rest.empty() || (AllZero(rest) && packet.size() <= kLongestPaddedBytes);
+}
 
 Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
   const IpPacket outer = ReadIpPacket(linktype, packet);
@@ -112,9 +117,7 @@ Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
   const IpPacket inner = ReadIpPacket(outer.tunnelled->linktype, outer.tunnelled->packet);
   Checksums checksums = inner.checksums;
   checksums.ip_header = outer.checksums.ip_header;
-  // A right one says nothing of the bytes after the packet inside, unless those only pad a short frame.
-  const bool is_padding = AllZero(inner.rest) && outer.tunnelled->packet.size() <= kLongestPaddedBytes;
-  const bool covers_all = inner.rest.empty() || is_padding;
+  const bool covers_all = HasOnlyPaddingAfter(outer.tunnelled->packet, inner.end);
   if (checksums.transport == Checksum::kGood && !covers_all) checksums.transport = Checksum::kUnknown;
   return checksums;
 }

@@ -16,6 +16,9 @@ struct Checksums {
   uint64_t source = 0;                      // a hash of the source address and the protocol
 };
 
+// No checksum covers what follows the IP packet. Zeros pad a short frame, and anything else may be damage.
+bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end);
+
 Checksums ReadChecksums(uint16_t linktype, Bytes packet);
 
 inline Checksum VerifyChecksum(uint16_t linktype, Bytes packet) { return ReadChecksums(linktype, packet).transport; }

@@ -149,9 +149,7 @@ Bytes CandidateReader::PacketForChecksum(const Candidate& record) const {
 
 bool CandidateReader::ChecksumClears(const Candidate& record) const {
   if (ChecksumOf(record) != Checksum::kGood) return false;
-  // No checksum covers what follows the IP packet. Zeros pad a short frame, and anything else may be damage.
-  const Bytes rest = Slice(window().Peek(record.data_start, record.caplen), EvidenceOf(record).ip_end.value_or(0));
-  return rest.empty() || (AllZero(rest) && record.caplen <= kLongestPaddedBytes);
+  return HasOnlyPaddingAfter(window().Peek(record.data_start, record.caplen), EvidenceOf(record).ip_end.value_or(0));
 }
 
 bool CandidateReader::IpHeaderGivesCaplen(const Candidate& record) const {
