@@ -228,12 +228,12 @@ std::optional<Driver::State> Driver::Reinterpret(const Fault& fault) {
   if (capture_.IsInSection() && !record->legal() && SectionAt(window_, record->start)) return State::kAtFileHeader;
   if (record->odd_fraction && capture_.MayHaveWrongUnit() && ShowsNanoseconds(reader, record->start)) {
     if (!window_.starved()) capture_.SwitchToNanoseconds();
-    return State::kParsing;
+    return ReadOn();
   }
   if (capture_.IsInSection() && LacksInterface(reader, *record)) {
     const InferredInterface inferred = InferInterface(reader, record->start, record->interface);
     if (!window_.starved()) capture_.SupplyInterface(record->interface, inferred);
-    return State::kParsing;
+    return ReadOn();
   }
   return std::nullopt;
 }
@@ -241,10 +241,11 @@ std::optional<Driver::State> Driver::Reinterpret(const Fault& fault) {
 Driver::State Driver::CarryOut(const Fault& fault, Explanation explanation) {
   const std::optional<InferredInterface> inferred = InferForNewCapture(explanation.next);
   if (window_.starved()) return state_;
-  if (std::exchange(doubtful_time_, false) && explanation.take) explanation.take->MarkPartial();
+  const bool is_other_block = fault.record() && !fault.record()->is_packet && !explanation.gap;
+  if (!is_other_block && std::exchange(doubtful_time_, false) && explanation.take) explanation.take->MarkPartial();
   if (explanation.gap) gap_.emplace(*explanation.gap, fault, explanation.take, capture_.longest_block());
   capture_.Apply(explanation, fault.record());
-  if (!gap_) return State::kParsing;
+  if (!gap_) return ReadOn();
   if (input_.has_leading_bytes) gap_->NoteTextAround();
   return Follow(explanation.next, inferred);
 }
@@ -302,7 +303,7 @@ Driver::State Driver::Resume() {
     if (window_.starved()) return state_;
     capture_.SkipInterfaces(lost);
   }
-  return doubtful_time_ ? State::kInDoubt : State::kParsing;
+  return ReadOn();
 }
 
 }  // namespace pcapmend

@@ -84,6 +84,9 @@ class Driver {
   State Follow(const SearchResult& found, const std::optional<InferredInterface>& inferred);
   State EndInGap();
 
+  // The parser would take a packet with a doubtful time for an ordinary one.
+  State ReadOn() const { return doubtful_time_ ? State::kInDoubt : State::kParsing; }
+
   Workspace workspace() { return {window_, budget_, checks_.settings}; }
   CandidateReader Reader() { return {workspace(), capture_.framing(), checks_.profile}; }
 
@@ -104,7 +107,7 @@ class Driver {
   State state_ = State::kOpening;
   Input input_;
   std::optional<OpenGap> gap_;
-  bool doubtful_time_ = false;  // of the record at the window's position
+  bool doubtful_time_ = false;  // of the next packet
 };
 
 }  // namespace pcapmend

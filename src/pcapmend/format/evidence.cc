@@ -163,6 +163,23 @@ Evidence ExaminePpi(Bytes packet, uint32_t original) {
   return inner;
 }
 
+// Linux's header for an event on the bus, as in libpcap's pcap/usb.h. Its numbers have the writer's byte order.
+Evidence ExamineUsbmon(Bytes packet, uint32_t original, uint32_t header_bytes) {
+  constexpr uint8_t kLastTransferType = 3;
+  constexpr size_t kAskedBytesAt = 32;
+  constexpr size_t kPresentBytesAt = 36;
+  const ByteReader event(packet, ByteOrder::kLittle);
+  if (!IsOneOf(event.U8(8), {'S', 'C', 'E'}) || event.U8(9) > kLastTransferType) return {kContradicts};
+  for (const ByteOrder order : kByteOrders) {
+    const ByteReader header(packet, order);
+    const auto gives_length = [&](size_t at) { return uint64_t{header_bytes} + header.U32(at) == original; };
+    if (header.Has(0, header_bytes) && (gives_length(kAskedBytesAt) || gives_length(kPresentBytesAt))) {
+      return {kConfirmed};
+    }
+  }
+  return {kPlausible};
+}
+
 }  // namespace
 
 Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
@@ -195,6 +212,10 @@ Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
       return ByteReader(packet, ByteOrder::kBig).U8(0) == 0xFF ? examiner.Ppp() : examiner.CiscoHdlc();
     case kLinkPpi:
       return ExaminePpi(packet, original);
+    case kLinkUsbmon:
+      return ExamineUsbmon(packet, original, 48);
+    case kLinkUsbmonMapped:
+      return ExamineUsbmon(packet, original, 64);
     default:
       return {};
   }

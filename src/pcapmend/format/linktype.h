@@ -20,7 +20,9 @@ inline constexpr uint16_t kLinkIeee80211 = 105;
 inline constexpr uint16_t kLinkLinuxSll = 113;
 inline constexpr uint16_t kLinkRadiotap = 127;
 inline constexpr uint16_t kLinkUser0 = 147;
+inline constexpr uint16_t kLinkUsbmon = 189;
 inline constexpr uint16_t kLinkPpi = 192;
+inline constexpr uint16_t kLinkUsbmonMapped = 220;
 inline constexpr uint16_t kLinkLinuxSll2 = 276;
 
 inline constexpr uint32_t kUsualMaxCaplen = 262'144;

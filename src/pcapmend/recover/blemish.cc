@@ -78,10 +78,6 @@ bool IsAlone(const Candidate& record, const Profile& others) {
   return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
 }
 
-bool LacksUsualLinkHeader(const CandidateReader& reader, const Candidate& record) {
-  return reader.profile().AreAllConfirmed() && reader.EvidenceOf(record).grade == Evidence::Grade::kContradicts;
-}
-
 // Whether the walk's record could be the capture's next, after a packet at time `before`.
 bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time before) {
   const Candidate& record = walk.record();
@@ -106,6 +102,10 @@ bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record
     if (reader.ChecksumOf(walk.record()) == Checksum::kBad) ++wrong;
   }
   return wrong <= 1;
+}
+
+bool LacksUsualLinkHeader(const CandidateReader& reader, const Candidate& record) {
+  return reader.profile().AreAllConfirmed() && reader.EvidenceOf(record).grade == Evidence::Grade::kContradicts;
 }
 
 bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record) {

@@ -21,6 +21,9 @@ Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::o
 // Whether the packet's checksum is wrong, as those of the capture's first packets and of the next few seldom are.
 bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record);
 
+// Whether the packet has no link header, although all the capture's first packets bore themselves out.
+bool LacksUsualLinkHeader(const CandidateReader& reader, const Candidate& record);
+
 // Whether the packet's headers do not bear it out, as those of all the capture's first packets did.
 bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record);
 

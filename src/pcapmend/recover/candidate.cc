@@ -2,6 +2,7 @@
 
 #include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/clock.h"
+#include "pcapmend/recover/score.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -25,6 +26,21 @@ bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
   if (reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed) return false;
   record.linktype.reset();
   return reader.EvidenceOf(record).ip_end.has_value();
+}
+
+bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset) {
+  if (!reader.classic()) return false;
+  return std::any_of(kByteOrders.begin(), kByteOrders.end(), [&](ByteOrder order) {
+    const CandidateReader blocks(reader.workspace(), {Format::kPcapng, {order}});
+    const auto end_of_sound_block = [&](uint64_t at) -> std::optional<uint64_t> {
+      // The type comes first, since a false length would have to be waited for.
+      if (pcapng::FindBlock(blocks.BlockLengthAt(at)) == nullptr) return std::nullopt;
+      const std::optional<Candidate> block = blocks.At(at);
+      return block && block->legal() && HasFramedLists(blocks, *block) ? std::optional(block->end) : std::nullopt;
+    };
+    const std::optional<uint64_t> end = end_of_sound_block(offset);
+    return end && end_of_sound_block(*end);
+  });
 }
 
 bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset) {

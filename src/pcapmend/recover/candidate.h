@@ -113,6 +113,9 @@ bool HasError(const CandidateReader& reader, const Candidate& record);
 // Whether the packet is confirmed under another link type than its own, as none of the capture's first packets was.
 bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record);
 
+// Whether two sound pcapng blocks start at `offset`, where a classic record is expected.
+bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset);
+
 // Whether a classic record's time and lengths are all zero, whatever further fields its dialect has.
 bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset);
 

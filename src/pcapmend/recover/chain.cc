@@ -1,6 +1,7 @@
 #include "pcapmend/recover/chain.h"
 
 #include "pcapmend/recover/clock.h"
+#include "pcapmend/recover/descriptions.h"
 #include "pcapmend/recover/offset_filter.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -30,6 +31,8 @@ bool ReturnsToClock(const Profile& profile, const Candidate& record, const Chain
   if (!chain.time || chain.near != 0 || !record.time) return false;
   // A device that has started again counts from 1970, until its clock is set.
   if (chain.file_header && !IsDated(*chain.time)) return false;
+  // A chain that pauses for days at each step passes the capture's time sooner or later.
+  if (chain.pauses > chain.packets / 2) return false;
   if (!profile.jumps.IsUsual()) return profile.IsNearClock(*record.time);
   return profile.clock && IsDated(*profile.clock) && IsInOrder(*profile.clock, *record.time, profile);
 }
@@ -124,9 +127,12 @@ std::optional<Chain> IfConvincing(Chain chain, const CandidateReader& reader) {
 std::optional<Chain> FollowFileHeader(const CandidateReader& reader, const FileHeader& header, uint64_t offset,
                                       uint64_t reach) {
   if (header.end - offset > kLongestGuessBytes) return std::nullopt;
+  // They give the unit of the packets' times.
+  const InterfaceTable interfaces = ReadFirstInterfaces({reader.workspace(), header.framing}, header.end);
   const auto follow = [&](const pcap::Layout& layout) {
     Framing framing = header.framing;
     framing.layout = layout;
+    framing.interfaces = &interfaces;
     Chain chain{.start = offset, .last_start = offset, .file_header = header};
     chain.head_points = chain.points = kFileHeaderPoints;
     chain.ending = AddRecords({reader.workspace(), framing}, reader.profile(), header.end, reach, chain);

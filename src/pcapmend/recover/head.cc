@@ -2,13 +2,13 @@
 
 #include "pcapmend/recover/blemish.h"
 #include "pcapmend/recover/clock.h"
+#include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 namespace {
 
 // Where bytes of a time are lost, the header seems to start in the end of the intact record before it.
 bool SharesTimeWithHeld(const SearchContext& context, const Chain& chain) {
-  constexpr uint64_t kTimeBytes = 8;
   const HeldRecord* held = context.HeldAround(chain);
   return held != nullptr && chain.start + kTimeBytes >= held->record.end;
 }

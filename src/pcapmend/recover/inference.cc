@@ -35,6 +35,7 @@ struct Sample {
   unsigned large_fractions = 0;       // classic: over 999,999
   bool is_dated = false;              // classic
   std::optional<uint8_t> resolution;  // pcapng: under which the first dated timestamp is a date
+  uint64_t dated_ticks = 0;           // that timestamp
 };
 
 // The index of the link type that confirms most packets, if it also recognises half of them or shows many IP headers.
@@ -63,7 +64,10 @@ Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, u
     ++sample.packets;
     if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
     if (IsDated(record.time.value_or(Time{}))) sample.is_dated = true;
-    if (!sample.resolution) sample.resolution = ResolutionOf(record.ticks);
+    if (!sample.resolution) {
+      sample.resolution = ResolutionOf(record.ticks);
+      sample.dated_ticks = record.ticks;
+    }
     const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
     sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()));
     for (size_t i = 0; i < sample.votes.size(); ++i) {
@@ -84,6 +88,8 @@ void InferUnit(const Sample& sample, Format format, InferredInterface& inferred)
   if (format == Format::kPcap) {
     if (HasNanoseconds(sample)) interface.resolution = kNanoseconds;
     inferred.unit_evidence = Substitute("{} of {} fractions are over 999999", {sample.large_fractions, sample.packets});
+  } else if (sample.resolution != interface.resolution && IsOfThisEra(interface.TimeOf(sample.dated_ticks))) {
+    inferred.unit_evidence = "assumed: it is that of the first interface, and gives dates between 1990 and 2100";
   } else if (sample.resolution) {
     interface.resolution = *sample.resolution;
     interface.offset_seconds = 0;

@@ -15,18 +15,17 @@ namespace {
 bool LeadsOn(const CandidateReader& reader, uint64_t start) {
   // The walk would take an empty first record at time zero for a hole.
   if (IsZeroRecordAt(reader, start) && reader.window().Reaches(start + 1)) start += reader.framing().header_bytes();
-  Walk walk(reader, start);
+  Walk walk = Walk::AsStated(reader, start);
   bool are_legal = true;  // small numbers in a long payload lead on too, but break rules
   for (unsigned records = 0; records < kProvingUndatedRecords; ++records) {
     if (!walk.Next()) return walk.ending() == Ending::kClean || (walk.ending() == Ending::kLong && are_legal);
     const Candidate& record = walk.record();
-    const bool is_no_fraction = record.ticks >= kNanosPerSecond;
-    if (walk.is_mended() || is_no_fraction) return false;
+    if (record.ticks >= kNanosPerSecond || HasFarShortOriginal(record)) return false;
     if (records == 0 && reader.EvidenceOf(record).ip_end == record.caplen) return true;
     // A live capture is held up no longer than by the parser.
     const Profile& profile = walk.profile();
     if (records != 0 && IsDated(record.time.value_or(Time{})) && profile.IsOrdinary(record, profile.clock)) return true;
-    are_legal = are_legal && record.legal();
+    are_legal = are_legal && (record.legal() || (record.original != 0 && FollowsWritersRule(record)));
   }
   return are_legal;
 }

@@ -4,34 +4,18 @@
 #include <vector>
 
 #include "pcapmend/parse/interface_table.h"
-#include "pcapmend/parse/pcapng_lists.h"
+#include "pcapmend/recover/descriptions.h"
 #include "pcapmend/recover/survey.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 namespace {
 
-struct Description {
-  uint16_t linktype = 0;
-  uint8_t resolution = kMicroseconds;
-  bool has_offset = false;
-};
-
 // The descriptions in a row at the start of a stretch, and for each id after them one packet that shows most.
 struct Stretch {
-  std::vector<Description> descriptions;
+  std::vector<Interface> descriptions;
   std::map<uint32_t, Candidate> packets;
 };
-
-Description ReadDescription(const CandidateReader& reader, const Candidate& block) {
-  constexpr size_t kFieldBytes = 8;
-  const ByteReader body = reader.BlockRest(block, pcapng::kBodyAt);
-  const ByteReader options = body.Child(kFieldBytes);
-  Description description{body.U16(0)};
-  if (const auto value = FindOption(options, pcapng::kIfTsresol)) description.resolution = value->U8(0);
-  description.has_offset = FindOption(options, pcapng::kIfTsoffset).has_value();
-  return description;
-}
 
 bool IsConfirmed(const CandidateReader& reader, const Candidate& packet) {
   return reader.EvidenceOf(packet).grade == Evidence::Grade::kConfirmed;
@@ -57,9 +41,9 @@ Stretch ReadStretch(const CandidateReader& reader, uint64_t offset, uint32_t nex
   return stretch;
 }
 
-bool Contradicts(const CandidateReader& reader, Candidate packet, const Description& description) {
+bool Contradicts(const CandidateReader& reader, Candidate packet, const Interface& description) {
   const std::optional<uint8_t> resolution = ResolutionOf(packet.ticks);
-  const bool is_telling = resolution >= kMicroseconds && !description.has_offset;
+  const bool is_telling = resolution >= kMicroseconds && description.offset_seconds == 0;
   if (is_telling && resolution != description.resolution && description.resolution <= kNanoseconds) return true;
   if (!IsConfirmed(reader, packet)) return false;
   packet.linktype = description.linktype;

@@ -27,6 +27,8 @@ bool ShowsCarrier(const CandidateReader& reader, const Chain& chain, const Candi
 bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   if (!carried || !carried->time) return false;
   if (!chain.time) return chain.packets == 0;
+  // Small numbers that read as records say nothing against packets that bear themselves out.
+  if (chain.confirmed >= kNeighbourRecords && carried->confirmed == 0) return false;
   // The damage before the chain may have reached its first time.
   if (IsDated(chain.second_time.value_or(*chain.time)) != IsDated(*carried->time)) return false;
   return chain.timely == 0 || carried->timely != 0;
@@ -39,10 +41,10 @@ bool HasBorneOutEnd(const CandidateReader& reader, const Candidate& record, cons
   return SupportAt(reader, record) >= kLedToPoints;
 }
 
-// The records in the payload of one of the first few packets of a chain, if there are any.
-std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& chain) {
+// The records in the payload of one of the first packets of a chain, if there are any.
+std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& chain, unsigned most_records) {
   Walk walk(reader, chain.file_header ? chain.file_header->end : chain.start);
-  for (unsigned records = 0; records < kCarrierRecords && walk.Next(); ++records) {
+  for (unsigned records = 0; records < most_records && walk.Next(); ++records) {
     const Candidate& record = walk.record();
     if (record.start > chain.last_start) break;
     // A length that had to be guessed may cover real records.
@@ -94,6 +96,8 @@ bool IsPassedOverByClock(const SearchContext& context, const Chain& chain, const
 
 // Whether the times show that `next` is the capture's own, and `chain` before it is not.
 bool IsInterlude(const SearchContext& context, const Chain& chain, const Chain& next) {
+  // A device that has started again counts from 1970, until its clock is set.
+  if (!IsDated(chain.time.value_or(Time{})) && chain.ends_at_jump && SpeaksForItself(chain)) return false;
   if (IsFromAnotherCapture(context, chain) && !IsFromAnotherCapture(context, next)) return true;
   return IsPassedOverByClock(context, chain, next);
 }
@@ -108,8 +112,10 @@ bool FitsCarrierLike(const SearchContext& context, const Chain& chain, uint32_t 
 bool CarriesSuchRecords(const SearchContext& context, const Chain& next, const Chain& chain) {
   const bool may_be_carriers = (next.records > 1 || next.Lasts()) && !IsStray(context.reader, next);
   if (!may_be_carriers) return false;
+  // Records that are read out of step have false lengths, and so seem to carry the real ones.
+  if (next.MeanPoints() * 2 < chain.MeanPoints()) return false;
   if (!IsDwarfed(chain, context.profile()) && !FitsCarrierLike(context, chain, next.largest_caplen)) return false;
-  return IsLike(chain, CarriedChain(context.reader, next));
+  return IsLike(chain, CarriedChain(context.reader, next, kCarrierRecords));
 }
 
 }  // namespace
@@ -130,7 +136,15 @@ uint64_t PayloadJudge::Reach() const {
   return context_.held->record.end + (carried_by_held_ ? CarrierBytes(context_.profile()) : 0);
 }
 
-std::optional<uint64_t> PayloadJudge::EndOfLostCarrier(const Chain& chain) const {
+std::optional<uint64_t> PayloadJudge::EndOfLostCarrier(const Chain& chain) {
+  const uint64_t header_end = chain.start + context_.reader.framing().header_bytes();
+  const std::optional<uint64_t> end = intact_.EndOfOneAround(chain.start, header_end);
+  return end ? end : EndInRowOfCarriers(chain);
+}
+
+// A stream fills its packets. So the chain gives itself away by leading to a packet as long as the held one, just
+// where such lost packets would end.
+std::optional<uint64_t> PayloadJudge::EndInRowOfCarriers(const Chain& chain) const {
   if (!context_.held || context_.HeldAround(chain) != nullptr || !IsLike(chain, carried_by_held_)) return std::nullopt;
   const Candidate& carrier = context_.held->record;
   const uint64_t into_record = (chain.start - carrier.end) % carrier.size();
@@ -153,8 +167,9 @@ bool PayloadJudge::IsShortPayload(const Chain& chain) const {
   const uint64_t most_bytes = is_dwarfed ? kMostCarrierBytes : CarrierBytes(profile, chain);
   if (chain.ending == Ending::kLong || chain.last_start - chain.start > most_bytes) return false;
   if (!reader.budget().Covers(chain.start)) return false;
-  if (chain.file_header && chain.ending == Ending::kClean) return false;
-  if (CarriedChain(reader, chain)) return false;
+  // A payload seldom ends with a record just where the input does.
+  if (chain.ending == Ending::kClean && (chain.file_header || chain.packets >= kNeighbourRecords)) return false;
+  if (CarriedChain(reader, chain, kHabitRecords)) return false;
   // A larger packet than any so far takes carriers nearby to be believed.
   const bool fits_packet = chain.last_start - chain.start <= CarrierBytes(profile, chain);
   const bool fits_held =

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "pcapmend/recover/intact_packets.h"
 #include "pcapmend/recover/search_context.h"
 
 namespace pcapmend {
@@ -15,7 +16,7 @@ namespace pcapmend {
 // Judges the chains of one search, in the order of their starts.
 class PayloadJudge {
  public:
-  explicit PayloadJudge(const SearchContext& context) : context_(context) {}
+  PayloadJudge(const SearchContext& context, uint64_t from) : context_(context), intact_(context.reader.workspace(), from) {}
 
   // Whether the chain is in the payload of the held packet. If so, later chains are compared with it.
   bool IsInHeld(const Chain& chain);
@@ -23,9 +24,9 @@ class PayloadJudge {
   // How far a chain must be followed. Once the held packet is seen to carry records, the next one may too.
   uint64_t Reach() const;
 
-  // Carried records can end where their packet does, and so lead on to real ones. A stream fills its packets, so they
-  // give themselves away by leading to a packet as long as the held one, just where such lost packets would end.
-  std::optional<uint64_t> EndOfLostCarrier(const Chain& chain) const;
+  // Where the packet ends that carries the chain's first records, and has lost its own header. Carried records can end
+  // where their packet does, and so lead on to real ones.
+  std::optional<uint64_t> EndOfLostCarrier(const Chain& chain);
 
   // Whether a chain inside the held packet is nearer in time to the records that it carries than to the packet itself.
   // The last of those can happen to lead to a real record.
@@ -35,7 +36,10 @@ class PayloadJudge {
   bool IsShortPayload(const Chain& chain) const;
 
  private:
+  std::optional<uint64_t> EndInRowOfCarriers(const Chain& chain) const;
+
   const SearchContext& context_;
+  IntactPackets intact_;
   std::optional<Chain> carried_by_held_;
 };
 

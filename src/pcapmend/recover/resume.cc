@@ -1,6 +1,7 @@
 #include "pcapmend/recover/resume.h"
 
 #include "pcapmend/base/check.h"
+#include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/capture_start.h"
 #include "pcapmend/recover/inference.h"
 #include "pcapmend/recover/input_start.h"
@@ -49,6 +50,9 @@ bool IsAnotherCapture(const CandidateReader& reader, const Chain& chain, const F
 bool OutlastsPacket(const CandidateReader& reader, const Chain& chain, const Framing& framing, uint64_t limit) {
   uint64_t beyond = chain.start + CarrierBytes(reader.profile());
   if (chain.Lasts() || chain.last_start > beyond) return true;
+  uint64_t from = chain.last_start + 1;
+  const std::optional<Chain> next = NextChain({reader.workspace(), framing}, from, beyond);
+  if (next && next->ending == Ending::kClean && next->packets >= kNeighbourRecords) return true;
   const std::optional<Chain> later = NextChain({reader.workspace(), framing}, beyond, limit);
   return later && later->last_start > later->start + CarrierBytes(reader.profile());
 }
@@ -77,6 +81,31 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
   return IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over) ? other : own;
 }
 
+// The first records of another capture may start inside the held one, which they then cut short. One that shares only
+// its time with it has lost that.
+SearchResult StartInsideHeld(const CandidateReader& reader, const Candidate& held, SearchResult found) {
+  if (!found.new_framing) return found;
+  const CandidateReader other(reader.workspace(), *found.new_framing);
+  uint64_t from = held.data_start;
+  const std::optional<Chain> chain = NextChain(other, from, held.end - kTimeBytes, found.resume);
+  if (!chain || chain->file_header || !LeadsTo(other, chain->start, found.resume)) return found;
+  found.chain = chain;
+  found.resume = chain->start;
+  return found;
+}
+
+// The most that the writer takes of a packet, as the packets so far show it, or else the header.
+uint32_t SliceBytes(const CandidateReader& reader) {
+  const Profile& profile = reader.profile();
+  if (profile.packets == 0) {
+    const Link* first = FirstLink(reader.framing());
+    const uint32_t snaplen = first != nullptr ? first->snaplen : reader.framing().snaplen;
+    return snaplen != 0 ? snaplen : UINT32_MAX;
+  }
+  const uint32_t largest = profile.largest_caplen;
+  return largest == profile.slice_caplen || largest == profile.first.snaplen ? largest : UINT32_MAX;
+}
+
 }  // namespace
 
 std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_t offset) {
@@ -88,11 +117,9 @@ std::optional<Candidate> RecordByIpLength(const CandidateReader& reader, uint64_
   record.linktype = framing.linktype;
   const std::optional<uint32_t> ip_end = reader.EvidenceOf(record).ip_end;
   if (!ip_end) return std::nullopt;
-  const Profile& profile = reader.profile();
-  const uint32_t snaplen = profile.first.snaplen;
-  const bool is_sliced = profile.largest_caplen == profile.slice_caplen || profile.largest_caplen == snaplen;
+  const uint32_t slice = SliceBytes(reader);
   for (const uint32_t original : {*ip_end, std::max(*ip_end, kShortestEthernetFrame)}) {
-    const uint32_t caplen = is_sliced && profile.packets != 0 ? std::min(original, profile.largest_caplen) : original;
+    const uint32_t caplen = std::min(original, slice);
     record.caplen = caplen;
     record.original = original;
     record.end = record.data_start + (reader.classic() ? caplen : Padded(caplen) + pcapng::kTrailerBytes);
@@ -122,7 +149,8 @@ SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, st
       return after;
     }
   }
-  return PreferAnotherCapture(reader, expected, own);
+  const SearchResult found = PreferAnotherCapture(reader, expected, own);
+  return held && !held->vouched ? StartInsideHeld(reader, held->record, found) : found;
 }
 
 SearchResult SearchOn(const CandidateReader& reader, uint64_t from) {

@@ -162,6 +162,9 @@ inline constexpr unsigned kMostLostInterfaces = 8;
 
 // --- Sizes of things ---
 
+// A classic record starts with its time.
+inline constexpr uint64_t kTimeBytes = 8;
+
 // Writers that miscount a block's length are off by a field or three.
 inline constexpr uint64_t kMiscountBytes = 16;
 

@@ -13,6 +13,7 @@ namespace {
 bool IsInStep(const Walk& walk, const Profile& capture, const PacketHeader& first) {
   const Candidate& record = walk.record();
   if (capture.LengthsAgree(record) || DisagreeAlike(record, first)) return true;
+  if (record.original != 0 && FollowsWritersRule(record)) return true;
   const Time time = record.time.value_or(Time{});
   // Nanoseconds pass for a date, so one that the capture has not had does not make up for a huge original length.
   const Profile& known = HasHugeOriginal(record) && capture.clock ? capture : walk.profile();
@@ -50,7 +51,7 @@ bool Walk::Next() {
   if (reader_.IsFileHeaderAt(position_)) return End(Ending::kClean);
   std::optional<Candidate> record = reader_.At(position_);
   if (!record) return End(Ending::kCut);
-  is_mended_ = reader_.classic() && OriginalLengthLeadsOn(*record);
+  is_mended_ = mends_ && reader_.classic() && OriginalLengthLeadsOn(*record);
   if (is_mended_) {
     record->caplen = record->original;
     record->end = record->data_end();
@@ -122,7 +123,10 @@ int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead)
   Walk walk(reader, leader);
   int points = 0;
   while (walk.Next()) {
-    const int score = walk.score().total();
+    Score signs = walk.score();
+    // A packet that bears itself out is one whatever the clock has done.
+    if (signs.grade == Evidence::Grade::kConfirmed) signs.clock = std::max(signs.clock, 0);
+    const int score = signs.total();
     if (score <= 0 && lead == Lead::kGuessed) return points;
     points += std::max(kLinkPoints, score);
     if (points >= kLedToPoints) return points;
@@ -154,12 +158,12 @@ std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset
   const PacketHeader& first = profile.packets != 0 ? profile.first : head;
   std::optional<uint64_t> last_in_step;
   unsigned out_of_step = 0;
-  Walk walk(reader, offset);
+  Walk walk = Walk::AsStated(reader, offset);
   while (walk.Next()) {
     const Candidate& record = walk.record();
     const bool is_in_step =
         reader.classic() ? IsInStep(walk, profile, first) : pcapng::FindBlock(record.block_type) != nullptr;
-    const bool has_only_warning = reader.classic() && is_in_step && !walk.is_mended() && !HasError(reader, record);
+    const bool has_only_warning = reader.classic() && is_in_step && !HasError(reader, record);
     if (!record.legal() && !has_only_warning) return std::nullopt;
     out_of_step = is_in_step ? 0 : out_of_step + 1;
     if (is_in_step && record.start != offset) last_in_step = record.start;

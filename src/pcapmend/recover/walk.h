@@ -29,6 +29,13 @@ class Walk {
     is_led_to_ = true;
   }
 
+  // A walk that never takes a record's original length for its captured one.
+  static Walk AsStated(const CandidateReader& reader, uint64_t start) {
+    Walk walk(reader, start);
+    walk.mends_ = false;
+    return walk;
+  }
+
   // Moves to the next record, and returns whether there is one. If not, ending() says why.
   bool Next();
 
@@ -56,6 +63,7 @@ class Walk {
   uint64_t position_;
   Candidate record_;
   bool has_record_ = false;
+  bool mends_ = true;
   bool is_mended_ = false;
   bool is_led_to_ = false;  // by a record
   Ending ending_ = Ending::kLong;

@@ -11,6 +11,7 @@ namespace {
 bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic()) return record.legal();
   if (reader.IsFileHeaderAt(record.start)) return false;  // a cut one
+  if (StartsBlocksAt(reader, record.start)) return false;
   if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
   if (SupportAt(reader, record, Lead::kStated) >= kLedToPoints) return true;
   // The next header has lost both its lengths, and its packet will give them back.
@@ -153,7 +154,7 @@ int ObjectionPoints(Fault& fault, const Candidate& record) {
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   if (IsFalseEmpty(fault, record, reader.profile().clock)) return kConvincingPoints;
   if ((next && IsFalseEmpty(fault, *next, record.time)) || LeadsToStrays(reader, record)) return kConvincingPoints;
-  if (fault.LeadsAstray(record)) return kAstrayCost;
+  if (fault.LeadsAstray(record) || LacksUsualLinkHeader(reader, record)) return kAstrayCost;
   if (HasSuspectCaplen(reader, record)) return kBrokenRuleCost;
   return StepsBack(reader.profile(), record, next) ? kStepBackCost : 0;
 }
