@@ -12,6 +12,8 @@ namespace pcapmend {
 
 inline constexpr uint16_t kEtherIpv4 = 0x0800;
 inline constexpr uint16_t kEtherIpv6 = 0x86DD;
+inline constexpr uint8_t kTcp = 6;
+inline constexpr uint8_t kUdp = 17;
 inline constexpr size_t kIpv4HeaderBytes = 20;  // without options
 inline constexpr size_t kIpv6HeaderBytes = 40;
 

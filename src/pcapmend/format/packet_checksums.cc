@@ -9,8 +9,6 @@
 namespace pcapmend {
 namespace {
 
-constexpr uint8_t kUdp = 17;
-
 uint64_t Sum(const ByteReader& bytes) { return InternetSum(bytes.bytes()); }
 
 Checksum Ipv4HeaderChecksum(const ByteReader& ip) {
@@ -20,7 +18,6 @@ Checksum Ipv4HeaderChecksum(const ByteReader& ip) {
 
 Checksum TransportChecksum(uint8_t protocol, const ByteReader& addresses, const ByteReader& segment) {
   constexpr uint8_t kIcmp = 1;
-  constexpr uint8_t kTcp = 6;
   constexpr uint8_t kIcmpv6 = 58;
   if (!IsOneOf(protocol, {kIcmp, kTcp, kUdp, kIcmpv6}) || segment.size() < 8) return Checksum::kUnknown;
   uint64_t without_length = 0;

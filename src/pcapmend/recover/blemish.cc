@@ -105,7 +105,8 @@ bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record
 }
 
 bool LacksUsualLinkHeader(const CandidateReader& reader, const Candidate& record) {
-  return reader.profile().AreAllConfirmed() && reader.EvidenceOf(record).grade == Evidence::Grade::kContradicts;
+  if (!reader.profile().AreAllConfirmed() || (record.caplen == 0 && !record.is_blank())) return false;
+  return reader.EvidenceOf(record).grade == Evidence::Grade::kContradicts;
 }
 
 bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record) {
@@ -144,7 +145,9 @@ bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
 
 Blemish BlemishOf(const CandidateReader& reader, const Candidate& record, std::optional<Time> before) {
   if (!record.is_packet || !reader.budget().Covers(record.start)) return Blemish::kNone;
-  if (IsFarFrom(before, record.time) && HasClockMoved(reader, record, *before)) before = record.time;
+  if (before && record.time && !AreClose(*before, *record.time) && HasClockMoved(reader, record, *before)) {
+    before = record.time;
+  }
   const bool has_odd_time = before && record.time && !AreClose(*before, *record.time);
   const bool has_odd_lengths = HasOddLengths(reader, record);
   if (!has_odd_time && !has_odd_lengths) return Blemish::kNone;

@@ -28,6 +28,17 @@ bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
   return reader.EvidenceOf(record).ip_end.has_value();
 }
 
+uint32_t SliceBytes(const CandidateReader& reader) {
+  const Profile& profile = reader.profile();
+  if (profile.packets == 0) {
+    const Link* first = FirstLink(reader.framing());
+    const uint32_t snaplen = first != nullptr ? first->snaplen : reader.framing().snaplen;
+    return snaplen != 0 ? snaplen : UINT32_MAX;
+  }
+  const uint32_t largest = profile.largest_caplen;
+  return largest == profile.slice_caplen || largest == profile.first.snaplen ? largest : UINT32_MAX;
+}
+
 bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset) {
   if (!reader.classic()) return false;
   return std::any_of(kByteOrders.begin(), kByteOrders.end(), [&](ByteOrder order) {

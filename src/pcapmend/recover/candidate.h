@@ -113,6 +113,9 @@ bool HasError(const CandidateReader& reader, const Candidate& record);
 // Whether the packet is confirmed under another link type than its own, as none of the capture's first packets was.
 bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record);
 
+// The most that the writer takes of a packet, as the packets so far show it, or else the header.
+uint32_t SliceBytes(const CandidateReader& reader);
+
 // Whether two sound pcapng blocks start at `offset`, where a classic record is expected.
 bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset);
 

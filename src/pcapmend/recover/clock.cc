@@ -27,7 +27,9 @@ int ClockPoints(Time from, Time to, const Profile& profile) {
     if (IsPause(from, to)) return kPausePoints;
     return profile.jumps.IsUsual() ? 0 : kJumpPoints;
   }
-  if (to == Time{} && from == to) return kZeroTimePoints;
+  // Zeros that are read a few bytes out of step take on a byte of a neighbour, which may be the same each time.
+  const bool is_mostly_zeros = !IsDated(to) || (to.nanos == 0 && to.seconds % 65536 == 0);
+  if (from == to && is_mostly_zeros) return kZeroTimePoints;
   const int64_t distance = std::abs(NanosBetween(from, to));
   const auto reaches = [&](const ClockStep& step) { return distance <= step.most_nanos; };
   const ClockStep& step = *std::find_if(kClockSteps.begin(), kClockSteps.end(), reaches);

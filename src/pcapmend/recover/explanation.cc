@@ -62,11 +62,12 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   if (is_mended) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
   if (is_mended && LacksUsualConfirmation(reader, record)) return true;
-  // A wrong checksum next to an odd header is no coincidence, where the capture is damaged.
+  // Wrong content next to an odd header is no coincidence, where the capture is damaged.
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   const Profile& profile = reader.profile();
   const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
-  if ((mend.cause || is_next_odd) && HasLoneWrongChecksum(reader, record)) {
+  const bool has_lost_headers = !profile.HasUsualLengths(record) && LacksUsualLinkHeader(reader, record);
+  if ((mend.cause || is_next_odd) && (has_lost_headers || HasLoneWrongChecksum(reader, record))) {
     if (mend.cause || fault.IsDamaged(record)) return true;
   }
   // A block has its trailer between the packet and the next header.
@@ -101,7 +102,9 @@ const SearchResult& Fault::Resumption() {
 bool Fault::MayBeValid() const {
   if (!record_ || reader_.profile().is_damaged) return false;
   const bool has_only_warning = reader_.classic() && FollowsWritersRule(*record_) && !HasError(reader_, *record_);
-  if (!record_->legal() && !has_only_warning) return IsEmptyFirstRecord(reader_, *record_);
+  const std::optional<Time> clock = reader_.profile().clock;
+  const bool is_out_of_step = record_->odd_fraction && clock && !AreNear(*clock, record_->time.value_or(*clock));
+  if (!record_->legal() && (!has_only_warning || is_out_of_step)) return IsEmptyFirstRecord(reader_, *record_);
   return !reader_.IsFileHeaderAt(start_);  // a cut one
 }
 

@@ -1,7 +1,5 @@
 #include "pcapmend/recover/framings.h"
 
-#include <utility>
-
 #include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -32,8 +30,8 @@ std::optional<Chain> ChainNear(const CandidateReader& reader, uint64_t offset) {
   return best;
 }
 
-// The points of the first records of a chain, and then those of all. Damage may end one reading sooner than the other.
-std::pair<int, int> Merit(const CandidateReader& reader, const Chain& chain, unsigned records, bool only_headers) {
+// The points of the first records of a chain. Damage may end one reading sooner than the other.
+int Merit(const CandidateReader& reader, const Chain& chain, unsigned records, bool only_headers) {
   int points = 0;
   for (Walk walk(reader, chain.start); records != 0 && walk.Next(); --records) {
     const Score score = walk.score();
@@ -44,7 +42,14 @@ std::pair<int, int> Merit(const CandidateReader& reader, const Chain& chain, uns
     const Time before = walk.profile().clock.value_or(time);
     if (time < before && !AreClose(before, time)) points += kStepBackPoints;
   }
-  return {points, chain.points};
+  return points;
+}
+
+// Whether the lengths lead from the chain to the end of the input, or to a file header.
+bool EndsCleanly(const CandidateReader& reader, const Chain& chain) {
+  Walk walk(reader, chain.last_start);
+  while (reader.budget().Covers(chain.start) && walk.Next()) reader.budget().Spend(sizeof(uint32_t));
+  return walk.ending() == Ending::kClean;
 }
 
 bool IsBetter(const Framing& rival, const CandidateReader& reader, const Chain& own, const Framing& likelier) {
@@ -57,9 +62,14 @@ bool IsBetter(const Framing& rival, const CandidateReader& reader, const Chain& 
   const pcap::Layout& layout = reader.framing().layout;
   const bool are_dialects = rival.layout.dialect != kStandard && layout.dialect != kStandard;
   const bool only_headers = are_dialects && rival.layout.order == layout.order;
-  const std::pair<int, int> merit = Merit(rival_reader, *chain, records, only_headers);
-  const std::pair<int, int> own_merit = Merit(reader, own, records, only_headers);
-  return IsSame(rival, likelier) ? merit >= own_merit : merit > own_merit;
+  const int merit = Merit(rival_reader, *chain, records, only_headers);
+  const int own_merit = Merit(reader, own, records, only_headers);
+  if (merit != own_merit) return merit > own_merit;
+  const bool ends_cleanly = EndsCleanly(rival_reader, *chain);
+  if (ends_cleanly != EndsCleanly(reader, own)) return ends_cleanly;
+  if (chain->points != own.points) return chain->points > own.points;
+  if (rival.format != reader.framing().format || rival.format == likelier.format) return IsSame(rival, likelier);
+  return rival.layout.order == likelier.layout.order && layout.order != likelier.layout.order;
 }
 
 }  // namespace

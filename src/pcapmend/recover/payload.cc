@@ -91,6 +91,8 @@ bool IsFromAnotherCapture(const SearchContext& context, const Chain& chain) {
 bool IsPassedOverByClock(const SearchContext& context, const Chain& chain, const Chain& next) {
   if (!context.clock || !chain.time || !next.time) return false;
   if (chain.near != 0 || AreNear(*context.clock, *chain.time)) return false;
+  // The damage before the chain may have reached its first time.
+  if (chain.second_time && AreNear(*context.clock, *chain.second_time)) return false;
   return IsDated(*context.clock) && IsInOrder(*context.clock, *next.time, context.profile());
 }
 
@@ -115,7 +117,11 @@ bool CarriesSuchRecords(const SearchContext& context, const Chain& next, const C
   // Records that are read out of step have false lengths, and so seem to carry the real ones.
   if (next.MeanPoints() * 2 < chain.MeanPoints()) return false;
   if (!IsDwarfed(chain, context.profile()) && !FitsCarrierLike(context, chain, next.largest_caplen)) return false;
-  return IsLike(chain, CarriedChain(context.reader, next, kCarrierRecords));
+  const std::optional<Chain> carried = CarriedChain(context.reader, next, kCarrierRecords);
+  const auto is_of_carriers_day = [&](const Chain& other) {
+    return other.time && next.time && AreNear(other.second_time.value_or(*other.time), *next.time);
+  };
+  return IsLike(chain, carried) && (!is_of_carriers_day(chain) || is_of_carriers_day(*carried));
 }
 
 }  // namespace
@@ -137,8 +143,7 @@ uint64_t PayloadJudge::Reach() const {
 }
 
 std::optional<uint64_t> PayloadJudge::EndOfLostCarrier(const Chain& chain) {
-  const uint64_t header_end = chain.start + context_.reader.framing().header_bytes();
-  const std::optional<uint64_t> end = intact_.EndOfOneAround(chain.start, header_end);
+  const std::optional<uint64_t> end = enclosing_.EndAround(chain.start);
   return end ? end : EndInRowOfCarriers(chain);
 }
 
@@ -169,7 +174,9 @@ bool PayloadJudge::IsShortPayload(const Chain& chain) const {
   if (!reader.budget().Covers(chain.start)) return false;
   // A payload seldom ends with a record just where the input does.
   if (chain.ending == Ending::kClean && (chain.file_header || chain.packets >= kNeighbourRecords)) return false;
-  if (CarriedChain(reader, chain, kHabitRecords)) return false;
+  // A chain that carries records is itself carried by none, unless those are only small numbers.
+  const std::optional<Chain> inner = CarriedChain(reader, chain, kHabitRecords);
+  if (inner && (inner->confirmed != 0 || chain.confirmed == 0 || IsDated(inner->time.value_or(Time{})))) return false;
   // A larger packet than any so far takes carriers nearby to be believed.
   const bool fits_packet = chain.last_start - chain.start <= CarrierBytes(profile, chain);
   const bool fits_held =

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "pcapmend/recover/intact_packets.h"
+#include "pcapmend/recover/enclosing_packets.h"
 #include "pcapmend/recover/search_context.h"
 
 namespace pcapmend {
@@ -16,7 +16,7 @@ namespace pcapmend {
 // Judges the chains of one search, in the order of their starts.
 class PayloadJudge {
  public:
-  PayloadJudge(const SearchContext& context, uint64_t from) : context_(context), intact_(context.reader.workspace(), from) {}
+  PayloadJudge(const SearchContext& context, uint64_t from) : context_(context), enclosing_(context.reader, from) {}
 
   // Whether the chain is in the payload of the held packet. If so, later chains are compared with it.
   bool IsInHeld(const Chain& chain);
@@ -39,7 +39,7 @@ class PayloadJudge {
   std::optional<uint64_t> EndInRowOfCarriers(const Chain& chain) const;
 
   const SearchContext& context_;
-  IntactPackets intact_;
+  EnclosingPackets enclosing_;
   std::optional<Chain> carried_by_held_;
 };
 

@@ -1,8 +1,8 @@
 #include "pcapmend/recover/resume.h"
 
 #include "pcapmend/base/check.h"
-#include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/capture_start.h"
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/inference.h"
 #include "pcapmend/recover/input_start.h"
 #include "pcapmend/recover/thresholds.h"
@@ -61,6 +61,10 @@ bool OutlastsPacket(const CandidateReader& reader, const Chain& chain, const Fra
 bool MayBePayload(const CandidateReader& reader, const Chain& chain, const Framing& framing, uint64_t gap_start,
                   uint64_t limit) {
   if (GoesOnAfter(reader, chain)) return true;
+  // A packet carries no records of a later time than its own.
+  const std::optional<Time> clock = reader.profile().clock;
+  const bool is_later = clock && chain.time && chain.second_time && IsPause(*clock, *chain.second_time);
+  if (is_later && NanosBetween(*clock, *chain.time) > kWritersApartNanos) return false;
   const bool follows_lost_header = chain.start <= gap_start + kLostHeaderBytes;
   return !follows_lost_header && !OutlastsPacket(reader, chain, framing, limit);
 }
@@ -70,15 +74,20 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
   if (own.chain && IsPlainlyOwn(reader, *own.chain, from)) return own;
   // Its records can be misread in this framing a few bytes off, so the search goes a little past the own chain.
   const uint64_t limit = own.resume + (own.chain ? pcap::kRecordHeaderBytes : 0);
-  if (limit <= from) return own;
-  const SearchResult other = FindCaptureStart(reader.workspace(), from, limit, reader.framing());
-  if (!other.chain) return own;
-  if (other.chain->file_header || other.resume >= limit) return own;
-  // Records that the capture would take for its own are no payload.
-  const bool is_own_chain = own.chain && own.resume == other.resume;
-  if (!is_own_chain && MayBePayload(reader, *other.chain, *other.new_framing, from, limit)) return own;
-  const bool is_passed_over = own.resume > other.chain->last_start;
-  return IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over) ? other : own;
+  uint64_t start = from;
+  for (unsigned chains = 0; chains < kNeighbourRecords && start < limit; ++chains) {
+    const SearchResult other = FindCaptureStart(reader.workspace(), start, limit, reader.framing());
+    if (!other.chain || other.chain->file_header || other.resume >= limit) break;
+    // Records that the capture would take for its own are no payload.
+    const bool is_own_chain = own.chain && own.resume == other.resume;
+    const bool is_payload = !is_own_chain && MayBePayload(reader, *other.chain, *other.new_framing, from, limit);
+    const bool is_passed_over = own.resume > other.chain->last_start;
+    if (!is_payload && IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over)) return other;
+    // Where the capture does not go on, another may still start further on in the step.
+    if (own.chain || !reader.budget().Covers(from)) break;
+    start = other.chain->last_start + 1;
+  }
+  return own;
 }
 
 // The first records of another capture may start inside the held one, which they then cut short. One that shares only
@@ -92,18 +101,6 @@ SearchResult StartInsideHeld(const CandidateReader& reader, const Candidate& hel
   found.chain = chain;
   found.resume = chain->start;
   return found;
-}
-
-// The most that the writer takes of a packet, as the packets so far show it, or else the header.
-uint32_t SliceBytes(const CandidateReader& reader) {
-  const Profile& profile = reader.profile();
-  if (profile.packets == 0) {
-    const Link* first = FirstLink(reader.framing());
-    const uint32_t snaplen = first != nullptr ? first->snaplen : reader.framing().snaplen;
-    return snaplen != 0 ? snaplen : UINT32_MAX;
-  }
-  const uint32_t largest = profile.largest_caplen;
-  return largest == profile.slice_caplen || largest == profile.first.snaplen ? largest : UINT32_MAX;
 }
 
 }  // namespace
@@ -140,15 +137,6 @@ SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, st
   reader.budget().Spend((own.resume - from) / kRecordCostBytes);
   if (own.resume < expected) return own;
 
-  // A surviving IP header says where its packet ends, and so that any records before there are its payload.
-  if (own.chain && own.resume > expected + reader.framing().header_bytes()) {
-    const std::optional<Candidate> carrier = RecordByIpLength(reader, expected);
-    if (carrier && own.resume < carrier->data_end()) {
-      SearchResult after = FindRecords(reader, carrier->end, carrier->end + 1);
-      after.payload_records = own.resume;
-      return after;
-    }
-  }
   const SearchResult found = PreferAnotherCapture(reader, expected, own);
   return held && !held->vouched ? StartInsideHeld(reader, held->record, found) : found;
 }

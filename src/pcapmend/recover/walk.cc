@@ -13,8 +13,9 @@ namespace {
 bool IsInStep(const Walk& walk, const Profile& capture, const PacketHeader& first) {
   const Candidate& record = walk.record();
   if (capture.LengthsAgree(record) || DisagreeAlike(record, first)) return true;
-  if (record.original != 0 && FollowsWritersRule(record)) return true;
   const Time time = record.time.value_or(Time{});
+  const bool has_fitting_time = !walk.profile().clock || walk.profile().IsNearClock(time);
+  if (record.original != 0 && FollowsWritersRule(record) && has_fitting_time) return true;
   // Nanoseconds pass for a date, so one that the capture has not had does not make up for a huge original length.
   const Profile& known = HasHugeOriginal(record) && capture.clock ? capture : walk.profile();
   return IsDated(time) && known.IsNearClock(time);

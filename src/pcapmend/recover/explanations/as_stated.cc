@@ -72,6 +72,7 @@ int RivalPoints(const CandidateReader& reader, Candidate record) {
 bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic() || reader.profile().LengthsAgree(record)) return false;
   if (reader.HasWritersLengths(record)) return false;
+  if (record.caplen == record.snaplen || reader.EvidenceOf(record).ip_end == record.caplen) return false;
   if (record.caplen >= record.original) return record.caplen > record.original;
   if (SupportAt(reader, record) < kLedToPoints) return true;
   Walk walk(reader, record);

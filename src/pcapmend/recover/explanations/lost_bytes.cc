@@ -33,7 +33,7 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
   const uint32_t last_word = reader.BlockLengthAt(at - pcapng::kTrailerBytes);
   const bool ends_in_trailer = pcapng::IsBlockLength(last_word) && last_word <= kLongestGuessBytes;
   const bool is_cut_off = !next.chain && !ends_in_trailer;
-  const bool is_whole = end == record.data_end() && (is_cut_off || reader.ChecksumClears(record));
+  const bool is_whole = end == record.data_end() && (is_cut_off || reader.ChecksumClears(record)) && !HasHugeOriginal(record);
   explanation.take = Mend{end - record.start, cause, !is_whole, false};
   explanation.gap = Gap::RestOf(cause, end);
   return explanation;
@@ -41,7 +41,7 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
 
 // Whether no gap follows the packet, but the end of what was written: the start of a header, zeros, or both.
 bool IsLastWritten(const CandidateReader& reader, const Candidate& record, const Gap& gap, const SearchResult& next) {
-  if (next.chain) return false;
+  if (next.chain || reader.ChecksumAccuses(record)) return false;
   const size_t header_bytes = reader.framing().header_bytes();
   const Bytes rest = reader.window().Peek(record.data_end(), next.resume - std::min(next.resume, record.data_end()));
   const size_t written = rest.size() - TrailingZeros(rest);
@@ -53,7 +53,7 @@ bool IsLastWritten(const CandidateReader& reader, const Candidate& record, const
   // Zeros may have started inside the packet.
   if (written == 0 && rest.size() >= sizeof(uint32_t)) return !AllZero(reader.window().Peek(record.end - 1, 1));
   if (gap.starts_like_header()) return true;
-  return written < sizeof(uint32_t) && !reader.ChecksumAccuses(record);  // too few bytes to tell
+  return written < sizeof(uint32_t);  // too few bytes to tell
 }
 
 // The record is all there, but what follows is no record. The damage may have begun anywhere inside it.

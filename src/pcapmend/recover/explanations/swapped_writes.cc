@@ -18,8 +18,9 @@ int BodyPoints(const CandidateReader& reader, Candidate record, uint64_t data_st
   return points;
 }
 
-bool HasWrongChecksum(const CandidateReader& reader, Candidate record, uint64_t data_start) {
+bool HasWrongContent(const CandidateReader& reader, Candidate record, uint64_t data_start) {
   record.data_start = data_start;
+  if (LacksUsualLinkHeader(reader, record)) return true;
   return reader.ChecksumOf(record) == Checksum::kBad && !reader.profile().HasMostlyWrongChecksums();
 }
 
@@ -64,7 +65,7 @@ std::optional<Explanation> ExplainBySwappedWrites(Fault& fault) {
                                                : "two headers, then two packets, paired by their content";
   const uint64_t first_body = bodies + (swap.second_body_first ? second->caplen : 0);
   const uint64_t second_body = bodies + (swap.second_body_first ? 0 : first.caplen);
-  if (HasWrongChecksum(reader, first, first_body) || HasWrongChecksum(reader, *second, second_body))
+  if (HasWrongContent(reader, first, first_body) || HasWrongContent(reader, *second, second_body))
     swap.partial = true;
   if (HasStrayTime(reader, first, *second, both.end)) swap.partial = true;
   const Diagnosis diagnosis{Code::kSwappedWrites, Kept(first.start, both.end - first.start), std::string(detail)};

@@ -1,0 +1,60 @@
+#include "pcapmend/recover/enclosing_packets.h"
+
+#include "pcapmend/format/ip.h"
+#include "pcapmend/recover/thresholds.h"
+#include "pcapmend/recover/walk.h"
+
+namespace pcapmend {
+namespace {
+
+// The size that the bytes state, if they start as most packets of TCP or UDP do. Rarer starts would mostly be noise.
+size_t StatedIpBytes(const ByteReader& ip) {
+  constexpr uint8_t kIpv4WithoutOptions = 0x45;
+  constexpr uint8_t kIpv6WithoutClass = 0x60;
+  const auto is_transport = [&](size_t at) { return IsOneOf(ip.U8(at), {kTcp, kUdp}); };
+  if (ip.U8(0) == kIpv6WithoutClass && is_transport(6)) return kIpv6HeaderBytes + ip.U16(4);
+  if (ip.U8(0) != kIpv4WithoutOptions || !is_transport(9)) return 0;
+  return ip.U16(10) == 0 || HasRightSum(ip) ? ip.U16(2) : 0;
+}
+
+// Whether the capture goes on right after a packet that ends at `end`. The last packet of a cut file may end anywhere.
+bool IsFollowedByRecords(const CandidateReader& reader, uint64_t end) {
+  const uint64_t most_padding_bytes = reader.classic() ? 0 : 3;
+  for (uint64_t padding_bytes = 0; padding_bytes <= most_padding_bytes; ++padding_bytes) {
+    Candidate leader;
+    leader.is_packet = false;
+    leader.end = end + padding_bytes + (reader.classic() ? 0 : pcapng::kTrailerBytes);
+    if (reader.window().Reaches(leader.end + 1) && SupportAt(reader, leader) >= kLedToPoints) return true;
+  }
+  return false;
+}
+
+bool IsWholePacket(const CandidateReader& reader, uint64_t start, size_t size) {
+  reader.budget().Spend(size / kRecordCostBytes);
+  const Bytes packet = reader.window().Peek(start, size);
+  if (packet.size() != size) return false;
+  const Checksum checksum = VerifyChecksum(kLinkRaw, packet);
+  if (checksum != Checksum::kUnknown) return checksum == Checksum::kGood;
+  return size < SliceBytes(reader) && IsFollowedByRecords(reader, start + size);
+}
+
+}  // namespace
+
+std::optional<uint64_t> EnclosingPackets::EndAround(uint64_t offset) {
+  const uint64_t from = std::max(scanned_to_, offset - std::min<uint64_t>(offset, kMostCarrierBytes));
+  if (from >= offset) return std::nullopt;
+  scanned_to_ = offset;
+  const ByteReader bytes(reader_.window().Peek(from, offset - from), ByteOrder::kBig);
+  reader_.budget().Spend(bytes.size() / kRecordCostBytes);
+  const uint64_t header_end = offset + reader_.framing().header_bytes();
+  for (size_t at = 0; at + kIpv4HeaderBytes <= bytes.size(); ++at) {
+    const uint64_t start = from + at;
+    const size_t size = StatedIpBytes(bytes.Child(at));
+    if (start + size < header_end) continue;
+    if (!reader_.budget().Covers(offset)) break;
+    if (IsWholePacket(reader_, start, size)) return start + size;
+  }
+  return std::nullopt;
+}
+
+}  // namespace pcapmend
