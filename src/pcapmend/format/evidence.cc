@@ -60,6 +60,13 @@ class Examiner {
                           0x88B8, 0x88BA, 0x88CC, 0x88E1, 0x88E5, 0x88F7, 0x8902, 0x8906, 0x8914, 0x9000});
   }
 
+  // A short packet may have kept the padding of its Ethernet frame, and an anonymised one has a wrong checksum.
+  Evidence RawIp() const {
+    const uint16_t stated = packet_.U16(2);
+    const bool is_padded = stated >= kIpv4HeaderBytes && stated < original_ && original_ <= kShortestEthernetFrame;
+    return Ip(0, packet_.U8(0) == kIpv4WithoutOptions && is_padded ? kPlausible : kContradicts);
+  }
+
   Evidence Loopback() const {
     const uint32_t word = packet_.U32(0);
     const uint32_t family = (word & 0x00FFFFFF) == 0 ? word >> 24 : word;
@@ -192,7 +199,7 @@ Evidence Examine(uint16_t linktype, Bytes packet, uint32_t original) {
     case 14:   // and on OpenBSD
     case 228:  // IPV4
     case 229:  // IPV6
-      return examiner.Ip(0, kContradicts);
+      return examiner.RawIp();
     case kLinkNull:
     case 108:  // LOOP
       return examiner.Loopback();

@@ -12,6 +12,7 @@ namespace pcapmend {
 
 inline constexpr uint16_t kEtherIpv4 = 0x0800;
 inline constexpr uint16_t kEtherIpv6 = 0x86DD;
+inline constexpr uint8_t kIpv4WithoutOptions = 0x45;  // its first byte
 inline constexpr uint8_t kTcp = 6;
 inline constexpr uint8_t kUdp = 17;
 inline constexpr size_t kIpv4HeaderBytes = 20;  // without options

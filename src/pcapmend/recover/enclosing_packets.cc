@@ -9,7 +9,6 @@ namespace {
 
 // The size that the bytes state, if they start as most packets of TCP or UDP do. Rarer starts would mostly be noise.
 size_t StatedIpBytes(const ByteReader& ip) {
-  constexpr uint8_t kIpv4WithoutOptions = 0x45;
   constexpr uint8_t kIpv6WithoutClass = 0x60;
   const auto is_transport = [&](size_t at) { return IsOneOf(ip.U8(at), {kTcp, kUdp}); };
   if (ip.U8(0) == kIpv6WithoutClass && is_transport(6)) return kIpv6HeaderBytes + ip.U16(4);

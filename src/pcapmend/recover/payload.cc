@@ -82,7 +82,10 @@ bool HasFalseLength(const CandidateReader& reader, const Candidate& record, cons
 
 // Whether the chain is neither of this capture's time nor of the weeks after, and the clock does not jump.
 bool IsFromAnotherCapture(const SearchContext& context, const Chain& chain) {
-  const bool can_compare = chain.time && context.profile().clock && !context.profile().jumps.IsUsual();
+  const Profile& profile = context.profile();
+  // A clock that has jumped shows merged captures, in which a step back within the day says nothing.
+  if (chain.near != 0 && profile.jumps.WasSeen()) return false;
+  const bool can_compare = chain.time && profile.clock && !profile.jumps.IsUsual();
   return can_compare && chain.timely + chain.weeks_later == 0;
 }
 

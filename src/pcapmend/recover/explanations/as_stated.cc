@@ -128,11 +128,13 @@ bool StepsBack(const Profile& profile, const Candidate& record, const std::optio
   return record.time && next && next->time && profile.IsNewStepBack(*record.time, *next->time);
 }
 
-// Whether the length is odd, and large enough to be 256 times one of the capture's. A header that is read a byte out of
-// step has such a length, which now and then leads to a later true record.
-bool IsOutsize(const Candidate& record, const Profile& profile) {
-  if (record.caplen <= profile.largest_caplen || record.caplen / 256 < profile.smallest_caplen) return false;
-  return MayBeShifted(record, profile) || !profile.HasUsualLengths(record);
+// Whether the length is odd, and larger than any of the capture's. A header that is overwritten or read out of step has
+// such a length, which now and then leads to a later true record.
+bool IsOutsize(const CandidateReader& reader, const Candidate& record) {
+  const Profile& profile = reader.profile();
+  if (profile.packets == 0 || record.caplen <= profile.largest_caplen) return false;
+  if (reader.IpHeaderGivesCaplen(record)) return false;
+  return MayBeShifted(record, profile) || (!profile.HasUsualLengths(record) && !reader.HasWritersLengths(record));
 }
 
 // Such a header, or one that fits nothing, pays for the records that it covers, unless the file may be valid.
@@ -140,8 +142,9 @@ int CoveredPoints(const Fault& fault, const Candidate& record) {
   const CandidateReader& reader = fault.reader();
   if (!reader.classic() || record.size() > kLongestGuessBytes) return 0;
   if (!reader.budget().Covers(record.start)) return 0;
-  if (IsOutsize(record, reader.profile())) {
-    if (fault.MayBeValid() && !fault.IsDamaged(record)) return 0;
+  if (IsOutsize(reader, record)) {
+    const bool may_be_sound = reader.profile().LengthsAgree(record) && fault.MayBeValid();
+    if (may_be_sound && !fault.IsDamaged(record)) return 0;
   } else if (fault.MayBeValid() || ScoreOf(reader, record, reader.profile()).total() >= kCrediblePoints) {
     return 0;
   }
