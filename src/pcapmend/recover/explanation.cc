@@ -50,7 +50,47 @@ SearchResult ResumptionAfter(const CandidateReader& reader, const Candidate& pac
   // The first packet is all that shows what the capture is like.
   Profile profile = reader.profile();
   profile.Learn(packet, packet.size());
+  const Bytes data = reader.window().Peek(packet.data_start, std::min<size_t>(packet.caplen, kExaminedBytes));
+  if (packet.linktype) profile.LearnContent(*packet.linktype, data, packet.original);
   return FindResumption({reader.workspace(), reader.framing(), profile}, packet.end, held);
+}
+
+Explanation Choose(Fault& fault) {
+  Explanation best;
+  int least = INT_MAX;
+  for (const Explainer& explainer : kExplainers) {
+    if (explainer.cost >= least || fault.reader().window().starved()) break;
+    // A search that loses passes over nothing, and would be made again at each of the next records.
+    const bool is_optional = explainer.searches && least != INT_MAX;
+    if (is_optional && !fault.reader().budget().Covers(fault.start())) continue;
+    std::optional<Explanation> explanation = explainer.explain(fault);
+    if (!explanation || explainer.cost + explanation->penalty >= least) continue;
+    least = explainer.cost + explanation->penalty;
+    best = std::move(*explanation);
+  }
+  PCAPMEND_DCHECK(least != INT_MAX || fault.reader().window().starved(), "lost bytes explain anything");
+  // A valid file stays as it is, whatever its packets hold.
+  const bool is_changed = best.diagnosis || best.gap;
+  if (is_changed && fault.MayBeValid()) {
+    const Candidate record = fault.record().value_or(Candidate{});
+    const uint64_t from = IsEmptyFirstRecord(fault.reader(), record) ? record.end : record.start;
+    if (const std::optional<uint64_t> end = ValidUpTo(fault.reader(), from)) {
+      return {.take = Mend{record.size()}, .valid_up_to = *end};
+    }
+  }
+  return best;
+}
+
+// Whether `next` will turn out to be no record, although the length of `record` seems to lead on through it.
+bool IsLastBeforeGap(const Fault& fault, const Candidate& record, const Candidate& next) {
+  const CandidateReader& reader = fault.reader();
+  Profile profile = reader.profile();
+  profile.Learn(record, record.size());
+  if (profile.IsOrdinary(next, record.time) || !reader.budget().Covers(record.start)) return false;
+  const CandidateReader later_reader(reader.workspace(), reader.framing(), profile);
+  Fault later = fault.Later(later_reader, next.start);
+  const Explanation explanation = Choose(later);
+  return explanation.gap && !explanation.take && explanation.next.chain;
 }
 
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
@@ -76,14 +116,16 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   // Some writers get every captured length wrong.
   if (is_mended && blemish != Blemish::kTime) return false;
   const bool is_junk = HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints;
-  if (!is_junk && blemish == Blemish::kNone && !fault.LeadsAstray(record)) return false;
+  if (!is_junk && blemish == Blemish::kNone) {
+    if (!fault.MayLookAhead() || (!LeadsAstray(reader, record) && !IsLastBeforeGap(fault, record, *next))) return false;
+  }
   return !reader.ChecksumClears(record);
 }
 
 }  // namespace
 
-Fault::Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live)
-    : reader_(reader), is_live_(is_live), start_(reader.window().position()), record_(reader.At(start_)) {
+Fault::Fault(const CandidateReader& reader, uint64_t start, uint64_t longest_block, bool is_live)
+    : reader_(reader), longest_block_(longest_block), is_live_(is_live), start_(start), record_(reader.At(start_)) {
   if (!record_) return;
   // Here the structure has led to the block, so its trailer is looked for however far it is.
   const uint64_t size = record_->size();
@@ -109,7 +151,7 @@ bool Fault::MayBeValid() const {
 }
 
 Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> before) {
-  if (is_live_ && !reader_.profile().is_damaged) return Blemish::kNone;
+  if (!MayLookAhead()) return Blemish::kNone;
   const Blemish blemish = BlemishOf(reader_, record, before);
   return blemish != Blemish::kNone && IsDamaged(record) ? blemish : Blemish::kNone;
 }
@@ -117,11 +159,6 @@ Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> bef
 bool Fault::IsDamaged(const Candidate& record) const {
   if (reader_.profile().is_damaged) return true;
   return !is_live_ && (HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)));
-}
-
-bool Fault::LeadsAstray(const Candidate& record) const {
-  if (is_live_ && !reader_.profile().is_damaged) return false;
-  return pcapmend::LeadsAstray(reader_, record);
 }
 
 std::optional<Candidate> Fault::RecordAt(uint64_t offset) const {
@@ -135,28 +172,8 @@ int SwallowedPoints(const CandidateReader& reader, const Candidate& record) {
 }
 
 Explanation Explain(Fault& fault) {
-  Explanation best;
-  int least = INT_MAX;
-  for (const Explainer& explainer : kExplainers) {
-    if (explainer.cost >= least || fault.reader().window().starved()) break;
-    // A search that loses passes over nothing, and would be made again at each of the next records.
-    const bool is_optional = explainer.searches && least != INT_MAX;
-    if (is_optional && !fault.reader().budget().Covers(fault.start())) continue;
-    std::optional<Explanation> explanation = explainer.explain(fault);
-    if (!explanation || explainer.cost + explanation->penalty >= least) continue;
-    least = explainer.cost + explanation->penalty;
-    best = std::move(*explanation);
-  }
-  PCAPMEND_DCHECK(least != INT_MAX || fault.reader().window().starved(), "lost bytes explain anything");
-  // A valid file stays as it is, whatever its packets hold.
-  const bool is_changed = best.diagnosis || best.gap;
-  if (is_changed && fault.MayBeValid()) {
-    const Candidate record = fault.record().value_or(Candidate{});
-    const uint64_t from = IsEmptyFirstRecord(fault.reader(), record) ? record.end : record.start;
-    if (const std::optional<uint64_t> end = ValidUpTo(fault.reader(), from)) {
-      return {.take = Mend{record.size()}, .valid_up_to = *end};
-    }
-  }
+  Explanation best = Choose(fault);
+  if (best.valid_up_to != 0) return best;
   if (best.take && !best.take->partial && fault.record()) {
     if (IsTouched(fault, *fault.record(), *best.take)) best.take->MarkPartial();
   }

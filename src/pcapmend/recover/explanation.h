@@ -18,7 +18,11 @@ namespace pcapmend {
 class Fault {
  public:
   // `longest_block` is the limit on a pcapng block here. A live output is not held up to look for other damage.
-  Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live);
+  Fault(const CandidateReader& reader, uint64_t longest_block, bool is_live)
+      : Fault(reader, reader.window().position(), longest_block, is_live) {}
+
+  // The place at `offset`, as it will be once the records before it have taught the profile of `reader`.
+  Fault Later(const CandidateReader& reader, uint64_t offset) const { return {reader, offset, longest_block_, is_live_}; }
 
   const CandidateReader& reader() const { return reader_; }
   uint64_t start() const { return start_; }
@@ -32,6 +36,9 @@ class Fault {
   // The next records, from inside the held record on. The search is made once.
   const SearchResult& Resumption();
 
+  // An undamaged live capture is not held up to look for damage.
+  bool MayLookAhead() const { return !is_live_ || reader_.profile().is_damaged; }
+
   // Whether the record is as a writer makes them, and the capture has shown no damage before it.
   bool MayBeValid() const;
 
@@ -42,14 +49,14 @@ class Fault {
   // valid, an odd field is the writer's.
   Blemish BlemishIfDamaged(const Candidate& record, std::optional<Time> before);
 
-  // As in blemish.h, but an undamaged live capture is not held up to find out.
-  bool LeadsAstray(const Candidate& record) const;
-
   // Nothing at a file header, or where the input ends within the header.
   std::optional<Candidate> RecordAt(uint64_t offset) const;
 
  private:
+  Fault(const CandidateReader& reader, uint64_t start, uint64_t longest_block, bool is_live);
+
   const CandidateReader& reader_;
+  uint64_t longest_block_;
   bool is_live_;
   uint64_t start_;
   std::optional<Candidate> record_;

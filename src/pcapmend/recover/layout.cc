@@ -42,6 +42,8 @@ struct Reading {
 bool IsEnough(const Reading& reading) {
   const Tally& tally = reading.tally;
   if (tally.breaks * 2 > tally.records) return false;
+  // Small numbers in a payload read as weak records in any layout.
+  if (reading.first_run == 0 && tally.MeanPoints() < kLedToPoints) return false;
   if (tally.records >= kLayoutRecords) return true;
   return reading.first_run != 0 && tally.ending != Ending::kBroken;
 }

@@ -158,9 +158,12 @@ int ObjectionPoints(Fault& fault, const Candidate& record) {
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   if (IsFalseEmpty(fault, record, reader.profile().clock)) return kConvincingPoints;
   if ((next && IsFalseEmpty(fault, *next, record.time)) || LeadsToStrays(reader, record)) return kConvincingPoints;
-  if (fault.LeadsAstray(record) || LacksUsualLinkHeader(reader, record)) return kAstrayCost;
+  if ((fault.MayLookAhead() && LeadsAstray(reader, record)) || LacksUsualLinkHeader(reader, record)) return kAstrayCost;
   if (HasSuspectCaplen(reader, record)) return kBrokenRuleCost;
-  return StepsBack(reader.profile(), record, next) ? kStepBackCost : 0;
+  if (!StepsBack(reader.profile(), record, next)) return 0;
+  // A packet that has gained or lost bytes can end where an older record in a payload starts.
+  const bool is_spoilt = reader.classic() && reader.ChecksumAccuses(record) && fault.IsDamaged(record);
+  return is_spoilt ? kConvincingPoints : kStepBackCost;
 }
 
 }  // namespace

@@ -133,6 +133,8 @@ std::optional<uint64_t> FindCopy(const Fault& fault, uint64_t chain_start, Time 
 }  // namespace
 
 std::optional<Explanation> ExplainByRepeat(Fault& fault) {
+  // The bytes before a later place are not in the window's history yet.
+  if (fault.start() != fault.reader().window().position()) return std::nullopt;
   const SearchResult& found = fault.Resumption();
   const std::optional<Time> clock = fault.reader().profile().clock;
   if (!clock || !found.chain) return std::nullopt;
