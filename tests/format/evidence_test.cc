@@ -50,6 +50,24 @@ TEST(EvidenceTest, IpWithoutItsChecksumMustFillTheFrame) {
   EXPECT_EQ(GradeAs(kLinkRaw, ipv6 + Noise(5)), kContradicts);
 }
 
+TEST(EvidenceTest, RawIpWithAWrongChecksumMayKeepEthernetsPadding) {
+  const Buffer ip = Overwrite(Frame(Text("hi"), kLinkRaw), 10, Text("XX"));
+  EXPECT_EQ(GradeAs(kLinkRaw, ip + Zeros(46 - ip.size())), kPlausible);
+  EXPECT_EQ(GradeAs(kLinkRaw, ip + Zeros(100)), kContradicts);
+}
+
+TEST(EvidenceTest, UsbmonHeaderGivesTheLengthInEitherByteOrder) {
+  for (const Flavor writer : {kPcap, kFlavors[1]}) {
+    const Buffer header = Noise(8) + Buffer{'C', 3} + Zeros(22) + writer.U32(512) + writer.U32(13) + Zeros(8);
+    EXPECT_EQ(GradeAs(kLinkUsbmon, header + Noise(13)), kConfirmed);
+    EXPECT_EQ(GradeAs(kLinkUsbmonMapped, header + Zeros(16) + Noise(13)), kConfirmed);
+    EXPECT_EQ(Examine(kLinkUsbmon, header + Noise(13), 48 + 512).grade, kConfirmed) << "the length asked for";
+    EXPECT_EQ(GradeAs(kLinkUsbmon, header + Noise(14)), kPlausible);
+    EXPECT_EQ(GradeAs(kLinkUsbmon, Overwrite(header, 8, Text("X")) + Noise(13)), kContradicts) << "no event";
+    EXPECT_EQ(GradeAs(kLinkUsbmon, Overwrite(header, 9, Buffer{4}) + Noise(13)), kContradicts) << "no transfer";
+  }
+}
+
 TEST(EvidenceTest, EthernetWithoutIpNeedsAnAssignedTypeOrATrueLength) {
   EXPECT_EQ(GradeAs(kLinkEthernet, EthernetOf(0x0806, Buffer{0, 1, 8, 0, 6, 4} + Zeros(22))), kConfirmed) << "ARP";
   EXPECT_EQ(GradeAs(kLinkEthernet, EthernetOf(0x0806, Zeros(28))), kPlausible);

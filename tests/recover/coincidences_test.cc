@@ -20,6 +20,28 @@ TEST(Coincidence, ShiftedLengthUnderATrueTimeCoversNoRecords) {
   EXPECT_TRUE(HoldsAll(kept, c.packets, 22, 99));
 }
 
+TEST(Coincidence, OverwrittenLengthThatLeadsToALaterRecordCoversNone) {
+  const Capture c(kPcap, OpaqueOfSize(200, 16));
+  const Buffer bytes = Overwrite(c.bytes, c.CaplenField(20), kPcap.U32(c.Start(80) - c.Data(20)) + Noise(4));
+  const Packets kept = Repair(Insert(bytes, c.Start(5), Noise(7)), {.drop_partial = true}).packets();
+  EXPECT_TRUE(HoldsAll(kept, c.packets, 21, 200));
+}
+
+// The header of Linux's usbmon holds a time and two lengths as a record does, and so reads as one.
+TEST(Coincidence, UsbmonHeaderIsNoRecord) {
+  Packets packets = MakePackets({.count = 40, .linktype = kLinkUsbmonMapped, .start_seconds = 30});
+  for (Packet& packet : packets) {
+    const Buffer time = kPcap.U64(static_cast<uint64_t>(packet.time.seconds)) + kPcap.U32(packet.time.nanos / 1000);
+    const Buffer lengths = Times(2, kPcap.U32(packet.caplen()));
+    packet.SetData(Noise(8) + Buffer{'C', 3} + Noise(6) + time + Zeros(4) + lengths + Zeros(24) + packet.data);
+  }
+  const Capture c(kPcap, packets);
+  for (size_t i = 18; i < 30; ++i) {
+    const Buffer damaged = Erase(c.bytes, c.Data(i) + 20, c.Data(i) + 60);
+    EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), Without(packets, i)) << i;
+  }
+}
+
 TEST(Coincidence, SwappedWritesWithEqualHeadersAreNoRepeat) {
   Packets packets = MakePackets({.count = 20});
   packets[10].SetData(Frame(Text("the first")));

@@ -156,6 +156,15 @@ TEST(LineEnds, ThreeBinaryPacketsThatLostAByteShowNoCollapse) {
   EXPECT_FALSE(Check(WithShortPackets(sound, {25, 15, 5})).Has(Code::kAsciiTransfer));
 }
 
+TEST(LineEnds, TwoShortPacketsOfTextShowNoCollapseAfterOtherDamage) {
+  const Capture sound = WithoutChecksums(kPcap, 30, Text("a line of text\nand a second."));
+  const Buffer shortened = WithShortPackets(sound, {25, 15});
+  EXPECT_TRUE(Check(shortened).Has(Code::kAsciiTransfer));
+  const Outcome outcome = RepairWithoutGuesses(Overwrite(shortened, sound.Start(5), Times(16, Buffer{0xEE})));
+  EXPECT_FALSE(outcome.Has(Code::kAsciiTransfer)) << outcome;
+  EXPECT_EQ(outcome.packets(), Without(Without(Without(sound.packets, 25), 15), 4, 2));
+}
+
 TEST(LineEnds, CarriageReturnThatBreaksALinkHeaderShowsNoCollapse) {
   Packets packets = WithoutChecksums(kPcap, 30, {}).packets;
   for (Packet& packet : packets) {

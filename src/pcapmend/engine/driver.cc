@@ -211,7 +211,8 @@ Driver::State Driver::Doubt() {
   if (ShowsBreak(fault, explanation)) {
     if (window_.starved()) return state_;
     const Profile& profile = checks_.profile;
-    if (layers_.TryAt({reader.framing(), profile.line_feeds, profile.TrustsChecksums()})) return State::kParsing;
+    const BrokenRecord broken{reader.framing(), profile.line_feeds, profile.TrustsChecksums(), profile.is_damaged};
+    if (layers_.TryAt(broken)) return State::kParsing;
   }
   return CarryOut(fault, std::move(explanation));
 }

@@ -11,6 +11,7 @@ struct BrokenRecord {
   Framing framing;
   bool saw_line_feeds = false;    // earlier packets hold an LF that came through untranslated
   bool trusts_checksums = false;  // earlier packets had right checksums, and no wrong ones
+  bool follows_damage = false;    // which no layer has explained
 };
 
 class LateLayers {

@@ -27,7 +27,7 @@ void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
     longest_step_back_nanos = std::max(longest_step_back_nanos, NanosBetween(*header.time, *clock));
   } else {
     jumps.Count(true);
-    clock_before_jump = clock;
+    other_clock = clock;
   }
   clock = header.time;
 }
@@ -56,7 +56,7 @@ void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {
 
 bool Profile::IsNearClock(Time time) const {
   if (clock && AreNear(*clock, time)) return true;
-  return clock_before_jump && AreNear(*clock_before_jump, time);
+  return other_clock && AreNear(*other_clock, time);
 }
 
 bool Profile::LengthsAgree(const PacketHeader& header) const {

@@ -104,7 +104,7 @@ struct Profile {
   // Whether a classic header is so like the others that it needs no weighing.
   bool IsOrdinary(const PacketHeader& header, std::optional<Time> before) const;
 
-  // Whether a time is near the clock, or near what that was before its last jump, which may have been a damaged time.
+  // Whether a time is near the clock or the other clock. A jump may have been a damaged time.
   bool IsNearClock(Time time) const;
 
   // Whether `to` is before `from`, within a day, and by more than any packet has been before its predecessor.
@@ -128,8 +128,8 @@ struct Profile {
   bool has_partial_packets = false;
 
   std::optional<Time> first_time;
-  std::optional<Time> clock;  // the time of the last packet that had one
-  std::optional<Time> clock_before_jump;
+  std::optional<Time> clock;            // the time of the last packet that had one
+  std::optional<Time> other_clock;      // on the far side of a jump: before the last one, or after one in a gap ahead
   int64_t longest_step_back_nanos = 0;  // of those within a day
   Oddity jumps;                         // of over a day, either way
 

@@ -2,6 +2,7 @@
 
 #include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/clock.h"
+#include "pcapmend/recover/file_header.h"
 #include "pcapmend/recover/score.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -37,6 +38,13 @@ uint32_t SliceBytes(const CandidateReader& reader) {
   }
   const uint32_t largest = profile.largest_caplen;
   return largest == profile.slice_caplen || largest == profile.first.snaplen ? largest : UINT32_MAX;
+}
+
+bool IsDamagedFileHeader(const CandidateReader& reader, const Candidate& record) {
+  if (reader.IsFileHeaderAt(record.start)) return true;
+  // Only in a dialect is an empty record as long as a file header.
+  if (!reader.classic() || record.caplen != 0 || record.size() != pcap::kFileHeaderBytes) return false;
+  return OrderOfHeaderFields(reader.window().Peek(record.start, pcap::kFileHeaderBytes)).has_value();
 }
 
 bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset) {

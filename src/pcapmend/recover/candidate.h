@@ -116,6 +116,9 @@ bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record);
 // The most that the writer takes of a packet, as the packets so far show it, or else the header.
 uint32_t SliceBytes(const CandidateReader& reader);
 
+// Whether `record`, at which a parser has stopped, is rather a file header that is cut or has lost its magic number.
+bool IsDamagedFileHeader(const CandidateReader& reader, const Candidate& record);
+
 // Whether two sound pcapng blocks start at `offset`, where a classic record is expected.
 bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset);
 

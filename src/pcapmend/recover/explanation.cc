@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "pcapmend/base/check.h"
-#include "pcapmend/recover/resume.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -26,34 +25,6 @@ constexpr std::array<Explainer, 6> kExplainers = {{
     {kSwappedCost, ExplainBySwappedWrites},
     {kLostBytesCost, ExplainByLostBytes, true},
 }};
-
-std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate record) {
-  if (!record.is_packet || record.caplen == 0) return std::nullopt;
-  if (record.legality == Legality::kIllegal) return std::nullopt;
-  if (record.caplen > MaxCaplen(record.linktype.value_or(kLinkUser0))) return std::nullopt;
-  Score score = ScoreOf(reader, record, reader.profile());
-  if (!reader.classic() && score.block <= 0) {
-    // The block's length does not fit its packet, so the packet says where the block ends.
-    if (record.block_type == pcapng::kSimplePacket) return std::nullopt;
-    record.end = record.start + Padded(record.data_end() - record.start) + pcapng::kTrailerBytes;
-    score.block = 0;
-  }
-  if (score.total() < kCrediblePoints) return std::nullopt;
-  return record;
-}
-
-SearchResult ResumptionAfter(const CandidateReader& reader, const Candidate& packet) {
-  const HeldRecord held{packet, reader.ChecksumClears(packet)};
-  if (reader.profile().packets != 0 || !reader.EvidenceOf(packet).ip_end) {
-    return FindResumption(reader, packet.end, held);
-  }
-  // The first packet is all that shows what the capture is like.
-  Profile profile = reader.profile();
-  profile.Learn(packet, packet.size());
-  const Bytes data = reader.window().Peek(packet.data_start, std::min<size_t>(packet.caplen, kExaminedBytes));
-  if (packet.linktype) profile.LearnContent(*packet.linktype, data, packet.original);
-  return FindResumption({reader.workspace(), reader.framing(), profile}, packet.end, held);
-}
 
 Explanation Choose(Fault& fault) {
   Explanation best;
@@ -81,6 +52,23 @@ Explanation Choose(Fault& fault) {
   return best;
 }
 
+// If the clock jumps across a gap, it may have done so in the last records before it. The time after the gap then bears
+// those out.
+Explanation ChooseFromBothSides(Fault& fault) {
+  const CandidateReader& reader = fault.reader();
+  Explanation first = Choose(fault);
+  const std::optional<Time> ahead = first.gap && first.next.chain ? first.next.chain->time : std::nullopt;
+  if (!ahead || !reader.profile().clock || reader.profile().IsNearClock(*ahead)) return first;
+  if (!reader.budget().Covers(fault.start())) return first;
+  Profile profile = reader.profile();
+  profile.other_clock = ahead;
+  const CandidateReader both_sides(reader.workspace(), reader.framing(), profile);
+  Fault again = fault.With(both_sides, fault.start());
+  Explanation second = Choose(again);
+  const bool keeps_more = second.take && (!first.take || (!second.gap && !second.diagnosis));
+  return keeps_more ? second : first;
+}
+
 // Whether `next` will turn out to be no record, although the length of `record` seems to lead on through it.
 bool IsLastBeforeGap(const Fault& fault, const Candidate& record, const Candidate& next) {
   const CandidateReader& reader = fault.reader();
@@ -88,8 +76,8 @@ bool IsLastBeforeGap(const Fault& fault, const Candidate& record, const Candidat
   profile.Learn(record, record.size());
   if (profile.IsOrdinary(next, record.time) || !reader.budget().Covers(record.start)) return false;
   const CandidateReader later_reader(reader.workspace(), reader.framing(), profile);
-  Fault later = fault.Later(later_reader, next.start);
-  const Explanation explanation = Choose(later);
+  Fault later = fault.With(later_reader, next.start);
+  const Explanation explanation = ChooseFromBothSides(later);
   return explanation.gap && !explanation.take && explanation.next.chain;
 }
 
@@ -106,7 +94,8 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   const Profile& profile = reader.profile();
   const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
-  const bool has_lost_headers = !profile.HasUsualLengths(record) && LacksUsualLinkHeader(reader, record);
+  const bool has_lost_original = record.caplen > record.original && !profile.HasUsualLengths(record);
+  const bool has_lost_headers = has_lost_original && LacksUsualLinkHeader(reader, record);
   if ((mend.cause || is_next_odd) && (has_lost_headers || HasLoneWrongChecksum(reader, record))) {
     if (mend.cause || fault.IsDamaged(record)) return true;
   }
@@ -124,55 +113,13 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
 
 }  // namespace
 
-Fault::Fault(const CandidateReader& reader, uint64_t start, uint64_t longest_block, bool is_live)
-    : reader_(reader), longest_block_(longest_block), is_live_(is_live), start_(start), record_(reader.At(start_)) {
-  if (!record_) return;
-  // Here the structure has led to the block, so its trailer is looked for however far it is.
-  const uint64_t size = record_->size();
-  if (!reader.classic() && pcapng::IsBlockLength(size) && size <= longest_block) {
-    if (reader.BlockLengthAt(record_->end - pcapng::kTrailerBytes) == size) record_->legality = Legality::kLegal;
-  }
-  held_ = HeldPacket(reader, *record_);
-}
-
-const SearchResult& Fault::Resumption() {
-  if (resumption_) return *resumption_;
-  if (!held_) return resumption_.emplace(FindResumption(reader_, start_, std::nullopt));
-  return resumption_.emplace(ResumptionAfter(reader_, *held_));
-}
-
-bool Fault::MayBeValid() const {
-  if (!record_ || reader_.profile().is_damaged) return false;
-  const bool has_only_warning = reader_.classic() && FollowsWritersRule(*record_) && !HasError(reader_, *record_);
-  const std::optional<Time> clock = reader_.profile().clock;
-  const bool is_out_of_step = record_->odd_fraction && clock && !AreNear(*clock, record_->time.value_or(*clock));
-  if (!record_->legal() && (!has_only_warning || is_out_of_step)) return IsEmptyFirstRecord(reader_, *record_);
-  return !reader_.IsFileHeaderAt(start_);  // a cut one
-}
-
-Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> before) {
-  if (!MayLookAhead()) return Blemish::kNone;
-  const Blemish blemish = BlemishOf(reader_, record, before);
-  return blemish != Blemish::kNone && IsDamaged(record) ? blemish : Blemish::kNone;
-}
-
-bool Fault::IsDamaged(const Candidate& record) const {
-  if (reader_.profile().is_damaged) return true;
-  return !is_live_ && (HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)));
-}
-
-std::optional<Candidate> Fault::RecordAt(uint64_t offset) const {
-  if (reader_.IsFileHeaderAt(offset)) return std::nullopt;
-  return reader_.At(offset);
-}
-
 int SwallowedPoints(const CandidateReader& reader, const Candidate& record) {
   const std::optional<Chain> chain = FindRecords(reader, record.start + 1, record.end, HeldRecord{record}).chain;
   return chain ? chain->points : 0;
 }
 
 Explanation Explain(Fault& fault) {
-  Explanation best = Choose(fault);
+  Explanation best = ChooseFromBothSides(fault);
   if (best.valid_up_to != 0) return best;
   if (best.take && !best.take->partial && fault.record()) {
     if (IsTouched(fault, *fault.record(), *best.take)) best.take->MarkPartial();

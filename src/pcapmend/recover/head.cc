@@ -28,30 +28,34 @@ Head JudgeOnlyPacket(const SearchContext& context, const Chain& chain, Time time
   return !is_date && SharesTimeWithHeld(context, chain) ? Head::kFalse : Head::kDoubtful;
 }
 
+// Either record may have lost the bytes that they share. A wrong checksum shows that it was the held one.
+bool MayHaveLostTimeBytes(const SearchContext& context, const Chain& chain) {
+  if (!context.held || !SharesTimeWithHeld(context, chain)) return false;
+  return context.reader.ChecksumOf(context.held->record) != Checksum::kBad;
+}
+
 }  // namespace
 
 Head JudgeHead(const SearchContext& context, const Chain& chain) {
   if (chain.file_header || !chain.time) return Head::kSound;
   const Time next = chain.second_time.value_or(*chain.time);
+  const auto misfit = [&] { return MayHaveLostTimeBytes(context, chain) ? Head::kFalse : Head::kDoubtful; };
   if (!context.clock) {
     const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
-    return is_odd_one_out ? Head::kDoubtful : Head::kSound;
+    return is_odd_one_out ? misfit() : Head::kSound;
   }
   const bool has_lone_time = HasLoneTime(chain, *context.clock);
   if (CarriesOn(*context.clock, *chain.time, context.profile()) && CarriesOn(*chain.time, next, context.profile())) {
-    // Either record may have lost the bytes that they share. A wrong checksum shows that it was the held one.
-    if (!has_lone_time || !context.held || !SharesTimeWithHeld(context, chain)) return Head::kSound;
-    return context.reader.ChecksumOf(context.held->record) == Checksum::kBad ? Head::kSound : Head::kDoubtful;
+    return has_lone_time && MayHaveLostTimeBytes(context, chain) ? Head::kDoubtful : Head::kSound;
   }
   if (!chain.second_time) return JudgeOnlyPacket(context, chain, *chain.time, *context.clock);
   // Where the next record is out of order too, it is the clock that has moved, or a stretch is repeated.
   if (!CarriesOn(*context.clock, next, context.profile())) {
     const bool is_torn = has_lone_time && AreNear(*context.clock, next);
-    return IsNearOrPause(*chain.time, next) && !is_torn ? Head::kSound : Head::kDoubtful;
+    return IsNearOrPause(*chain.time, next) && !is_torn ? Head::kSound : misfit();
   }
-  if (SharesTimeWithHeld(context, chain) && IsOutOfLine(*context.clock, *chain.time, next, context.profile()))
-    return Head::kFalse;
-  return Head::kDoubtful;
+  const bool is_out_of_line = IsOutOfLine(*context.clock, *chain.time, next, context.profile());
+  return is_out_of_line && SharesTimeWithHeld(context, chain) ? Head::kFalse : misfit();
 }
 
 }  // namespace pcapmend

@@ -24,7 +24,8 @@ bool LeadsOn(const CandidateReader& reader, uint64_t start) {
     if (records == 0 && reader.EvidenceOf(record).ip_end == record.caplen) return true;
     // A live capture is held up no longer than by the parser.
     const Profile& profile = walk.profile();
-    if (records != 0 && IsDated(record.time.value_or(Time{})) && profile.IsOrdinary(record, profile.clock)) return true;
+    const bool is_dated = IsDated(record.time.value_or(Time{}));
+    if (records != 0 && are_legal && is_dated && profile.IsOrdinary(record, profile.clock)) return true;
     are_legal = are_legal && (record.legal() || (record.original != 0 && FollowsWritersRule(record)));
   }
   return are_legal;
@@ -33,7 +34,7 @@ bool LeadsOn(const CandidateReader& reader, uint64_t start) {
 // One way to read the records after the header.
 struct Reading {
   Framing framing;
-  uint64_t first_run = 0;  // so many records lead to each other from the header on
+  Tally first_run;  // the records that lead to each other from the header on
   Tally tally;
 };
 
@@ -43,9 +44,9 @@ bool IsEnough(const Reading& reading) {
   const Tally& tally = reading.tally;
   if (tally.breaks * 2 > tally.records) return false;
   // Small numbers in a payload read as weak records in any layout.
-  if (reading.first_run == 0 && tally.MeanPoints() < kLedToPoints) return false;
+  if (reading.first_run.records == 0 && tally.MeanPoints() < kLedToPoints) return false;
   if (tally.records >= kLayoutRecords) return true;
-  return reading.first_run != 0 && tally.ending != Ending::kBroken;
+  return reading.first_run.records != 0 && tally.ending != Ending::kBroken;
 }
 
 // Whether the records fill the stretch with few breaks. Those of a capture in the payloads break at each packet's end.
@@ -55,8 +56,8 @@ bool IsUnbroken(const Tally& tally) {
 
 bool Beats(const Reading& rival, const Reading& best) {
   if (!IsEnough(rival)) return false;
-  const bool fills_capture = rival.first_run == rival.tally.records && rival.tally.ending == Ending::kClean;
-  if (fills_capture && best.first_run == 0) return true;
+  const bool fills_capture = rival.first_run.records == rival.tally.records && rival.tally.ending == Ending::kClean;
+  if (fills_capture && best.first_run.records == 0) return true;
   // Many small false records add up to more points than a few large true ones.
   if (IsUnbroken(best.tally) && rival.tally.MeanPoints() < best.tally.MeanPoints()) return false;
   return rival.tally.points >= best.tally.points + best.tally.points / kChanceShare + kRivalMarginPoints;
@@ -69,7 +70,7 @@ std::vector<Reading> ReadingsOf(Workspace workspace, const FileHeader& header, u
     readings.emplace_back(readings.front()).framing.layout = layout;
   }
   for (Reading& reading : readings) {
-    reading.first_run = CountFirstRun({workspace, reading.framing}, header.end, sample_bytes);
+    reading.first_run = TallyFirstRun({workspace, reading.framing}, header.end, sample_bytes);
   }
   return readings;
 }
@@ -78,14 +79,14 @@ std::vector<Reading> ReadingsOf(Workspace workspace, const FileHeader& header, u
 const Reading& WithLongestRun(const std::vector<Reading>& readings) {
   const Reading* best = &readings.front();
   for (const Reading& rival : readings) {
-    if (rival.first_run > std::max<uint64_t>(best->first_run + 1, kLayoutRecords)) best = &rival;
+    if (rival.first_run.records > std::max<uint64_t>(best->first_run.records + 1, kLayoutRecords)) best = &rival;
   }
   return *best;
 }
 
 // Searches the whole sample in each layout, which may spend the budget.
 Reading WithBestTally(Workspace workspace, std::vector<Reading> readings, uint64_t start, uint64_t sample_bytes) {
-  const auto starts_at_once = [](const Reading& reading) { return reading.first_run != 0; };
+  const auto starts_at_once = [](const Reading& reading) { return reading.first_run.records != 0; };
   std::stable_partition(readings.begin() + 1, readings.end(), starts_at_once);
   Reading best = readings.front();
   best.tally = TallyRecords({workspace, best.framing}, start, sample_bytes);
@@ -108,9 +109,11 @@ ChosenLayout ChooseLayout(Workspace workspace, const FileHeader& header) {
   // A layout whose records start right after the header goes before one that finds records here and there, which may
   // be those of a capture in the payloads.
   const Reading& longest = WithLongestRun(readings);
-  if (longest.first_run > kLayoutRecords) return {longest.framing};
+  const bool is_credible = &longest == &readings.front() || longest.first_run.MeanPoints() >= kLedToPoints;
+  if (longest.first_run.records > kLayoutRecords && is_credible) return {longest.framing};
   const Reading best = WithBestTally(workspace, readings, header.end, sample_bytes);
-  return {.framing = best.framing, .starts_at_once = best.first_run != 0, .has_records = best.tally.records != 0};
+  return {
+      .framing = best.framing, .starts_at_once = best.first_run.records != 0, .has_records = best.tally.records != 0};
 }
 
 }  // namespace pcapmend

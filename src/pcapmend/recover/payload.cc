@@ -63,8 +63,8 @@ std::optional<Chain> CarriedChain(const CandidateReader& reader, const Chain& ch
 // Whether the captured length looks shifted, or no writer would give it.
 bool HasOddCaplen(const Candidate& record, const Profile& profile) {
   if (MayBeShifted(record, profile) || HasHugeOriginal(record) || HasFarShortOriginal(record)) return true;
-  if (record.caplen > record.original) return false;
-  return record.snaplen != 0 && record.caplen > std::max(record.snaplen, profile.largest_caplen);
+  const uint32_t slack = record.caplen > record.original ? kMostLengthsApartBytes : 0;
+  return record.snaplen != 0 && record.caplen > uint64_t{std::max(record.snaplen, profile.largest_caplen)} + slack;
 }
 
 // Whether `record` seems to run past the end of the input only because its length is false. That takes two of
@@ -175,6 +175,8 @@ bool PayloadJudge::IsShortPayload(const Chain& chain) const {
   const uint64_t most_bytes = is_dwarfed ? kMostCarrierBytes : CarrierBytes(profile, chain);
   if (chain.ending == Ending::kLong || chain.last_start - chain.start > most_bytes) return false;
   if (!reader.budget().Covers(chain.start)) return false;
+  // A file header that cuts a packet short is a writer's that was started again.
+  if (chain.file_header && context_.HeldAround(chain) != nullptr) return false;
   // A payload seldom ends with a record just where the input does.
   if (chain.ending == Ending::kClean && (chain.file_header || chain.packets >= kNeighbourRecords)) return false;
   // A chain that carries records is itself carried by none, unless those are only small numbers.

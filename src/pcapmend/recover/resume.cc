@@ -135,7 +135,9 @@ SearchResult FindResumption(const CandidateReader& reader, uint64_t expected, st
   const SearchResult own = FindRecords(reader, from, expected + StepBytes(reader, from), held);
   PCAPMEND_DCHECK(own.resume >= from, "a search only goes forward");
   reader.budget().Spend((own.resume - from) / kRecordCostBytes);
-  if (own.resume < expected) return own;
+  if (own.resume < expected) {
+    return PreferAnotherCapture(reader, std::max(from, own.resume - std::min(own.resume, kOutOfStepBytes)), own);
+  }
 
   const SearchResult found = PreferAnotherCapture(reader, expected, own);
   return held && !held->vouched ? StartInsideHeld(reader, held->record, found) : found;

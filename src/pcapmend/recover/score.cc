@@ -14,7 +14,7 @@ int AgreementPoints(const CandidateReader& reader, const Candidate& record, cons
   const bool is_writers_rule = DisagreeAlike(record, profile.first) || reader.HasWritersLengths(record);
   if (is_writers_rule) return record.original == 0 ? kUsualOddityPoints : kWritersRulePoints;
   if (record.caplen > record.original) {
-    if (profile.packets == 0 && record.original != 0 && FollowsWritersRule(record)) return kFirstSlicePoints;
+    if (profile.packets == 0 && FollowsWritersRule(record)) return record.original == 0 ? 0 : kFirstSlicePoints;
     return profile.short_originals.IsUsual() ? kUsualOddityPoints : kShortOriginalPoints;
   }
   if (HasHugeOriginal(record)) return profile.huge_originals.IsUsual() ? kUsualOddityPoints : kHugeOriginalPoints;

@@ -76,8 +76,9 @@ SearchContext ContextOf(const CandidateReader& reader, std::optional<HeldRecord>
 SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t limit, std::optional<HeldRecord> held) {
   const SearchContext context = ContextOf(reader, held);
   // The held packet has its header, and is judged by that.
-  const uint64_t after_held = held ? held->record.data_start + std::min<uint64_t>(held->record.caplen, kExaminedBytes) : from;
-  PayloadJudge payloads(context, after_held);
+  const uint64_t after_held_headers =
+      held ? std::min(held->record.data_end(), held->record.data_start + kExaminedBytes) : from;
+  PayloadJudge payloads(context, after_held_headers);
   std::optional<uint64_t> payload_records;
   while (const std::optional<Chain> chain = NextChain(reader, from, limit, payloads.Reach())) {
     if (const std::optional<uint64_t> end = payloads.EndOfLostCarrier(*chain)) {

@@ -87,16 +87,19 @@ Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes
   return tally;
 }
 
-uint64_t CountFirstRun(const CandidateReader& reader, uint64_t start, uint64_t bytes) {
+Tally TallyFirstRun(const CandidateReader& reader, uint64_t start, uint64_t bytes) {
   Survey survey(reader, start, bytes);
-  uint64_t records = 0;
-  uint64_t end = start;
-  for (; survey.NextLinked(); ++records) {
-    if (survey.is_mended()) return records;
-    end = survey.record().end;
+  Tally tally{.end = start};
+  Tally without_last = tally;
+  while (survey.NextLinked()) {
+    if (survey.is_mended()) return tally;
+    without_last = tally;
+    ++tally.records;
+    tally.points += survey.points();
+    tally.end = survey.record().end;
   }
-  const bool last_leads_on = survey.ending() != Ending::kBroken && reader.window().Reaches(end);
-  return records == 0 || last_leads_on ? records : records - 1;
+  const bool last_leads_on = survey.ending() != Ending::kBroken && reader.window().Reaches(tally.end);
+  return last_leads_on ? tally : without_last;
 }
 
 }  // namespace pcapmend

@@ -70,7 +70,7 @@ struct Tally {
 
 Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes);
 
-// How many of those records come in a row from the start of the stretch. That takes no search.
-uint64_t CountFirstRun(const CandidateReader& reader, uint64_t start, uint64_t bytes);
+// Only those of the records that come in a row from the start of the stretch. That takes no search.
+Tally TallyFirstRun(const CandidateReader& reader, uint64_t start, uint64_t bytes);
 
 }  // namespace pcapmend

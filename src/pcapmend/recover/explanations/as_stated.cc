@@ -10,8 +10,7 @@ namespace {
 
 bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic()) return record.legal();
-  if (reader.IsFileHeaderAt(record.start)) return false;  // a cut one
-  if (StartsBlocksAt(reader, record.start)) return false;
+  if (IsDamagedFileHeader(reader, record) || StartsBlocksAt(reader, record.start)) return false;
   if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
   if (SupportAt(reader, record, Lead::kStated) >= kLedToPoints) return true;
   // The next header has lost both its lengths, and its packet will give them back.

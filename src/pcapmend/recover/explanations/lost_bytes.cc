@@ -33,7 +33,8 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
   const uint32_t last_word = reader.BlockLengthAt(at - pcapng::kTrailerBytes);
   const bool ends_in_trailer = pcapng::IsBlockLength(last_word) && last_word <= kLongestGuessBytes;
   const bool is_cut_off = !next.chain && !ends_in_trailer;
-  const bool is_whole = end == record.data_end() && (is_cut_off || reader.ChecksumClears(record)) && !HasHugeOriginal(record);
+  const bool is_whole =
+      end == record.data_end() && (is_cut_off || reader.ChecksumClears(record)) && !HasHugeOriginal(record);
   explanation.take = Mend{end - record.start, cause, !is_whole, false};
   explanation.gap = Gap::RestOf(cause, end);
   return explanation;

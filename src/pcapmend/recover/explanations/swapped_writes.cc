@@ -65,8 +65,7 @@ std::optional<Explanation> ExplainBySwappedWrites(Fault& fault) {
                                                : "two headers, then two packets, paired by their content";
   const uint64_t first_body = bodies + (swap.second_body_first ? second->caplen : 0);
   const uint64_t second_body = bodies + (swap.second_body_first ? 0 : first.caplen);
-  if (HasWrongContent(reader, first, first_body) || HasWrongContent(reader, *second, second_body))
-    swap.partial = true;
+  if (HasWrongContent(reader, first, first_body) || HasWrongContent(reader, *second, second_body)) swap.partial = true;
   if (HasStrayTime(reader, first, *second, both.end)) swap.partial = true;
   const Diagnosis diagnosis{Code::kSwappedWrites, Kept(first.start, both.end - first.start), std::string(detail)};
   return Explanation{.penalty = penalty, .diagnosis = diagnosis, .swap = swap};
