@@ -84,6 +84,28 @@ TEST(CarriedRecords, ThatStrideOverPacketsOfOneSizeHideNone) {
   EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(40))).packets(), Without(packets, 20));
 }
 
+// The carried records are as recent as the real ones, so only the IP packet around them gives them away.
+TEST(CarriedRecords, ArePassedOverInsideAWholeIpPacketAnywhereInAGap) {
+  for (const Flavor flavor : {kPcap, kPcapng}) {
+    Packets packets = MakePackets({.count = 30});
+    Packets inner = MakePackets({.count = 8, .seed = 2});
+    for (Packet& record : inner) record.time = packets[20].time;
+    packets[20].SetData(Frame(flavor.Records(inner) + Noise(9)));
+    const Capture c(flavor, packets);
+    const Buffer damaged = Overwrite(c.bytes, c.Start(18), Noise(c.Data(20) - c.Start(18)));
+    EXPECT_EQ(Repair(damaged).packets(), Without(packets, 18, 3)) << flavor;
+  }
+}
+
+TEST(CarriedRecords, AreNotSuspectedInOlderRecordsOfAMergedCapture) {
+  Packets packets = MakePackets({.count = 40});
+  for (size_t i = 5; i < 8; ++i) packets[i].time.seconds -= 90'000'000;
+  for (size_t i = 20; i < 25; ++i) packets[i].time.seconds -= 600;
+  const Capture c(kPcap, packets);
+  const Buffer damaged = Insert(Insert(c.bytes, c.Start(25), Noise(30)), c.Start(20), Noise(30));
+  EXPECT_EQ(Repair(damaged).packets(), packets);
+}
+
 TEST(CarriedRecords, AreNotWhatAFalseLengthCoversUpToTheEndOfTheFile) {
   const Packets before = MakePackets({.count = 20, .linktype = kLinkUser0});
   const Packets after = MakePackets({.count = 30, .linktype = kLinkUser0, .seed = 2, .start_seconds = 1'600'000'000});

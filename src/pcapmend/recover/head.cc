@@ -39,7 +39,11 @@ bool MayHaveLostTimeBytes(const SearchContext& context, const Chain& chain) {
 Head JudgeHead(const SearchContext& context, const Chain& chain) {
   if (chain.file_header || !chain.time) return Head::kSound;
   const Time next = chain.second_time.value_or(*chain.time);
-  const auto misfit = [&] { return MayHaveLostTimeBytes(context, chain) ? Head::kFalse : Head::kDoubtful; };
+  // A real clock may step back, but not days away from both neighbours.
+  const auto misfit = [&] {
+    const bool is_far = !AreNear(*chain.time, next) && !AreNear(*chain.time, context.clock.value_or(next));
+    return is_far && MayHaveLostTimeBytes(context, chain) ? Head::kFalse : Head::kDoubtful;
+  };
   if (!context.clock) {
     const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
     return is_odd_one_out ? misfit() : Head::kSound;
