@@ -78,61 +78,7 @@ bool IsAlone(const Candidate& record, const Profile& others) {
   return !others.new_slices.WasSeen() && record.caplen <= others.largest_caplen;
 }
 
-// Whether the walk's record could be the capture's next, after a packet at time `before`.
-bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time before) {
-  const Candidate& record = walk.record();
-  const Time time = record.time.value_or(before);
-  // A date that fits leaves no doubt that a header is there, whatever has hit its other fields.
-  if (IsDated(before) && IsNearOrPause(before, time)) return true;
-  const bool is_set_forward = before < time && IsDated(time) && !record.odd_fraction;
-  if (!is_set_forward && !CarriesOn(before, time, reader.profile())) return false;
-  if (LacksUsualLinkHeader(reader, record)) return false;
-  if (walk.profile().HasUsualLengths(record) || DisagreeAlike(record, walk.profile().first)) return true;
-  return reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
-}
-
 }  // namespace
-
-bool HasLoneWrongChecksum(const CandidateReader& reader, const Candidate& record) {
-  if (reader.profile().HasMostlyWrongChecksums() || reader.ChecksumOf(record) != Checksum::kBad) return false;
-  if (reader.profile().TrustsChecksums()) return true;
-  unsigned wrong = 0;
-  Walk walk(reader, record);
-  for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
-    if (reader.ChecksumOf(walk.record()) == Checksum::kBad) ++wrong;
-  }
-  return wrong <= 1;
-}
-
-bool LacksUsualLinkHeader(const CandidateReader& reader, const Candidate& record) {
-  if (!reader.profile().AreAllConfirmed() || (record.caplen == 0 && !record.is_blank())) return false;
-  return reader.EvidenceOf(record).grade == Evidence::Grade::kContradicts;
-}
-
-bool LacksUsualConfirmation(const CandidateReader& reader, const Candidate& record) {
-  if (!reader.profile().AreAllConfirmed() || record.caplen == 0) return false;
-  const Evidence::Grade grade = reader.EvidenceOf(record).grade;
-  const bool is_whole = record.caplen == record.original;  // a slice may end before the headers do
-  return grade == Evidence::Grade::kContradicts || (grade == Evidence::Grade::kPlausible && is_whole);
-}
-
-bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
-  if (!reader.classic() || !record.time || record.size() > kLongestGuessBytes) return false;
-  const Time before = std::min(*record.time, reader.profile().clock.value_or(*record.time));
-  uint64_t end = record.end;
-  Walk walk(reader, record);
-  for (unsigned records = 0; walk.Next(); ++records) {
-    if (IsLikeTheCapture(reader, walk, before) || IsLikeTheCapture(reader, walk, *record.time)) return false;
-    // A parser may yet take that one as stated, and find nothing wrong.
-    if (walk.is_mended()) return BreaksAfter(reader, record);
-    if (records + 1 == kNeighbourRecords) return false;
-    end = walk.record().end;
-  }
-  if (end == record.end || walk.ending() == Ending::kClean || walk.ending() == Ending::kLong) return false;
-  if (walk.ending() == Ending::kBroken && !IsZeroRecordAt(reader, end)) return true;
-  // A cut or zeros say nothing against the records before them, unless the packet is wrong too.
-  return reader.ChecksumAccuses(record) || LacksUsualLinkHeader(reader, record);
-}
 
 bool IsOutOfLine(Time before, Time time, Time after, const Profile& profile) {
   if (!CarriesOn(before, after, profile)) return false;

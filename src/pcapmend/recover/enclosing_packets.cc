@@ -28,13 +28,16 @@ bool IsFollowedByRecords(const CandidateReader& reader, uint64_t end) {
   return false;
 }
 
-bool IsWholePacket(const CandidateReader& reader, uint64_t start, size_t size) {
+// Whether the packet at `start` is all there, around the record at `offset`.
+bool IsWholePacket(const CandidateReader& reader, uint64_t start, size_t size, uint64_t offset) {
   reader.budget().Spend(size / kRecordCostBytes);
   const Bytes packet = reader.window().Peek(start, size);
   if (packet.size() != size) return false;
   const Checksum checksum = VerifyChecksum(kLinkRaw, packet);
   if (checksum != Checksum::kUnknown) return checksum == Checksum::kGood;
-  return size < SliceBytes(reader) && IsFollowedByRecords(reader, start + size);
+  if (size >= SliceBytes(reader) || !IsFollowedByRecords(reader, start + size)) return false;
+  // Before any packet has shown the slice, a sliced one seems whole if it would have ended with a later record.
+  return reader.profile().packets != 0 || !LeadsTo(reader, offset, start + size);
 }
 
 }  // namespace
@@ -51,7 +54,7 @@ std::optional<uint64_t> EnclosingPackets::EndAround(uint64_t offset) {
     const size_t size = StatedIpBytes(bytes.Child(at));
     if (start + size < header_end) continue;
     if (!reader_.budget().Covers(offset)) break;
-    if (IsWholePacket(reader_, start, size)) return start + size;
+    if (IsWholePacket(reader_, start, size, offset)) return start + size;
   }
   return std::nullopt;
 }

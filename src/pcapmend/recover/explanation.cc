@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "pcapmend/base/check.h"
+#include "pcapmend/recover/false_leads.h"
+#include "pcapmend/recover/odd_content.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -81,34 +83,45 @@ bool IsLastBeforeGap(const Fault& fault, const Candidate& record, const Candidat
   return explanation.gap && !explanation.take && explanation.next.chain;
 }
 
+// Wrong content next to a mended or odd header is no coincidence, where the capture is damaged.
+bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, const Mend& mend) {
+  const CandidateReader& reader = fault.reader();
+  const Profile& profile = reader.profile();
+  const std::optional<Candidate> next = fault.RecordAt(record.end);
+  const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
+  if (!mend.cause && !is_next_odd) return false;
+  const bool has_lost_original = record.caplen > record.original && !profile.HasUsualLengths(record);
+  const bool has_lost_headers = has_lost_original && LacksUsualLinkHeader(reader, record);
+  if (!has_lost_headers && !HasLoneWrongChecksum(reader, record)) return false;
+  return mend.cause || fault.IsDamaged(record);
+}
+
+// Whether the classic header after `record` is damaged or no header at all.
+bool IsNextHeaderHit(Fault& fault, const Candidate& record, bool has_mended_length) {
+  const CandidateReader& reader = fault.reader();
+  const std::optional<Candidate> next = fault.RecordAt(record.end);
+  if (!next) return false;
+  const Blemish blemish = fault.BlemishIfDamaged(*next, record.time);
+  // Some writers get every captured length wrong.
+  if (has_mended_length) return blemish == Blemish::kTime;
+  if (blemish != Blemish::kNone) return true;
+  if (HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints) return true;
+  return fault.MayLookAhead() && (LeadsAstray(reader, record) || IsLastBeforeGap(fault, record, *next));
+}
+
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
 bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const CandidateReader& reader = fault.reader();
   Candidate record = stated;
   record.end = stated.start + mend.size;
-  const bool is_mended = reader.classic() && record.end != stated.end;
-  if (is_mended) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
+  const bool has_mended_length = reader.classic() && record.end != stated.end;
+  if (has_mended_length) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
-  if (is_mended && LacksUsualConfirmation(reader, record)) return true;
-  // Wrong content next to an odd header is no coincidence, where the capture is damaged.
-  const std::optional<Candidate> next = fault.RecordAt(record.end);
-  const Profile& profile = reader.profile();
-  const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
-  const bool has_lost_original = record.caplen > record.original && !profile.HasUsualLengths(record);
-  const bool has_lost_headers = has_lost_original && LacksUsualLinkHeader(reader, record);
-  if ((mend.cause || is_next_odd) && (has_lost_headers || HasLoneWrongChecksum(reader, record))) {
-    if (mend.cause || fault.IsDamaged(record)) return true;
-  }
+  if (has_mended_length && LacksUsualConfirmation(reader, record)) return true;
+  if (HasWrongContentNextToDamage(fault, record, mend)) return true;
   // A block has its trailer between the packet and the next header.
-  if (!reader.classic() || !mend.framed || !next) return false;
-  const Blemish blemish = fault.BlemishIfDamaged(*next, record.time);
-  // Some writers get every captured length wrong.
-  if (is_mended && blemish != Blemish::kTime) return false;
-  const bool is_junk = HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints;
-  if (!is_junk && blemish == Blemish::kNone) {
-    if (!fault.MayLookAhead() || (!LeadsAstray(reader, record) && !IsLastBeforeGap(fault, record, *next))) return false;
-  }
-  return !reader.ChecksumClears(record);
+  if (!reader.classic() || !mend.framed) return false;
+  return IsNextHeaderHit(fault, record, has_mended_length) && !reader.ChecksumClears(record);
 }
 
 }  // namespace

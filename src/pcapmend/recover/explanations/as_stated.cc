@@ -2,6 +2,8 @@
 // slicing changed, or a field that does not frame it is damaged.
 #include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/explanation.h"
+#include "pcapmend/recover/false_leads.h"
+#include "pcapmend/recover/odd_content.h"
 #include "pcapmend/recover/resume.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -86,39 +88,6 @@ bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
 // real one with a stray time.
 bool IsFalseEmpty(Fault& fault, const Candidate& record, std::optional<Time> before) {
   return fault.reader().classic() && record.caplen == 0 && fault.BlemishIfDamaged(record, before) == Blemish::kTime;
-}
-
-// Whether neither the record's time nor its content ties it to the capture.
-bool IsStray(const CandidateReader& reader, const Candidate& record, const Profile& lengths) {
-  const Time time = record.time.value_or(Time{});
-  if (reader.profile().IsNearClock(time)) return false;
-  if (IsDated(time) && lengths.HasUsualLengths(record)) return false;
-  return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
-}
-
-// Small numbers in a payload read as records of another time, which support each other. A clock that was really set is
-// borne out by a packet, or by records that go on.
-bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
-  const Profile& profile = reader.profile();
-  if (!reader.classic() || !profile.clock || profile.jumps.IsUsual()) return false;
-  Walk walk(reader, record);
-  // Empty records prove nothing, however many: a table of 64-bit numbers reads as a row of them.
-  unsigned with_bytes = 0;
-  for (unsigned strays = 0; strays < kMostStrayRecords && with_bytes < kProvingUndatedRecords; ++strays) {
-    if (!walk.Next()) {
-      if (walk.ending() != Ending::kBroken) return false;
-      if (strays == 0) return IsStray(reader, record, profile);
-      return !SpeaksForItself(FollowChain(reader, record.end, record.end).value_or(Chain{}));
-    }
-    if (!IsStray(reader, walk.record(), walk.profile())) break;
-    if (walk.record().caplen != 0) {
-      ++with_bytes;
-    } else {
-      reader.budget().Spend(pcap::kRecordHeaderBytes);
-      if (!reader.budget().Covers(record.start)) break;
-    }
-  }
-  return false;
 }
 
 // Whether the next packet is further back in time than any has been. A retried write does that, and its length can

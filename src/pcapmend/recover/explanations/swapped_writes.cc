@@ -2,6 +2,7 @@
 //
 //   header A, header B, packet A, packet B      or      header A, header B, packet B, packet A
 #include "pcapmend/recover/explanation.h"
+#include "pcapmend/recover/odd_content.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
