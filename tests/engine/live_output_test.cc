@@ -42,5 +42,33 @@ TEST_F(LiveOutput, WaitsForSixteenPacketsAtMostUnderAClockSinceBoot) {
   EXPECT_EQ(Read(stream_.bytes).packets, First(packets, 15)) << "the last waits for the header after it";
 }
 
+// Feeds `packets`, and gives those that have come out while the input is still open.
+Packets GivenSoFar(const Packets& packets) {
+  const Settings settings{};
+  GatheredStream stream;
+  Pipeline pipeline(settings, &stream);
+  pipeline.Feed(Capture(kPcap, packets).bytes);
+  return Read(stream.bytes).packets;
+}
+
+TEST(LiveOutputSinceBoot, IsNotHeldUpByALongPause) {
+  Packets packets = OpaqueOfSize(100, 16);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time.seconds = i < 50 ? 100 : 700;
+  EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
+}
+
+TEST(LiveOutputSinceBoot, IsNotHeldUpByAClockOfWholeSeconds) {
+  Packets packets = OpaqueOfSize(100, 16);
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {static_cast<int64_t>(100 + i / 10)};
+  EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
+}
+
+TEST(LiveOutputSinceBoot, IsNotHeldUpByATimeThatReadsAsTheStartOfABlock) {
+  Packets packets = MakePackets({.count = 100, .max_payload = 10});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {6, static_cast<uint32_t>(200'000'000 + i * 4000)};
+  packets[50].SetData(Frame(Noise(300)));
+  EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

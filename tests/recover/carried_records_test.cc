@@ -97,6 +97,18 @@ TEST(CarriedRecords, ArePassedOverInsideAWholeIpPacketAnywhereInAGap) {
   }
 }
 
+// The slice's IP header survives, and states a length that happens to end with a later record.
+TEST(CarriedRecords, AreNotSuspectedBehindASliceWithoutAChecksum) {
+  constexpr size_t kSliceBytes = 54;
+  constexpr size_t kUdpChecksumAt = 40;
+  Packets packets = MakePackets({.count = 40});
+  for (Packet& packet : packets) {
+    packet.SetData(Overwrite(Frame(Noise(12 + 2 * (16 + kSliceBytes))), kUdpChecksumAt, Zeros(2)));
+  }
+  const Capture c(kPcap, Sliced(packets, kSliceBytes));
+  EXPECT_EQ(Repair(Overwrite(c.bytes, 0, Zeros(c.Data(1)))).packets(), Without(c.packets, 0, 2));
+}
+
 TEST(CarriedRecords, AreNotSuspectedInOlderRecordsOfAMergedCapture) {
   Packets packets = MakePackets({.count = 40});
   for (size_t i = 5; i < 8; ++i) packets[i].time.seconds -= 90'000'000;

@@ -211,7 +211,8 @@ Driver::State Driver::Doubt() {
   if (ShowsBreak(fault, explanation)) {
     if (window_.starved()) return state_;
     const Profile& profile = checks_.profile;
-    const BrokenRecord broken{reader.framing(), profile.line_feeds, profile.TrustsChecksums(), profile.is_damaged};
+    const bool follows_loss = checks_.log.count(Code::kRecordCutShort) != 0;
+    const BrokenRecord broken{reader.framing(), profile.line_feeds, profile.TrustsChecksums(), follows_loss};
     if (layers_.TryAt(broken)) return State::kParsing;
   }
   return CarryOut(fault, std::move(explanation));
@@ -242,8 +243,12 @@ std::optional<Driver::State> Driver::Reinterpret(const Fault& fault) {
 Driver::State Driver::CarryOut(const Fault& fault, Explanation explanation) {
   const std::optional<InferredInterface> inferred = InferForNewCapture(explanation.next);
   if (window_.starved()) return state_;
+  // The doubt is about a packet, so it outlasts any other block before that.
   const bool is_other_block = fault.record() && !fault.record()->is_packet && !explanation.gap;
-  if (!is_other_block && std::exchange(doubtful_time_, false) && explanation.take) explanation.take->MarkPartial();
+  if (doubtful_time_ && !is_other_block) {
+    doubtful_time_ = false;
+    if (explanation.take) explanation.take->MarkPartial();
+  }
   if (explanation.gap) gap_.emplace(*explanation.gap, fault, explanation.take, capture_.longest_block());
   capture_.Apply(explanation, fault.record());
   if (!gap_) return ReadOn();

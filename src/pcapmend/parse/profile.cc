@@ -86,8 +86,7 @@ bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before)
   if (!HasUsualFields(header, before)) return false;
   // Only a date tells a header from one that is read a byte out of step, whose lengths are 256 times as large.
   const Time time = header.time.value_or(Time{});
-  if (IsDated(time)) return header.caplen <= largest_caplen || AreNear(before.value_or(time), time);
-  return header.caplen <= largest_caplen && time.seconds - before.value_or(time).seconds <= kLongestUndatedStepSeconds;
+  return header.caplen <= largest_caplen || (IsDated(time) && AreNear(before.value_or(time), time));
 }
 
 }  // namespace pcapmend

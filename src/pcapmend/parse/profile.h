@@ -20,9 +20,6 @@ constexpr bool AreNear(Time a, Time b) {
 // the year 2106 on it is no date either, but what 64 bits give when they are read out of step.
 constexpr bool IsDated(Time time) { return time.seconds >= int64_t{1} << 24 && time.seconds < int64_t{1} << 32; }
 
-// A clock without a date tells a header from the small numbers of a payload only by a step shorter than this.
-inline constexpr int64_t kLongestUndatedStepSeconds = 60;
-
 // `to` less `from`, but no more than a few days either way.
 constexpr int64_t NanosBetween(Time from, Time to) {
   const int64_t seconds = std::clamp(to.seconds - from.seconds, -4 * kSecondsPerDay, 4 * kSecondsPerDay);

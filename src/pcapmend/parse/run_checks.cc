@@ -23,18 +23,15 @@ int64_t NanosOf(Time time) {
 Time TimeOf(int64_t nanos) { return {nanos / kNanosPerSecond, static_cast<uint32_t>(nanos % kNanosPerSecond)}; }
 
 // Any two times within half a day of the clock are near each other.
-void SetTimes(Time clock, Format format, const Profile& profile, RunRules& rules) {
+void SetTimes(Time clock, const Profile& profile, RunRules& rules) {
   if (clock.seconds < 0 || clock.seconds >= kMostRunSeconds) return;
   const Era& era = EraOf(clock);
-  // As in Profile::IsOrdinary.
-  const bool may_lack_date = format == Format::kPcap && !IsDated({clock.seconds - kSecondsPerDay / 2});
-  const int64_t reach = (may_lack_date ? kLongestUndatedStepSeconds : kSecondsPerDay) / 2;
-  if (may_lack_date) rules.largest_caplen = profile.largest_caplen;
-  const Time earliest = std::max({era.start, Time{}, Time{clock.seconds - reach}});
+  const Time earliest = std::max({era.start, Time{}, Time{clock.seconds - kSecondsPerDay / 2}});
   rules.clock = NanosOf(clock);
   rules.earliest = NanosOf(earliest);
-  const Time deadline = std::min(era.end, Time{clock.seconds + reach});
+  const Time deadline = std::min(era.end, Time{clock.seconds + kSecondsPerDay / 2});
   rules.span = static_cast<uint64_t>(NanosOf(deadline) - rules.earliest);
+  if (!IsDated(earliest)) rules.largest_caplen = profile.largest_caplen;  // as in Profile::IsOrdinary
 }
 
 }  // namespace
@@ -58,7 +55,7 @@ std::optional<RunRules> CommonChecks::RulesForRun(Format format) {
   run_format_ = format;
   run_offset_ = window.position();
   forwards_ = std::exchange(options_removed_, false) || !sink.TakesRuns();
-  if (last_time_) SetTimes(*last_time_, format, profile, rules);
+  if (last_time_) SetTimes(*last_time_, profile, rules);
   if (log.OnlyCounts(Code::kTimeBackwards)) rules.longest_step_back = profile.longest_step_back_nanos;
   rules.slices = log.OnlyCounts(Code::kSlicedBelowSnaplen);
   if (!profile.new_slices.IsUsual()) rules.only_slice_caplen = profile.slice_caplen;

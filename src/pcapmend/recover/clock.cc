@@ -6,6 +6,13 @@
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
+namespace {
+
+// Zeros that are read a few bytes out of step take on bytes of a neighbour, which may be the same each time. Those
+// land in the upper half of the seconds.
+bool MayBeZeros(Time time) { return time.nanos == 0 && static_cast<uint16_t>(time.seconds) == 0; }
+
+}  // namespace
 
 bool IsInOrder(Time from, Time to, const Profile& profile) {
   const int64_t jitter = std::max(kLeastJitterNanos, profile.longest_step_back_nanos);
@@ -27,9 +34,7 @@ int ClockPoints(Time from, Time to, const Profile& profile) {
     if (IsPause(from, to)) return kPausePoints;
     return profile.jumps.IsUsual() ? 0 : kJumpPoints;
   }
-  // Zeros that are read a few bytes out of step take on a byte of a neighbour, which may be the same each time.
-  const bool is_mostly_zeros = !IsDated(to) || (to.nanos == 0 && to.seconds % 65536 == 0);
-  if (from == to && is_mostly_zeros) return kZeroTimePoints;
+  if (from == to && MayBeZeros(to)) return kZeroTimePoints;
   const int64_t distance = std::abs(NanosBetween(from, to));
   const auto reaches = [&](const ClockStep& step) { return distance <= step.most_nanos; };
   const ClockStep& step = *std::find_if(kClockSteps.begin(), kClockSteps.end(), reaches);

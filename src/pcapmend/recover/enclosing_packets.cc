@@ -16,16 +16,16 @@ size_t StatedIpBytes(const ByteReader& ip) {
   return ip.U16(10) == 0 || HasRightSum(ip) ? ip.U16(2) : 0;
 }
 
-// Whether the capture goes on right after a packet that ends at `end`. The last packet of a cut file may end anywhere.
-bool IsFollowedByRecords(const CandidateReader& reader, uint64_t end) {
+// Where the capture goes on right after a packet that ends at `end`. The last packet of a cut file may end anywhere.
+std::optional<uint64_t> RecordsAfter(const CandidateReader& reader, uint64_t end) {
   const uint64_t most_padding_bytes = reader.classic() ? 0 : 3;
   for (uint64_t padding_bytes = 0; padding_bytes <= most_padding_bytes; ++padding_bytes) {
     Candidate leader;
     leader.is_packet = false;
     leader.end = end + padding_bytes + (reader.classic() ? 0 : pcapng::kTrailerBytes);
-    if (reader.window().Reaches(leader.end + 1) && SupportAt(reader, leader) >= kLedToPoints) return true;
+    if (reader.window().Reaches(leader.end + 1) && SupportAt(reader, leader) >= kLedToPoints) return leader.end;
   }
-  return false;
+  return std::nullopt;
 }
 
 // Whether the packet at `start` is all there, around the record at `offset`.
@@ -35,17 +35,18 @@ bool IsWholePacket(const CandidateReader& reader, uint64_t start, size_t size, u
   if (packet.size() != size) return false;
   const Checksum checksum = VerifyChecksum(kLinkRaw, packet);
   if (checksum != Checksum::kUnknown) return checksum == Checksum::kGood;
-  if (size >= SliceBytes(reader) || !IsFollowedByRecords(reader, start + size)) return false;
-  // Before any packet has shown the slice, a sliced one seems whole if it would have ended with a later record.
-  return reader.profile().packets != 0 || !LeadsTo(reader, offset, start + size);
+  if (size >= SliceBytes(reader)) return false;
+  // A packet that is sliced, or quoted in an ICMP error, may happen to state a length that ends with a later record.
+  const std::optional<uint64_t> next = RecordsAfter(reader, start + size);
+  return next && !LeadsTo(reader, offset, *next);
 }
 
 }  // namespace
 
 std::optional<uint64_t> EnclosingPackets::EndAround(uint64_t offset) {
   const uint64_t from = std::max(scanned_to_, offset - std::min<uint64_t>(offset, kMostCarrierBytes));
-  if (from >= offset) return std::nullopt;
-  scanned_to_ = offset;
+  if (from + kIpv4HeaderBytes > offset) return std::nullopt;
+  scanned_to_ = offset - kIpv4HeaderBytes + 1;
   const ByteReader bytes(reader_.window().Peek(from, offset - from), ByteOrder::kBig);
   reader_.budget().Spend(bytes.size() / kRecordCostBytes);
   const uint64_t header_end = offset + reader_.framing().header_bytes();

@@ -67,6 +67,7 @@ Explanation ChooseFromBothSides(Fault& fault) {
   const CandidateReader both_sides(reader.workspace(), reader.framing(), profile);
   Fault again = fault.With(both_sides, fault.start());
   Explanation second = Choose(again);
+  // It counts only where it keeps a record that the first reading drops, or finds nothing wrong at all.
   const bool keeps_more = second.take && (!first.take || (!second.gap && !second.diagnosis));
   return keeps_more ? second : first;
 }

@@ -34,19 +34,22 @@ bool MayHaveLostTimeBytes(const SearchContext& context, const Chain& chain) {
   return context.reader.ChecksumOf(context.held->record) != Checksum::kBad;
 }
 
+// For a first time that does not fit between its neighbours. A real clock may step back, but seldom jumps for days.
+Head JudgeMisfit(const SearchContext& context, const Chain& chain, Time time) {
+  const Time next = chain.second_time.value_or(time);
+  const bool is_near = AreNear(time, next) || AreNear(time, context.clock.value_or(next));
+  if (is_near || context.profile().jumps.WasSeen()) return Head::kDoubtful;
+  return MayHaveLostTimeBytes(context, chain) ? Head::kFalse : Head::kDoubtful;
+}
+
 }  // namespace
 
 Head JudgeHead(const SearchContext& context, const Chain& chain) {
   if (chain.file_header || !chain.time) return Head::kSound;
   const Time next = chain.second_time.value_or(*chain.time);
-  // A real clock may step back, but not days away from both neighbours.
-  const auto misfit = [&] {
-    const bool is_far = !AreNear(*chain.time, next) && !AreNear(*chain.time, context.clock.value_or(next));
-    return is_far && MayHaveLostTimeBytes(context, chain) ? Head::kFalse : Head::kDoubtful;
-  };
   if (!context.clock) {
     const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
-    return is_odd_one_out ? misfit() : Head::kSound;
+    return is_odd_one_out ? JudgeMisfit(context, chain, *chain.time) : Head::kSound;
   }
   const bool has_lone_time = HasLoneTime(chain, *context.clock);
   if (CarriesOn(*context.clock, *chain.time, context.profile()) && CarriesOn(*chain.time, next, context.profile())) {
@@ -56,10 +59,10 @@ Head JudgeHead(const SearchContext& context, const Chain& chain) {
   // Where the next record is out of order too, it is the clock that has moved, or a stretch is repeated.
   if (!CarriesOn(*context.clock, next, context.profile())) {
     const bool is_torn = has_lone_time && AreNear(*context.clock, next);
-    return IsNearOrPause(*chain.time, next) && !is_torn ? Head::kSound : misfit();
+    return IsNearOrPause(*chain.time, next) && !is_torn ? Head::kSound : JudgeMisfit(context, chain, *chain.time);
   }
   const bool is_out_of_line = IsOutOfLine(*context.clock, *chain.time, next, context.profile());
-  return is_out_of_line && SharesTimeWithHeld(context, chain) ? Head::kFalse : misfit();
+  return is_out_of_line && SharesTimeWithHeld(context, chain) ? Head::kFalse : JudgeMisfit(context, chain, *chain.time);
 }
 
 }  // namespace pcapmend

@@ -28,7 +28,7 @@ bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   if (!carried || !carried->time) return false;
   if (!chain.time) return chain.packets == 0;
   // Small numbers that read as records say nothing against packets that bear themselves out.
-  if (chain.confirmed >= kNeighbourRecords && carried->confirmed == 0) return false;
+  if (chain.confirmed >= kTellingPackets && carried->confirmed == 0) return false;
   // The damage before the chain may have reached its first time.
   if (IsDated(chain.second_time.value_or(*chain.time)) != IsDated(*carried->time)) return false;
   return chain.timely == 0 || carried->timely != 0;
@@ -178,7 +178,7 @@ bool PayloadJudge::IsShortPayload(const Chain& chain) const {
   // A file header that cuts a packet short is a writer's that was started again.
   if (chain.file_header && context_.HeldAround(chain) != nullptr) return false;
   // A payload seldom ends with a record just where the input does.
-  if (chain.ending == Ending::kClean && (chain.file_header || chain.packets >= kNeighbourRecords)) return false;
+  if (chain.ending == Ending::kClean && (chain.file_header || chain.packets >= kTellingPackets)) return false;
   // A chain that carries records is itself carried by none, unless those are only small numbers.
   const std::optional<Chain> inner = CarriedChain(reader, chain, kHabitRecords);
   if (inner && (inner->confirmed != 0 || chain.confirmed == 0 || IsDated(inner->time.value_or(Time{})))) return false;

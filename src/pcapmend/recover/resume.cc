@@ -52,7 +52,7 @@ bool OutlastsPacket(const CandidateReader& reader, const Chain& chain, const Fra
   if (chain.Lasts() || chain.last_start > beyond) return true;
   uint64_t from = chain.last_start + 1;
   const std::optional<Chain> next = NextChain({reader.workspace(), framing}, from, beyond);
-  if (next && next->ending == Ending::kClean && next->packets >= kNeighbourRecords) return true;
+  if (next && next->ending == Ending::kClean && next->packets >= kTellingPackets) return true;
   const std::optional<Chain> later = NextChain({reader.workspace(), framing}, beyond, limit);
   return later && later->last_start > later->start + CarrierBytes(reader.profile());
 }

@@ -115,6 +115,9 @@ inline constexpr uint32_t kMostCarrierBytes = 65'535;
 inline constexpr unsigned kNeighbourRecords = 4;
 inline constexpr unsigned kCarrierRecords = 8;
 
+// So many packets in a row seldom bear themselves out, or end just with the input, by chance.
+inline constexpr unsigned kTellingPackets = 4;
+
 // Two programs that write one file start at about the same time. Anything older is from another capture.
 inline constexpr int64_t kWritersApartNanos = int64_t{10} * kNanosPerSecond;
 

@@ -10,9 +10,17 @@
 namespace pcapmend {
 namespace {
 
-bool HasSoundFraming(const CandidateReader& reader, const Candidate& record) {
+// The first seconds since boot read as the types of blocks. A live capture does not wait for those blocks' trailers.
+bool IsStartOfBlocks(const Fault& fault, const Candidate& record) {
+  const std::optional<Time> clock = fault.reader().profile().clock;
+  const bool may_wait = fault.MayLookAhead() || (clock && IsDated(*clock));
+  return may_wait && StartsBlocksAt(fault.reader(), record.start);
+}
+
+bool HasSoundFraming(const Fault& fault, const Candidate& record) {
+  const CandidateReader& reader = fault.reader();
   if (!reader.classic()) return record.legal();
-  if (IsDamagedFileHeader(reader, record) || StartsBlocksAt(reader, record.start)) return false;
+  if (IsDamagedFileHeader(reader, record) || IsStartOfBlocks(fault, record)) return false;
   if (record.legality == Legality::kIllegal && !IsEmptyFirstRecord(reader, record)) return false;
   if (SupportAt(reader, record, Lead::kStated) >= kLedToPoints) return true;
   // The next header has lost both its lengths, and its packet will give them back.
@@ -139,7 +147,7 @@ int ObjectionPoints(Fault& fault, const Candidate& record) {
 std::optional<Explanation> ExplainAsStated(Fault& fault) {
   const CandidateReader& reader = fault.reader();
   const std::optional<Candidate>& record = fault.record();
-  if (!record || !HasSoundFraming(reader, *record)) return std::nullopt;
+  if (!record || !HasSoundFraming(fault, *record)) return std::nullopt;
   Explanation explanation{.penalty = ObjectionPoints(fault, *record), .take = Mend{record->size()}};
   explanation.penalty += CoveredPoints(fault, *record);
   // A rival does not count where the budget has ended, since a valid file could then no longer be told.

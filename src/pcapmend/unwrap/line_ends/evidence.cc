@@ -170,7 +170,7 @@ bool ShowsCollapse(const RecordSample& sample) {
   // Lost bytes read the same, so where checksums can speak, one must.
   if (sample.trusts_checksums || trial.untranslated.TrustsChecksums()) return false;
   if (trial.in_text < kLeastTranslated && trial.translated < kLeastCollapsedOutsideText) return false;
-  const unsigned losses = trial.losses + (sample.follows_damage ? 1 : 0);
+  const unsigned losses = trial.losses + (sample.follows_loss ? 1 : 0);
   if (losses + pairs_left == 0) return trial.translated >= kLeastTranslated;
   return trial.translated >= kLeastCollapsedAmongDamage + pairs_left && trial.translated > kCollapsedPerLoss * losses;
 }
