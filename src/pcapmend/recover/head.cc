@@ -34,14 +34,6 @@ bool MayHaveLostTimeBytes(const SearchContext& context, const Chain& chain) {
   return context.reader.ChecksumOf(context.held->record) != Checksum::kBad;
 }
 
-// For a first time that does not fit between its neighbours. A real clock may step back, but seldom jumps for days.
-Head JudgeMisfit(const SearchContext& context, const Chain& chain, Time time) {
-  const Time next = chain.second_time.value_or(time);
-  const bool is_near = AreNear(time, next) || AreNear(time, context.clock.value_or(next));
-  if (is_near || context.profile().jumps.WasSeen()) return Head::kDoubtful;
-  return MayHaveLostTimeBytes(context, chain) ? Head::kFalse : Head::kDoubtful;
-}
-
 }  // namespace
 
 Head JudgeHead(const SearchContext& context, const Chain& chain) {
@@ -49,7 +41,7 @@ Head JudgeHead(const SearchContext& context, const Chain& chain) {
   const Time next = chain.second_time.value_or(*chain.time);
   if (!context.clock) {
     const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
-    return is_odd_one_out ? JudgeMisfit(context, chain, *chain.time) : Head::kSound;
+    return is_odd_one_out ? Head::kDoubtful : Head::kSound;
   }
   const bool has_lone_time = HasLoneTime(chain, *context.clock);
   if (CarriesOn(*context.clock, *chain.time, context.profile()) && CarriesOn(*chain.time, next, context.profile())) {
@@ -59,10 +51,10 @@ Head JudgeHead(const SearchContext& context, const Chain& chain) {
   // Where the next record is out of order too, it is the clock that has moved, or a stretch is repeated.
   if (!CarriesOn(*context.clock, next, context.profile())) {
     const bool is_torn = has_lone_time && AreNear(*context.clock, next);
-    return IsNearOrPause(*chain.time, next) && !is_torn ? Head::kSound : JudgeMisfit(context, chain, *chain.time);
+    return IsNearOrPause(*chain.time, next) && !is_torn ? Head::kSound : Head::kDoubtful;
   }
   const bool is_out_of_line = IsOutOfLine(*context.clock, *chain.time, next, context.profile());
-  return is_out_of_line && SharesTimeWithHeld(context, chain) ? Head::kFalse : JudgeMisfit(context, chain, *chain.time);
+  return is_out_of_line && SharesTimeWithHeld(context, chain) ? Head::kFalse : Head::kDoubtful;
 }
 
 }  // namespace pcapmend
