@@ -70,5 +70,14 @@ TEST(LiveOutputSinceBoot, IsNotHeldUpByATimeThatReadsAsTheStartOfABlock) {
   EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
 }
 
+TEST(LiveOutputSinceBoot, IsNotHeldUpByAPayloadThatReadsAsALongRecord) {
+  Packets packets = MakePackets({.count = 100, .max_payload = 10});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {static_cast<int64_t>(100 + i * 90)};
+  packets[50].SetData(Frame(Noise(300)));
+  const Buffer false_header = kPcap.U32(4500) + kPcap.U32(0) + Times(2, kPcap.U32(60'000));
+  packets[49].SetData(Frame(false_header));
+  EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

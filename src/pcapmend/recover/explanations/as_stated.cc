@@ -60,7 +60,8 @@ int LedPoints(const CandidateReader& reader, const Walk& walk) {
 }
 
 // Looks inside each record that the stated lengths lead through, until they have gathered enough support.
-int RivalPoints(const CandidateReader& reader, Candidate record) {
+int RivalPoints(const Fault& fault, Candidate record) {
+  const CandidateReader& reader = fault.reader();
   Walk walk(reader, record);
   for (int support = 0; support < kLedToPoints;) {
     const bool leads_on = walk.Next();
@@ -68,6 +69,8 @@ int RivalPoints(const CandidateReader& reader, Candidate record) {
     const int led_points = leads_on ? LedPoints(reader, walk) : 0;
     if (led_points >= kConvincingPoints) break;
     if (leads_on && IsTimelyEmptyRecord(walk)) break;
+    // A search waits for the end of each false record, so a live capture makes do with an IP header.
+    if (leads_on && !fault.MayLookAhead() && reader.IpHeaderGivesCaplen(walk.record())) break;
     if (const std::optional<Chain> rival = RivalInside(reader, record, led_points)) return rival->points;
     if (!leads_on || !reader.classic()) break;  // a block has its trailer for support
     support += std::max(led_points, kLinkPoints);
@@ -151,7 +154,7 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   Explanation explanation{.penalty = ObjectionPoints(fault, *record), .take = Mend{record->size()}};
   explanation.penalty += CoveredPoints(fault, *record);
   // A rival does not count where the budget has ended, since a valid file could then no longer be told.
-  const int rival_points = RivalPoints(reader, *record);
+  const int rival_points = RivalPoints(fault, *record);
   if (reader.budget().Covers(record->end)) explanation.penalty += rival_points;
   return explanation;
 }
