@@ -175,8 +175,10 @@ bool PayloadJudge::IsShortPayload(const Chain& chain) const {
   const uint64_t most_bytes = is_dwarfed ? kMostCarrierBytes : CarrierBytes(profile, chain);
   if (chain.ending == Ending::kLong || chain.last_start - chain.start > most_bytes) return false;
   if (!reader.budget().Covers(chain.start)) return false;
-  // A file header that cuts a packet short is a writer's that was started again.
-  if (chain.file_header && context_.HeldAround(chain) != nullptr) return false;
+  // A file header that leaves no room for a lost record before it is a writer's that was started again.
+  const bool leaves_no_room =
+      context_.held && chain.start < context_.held->record.end + reader.framing().header_bytes();
+  if (chain.file_header && leaves_no_room) return false;
   // A payload seldom ends with a record just where the input does.
   if (chain.ending == Ending::kClean && (chain.file_header || chain.packets >= kTellingPackets)) return false;
   // A chain that carries records is itself carried by none, unless those are only small numbers.
