@@ -42,6 +42,15 @@ TEST_F(LiveOutput, WaitsForSixteenPacketsAtMostUnderAClockSinceBoot) {
   EXPECT_EQ(Read(stream_.bytes).packets, First(packets, 15)) << "the last waits for the header after it";
 }
 
+// Four bytes out of step, each frame reads as a sound one without its tag.
+TEST(LiveOutputWithVlanTags, KeepsItsStepAfterALossOfFourBytes) {
+  Packets packets = MakePackets({.count = 30});
+  for (Packet& packet : packets) packet.SetData(Insert(packet.data, 12, Buffer{0x81, 0, 0, 7}));
+  const Capture c(kPcap, packets);
+  const Buffer damaged = Erase(c.bytes, c.Start(11) - 4, c.Start(11));
+  EXPECT_EQ(Repair(damaged, {.drop_partial = true}, {.to_stream = true}).packets(), Without(packets, 10));
+}
+
 // Feeds `packets`, and gives those that have come out while the input is still open.
 Packets GivenSoFar(const Packets& packets) {
   const Settings settings{};

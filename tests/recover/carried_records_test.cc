@@ -109,6 +109,27 @@ TEST(CarriedRecords, AreNotSuspectedBehindASliceWithoutAChecksum) {
   EXPECT_EQ(Repair(Overwrite(c.bytes, 0, Zeros(c.Data(1)))).packets(), Without(c.packets, 0, 2));
 }
 
+TEST(CarriedRecords, ThatFillADatagramWithoutAChecksumArePassedOver) {
+  constexpr size_t kUdpChecksumAt = 40;
+  Packets packets = MakePackets({.count = 30});
+  const Packets inner = MakePackets({.count = 8, .seed = 2, .start_seconds = packets[20].time.seconds - 600});
+  packets[20].SetData(Overwrite(Frame(kPcap.Records(inner)), kUdpChecksumAt, Zeros(2)));
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Zeros(16))).packets(), Without(packets, 20));
+}
+
+TEST(CarriedRecords, StartNoCaptureWhereALossBringsTheirFileHeaderNearTheLastPacket) {
+  const Capture carried(kPcap, Traffic{.count = 8, .seed = 2, .start_seconds = 1'600'000'000});
+  Packets packets = MakePackets({.count = 30});
+  packets[20].SetData(Frame(carried.bytes + Noise(9)));
+  const Capture c(kPcap, packets);
+  const size_t header_at = c.Start(21) - 9 - carried.bytes.size();
+  for (const size_t lost_from : {c.Start(20) - 10, c.Start(20) + 10}) {
+    const Packets kept = Repair(Erase(c.bytes, lost_from, header_at), {.drop_partial = true}).packets();
+    EXPECT_EQ(kept, lost_from < c.Start(20) ? Without(packets, 19, 2) : Without(packets, 20));
+  }
+}
+
 TEST(CarriedRecords, AreNotSuspectedInOlderRecordsOfAMergedCapture) {
   Packets packets = MakePackets({.count = 40});
   for (size_t i = 5; i < 8; ++i) packets[i].time.seconds -= 90'000'000;

@@ -156,16 +156,6 @@ TEST(LineEnds, ThreeBinaryPacketsThatLostAByteShowNoCollapse) {
   EXPECT_FALSE(Check(WithShortPackets(sound, {25, 15, 5})).Has(Code::kAsciiTransfer));
 }
 
-TEST(LineEnds, TwoShortPacketsOfTextShowNoCollapseAfterAnotherLoss) {
-  const Capture sound = WithoutChecksums(kPcap, 30, Text("a line of text\nand a second."));
-  const Buffer shortened = WithShortPackets(sound, {25, 15});
-  EXPECT_TRUE(Check(shortened).Has(Code::kAsciiTransfer));
-  const Outcome outcome = RepairWithoutGuesses(Erase(shortened, sound.Data(5) + 2, sound.Data(5) + 26));
-  EXPECT_FALSE(outcome.Has(Code::kAsciiTransfer)) << outcome;
-  EXPECT_EQ(outcome.packets(), Without(Without(Without(sound.packets, 25), 15), 5));
-  EXPECT_TRUE(Check(Overwrite(shortened, sound.Start(5), Zeros(16))).Has(Code::kAsciiTransfer)) << "a hole is no loss";
-}
-
 TEST(LineEnds, CarriageReturnThatBreaksALinkHeaderShowsNoCollapse) {
   Packets packets = WithoutChecksums(kPcap, 30, {}).packets;
   for (Packet& packet : packets) {

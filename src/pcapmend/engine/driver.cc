@@ -211,9 +211,7 @@ Driver::State Driver::Doubt() {
   if (ShowsBreak(fault, explanation)) {
     if (window_.starved()) return state_;
     const Profile& profile = checks_.profile;
-    const bool follows_loss = checks_.log.count(Code::kRecordCutShort) != 0;
-    const BrokenRecord broken{reader.framing(), profile.line_feeds, profile.TrustsChecksums(), follows_loss};
-    if (layers_.TryAt(broken)) return State::kParsing;
+    if (layers_.TryAt({reader.framing(), profile.line_feeds, profile.TrustsChecksums()})) return State::kParsing;
   }
   return CarryOut(fault, std::move(explanation));
 }

@@ -11,7 +11,6 @@ struct BrokenRecord {
   Framing framing;
   bool saw_line_feeds = false;    // earlier packets hold an LF that came through untranslated
   bool trusts_checksums = false;  // earlier packets had right checksums, and no wrong ones
-  bool follows_loss = false;      // an earlier record was cut short, and no layer explained it
 };
 
 class LateLayers {

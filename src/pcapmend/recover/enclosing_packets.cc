@@ -1,6 +1,7 @@
 #include "pcapmend/recover/enclosing_packets.h"
 
 #include "pcapmend/format/ip.h"
+#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/thresholds.h"
 #include "pcapmend/recover/walk.h"
 
@@ -28,6 +29,16 @@ std::optional<uint64_t> RecordsAfter(const CandidateReader& reader, uint64_t end
   return std::nullopt;
 }
 
+// Whether the records from `offset` on lead to the one at `next`, and fit before it in time.
+bool MayBeOwnRecords(const CandidateReader& reader, uint64_t offset, uint64_t next) {
+  const std::optional<Time> time = reader.At(offset).value_or(Candidate{}).time;
+  const std::optional<Time> next_time = reader.At(next).value_or(Candidate{}).time;
+  const std::optional<Time> clock = reader.profile().clock;
+  if (time && clock && !CarriesOn(*clock, *time, reader.profile())) return false;
+  if (time && next_time && !CarriesOn(*time, *next_time, reader.profile())) return false;
+  return LeadsTo(reader, offset, next);
+}
+
 // Whether the packet at `start` is all there, around the record at `offset`.
 bool IsWholePacket(const CandidateReader& reader, uint64_t start, size_t size, uint64_t offset) {
   reader.budget().Spend(size / kRecordCostBytes);
@@ -36,9 +47,9 @@ bool IsWholePacket(const CandidateReader& reader, uint64_t start, size_t size, u
   const Checksum checksum = VerifyChecksum(kLinkRaw, packet);
   if (checksum != Checksum::kUnknown) return checksum == Checksum::kGood;
   if (size >= SliceBytes(reader)) return false;
-  // A packet that is sliced, or quoted in an ICMP error, may happen to state a length that ends with a later record.
   const std::optional<uint64_t> next = RecordsAfter(reader, start + size);
-  return next && !LeadsTo(reader, offset, *next);
+  // A packet that is sliced, or quoted in an ICMP error, may happen to state a length that ends with a later record.
+  return next && !MayBeOwnRecords(reader, offset, *next);
 }
 
 }  // namespace

@@ -127,12 +127,8 @@ bool CarriesSuchRecords(const SearchContext& context, const Chain& next, const C
   return IsLike(chain, carried) && (!is_of_carriers_day(chain) || is_of_carriers_day(*carried));
 }
 
-// Whether the chain's start, end or content shows that no packet carries it, however short it is.
-bool StandsAlone(const SearchContext& context, const Chain& chain) {
-  const CandidateReader& reader = context.reader;
-  // A file header that leaves no room for a lost record before it is a writer's that was started again.
-  const bool leaves_no_room = context.held && chain.start < context.held->record.end + reader.framing().header_bytes();
-  if (chain.file_header && leaves_no_room) return true;
+// Whether the chain's end or content shows that no packet carries it, however short it is.
+bool StandsAlone(const CandidateReader& reader, const Chain& chain) {
   // A payload seldom ends with a record just where the input does.
   if (chain.ending == Ending::kClean && (chain.file_header || chain.packets >= kTellingPackets)) return true;
   // A chain that carries records is itself carried by none, unless those are only small numbers.
@@ -188,7 +184,7 @@ bool PayloadJudge::IsShortPayload(const Chain& chain) const {
   const uint64_t most_bytes = is_dwarfed ? kMostCarrierBytes : CarrierBytes(profile, chain);
   if (chain.ending == Ending::kLong || chain.last_start - chain.start > most_bytes) return false;
   if (!reader.budget().Covers(chain.start)) return false;
-  if (StandsAlone(context_, chain)) return false;
+  if (StandsAlone(reader, chain)) return false;
   // A larger packet than any so far takes carriers nearby to be believed.
   const bool fits_packet = chain.last_start - chain.start <= CarrierBytes(profile, chain);
   const bool fits_held =

@@ -51,6 +51,14 @@ bool IsTimelyEmptyRecord(const Walk& walk) {
   return IsDated(*clock) && IsInOrder(*clock, *record.time, walk.profile());
 }
 
+// The IP header alone would not do: four bytes out of step, a frame with a VLAN tag reads as one without.
+bool IsWholeIpPacketInOrder(const CandidateReader& reader, const Walk& walk) {
+  const Candidate& record = walk.record();
+  const std::optional<Time> clock = walk.profile().clock;
+  if (!clock || !record.time || !IsInOrder(*clock, *record.time, walk.profile())) return false;
+  return record.caplen == record.original && reader.IpHeaderGivesCaplen(record);
+}
+
 // Records that are read out of step lose their date, and are all odd in the same way. So what the walk has learnt from
 // the first of them does not speak for the next.
 int LedPoints(const CandidateReader& reader, const Walk& walk) {
@@ -70,7 +78,7 @@ int RivalPoints(const Fault& fault, Candidate record) {
     if (led_points >= kConvincingPoints) break;
     if (leads_on && IsTimelyEmptyRecord(walk)) break;
     // A search waits for the end of each false record, so a live capture makes do with an IP header.
-    if (leads_on && !fault.MayLookAhead() && reader.IpHeaderGivesCaplen(walk.record())) break;
+    if (leads_on && !fault.MayLookAhead() && IsWholeIpPacketInOrder(reader, walk)) break;
     if (const std::optional<Chain> rival = RivalInside(reader, record, led_points)) return rival->points;
     if (!leads_on || !reader.classic()) break;  // a block has its trailer for support
     support += std::max(led_points, kLinkPoints);

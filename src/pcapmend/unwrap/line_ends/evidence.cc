@@ -170,9 +170,9 @@ bool ShowsCollapse(const RecordSample& sample) {
   // Lost bytes read the same, so where checksums can speak, one must.
   if (sample.trusts_checksums || trial.untranslated.TrustsChecksums()) return false;
   if (trial.in_text < kLeastTranslated && trial.translated < kLeastCollapsedOutsideText) return false;
-  const unsigned losses = trial.losses + (sample.follows_loss ? 1 : 0);
-  if (losses + pairs_left == 0) return trial.translated >= kLeastTranslated;
-  return trial.translated >= kLeastCollapsedAmongDamage + pairs_left && trial.translated > kCollapsedPerLoss * losses;
+  if (trial.losses + pairs_left == 0) return trial.translated >= kLeastTranslated;
+  return trial.translated >= kLeastCollapsedAmongDamage + pairs_left &&
+         trial.translated > kCollapsedPerLoss * trial.losses;
 }
 
 // Whether `bytes` start with pcapng's magic number, LF CR CR LF, spelt as `magic`. The length before the byte-order

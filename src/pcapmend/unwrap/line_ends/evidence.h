@@ -21,7 +21,6 @@ struct RecordSample {
   Framing framing;
   bool saw_line_feeds = false;
   bool trusts_checksums = false;
-  bool follows_loss = false;
 };
 
 std::unique_ptr<Unwrapper> OpenTranslatedRecords(const RecordSample& sample);
