@@ -47,8 +47,10 @@ TEST(LiveOutputWithVlanTags, KeepsItsStepAfterALossOfFourBytes) {
   Packets packets = MakePackets({.count = 30});
   for (Packet& packet : packets) packet.SetData(Insert(packet.data, 12, Buffer{0x81, 0, 0, 7}));
   const Capture c(kPcap, packets);
-  const Buffer damaged = Erase(c.bytes, c.Start(11) - 4, c.Start(11));
-  EXPECT_EQ(Repair(damaged, {.drop_partial = true}, {.to_stream = true}).packets(), Without(packets, 10));
+  for (size_t i = 10; i + 1 < packets.size(); ++i) {
+    const Buffer damaged = Erase(c.bytes, c.Start(i + 1) - 4, c.Start(i + 1));
+    EXPECT_EQ(Repair(damaged, {.drop_partial = true}, {.to_stream = true}).packets(), Without(packets, i)) << i;
+  }
 }
 
 // Feeds `packets`, and gives those that have come out while the input is still open.

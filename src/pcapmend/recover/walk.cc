@@ -125,8 +125,8 @@ int SupportAt(const CandidateReader& reader, const Candidate& leader, Lead lead)
   int points = 0;
   while (walk.Next()) {
     Score signs = walk.score();
-    // A packet that bears itself out is one whatever the clock has done.
-    if (signs.grade == Evidence::Grade::kConfirmed) signs.clock = std::max(signs.clock, 0);
+    // A packet that bears itself out, under lengths that agree, is one whatever the clock has done.
+    if (signs.grade == Evidence::Grade::kConfirmed && signs.lengths > 0) signs.clock = std::max(signs.clock, 0);
     const int score = signs.total();
     if (score <= 0 && lead == Lead::kGuessed) return points;
     points += std::max(kLinkPoints, score);
