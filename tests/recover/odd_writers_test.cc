@@ -183,5 +183,15 @@ TEST(OddWriter, WithoutBudgetARecordCountsAsValidIfALegalOneFollows) {
   EXPECT_EQ(valid_up_to(Overwrite(records, second, Zeros(16))), std::nullopt);
 }
 
+TEST(OddWriter, ThatStartsAfterAFaultIsNotDoubtedForEver) {
+  Packets packets = MakePackets({.count = 130});
+  for (size_t i = 30; i < packets.size(); ++i) {
+    packets[i].SetData(Noise(12) + Buffer{0x12, 0x34} + Noise(packets[i].caplen()));
+    packets[i].original = 0;
+  }
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(30)), {.drop_partial = true}).packets().size(), 130U);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -91,7 +91,9 @@ bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, co
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
   if (!mend.cause && !is_next_odd) return false;
-  const bool has_lost_original = record.caplen > record.original && !profile.HasUsualLengths(record);
+  // A partial packet teaches the profile nothing, so a writer's new habit has to be told by the next record.
+  const bool is_habit = profile.HasUsualLengths(record) || (next && DisagreeAlike(record, *next));
+  const bool has_lost_original = record.caplen > record.original && !is_habit;
   const bool has_lost_headers = has_lost_original && LacksUsualLinkHeader(reader, record);
   if (!has_lost_headers && !HasLoneWrongChecksum(reader, record)) return false;
   return mend.cause || fault.IsDamaged(record);
