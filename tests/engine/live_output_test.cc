@@ -23,6 +23,12 @@ class GatheredStream final : public Output {
 
 class LiveOutput : public testing::Test {
  protected:
+  // Feeds `packets`, and gives those that have come out while the input is still open.
+  Packets GivenSoFar(const Packets& packets) {
+    pipeline_.Feed(Capture(kPcap, packets).bytes);
+    return Read(stream_.bytes).packets;
+  }
+
   const Settings settings_{};
   GatheredStream stream_;
   Pipeline pipeline_{settings_, &stream_};
@@ -53,35 +59,28 @@ TEST(LiveOutputWithVlanTags, KeepsItsStepAfterALossOfFourBytes) {
   }
 }
 
-// Feeds `packets`, and gives those that have come out while the input is still open.
-Packets GivenSoFar(const Packets& packets) {
-  const Settings settings{};
-  GatheredStream stream;
-  Pipeline pipeline(settings, &stream);
-  pipeline.Feed(Capture(kPcap, packets).bytes);
-  return Read(stream.bytes).packets;
-}
+using LiveOutputSinceBoot = LiveOutput;
 
-TEST(LiveOutputSinceBoot, IsNotHeldUpByALongPause) {
+TEST_F(LiveOutputSinceBoot, IsNotHeldUpByALongPause) {
   Packets packets = OpaqueOfSize(100, 16);
   for (size_t i = 0; i < packets.size(); ++i) packets[i].time.seconds = i < 50 ? 100 : 700;
   EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
 }
 
-TEST(LiveOutputSinceBoot, IsNotHeldUpByAClockOfWholeSeconds) {
+TEST_F(LiveOutputSinceBoot, IsNotHeldUpByAClockOfWholeSeconds) {
   Packets packets = OpaqueOfSize(100, 16);
   for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {static_cast<int64_t>(100 + i / 10)};
   EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
 }
 
-TEST(LiveOutputSinceBoot, IsNotHeldUpByATimeThatReadsAsTheStartOfABlock) {
+TEST_F(LiveOutputSinceBoot, IsNotHeldUpByATimeThatReadsAsTheStartOfABlock) {
   Packets packets = MakePackets({.count = 100, .max_payload = 10});
   for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {6, static_cast<uint32_t>(200'000'000 + i * 4000)};
   packets[50].SetData(Frame(Noise(300)));
   EXPECT_EQ(GivenSoFar(packets), First(packets, 99));
 }
 
-TEST(LiveOutputSinceBoot, IsNotHeldUpByAPayloadThatReadsAsALongRecord) {
+TEST_F(LiveOutputSinceBoot, IsNotHeldUpByAPayloadThatReadsAsALongRecord) {
   Packets packets = MakePackets({.count = 100, .max_payload = 10});
   for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {static_cast<int64_t>(100 + i * 90)};
   packets[50].SetData(Frame(Noise(300)));

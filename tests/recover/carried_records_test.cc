@@ -16,6 +16,11 @@ Packets Carriers(Packets packets, size_t count, int64_t age_seconds) {
   return packets;
 }
 
+Buffer FrameWithoutChecksum(const Buffer& payload) {
+  constexpr size_t kUdpChecksumAt = 40;
+  return Overwrite(Frame(payload), kUdpChecksumAt, Zeros(2));
+}
+
 TEST(CarriedRecords, ArePassedOverWhereTheClockJumpsAnyway) {
   Packets packets = MakePackets({.count = 30});
   for (size_t i = 1; i < 8; i += 2) packets[i].time.seconds -= 90'000'000;
@@ -100,20 +105,18 @@ TEST(CarriedRecords, ArePassedOverInsideAWholeIpPacketAnywhereInAGap) {
 // The slice's IP header survives, and states a length that happens to end with a later record.
 TEST(CarriedRecords, AreNotSuspectedBehindASliceWithoutAChecksum) {
   constexpr size_t kSliceBytes = 54;
-  constexpr size_t kUdpChecksumAt = 40;
   Packets packets = MakePackets({.count = 40});
   for (Packet& packet : packets) {
-    packet.SetData(Overwrite(Frame(Noise(12 + 2 * (16 + kSliceBytes))), kUdpChecksumAt, Zeros(2)));
+    packet.SetData(FrameWithoutChecksum(Noise(12 + 2 * (16 + kSliceBytes))));
   }
   const Capture c(kPcap, Sliced(packets, kSliceBytes));
   EXPECT_EQ(Repair(Overwrite(c.bytes, 0, Zeros(c.Data(1)))).packets(), Without(c.packets, 0, 2));
 }
 
 TEST(CarriedRecords, ThatFillADatagramWithoutAChecksumArePassedOver) {
-  constexpr size_t kUdpChecksumAt = 40;
   Packets packets = MakePackets({.count = 30});
   const Packets inner = MakePackets({.count = 8, .seed = 2, .start_seconds = packets[20].time.seconds - 600});
-  packets[20].SetData(Overwrite(Frame(kPcap.Records(inner)), kUdpChecksumAt, Zeros(2)));
+  packets[20].SetData(FrameWithoutChecksum(kPcap.Records(inner)));
   const Capture c(kPcap, packets);
   EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Zeros(16))).packets(), Without(packets, 20));
 }

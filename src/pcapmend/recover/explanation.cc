@@ -85,10 +85,10 @@ bool IsLastBeforeGap(const Fault& fault, const Candidate& record, const Candidat
 }
 
 // Wrong content next to a mended or odd header is no coincidence, where the capture is damaged.
-bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, const Mend& mend) {
+bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, const std::optional<Candidate>& next,
+                                 const Mend& mend) {
   const CandidateReader& reader = fault.reader();
   const Profile& profile = reader.profile();
-  const std::optional<Candidate> next = fault.RecordAt(record.end);
   const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
   if (!mend.cause && !is_next_odd) return false;
   // A partial packet teaches the profile nothing, so a writer's new habit has to be told by the next record.
@@ -100,16 +100,14 @@ bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, co
 }
 
 // Whether the classic header after `record` is damaged or no header at all.
-bool IsNextHeaderHit(Fault& fault, const Candidate& record, bool has_mended_length) {
+bool IsNextHeaderHit(Fault& fault, const Candidate& record, const Candidate& next, bool has_mended_length) {
   const CandidateReader& reader = fault.reader();
-  const std::optional<Candidate> next = fault.RecordAt(record.end);
-  if (!next) return false;
-  const Blemish blemish = fault.BlemishIfDamaged(*next, record.time);
+  const Blemish blemish = fault.BlemishIfDamaged(next, record.time);
   // Some writers get every captured length wrong.
   if (has_mended_length) return blemish == Blemish::kTime;
   if (blemish != Blemish::kNone) return true;
-  if (HasError(reader, *next) && ScoreOf(reader, *next, reader.profile()).total() < kCrediblePoints) return true;
-  return fault.MayLookAhead() && (LeadsAstray(reader, record) || IsLastBeforeGap(fault, record, *next));
+  if (HasError(reader, next) && ScoreOf(reader, next, reader.profile()).total() < kCrediblePoints) return true;
+  return fault.MayLookAhead() && (LeadsAstray(reader, record) || IsLastBeforeGap(fault, record, next));
 }
 
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
@@ -121,10 +119,11 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   if (has_mended_length) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
   if (has_mended_length && LacksUsualConfirmation(reader, record)) return true;
-  if (HasWrongContentNextToDamage(fault, record, mend)) return true;
+  const std::optional<Candidate> next = fault.RecordAt(record.end);
+  if (HasWrongContentNextToDamage(fault, record, next, mend)) return true;
   // A block has its trailer between the packet and the next header.
-  if (!reader.classic() || !mend.framed) return false;
-  return IsNextHeaderHit(fault, record, has_mended_length) && !reader.ChecksumClears(record);
+  if (!reader.classic() || !mend.framed || !next) return false;
+  return IsNextHeaderHit(fault, record, *next, has_mended_length) && !reader.ChecksumClears(record);
 }
 
 }  // namespace

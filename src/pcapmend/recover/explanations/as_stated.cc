@@ -43,20 +43,22 @@ std::optional<Chain> RivalInside(const CandidateReader& reader, const Candidate&
   return rival;
 }
 
+// Whether the walk's record has a time that follows that of the packet before it.
+bool FollowsClock(const Walk& walk) {
+  const std::optional<Time> clock = walk.profile().clock;
+  const std::optional<Time> time = walk.record().time;
+  return clock && time && IsInOrder(*clock, *time, walk.profile());
+}
+
 // An empty record scores next to nothing, but its date still shows that a header is there.
 bool IsTimelyEmptyRecord(const Walk& walk) {
-  const Candidate& record = walk.record();
-  const std::optional<Time> clock = walk.profile().clock;
-  if (record.caplen != 0 || !record.time || !clock) return false;
-  return IsDated(*clock) && IsInOrder(*clock, *record.time, walk.profile());
+  return walk.record().caplen == 0 && IsDated(walk.profile().clock.value_or(Time{})) && FollowsClock(walk);
 }
 
 // The IP header alone would not do: four bytes out of step, a frame with a VLAN tag reads as one without.
 bool IsWholeIpPacketInOrder(const CandidateReader& reader, const Walk& walk) {
   const Candidate& record = walk.record();
-  const std::optional<Time> clock = walk.profile().clock;
-  if (!clock || !record.time || !IsInOrder(*clock, *record.time, walk.profile())) return false;
-  return record.caplen == record.original && reader.IpHeaderGivesCaplen(record);
+  return FollowsClock(walk) && record.caplen == record.original && reader.IpHeaderGivesCaplen(record);
 }
 
 // Records that are read out of step lose their date, and are all odd in the same way. So what the walk has learnt from
