@@ -34,7 +34,9 @@ void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
 
 void Profile::LearnPartial(std::optional<Time> time) {
   has_partial_packets = true;
-  if (clock && time && *clock < *time && NanosBetween(*clock, *time) < kNanosPerSecond) clock = time;
+  if (!time) return;
+  if (!clock && IsDated(*time)) first_time = clock = time;
+  if (clock && *clock < *time && NanosBetween(*clock, *time) < kNanosPerSecond) clock = time;
 }
 
 void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {

@@ -96,7 +96,7 @@ bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, co
   const bool has_lost_original = record.caplen > record.original && !is_habit;
   const bool has_lost_headers = has_lost_original && LacksUsualLinkHeader(reader, record);
   if (!has_lost_headers && !HasLoneWrongChecksum(reader, record)) return false;
-  return mend.cause || fault.IsDamaged(record);
+  return fault.IsDamaged(record);
 }
 
 // Whether the classic header after `record` is damaged or no header at all.
@@ -136,6 +136,7 @@ int SwallowedPoints(const CandidateReader& reader, const Candidate& record) {
 Explanation Explain(Fault& fault) {
   Explanation best = ChooseFromBothSides(fault);
   if (best.valid_up_to != 0) return best;
+  if (best.diagnosis) fault.NoteDamage();
   if (best.take && !best.take->partial && fault.record()) {
     if (IsTouched(fault, *fault.record(), *best.take)) best.take->MarkPartial();
   }

@@ -16,9 +16,7 @@ bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time befo
   // A date that fits leaves no doubt that a header is there, whatever has hit its other fields.
   if (IsDated(before) && IsNearOrPause(before, time)) return true;
   const bool is_set_forward = before < time && IsDated(time) && !record.odd_fraction;
-  const std::optional<Time> other_clock = reader.profile().other_clock;
-  const bool fits_other_clock = other_clock && time != Time{} && AreClose(*other_clock, time);
-  if (!is_set_forward && !fits_other_clock && !CarriesOn(before, time, reader.profile())) return false;
+  if (!is_set_forward && !CarriesOn(before, time, reader.profile())) return false;
   if (LacksUsualLinkHeader(reader, record)) return false;
   if (walk.profile().HasUsualLengths(record) || DisagreeAlike(record, walk.profile().first)) return true;
   return reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;

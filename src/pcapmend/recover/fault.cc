@@ -61,7 +61,7 @@ const SearchResult& Fault::Resumption() {
 }
 
 bool Fault::MayBeValid() const {
-  if (!record_ || reader_.profile().is_damaged) return false;
+  if (!record_ || has_shown_damage_) return false;
   const bool has_only_warning = reader_.classic() && FollowsWritersRule(*record_) && !HasError(reader_, *record_);
   const std::optional<Time> clock = reader_.profile().clock;
   const bool is_out_of_step = record_->odd_fraction && clock && !AreNear(*clock, record_->time.value_or(*clock));
@@ -76,7 +76,7 @@ Blemish Fault::BlemishIfDamaged(const Candidate& record, std::optional<Time> bef
 }
 
 bool Fault::IsDamaged(const Candidate& record) const {
-  if (reader_.profile().is_damaged) return true;
+  if (has_shown_damage_) return true;
   return !is_live_ && (HasError(reader_, record) || BreaksAfter(reader_, record_.value_or(record)));
 }
 

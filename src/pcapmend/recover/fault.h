@@ -33,8 +33,11 @@ class Fault {
   // The next records, from inside the held record on. The search is made once.
   const SearchResult& Resumption();
 
+  // From now on the damage that was found here counts like any before it.
+  void NoteDamage() { has_shown_damage_ = true; }
+
   // An undamaged live capture is not held up to look for damage.
-  bool MayLookAhead() const { return !is_live_ || reader_.profile().is_damaged; }
+  bool MayLookAhead() const { return !is_live_ || has_shown_damage_; }
 
   // Whether the record is as a writer makes them, and the capture has shown no damage before it.
   bool MayBeValid() const;
@@ -55,6 +58,7 @@ class Fault {
   const CandidateReader& reader_;
   uint64_t longest_block_;
   bool is_live_;
+  bool has_shown_damage_ = reader_.profile().is_damaged;
   uint64_t start_;
   std::optional<Candidate> record_;
   std::optional<Candidate> held_;

@@ -24,8 +24,7 @@ bool HasLoneTime(const Chain& chain, Time before) {
 // Without a next record, nothing bears out a new time.
 Head JudgeOnlyPacket(const SearchContext& context, const Chain& chain, Time time, Time before) {
   if (AreNear(before, time)) return Head::kSound;
-  const bool is_date = IsDated(time) && time.seconds < kYear2100;
-  return !is_date && SharesTimeWithHeld(context, chain) ? Head::kFalse : Head::kDoubtful;
+  return SharesTimeWithHeld(context, chain) ? Head::kFalse : Head::kDoubtful;
 }
 
 // Either record may have lost the bytes that they share. A wrong checksum shows that it was the held one.

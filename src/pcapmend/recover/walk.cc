@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "pcapmend/recover/clock.h"
+#include "pcapmend/recover/odd_content.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
@@ -10,14 +11,16 @@ namespace {
 
 // Headers that are read four bytes out of step can be legal for ever. But they have no dates, and their lengths are not
 // like those of the capture or of its `first` packet.
-bool IsInStep(const Walk& walk, const Profile& capture, const PacketHeader& first) {
+bool IsInStep(const CandidateReader& reader, const Walk& walk, const PacketHeader& first) {
+  const Profile& capture = reader.profile();
   const Candidate& record = walk.record();
   if (capture.LengthsAgree(record) || DisagreeAlike(record, first)) return true;
   const Time time = record.time.value_or(Time{});
   const bool has_fitting_time = !walk.profile().clock || walk.profile().IsNearClock(time);
   if (record.original != 0 && FollowsWritersRule(record) && has_fitting_time) return true;
-  // Nanoseconds pass for a date, so one that the capture has not had does not make up for a huge original length.
-  const Profile& known = HasHugeOriginal(record) && capture.clock ? capture : walk.profile();
+  // Nanoseconds pass for a date, so one that the capture has not had does not make up for a second oddity.
+  const bool is_odd_twice = HasHugeOriginal(record) || LacksUsualLinkHeader(reader, record);
+  const Profile& known = is_odd_twice && capture.clock ? capture : walk.profile();
   return IsDated(time) && known.IsNearClock(time);
 }
 
@@ -163,7 +166,7 @@ std::optional<uint64_t> ValidUpTo(const CandidateReader& reader, uint64_t offset
   while (walk.Next()) {
     const Candidate& record = walk.record();
     const bool is_in_step =
-        reader.classic() ? IsInStep(walk, profile, first) : pcapng::FindBlock(record.block_type) != nullptr;
+        reader.classic() ? IsInStep(reader, walk, first) : pcapng::FindBlock(record.block_type) != nullptr;
     const bool has_only_warning = reader.classic() && is_in_step && !HasError(reader, record);
     if (!record.legal() && !has_only_warning) return std::nullopt;
     out_of_step = is_in_step ? 0 : out_of_step + 1;

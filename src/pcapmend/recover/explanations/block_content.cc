@@ -76,21 +76,22 @@ class SizeGuess {
     if (trailing_ == size_) {
       if (size_ > BareSize(block_) && !HasFramedLists(reader_, block_)) return true;
       const bool is_miscounted = Distance(leading_, size_) <= kMiscountBytes && std::popcount(leading_ ^ size_) > 1;
-      return is_miscounted && NextIsSound();
+      return is_miscounted && OthersAreSound();
     }
     if (trailing_ != leading_) return !IsSlip(trailing_, size_) || !NextIsMiscountedToo();
     // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths.
     if (size_ > Padded(leading_) && leading_ >= BareSize(block_)) return true;
     if (size_ % 4 != 0) return false;
     // Options may have moved up into the packet. A Simple Packet Block has none.
-    if (size_ < leading_ && block_.block_type != pcapng::kSimplePacket && NextIsSound()) return true;
+    if (size_ < leading_ && block_.block_type != pcapng::kSimplePacket && OthersAreSound()) return true;
     return !HasFramedLists(reader_, block_);
   }
 
-  // A writer that miscounts does so again.
-  bool NextIsSound() const {
+  // A writer that miscounts a packet's block does so again, and has done so before.
+  bool OthersAreSound() const {
     const std::optional<Candidate> next = reader_.At(block_.end);
-    return next && next->legal() && next->is_packet;
+    if (next && next->is_packet) return next->legal();
+    return reader_.profile().packets != 0 && !reader_.profile().is_damaged;
   }
 
   // Only that tells a writer that miscounts from bytes that overwrote the trailer, or from a loss after which the

@@ -60,8 +60,13 @@ size_t SharedBytes(const CandidateReader& reader, const Candidate& record, const
   return shared;
 }
 
-// Whether one of the next records is there twice in a row, as on a mirror port.
-bool HasDuplicates(const CandidateReader& reader, uint64_t offset) {
+// Whether the record in doubt, or one of those from `offset` on, is there twice in a row, as on a mirror port.
+bool HasDuplicates(const Fault& fault, uint64_t offset) {
+  const CandidateReader& reader = fault.reader();
+  const Bytes history = reader.window().History();
+  if (const std::optional<Candidate>& held = fault.held(); held && held->size() <= history.size()) {
+    if (CommonSuffix(history, reader.window().Peek(held->start, held->size())) == held->size()) return true;
+  }
   std::optional<Candidate> last;
   Walk walk(reader, offset);
   for (unsigned records = 0; records < kHabitRecords && walk.Next(); ++records) {
@@ -93,11 +98,13 @@ Match MatchCopy(const Fault& fault, const Candidate& copy, const std::optional<C
   const bool may_break_framing = is_torn && reader.profile().is_damaged;
   const bool is_framed = fault.record() && fault.record()->legality != Legality::kIllegal;
   if (!may_break_framing && is_framed && LeadsTo(reader, fault.start(), copy.start)) return Match::kNone;
+  const Time first_time = reader.At(chain_start).value_or(Candidate{}).time.value_or(Time{});
+  // On a mirror port, nothing tells a repeat of one packet from its duplicate.
+  if (first_time == copy.time && HasDuplicates(fault, chain_start)) return Match::kNone;
   if (match == Match::kWhole) return match;
   if (!repeats_held && !repeats_last) return Match::kNone;
-  const Time first_time = reader.At(chain_start).value_or(Candidate{}).time.value_or(Time{});
-  // Only equal bytes all the way tell a repeat of the last packet from its duplicate.
-  if (first_time == clock && copy.start != chain_start && HasDuplicates(reader, chain_start)) return Match::kNone;
+  // Only equal bytes all the way tell a repeat that starts with the last packet from that packet's duplicate.
+  if (first_time == clock && copy.start != chain_start && HasDuplicates(fault, chain_start)) return Match::kNone;
   if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return match;
   const bool starts_older = first_time < clock && reader.profile().IsNearClock(first_time);
   return starts_older || ClockRuns(reader, chain_start) ? match : Match::kNone;

@@ -49,7 +49,8 @@ struct Trial {
   unsigned records = 0;
   unsigned translated = 0;                  // records that read only once restored
   unsigned proved = 0;                      // of those, the ones with right checksums
-  unsigned in_text = 0;                     // and the ones whose lines of text got their CRs back
+  unsigned likely = 0;                      // and no more CRs outside text than chance gives
+  unsigned in_text = 0;                     // translated records whose lines of text got their CRs back
   unsigned with_pairs = 0;                  // records in which a CR LF was as it had been
   unsigned doubled = 0;                     // records in which a CR LF had become CR CR LF
   unsigned losses = 0;                      // of the framing
@@ -78,7 +79,9 @@ struct Trial {
       if (spelt.pairs.size() >= spelt.line_feeds) return;
       ++translated;
     }
-    if (record.certainty == Certainty::kProved) ++proved;
+    if (record.certainty != Certainty::kProved) return;
+    ++proved;
+    if (HasLikelyPairs(spelt)) ++likely;
   }
 
   // A CR that a packet never had moves the headers after it.
@@ -165,8 +168,9 @@ bool ShowsCollapse(const RecordSample& sample) {
   if (pairs_left > 1 + sample.bytes.size() / kRecordSampleBytes) return false;
   const bool ends = sample.bytes.size() < kRecordSampleBytes;
   const Trial trial = Try(Translation::kCollapsed, sample.framing, sample.bytes, ends);
-  // Among many losses, one record may have a right checksum with a CR in one of the many places tried.
-  if (trial.proved >= (trial.losses > 1 ? kLeastTranslated : 1)) return true;
+  // Among many losses, or with many CRs to place, one of the spellings tried may have a right checksum by chance.
+  if (trial.proved >= kLeastTranslated) return true;
+  if (trial.likely != 0 && trial.losses <= 1) return true;
   // Lost bytes read the same, so where checksums can speak, one must.
   if (sample.trusts_checksums || trial.untranslated.TrustsChecksums()) return false;
   if (trial.in_text < kLeastTranslated && trial.translated < kLeastCollapsedOutsideText) return false;
