@@ -39,7 +39,7 @@ TEST_P(BlemishTest, TimeOutOfLineMakesAPacketPartial) {
 }
 
 TEST_P(BlemishTest, OriginalLengthLikeNoOtherMakesAPacketPartial) {
-  for (const uint32_t original : {1U, 27'000U, 40'000'000U}) {
+  for (const uint32_t original : {0U, 1U, 27'000U, 40'000'000U}) {
     EXPECT_EQ(Trusted(WithGap(capture.With32(capture.OriginalField(30), original))), Around(30)) << original;
   }
 }
@@ -139,6 +139,12 @@ TEST(Blemish, WrongChecksumFarFromDamageIsTheSenders) {
   Packets packets = MakePackets();
   packets.back().data.back() ^= 1U;
   EXPECT_EQ(Repair(kPcap.Records(packets), {.drop_partial = true}).packets(), packets);
+}
+
+TEST_P(BlemishTest, ZerosFromTheOriginalLengthOnNeedNoOtherDamage) {
+  const Capture c(flavor);
+  const Buffer hit = Overwrite(c.bytes, c.OriginalField(7), Zeros(40));
+  EXPECT_EQ(Trusted(hit), Without(c.packets, 7));
 }
 
 TEST_P(BlemishTest, OneSliceIsNoHabitEvenAtTheLargestLength) {

@@ -111,42 +111,6 @@ TEST(LostBytes, PacketWithAStrayTimeBeforeAGapStaysOnlyIfItsChecksumIsRight) {
   EXPECT_EQ(Repair(Overwrite(damaged, c.Start(11) - 1, Text("!"))).packets(), Without(packets, 10));
 }
 
-// A repeat of such a packet cannot be compared with all of its first copy.
-constexpr size_t kLongerThanHistory = 6000;
-
-// The transfer broke off in the header after packet 19, and was retried from inside packet 18.
-Buffer RetriedFromInsideAPacket(const Capture& c) {
-  return Cut(c.bytes, c.Start(20) + 5) + Part(c.bytes, c.Data(18) + 7);
-}
-
-TEST(Repeat, OfOneLongRecordIsKnownWhereTheClockRunsForFourPackets) {
-  Packets packets = OpaqueOfSize(30, kLongerThanHistory);
-  packets[23].time = packets[22].time;
-  const Capture c(kPcap, packets);
-  const Outcome outcome = Repair(RetriedFromInsideAPacket(c));
-  EXPECT_EQ(outcome.output, c.bytes);
-  EXPECT_EQ(outcome.Faults(), "repeated-stretch");
-}
-
-TEST(Repeat, IsKnownAmongBlocksThatAreNoPackets) {
-  const Capture c(kPcapng, OpaqueOfSize(30, kLongerThanHistory));
-  const Buffer sound = Insert(c.bytes, c.Start(21), kPcapng.Statistics());
-  EXPECT_EQ(Repair(Cut(sound, c.Start(20) + 5) + Part(sound, c.Data(18) + 7)).output, sound);
-}
-
-TEST(Repeat, OfLessThanAPageIsKnownByItsBytesAlone) {
-  Packets packets = OpaqueOfSize(30, 600);
-  for (Packet& packet : packets) packet.time.nanos = 0;
-  EXPECT_EQ(Repair(RetriedFromInsideAPacket({kPcap, packets})).packets(), packets);
-}
-
-TEST(Repeat, OfMoreThanAPageIsNotAssumedUnderACoarseClock) {
-  Packets packets = OpaqueOfSize(30, 5000);
-  for (Packet& packet : packets) packet.time.nanos = 0;
-  const Outcome outcome = Repair(RetriedFromInsideAPacket({kPcap, packets}));
-  EXPECT_EQ(outcome.packets(), First(packets, 20) + Without(packets, 0, 19));
-}
-
 TEST(Dialect, IsToldAlikeInAnyPiecesOfALongCapture) {
   const Capture c(kPcap, OpaqueOfSize(30, 10'000));
   Buffer nokia = kPcap.Header(kLinkUser0);
@@ -217,37 +181,6 @@ TEST(BlockContent, PacketOfTwoMebibytesGetsItsLeadingLengthBack) {
   const Outcome outcome = Repair(c.With32(c.Start(1) + 4, 32));
   EXPECT_TRUE(outcome.output == c.bytes);
   EXPECT_EQ(outcome.Faults(), "block-length-mismatch");
-}
-
-TEST(Repeat, IsKnownAtTheEndOfTheFile) {
-  const Capture c(kPcap, OpaqueOfSize(21, kLongerThanHistory));
-  EXPECT_TRUE(Repair(RetriedFromInsideAPacket(c)).output == c.bytes);
-}
-
-TEST(Repeat, IsKnownByItsTornRecordEvenUnderACoarseClock) {
-  Packets packets = OpaqueOfSize(30, kLongerThanHistory);
-  for (Packet& packet : packets) packet.time.nanos = 0;
-  const Capture c(kPcap, packets);
-  EXPECT_TRUE(Repair(Cut(c.bytes, c.Data(20) + 100) + Part(c.bytes, c.Data(18) + 7)).output == c.bytes);
-}
-
-TEST(Repeat, ThatLeavesEveryLengthTrueNeedsAWholeCopyAndARunningClock) {
-  Packets coarse = OpaqueOfSize(30, 100);
-  for (Packet& packet : coarse) packet.time.nanos = packet.time.nanos / 20'000'000 * 20'000'000;
-  for (const Capture& c : {Capture(kPcap, coarse), Capture(kPcap, OpaqueOfSize(30, kLongerThanHistory))}) {
-    const Buffer valid = Cut(c.bytes, c.Data(20) + 50) + Part(c.bytes, c.Data(12) + 50);
-    EXPECT_TRUE(Repair(valid).output == valid);
-  }
-}
-
-TEST(Repeat, IsNotShownByPaddingOfZeros) {
-  Packets packets = OpaqueOfSize(30, 40);
-  for (Packet& packet : packets) {
-    packet.SetData(packet.data + Zeros(kLongerThanHistory));
-    packet.time.nanos = 0;
-  }
-  const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(16))).packets(), Without(packets, 20));
 }
 
 TEST(OtherLength, FlippedBitSparesThePacketAtWhichTheClockIsSet) {

@@ -19,6 +19,15 @@ TEST(Join, SecondHeaderWithoutItsMagicNumberStillGivesTheLinktype) {
   }
 }
 
+TEST(Join, OlderFileAfterACutIsNoPayloadEvenIfItsClockCatchesUp) {
+  const Capture first(kPcap);
+  const Packets older = MakePackets({.count = 100, .seed = 2, .start_seconds = 1'600'000'000});
+  const Capture merged(kPcap, older + MakePackets({.seed = 3, .start_seconds = kLater}));
+  const Outcome outcome = Repair(Cut(first.bytes, first.Data(11) + 9) + merged.bytes, {.drop_partial = true});
+  EXPECT_TRUE(outcome.packets() == First(first.packets, 11) + merged.packets) << outcome;
+  EXPECT_TRUE(outcome.Has(Code::kConcatenatedCapture));
+}
+
 TEST(Join, HeadersWithoutMagicNumbersAreNoPackets) {
   const Capture first(kPcap);
   const Buffer empty = Overwrite(kPcap.Header(), 0, Text("XXXX"));

@@ -83,7 +83,7 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
   if (code) ReportPayload(checks.log);
   if (code && !starts_capture) ReportStepBack(chain, checks.profile, checks.log);
   checks.EndPacket();
-  checks.profile.is_damaged = true;
+  checks.profile.LearnGap(found.resume);
   if (code && code != Code::kRepeatedStretch) checks.NoteGap(*code);
 }
 

@@ -9,9 +9,9 @@
 namespace pcapmend {
 namespace {
 
-// A larger number than any packet has may be four bytes of payload, which no report shows.
+// A length that the packet cannot have had may be four bytes of payload, which no report shows.
 std::string OfOriginal(const Packet& packet) {
-  if (packet.original > kUsualMaxCaplen) return "";
+  if (packet.original > kUsualMaxCaplen || packet.original < packet.data.size()) return "";
   return " of " + std::to_string(packet.original);
 }
 

@@ -39,6 +39,12 @@ void Profile::LearnPartial(std::optional<Time> time) {
   if (clock && *clock < *time && NanosBetween(*clock, *time) < kNanosPerSecond) clock = time;
 }
 
+void Profile::LearnGap(uint64_t offset) {
+  is_damaged = true;
+  unbroken_from = offset;
+  clock_before_gap = clock;
+}
+
 void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {
   if (examined == kExaminedPackets) return;
   ++examined;

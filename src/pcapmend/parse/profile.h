@@ -86,6 +86,9 @@ struct Profile {
   // Of a partial packet, only a time just after the clock is believed.
   void LearnPartial(std::optional<Time> time);
 
+  // Learns that the records go on at `offset`, after a gap.
+  void LearnGap(uint64_t offset);
+
   // Learns from the bytes of the next packet, if it is one of the first.
   void LearnContent(uint16_t linktype, Bytes packet, uint32_t original);
 
@@ -129,6 +132,9 @@ struct Profile {
   std::optional<Time> other_clock;      // on the far side of a jump: before the last one, or after one in a gap ahead
   int64_t longest_step_back_nanos = 0;  // of those within a day
   Oddity jumps;                         // of over a day, either way
+
+  uint64_t unbroken_from = 0;  // the offset after the last gap, or of the capture's start
+  std::optional<Time> clock_before_gap;
 
   uint32_t smallest_caplen = UINT32_MAX;
   uint32_t largest_caplen = 0;

@@ -47,7 +47,8 @@ bool ProvesCapture(const Chain& chain, const CandidateReader& reader) {
   }
   // A disk offers far more chances than one file does.
   const unsigned enough = kProvingConfirmedPackets + (reader.settings().carve ? 1 : 0);
-  if (chain.confirmed >= enough && chain.confirmed * 2 >= chain.packets) return true;
+  // After lost bytes a chain can go on out of step, which takes nothing from its start.
+  if (chain.confirmed_early >= enough) return true;
   const bool is_whole_input = chain.start == reader.window().position() && chain.ending == Ending::kClean;
   if (is_whole_input && chain.confirmed != 0) return true;
   return HeadersProveCapture(chain, reader.framing(), reader.settings());

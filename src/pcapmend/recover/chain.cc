@@ -51,6 +51,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   // Four bytes out of step, a short link header is read as the original length, and raw IP follows it.
   const bool may_be_shifted = HasHugeOriginal(record) || (HasFarShortOriginal(record) && score.ip_end != record.caplen);
   if (score.grade == Evidence::Grade::kConfirmed && !may_be_shifted) ++chain.confirmed;
+  if (chain.confirmed * 2 >= chain.packets) chain.confirmed_early = chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (!record.time) return;

@@ -25,18 +25,19 @@ struct Chain {
   uint32_t largest_caplen = 0;
   unsigned records = 0;
   unsigned packets = 0;
-  unsigned confirmed = 0;     // packets whose own bytes bear them out
-  unsigned of_this_era = 0;   // packets dated between 1990 and 2100
-  unsigned near = 0;          // packets within a day of the capture's clock
-  unsigned timely = 0;        // and no older than its first packet
-  unsigned weeks_later = 0;   // packets in the weeks after the capture's clock
-  unsigned agreeing = 0;      // packets whose lengths agree
-  unsigned regular = 0;       // packets in order after the one before
-  unsigned close = 0;         // of those, the ones within a second of it
-  unsigned pauses = 0;        // and the ones that are days later
-  unsigned advancing = 0;     // and strictly later than it
-  unsigned retreating = 0;    // or earlier
-  unsigned size_changes = 0;  // packets of another length than the one before
+  unsigned confirmed = 0;        // packets whose own bytes bear them out
+  unsigned confirmed_early = 0;  // of those, the ones in the longest start of which they are half or more
+  unsigned of_this_era = 0;      // packets dated between 1990 and 2100
+  unsigned near = 0;             // packets within a day of the capture's clock
+  unsigned timely = 0;           // and no older than its first packet
+  unsigned weeks_later = 0;      // packets in the weeks after the capture's clock
+  unsigned agreeing = 0;         // packets whose lengths agree
+  unsigned regular = 0;          // packets in order after the one before
+  unsigned close = 0;            // of those, the ones within a second of it
+  unsigned pauses = 0;           // and the ones that are days later
+  unsigned advancing = 0;        // and strictly later than it
+  unsigned retreating = 0;       // or earlier
+  unsigned size_changes = 0;     // packets of another length than the one before
 
   int MeanPoints() const { return points / static_cast<int>(std::max(records, 1U)); }
 

@@ -72,8 +72,9 @@ Explanation ChooseFromBothSides(Fault& fault) {
   return keeps_more ? second : first;
 }
 
-// Whether `next` will turn out to be no record, although the length of `record` seems to lead on through it.
-bool IsLastBeforeGap(const Fault& fault, const Candidate& record, const Candidate& next) {
+// Whether `next` will turn out to be no record, or one whose header is overwritten, although the length of `record`
+// seems to lead on through it.
+bool IsLastBeforeDamage(const Fault& fault, const Candidate& record, const Candidate& next) {
   const CandidateReader& reader = fault.reader();
   Profile profile = reader.profile();
   profile.Learn(record, record.size());
@@ -81,7 +82,8 @@ bool IsLastBeforeGap(const Fault& fault, const Candidate& record, const Candidat
   const CandidateReader later_reader(reader.workspace(), reader.framing(), profile);
   Fault later = fault.With(later_reader, next.start);
   const Explanation explanation = ChooseFromBothSides(later);
-  return explanation.gap && !explanation.take && explanation.next.chain;
+  if (explanation.gap) return !explanation.take && explanation.next.chain;
+  return explanation.diagnosis && BlemishOf(reader, next, record.time) != Blemish::kNone;
 }
 
 // Wrong content next to a mended or odd header is no coincidence, where the capture is damaged.
@@ -91,12 +93,15 @@ bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, co
   const Profile& profile = reader.profile();
   const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
   if (!mend.cause && !is_next_odd) return false;
-  // A partial packet teaches the profile nothing, so a writer's new habit has to be told by the next record.
-  const bool is_habit = profile.HasUsualLengths(record) || (next && DisagreeAlike(record, *next));
-  const bool has_lost_original = record.caplen > record.original && !is_habit;
-  const bool has_lost_headers = has_lost_original && LacksUsualLinkHeader(reader, record);
-  if (!has_lost_headers && !HasLoneWrongChecksum(reader, record)) return false;
-  return fault.IsDamaged(record);
+  return HasLoneWrongChecksum(reader, record) && fault.IsDamaged(record);
+}
+
+// Zeros that start in a header's original length run on into the packet. The two signs together need no other damage.
+bool HasZerosFromOriginalLength(const CandidateReader& reader, const Candidate& record) {
+  if (record.caplen <= record.original || reader.profile().HasUsualLengths(record)) return false;
+  if (reader.HasWritersLengths(record)) return false;
+  const Bytes start = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kTellingBytes));
+  return LacksUsualLinkHeader(reader, record) || (reader.profile().ExpectsLinkHeaders() && AllZero(start));
 }
 
 // Whether the classic header after `record` is damaged or no header at all.
@@ -107,7 +112,7 @@ bool IsNextHeaderHit(Fault& fault, const Candidate& record, const Candidate& nex
   if (has_mended_length) return blemish == Blemish::kTime;
   if (blemish != Blemish::kNone) return true;
   if (HasError(reader, next) && ScoreOf(reader, next, reader.profile()).total() < kCrediblePoints) return true;
-  return fault.MayLookAhead() && (LeadsAstray(reader, record) || IsLastBeforeGap(fault, record, next));
+  return fault.MayLookAhead() && (LeadsAstray(reader, record) || IsLastBeforeDamage(fault, record, next));
 }
 
 // Whether damage shows in the header before or after the packet, and so may have reached into it.
@@ -119,6 +124,7 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   if (has_mended_length) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
   if (has_mended_length && LacksUsualConfirmation(reader, record)) return true;
+  if (HasZerosFromOriginalLength(reader, record)) return true;
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   if (HasWrongContentNextToDamage(fault, record, next, mend)) return true;
   // A block has its trailer between the packet and the next header.

@@ -127,6 +127,13 @@ bool CarriesSuchRecords(const SearchContext& context, const Chain& next, const C
   return IsLike(chain, carried) && (!is_of_carriers_day(chain) || is_of_carriers_day(*carried));
 }
 
+// Whether a file starts where the held record, or the header after it, is cut, and is larger than any packet so far.
+bool IsJoinedFile(const SearchContext& context, const Chain& chain) {
+  if (!chain.file_header || !context.held) return false;
+  if (chain.start >= context.held->record.end + context.reader.framing().header_bytes()) return false;
+  return chain.last_start - chain.start > CarrierBytes(context.profile());
+}
+
 // Whether the chain's end or content shows that no packet carries it, however short it is.
 bool StandsAlone(const CandidateReader& reader, const Chain& chain) {
   // A payload seldom ends with a record just where the input does.
@@ -184,7 +191,7 @@ bool PayloadJudge::IsShortPayload(const Chain& chain) const {
   const uint64_t most_bytes = is_dwarfed ? kMostCarrierBytes : CarrierBytes(profile, chain);
   if (chain.ending == Ending::kLong || chain.last_start - chain.start > most_bytes) return false;
   if (!reader.budget().Covers(chain.start)) return false;
-  if (StandsAlone(reader, chain)) return false;
+  if (IsJoinedFile(context_, chain) || StandsAlone(reader, chain)) return false;
   // A larger packet than any so far takes carriers nearby to be believed.
   const bool fits_packet = chain.last_start - chain.start <= CarrierBytes(profile, chain);
   const bool fits_held =

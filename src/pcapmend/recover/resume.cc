@@ -69,11 +69,18 @@ bool MayBePayload(const CandidateReader& reader, const Chain& chain, const Frami
   return !follows_lost_header && !OutlastsPacket(reader, chain, framing, limit);
 }
 
+// Another capture's records can be misread in this framing a few bytes off, so the search goes a little past the own
+// chain. Not so if the packets bear that chain out: a few bytes on, a short link header is skipped and raw IP follows.
+uint64_t LimitForAnotherCapture(const SearchResult& own) {
+  if (!own.chain) return own.resume;
+  const bool is_borne_out = own.chain->confirmed * 2 > own.chain->packets;
+  return own.resume + (is_borne_out ? 1 : pcap::kRecordHeaderBytes);
+}
+
 // When captures were joined and the second one's header is lost too, its records are in a framing of their own.
 SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, const SearchResult& own) {
   if (own.chain && IsPlainlyOwn(reader, *own.chain, from)) return own;
-  // Its records can be misread in this framing a few bytes off, so the search goes a little past the own chain.
-  const uint64_t limit = own.resume + (own.chain ? pcap::kRecordHeaderBytes : 0);
+  const uint64_t limit = LimitForAnotherCapture(own);
   uint64_t start = from;
   for (unsigned chains = 0; chains < kNeighbourRecords && start < limit; ++chains) {
     const SearchResult other = FindCaptureStart(reader.workspace(), start, limit, reader.framing());

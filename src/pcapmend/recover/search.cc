@@ -89,7 +89,8 @@ SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t 
     const std::optional<Head> head = Judge(context, payloads, *chain);
     if (head && head != Head::kFalse) return {chain, chain->start, head == Head::kDoubtful, payload_records};
     // One record alone may as well be a real one whose time is damaged.
-    const bool is_reported = !head && chain->records > 1 && context.HeldAround(*chain) == nullptr;
+    const bool ends_in_held = context.held && chain->last_start < context.held->record.end;
+    const bool is_reported = !head && chain->records > 1 && !ends_in_held;
     if (is_reported) payload_records = payload_records.value_or(chain->start);
     from = (head ? chain->start : chain->last_start) + 1;
   }

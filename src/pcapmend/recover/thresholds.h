@@ -69,11 +69,12 @@ inline constexpr int kCleanEndPoints = 16;    // the last length leads exactly t
 inline constexpr int kCutEndPoints = 12;      // only for a chain that a trusted length leads to
 inline constexpr int kLinkPoints = 1;         // the least that a record adds to such a chain
 
-inline constexpr int kCrediblePoints = 6;     // a header where one is expected, although no record follows it
-inline constexpr int kLeastHeadPoints = 12;   // a false record that lands on a true one inherits its chain
-inline constexpr int kLedToPoints = 16;       // a chain at the one offset that a length names
-inline constexpr int kConvincingPoints = 24;  // a chain at any of the offsets that a search tries
-inline constexpr int kSurePoints = 48;        // more evidence changes no decision
+inline constexpr int kFitsNothingPoints = -17;  // it takes at least two oddities
+inline constexpr int kCrediblePoints = 6;       // a header where one is expected, although no record follows it
+inline constexpr int kLeastHeadPoints = 12;     // a false record that lands on a true one inherits its chain
+inline constexpr int kLedToPoints = 16;         // a chain at the one offset that a length names
+inline constexpr int kConvincingPoints = 24;    // a chain at any of the offsets that a search tries
+inline constexpr int kSurePoints = 48;          // more evidence changes no decision
 
 // --- Explanations: how much less likely each is than an odd but undamaged record ---
 

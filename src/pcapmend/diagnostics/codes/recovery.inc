@@ -44,10 +44,12 @@ PCAPMEND_CODE(kFramingLost, "framing-lost", kError, kPlain, "bytes between recor
               "unless a checksum clears it.",
               "Drops them and continues at the next record that the evidence confirms.", "")
 PCAPMEND_CODE(kZeroFilledHole, "zero-filled-hole", kError, kPlain, "a run of zeros is where records belong",
-              "Power failed, a sector was unreadable, or logrotate's copytruncate cut the file under its writer.",
-              "Drops the zeros. A packet that runs into them is partial.", "Rotate captures with tcpdump -C or -G.")
+              "Power failed, a sector was unreadable, or logrotate's copytruncate cut the file under its writer. Or "
+              "bytes were lost, and the zeros are the rest of a packet.",
+              "Drops the zeros. A packet that runs into them is partial.",
+              "If logrotate handles this file, rotate it with tcpdump -C or -G instead.")
 PCAPMEND_CODE(kRecordCutShort, "record-cut-short", kError, kPlain, "the next record starts before this one ends",
-              "A write fell short, or the writer was killed and started again.",
+              "A write fell short, bytes were lost, or the writer was killed and started again.",
               "Keeps what is there of the packet, and the records that it swallowed.", "")
 PCAPMEND_CODE(kRepeatedStretch, "repeated-stretch", kError, kPlain, "a stretch of the file appears twice",
               "A write or a transfer was retried from an earlier offset.", "Drops the repeat.", "")
@@ -65,8 +67,10 @@ PCAPMEND_CODE(kOverlappingWriters, "overlapping-writers", kNote, kPlain, "time s
               "Two programs wrote to the file at once, or pieces of it are out of order.",
               "Keeps the intact runs of both.", "Give each writer a file of its own.")
 PCAPMEND_CODE(kCaptureInPayload, "capture-in-payload", kNote, kPlain,
-              "records inside a damaged packet were passed over", "A capture file crossed the captured link.",
-              "Treats them as payload, never as packets.", "")
+              "records in a gap seem to be another capture's, and were passed over",
+              "A capture file crossed the captured link, or the sectors hold what is left of an older file. If this "
+              "file was merged from captures of different days, they may be its own.",
+              "Drops them with the gap.", "")
 PCAPMEND_CODE(kLinktypeUnsettled, "linktype-unsettled", kNote, kPlain, "the packets do not settle the link type",
               "The header is lost, and the packets look like no link type that can be told from its bytes.",
               "Keeps them under USER0.",

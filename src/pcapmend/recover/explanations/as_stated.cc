@@ -89,6 +89,17 @@ int RivalPoints(const Fault& fault, Candidate record) {
   return 0;
 }
 
+// The same for a rival in another framing: records of the other byte order can lead on for ever a byte out of step.
+// That search is dear, so it takes a record that fits nothing.
+int OtherFramingPoints(Fault& fault, const Candidate& record) {
+  const CandidateReader& reader = fault.reader();
+  if (!reader.classic() || !reader.budget().Covers(record.start)) return 0;
+  if (ScoreOf(reader, record, reader.profile()).total() > kFitsNothingPoints) return 0;
+  const SearchResult& found = fault.Resumption();
+  if (!found.chain || !found.new_framing || found.resume >= record.end) return 0;
+  return found.chain->points;
+}
+
 // Whether the captured length breaks a rule, or is a new slice after which the records are odd or soon break off. It
 // may then have led into the packet, to records in the payload.
 bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
@@ -164,7 +175,7 @@ std::optional<Explanation> ExplainAsStated(Fault& fault) {
   Explanation explanation{.penalty = ObjectionPoints(fault, *record), .take = Mend{record->size()}};
   explanation.penalty += CoveredPoints(fault, *record);
   // A rival does not count where the budget has ended, since a valid file could then no longer be told.
-  const int rival_points = RivalPoints(fault, *record);
+  const int rival_points = std::max(RivalPoints(fault, *record), OtherFramingPoints(fault, *record));
   if (reader.budget().Covers(record->end)) explanation.penalty += rival_points;
   return explanation;
 }

@@ -60,13 +60,16 @@ size_t SharedBytes(const CandidateReader& reader, const Candidate& record, const
   return shared;
 }
 
-// Whether the record in doubt, or one of those from `offset` on, is there twice in a row, as on a mirror port.
-bool HasDuplicates(const Fault& fault, uint64_t offset) {
-  const CandidateReader& reader = fault.reader();
-  const Bytes history = reader.window().History();
-  if (const std::optional<Candidate>& held = fault.held(); held && held->size() <= history.size()) {
-    if (CommonSuffix(history, reader.window().Peek(held->start, held->size())) == held->size()) return true;
-  }
+// Whether the record in doubt equals the one before it, as on a mirror port.
+bool IsDuplicate(const Fault& fault) {
+  Window& window = fault.reader().window();
+  const std::optional<Candidate>& held = fault.held();
+  if (!held || held->size() > window.History().size()) return false;
+  return CommonSuffix(window.History(), window.Peek(held->start, held->size())) == held->size();
+}
+
+// Whether one of the next records is there twice in a row.
+bool HasDuplicates(const CandidateReader& reader, uint64_t offset) {
   std::optional<Candidate> last;
   Walk walk(reader, offset);
   for (unsigned records = 0; records < kHabitRecords && walk.Next(); ++records) {
@@ -77,6 +80,16 @@ bool HasDuplicates(const Fault& fault, uint64_t offset) {
     last = record;
   }
   return false;
+}
+
+// Whether the records from `first` up to `copy` can have been read before the place in doubt. A sector that was copied
+// from later in the file has equal bytes there too. But a gap comes before it, and the records up to its original are
+// no older than that gap.
+bool MayHaveBeenRead(const Fault& fault, const Candidate& first, const Candidate& copy) {
+  const Profile& profile = fault.reader().profile();
+  if (copy.start - first.start <= fault.start() - profile.unbroken_from) return true;
+  if (!first.time || !profile.clock_before_gap) return false;
+  return NanosBetween(*first.time, *profile.clock_before_gap) > 0;
 }
 
 // How well it shows that `copy` is the record in doubt again. `last` is the record that leads to it, if there is one.
@@ -98,13 +111,15 @@ Match MatchCopy(const Fault& fault, const Candidate& copy, const std::optional<C
   const bool may_break_framing = is_torn && reader.profile().is_damaged;
   const bool is_framed = fault.record() && fault.record()->legality != Legality::kIllegal;
   if (!may_break_framing && is_framed && LeadsTo(reader, fault.start(), copy.start)) return Match::kNone;
-  const Time first_time = reader.At(chain_start).value_or(Candidate{}).time.value_or(Time{});
-  // On a mirror port, nothing tells a repeat of one packet from its duplicate.
-  if (first_time == copy.time && HasDuplicates(fault, chain_start)) return Match::kNone;
+  const Candidate first = reader.At(chain_start).value_or(copy);
+  const Time first_time = first.time.value_or(Time{});
+  // In a row of equal packets, any damage leaves equal bytes on both sides.
+  if (first_time == clock && IsDuplicate(fault)) return Match::kNone;
   if (match == Match::kWhole) return match;
   if (!repeats_held && !repeats_last) return Match::kNone;
-  // Only equal bytes all the way tell a repeat that starts with the last packet from that packet's duplicate.
-  if (first_time == clock && copy.start != chain_start && HasDuplicates(fault, chain_start)) return Match::kNone;
+  if (!MayHaveBeenRead(fault, first, copy)) return Match::kNone;
+  // Only equal bytes all the way tell a repeat of the last packet from its duplicate.
+  if (first_time == clock && copy.start != chain_start && HasDuplicates(reader, chain_start)) return Match::kNone;
   if (is_torn && shared >= copy.data_start - copy.start + kTellingBytes) return match;
   const bool starts_older = first_time < clock && reader.profile().IsNearClock(first_time);
   return starts_older || ClockRuns(reader, chain_start) ? match : Match::kNone;
