@@ -174,6 +174,8 @@ constexpr auto kMended = std::to_array<Mended>({
     {"ConfirmedRecordsAreNoRawIpFourBytesOn",
      "x00000000d0bb6c00000000000000000000000000709008eb0000e8e9000000bc000000000000f2c69bdc"},
     {"BudgetLastsForASearchAmongCarriedRecords", "7115746"},
+    {"BlockWithoutItsTrailerLeadsToNoCopy",
+     "x0000000000000000ecbdc9610000000000000000e237766adc0000f20000000000000000000003", Scope::kOrdinary},
 });
 
 INSTANTIATE_TEST_SUITE_P(, MendedRecipe, testing::ValuesIn(kMended), [](const auto& one) { return one.param.rule; });

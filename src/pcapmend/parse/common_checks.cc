@@ -129,9 +129,10 @@ void CommonChecks::CheckLengths(Packet& packet, Region place, const Link& link, 
     log.Add(Code::kCaplenOverSnaplen, place, "captured length {}, snaplen {}", {caplen, link.snaplen});
   }
   if (caplen == 0) {
-    log.Add(Code::kEmptyRecord, place, "original length {}", {packet.original});
+    log.Add(Code::kEmptyRecord, place, "0 bytes of a packet{}", {OfOriginal(packet)});
   } else if (!packet.partial && stored < std::min({packet.original, link.snaplen, link.max_caplen})) {
-    log.Add(Code::kSlicedBelowSnaplen, place, "{} of {} bytes, snaplen {}", {caplen, packet.original, link.snaplen});
+    log.Add(Code::kSlicedBelowSnaplen, place, "{} bytes of a packet{}, snaplen {}",
+            {caplen, OfOriginal(packet), link.snaplen});
   }
 }
 

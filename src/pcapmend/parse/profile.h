@@ -42,12 +42,15 @@ constexpr bool HasHugeOriginal(const PacketHeader& header) {
 
 inline constexpr uint32_t kMostLengthsApartBytes = 16;
 
-// Whether the lengths disagree as some writers have them: the original length is left 0, or only one of the two counts
-// a frame check sequence or a link header.
-constexpr bool FollowsWritersRule(const PacketHeader& header) {
-  if (header.caplen == 0 || header.caplen == header.original) return false;
-  if (header.original == 0) return true;
+// Whether the lengths differ as if only one of them counted a frame check sequence or a link header.
+constexpr bool HasLengthsJustApart(const PacketHeader& header) {
+  if (header.caplen == 0 || header.original == 0 || header.caplen == header.original) return false;
   return std::max(header.caplen, header.original) - std::min(header.caplen, header.original) <= kMostLengthsApartBytes;
+}
+
+// Whether the lengths disagree as some writers have them: like that, or with the original length left 0.
+constexpr bool FollowsWritersRule(const PacketHeader& header) {
+  return HasLengthsJustApart(header) || (header.caplen != 0 && header.original == 0);
 }
 
 // Whether the original length is under the captured one by more than any such rule makes it.

@@ -54,7 +54,7 @@ bool HasClockMoved(const CandidateReader& reader, const Candidate& record, Time 
 bool HasOddLengths(const CandidateReader& reader, const Candidate& record) {
   if (reader.profile().HasUsualLengths(record)) return false;
   // A writer may count a few bytes otherwise in one packet, but leaves the original length 0 in all or none.
-  if (FollowsWritersRule(record) && record.original != 0) return false;
+  if (HasLengthsJustApart(record)) return false;
   if (record.caplen == 0) return record.is_blank();
   // A packet that says itself how long it was needs no other to bear its original length out.
   if (reader.EvidenceOf(record).ip_end != record.original) return true;

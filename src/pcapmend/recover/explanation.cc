@@ -99,7 +99,7 @@ bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, co
 // Zeros that start in a header's original length run on into the packet. The two signs together need no other damage.
 bool HasZerosFromOriginalLength(const CandidateReader& reader, const Candidate& record) {
   if (record.caplen <= record.original || reader.profile().HasUsualLengths(record)) return false;
-  if (reader.HasWritersLengths(record)) return false;
+  if (HasLengthsJustApart(record) || reader.HasWritersLengths(record)) return false;
   const Bytes start = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kTellingBytes));
   return LacksUsualLinkHeader(reader, record) || (reader.profile().ExpectsLinkHeaders() && AllZero(start));
 }

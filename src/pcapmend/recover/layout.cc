@@ -26,7 +26,7 @@ bool LeadsOn(const CandidateReader& reader, uint64_t start) {
     const Profile& profile = walk.profile();
     const bool is_dated = IsDated(record.time.value_or(Time{}));
     if (records != 0 && are_legal && is_dated && profile.IsOrdinary(record, profile.clock)) return true;
-    are_legal = are_legal && (record.legal() || (record.original != 0 && FollowsWritersRule(record)));
+    are_legal = are_legal && (record.legal() || HasLengthsJustApart(record));
   }
   return are_legal;
 }

@@ -17,7 +17,7 @@ bool IsInStep(const CandidateReader& reader, const Walk& walk, const PacketHeade
   if (capture.LengthsAgree(record) || DisagreeAlike(record, first)) return true;
   const Time time = record.time.value_or(Time{});
   const bool has_fitting_time = !walk.profile().clock || walk.profile().IsNearClock(time);
-  if (record.original != 0 && FollowsWritersRule(record) && has_fitting_time) return true;
+  if (HasLengthsJustApart(record) && has_fitting_time) return true;
   // Nanoseconds pass for a date, so one that the capture has not had does not make up for a second oddity.
   const bool is_odd_twice = HasHugeOriginal(record) || LacksUsualLinkHeader(reader, record);
   const Profile& known = is_odd_twice && capture.clock ? capture : walk.profile();
@@ -151,7 +151,7 @@ bool LeadsTo(const CandidateReader& reader, uint64_t start, uint64_t offset) {
   Walk walk(reader, start);
   while (walk.Next() && walk.record().end <= offset) {
     reader.budget().Spend(pcap::kRecordHeaderBytes);
-    if (walk.record().end == offset) return true;
+    if (walk.record().end == offset) return reader.classic() || walk.record().legal();
   }
   return false;
 }

@@ -119,7 +119,11 @@ bool HasSuspectCaplen(const CandidateReader& reader, const Candidate& record) {
 // such an empty record, and lead to the next true one. In a capture that shows other damage, that is likelier than a
 // real one with a stray time.
 bool IsFalseEmpty(Fault& fault, const Candidate& record, std::optional<Time> before) {
-  return fault.reader().classic() && record.caplen == 0 && fault.BlemishIfDamaged(record, before) == Blemish::kTime;
+  if (!fault.reader().classic() || record.caplen != 0) return false;
+  // With an original length that no packet has, a far time is false however many others are.
+  const bool is_far = before && record.time && !AreNear(*before, *record.time);
+  if (is_far && HasHugeOriginal(record)) return fault.IsDamaged(record);
+  return fault.BlemishIfDamaged(record, before) == Blemish::kTime;
 }
 
 // Whether the next packet is further back in time than any has been. A retried write does that, and its length can
