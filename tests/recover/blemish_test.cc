@@ -78,6 +78,27 @@ TEST(Blemish, FalseEmptyRecordsAreNoHabit) {
   EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), packets);
 }
 
+TEST(Blemish, FalseEmptyRecordsWithHugeOriginalLengthsAreNoneEvenInACaptureThatJumps) {
+  Packets packets = WithoutChecksums();
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time.seconds += static_cast<int64_t>(i / 5) * 200'000;
+  const Capture c(kPcap, packets);
+  const Buffer tail_of_packet = kPcap.U32(2'164'264'984) + kPcap.U32(171) + Zeros(4) + kPcap.U32(28'901'635);
+  const Buffer damaged = Insert(Insert(c.bytes, c.Start(32), tail_of_packet), c.Start(5), Noise(40));
+  EXPECT_EQ(Repair(damaged).packets(), packets);
+}
+
+TEST(Blemish, OriginalLengthThatMayBePayloadIsNotShown) {
+  for (const uint32_t caplen : {0U, 9U}) {
+    Packets packets = WithoutChecksums();
+    packets[30] = Sliced(packets[30], caplen);
+    packets[30].original = 28'901'635;
+    const Outcome outcome = Check(Capture(kPcap, packets).bytes);
+    const Code code = caplen == 0 ? Code::kEmptyRecord : Code::kSlicedBelowSnaplen;
+    ASSERT_TRUE(outcome.Has(code));
+    EXPECT_EQ(outcome.report.Find(code)->places.at(0).detail.find("28901635"), std::string::npos);
+  }
+}
+
 TEST(Blemish, LeavingThePacketOutDoesNotHideItsError) {
   const Capture c(kPcap, WithoutChecksums());
   const Outcome outcome = Repair(c.With32(c.OriginalField(30), 100 * kMiB), {.drop_partial = true});

@@ -1,4 +1,4 @@
-// File headers and interface descriptions that are lost or mislead, and what the packets show in their place.
+// File headers that are lost or mislead, and what the packets show in their place.
 #include <gtest/gtest.h>
 
 #include "support/run.h"
@@ -7,22 +7,10 @@ namespace pcapmend::test {
 namespace {
 
 constexpr Flavor kBigPcap = kFlavors[1];
-constexpr Flavor kNanoBlocks = {Format::kPcapng, ByteOrder::kLittle, kNanoseconds};
-
-Packets WithoutTimes(Packets packets) {
-  for (Packet& packet : packets) packet.time = {};
-  return packets;
-}
 
 Buffer AsSimpleBlocks(const Packets& packets) {
   Buffer blocks;
   for (const Packet& packet : packets) blocks = std::move(blocks) + kPcapng.Simple(packet);
-  return blocks;
-}
-
-Buffer OnInterface(uint32_t id, const Packets& packets, Flavor flavor = kPcapng) {
-  Buffer blocks;
-  for (const Packet& packet : packets) blocks = std::move(blocks) + flavor.Enhanced(packet, {}, id);
   return blocks;
 }
 
@@ -133,74 +121,6 @@ TEST_F(LongGap, OneUndatedPacketAfterItChangesNoTimeUnit) {
   packets[0].time = {5};
   const Outcome outcome = Repair(blocks_before_ + gap_ + kPcapng.Records(packets));
   EXPECT_EQ(outcome.output, blocks_before_ + kPcapng.Records(packets)) << outcome;
-}
-
-// The first description is lost, and the one after it survives. Both interfaces have packets.
-class LostDescription : public testing::Test {
- protected:
-  static Buffer After(const Buffer& survivor) { return kPcapng.Section() + Noise(20) + survivor; }
-
-  const Packets wired_ = MakePackets({.count = 4});
-  const Packets raw_ = MakePackets({.count = 4, .linktype = kLinkRaw});
-};
-
-TEST_F(LostDescription, IsToldByTheTimeUnitOfTheSurvivor) {
-  const Buffer nanos = Part(kNanoBlocks.Header(), kNanoBlocks.Section().size());
-  const Outcome outcome = Repair(After(nanos) + OnInterface(0, wired_));
-  EXPECT_EQ(outcome.packets(), wired_) << outcome;
-}
-
-TEST_F(LostDescription, IsToldByTheLinktypeWhereTheTimesSayNothing) {
-  const Buffer offset = kPcapng.Options(kPcapng.Option(14, Zeros(8)));
-  EXPECT_EQ(Repair(After(kPcapng.Description(kLinkRaw, 0, offset)) + OnInterface(0, wired_)).packets(), wired_);
-  const Packets timeless = WithoutTimes(wired_);
-  EXPECT_EQ(Repair(After(kPcapng.Description(kLinkRaw)) + OnInterface(0, timeless)).packets(), timeless);
-}
-
-TEST_F(LostDescription, IsToldWhereTheSurvivorsLinkHeaderOnlyHappensToFit) {
-  Packets packets = raw_;
-  // As Ethernet, the source address 136.181.2.1 is an assigned type. No checksum is needed to fill the packet.
-  for (Packet& packet : packets) packet.data = Overwrite(packet.data, 12, {0x88, 0xB5});
-  EXPECT_EQ(Repair(After(kPcapng.Description(kLinkEthernet)) + OnInterface(0, packets)).packets(), packets);
-}
-
-TEST_F(LostDescription, IsNotAssumedWhereNoNumberingFitsBetter) {
-  const Outcome outcome = Repair(After(kPcapng.Description()) + OnInterface(0, wired_) + OnInterface(8, raw_));
-  EXPECT_EQ(outcome.packets(), wired_ + raw_) << outcome;
-  EXPECT_EQ(outcome.Count(Code::kInterfaceMissing), 1U);
-}
-
-TEST_F(LostDescription, DescriptionAfterAFurtherGapSaysNothingOfTheFirst) {
-  const Buffer bytes =
-      After(kPcapng.Description(kLinkRaw)) + kPcapng.Statistics({}, 1) + Noise(50) + kPcapng.Description();
-  EXPECT_EQ(Repair(bytes + OnInterface(1, raw_)).packets(), raw_);
-}
-
-TEST_F(LostDescription, IdsThatPacketsHaveUsedAreNotGivenToALaterDescription) {
-  const Packets cooked = MakePackets({.count = 4, .linktype = kLinkLinuxSll});
-  const Buffer bytes = kPcapng.Header() + Noise(40) + OnInterface(2, raw_) + OnInterface(1, wired_) +
-                       kPcapng.Description(kLinkLinuxSll) + OnInterface(3, cooked) + OnInterface(2, raw_);
-  const Outcome outcome = Repair(bytes);
-  EXPECT_EQ(outcome.packets(), raw_ + wired_ + cooked + raw_);
-  EXPECT_EQ(outcome.report.interface_count, 4U);
-}
-
-TEST_F(LostDescription, DatedPacketsKeepTheirUnitBesideAClockSinceBoot) {
-  const Capture uptime(kPcapng, Traffic{.start_seconds = 100});
-  EXPECT_EQ(Repair(uptime.bytes + OnInterface(1, wired_, kNanoBlocks)).packets(), uptime.packets + wired_);
-}
-
-TEST_F(LostDescription, PacketThatShowsNothingStillGetsAnInterfaceThatCouldExist) {
-  const Capture c(kPcapng);
-  const Packet odd = {.time = {5}, .data = Noise(7), .original = 900};
-  EXPECT_EQ(Repair(c.bytes + kPcapng.Enhanced(odd, {}, 1)).report.packets, c.packets.size() + 1);
-}
-
-TEST_F(LostDescription, IsToldAlikeInAnyPiecesOfALongCapture) {
-  Packets packets = MakePackets({.count = 40});
-  for (Packet& packet : packets) packet.SetData(Frame(Noise(4000)));
-  const Buffer bytes = After(kPcapng.Description(kLinkRaw)) + OnInterface(0, packets);
-  EXPECT_EQ(Repair(bytes, {}, {fuzz::kBytewise}).packets(), packets);
 }
 
 TEST(SimpleBlocks, CarryOnAfterAGapAndKeepTheBlocksInTheirPayload) {
@@ -321,16 +241,6 @@ TEST(LostHeader, ClockSinceBootMayStepBackOnceInFiveSteps) {
   };
   EXPECT_EQ(verdict_with(4), Verdict::kDamaged);
   EXPECT_EQ(verdict_with(5), Verdict::kNotACapture);
-}
-
-TEST(LostInterface, IsNotSuppliedForAWildIdOfAPacketThatFitsNothing) {
-  const Capture capture(kPcapng, Traffic{.count = 40});
-  Packet junk = capture.packets[30];
-  junk.time.seconds += 3 * kSecondsPerDay;
-  junk.data = Noise(500);
-  junk.original = 5;
-  const Outcome outcome = Repair(capture.WithRecord(30, kPcapng.Enhanced(junk, {}, 5000)));
-  EXPECT_EQ(outcome.report.interfaces.size(), 1U) << outcome;
 }
 
 TEST(LostHeader, RowsSinceBootMustChangeTheirSizeFourTimes) {

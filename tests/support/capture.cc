@@ -106,6 +106,12 @@ Buffer Flavor::Secrets(std::string_view key_log, const Buffer& options) const {
 
 Buffer Flavor::Custom(const Buffer& data) const { return Block(0xbad, U32(kDocumentationEnterprise) + data); }
 
+Buffer OnInterface(uint32_t id, const Packets& packets, Flavor flavor) {
+  Buffer blocks;
+  for (const Packet& packet : packets) blocks = std::move(blocks) + flavor.Enhanced(packet, {}, id);
+  return blocks;
+}
+
 Capture::Capture(Flavor written_as, Traffic traffic)
     : Capture(written_as, MakePackets(AsFineAs(written_as, traffic))) {}
 

@@ -60,6 +60,9 @@ inline constexpr std::array<Flavor, 6> kFlavors = {{
     {Format::kPcapng, ByteOrder::kBig},
 }};
 
+// Enhanced Packet Blocks with this interface id.
+Buffer OnInterface(uint32_t id, const Packets& packets, Flavor flavor = kPcapng);
+
 // A sound capture that knows where its packets stand, so that damage can be aimed:
 //
 //   const Capture capture(kPcap);

@@ -136,6 +136,11 @@ Packet Sliced(Packet packet, size_t caplen) {
   return packet;
 }
 
+Packets WithoutTimes(Packets packets) {
+  for (Packet& packet : packets) packet.time = {};
+  return packets;
+}
+
 Packets Sliced(Packets packets, size_t caplen) {
   for (Packet& packet : packets) packet = Sliced(packet, caplen);
   return packets;

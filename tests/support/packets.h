@@ -51,6 +51,7 @@ Buffer Frame(const Buffer& payload, uint16_t linktype = kLinkEthernet, size_t se
 Packets operator+(Packets front, const Packets& back);
 Packets First(const Packets& packets, size_t count);
 Packets Without(Packets packets, size_t index, size_t count = 1);
+Packets WithoutTimes(Packets packets);
 
 // What is left of packets after a snaplen or a cut: the original length stays.
 Packet Sliced(Packet packet, size_t caplen);

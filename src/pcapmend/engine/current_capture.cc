@@ -144,9 +144,18 @@ void CurrentCapture::SupplyInterface(uint32_t id, const InferredInterface& infer
   if (pcapng_) pcapng_->SupplyInterface(id, inferred.interface);
 }
 
+void CurrentCapture::SupplySection() {
+  const Framing before = framing();
+  checks_.log.Add(Code::kMissingFileHeader, Kept(checks_.window.position(), 0),
+                  "another section starts after the gap: its packets fit the descriptions here, and not the earlier");
+  Begin(Format::kPcapng);
+  checks_.profile.is_damaged = true;
+  pcapng_.emplace(checks_, before.layout.order, before.length_order()).SupplySection();
+}
+
 void CurrentCapture::SkipInterfaces(unsigned count) {
   if (count == 0 || !pcapng_) return;
-  checks_.log.Infer("interface-id", Substitute("{}", {uint64_t{next_interface_id()} + count}),
+  checks_.log.Infer("interface-id", Substitute("{}", {uint64_t{pcapng_->interfaces().next_id()} + count}),
                     Substitute("the packets fit the description after the gap only if {} were lost in it", {count}));
   pcapng_->SkipInterfaces(count);
 }
@@ -163,8 +172,6 @@ Framing CurrentCapture::framing() const {
 }
 
 uint64_t CurrentCapture::longest_block() const { return pcapng_ ? pcapng_->longest_block() : 0; }
-
-uint32_t CurrentCapture::next_interface_id() const { return pcapng_ ? pcapng_->interfaces().next_id() : 0; }
 
 bool CurrentCapture::IsInSection() const { return pcapng_ && pcapng_->state() == PcapngParser::State::kInSection; }
 

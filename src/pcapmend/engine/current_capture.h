@@ -35,6 +35,7 @@ class CurrentCapture {
 
   void SwitchToNanoseconds();
   void SupplyInterface(uint32_t id, const InferredInterface& inferred);
+  void SupplySection();  // for the descriptions that follow
   void SkipInterfaces(unsigned count);
 
   // Bytes that belong to no capture come before the window's position.
@@ -42,7 +43,6 @@ class CurrentCapture {
 
   Framing framing() const;
   uint64_t longest_block() const;
-  uint32_t next_interface_id() const;
   bool IsInSection() const;
 
   // Whether `record` is part of a chain that was found to be valid.

@@ -303,9 +303,10 @@ Driver::State Driver::Resume() {
     return State::kStarting;
   }
   if (capture_.IsInSection()) {
-    const unsigned lost = CountLostInterfaces(Reader(), window_.position(), capture_.next_interface_id());
+    const LostBlocks lost = FindLostBlocks(Reader(), window_.position());
     if (window_.starved()) return state_;
-    capture_.SkipInterfaces(lost);
+    if (lost.section_header) capture_.SupplySection();
+    capture_.SkipInterfaces(lost.descriptions);
   }
   return ReadOn();
 }

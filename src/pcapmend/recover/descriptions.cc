@@ -22,7 +22,7 @@ Interface ReadDescription(const CandidateReader& reader, const Candidate& block)
 
 InterfaceTable ReadFirstInterfaces(const CandidateReader& reader, uint64_t offset) {
   InterfaceTable interfaces;
-  while (interfaces.size() < kMostLostInterfaces) {
+  while (interfaces.size() < kUsualInterfaces) {
     const std::optional<Candidate> block = reader.At(offset);
     if (!block || !block->legal() || block->block_type != pcapng::kInterfaceDescription) break;
     if (block->size() > kUsualOptionsBytes) break;

@@ -72,6 +72,20 @@ bool IsBetter(const Framing& rival, const CandidateReader& reader, const Chain& 
   return rival.layout.order == likelier.layout.order && layout.order != likelier.layout.order;
 }
 
+// Whether sound blocks start inside the first record of a classic chain, and go on past it. A row of equally long
+// descriptions reads as such records, with a name for the time.
+bool AreMisreadBlocks(const CandidateReader& reader, const Chain& chain) {
+  if (!reader.classic() || chain.confirmed != 0) return false;
+  const uint64_t head_end = HeadOf(reader, chain).end;
+  return std::any_of(kByteOrders.begin(), kByteOrders.end(), [&](ByteOrder order) {
+    const CandidateReader blocks(reader.workspace(),
+                                 UnknownFraming(Format::kPcapng, order, kStandard, reader.settings()));
+    uint64_t from = chain.start;
+    const std::optional<Chain> rival = NextChain(blocks, from, head_end, head_end);
+    return rival && rival->records >= kNeighbourRecords && rival->last_start >= head_end;
+  });
+}
+
 }  // namespace
 
 std::array<Framing, 4> UsualFramings(const Settings& settings) {
@@ -90,6 +104,7 @@ std::array<Framing, 4> DialectFramings(const Settings& settings) {
 
 bool ReadsBetterOtherwise(const CandidateReader& reader, const Chain& chain, const Framing& likelier) {
   if (chain.file_header || !reader.budget().Covers(chain.start)) return false;
+  if (AreMisreadBlocks(reader, chain)) return true;
   // The first record may be cut in the true framing, so the chain is also tried from its second.
   Walk walk(reader, chain.start);
   Chain rest = chain;

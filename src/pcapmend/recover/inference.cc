@@ -77,6 +77,23 @@ Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, u
   return sample;
 }
 
+// A device may set its clock only after the first packets. Its ticks show their unit from then on.
+void LookForLaterDate(const CandidateReader& reader, uint64_t offset, uint32_t id, Sample& sample) {
+  unsigned dates = 0;
+  for (Survey survey(reader, offset, kLookAheadBytes); survey.Next();) {
+    const Candidate& record = survey.record();
+    if (record.caplen == 0 || record.interface != id) continue;
+    const std::optional<uint8_t> resolution = ResolutionOf(record.ticks);
+    // Minutes of uptime in nanoseconds are a date in milliseconds.
+    dates = resolution >= kMicroseconds && survey.is_linked() ? dates + 1 : 0;
+    // One alone may be damaged.
+    if (dates < 2) continue;
+    sample.resolution = resolution;
+    sample.dated_ticks = record.ticks;
+    return;
+  }
+}
+
 // One damaged fraction among microseconds must not make nanoseconds of all.
 bool HasNanoseconds(const Sample& sample) {
   if (sample.large_fractions == 1) return sample.packets == 1;
@@ -95,7 +112,8 @@ void InferUnit(const Sample& sample, Format format, InferredInterface& inferred)
     interface.offset_seconds = 0;
     inferred.unit_evidence = "in this unit alone the timestamps lie between 1990 and 2100";
   } else {
-    inferred.unit_evidence = "assumed: the timestamps are dates in no unit";
+    inferred.unit_evidence =
+        "assumed: the first timestamps are dates in no unit, so they may count from boot or a lost offset";
   }
 }
 
@@ -187,6 +205,7 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
   Interface& interface = inferred.interface;
   if (first != nullptr) interface = first->interface;
   Sample sample = TakeSample(reader, offset, id, interface.linktype);
+  if (!reader.classic() && !sample.resolution) LookForLaterDate(reader, offset, id, sample);
   const std::optional<Time> clock = reader.profile().clock;
   if (clock && !IsDated(*clock) && sample.resolution < kMicroseconds) sample.resolution.reset();
   InferUnit(sample, framing.format, inferred);

@@ -12,8 +12,14 @@ namespace pcapmend {
 // an unknown interface too.
 bool LacksInterface(const CandidateReader& reader, const Candidate& block);
 
-// How many descriptions were lost in the gap before `offset`, as the ids and the bytes of the packets show. 0 if no
-// description starts there. `next_id` is what it would get without a loss.
-unsigned CountLostInterfaces(const CandidateReader& reader, uint64_t offset, uint32_t next_id);
+// What a gap has taken from the blocks that number the interfaces.
+struct LostBlocks {
+  bool section_header = false;  // so the ids start again at 0
+  unsigned descriptions = 0;
+};
+
+// What was lost in the gap before `offset`, as the ids and the bytes of the packets show. Nothing if no description
+// starts there.
+LostBlocks FindLostBlocks(const CandidateReader& reader, uint64_t offset);
 
 }  // namespace pcapmend

@@ -161,8 +161,11 @@ inline constexpr unsigned kMicrosecondProofSeconds = 3;
 // A plain Section Header Block and one description fit in this. The headers before a packet's payload do not.
 inline constexpr uint64_t kLostHeaderBytes = 60;
 
-// So many interface descriptions in a row are looked for in one gap.
-inline constexpr unsigned kMostLostInterfaces = 8;
+// Most sections describe no more interfaces.
+inline constexpr unsigned kUsualInterfaces = 8;
+
+// So many interface descriptions in a row are looked for in one gap. A page holds about as many of dumpcap's.
+inline constexpr unsigned kMostLostInterfaces = 64;
 
 // --- Sizes of things ---
 
