@@ -1,6 +1,5 @@
 #include "pcapmend/recover/fault.h"
 
-#include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/resume.h"
 #include "pcapmend/recover/thresholds.h"
 
@@ -19,9 +18,6 @@ std::optional<Candidate> HeldPacket(const CandidateReader& reader, Candidate rec
     score.block = 0;
   }
   const Profile& profile = reader.profile();
-  if (record.time && profile.other_clock) {
-    score.clock = std::max(score.clock, ClockPoints(*profile.other_clock, *record.time, profile));
-  }
   // The first record has no clock to go by, but a sound file header has led to it.
   const bool is_first = profile.packets == 0 && !profile.is_damaged && IsOfThisEra(record.time.value_or(Time{}));
   if (score.total() < (is_first ? kLinkPoints : kCrediblePoints)) return std::nullopt;

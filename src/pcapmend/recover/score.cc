@@ -50,6 +50,18 @@ int FractionPoints(const Candidate& record, const Profile& profile) {
   return may_be_nanoseconds ? 0 : kOddFractionPoints;
 }
 
+// The time may follow the packet before it, or the capture's clock on either side of a jump. The best fit counts.
+int TimePoints(const CandidateReader& reader, const Candidate& record, const Profile& profile) {
+  std::optional<int> best;
+  for (const std::optional<Time>& clock : {profile.clock, reader.profile().clock, reader.profile().other_clock}) {
+    if (!clock || !record.time) continue;
+    const int points = ClockPoints(*clock, *record.time, profile);
+    best = std::max(points, best.value_or(points));
+    if (best >= kClockSteps.front().dated_points) break;
+  }
+  return best.value_or(0);
+}
+
 int ContentPoints(const CandidateReader& reader, const Candidate& block) {
   if (pcapng::FindBlock(block.block_type) == nullptr) return kUnknownTypePoints;
   if (!block.is_packet) {
@@ -113,7 +125,7 @@ Score ScoreOf(const CandidateReader& reader, const Candidate& record, const Prof
     if (!record.is_blank() && is_in_order) score.lengths = kLinkPoints;
     return score;
   }
-  if (record.time && profile.clock) score.clock = ClockPoints(*profile.clock, *record.time, profile);
+  score.clock = TimePoints(reader, record, profile);
   score.lengths = LengthPoints(reader, record, profile) + FractionPoints(record, profile);
   const Evidence evidence = reader.EvidenceOf(record);
   score.grade = evidence.grade;

@@ -107,9 +107,6 @@ Score Walk::score() const {
   Score score = ScoreOf(reader_, record_, profile_);
   if (!record_.time || record_.caplen == 0) return score;
   if (score.clock >= kClockSteps.front().dated_points) return score;
-  for (const std::optional<Time>& clock : {reader_.profile().clock, reader_.profile().other_clock}) {
-    if (clock) score.clock = std::max(score.clock, ClockPoints(*clock, *record_.time, profile_));
-  }
   if (!is_led_to_) score.clock = std::max(score.clock, StepToNextPoints());
   return score;
 }

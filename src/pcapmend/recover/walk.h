@@ -43,8 +43,7 @@ class Walk {
   bool is_mended() const { return is_mended_; }  // whether record() has its original length as its captured one
   Ending ending() const { return ending_; }
 
-  // The score of record(). Its time is compared with the record before it and with the capture's clock, and the better
-  // counts. The first record may follow a jump of the clock, so its step to the second one counts too.
+  // The score of record(). The first record may follow a jump of the clock, so its step to the second one counts too.
   Score score() const;
 
   // What the walk has learnt, up to the record before record().
