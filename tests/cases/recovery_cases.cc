@@ -177,6 +177,14 @@ constexpr Case kCases[] = {
      [](const Capture& c) { return ThenTailOf(c, Another(c.flavor, -3600)); }},
     {kOverlappingWriters, "", kAll, Verdict::kDamaged,
      [](const Capture& c) { return ThenTailOf(c, Another(c.flavor, 0)); }},
+    {kRepeatedStart, "", kAll, Verdict::kDamaged,
+     [](const Capture& c) -> Example {
+       const Buffer first_try = Cut(c.bytes, c.Data(kMiddle) + 5);
+       return {.input = first_try + c.bytes,
+               .packets = First(c.packets, kMiddle) + Packets{Sliced(c.packets[kMiddle], 5)} + c.packets,
+               .near_miss = first_try + Another(c.flavor, 60).bytes,
+               .also = {kRecordCutShort, kConcatenatedCapture}};
+     }},
     {kSwappedWrites, "", kClassic, Verdict::kDamaged,
      [](const Capture& c) -> Example {
        const Buffer second_header = Part(c.bytes, c.Start(kMiddle + 1), c.Data(kMiddle + 1));

@@ -28,6 +28,30 @@ TEST(Join, OlderFileAfterACutIsNoPayloadEvenIfItsClockCatchesUp) {
   EXPECT_TRUE(outcome.Has(Code::kConcatenatedCapture));
 }
 
+TEST(Join, TwoWritersThatTakeTurnsKeepTheirLinktypes) {
+  const Packets wired = MakePackets({.count = 40});
+  const Packets cooked = MakePackets({.count = 40, .linktype = kLinkLinuxSll, .seed = 2});
+  Buffer bytes = kPcap.Header();
+  Packets expected;
+  for (size_t first = 0; first < 40; first += 5) {
+    for (const Packets* writer : {&wired, &cooked}) {
+      const Packets turn = First(Without(*writer, 0, first), 5);
+      bytes = std::move(bytes) + kPcap.Records(turn) + Noise(30);
+      expected = expected + turn;
+    }
+  }
+  EXPECT_TRUE(Repair(bytes).packets() == expected);
+}
+
+TEST(Join, FirstTimeOfACaptureInsideACutPacketIsDoubtedLikeAnyOther) {
+  const Capture first(kPcap);
+  Packets second = MakePackets({.linktype = kLinkLinuxSll, .seed = 2, .start_seconds = kLater});
+  second[0].time.seconds = 900'000'000;
+  const Outcome outcome =
+      Repair(Cut(first.bytes, first.Start(12) - 40) + kPcap.Records(second), {.drop_partial = true});
+  EXPECT_EQ(outcome.packets(), First(first.packets, 11) + Without(second, 0)) << outcome;
+}
+
 TEST(Join, HeadersWithoutMagicNumbersAreNoPackets) {
   const Capture first(kPcap);
   const Buffer empty = Overwrite(kPcap.Header(), 0, Text("XXXX"));

@@ -1,4 +1,5 @@
 // Captures whose line ends were translated.
+#include "pcapmend/format/packet_checksums.h"
 #include "pcapmend/unwrap/line_ends/restorer.h"
 #include "support/wrapping.h"
 #include "unwrap/outcomes.h"
@@ -163,6 +164,33 @@ TEST(LineEnds, CarriageReturnThatBreaksALinkHeaderShowsNoCollapse) {
     packet.SetData(Times(11, Buffer{0x80}) + Buffer{'\n', 0x88, 0xCC} + Times(46, Buffer{0x82}));
   }
   EXPECT_FALSE(Check(WithShortPackets({kPcap, packets}, {25, 20, 15, 10, 5})).Has(Code::kAsciiTransfer));
+}
+
+TEST(LineEnds, CarriageReturnThatBreaksAnIpHeaderShowsNoCollapse) {
+  Packets packets = WithoutChecksums(kPcap, 30, {}).packets;
+  // OSPF from 10.0.0.1, whose own checksum is not read.
+  const Buffer ip = {0x45, 0, 0, 60, 0, 0, 0, 0, 1, 89, 0xCF, 0x63, 10, 0, 0, 1, 224, 0, 0, 5};
+  for (Packet& packet : packets) {
+    packet.linktype = kLinkRaw;
+    packet.SetData(ip + Times(40, Buffer{0x82}));
+  }
+  ASSERT_EQ(ReadChecksums(kLinkRaw, packets[0].data).ip_header, Checksum::kGood);
+  EXPECT_FALSE(Check(WithShortPackets({kPcap, packets}, {25, 20, 15, 10, 5})).Has(Code::kAsciiTransfer));
+}
+
+TEST(LineEnds, IntactMagicNumberOfPcapngShowsNoCollapse) {
+  const Capture sound = WithoutChecksums(kPcapng, 30, Text("a line of text\nand a second."));
+  Buffer damaged = sound.bytes;
+  for (const size_t i : {25U, 20U, 15U, 10U, 5U}) damaged = Erase(damaged, sound.Data(i), sound.Data(i) + 1);
+  EXPECT_FALSE(Check(damaged).Has(Code::kAsciiTransfer));
+}
+
+TEST(LineEnds, CarriageReturnOutsideTextThatNoChecksumProvesIsAGuess) {
+  const Capture sound = WithoutChecksums(kPcap, 30, Buffer{0x80, 0x81, '\n'} + Times(30, Buffer{0x82}));
+  const Outcome outcome = RepairWithoutGuesses(WithShortPackets(sound, {25, 20, 15, 10, 5}));
+  Packets intact = sound.packets;
+  for (const size_t i : {25U, 20U, 15U, 10U, 5U}) intact = Without(intact, i);
+  EXPECT_EQ(outcome.packets(), intact) << outcome;
 }
 
 TEST(LineEnds, FewShortRecordsAmongOtherDamageShowNoCollapse) {

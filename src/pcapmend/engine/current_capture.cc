@@ -32,6 +32,7 @@ void CurrentCapture::StartAtHeader(const HeaderReading& header, PcapParser::Role
   const Framing& framing = header.framing;
   Begin(framing.format);
   if (framing.format == Format::kPcapng) {
+    checks_.profile.pairs = true;  // its magic number ends in one
     pcapng_.emplace(checks_, framing.layout.order, framing.length_order());
     return;
   }

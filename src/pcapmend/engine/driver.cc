@@ -211,7 +211,8 @@ Driver::State Driver::Doubt() {
   if (ShowsBreak(fault, explanation)) {
     if (window_.starved()) return state_;
     const Profile& profile = checks_.profile;
-    if (layers_.TryAt({reader.framing(), profile.line_feeds, profile.TrustsChecksums()})) return State::kParsing;
+    const BrokenRecord record{reader.framing(), profile.line_feeds, profile.TrustsChecksums(), profile.pairs};
+    if (layers_.TryAt(record)) return State::kParsing;
   }
   return CarryOut(fault, std::move(explanation));
 }

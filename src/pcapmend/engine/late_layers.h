@@ -11,6 +11,7 @@ struct BrokenRecord {
   Framing framing;
   bool saw_line_feeds = false;    // earlier packets hold an LF that came through untranslated
   bool trusts_checksums = false;  // earlier packets had right checksums, and no wrong ones
+  bool saw_pairs = false;         // a CR LF came through, in a packet or in pcapng's magic number
 };
 
 class LateLayers {

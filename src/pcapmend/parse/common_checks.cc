@@ -69,6 +69,7 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   if (packet.partial) {
     profile.LearnPartial(packet.time);
   } else {
+    if (profile.packets == 0) CheckFirstPacket(packet, place);
     Learn(packet, size, link);
   }
   if (const std::optional<Guess> guess = guesses_.FirstIn(place.offset, place.offset + size))
@@ -195,6 +196,16 @@ void CommonChecks::CheckTime(Time time, Region place) {
   } else if (!AreNear(time, *previous)) {
     log.Add(Code::kTimeJump, place, "by {} seconds", {static_cast<uint64_t>(time.seconds - previous->seconds)});
   }
+}
+
+void CommonChecks::CheckFirstPacket(const Packet& packet, Region place) {
+  const Bytes start = Slice(packet.data, 0, kExaminedBytes);
+  const bool has_same_time = packet.time && packet.time == first_time_;
+  if (has_same_time && AsText(start) == AsText(first_bytes_)) {
+    log.Add(Code::kRepeatedStart, place, "its time and its first {} bytes are the same", {start.size()});
+  }
+  first_time_ = packet.time;
+  first_bytes_.assign(start.begin(), start.end());
 }
 
 void CommonChecks::Deliver(Packet& packet, uint64_t size) {

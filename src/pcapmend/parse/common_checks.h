@@ -97,6 +97,7 @@ class CommonChecks final : private RunWatcher {
   void CheckPseudoHeader(const Packet& packet, Region place, const Link& link, Admission& admission);
   void CheckOriginalLength(Packet& packet, Region place, Admission& admission);
   void CheckTime(Time time, Region place);
+  void CheckFirstPacket(const Packet& packet, Region place);
   void Learn(const Packet& packet, uint64_t size, const Link& link);
   void VoteOnLinktype(const Packet& packet, uint16_t linktype);
   void CheckLinktype();
@@ -107,6 +108,8 @@ class CommonChecks final : private RunWatcher {
   uint64_t accounted_before_packet_ = 0;
   std::optional<Code> gap_;
   std::optional<Time> last_time_;
+  std::optional<Time> first_time_;  // of the last capture or section that had a packet
+  Buffer first_bytes_;              // and the start of that packet
   ChecksumWatch checksums_;
 
   // The fast path.

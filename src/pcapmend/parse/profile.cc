@@ -57,6 +57,7 @@ void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {
     ++misplaced;
   }
   if (AsText(packet).find('\n') != std::string_view::npos) line_feeds = true;
+  if (AsText(packet).find("\r\n") != std::string_view::npos) pairs = true;
   const Checksum checksum = VerifyChecksum(linktype, packet);
   if (checksum == Checksum::kGood) ++good_checksums;
   if (checksum == Checksum::kBad) ++bad_checksums;

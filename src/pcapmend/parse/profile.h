@@ -121,6 +121,9 @@ struct Profile {
   // Whether every packet so far has borne itself out, as by an IP header with the right checksum.
   bool AreAllConfirmed() const { return examined != 0 && confirmed == examined; }
 
+  // Whether the packets have shown another link type than the stated one all along.
+  bool HasWrongLinktype() const { return misplaced != 0 && confirmed == 0; }
+
   // Anonymisers and network cards leave wrong checksums in undamaged captures.
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
   bool HasMostlyWrongChecksums() const { return bad_checksums > good_checksums; }
@@ -156,6 +159,7 @@ struct Profile {
   unsigned good_checksums = 0;
   unsigned bad_checksums = 0;
   bool line_feeds = false;  // came through untranslated
+  bool pairs = false;       // so did a CR LF
 };
 
 }  // namespace pcapmend

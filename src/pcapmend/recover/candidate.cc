@@ -23,7 +23,7 @@ bool HasError(const CandidateReader& reader, const Candidate& record) {
 }
 
 bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
-  if (!record.linktype || reader.profile().misplaced != 0) return false;
+  if (!record.linktype || reader.profile().HasWrongLinktype()) return false;
   if (reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed) return false;
   record.linktype.reset();
   return reader.EvidenceOf(record).ip_end.has_value();

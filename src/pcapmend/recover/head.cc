@@ -39,7 +39,8 @@ Head JudgeHead(const SearchContext& context, const Chain& chain) {
   if (chain.file_header || !chain.time) return Head::kSound;
   const Time next = chain.second_time.value_or(*chain.time);
   if (!context.clock) {
-    const bool is_odd_one_out = !AreNear(*chain.time, next) && (chain.regular - chain.pauses) * 2 >= chain.packets;
+    const bool others_are_near = (chain.regular - chain.pauses) * 2 >= chain.packets - 1;
+    const bool is_odd_one_out = !AreNear(*chain.time, next) && others_are_near;
     return is_odd_one_out ? Head::kDoubtful : Head::kSound;
   }
   const bool has_lone_time = HasLoneTime(chain, *context.clock);

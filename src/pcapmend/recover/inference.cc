@@ -53,13 +53,20 @@ std::optional<size_t> Winner(const Sample& sample) {
   return winner;
 }
 
+// Two programs that write one file take turns after a few packets, each of which may have its own link type.
+bool IsSettled(const Sample& sample) {
+  const std::optional<size_t> winner = Winner(sample);
+  if (!winner) return false;
+  return sample.packets >= kProvingDatedRecords || sample.votes[*winner].with_ip >= kProvingConfirmedPackets;
+}
+
 Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, uint16_t known_linktype) {
   Sample sample;
   Survey survey(reader, offset, kLookAheadBytes);
   while (sample.packets < kSamplePackets && survey.Next()) {
     const Candidate& record = survey.record();
     // What follows a gap may be another capture, so it has a say only where the packets so far leave doubt.
-    if (!survey.is_linked() && sample.packets >= kProvingDatedRecords && Winner(sample)) break;
+    if (!survey.is_linked() && IsSettled(sample)) break;
     if (record.caplen == 0 || record.interface != id) continue;
     ++sample.packets;
     if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
@@ -233,8 +240,7 @@ bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& 
   const Sample sample = TakeSample(fresh, offset, packet.interface, *packet.linktype);
   if (ContradictsUnit(reader, sample, packet)) return true;
   if (reader.settings().linktype || sample.for_known.confirmed != 0) return false;
-  // A capture under the wrong link type has shown the other one all along.
-  if (reader.profile().misplaced != 0) return false;
+  if (reader.profile().HasWrongLinktype()) return false;
   // Some Ethernet addresses pass for a radiotap header, so it takes IP headers, or the known link type must fail too.
   const std::optional<size_t> winner = Winner(sample);
   if (winner && sample.votes[*winner].with_ip * 2 > sample.packets) return true;

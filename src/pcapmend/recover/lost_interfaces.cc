@@ -118,7 +118,7 @@ LostBlocks FindLostBlocks(const CandidateReader& reader, uint64_t offset) {
   const Stretch stretch = ReadStretch(reader, offset, next_id);
   const Numbering going_on = BestNumbering(reader, stretch, next_id);
   const unsigned known_misfits = CountMisfitsOfKnown(reader, stretch, next_id);
-  if (known_misfits != 0 && reader.profile().misplaced == 0) {
+  if (known_misfits != 0 && !reader.profile().HasWrongLinktype()) {
     const Numbering afresh = BestNumbering(reader, stretch, 0);
     const bool fits_better = afresh.fits > going_on.fits && afresh.misfits < going_on.misfits + known_misfits;
     if (fits_better) return {.section_header = true, .descriptions = afresh.first_id};

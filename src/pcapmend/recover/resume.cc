@@ -3,6 +3,7 @@
 #include "pcapmend/base/check.h"
 #include "pcapmend/recover/capture_start.h"
 #include "pcapmend/recover/clock.h"
+#include "pcapmend/recover/head.h"
 #include "pcapmend/recover/inference.h"
 #include "pcapmend/recover/input_start.h"
 #include "pcapmend/recover/thresholds.h"
@@ -28,6 +29,7 @@ bool GoesOnWithCapture(const CandidateReader& reader, const Chain& chain) {
 // Whether the chain is so plainly this capture's that no other need be looked for before it.
 bool IsPlainlyOwn(const CandidateReader& reader, const Chain& chain, uint64_t gap_start) {
   if (chain.file_header) return chain.start <= gap_start + kLostHeaderBytes;
+  if (chain.confirmed == 0 && chain.packets != 0 && reader.profile().confirmed != 0) return false;
   return chain.start <= gap_start + CarrierBytes(reader.profile()) && GoesOnWithCapture(reader, chain);
 }
 
@@ -83,10 +85,12 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
   const uint64_t limit = LimitForAnotherCapture(own);
   uint64_t start = from;
   for (unsigned chains = 0; chains < kNeighbourRecords && start < limit; ++chains) {
-    const SearchResult other = FindCaptureStart(reader.workspace(), start, limit, reader.framing());
+    SearchResult other = FindCaptureStart(reader.workspace(), start, limit, reader.framing());
     if (!other.chain || other.chain->file_header || other.resume >= limit) break;
     // Records that the capture would take for its own are no payload.
     const bool is_own_chain = own.chain && own.resume == other.resume;
+    // They may be another writer's on the same clock, which then shows a damaged first time.
+    if (is_own_chain && own.doubtful_head) other.doubtful_head = true;
     const bool is_payload = !is_own_chain && MayBePayload(reader, *other.chain, *other.new_framing, from, limit);
     const bool is_passed_over = own.resume > other.chain->last_start;
     if (!is_payload && IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over)) return other;
@@ -105,6 +109,7 @@ SearchResult StartInsideHeld(const CandidateReader& reader, const Candidate& hel
   uint64_t from = held.data_start;
   const std::optional<Chain> chain = NextChain(other, from, held.end - kTimeBytes, found.resume);
   if (!chain || chain->file_header || !LeadsTo(other, chain->start, found.resume)) return found;
+  found.doubtful_head = JudgeHead({other, std::nullopt, reader.profile().clock}, *chain) != Head::kSound;
   found.chain = chain;
   found.resume = chain->start;
   return found;

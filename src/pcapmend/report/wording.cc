@@ -284,7 +284,9 @@ std::string LossText(const Place& place) {
   } else if (loss.after) {
     parts.push_back("before a packet at " + Timestamp(*loss.after));
   }
-  if (loss.estimated_packets) parts.push_back("an estimated " + Counted(*loss.estimated_packets, "packet") + " lost");
+  if (loss.estimated_packets) {
+    parts.push_back("an estimated " + Counted(*loss.estimated_packets, "packet") + " lost, more if bytes went missing");
+  }
   return absl::StrJoin(parts, "; ");
 }
 

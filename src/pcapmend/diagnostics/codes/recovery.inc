@@ -32,7 +32,8 @@ PCAPMEND_CODE(
     "Drops them.", "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
 PCAPMEND_CODE(
     kMissingFileHeader, "missing-file-header", kError, kPlain, "the records have no file header",
-    "The file is a later piece of a split capture, its start was overwritten, or its writer omits the header.",
+    "The file is a later piece of a split capture, its start was overwritten, or its writer omits the header. After a "
+    "gap, a second capture was joined to it or written at the same time.",
     "Infers a header from the records, or takes it from --like SIBLING and --linktype.",
     "Split captures with editcap -c, not by bytes.")
 PCAPMEND_CODE(kConcatenatedCapture, "concatenated-capture", kError, kPlain, "another capture starts inside this one",
@@ -64,8 +65,13 @@ PCAPMEND_CODE(kOlderStretch, "older-stretch", kNote, kPlain,
               "A capture was written over an older one without truncating it.", "Keeps them.",
               "Look at them before sharing the file.")
 PCAPMEND_CODE(kOverlappingWriters, "overlapping-writers", kNote, kPlain, "time steps back after a gap",
-              "Two programs wrote to the file at once, or pieces of it are out of order.",
-              "Keeps the intact runs of both.", "Give each writer a file of its own.")
+              "Two programs wrote to the file at once, or pieces of it are out of order or were stored twice.",
+              "Keeps all intact runs, so some packets may be there twice.",
+              "If two programs wrote it, give each a file of its own.")
+PCAPMEND_CODE(kRepeatedStart, "repeated-start", kNote, kPlain,
+              "a capture starts with the same packet as the one before it, so packets may be there twice",
+              "A download was started again and appended, or one file was joined to itself.", "Keeps both copies.",
+              "Compare the two copies before counting packets or retransmissions.")
 PCAPMEND_CODE(kCaptureInPayload, "capture-in-payload", kNote, kPlain,
               "records in a gap seem to be another capture's, and were passed over",
               "A capture file crossed the captured link, or the sectors hold what is left of an older file. If this "

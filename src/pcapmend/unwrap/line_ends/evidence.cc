@@ -33,10 +33,7 @@ constexpr size_t kBytesPerChancePair = 16 * kKiB;
 // How many of the CRs that were put back end no line of text.
 size_t CountChancePairs(const Spelt& record) {
   constexpr size_t kLineBytes = 2;
-  const auto follows_binary = [&](size_t at) {
-    return at < kLineBytes || !IsText(Slice(record.bytes, at - kLineBytes, kLineBytes));
-  };
-  return static_cast<size_t>(std::count_if(record.pairs.begin(), record.pairs.end(), follows_binary));
+  return record.CountPairsOutsideText(kLineBytes);
 }
 
 // Whether those are as few as chance gives.
@@ -64,7 +61,7 @@ struct Trial {
     if (CountLineEnds(spelt.bytes).pairs > spelt.pairs.size()) ++doubled;
     if (translation == Translation::kCollapsed) {
       if (spelt.pairs.empty()) return LearnFrom(spelt, framing);
-      if (record.certainty != Certainty::kProved && (!HasLikelyPairs(spelt) || BreaksLinkHeader(spelt, framing))) {
+      if (record.certainty != Certainty::kProved && (!HasLikelyPairs(spelt) || BreaksHeaders(spelt, framing))) {
         ++losses;
         return;
       }
@@ -84,10 +81,12 @@ struct Trial {
     if (HasLikelyPairs(spelt)) ++likely;
   }
 
-  // A CR that a packet never had moves the headers after it.
-  bool BreaksLinkHeader(const Spelt& record, const Framing& framing) const {
+  // A CR that a packet never had moves the headers after it, or turns the address 10.0.0.1 into 13.10.0.0.
+  bool BreaksHeaders(const Spelt& record, const Framing& framing) const {
     if (!framing.linktype || !untranslated.ExpectsLinkHeaders()) return false;
     const Bytes packet = Slice(record.bytes, framing.header_bytes());
+    const bool has_wrong_ip_header = ReadChecksums(*framing.linktype, packet).ip_header == Checksum::kBad;
+    if (has_wrong_ip_header && CountChancePairs(record) != 0) return true;
     return Examine(*framing.linktype, packet, static_cast<uint32_t>(packet.size())).grade ==
            Evidence::Grade::kContradicts;
   }
@@ -171,6 +170,7 @@ bool ShowsCollapse(const RecordSample& sample) {
   // Among many losses, or with many CRs to place, one of the spellings tried may have a right checksum by chance.
   if (trial.proved >= kLeastTranslated) return true;
   if (trial.likely != 0 && trial.losses <= 1) return true;
+  if (sample.saw_pairs) return false;
   // Lost bytes read the same, so where checksums can speak, one must.
   if (sample.trusts_checksums || trial.untranslated.TrustsChecksums()) return false;
   if (trial.in_text < kLeastTranslated && trial.translated < kLeastCollapsedOutsideText) return false;

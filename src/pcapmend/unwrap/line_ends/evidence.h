@@ -21,6 +21,7 @@ struct RecordSample {
   Framing framing;
   bool saw_line_feeds = false;
   bool trusts_checksums = false;
+  bool saw_pairs = false;
 };
 
 std::unique_ptr<Unwrapper> OpenTranslatedRecords(const RecordSample& sample);

@@ -27,6 +27,14 @@ bool RepeatsLength(const SpeltHeader& header, Bytes body) {
   return std::equal(leading.begin(), leading.end(), trailing.begin(), trailing.end(), alike);
 }
 
+// Any lost byte gives a record the length that a lost CR would. Only a line of text or a checksum tells them apart.
+bool MayHaveLostOtherBytes(const Restored& restored) {
+  constexpr size_t kLineBytes = 8;  // other bytes are all text once in 2,000 tries
+  const Spelt& spelt = restored.record.spelt;
+  if (!spelt.pairs.empty() && spelt.pairs.front() < restored.header_bytes) return true;
+  return restored.record.certainty != Certainty::kProved && spelt.CountPairsOutsideText(kLineBytes) != 0;
+}
+
 // Erases the items that `is_wrong`, unless that is all of them.
 template <typename Item, typename Predicate>
 void EraseUnlessAll(std::vector<Item>& items, Predicate is_wrong) {
@@ -85,6 +93,7 @@ class RestoringLayer final : public Unwrapper {
     if (restored.kind == Restored::Kind::kUnframed) {
       return translation_ == Translation::kRewritten && CountLineFeeds(spelt.bytes) != 0;
     }
+    if (translation_ == Translation::kCollapsed && MayHaveLostOtherBytes(restored)) return true;
     switch (restored.record.certainty) {
       case Certainty::kGuessed:
         return true;
@@ -165,6 +174,7 @@ std::optional<Restored> LineEndRestorer::RestoreRecord() {
   if (!HadItsPairs(spelt, chosen.end())) return std::nullopt;
   ByteWriter(spelt.bytes, ByteOrder::kLittle).Append(Slice(header.spelt.bytes, pcapng::kLengthAt, trailer_bytes));
 
+  restored.header_bytes = header.spelt.bytes.size();
   restored.date_in_doubt = had_later_dates && context_.previous_clock == 0;
   const bool time_in_doubt = candidates.back().header.clock != header.clock;
   if (time_in_doubt && restored.record.certainty == Certainty::kGuessed) restored.kind = Restored::Kind::kHopeless;

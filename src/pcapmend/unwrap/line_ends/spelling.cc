@@ -26,4 +26,11 @@ size_t Spelt::Append(Bytes input, const Spellings& spellings, size_t most) {
   return taken;
 }
 
+size_t Spelt::CountPairsOutsideText(size_t text_bytes) const {
+  const auto follows_binary = [&](size_t at) {
+    return at < text_bytes || !IsText(Slice(bytes, at - text_bytes, text_bytes));
+  };
+  return static_cast<size_t>(std::count_if(pairs.begin(), pairs.end(), follows_binary));
+}
+
 }  // namespace pcapmend

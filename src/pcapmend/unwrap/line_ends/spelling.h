@@ -29,6 +29,9 @@ struct Spelt {
 
   // Appends `input` with its first LFs spelt as given, up to `most` bytes in all. Returns how much of it that took.
   size_t Append(Bytes input, const Spellings& spellings, size_t most = SIZE_MAX);
+
+  // How many of the CRs that were put back do not follow so many bytes of text.
+  size_t CountPairsOutsideText(size_t text_bytes) const;
 };
 
 }  // namespace pcapmend
