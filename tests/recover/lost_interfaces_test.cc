@@ -99,6 +99,13 @@ TEST_F(LostDescription, UnitShowsOnceTheClockIsSet) {
   EXPECT_TRUE(Repair(kNanoBlocks.Records(packets)).packets() == packets);
 }
 
+TEST_F(LostDescription, UptimeThatRunsOnIntoDatesShowsNoUnit) {
+  // In microseconds, seven days of it reach the year 1990 in milliseconds.
+  Packets packets = MakePackets({.count = 100, .start_seconds = 631'072});
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time.seconds += static_cast<int64_t>(i);
+  EXPECT_TRUE(Repair(kPcapng.Records(packets)).packets() == packets);
+}
+
 TEST(LostSectionHeader, IsToldByPacketsThatFitOnlyTheDescriptionsAfterIt) {
   const Capture first(kPcapng);
   for (const uint16_t linktype : {kLinkLinuxSll, kLinkUser0}) {

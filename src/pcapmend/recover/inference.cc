@@ -87,12 +87,15 @@ Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, u
 // A device may set its clock only after the first packets. Its ticks show their unit from then on.
 void LookForLaterDate(const CandidateReader& reader, uint64_t offset, uint32_t id, Sample& sample) {
   unsigned dates = 0;
+  uint64_t uptime_ticks = 0;
   for (Survey survey(reader, offset, kLookAheadBytes); survey.Next();) {
     const Candidate& record = survey.record();
     if (record.caplen == 0 || record.interface != id) continue;
     const std::optional<uint8_t> resolution = ResolutionOf(record.ticks);
-    // Minutes of uptime in nanoseconds are a date in milliseconds.
-    dates = resolution >= kMicroseconds && survey.is_linked() ? dates + 1 : 0;
+    // Minutes of uptime in nanoseconds become a date in milliseconds too, but without a jump.
+    const bool is_set = resolution && record.ticks / 2 > uptime_ticks;
+    if (!is_set) uptime_ticks = record.ticks;
+    dates = is_set ? dates + 1 : 0;
     // One alone may be damaged.
     if (dates < 2) continue;
     sample.resolution = resolution;
