@@ -183,6 +183,18 @@ TEST(BlockContent, PacketOfTwoMebibytesGetsItsLeadingLengthBack) {
   EXPECT_EQ(outcome.Faults(), "block-length-mismatch");
 }
 
+TEST(BlockContent, UnpaddedBlockEndsAtItsOwnTrailer) {
+  // The second block's packet holds the number 256 just where the first would have its trailer at that size.
+  Packets packets = OpaqueOfSize(12, 150);
+  packets[6].data = Overwrite(packets[6].data, 252 - 182 - 28, kPcapng.U32(256));
+  Buffer bytes = kPcapng.Header(kLinkUser0);
+  for (const Packet& packet : packets) {
+    const Buffer length = kPcapng.U32(182);
+    bytes = std::move(bytes) + kPcapng.U32(6) + length + Part(kPcapng.Enhanced(packet), 8, 178) + length;
+  }
+  EXPECT_EQ(Repair(bytes).packets(), packets);
+}
+
 TEST(OtherLength, FlippedBitSparesThePacketAtWhichTheClockIsSet) {
   Packets packets = OpaqueOfSize(30, 50);
   for (size_t i = 10; i < packets.size(); ++i) packets[i].time.seconds += 1'000'000;

@@ -52,6 +52,17 @@ TEST(Join, FirstTimeOfACaptureInsideACutPacketIsDoubtedLikeAnyOther) {
   EXPECT_EQ(outcome.packets(), First(first.packets, 11) + Without(second, 0)) << outcome;
 }
 
+TEST(Join, SmallOlderFileInsideALongCutPacketIsNotAdvisedToBeCutOff) {
+  Packets packets = MakePackets();
+  packets.back().SetData(Frame(Noise(9000)));
+  const Capture first(kPcap, packets);
+  const Buffer cut = Cut(first.bytes, first.Data(11) + 500);
+  ASSERT_TRUE(Check(cut).report.truncation);
+  const Outcome outcome = Check(cut + Capture(kPcap, Traffic{.seed = 2, .start_seconds = 1'600'000'000}).bytes);
+  EXPECT_FALSE(outcome.report.truncation);
+  EXPECT_TRUE(outcome.Has(Code::kCaptureInPayload));
+}
+
 TEST(Join, HeadersWithoutMagicNumbersAreNoPackets) {
   const Capture first(kPcap);
   const Buffer empty = Overwrite(kPcap.Header(), 0, Text("XXXX"));

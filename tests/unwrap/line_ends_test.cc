@@ -193,6 +193,19 @@ TEST(LineEnds, CarriageReturnOutsideTextThatNoChecksumProvesIsAGuess) {
   EXPECT_EQ(outcome.packets(), intact) << outcome;
 }
 
+TEST(LineEnds, LongerHeadersOfADialectAreNoCarriageReturns) {
+  Packets packets = MakePackets({.count = 30});
+  for (size_t i = 0; i < packets.size(); ++i) {
+    packets[i].SetData(Frame(Times(9, Text("a line of text\r\n")), kLinkEthernet, i));
+    packets[i].time.nanos = static_cast<uint32_t>(i) * 16'000;
+  }
+  Buffer nokia = kPcap.Header();
+  for (const Packet& packet : packets) nokia = std::move(nokia) + Insert(kPcap.Record(packet), 16, Zeros(4));
+  const Outcome outcome = Repair(nokia);
+  EXPECT_EQ(outcome.Faults(), "legacy-dialect");
+  EXPECT_TRUE(outcome.packets() == packets);
+}
+
 TEST(LineEnds, FewShortRecordsAmongOtherDamageShowNoCollapse) {
   Packets packets = WithoutChecksums(kPcap, 30, Text("no line end is in this one.")).packets;
   for (const size_t i : {5U, 6U, 7U}) packets[i].SetData(Text("a line of text\r\nand a second."));

@@ -76,11 +76,10 @@ Driver::State Driver::Open() {
   const InputStart start = RecogniseInput(workspace());
   if (window_.starved()) return state_;
   // The CRs that a terminal adds to each record can read as the longer record headers of a dialect.
-  const Framing& stated = start.header.stated.framing;
-  const bool infers_dialect = start.header.framing.layout.dialect != stated.layout.dialect;
-  if (start.kind == InputStart::Kind::kFileHeader && infers_dialect) {
-    if (layers_.TryAt({stated}) || window_.starved()) return state_;
+  if (start.kind == InputStart::Kind::kFileHeader && HasUnconfirmedDialect(workspace(), start.header)) {
+    if (window_.starved() || layers_.TryAt({start.header.stated.framing})) return state_;
   }
+  if (window_.starved()) return state_;
   input_.foreign_name = start.name;
   switch (start.kind) {
     case InputStart::Kind::kFileHeader:

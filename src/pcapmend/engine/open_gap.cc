@@ -89,7 +89,8 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {
   if (gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log)) ReportPayload(checks.log);
-  if (!can_be_truncated || !is_valid_before_) return;
+  // Records that were passed over may be real ones, and nobody should be told to cut them off.
+  if (!can_be_truncated || !is_valid_before_ || payload_records_) return;
   checks.log.report().truncation = {intact_end_, checks.window.position() - intact_end_};
 }
 

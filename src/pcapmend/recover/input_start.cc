@@ -162,6 +162,12 @@ HeaderReading ReadHeader(Workspace workspace, uint64_t offset, FileHeader header
   return {header, ChooseLayout(workspace, header).framing};
 }
 
+bool HasUnconfirmedDialect(Workspace workspace, const HeaderReading& header) {
+  if (header.framing.layout.dialect == header.stated.framing.layout.dialect) return false;
+  const std::optional<Chain> chain = FollowChain({workspace, header.framing}, header.stated.end, header.stated.end);
+  return !chain || chain->confirmed < kTellingPackets;
+}
+
 std::optional<HeaderReading> ReadHeaderWithoutMagic(Workspace workspace, uint64_t offset) {
   const Bytes bytes = workspace.window.Peek(offset, pcap::kFileHeaderBytes);
   if (pcap::LayoutOfMagic(bytes)) return std::nullopt;

@@ -22,6 +22,9 @@ struct HeaderReading {
 // For a header that FileHeaderAt found.
 HeaderReading ReadHeader(Workspace workspace, uint64_t offset, FileHeader header);
 
+// Whether the records read in another dialect than the header states, and too few packets bear that out.
+bool HasUnconfirmedDialect(Workspace workspace, const HeaderReading& header);
+
 // The header of a joined capture that has lost only its magic number, if one is at `offset` and records follow it.
 std::optional<HeaderReading> ReadHeaderWithoutMagic(Workspace workspace, uint64_t offset);
 

@@ -90,7 +90,7 @@ SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t 
     if (head && head != Head::kFalse) return {chain, chain->start, head == Head::kDoubtful, payload_records};
     // One record alone may as well be a real one whose time is damaged.
     const bool ends_in_held = context.held && chain->last_start < context.held->record.end;
-    const bool is_reported = !head && chain->records > 1 && !ends_in_held;
+    const bool is_reported = !head && chain->records > 1 && (!ends_in_held || chain->ending == Ending::kClean);
     if (is_reported) payload_records = payload_records.value_or(chain->start);
     from = (head ? chain->start : chain->last_start) + 1;
   }

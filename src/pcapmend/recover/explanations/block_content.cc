@@ -140,15 +140,17 @@ std::optional<Explanation> ExplainByBlockContent(Fault& fault) {
   if (stated.legal() || stated.caplen > kLongestGuessBytes) return std::nullopt;
   const uint64_t content = stated.data_end() - stated.start + pcapng::kTrailerBytes;
   const uint64_t leading = stated.size();
+  const bool may_lead_on = leading >= content && leading <= kLongestGuessBytes;
+  // This goes first, since the aligned words after such a block are out of step, and one may pass for a trailer.
+  if (may_lead_on && leading % 4 != 0) {
+    if (std::optional<Explanation> found = SizeGuess(reader, stated, leading).Judge()) return found;
+  }
   uint64_t tried_to = 0;
   if (stated.legality == Legality::kTolerated) {
     tried_to = Padded(content) + kUsualOptionsBytes;
     if (std::optional<Explanation> found = TrySizes(reader, stated, Padded(content), tried_to)) return found;
   }
-  if (leading < content || leading > kLongestGuessBytes) return std::nullopt;
-  if (leading % 4 != 0) {
-    if (std::optional<Explanation> found = SizeGuess(reader, stated, leading).Judge()) return found;
-  }
+  if (!may_lead_on) return std::nullopt;
   const uint64_t from = Padded(std::max(leading, content + kMiscountBytes) - kMiscountBytes);
   return TrySizes(reader, stated, std::max(from, tried_to), leading + kMiscountBytes);
 }
