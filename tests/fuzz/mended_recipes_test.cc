@@ -154,7 +154,7 @@ constexpr auto kMended = std::to_array<Mended>({
      Scope::kOrdinary},
     {"LastBlockThatLostBytesIsNoMiscount",
      "x0000000000000000e3bdfd0000000000000000000000d29ae8000000bf000000e500000000ec43", Scope::kOrdinary},
-    {"OneChecksumProvesNoUnlikelyLineEnds",
+    {"OneChecksumProvesNoCollapseAfterAnIntactPair",
      "x5c34c30000000000000000000000000000000000f99db669da00000000000000b7000000000033", Scope::kOrdinary},
     {"MendedLengthShowsThatTheNextTimeIsDamaged",
      "xcddb4770eedb00000000000000000000000000006800000000cc0000000000000000dd000000b7", Scope::kOrdinary},

@@ -168,6 +168,11 @@ TEST_P(BlemishTest, ZerosFromTheOriginalLengthOnNeedNoOtherDamage) {
   EXPECT_EQ(Trusted(hit), Without(c.packets, 7));
 }
 
+TEST_P(BlemishTest, OriginalLengthsThatAreNowAndThenZeroAreTheWriters) {
+  const Buffer twice = Overwrite(capture.With32(capture.OriginalField(20), 0), capture.OriginalField(50), Zeros(4));
+  EXPECT_EQ(Trusted(WithGap(twice)), Without(capture.packets, 4, flavor.classic() ? 1 : 0));
+}
+
 TEST_P(BlemishTest, OneSliceIsNoHabitEvenAtTheLargestLength) {
   ASSERT_EQ(capture.packets[34].caplen(), 46U);
   EXPECT_EQ(Trusted(WithGap(capture.With32(capture.OriginalField(34), 27'000))), Around(34));

@@ -116,6 +116,14 @@ TEST(LostSectionHeader, IsToldByPacketsThatFitOnlyTheDescriptionsAfterIt) {
   }
 }
 
+TEST(LostSectionHeader, IsNotAssumedForPacketsOfAnUnknownProtocol) {
+  const Capture c(kPcapng, Traffic{.count = 20});
+  Packets unknown = MakePackets({.seed = 2, .start_seconds = 1'700'000'001});
+  for (Packet& packet : unknown) packet.SetData(Times(60, Buffer{0x77}));
+  const Buffer rest = kPcapng.Description() + kPcapng.Records(unknown);
+  EXPECT_EQ(Repair(c.bytes + Zeros(512) + rest).output, c.bytes + rest);
+}
+
 TEST(LostSectionHeader, IsNotAssumedBeforeADescriptionThatComesLate) {
   const Capture c(kPcapng, Traffic{.count = 20});
   const Buffer late = Insert(c.bytes, c.Start(10), kPcapng.Description(kLinkRaw));

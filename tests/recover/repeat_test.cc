@@ -81,6 +81,13 @@ TEST(Repeat, IsKnownAcrossEarlierDamage) {
   EXPECT_TRUE(outcome.Has(Code::kRepeatedStretch));
 }
 
+TEST(Repeat, IsKnownAgainFromTheSameCheckpoint) {
+  const Capture c(kPcap, Traffic{.count = 200});
+  const size_t checkpoint = c.Data(20) + 9;
+  const Buffer retried = Cut(c.bytes, c.Data(100) + 40) + Part(c.bytes, checkpoint, c.Data(101) + 40);
+  EXPECT_TRUE(Repair(retried + Part(c.bytes, checkpoint)).output == c.bytes);
+}
+
 // Each packet that lies outside the sector must come back.
 void ExpectNoRepeatAfterCopiedSector(const Capture& c, size_t sector_bytes) {
   const size_t from = c.Data(300) + 3;

@@ -83,8 +83,10 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
   if (code) ReportPayload(checks.log);
   if (code && !starts_capture) ReportStepBack(chain, checks.profile, checks.log);
   checks.EndPacket();
+  checks.profile.is_damaged = true;
+  if (!code || code == Code::kRepeatedStretch) return;  // nothing is lost
   checks.profile.LearnGap(found.resume);
-  if (code && code != Code::kRepeatedStretch) checks.NoteGap(*code);
+  checks.NoteGap(*code);
 }
 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {

@@ -40,7 +40,6 @@ void Profile::LearnPartial(std::optional<Time> time) {
 }
 
 void Profile::LearnGap(uint64_t offset) {
-  is_damaged = true;
   unbroken_from = offset;
   clock_before_gap = clock;
 }

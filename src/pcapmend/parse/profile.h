@@ -89,7 +89,7 @@ struct Profile {
   // Of a partial packet, only a time just after the clock is believed.
   void LearnPartial(std::optional<Time> time);
 
-  // Learns that the records go on at `offset`, after a gap.
+  // Learns that the records go on at `offset`, after a gap in which some may be lost.
   void LearnGap(uint64_t offset);
 
   // Learns from the bytes of the next packet, if it is one of the first.

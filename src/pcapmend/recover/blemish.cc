@@ -53,7 +53,7 @@ bool HasClockMoved(const CandidateReader& reader, const Candidate& record, Time 
 
 bool HasOddLengths(const CandidateReader& reader, const Candidate& record) {
   if (reader.profile().HasUsualLengths(record)) return false;
-  // A writer may count a few bytes otherwise in one packet, but leaves the original length 0 in all or none.
+  // A writer may count a few bytes otherwise in just one packet.
   if (HasLengthsJustApart(record)) return false;
   if (record.caplen == 0) return record.is_blank();
   // A packet that says itself how long it was needs no other to bear its original length out.
@@ -73,6 +73,7 @@ bool HasLoneOddFraction(const CandidateReader& reader, const Candidate& record) 
 bool IsAlone(const Candidate& record, const Profile& others) {
   if (others.packets < kNeighbourRecords) return false;
   if (record.caplen == 0) return !others.empty_records.WasSeen();
+  if (record.original == 0) return !others.short_originals.WasSeen();
   if (record.caplen > record.original) return others.short_originals.IsRareAmong(others.packets);
   if (record.original > kUsualMaxCaplen)
     return !others.huge_originals.IsUsual() || others.huge_originals.IsRareAmong(others.packets);

@@ -53,6 +53,11 @@ bool Contradicts(const CandidateReader& reader, Candidate packet, const Interfac
   return grade == Evidence::Grade::kContradicts || grade == Evidence::Grade::kPlausible;
 }
 
+bool DescribesLinktype(const Stretch& stretch, uint16_t linktype) {
+  const auto has_it = [&](const Interface& description) { return description.linktype == linktype; };
+  return std::any_of(stretch.descriptions.begin(), stretch.descriptions.end(), has_it);
+}
+
 // How many of the ids that the section has described are used by packets that do not fit them.
 unsigned CountMisfitsOfKnown(const CandidateReader& reader, const Stretch& stretch, uint32_t next_id) {
   unsigned misfits = 0;
@@ -61,7 +66,9 @@ unsigned CountMisfitsOfKnown(const CandidateReader& reader, const Stretch& stret
     if (link == nullptr) continue;
     const bool is_contradicted = Contradicts(reader, packet, link->interface);
     packet.linktype = link->interface.linktype;
-    if (is_contradicted || LacksUsualLinkHeader(reader, packet)) ++misfits;
+    // A packet of an unknown protocol fits another description of its link type no better.
+    const bool is_foreign = LacksUsualLinkHeader(reader, packet) && !DescribesLinktype(stretch, *packet.linktype);
+    if (is_contradicted || is_foreign) ++misfits;
   }
   return misfits;
 }

@@ -285,7 +285,8 @@ std::string LossText(const Place& place) {
     parts.push_back("before a packet at " + Timestamp(*loss.after));
   }
   if (loss.estimated_packets) {
-    parts.push_back("an estimated " + Counted(*loss.estimated_packets, "packet") + " lost, more if bytes went missing");
+    parts.push_back("an estimated " + Counted(*loss.estimated_packets, "packet") +
+                    " lost, not counting any vanished bytes");
   }
   return absl::StrJoin(parts, "; ");
 }

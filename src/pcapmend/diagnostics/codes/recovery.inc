@@ -62,7 +62,9 @@ PCAPMEND_CODE(kPartialPacket, "partial-packet", kNote, kPlain, "damage cut or to
               "Keeps it, or leaves it out with --partial drop.", "")
 PCAPMEND_CODE(kOlderStretch, "older-stretch", kNote, kPlain,
               "the packets after a gap are older than the whole capture before it, and may be private",
-              "A capture was written over an older one without truncating it.", "Keeps them.",
+              "A capture was written over an older one without truncating it, or a transfer was retried from before the "
+              "start of this file.",
+              "Keeps them, so after a retry some packets are there twice.",
               "Look at them before sharing the file.")
 PCAPMEND_CODE(kOverlappingWriters, "overlapping-writers", kNote, kPlain, "time steps back after a gap",
               "Two programs wrote to the file at once, or pieces of it are out of order or were stored twice.",

@@ -82,9 +82,12 @@ bool HasDuplicates(const CandidateReader& reader, uint64_t offset) {
   return false;
 }
 
-// Whether the records from `first` up to `copy` can have been read before the place in doubt. A sector that was copied
-// from later in the file has equal bytes there too. But a gap comes before it, and the records up to its original are
-// no older than that gap.
+// Whether the records from `first` up to `copy` can all have been read already. A sector that was copied from later in
+// the file leaves equal bytes too, but the records between it and its original are new:
+//
+//   ... 3 4 (gap) 20 21 (gap) 7 8 9 ... 20 21 22 ...
+//
+// So a repeat that is longer than what was read since the last gap must start with a packet from before that gap.
 bool MayHaveBeenRead(const Fault& fault, const Candidate& first, const Candidate& copy) {
   const Profile& profile = fault.reader().profile();
   if (copy.start - first.start <= fault.start() - profile.unbroken_from) return true;

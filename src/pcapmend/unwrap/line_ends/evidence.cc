@@ -46,8 +46,7 @@ struct Trial {
   unsigned records = 0;
   unsigned translated = 0;                  // records that read only once restored
   unsigned proved = 0;                      // of those, the ones with right checksums
-  unsigned likely = 0;                      // and no more CRs outside text than chance gives
-  unsigned in_text = 0;                     // translated records whose lines of text got their CRs back
+  unsigned in_text = 0;                     // and the ones whose lines of text got their CRs back
   unsigned with_pairs = 0;                  // records in which a CR LF was as it had been
   unsigned doubled = 0;                     // records in which a CR LF had become CR CR LF
   unsigned losses = 0;                      // of the framing
@@ -76,9 +75,7 @@ struct Trial {
       if (spelt.pairs.size() >= spelt.line_feeds) return;
       ++translated;
     }
-    if (record.certainty != Certainty::kProved) return;
-    ++proved;
-    if (HasLikelyPairs(spelt)) ++likely;
+    if (record.certainty == Certainty::kProved) ++proved;
   }
 
   // A CR that a packet never had moves the headers after it, or turns the address 10.0.0.1 into 13.10.0.0.
@@ -167,10 +164,10 @@ bool ShowsCollapse(const RecordSample& sample) {
   if (pairs_left > 1 + sample.bytes.size() / kRecordSampleBytes) return false;
   const bool ends = sample.bytes.size() < kRecordSampleBytes;
   const Trial trial = Try(Translation::kCollapsed, sample.framing, sample.bytes, ends);
-  // Among many losses, or with many CRs to place, one of the spellings tried may have a right checksum by chance.
-  if (trial.proved >= kLeastTranslated) return true;
-  if (trial.likely != 0 && trial.losses <= 1) return true;
-  if (sample.saw_pairs) return false;
+  // One record may have a right checksum with a CR in one of the many places tried. So it takes more after a CR LF that
+  // came through, and among many losses.
+  if (sample.saw_pairs) return trial.proved >= kLeastTranslated;
+  if (trial.proved >= (trial.losses > 1 ? kLeastTranslated : 1)) return true;
   // Lost bytes read the same, so where checksums can speak, one must.
   if (sample.trusts_checksums || trial.untranslated.TrustsChecksums()) return false;
   if (trial.in_text < kLeastTranslated && trial.translated < kLeastCollapsedOutsideText) return false;
