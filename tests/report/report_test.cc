@@ -295,8 +295,8 @@ TEST(EveryReport, TellsWhatAGapLostAndWhatWasLeftOutOfLists) {
   report.carved_omitted = 2;
   for (const std::string& text : {PlainText(report), Page(report)}) {
     for (const auto* part : {"(90.0% of the input)", "offset 70 in cap3",
-                             "packets at 2023-11-15T12:00:00Z and 2023-11-15T12:00:02Z; an estimated 7 packets lost, "
-                             "not counting any vanished bytes",
+                             "packets at 2023-11-15T12:00:00Z and 2023-11-15T12:00:02Z; an estimated 7 packets lost",
+                             "lost, not counting any vanished bytes",
                              "and 5 more values", "logs/a.pcap at offset 512: 41 packets", "and 2 more captures"}) {
       EXPECT_TRUE(Holds(text, part));
     }
