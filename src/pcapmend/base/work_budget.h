@@ -8,7 +8,7 @@
 namespace pcapmend {
 
 // Optional work, counted in bytes looked at, is done only while it stays within a multiple of the input so far.
-// Real damage never comes near the limit.
+// Real damage seldom comes near the limit.
 class WorkBudget {
  public:
   // A small one lets the short inputs of a fuzzer reach the limit.

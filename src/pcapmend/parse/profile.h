@@ -86,7 +86,7 @@ struct Profile {
   // Learns from the header of the next packet, whose record has `record_bytes`.
   void Learn(const PacketHeader& header, uint64_t record_bytes);
 
-  // Of a partial packet, only a time just after the clock is believed.
+  // Of a partial packet, only a time just after the clock is believed, or a date where there is no clock yet.
   void LearnPartial(std::optional<Time> time);
 
   // Learns that the records go on at `offset`, after a gap in which some may be lost.

@@ -77,6 +77,7 @@ bool IsBetter(const Framing& rival, const CandidateReader& reader, const Chain& 
 bool AreMisreadBlocks(const CandidateReader& reader, const Chain& chain) {
   if (!reader.classic() || chain.confirmed != 0) return false;
   const uint64_t head_end = HeadOf(reader, chain).end;
+  reader.budget().Spend((head_end - chain.start) / kRecordCostBytes);
   return std::any_of(kByteOrders.begin(), kByteOrders.end(), [&](ByteOrder order) {
     const CandidateReader blocks(reader.workspace(),
                                  UnknownFraming(Format::kPcapng, order, kStandard, reader.settings()));

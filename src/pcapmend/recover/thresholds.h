@@ -69,12 +69,11 @@ inline constexpr int kCleanEndPoints = 16;    // the last length leads exactly t
 inline constexpr int kCutEndPoints = 12;      // only for a chain that a trusted length leads to
 inline constexpr int kLinkPoints = 1;         // the least that a record adds to such a chain
 
-inline constexpr int kFitsNothingPoints = -17;  // it takes at least two oddities
-inline constexpr int kCrediblePoints = 6;       // a header where one is expected, although no record follows it
-inline constexpr int kLeastHeadPoints = 12;     // a false record that lands on a true one inherits its chain
-inline constexpr int kLedToPoints = 16;         // a chain at the one offset that a length names
-inline constexpr int kConvincingPoints = 24;    // a chain at any of the offsets that a search tries
-inline constexpr int kSurePoints = 48;          // more evidence changes no decision
+inline constexpr int kCrediblePoints = 6;     // a header where one is expected, although no record follows it
+inline constexpr int kLeastHeadPoints = 12;   // a false record that lands on a true one inherits its chain
+inline constexpr int kLedToPoints = 16;       // a chain at the one offset that a length names
+inline constexpr int kConvincingPoints = 24;  // a chain at any of the offsets that a search tries
+inline constexpr int kSurePoints = 48;        // more evidence changes no decision
 
 // --- Explanations: how much less likely each is than an odd but undamaged record ---
 
@@ -85,6 +84,9 @@ inline constexpr int kBrokenRuleCost = 12;  // the record is taken as stated alt
 inline constexpr int kSwappedCost = 14;     // it accounts for every byte
 inline constexpr int kAstrayCost = 15;      // odd records follow and break off, but may be real ones before a fault
 inline constexpr int kLostBytesCost = 16;
+
+// A record that scores no more has at least two oddities, and may be another framing's.
+inline constexpr int kFitsNothingPoints = -17;
 
 // The first record of a rival chain must beat the record that a stated length leads to by this much.
 inline constexpr int kRivalMarginPoints = 12;
