@@ -296,8 +296,8 @@ TEST(EveryReport, TellsWhatAGapLostAndWhatWasLeftOutOfLists) {
   for (const std::string& text : {PlainText(report), Page(report)}) {
     for (const auto* part : {"(90.0% of the input)", "offset 70 in cap3",
                              "packets at 2023-11-15T12:00:00Z and 2023-11-15T12:00:02Z; an estimated 7 packets lost",
-                             "lost, not counting any vanished bytes",
-                             "and 5 more values", "logs/a.pcap at offset 512: 41 packets", "and 2 more captures"}) {
+                             "lost, not counting any vanished bytes", "and 5 more values",
+                             "logs/a.pcap at offset 512: 41 packets", "and 2 more captures"}) {
       EXPECT_TRUE(Holds(text, part));
     }
   }
