@@ -197,7 +197,7 @@ bool LayerStack::TryAt(const BrokenRecord& record) {
 
   std::unique_ptr<Unwrapper> layer = chooser_.ChooseLate(bytes);
   if (!layer) {
-    RecordSample sample{bytes, record.framing, record.saw_line_feeds, record.trusts_checksums, record.saw_pairs};
+    RecordSample sample{record, bytes};
     sample.framing.interfaces = nullptr;  // the layer outlives the table
     layer = OpenTranslatedRecords(sample);
   }

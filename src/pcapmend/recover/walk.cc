@@ -105,9 +105,8 @@ int Walk::StepToNextPoints() const {
 
 Score Walk::score() const {
   Score score = ScoreOf(reader_, record_, profile_);
-  if (!record_.time || record_.caplen == 0) return score;
-  if (score.clock >= kClockSteps.front().dated_points) return score;
-  if (!is_led_to_) score.clock = std::max(score.clock, StepToNextPoints());
+  if (is_led_to_ || !record_.time || record_.caplen == 0) return score;
+  if (score.clock < kClockSteps.front().dated_points) score.clock = std::max(score.clock, StepToNextPoints());
   return score;
 }
 

@@ -15,13 +15,17 @@ std::unique_ptr<Unwrapper> OpenRewrittenLines(const Head& head);
 // Holds the largest record and the header after it.
 inline constexpr size_t kRecordSampleBytes = 320 * kKiB;
 
-// Bytes from a record on whose framing is broken, and what the packets before it were like.
-struct RecordSample {
-  Bytes bytes;  // fewer than kRecordSampleBytes only at the end of the input
+// What is known at a record whose framing is broken.
+struct BrokenRecord {
   Framing framing;
-  bool saw_line_feeds = false;
-  bool trusts_checksums = false;
-  bool saw_pairs = false;
+  bool saw_line_feeds = false;    // earlier packets hold an LF that came through untranslated
+  bool trusts_checksums = false;  // earlier packets had right checksums, and no wrong ones
+  bool saw_pairs = false;         // a CR LF came through, in a packet or in pcapng's magic number
+};
+
+// That, and the bytes from the record on.
+struct RecordSample : BrokenRecord {
+  Bytes bytes;  // fewer than kRecordSampleBytes only at the end of the input
 };
 
 std::unique_ptr<Unwrapper> OpenTranslatedRecords(const RecordSample& sample);
