@@ -92,9 +92,13 @@ bool Profile::HasUsualFields(const PacketHeader& header, std::optional<Time> bef
 
 bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before) const {
   if (!HasUsualFields(header, before)) return false;
-  // Only a date tells a header from one that is read a byte out of step, whose lengths are 256 times as large.
   const Time time = header.time.value_or(Time{});
-  return header.caplen <= largest_caplen || (IsDated(time) && AreNear(before.value_or(time), time));
+  if (IsDated(time) && AreNear(before.value_or(time), time)) return true;
+  // Only a date tells a header from zeros, or from one that is read a byte out of step, whose lengths are 256 times as
+  // large.
+  if (header.caplen == 0 || header.caplen > largest_caplen) return false;
+  // However often the clock jumps, most other bytes read as a jump too.
+  return !before || AreNear(*before, time) || IsNearClock(time) || IsPause(*before, time);
 }
 
 }  // namespace pcapmend

@@ -20,6 +20,14 @@ constexpr bool AreNear(Time a, Time b) {
 // the year 2106 on it is no date either, but what 64 bits give when they are read out of step.
 constexpr bool IsDated(Time time) { return time.seconds >= int64_t{1} << 24 && time.seconds < int64_t{1} << 32; }
 
+// A longer step forward is a jump. One in a thousand random times is this near.
+inline constexpr int64_t kLongestPauseSeconds = 50 * kSecondsPerDay;
+
+// Whether `to` is later than the date `from`, by no more than weeks.
+constexpr bool IsPause(Time from, Time to) {
+  return IsDated(from) && from < to && to.seconds - from.seconds <= kLongestPauseSeconds;
+}
+
 // `to` less `from`, but no more than a few days either way.
 constexpr int64_t NanosBetween(Time from, Time to) {
   const int64_t seconds = std::clamp(to.seconds - from.seconds, -4 * kSecondsPerDay, 4 * kSecondsPerDay);

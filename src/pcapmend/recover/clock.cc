@@ -21,10 +21,6 @@ bool IsInOrder(Time from, Time to, const Profile& profile) {
 
 bool AreClose(Time a, Time b) { return std::abs(NanosBetween(a, b)) < kLeastFalseTimeNanos; }
 
-bool IsPause(Time from, Time to) {
-  return IsDated(from) && from < to && to.seconds - from.seconds <= kLongestPauseSeconds;
-}
-
 bool IsNearOrPause(Time from, Time to) { return AreNear(from, to) || IsPause(from, to); }
 
 bool CarriesOn(Time from, Time to, const Profile& profile) { return IsInOrder(from, to, profile) || IsPause(from, to); }

@@ -11,9 +11,6 @@ bool IsInOrder(Time from, Time to, const Profile& profile);
 // Whether two times are closer than a changed byte of the seconds would leave them.
 bool AreClose(Time a, Time b);
 
-// Whether `to` is a date in the weeks after `from`.
-bool IsPause(Time from, Time to);
-
 // Whether the two times could be neighbours in a capture of which nothing else is known.
 bool IsNearOrPause(Time from, Time to);
 

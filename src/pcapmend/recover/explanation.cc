@@ -123,7 +123,7 @@ bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
   const bool has_mended_length = reader.classic() && record.end != stated.end;
   if (has_mended_length) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
   if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
-  if (has_mended_length && LacksUsualConfirmation(reader, record)) return true;
+  if ((has_mended_length || mend.cause) && LacksUsualConfirmation(reader, record)) return true;
   if (HasZerosFromOriginalLength(reader, record)) return true;
   const std::optional<Candidate> next = fault.RecordAt(record.end);
   if (HasWrongContentNextToDamage(fault, record, next, mend)) return true;

@@ -56,6 +56,8 @@ bool IsUnbroken(const Tally& tally) {
 
 bool Beats(const Reading& rival, const Reading& best) {
   if (!IsEnough(rival)) return false;
+  // Records that lead to each other from the header on are seldom chance.
+  if (best.first_run.records >= kLayoutRecords && rival.first_run.records < best.first_run.records) return false;
   const bool fills_capture = rival.first_run.records == rival.tally.records && rival.tally.ending == Ending::kClean;
   if (fills_capture && best.first_run.records == 0) return true;
   // Many small false records add up to more points than a few large true ones.

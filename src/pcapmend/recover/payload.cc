@@ -71,7 +71,7 @@ bool HasOddCaplen(const Candidate& record, const Profile& profile) {
 // three signs, and no IP header that bears the length out.
 bool HasFalseLength(const CandidateReader& reader, const Candidate& record, const Chain& chain) {
   const Profile& profile = reader.profile();
-  if (profile.packets == 0 || reader.window().Reaches(record.end)) return false;
+  if (reader.window().Reaches(record.end)) return false;
   if (reader.IpHeaderGivesCaplen(record)) return false;
   const bool overruns_block = !reader.classic() && reader.At(record.start).value_or(record).end < record.end;
   const bool is_odd = overruns_block || HasOddCaplen(record, profile);

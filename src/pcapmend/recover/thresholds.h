@@ -30,9 +30,6 @@ inline constexpr int kPausePoints = 6;          // over a day forward, as under 
 inline constexpr int kStepBackPoints = -6;      // further than this capture has stepped back so far
 inline constexpr int kOddFractionPoints = -12;  // a second or more, in a capture that has no such fractions
 
-// A longer step forward is a jump. One in a thousand random times is this near.
-inline constexpr int64_t kLongestPauseSeconds = 50 * kSecondsPerDay;
-
 // Packets from several queues arrive out of order by about this much, even where none has yet.
 inline constexpr int64_t kLeastJitterNanos = 1'000'000;
 

@@ -15,6 +15,19 @@ bool HasFalseTime(const Profile& profile, const Candidate& record, const SearchR
   return IsOutOfLine(*profile.clock, *record.time, *next.chain->time, profile);
 }
 
+// Whether the packet's checksum is wrong as no other is, or it ends in zeros that may never have been written.
+bool MayEndInFalseBytes(const CandidateReader& reader, const Candidate& record) {
+  if (reader.ChecksumAccuses(record)) return true;
+  return TrailingZeros(reader.window().Peek(record.data_start, record.caplen)) >= kHoleZeros;
+}
+
+// Whether the packet after a header without one may be that header's, as when two threads write at once.
+bool MayFollowWrongHeader(const CandidateReader& reader, const Candidate& bare, const Chain& next) {
+  if (!reader.classic() || next.file_header || next.start != bare.data_start) return false;
+  const Candidate head = HeadOf(reader, next);
+  return reader.EvidenceOf(head).ip_end != head.wire_bytes() || head.wire_bytes() == bare.wire_bytes();
+}
+
 // The next record, or the end of the input, comes before the end that the record states.
 Explanation CutShort(const CandidateReader& reader, const Candidate& record, const SearchResult& next) {
   const uint64_t at = next.chain ? next.resume : reader.window().end();
@@ -23,6 +36,7 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
   explanation.diagnosis = {cause, Kept(record.start, at - record.start),
                            Substitute("{} of its {} bytes are there", {at - record.start, record.size()})};
   if (next.chain) explanation.diagnosis->loss = Loss{record.time, next.chain->time};
+  if (next.chain && MayFollowWrongHeader(reader, record, *next.chain)) explanation.next.doubtful_head = true;
 
   const uint64_t end = std::clamp(at, record.data_start, record.data_end());
   if (!IsWorthKeeping(reader.window().Peek(record.data_start, end - record.data_start))) {
@@ -32,7 +46,7 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
   // A block may have lost only its trailer. If the input ends with a trailer, it has lost other bytes.
   const uint32_t last_word = reader.BlockLengthAt(at - pcapng::kTrailerBytes);
   const bool ends_in_trailer = pcapng::IsBlockLength(last_word) && last_word <= kLongestGuessBytes;
-  const bool is_cut_off = !next.chain && !ends_in_trailer;
+  const bool is_cut_off = !next.chain && !ends_in_trailer && !MayEndInFalseBytes(reader, record);
   const bool is_whole =
       end == record.data_end() && (is_cut_off || reader.ChecksumClears(record)) && !HasHugeOriginal(record);
   explanation.take = Mend{end - record.start, cause, !is_whole, false};

@@ -95,6 +95,13 @@ bool MayHaveBeenRead(const Fault& fault, const Candidate& first, const Candidate
   return NanosBetween(*first.time, *profile.clock_before_gap) > 0;
 }
 
+// Whether the length that the record in doubt states, and those after it, lead to `offset`.
+bool IsFramedUpTo(const Fault& fault, uint64_t offset) {
+  const CandidateReader& reader = fault.reader();
+  Walk walk(reader, fault.start());
+  return walk.Next() && !walk.is_mended() && LeadsTo(reader, fault.start(), offset);
+}
+
 // How well it shows that `copy` is the record in doubt again. `last` is the record that leads to it, if there is one.
 Match MatchCopy(const Fault& fault, const Candidate& copy, const std::optional<Candidate>& last, uint64_t chain_start) {
   const CandidateReader& reader = fault.reader();
@@ -112,8 +119,7 @@ Match MatchCopy(const Fault& fault, const Candidate& copy, const std::optional<C
   // Under sound framing, equal packets are kept: files get merged with themselves. Only a torn record shows a retry,
   // and even that must not change a file that may be valid: two packets of one time read as a torn one and its copy.
   const bool may_break_framing = is_torn && reader.profile().is_damaged;
-  const bool is_framed = fault.record() && fault.record()->legality != Legality::kIllegal;
-  if (!may_break_framing && is_framed && LeadsTo(reader, fault.start(), copy.start)) return Match::kNone;
+  if (!may_break_framing && IsFramedUpTo(fault, copy.start)) return Match::kNone;
   const Candidate first = reader.At(chain_start).value_or(copy);
   const Time first_time = first.time.value_or(Time{});
   // In a row of equal packets, any damage leaves equal bytes on both sides.
