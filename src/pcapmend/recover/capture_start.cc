@@ -97,14 +97,6 @@ Chain EarliestOfSameCapture(const CandidateReader& reader, uint64_t from, const 
   return proof;
 }
 
-// Moves a start that was found, if any, back to the capture's first records.
-SearchResult FromEarliest(Workspace workspace, uint64_t from, SearchResult found) {
-  if (!found.chain || !found.new_framing) return found;
-  found.chain = EarliestOfSameCapture({workspace, *found.new_framing}, from, *found.chain);
-  found.resume = found.chain->start;
-  return found;
-}
-
 // Searches a stretch in each of the framings, and gives the chain that starts first.
 SearchResult SearchIn(std::span<const Framing> framings, Workspace workspace, uint64_t from, uint64_t limit,
                       const Framing& likelier) {
@@ -134,7 +126,8 @@ SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, cons
   uint64_t from = walk.record().data_start;
   const uint64_t limit = std::min(walk.record().data_end(), from + kMostCarrierBytes);
   const std::optional<Chain> inner = NextChain({workspace, *found.new_framing}, from, limit);
-  return inner && inner->last_start < limit && !inner->Lasts() ? next : found;
+  if (!inner || inner->last_start >= limit || inner->Lasts()) return found;
+  return IsOutclassed(*inner, chain) ? found : next;
 }
 
 // All framings get each piece in turn, so that a false one does not spend the budget before the true one is tried.
@@ -157,6 +150,13 @@ SearchResult FindStartIn(std::span<const Framing> framings, Workspace workspace,
 }
 
 }  // namespace
+
+SearchResult FromEarliest(Workspace workspace, uint64_t from, SearchResult found) {
+  if (!found.chain || !found.new_framing) return found;
+  found.chain = EarliestOfSameCapture({workspace, *found.new_framing}, from, *found.chain);
+  found.resume = found.chain->start;
+  return found;
+}
 
 SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit, const Framing& likelier) {
   return FindStartIn(UsualFramings(workspace.settings), workspace, from, limit, likelier);

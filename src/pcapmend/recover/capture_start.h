@@ -14,4 +14,7 @@ SearchResult FindCaptureStart(Workspace workspace, uint64_t from, uint64_t limit
 // The same for classic records of a dialect, without their file header.
 SearchResult FindDialectStart(Workspace workspace, uint64_t from, uint64_t limit);
 
+// Moves a start that was found, if any, back to the capture's first records from `from` on.
+SearchResult FromEarliest(Workspace workspace, uint64_t from, SearchResult found);
+
 }  // namespace pcapmend

@@ -169,6 +169,10 @@ bool SpeaksForItself(const Chain& chain) {
   return is_orderly && varies;
 }
 
+bool IsOutclassed(const Chain& chain, const Chain& other) {
+  return chain.confirmed == 0 && other.confirmed >= kTellingPackets;
+}
+
 bool IsStray(const CandidateReader& reader, const Chain& chain) {
   const Profile& profile = reader.profile();
   if (chain.file_header || chain.packets == 0) return false;

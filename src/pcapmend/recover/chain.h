@@ -57,6 +57,10 @@ uint64_t CarrierBytes(const Profile& profile);
 // Whether the headers are too orderly for small numbers in a payload, and too varied for the rows of a table.
 bool SpeaksForItself(const Chain& chain);
 
+// Whether the chain may be small numbers that read as records. Those say nothing against the `other`, whose packets
+// bear themselves out.
+bool IsOutclassed(const Chain& chain, const Chain& other);
+
 // Whether nothing ties the chain to this capture, and it is too weak to speak for itself.
 bool IsStray(const CandidateReader& reader, const Chain& chain);
 

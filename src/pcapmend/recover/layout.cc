@@ -60,6 +60,9 @@ bool Beats(const Reading& rival, const Reading& best) {
   if (best.first_run.records >= kLayoutRecords && rival.first_run.records < best.first_run.records) return false;
   const bool fills_capture = rival.first_run.records == rival.tally.records && rival.tally.ending == Ending::kClean;
   if (fills_capture && best.first_run.records == 0) return true;
+  // The rival's records may be those of a later capture, whose header is lost.
+  const bool is_later = IsUnbroken(best.tally) && rival.tally.start >= best.tally.end;
+  if (is_later && best.tally.MeanPoints() >= kUnrivalledMeanPoints) return false;
   // Many small false records add up to more points than a few large true ones.
   if (IsUnbroken(best.tally) && rival.tally.MeanPoints() < best.tally.MeanPoints()) return false;
   return rival.tally.points >= best.tally.points + best.tally.points / kChanceShare + kRivalMarginPoints;

@@ -27,8 +27,7 @@ bool ShowsCarrier(const CandidateReader& reader, const Chain& chain, const Candi
 bool IsLike(const Chain& chain, const std::optional<Chain>& carried) {
   if (!carried || !carried->time) return false;
   if (!chain.time) return chain.packets == 0;
-  // Small numbers that read as records say nothing against packets that bear themselves out.
-  if (chain.confirmed >= kTellingPackets && carried->confirmed == 0) return false;
+  if (IsOutclassed(*carried, chain)) return false;
   // The damage before the chain may have reached its first time.
   if (IsDated(chain.second_time.value_or(*chain.time)) != IsDated(*carried->time)) return false;
   return chain.timely == 0 || carried->timely != 0;

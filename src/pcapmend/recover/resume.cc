@@ -93,7 +93,10 @@ SearchResult PreferAnotherCapture(const CandidateReader& reader, uint64_t from, 
     if (is_own_chain && own.doubtful_head) other.doubtful_head = true;
     const bool is_payload = !is_own_chain && MayBePayload(reader, *other.chain, *other.new_framing, from, limit);
     const bool is_passed_over = own.resume > other.chain->last_start;
-    if (!is_payload && IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over)) return other;
+    if (!is_payload && IsAnotherCapture(reader, *other.chain, *other.new_framing, is_passed_over)) {
+      // Short chains before this one were taken for payload, while nothing showed that such a capture follows.
+      return start == from ? other : FromEarliest(reader.workspace(), from, other);
+    }
     // Where the capture does not go on, another may still start further on in the step.
     if (own.chain || !reader.budget().Covers(from)) break;
     start = other.chain->last_start + 1;

@@ -64,7 +64,7 @@ Tally TallyRecords(const CandidateReader& reader, uint64_t start, uint64_t bytes
   int last_points = 0;
   const auto count_last = [&] {
     if (!last) return;
-    ++tally.records;
+    if (tally.records++ == 0) tally.start = last->start;
     tally.bytes += last->size();
     tally.points += last_points;
   };

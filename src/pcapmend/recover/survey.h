@@ -62,7 +62,8 @@ struct Tally {
   uint64_t bytes = 0;
   uint64_t breaks = 0;
   int64_t points = 0;
-  uint64_t end = 0;  // of the last record
+  uint64_t start = 0;  // of the first record
+  uint64_t end = 0;    // of the last record
   Ending ending = Ending::kBroken;
 
   int64_t MeanPoints() const { return points / static_cast<int64_t>(std::max<uint64_t>(records, 1)); }

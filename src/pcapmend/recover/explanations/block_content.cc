@@ -78,7 +78,7 @@ class SizeGuess {
       const bool is_miscounted = Distance(leading_, size_) <= kMiscountBytes && std::popcount(leading_ ^ size_) > 1;
       return is_miscounted && OthersAreSound();
     }
-    if (trailing_ != leading_) return !IsSlip(trailing_, size_) || !NextIsMiscountedToo();
+    if (trailing_ != leading_) return Distance(trailing_, size_) > kMiscountBytes || !NextIsMiscountedToo();
     // Bytes that were put into the packet, or lost from it, also leave two equal and wrong lengths.
     if (size_ > Padded(leading_) && leading_ >= BareSize(block_)) return true;
     if (size_ % 4 != 0) return false;
@@ -98,7 +98,9 @@ class SizeGuess {
   // length leads to the end of a later block of about the same size.
   bool NextIsMiscountedToo() const {
     const std::optional<Candidate> next = reader_.At(block_.end);
-    return next && next->legality == Legality::kTolerated;
+    if (!next || next->legality != Legality::kTolerated) return false;
+    if (next->size() < pcapng::kFrameBytes || next->size() > kLongestGuessBytes) return false;
+    return Distance(reader_.BlockLengthAt(next->end - pcapng::kTrailerBytes), next->size()) <= kMiscountBytes;
   }
 
   std::string_view WhichIsWrong() const {
