@@ -9,7 +9,7 @@ namespace {
 auto Key(const Place& it) { return std::tie(it.offset, it.length, it.packet, it.detail, it.layer); }
 auto Key(const Finding& it) { return std::tie(it.code, it.count, it.changed_bytes, it.dropped_bytes); }
 auto Key(const ByteLedger& it) { return std::tie(it.input, it.kept, it.changed, it.dropped); }
-auto Key(const Layer& it) { return std::tie(it.name, it.input_bytes, it.output_bytes); }
+auto Key(const Layer& it) { return std::tie(it.name, it.input_bytes, it.undecoded_bytes, it.output_bytes); }
 auto Key(const Inference& it) { return std::tie(it.field, it.value, it.evidence); }
 auto Key(const MapCell& it) { return std::tie(it.changed_bytes, it.dropped_bytes); }
 auto Key(const TimelineCell& it) { return std::tie(it.packets, it.gaps); }

@@ -263,6 +263,7 @@ class CommandParser {
     }
     if (settings.keep_oversize) Repeat({"--keep-oversize"});
     if (settings.checksums) Repeat({"--checksums"});
+    if (arguments_.hash) Repeat({"--hash"});
     if (settings.carve) Repeat({"--carve"});
     if (arguments_.request.join) Repeat({"--join"});
     for (const std::string& glob : arguments_.request.exclude) Repeat({"--exclude", glob});

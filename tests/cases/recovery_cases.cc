@@ -185,6 +185,13 @@ constexpr Case kCases[] = {
                .near_miss = first_try + Another(c.flavor, 60).bytes,
                .also = {kRecordCutShort, kConcatenatedCapture}};
      }},
+    {kSearchCutShort, "", kOne, Verdict::kDamaged,
+     [](const Capture& c) -> Example {
+       // Records seem to start at each number of this table.
+       return {.input = Times(2000, c.flavor.U32(64)) + c.bytes,
+               .near_miss = Noise(8000) + c.bytes,
+               .also = {kLeadingData}};
+     }},
     {kSwappedWrites, "", kClassic, Verdict::kDamaged,
      [](const Capture& c) -> Example {
        const Buffer second_header = Part(c.bytes, c.Start(kMiddle + 1), c.Data(kMiddle + 1));

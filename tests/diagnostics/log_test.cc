@@ -20,7 +20,7 @@ TEST(LogTest, AFaultAfterARefusalMakesNoPacketSuspect) {
   log.AddInLayer(0, Code::kCompressedStreamCorrupt, 100, 0, "first");
   log.Refuse(Code::kLimitBytes, 200, "too long");
   log.AddInLayer(0, Code::kCompressedStreamCorrupt, 300, 0, "second");
-  log.SuspectPackets(Code::kCompressedStreamCorrupt, 1, 300);
+  log.SuspectPackets(Code::kCompressedStreamCorrupt, 1, 300, Log::Suspect::kAlways);
   const Report report = log.Finish(300);
   ASSERT_EQ(report.Find(Code::kCompressedStreamCorrupt)->count, 1U);
   EXPECT_FALSE(report.Find(Code::kCompressedStreamCorrupt)->places.at(0).suspect);

@@ -113,8 +113,7 @@ TEST(LostBytes, PacketWithAStrayTimeBeforeAGapStaysOnlyIfItsChecksumIsRight) {
 
 TEST(Dialect, IsToldAlikeInAnyPiecesOfALongCapture) {
   const Capture c(kPcap, OpaqueOfSize(30, 10'000));
-  Buffer nokia = kPcap.Header(kLinkUser0);
-  for (const Packet& packet : c.packets) nokia = std::move(nokia) + Insert(kPcap.Record(packet), 16, Zeros(4));
+  const Buffer nokia = AsNokia(c.packets);
   EXPECT_TRUE(Repair(nokia, {}, {.chunking = 3}).output == c.bytes);
 }
 
@@ -128,8 +127,7 @@ TEST(TimeUnit, LateNanosecondsAreToldAlikeInAnyPieces) {
 
 TEST(Dialect, IsToldFromTwoRecordsAfterADamagedOne) {
   const Packets packets = MakePackets({.count = 3});
-  Buffer nokia = kPcap.Header();
-  for (const Packet& packet : packets) nokia = std::move(nokia) + Insert(kPcap.Record(packet), 16, Zeros(4));
+  const Buffer nokia = AsNokia(packets);
   EXPECT_EQ(Repair(Overwrite(nokia, 24, Noise(20))).packets(), Without(packets, 0));
 }
 

@@ -20,6 +20,21 @@ TEST(LostHeader, OpaquePacketsThatAreEachSlicedAnotherWayProveACapture) {
   EXPECT_EQ(Repair(kPcap.Records(packets)).packets(), packets);
 }
 
+TEST(MisleadingHeader, IsNotAssumedWhereAFaultLeadsToRecordsOutOfStep) {
+  // Under a frozen clock these CAN frames also chain four bytes late, and one byte late in the other byte order.
+  Packets packets = MakePackets({.count = 100, .linktype = kLinkUser0});
+  for (size_t i = 0; i < packets.size(); ++i) {
+    const auto size = static_cast<uint8_t>(i * 5 % 9);
+    packets[i].time = {1'700'000'000};
+    packets[i].SetData(Buffer{0, 0, 1, 0, size, 0, 0, 0} + Noise(size, i + 1));
+  }
+  const Capture c(kPcap, packets);
+  for (size_t at = c.Start(0); at < c.Start(1); ++at) {
+    const Outcome outcome = Repair(Erase(c.bytes, at, c.Start(2) + 2));
+    EXPECT_FALSE(outcome.Has(Code::kMixedByteOrder)) << at << outcome;
+  }
+}
+
 TEST(LostHeader, AClockSinceBootNeedsSixteenRecordsOfSeveralSizes) {
   Packets packets = MakePackets({.count = 16, .linktype = kLinkUser0, .start_seconds = 100});
   EXPECT_EQ(Repair(kPcap.Records(packets)).packets(), packets);

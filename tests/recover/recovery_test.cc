@@ -9,8 +9,6 @@ namespace {
 constexpr int64_t kNow = 1'700'000'000;
 constexpr std::string_view kStatusText = "tcpdump: listening on eth0, link-type EN10MB (Ethernet)\n";
 
-Packets From(const Packets& packets, size_t index) { return Without(packets, 0, index); }
-
 // With --partial drop, a repair must give exactly the packets that the damage spared.
 Outcome RepairWhole(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
 
@@ -414,8 +412,7 @@ TEST(Recovery, UnitAndDialectAreToldBehindADamagedFirstRecord) {
   const Capture nano(Flavor{Format::kPcap, ByteOrder::kLittle, kNanoseconds});
   EXPECT_EQ(Repair(kPcap.Header() + Noise(16) + Part(nano.bytes, nano.Data(0))).packets(), From(nano.packets, 1));
   const Capture capture(kPcap);
-  Buffer nokia = kPcap.Header();
-  for (const Packet& packet : capture.packets) nokia = nokia + Insert(kPcap.Record(packet), 16, Zeros(4));
+  const Buffer nokia = AsNokia(capture.packets);
   EXPECT_EQ(Repair(Overwrite(nokia, 24, Noise(20))).packets(), From(capture.packets, 1));
 }
 

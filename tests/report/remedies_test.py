@@ -77,6 +77,9 @@ class RemedyTest(CommandTest):
         for kind in "tar", "zip":
             self.assertEqual(packets(self.converted(self.get(kind), f"{kind} archive")), SOUND.packets)
 
+    def test_the_legacy_format_of_lz4(self):
+        self.assertEqual(self.converted(through("lz4 -lc", SOUND.raw), "legacy format"), SOUND.raw)
+
     def test_a_git_lfs_pointer(self):
         environment = os.environ | {"HOME": str(self.folder), "GIT_CONFIG_NOSYSTEM": "1"}
         pointer = subprocess.check_output("git init -q && git lfs clean", shell=True, cwd=self.folder, input=SOUND.raw,

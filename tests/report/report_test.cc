@@ -162,6 +162,13 @@ TEST(TextReport, FoldsRepeatsAndSaysWhereAnOffsetCounts) {
   }
 }
 
+TEST(TextReport, ShareCountsTheCompressedBytesThatWereNotDecoded) {
+  Report report = ReportOf(Verdict::kDamaged, {Code::kCompressedStreamCorrupt, 1});
+  report.layers = {{.name = "xz", .input_bytes = 400, .output_bytes = 9000, .undecoded_bytes = 300}};
+  EXPECT_TRUE(Holds(PlainText(report), "(25.0% of the input)"));
+  EXPECT_TRUE(Holds(PlainText(report), "xz, 400 bytes in (300 not decoded), 9,000 out"));
+}
+
 TEST(TextReport, PutsTheErrorThatLosesMostFirst) {
   Report report = ValidReport();
   report.verdict = Verdict::kDamaged;
@@ -230,6 +237,13 @@ TEST(NextSteps, EachNoteGetsItsFlagUntilItIsUsed) {
   report.outputs = {{"b.pcap", Format::kPcap}};
   EXPECT_EQ(Suggested(report, {.repair = true}), Commands{});
   EXPECT_TRUE(Holds(PlainText(ReportOf(Verdict::kDamaged, {Code::kLinktypeUnsettled, 1})), "Repair with --like"));
+}
+
+TEST(NextSteps, ChecksumsAreAdvisedForACutStreamOnlyIfItsPacketsAreSuspect) {
+  Report report = ReportOf(Verdict::kDamaged, {Code::kCompressedStreamCut, 1, 0, 0, {{70, 0}}});
+  EXPECT_FALSE(Holds(PlainText(report), "--checksums --partial drop"));
+  report.findings[0].places[0].suspect = {1, 41};
+  EXPECT_TRUE(Holds(PlainText(report), "--checksums --partial drop"));
 }
 
 TEST(NextSteps, WrongChecksumsAreListedAndCanBeLeftOut) {

@@ -112,6 +112,12 @@ Buffer OnInterface(uint32_t id, const Packets& packets, Flavor flavor) {
   return blocks;
 }
 
+Buffer AsNokia(const Packets& packets) {
+  Buffer file = kPcap.Header(packets.front().linktype);
+  for (const Packet& packet : packets) file = std::move(file) + Insert(kPcap.Record(packet), 16, Zeros(4));
+  return file;
+}
+
 Capture::Capture(Flavor written_as, Traffic traffic)
     : Capture(written_as, MakePackets(AsFineAs(written_as, traffic))) {}
 

@@ -63,6 +63,9 @@ inline constexpr std::array<Flavor, 6> kFlavors = {{
 // Enhanced Packet Blocks with this interface id.
 Buffer OnInterface(uint32_t id, const Packets& packets, Flavor flavor = kPcapng);
 
+// A file in Nokia's dialect, whose record headers have four more bytes.
+Buffer AsNokia(const Packets& packets);
+
 // A sound capture that knows where its packets stand, so that damage can be aimed:
 //
 //   const Capture capture(kPcap);

@@ -125,6 +125,8 @@ Packets operator+(Packets front, const Packets& back) {
 
 Packets First(const Packets& packets, size_t count) { return Without(packets, count, packets.size() - count); }
 
+Packets From(const Packets& packets, size_t index) { return Without(packets, 0, index); }
+
 Packets Without(Packets packets, size_t index, size_t count) {
   const auto begin = packets.begin() + static_cast<ptrdiff_t>(index);
   packets.erase(begin, begin + static_cast<ptrdiff_t>(count));

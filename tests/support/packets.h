@@ -50,6 +50,7 @@ Buffer Frame(const Buffer& payload, uint16_t linktype = kLinkEthernet, size_t se
 
 Packets operator+(Packets front, const Packets& back);
 Packets First(const Packets& packets, size_t count);
+Packets From(const Packets& packets, size_t index);
 Packets Without(Packets packets, size_t index, size_t count = 1);
 Packets WithoutTimes(Packets packets);
 

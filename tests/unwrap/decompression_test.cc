@@ -154,6 +154,57 @@ TEST_P(EachCodec, SuspectRangeHoldsEveryPacketThatAFlippedBitSpoils) {
   }
 }
 
+// Whether each packet is a real one, or lies in a range that the report calls suspect.
+bool VouchesOnlyForRealPackets(const Outcome& outcome) {
+  Packets vouched_for = outcome.packets();
+  for (const Code code : {Code::kCompressedStreamCut, Code::kCompressedStreamCorrupt}) {
+    const std::optional<PacketRange> range = outcome.Has(code) ? FirstPlace(outcome, code).suspect : std::nullopt;
+    if (range) vouched_for = Without(vouched_for, range->first - 1, range->last + 1 - range->first);
+  }
+  return vouched_for == First(Large().packets, vouched_for.size());
+}
+
+TEST_P(EachCodec, UnwrittenZerosVouchForNoFalsePacket) {
+  const Buffer packed = Pack(Large().bytes);
+  for (size_t hundredths = 70; hundredths < 100; hundredths += 3) {
+    const size_t written = packed.size() * hundredths / 100;
+    const Outcome outcome = Repair(Cut(packed, written) + Zeros(packed.size() - written), {.drop_partial = true});
+    EXPECT_TRUE(VouchesOnlyForRealPackets(outcome)) << hundredths << outcome;
+  }
+}
+
+TEST(Decompression, UnwrittenZerosAreNotDecoded) {
+  for (const auto pack : {Gzip, Xz, Bzip2}) {
+    const Buffer packed = pack(Large().bytes);
+    const Buffer cut = Cut(packed, packed.size() * 3 / 4);
+    for (const size_t zeros : {size_t{16}, 2 * kMiB}) {
+      const Outcome outcome = Repair(cut + Zeros(zeros), {.drop_partial = true});
+      EXPECT_EQ(outcome.verdict(), Verdict::kTruncated) << zeros << outcome;
+      EXPECT_TRUE(outcome.output == Repair(cut, {.drop_partial = true}).output) << zeros;
+      EXPECT_EQ(FirstPlace(outcome, Code::kCompressedStreamCut).offset, cut.size() - TrailingZeros(cut));
+    }
+    EXPECT_EQ(RepairEachWay(cut + Zeros(5000)).report.layers.at(0).undecoded_bytes, 5000 + TrailingZeros(cut));
+  }
+}
+
+TEST(Decompression, MemberAfterALongHoleIsRead) {
+  const Buffer first = Gzip(Capture(kPcap, Traffic{.count = 100, .seed = 2}).bytes);
+  const Outcome outcome = Repair(Cut(first, first.size() / 2) + Zeros(2 * kMiB) + Gzip(Large().bytes));
+  const Packets packets = outcome.packets();
+  ASSERT_GT(packets.size(), Large().packets.size()) << outcome;
+  EXPECT_TRUE(From(packets, packets.size() - Large().packets.size()) == Large().packets);
+}
+
+TEST(Decompression, StreamThatLostBytesAndSeemsCutIsSuspect) {
+  const Buffer packed = Lz4With(Large().bytes, {.blockSizeID = LZ4F_max4MB});
+  EXPECT_FALSE(FirstPlace(Check(Cut(packed, packed.size() / 2)), Code::kCompressedStreamCut).suspect);
+  for (size_t tenth = 2; tenth < 9; ++tenth) {
+    const size_t at = packed.size() * tenth / 10;
+    const Outcome outcome = Repair(Erase(packed, at, at + 100), {.drop_partial = true});
+    EXPECT_TRUE(VouchesOnlyForRealPackets(outcome)) << tenth << outcome;
+  }
+}
+
 TEST_P(EachCodec, BrokenStreamThatYieldsNothingIsNotEmpty) {
   EXPECT_EQ(RepairEachWay(Cut(front_, 11)).verdict(), Verdict::kNotACapture);
   EXPECT_EQ(RepairEachWay(Cut(front_, 10) + Times(200, {0xff})).verdict(), Verdict::kNotACapture);

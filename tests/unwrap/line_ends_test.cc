@@ -199,8 +199,7 @@ TEST(LineEnds, LongerHeadersOfADialectAreNoCarriageReturns) {
     packets[i].SetData(Frame(Times(9, Text("a line of text\r\n")), kLinkEthernet, i));
     packets[i].time.nanos = static_cast<uint32_t>(i) * 16'000;
   }
-  Buffer nokia = kPcap.Header();
-  for (const Packet& packet : packets) nokia = std::move(nokia) + Insert(kPcap.Record(packet), 16, Zeros(4));
+  const Buffer nokia = AsNokia(packets);
   const Outcome outcome = Repair(nokia);
   EXPECT_EQ(outcome.Faults(), "legacy-dialect");
   EXPECT_TRUE(outcome.packets() == packets);

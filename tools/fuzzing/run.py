@@ -39,12 +39,13 @@ class Run:
     seeds: list[Path]
     corpus: Path  # what earlier runs found, and where this one's finds go
     scratch: Path
+    takes_recipes: bool = False  # each of which can describe megabytes
     elapsed_seconds: float = 0  # more than `seconds` where reading the seeds takes longer
     misjudged: Path | None = None  # where the truth target lists wrong repairs, instead of stopping at one
 
     @property
     def hang_seconds(self) -> int:
-        return HANG_SECONDS if self.max_bytes <= SMALL_INPUT_BYTES else LARGE_HANG_SECONDS
+        return LARGE_HANG_SECONDS if self.takes_recipes or self.max_bytes > SMALL_INPUT_BYTES else HANG_SECONDS
 
     def list_misjudged_in(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)

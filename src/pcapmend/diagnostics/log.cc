@@ -190,10 +190,10 @@ void Log::NoteRestored(uint64_t offset) {
   ++restored_bytes_;
 }
 
-void Log::SuspectPackets(Code code, uint64_t first, uint64_t end) {
+void Log::SuspectPackets(Code code, uint64_t first, uint64_t end, Suspect when) {
   const Finding& finding = findings_[static_cast<size_t>(code)];
   const bool listed = finding.count == finding.places.size();
-  if (listed && !refused()) suspicions_.push_back({code, finding.places.size() - 1, first, end});
+  if (listed && !refused()) suspicions_.push_back({code, finding.places.size() - 1, first, end, when});
 }
 
 void Log::set_packet(uint64_t number) {
@@ -210,6 +210,7 @@ void Log::CloseSuspicions(uint64_t offset) {
     const Suspicion& suspicion = suspicions_.front();
     const PacketRange range{suspicion.first, report_.packets + other_frames_};
     if (range.first > report_.packets) continue;
+    if (suspicion.when == Suspect::kIfDamaged && !HasError(CodeKind::kPlain)) continue;
     Place& place = findings_[static_cast<size_t>(suspicion.code)].places[suspicion.place];
     place.suspect = range;
     if (range.first == range.last) {
@@ -272,7 +273,7 @@ Report Log::Finish(uint64_t capture_bytes) {
   if (refusal_) {
     // How far a layer had read ahead depends on how the input was chunked, so only the refusal's offset is told.
     input_bytes = refusal_->length;
-    for (Layer& layer : report_.layers) layer.input_bytes = layer.output_bytes = 0;
+    for (Layer& layer : report_.layers) layer = {.name = layer.name};
   }
   report_.bytes.input = input_bytes;
   report_.bytes.kept = input_bytes - accounted_bytes();

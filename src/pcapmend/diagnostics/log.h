@@ -93,7 +93,8 @@ class Log {
 
   // Says at the latest place of `code` that packets may be wrong: from number `first` up to the one that holds the
   // byte before `end`.
-  void SuspectPackets(Code code, uint64_t first, uint64_t end);
+  enum class Suspect : uint8_t { kAlways, kIfDamaged };
+  void SuspectPackets(Code code, uint64_t first, uint64_t end, Suspect when);
 
   // The window that the driver reads, while it does. Nothing may be logged when it starves: that step is made again.
   void Follow(const Window* window) { window_ = window; }
@@ -141,6 +142,7 @@ class Log {
     size_t place;
     uint64_t first;
     uint64_t end;
+    Suspect when;
   };
 
   struct Entry {

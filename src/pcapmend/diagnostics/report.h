@@ -42,7 +42,7 @@ struct Place {
   std::optional<size_t> layer;
   std::optional<Loss> loss;            // of a gap
   std::string file;                    // the input that the place is in, where several were joined
-  std::optional<PacketRange> suspect;  // of a corrupt compressed stream: the packets that it may have spoiled
+  std::optional<PacketRange> suspect;  // of a broken compressed stream: the packets that it may have spoiled
 };
 
 struct Finding {
@@ -65,7 +65,8 @@ struct ByteLedger {
 struct Layer {
   std::string name;  // as docs/layers.md lists them
   uint64_t input_bytes = 0;
-  uint64_t output_bytes = 0;  // both are 0 in a refused input
+  uint64_t output_bytes = 0;     // all three are 0 in a refused input
+  uint64_t undecoded_bytes = 0;  // of a decompressor's input: those after a fault
 };
 
 struct Inference {

@@ -114,7 +114,10 @@ Driver::State Driver::Skip() {
 
 Driver::State Driver::EndWithoutCapture() {
   const Region all = Dropped(input_.start, window_.end() - input_.start);
-  if (!input_.only_zeros) {
+  if (!input_.only_zeros && log_.count(Code::kCompressedStreamCorrupt) != 0) {
+    log_.Add(Code::kNotACapture, all, "it is a corrupt compressed stream, and what came out of it is {}",
+             {input_.foreign_name});
+  } else if (!input_.only_zeros) {
     log_.Add(Code::kNotACapture, all, "it is {}", {input_.foreign_name});
     log_.report().foreign_name = input_.foreign_name;
   } else if (all.length == 0) {
@@ -135,6 +138,7 @@ Driver::State Driver::FindStart() {
   const Bytes passed = window_.Peek(from, found.resume - from);
   if (window_.starved()) return state_;
 
+  if (found.chain) ReportHaste();
   if (input_.only_zeros) input_.only_zeros = AllZero(passed);
   window_.AdvanceTo(found.resume);
   if (!found.chain) return passed.empty() ? EndWithoutCapture() : State::kFindingStart;
@@ -274,6 +278,7 @@ std::optional<InferredInterface> Driver::InferForNewCapture(const SearchResult& 
 Driver::State Driver::Follow(const SearchResult& found, const std::optional<InferredInterface>& inferred) {
   PCAPMEND_DCHECK(gap_.has_value(), "a search runs inside a gap");
   if (!gap_) return State::kEnded;
+  ReportHaste();
   gap_->Extend(found, checks_);
   if (!found.chain) return State::kSearching;
   gap_->CloseBefore(found, checks_);
@@ -285,6 +290,12 @@ Driver::State Driver::Follow(const SearchResult& found, const std::optional<Infe
   }
   doubtful_time_ = found.doubtful_head;
   return State::kResuming;
+}
+
+// After a search from the window's position. Once is enough: the budget grows back slowly.
+void Driver::ReportHaste() {
+  if (budget_.Covers(window_.position()) || log_.count(Code::kSearchCutShort) != 0) return;
+  log_.Add(Code::kSearchCutShort, Kept(window_.position(), 0), "for the first time here");
 }
 
 Driver::State Driver::EndInGap() {

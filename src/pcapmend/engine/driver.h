@@ -82,6 +82,7 @@ class Driver {
   State CarryOut(const Fault& fault, Explanation explanation);
   std::optional<InferredInterface> InferForNewCapture(const SearchResult& found);
   State Follow(const SearchResult& found, const std::optional<InferredInterface>& inferred);
+  void ReportHaste();
   State EndInGap();
 
   // The parser would take a packet with a doubtful time for an ordinary one.

@@ -94,11 +94,15 @@ void LayerStack::ReportFault(Stage& stage, const LayerFault& fault) {
     log_.AccountRemoved(fault.code, fault.length);
     stage.reported_bytes += fault.length;
   }
-  if (fault.kind != LayerFault::Kind::kSpoiled) return;
+  if (stage.info().inflates) log_.report().layers[stage.index].undecoded_bytes += fault.length;
+  // A stream that lost bytes may decode to its end, as a cut one does. Only damage in what came out tells them apart.
+  const bool is_unverified = fault.kind == LayerFault::Kind::kCut && stage.info().inflates;
+  if (fault.kind != LayerFault::Kind::kSpoiled && !is_unverified) return;
   // Further layers may hold spoiled bytes back, and then the range lasts to the end of their stream.
   const bool feeds_engine = &stage == stages_.back().get() && tail_.phase == Phase::kReading;
   const uint64_t end = feeds_engine ? engine_.stream().window.end() : UINT64_MAX;
-  log_.SuspectPackets(fault.code, stage.verified_packets + 1, end);
+  log_.SuspectPackets(fault.code, stage.verified_packets + 1, end,
+                      is_unverified ? Log::Suspect::kIfDamaged : Log::Suspect::kAlways);
   engine_.stream().guesses.ForbidRuns();
   stage.verified_packets = log_.report().packets;
 }

@@ -57,6 +57,7 @@ constexpr auto kSignatures = std::to_array<Signature>({
     {0, "Rar!\x1A\7", {kOtherArchive, "a RAR archive"}},
     {0, "!<arch>\n", {kOtherArchive, "an ar archive or Debian package"}},
     {0, "07070", {kOtherArchive, "a cpio archive"}},
+    {0, "\x02\x21\x4C\x18", {kLegacyLz4, "compressed in lz4's legacy format"}},
     {0, "version https://git-lfs", {kGitLfsPointer, "a Git LFS pointer, which only refers to the real file"}},
     {0, "\177ELF", {kUnrelated, "an ELF program or library"}},
     {0, "MZ\x90\0"sv, {kUnrelated, "a Windows program or library"}},

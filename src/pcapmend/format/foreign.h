@@ -33,6 +33,7 @@ enum class ForeignKind : uint8_t {
   kEventTraceLog,
   kTarOrZip,
   kOtherArchive,
+  kLegacyLz4,
   kGitLfsPointer,
   kLossyUtf8,
   kPowerShellText,

@@ -94,9 +94,10 @@ bool Profile::IsOrdinary(const PacketHeader& header, std::optional<Time> before)
   if (!HasUsualFields(header, before)) return false;
   const Time time = header.time.value_or(Time{});
   if (IsDated(time) && AreNear(before.value_or(time), time)) return true;
-  // Only a date tells a header from zeros, or from one that is read a byte out of step, whose lengths are 256 times as
-  // large.
-  if (header.caplen == 0 || header.caplen > largest_caplen) return false;
+  // Only a date tells a header from one that is read a byte out of step, whose lengths are 256 times as large.
+  if (header.caplen > largest_caplen) return false;
+  // Without a running clock, any zeros read as an empty record.
+  if (header.caplen == 0 && std::min(time, before.value_or(time)).seconds == 0) return false;
   // However often the clock jumps, most other bytes read as a jump too.
   return !before || AreNear(*before, time) || IsNearClock(time) || IsPause(*before, time);
 }

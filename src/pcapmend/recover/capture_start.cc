@@ -8,9 +8,11 @@
 namespace pcapmend {
 namespace {
 
-// A clock may be set only after the first packets.
 bool HasDates(const Chain& chain) {
-  return IsOfThisEra(chain.time.value_or(Time{})) || chain.of_this_era >= kProvingDatedRecords;
+  if (IsOfThisEra(chain.time.value_or(Time{}))) return true;
+  // A clock may be set only after the first packets. The equal rows of a table may lead into a real capture, too.
+  const bool varies = std::max(chain.advancing, chain.size_changes) * 2 >= chain.packets;
+  return varies && chain.of_this_era >= kProvingDatedRecords;
 }
 
 // Whether the headers alone prove a capture. Tables of dated rows, as in wtmp or a database, hold short chains.
@@ -23,7 +25,8 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
   // The first sliced packet has none to agree with. Lengths that never agree must at least vary as no column does,
   // or go with a clock that ticks on in fractions of a second.
   const bool lengths_agree = (chain.agreeing + 1) * 4 >= chain.packets * 3 && chain.agreeing > 1;
-  const bool ticks_on = chain.close + 1 == chain.packets && chain.advancing + 1 >= kProvingDatedRecords;
+  const unsigned long_steps = chain.packets - 1 - chain.close;
+  const bool ticks_on = long_steps * kUnbrokenRecords < chain.packets && chain.advancing + 1 >= kProvingDatedRecords;
   if (!lengths_agree && !ticks_on && chain.size_changes < kProvingSizeChanges) return false;
   const bool is_named = settings.linktype || !settings.like.empty();
   if (is_named) return regular >= kProvingWholeFileRecords;
@@ -61,8 +64,14 @@ bool BorrowsProof(const Chain& chain, const CandidateReader& reader) {
   return !head || reader.EvidenceOf(*head).grade != Evidence::Grade::kConfirmed;
 }
 
+// Whether `chain` runs along the records of an `earlier` one.
+bool IsRestOf(const CandidateReader& reader, const Chain& chain, const Chain& earlier) {
+  if (chain.last_start == earlier.last_start) return true;
+  return earlier.ending == Ending::kLong && !earlier.file_header && LeadsTo(reader, earlier.start, chain.start);
+}
+
 SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, const Framing& likelier) {
-  uint64_t tried_to = 0;
+  std::optional<Chain> tried;
   for (unsigned retries = 0;;) {
     const SearchResult found = FindRecords(reader, from, limit);
     if (!found.chain) return found;
@@ -70,8 +79,8 @@ SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t li
     if (is_proof && !ReadsBetterOtherwise(reader, *found.chain, likelier)) return found;
     // A false chain may have stepped over the first real records, unless it is their misreading. But each of its own
     // records starts a chain too, and to follow all those would spend the budget.
-    retries = found.chain->last_start == tried_to ? retries + 1 : 0;
-    tried_to = found.chain->last_start;
+    retries = tried && IsRestOf(reader, *found.chain, *tried) ? retries + 1 : 0;
+    tried = found.chain;
     const bool looks_inside = !is_proof && retries < kNeighbourRecords && reader.budget().Covers(from);
     from = (looks_inside ? found.chain->start : found.chain->last_start) + 1;
   }

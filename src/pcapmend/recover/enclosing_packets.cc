@@ -8,9 +8,10 @@
 namespace pcapmend {
 namespace {
 
+constexpr uint8_t kIpv6WithoutClass = 0x60;
+
 // The size that the bytes state, if they start as most packets of TCP or UDP do. Rarer starts would mostly be noise.
 size_t StatedIpBytes(const ByteReader& ip) {
-  constexpr uint8_t kIpv6WithoutClass = 0x60;
   const auto is_transport = [&](size_t at) { return IsOneOf(ip.U8(at), {kTcp, kUdp}); };
   if (ip.U8(0) == kIpv6WithoutClass && is_transport(6)) return kIpv6HeaderBytes + ip.U16(4);
   if (ip.U8(0) != kIpv4WithoutOptions || !is_transport(9)) return 0;
@@ -62,6 +63,7 @@ std::optional<uint64_t> EnclosingPackets::EndAround(uint64_t offset) {
   reader_.budget().Spend(bytes.size() / kRecordCostBytes);
   const uint64_t header_end = offset + reader_.framing().header_bytes();
   for (size_t at = 0; at + kIpv4HeaderBytes <= bytes.size(); ++at) {
+    if (bytes.U8(at) != kIpv4WithoutOptions && bytes.U8(at) != kIpv6WithoutClass) continue;  // for speed alone
     const uint64_t start = from + at;
     const size_t size = StatedIpBytes(bytes.Child(at));
     if (start + size < header_end) continue;

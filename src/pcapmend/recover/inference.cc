@@ -127,17 +127,34 @@ void InferUnit(const Sample& sample, Format format, InferredInterface& inferred)
   }
 }
 
-void TakeFromSibling(const Interface& sibling, Format format, InferredInterface& inferred) {
-  Interface& interface = inferred.interface;
-  const uint8_t own_resolution = interface.resolution;
-  interface = sibling;
-  inferred.linktype_evidence = "taken from the sibling";
-  if (format == Format::kPcap) {
-    // A classic record cannot have the unit of a pcapng sibling, nor microseconds beyond a second.
-    interface.offset_seconds = 0;
-    if (sibling.resolution != kNanoseconds) interface.resolution = own_resolution;
+// Whether dated classic records have no fraction over 999,999, although a writer of nanoseconds would have had one.
+bool ShowsMicroseconds(const CandidateReader& reader, const Sample& sample, uint64_t offset) {
+  // A burst at the start of a second has small fractions in either unit, so the records after the sample count too.
+  return sample.is_dated && sample.large_fractions == 0 && !ShowsNanoseconds(reader, offset);
+}
+
+// Whether the times of the packets from `offset` on can be in the sibling's unit.
+bool FitsUnitOf(const Interface& sibling, const CandidateReader& reader, const Sample& sample, uint64_t offset) {
+  if (reader.classic()) {
+    // A classic record cannot have any other unit of a pcapng sibling.
+    if (sibling.resolution != kNanoseconds) return sibling.resolution == kMicroseconds && !HasNanoseconds(sample);
+    return !ShowsMicroseconds(reader, sample, offset);
   }
-  if (interface.resolution == sibling.resolution) inferred.unit_evidence = inferred.linktype_evidence;
+  // A week of uptime in microseconds is a date in milliseconds, so only finer units speak against a sibling.
+  if (!sample.resolution || *sample.resolution < kMicroseconds) return true;
+  return IsOfThisEra(sibling.TimeOf(sample.dated_ticks));
+}
+
+void TakeFromSibling(const Interface& sibling, bool with_unit, Format format, InferredInterface& inferred) {
+  const Interface own = std::exchange(inferred.interface, sibling);
+  inferred.linktype_evidence = "taken from the sibling";
+  if (with_unit) {
+    inferred.unit_evidence = inferred.linktype_evidence;
+  } else {
+    inferred.interface.resolution = own.resolution;
+    inferred.unit_evidence += ", so the sibling's unit does not fit";
+  }
+  if (!with_unit || format == Format::kPcap) inferred.interface.offset_seconds = 0;
 }
 
 // `first` is the section's first interface, where the id may be damaged and no description is known to be lost.
@@ -175,7 +192,20 @@ std::optional<Candidate> FirstPacket(const CandidateReader& reader, uint64_t off
   return std::nullopt;
 }
 
-bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const Candidate& packet) {
+// Damage can give a few headers in a row large fractions. So this asks the packets beyond any breaks too: whether at
+// least one in `share` has one.
+bool LargeFractionsRecur(const CandidateReader& reader, uint64_t offset, unsigned share) {
+  unsigned counted = 0;  // from the first large fraction on
+  unsigned large = 0;
+  for (Survey survey(reader, offset, kLookAheadBytes); counted < kTimeUnitRecords && survey.Next();) {
+    if (survey.record().ticks >= kMicrosPerSecond) ++large;
+    if (large != 0) ++counted;
+  }
+  return large * share >= counted;
+}
+
+bool ContradictsUnit(const CandidateReader& reader, const CandidateReader& fresh, const Sample& sample,
+                     const Candidate& packet) {
   if (!reader.classic()) {
     const Link* link = FindLink(reader.framing(), packet.interface);
     if (link == nullptr || link->interface.offset_seconds != 0) return false;
@@ -189,10 +219,11 @@ bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const 
     // A writer of whole seconds has had no large fractions before either.
     const std::optional<Time> clock = reader.profile().clock;
     if (clock && clock->nanos == 0) return false;
-    // A burst at the start of a second has small fractions in either unit, so the records after the sample count too.
-    return sample.is_dated && sample.large_fractions == 0 && !ShowsNanoseconds(reader, packet.start);
+    return ShowsMicroseconds(reader, sample, packet.start);
   }
-  return HasNanoseconds(sample) && !reader.profile().odd_fractions.IsUsual();
+  if (!HasNanoseconds(sample) || reader.profile().odd_fractions.IsUsual()) return false;
+  // Of two programs that write one file, one may have fewer packets.
+  return sample.large_fractions >= kUnbrokenRecords || LargeFractionsRecur(fresh, packet.start, 4);
 }
 
 }  // namespace
@@ -220,7 +251,8 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
   if (clock && !IsDated(*clock) && sample.resolution < kMicroseconds) sample.resolution.reset();
   InferUnit(sample, framing.format, inferred);
   if (!settings.like.empty()) {
-    TakeFromSibling(settings.like[id < settings.like.size() ? id : 0], framing.format, inferred);
+    const Interface& sibling = settings.like[id < settings.like.size() ? id : 0];
+    TakeFromSibling(sibling, FitsUnitOf(sibling, reader, sample, offset), framing.format, inferred);
   } else if (!settings.linktype) {
     const bool may_assume = first != nullptr && !framing.interfaces->MayHaveLost(id);
     InferLinktype(sample, may_assume ? first : nullptr, inferred);
@@ -241,7 +273,7 @@ bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& 
   const Candidate packet = reader.At(found->start).value_or(*found);
   if (!packet.linktype) return false;
   const Sample sample = TakeSample(fresh, offset, packet.interface, *packet.linktype);
-  if (ContradictsUnit(reader, sample, packet)) return true;
+  if (ContradictsUnit(reader, fresh, sample, packet)) return true;
   if (reader.settings().linktype || sample.for_known.confirmed != 0) return false;
   if (reader.profile().HasWrongLinktype()) return false;
   // Some Ethernet addresses pass for a radiotap header, so it takes IP headers, or the known link type must fail too.
@@ -284,7 +316,9 @@ bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
   // One large fraction is a flipped bit or a shifted header, unless the file holds no other packet.
   const bool is_only_packet = small_before == 0 && walk.ending() == Ending::kClean;
   if (large < 2 && !is_only_packet) return false;
-  return largest >= kLeastNanosecondFraction && large * 2 > counted;
+  if (largest < kLeastNanosecondFraction || large * 2 <= counted) return false;
+  const bool is_unbroken = counted == kSamplePackets || walk.ending() == Ending::kClean;
+  return (is_unbroken && !reader.profile().is_damaged) || LargeFractionsRecur(as_nanoseconds, offset, 2);
 }
 
 }  // namespace pcapmend

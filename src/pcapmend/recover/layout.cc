@@ -10,6 +10,11 @@
 namespace pcapmend {
 namespace {
 
+bool HoldsIpOfItsSize(const CandidateReader& reader, const Candidate& record) {
+  const std::optional<uint32_t> ip_end = reader.EvidenceOf(record).ip_end;
+  return ip_end == record.caplen || ip_end == record.original;
+}
+
 // Whether the lengths of the first records lead on, as those of every valid capture do, or the first holds an IP packet
 // of its own size.
 bool LeadsOn(const CandidateReader& reader, uint64_t start) {
@@ -21,7 +26,7 @@ bool LeadsOn(const CandidateReader& reader, uint64_t start) {
     if (!walk.Next()) return walk.ending() == Ending::kClean || (walk.ending() == Ending::kLong && are_legal);
     const Candidate& record = walk.record();
     if (record.ticks >= kNanosPerSecond || HasFarShortOriginal(record)) return false;
-    if (records == 0 && reader.EvidenceOf(record).ip_end == record.caplen) return true;
+    if (records == 0 && HoldsIpOfItsSize(reader, record)) return true;
     // A live capture is held up no longer than by the parser.
     const Profile& profile = walk.profile();
     const bool is_dated = IsDated(record.time.value_or(Time{}));
@@ -43,8 +48,9 @@ struct Reading {
 bool IsEnough(const Reading& reading) {
   const Tally& tally = reading.tally;
   if (tally.breaks * 2 > tally.records) return false;
-  // Small numbers in a payload read as weak records in any layout.
-  if (reading.first_run.records == 0 && tally.MeanPoints() < kLedToPoints) return false;
+  // Small numbers in a payload read as weak records in any layout, and the first header is the same in most.
+  const bool starts_well = reading.first_run.records >= std::clamp<uint64_t>(tally.records, 1, kLayoutRecords);
+  if (!starts_well && tally.MeanPoints() < kLedToPoints) return false;
   if (tally.records >= kLayoutRecords) return true;
   return reading.first_run.records != 0 && tally.ending != Ending::kBroken;
 }
@@ -56,12 +62,10 @@ bool IsUnbroken(const Tally& tally) {
 
 bool Beats(const Reading& rival, const Reading& best) {
   if (!IsEnough(rival)) return false;
-  // Records that lead to each other from the header on are seldom chance.
-  if (best.first_run.records >= kLayoutRecords && rival.first_run.records < best.first_run.records) return false;
   const bool fills_capture = rival.first_run.records == rival.tally.records && rival.tally.ending == Ending::kClean;
   if (fills_capture && best.first_run.records == 0) return true;
   // The rival's records may be those of a later capture, whose header is lost.
-  const bool is_later = IsUnbroken(best.tally) && rival.tally.start >= best.tally.end;
+  const bool is_later = best.tally.records > kLayoutRecords && rival.tally.start >= best.tally.end;
   if (is_later && best.tally.MeanPoints() >= kUnrivalledMeanPoints) return false;
   // Many small false records add up to more points than a few large true ones.
   if (IsUnbroken(best.tally) && rival.tally.MeanPoints() < best.tally.MeanPoints()) return false;

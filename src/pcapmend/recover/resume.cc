@@ -17,12 +17,19 @@ uint64_t StepBytes(const CandidateReader& reader, uint64_t from) {
   return reader.budget().Covers(from) ? SearchStepBytes(reader.settings()) : kShortSearchStepBytes;
 }
 
+// Whether the fraction is too large for the capture's unit, or as small as one in a thousand of its nanoseconds.
+bool MayHaveOtherUnit(const CandidateReader& reader, const Candidate& record) {
+  if (record.odd_fraction) return true;
+  if (!reader.classic() || !reader.framing().layout.nanos) return false;
+  return record.ticks < kMicrosPerSecond && reader.profile().clock.value_or(Time{}).nanos >= kMicrosPerSecond;
+}
+
 // Whether the chain's first packet has this capture's clock, time unit and link type.
 bool GoesOnWithCapture(const CandidateReader& reader, const Chain& chain) {
   // Simple Packet Blocks have no time, and those of the other byte order read as sound three bytes off.
   if (!chain.time) return chain.packets == 0 || chain.confirmed != 0;
   const std::optional<Candidate> head = reader.At(chain.start);
-  if (head && (head->odd_fraction || ShowsOtherLinktype(reader, *head))) return false;
+  if (head && (MayHaveOtherUnit(reader, *head) || ShowsOtherLinktype(reader, *head))) return false;
   return AreNear(reader.profile().clock.value_or(*chain.time), *chain.time);
 }
 

@@ -14,23 +14,6 @@ bool ReadsBetter(const Chain& rival, const Chain& chain) {
   return rival.head_points > chain.head_points && rival.MeanPoints() >= chain.MeanPoints() + kRivalMeanMarginPoints;
 }
 
-// Records that are read a few bytes out of step can chain as far as the real ones, and so can bytes that packets of
-// one size repeat at even steps. The real records then start inside the first false one, and score better.
-bool IsMisreading(const CandidateReader& reader, const Chain& chain) {
-  if (chain.records < 2 || chain.file_header) return false;
-  if (chain.timely != 0 && chain.MeanPoints() >= kUnrivalledMeanPoints) return false;
-  const uint64_t head_end = HeadOf(reader, chain).end;
-  reader.budget().Spend((head_end - chain.start) / kRecordCostBytes);
-  for (uint64_t from = chain.start + 1; reader.budget().Covers(chain.start);) {
-    const std::optional<Chain> rival = NextChain(reader, from, head_end, head_end);
-    if (!rival) break;
-    const bool is_payload = rival->last_start < head_end || LeadsTo(reader, rival->start, head_end);
-    if (!is_payload && ReadsBetter(*rival, chain)) return true;
-    from = (rival->last_start < head_end ? rival->last_start : rival->start) + 1;
-  }
-  return false;
-}
-
 // The last records in a payload can lead on to real ones. They show by being packets of another link type.
 bool HasForeignHead(const CandidateReader& reader, const Chain& chain) {
   if (chain.file_header || chain.confirmed == 0) return false;
@@ -72,6 +55,21 @@ SearchContext ContextOf(const CandidateReader& reader, std::optional<HeldRecord>
 }
 
 }  // namespace
+
+bool IsMisreading(const CandidateReader& reader, const Chain& chain) {
+  if (chain.records < 2 || chain.file_header) return false;
+  if (chain.timely != 0 && chain.MeanPoints() >= kUnrivalledMeanPoints) return false;
+  const uint64_t head_end = HeadOf(reader, chain).end;
+  reader.budget().Spend((head_end - chain.start) / kRecordCostBytes);
+  for (uint64_t from = chain.start + 1; reader.budget().Covers(chain.start);) {
+    const std::optional<Chain> rival = NextChain(reader, from, head_end, head_end);
+    if (!rival) break;
+    const bool is_payload = rival->last_start < head_end || LeadsTo(reader, rival->start, head_end);
+    if (!is_payload && ReadsBetter(*rival, chain)) return true;
+    from = (rival->last_start < head_end ? rival->last_start : rival->start) + 1;
+  }
+  return false;
+}
 
 SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t limit, std::optional<HeldRecord> held) {
   const SearchContext context = ContextOf(reader, held);

@@ -16,6 +16,10 @@ struct SearchResult {
   std::optional<Framing> new_framing;       // the chain is another capture's, which has lost its header
 };
 
+// Records that are read a few bytes out of step can chain as far as the real ones, and so can bytes that packets of
+// one size repeat at even steps. The real records then start inside the first false one, and score better.
+bool IsMisreading(const CandidateReader& reader, const Chain& chain);
+
 // Looks for a chain that starts in [from, limit), in the reader's framing.
 SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t limit,
                          std::optional<HeldRecord> held = std::nullopt);

@@ -25,7 +25,11 @@ bool Survey::Step() {
 
 SearchResult Survey::Find(uint64_t from) const {
   if (payloads_ == Payloads::kPassOver) return FindRecords(reader_, from, limit_, last_);
-  const std::optional<Chain> chain = NextChain(reader_, from, limit_);
+  std::optional<Chain> chain = NextChain(reader_, from, limit_);
+  while (chain && IsMisreading(reader_, *chain)) {
+    from = chain->start + 1;
+    chain = NextChain(reader_, from, limit_);
+  }
   return {chain, from};
 }
 

@@ -122,7 +122,10 @@ class Writer {
   }
 
   Json Of(const Layer& layer) const {
-    return Object({{"name", layer.name}, {"input_bytes", layer.input_bytes}, {"output_bytes", layer.output_bytes}});
+    return Object({{"name", layer.name},
+                   {"input_bytes", layer.input_bytes},
+                   {"undecoded_bytes", layer.undecoded_bytes},
+                   {"output_bytes", layer.output_bytes}});
   }
 
   Json Of(const Inference& inference) const {

@@ -76,7 +76,11 @@ class Advisor {
     // A copy that holds no packet is of no use.
     if (report_.HasFault() && report_.packets != 0) invocation_.repair ? Read() : Repair();
     Truncate();
-    if (Found(Code::kCompressedStreamCorrupt)) AdviseOnCorruptStream();
+    if (HasSuspectPackets() && !Given("--checksums")) {
+      AddRepair("The fault may have changed bytes inside packets. Leave out those whose checksums show it",
+                " --checksums --partial drop", "checked", OutputFormat());
+    }
+    if (Found(Code::kCompressedStreamCorrupt)) RecoverBzip2Blocks();
     if (Found(Code::kChecksumWrong) && !Given("drop")) {
       AddRepair("Write a copy without the packets whose checksums are wrong", " --partial drop", "checked",
                 OutputFormat());
@@ -105,12 +109,12 @@ class Advisor {
     }
   }
 
-  void AdviseOnCorruptStream() {
-    if (report_.packets != 0 && !Given("--checksums")) {
-      AddRepair("The fault may have changed bytes inside packets. Leave out those whose checksums show it",
-                " --checksums --partial drop", "checked", OutputFormat());
-    }
-    RecoverBzip2Blocks();
+  bool HasSuspectPackets() const {
+    if (report_.packets == 0) return false;
+    if (Found(Code::kCompressedStreamCorrupt)) return true;
+    const Finding* cut = report_.Find(Code::kCompressedStreamCut);
+    const auto is_suspect = [](const Place& place) { return place.suspect.has_value(); };
+    return cut != nullptr && std::any_of(cut->places.begin(), cut->places.end(), is_suspect);
   }
 
   void AdviseOnForeignFile() {

@@ -44,6 +44,8 @@ Remedy RemedyFor(ForeignKind kind) {
     case ForeignKind::kTarOrZip:
     case ForeignKind::kOtherArchive:
       return {"Unpack it, and check the files in it."};
+    case ForeignKind::kLegacyLz4:
+      return {"Unpack it", "lz4 -dc"};
     case ForeignKind::kGitLfsPointer:
       return {"Run git lfs pull in its repository, or fetch only this file from there", "git lfs smudge"};
     case ForeignKind::kLossyUtf8:

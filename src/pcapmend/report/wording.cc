@@ -1,6 +1,7 @@
 #include "pcapmend/report/wording.h"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
@@ -87,7 +88,10 @@ void AddInterfaces(const Report& report, std::vector<Fact>& facts) {
 
 std::string LayerText(const Layer& layer) {
   if (layer.input_bytes == 0) return layer.name;
-  return Formatted("%s, %s in, %s out", layer.name, Counted(layer.input_bytes, "byte"), Grouped(layer.output_bytes));
+  const std::string undecoded =
+      layer.undecoded_bytes == 0 ? "" : " (" + Grouped(layer.undecoded_bytes) + " not decoded)";
+  return Formatted("%s, %s in%s, %s out", layer.name, Counted(layer.input_bytes, "byte"), undecoded,
+                   Grouped(layer.output_bytes));
 }
 
 std::string OutputText(const WrittenFile& file) {
@@ -123,13 +127,26 @@ void AddInferences(const Report& report, std::vector<Fact>& facts) {
   }
 }
 
+// The ledger counts only what the decompressors put out. What they could not decode counts at the same ratio.
+uint64_t EstimatedInputBytes(const Report& report) {
+  constexpr double kMostBytes = 1e19;
+  uint64_t bytes = report.bytes.input;
+  for (const Layer& layer : report.layers) {
+    if (layer.undecoded_bytes == 0 || layer.undecoded_bytes >= layer.input_bytes) continue;
+    const double growth =
+        static_cast<double>(layer.input_bytes) / static_cast<double>(layer.input_bytes - layer.undecoded_bytes);
+    bytes = static_cast<uint64_t>(std::min(std::ceil(static_cast<double>(bytes) * growth), kMostBytes));
+  }
+  return bytes;
+}
+
 // "41 packets can be saved (99.2% of the input)"
 std::string Yield(const Report& report, const Invocation& invocation) {
   const std::string packets = Counted(report.packets, "packet");
   if (report.verdict == Verdict::kValid) return invocation.repair ? packets + " written" : packets;
   if (report.packets == 0) return invocation.repair ? "no packet was saved" : "no packet can be saved";
   return Formatted("%s %s (%s of the input)", packets, invocation.repair ? "saved" : "can be saved",
-                   Share(report.bytes.kept + report.bytes.changed, report.bytes.input));
+                   Share(report.bytes.kept + report.bytes.changed, EstimatedInputBytes(report)));
 }
 
 }  // namespace

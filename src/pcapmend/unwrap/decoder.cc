@@ -23,11 +23,11 @@ static_assert(kBzip2Mask.size() == kLongestSignature);
 
 // The build defines each PCAPMEND_WITH_ macro as 1 or 0.
 constexpr std::array kCodecs = {
-    Codec{"gzip", kGzipSignatures, false, PCAPMEND_WITH_GZIP ? MakeGzipDecoder : nullptr},
-    Codec{"zstd", kZstdSignatures, false, PCAPMEND_WITH_ZSTD ? MakeZstdDecoder : nullptr},
-    Codec{"lz4", kLz4Signatures, false, PCAPMEND_WITH_LZ4 ? MakeLz4Decoder : nullptr},
-    Codec{"xz", kXzSignatures, true, PCAPMEND_WITH_XZ ? MakeXzDecoder : nullptr},
-    Codec{"bzip2", kBzip2Signatures, false, PCAPMEND_WITH_BZIP2 ? MakeBzip2Decoder : nullptr},
+    Codec{"gzip", kGzipSignatures, false, true, PCAPMEND_WITH_GZIP ? MakeGzipDecoder : nullptr},
+    Codec{"zstd", kZstdSignatures, false, false, PCAPMEND_WITH_ZSTD ? MakeZstdDecoder : nullptr},
+    Codec{"lz4", kLz4Signatures, false, false, PCAPMEND_WITH_LZ4 ? MakeLz4Decoder : nullptr},
+    Codec{"xz", kXzSignatures, true, true, PCAPMEND_WITH_XZ ? MakeXzDecoder : nullptr},
+    Codec{"bzip2", kBzip2Signatures, false, true, PCAPMEND_WITH_BZIP2 ? MakeBzip2Decoder : nullptr},
 };
 
 }  // namespace

@@ -49,6 +49,7 @@ struct Codec {
   std::string_view name;
   std::span<const Signature> signatures;  // the first is that of a member with content
   bool pads_with_zeros = false;           // zeros between and behind members are part of the format
+  bool has_trailer = false;               // so that no member ends in many zeros of its data
   // Takes a power of two. Null where the build lacks the library.
   std::unique_ptr<Decoder> (*make_decoder)(uint64_t max_window_bytes) = nullptr;
 };

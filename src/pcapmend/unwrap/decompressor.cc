@@ -7,6 +7,7 @@
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/unwrap/decoder.h"
 #include "pcapmend/unwrap/openers.h"
+#include "pcapmend/unwrap/unwritten_zeros.h"
 
 namespace pcapmend {
 namespace {
@@ -37,6 +38,9 @@ class Decompressor final : public Unwrapper {
 
   LayerStep Next(Stream& in, Stream& out) override {
     const Bytes pending = in.window.Peek(offset_, piece_left_bytes() + kLongestSignature);
+    if (state_ == State::kInMember && !zeros_at_ && !in.starved()) {
+      zeros_at_ = zeros_.FindIn(in.window, offset_, offset_ + std::min(pending.size(), piece_left_bytes()));
+    }
     if (in.starved()) return {};
     LayerStep step;
     switch (state_) {
@@ -44,7 +48,7 @@ class Decompressor final : public Unwrapper {
         step = StartMember(pending);
         break;
       case State::kInMember:
-        step = Decode(Slice(pending, 0, piece_left_bytes()), in.guesses, out);
+        step = Decode(Slice(pending, 0, DecodableBytes()), in.guesses, out);
         break;
       case State::kSearching:
         step = Search(pending);
@@ -67,15 +71,26 @@ class Decompressor final : public Unwrapper {
   // Input that belongs to no member, or to one that failed.
   struct Gap {
     uint64_t offset = 0;
-    std::string_view fault;  // empty after a sound member
+    std::string_view fault;  // empty after a sound member, and after one that stops at zeros
+    bool is_unwritten = false;
     bool all_zero = true;
   };
 
   size_t piece_left_bytes() const { return kPieceBytes - static_cast<size_t>(offset_ % kPieceBytes); }
 
+  bool StopsAtZeros() const { return zeros_at_ && codec_->has_trailer; }
+
+  // The decoder gets the bytes before unwritten zeros, and then only as many of those as may end its member.
+  size_t DecodableBytes() const {
+    if (!StopsAtZeros()) return piece_left_bytes();
+    const uint64_t end = *zeros_at_ + (offset_ < *zeros_at_ ? 0 : kMostFinalZeros);
+    return static_cast<size_t>(std::min<uint64_t>(piece_left_bytes(), end - offset_));
+  }
+
   LayerStep StartMember(Bytes pending) {
     if (pending.empty()) return {kEnded};
     member_offset_ = offset_;
+    zeros_at_.reset();
     const Recognition next = Recognize(pending);
     if (next.needs_more) {
       offset_ += pending.size();
@@ -98,7 +113,11 @@ class Decompressor final : public Unwrapper {
   }
 
   LayerStep Decode(Bytes input, const Guesses& guesses, Stream& out) {
+    const bool is_in_zeros = StopsAtZeros() && offset_ >= *zeros_at_;
+    if (is_in_zeros && input.empty()) return StopAtZeros();
     const Decoder::Step step = decoder_->Decode(input, out.window.Space(kInflatedPieceBytes));
+    if (is_in_zeros && step.status == Decoder::Status::kCorrupt) return StopAtZeros();
+    if (is_in_zeros && step.consumed != 0 && step.produced != 0) return StopAtZeros();  // and leaves that out
     // Any later byte of the member may depend on a guess.
     if (!guess_) guess_ = guesses.FirstIn(offset_, offset_ + step.consumed);
     if (guess_ && step.produced != 0)
@@ -122,6 +141,13 @@ class Decompressor final : public Unwrapper {
         break;
     }
     return {kWindowTooLarge};
+  }
+
+  LayerStep StopAtZeros() {
+    decoder_.reset();
+    gap_ = {.offset = zeros_at_.value_or(offset_), .is_unwritten = true};
+    state_ = State::kSearching;
+    return {};
   }
 
   void StartSearch(std::string_view fault) {
@@ -157,6 +183,12 @@ class Decompressor final : public Unwrapper {
                         Substitute("the {} stream that starts at {} fails here ({}), after {} bytes came out",
                                    {codec_->name, member_offset_, gap_.fault, produced_bytes_})};
     }
+    if (gap_.is_unwritten) {
+      const Code code = gap_.all_zero ? Code::kCompressedStreamCut : Code::kCompressedStreamCorrupt;
+      return LayerFault{LayerFault::Kind::kCut, code, start, length,
+                        Substitute("the {} stream that starts at {} stops at zeros, after {} bytes came out",
+                                   {codec_->name, member_offset_, produced_bytes_})};
+    }
     if (gap_.all_zero && codec_->pads_with_zeros) return std::nullopt;
     const Code code = gap_.all_zero && at_end ? Code::kZeroFilledTail : Code::kTrailingData;
     return LayerFault{LayerFault::Kind::kDamage, code, start, length,
@@ -173,6 +205,12 @@ class Decompressor final : public Unwrapper {
   }
 
   LayerStep Cut() const {
+    if (zeros_at_) {
+      return {kEnded,
+              LayerFault{LayerFault::Kind::kSpoiled, Code::kCompressedStreamCut, *zeros_at_, offset_ - *zeros_at_,
+                         Substitute("the {} stream that starts at {} ends in zeros, which were decoded too",
+                                    {codec_->name, member_offset_})}};
+    }
     return {kEnded,
             LayerFault{LayerFault::Kind::kCut, Code::kCompressedStreamCut, offset_, 0,
                        Substitute("the input ends within the {} stream that starts at {}, after {} bytes came out",
@@ -191,6 +229,8 @@ class Decompressor final : public Unwrapper {
   std::unique_ptr<Decoder> decoder_;
   uint64_t member_offset_ = 0;
   std::optional<Guess> guess_;  // the first in this member
+  UnwrittenZeros zeros_;
+  std::optional<uint64_t> zeros_at_;  // in this member
   Gap gap_;
   uint64_t faults_ = 0;
 };

@@ -53,7 +53,7 @@ struct LayerFault {
   enum class Kind : uint8_t {
     kDamage,    // bytes here make no sense
     kSpoiled,   // and all that came out since the last verified step may be wrong
-    kCut,       // the input ends too soon
+    kCut,       // the input ends too soon, so that nothing verifies what came out last
     kDropped,   // these bytes are left out, and count under this fault's code
     kInOutput,  // something cannot be restored, and the offset counts in the output
   };

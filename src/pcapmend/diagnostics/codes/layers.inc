@@ -35,7 +35,8 @@ PCAPMEND_CODE(kFileHeaderMerged, "file-header-merged", kNote, kRequested, "a fur
               "--join or --carve makes one capture of several.", "Describes its packets in the output's own header.",
               "")
 PCAPMEND_CODE(kCompressedStreamCut, "compressed-stream-cut", kError, kCut, "a compressed stream lacks its end",
-              "The compressor was killed, or a copy stopped early.", "Keeps all that decompresses.", "")
+              "The compressor was killed, or a copy stopped early or lost bytes. No checksum bears out what came out last.",
+              "Keeps all that decompresses.", "")
 PCAPMEND_CODE(kCompressedStreamCorrupt, "compressed-stream-corrupt", kError, kPlain, "a compressed stream is corrupt",
               "Bytes of the compressed file were changed. Any packet since the last checksum that held may be wrong.",
               "Keeps all that decompresses, and continues at the next member.",

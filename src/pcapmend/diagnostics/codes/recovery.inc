@@ -74,6 +74,11 @@ PCAPMEND_CODE(kRepeatedStart, "repeated-start", kNote, kPlain,
               "a capture starts with the same packet as the one before it, so packets may be there twice",
               "A download was started again and appended, or one file was joined to itself.", "Keeps both copies.",
               "Compare the two copies before counting packets or retransmissions.")
+PCAPMEND_CODE(kSearchCutShort, "search-cut-short", kNote, kPlain,
+              "the search for records had to hurry, so packets after a gap may be missing or false",
+              "So many bytes look like records that weighing them all would take too long.",
+              "Takes the first records that fit, until more of the input has been read.",
+              "Check the packets after each later gap before you rely on them.")
 PCAPMEND_CODE(kCaptureInPayload, "capture-in-payload", kNote, kPlain,
               "records in a gap seem to be another capture's, and were passed over",
               "A capture file crossed the captured link, or the sectors hold what is left of an older file. If this "

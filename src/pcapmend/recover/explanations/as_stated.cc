@@ -50,9 +50,11 @@ bool FollowsClock(const Walk& walk) {
   return clock && time && IsInOrder(*clock, *time, walk.profile());
 }
 
-// An empty record scores next to nothing, but its date still shows that a header is there.
+// An empty record scores next to nothing, but a running clock still shows that a header is there.
 bool IsTimelyEmptyRecord(const Walk& walk) {
-  return walk.record().caplen == 0 && IsDated(walk.profile().clock.value_or(Time{})) && FollowsClock(walk);
+  if (walk.record().caplen != 0 || !FollowsClock(walk)) return false;
+  const Time clock = walk.profile().clock.value_or(Time{});
+  return IsDated(clock) || (clock.seconds != 0 && AreClose(clock, walk.record().time.value_or(Time{})));
 }
 
 // The IP header alone would not do: four bytes out of step, a frame with a VLAN tag reads as one without.

@@ -1,0 +1,24 @@
+// Finds the zeros where a compressed file was never written, as after a power failure or a preallocated download.
+// A decoder takes them for codes, and makes up copies of earlier packets.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "pcapmend/base/window.h"
+
+namespace pcapmend {
+
+// The checksum and the size that end a member have no more zeros in a row, even with the end of the data before them.
+inline constexpr uint64_t kMostFinalZeros = 10;
+
+class UnwrittenZeros {
+ public:
+  // Where they start, if that is in [from, to). Each call has the same offsets or later ones. May starve the window.
+  std::optional<uint64_t> FindIn(Window& window, uint64_t from, uint64_t to);
+
+ private:
+  uint64_t written_up_to_ = 0;  // no such zeros start before it
+};
+
+}  // namespace pcapmend
