@@ -207,6 +207,12 @@ constexpr auto kMended = std::to_array<Mended>({
      Scope::kOrdinary},
     {"LaterChainShowsThatShortOnesWereNoPayload",
      "x2d0000009a000000d1c10014fe080000000000000000000000000000000000000000000000009e", Scope::kOrdinary},
+    {"RivalThatMergesAtOnceCountsOnlyItsFirstRecord",
+     "x0000000000000000e800000000000000000000006bb79ffe000000bb000000aa00f3000000003c"},
+    {"FalseHeadWithoutLinkHeaderCarriesNoRecord",
+     "x00000000b24a0000000000000000000000000000e2495a1000000000000000b5cea9000000002b"},
+    {"CutHeaderExplainsACarrierWithOneFault",
+     "x7d9dea00000000000000000000000000000000000000009b0000008c00000000000000d9000068bf3bfc8beff2"},
 });
 
 INSTANTIATE_TEST_SUITE_P(, MendedRecipe, testing::ValuesIn(kMended), [](const auto& one) { return one.param.rule; });

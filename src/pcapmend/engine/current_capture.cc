@@ -20,6 +20,11 @@ void CurrentCapture::Begin(Format format) {
   carved_ = CarvedCapture{.offset = offset, .packets = checks_.packets()};
 }
 
+void CurrentCapture::BeginWithoutHeader(Format format) {
+  Begin(format);
+  checks_.profile.is_damaged = true;
+}
+
 void CurrentCapture::ListCarved() {
   std::optional<CarvedCapture> carved = std::exchange(carved_, std::nullopt);
   if (!carved || !is_among_other_bytes_ || !checks_.settings.carve) return;
@@ -68,8 +73,7 @@ void CurrentCapture::Join(const HeaderReading& header) {
 void CurrentCapture::StartWithoutHeader(const SearchResult& found, const std::optional<InferredInterface>& inferred) {
   const Framing framing = found.new_framing.value_or(Framing{});
   const ByteOrder order = framing.layout.order;
-  Begin(framing.format);
-  checks_.profile.is_damaged = true;
+  BeginWithoutHeader(framing.format);
   const unsigned records = found.chain ? found.chain->records : 0;
   checks_.log.Infer("byte-order", Name(order), Substitute("{} records in a row read in it", {records}));
   if (!inferred) {
@@ -149,8 +153,7 @@ void CurrentCapture::SupplySection() {
   const Framing before = framing();
   checks_.log.Add(Code::kMissingFileHeader, Kept(checks_.window.position(), 0),
                   "another section starts after the gap: its packets fit the descriptions here, and not the earlier");
-  Begin(Format::kPcapng);
-  checks_.profile.is_damaged = true;
+  BeginWithoutHeader(Format::kPcapng);
   pcapng_.emplace(checks_, before.layout.order, before.length_order()).SupplySection();
 }
 

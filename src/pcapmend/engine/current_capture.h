@@ -56,6 +56,7 @@ class CurrentCapture {
 
  private:
   void Begin(Format format);
+  void BeginWithoutHeader(Format format);
   void ListCarved();
   void SwitchDialect(pcap::Dialect dialect);
 

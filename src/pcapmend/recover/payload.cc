@@ -79,6 +79,12 @@ bool HasFalseLength(const CandidateReader& reader, const Candidate& record, cons
   return is_odd ? ends_input || carries_clock_on : ends_input && carries_clock_on;
 }
 
+// Whether the input is cut in the header after `record`, and the chain inside that needs a cut end just as well.
+bool NeedsSecondFault(const CandidateReader& reader, const Candidate& record, const Chain& chain) {
+  if (chain.ending != Ending::kCut || !reader.window().Reaches(record.end)) return false;
+  return !reader.window().Reaches(record.end + reader.framing().header_bytes());
+}
+
 // Whether the chain is neither of this capture's time nor of the weeks after, and the clock does not jump.
 bool IsFromAnotherCapture(const SearchContext& context, const Chain& chain) {
   const Profile& profile = context.profile();
@@ -152,7 +158,7 @@ bool PayloadJudge::IsInHeld(const Chain& chain) {
     if (ShowsCarrier(context_.reader, chain, record)) carried_by_held_ = chain;
     return true;
   }
-  return held->vouched && chain.last_start < record.end;
+  return (held->vouched || NeedsSecondFault(context_.reader, record, chain)) && chain.last_start < record.end;
 }
 
 uint64_t PayloadJudge::Reach() const {

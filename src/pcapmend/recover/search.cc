@@ -14,6 +14,15 @@ bool ReadsBetter(const Chain& rival, const Chain& chain) {
   return rival.head_points > chain.head_points && rival.MeanPoints() >= chain.MeanPoints() + kRivalMeanMarginPoints;
 }
 
+// The same for a rival that leads on to the chain's second record. It is payload, unless the first record has no link
+// header to carry it in and the rival's has one.
+bool DisplacesHead(const CandidateReader& reader, const Chain& rival, const Chain& chain) {
+  if (rival.last_start < chain.last_start || rival.timely == 0) return false;
+  if (rival.head_points < chain.head_points + kRivalMarginPoints) return false;
+  const auto grade = [&](const Chain& one) { return reader.EvidenceOf(HeadOf(reader, one)).grade; };
+  return grade(chain) == Evidence::Grade::kContradicts && grade(rival) == Evidence::Grade::kConfirmed;
+}
+
 // The last records in a payload can lead on to real ones. They show by being packets of another link type.
 bool HasForeignHead(const CandidateReader& reader, const Chain& chain) {
   if (chain.file_header || chain.confirmed == 0) return false;
@@ -58,14 +67,14 @@ SearchContext ContextOf(const CandidateReader& reader, std::optional<HeldRecord>
 
 bool IsMisreading(const CandidateReader& reader, const Chain& chain) {
   if (chain.records < 2 || chain.file_header) return false;
-  if (chain.timely != 0 && chain.MeanPoints() >= kUnrivalledMeanPoints) return false;
+  if (chain.timely != 0 && std::min(chain.head_points, chain.MeanPoints()) >= kUnrivalledMeanPoints) return false;
   const uint64_t head_end = HeadOf(reader, chain).end;
   reader.budget().Spend((head_end - chain.start) / kRecordCostBytes);
   for (uint64_t from = chain.start + 1; reader.budget().Covers(chain.start);) {
     const std::optional<Chain> rival = NextChain(reader, from, head_end, head_end);
     if (!rival) break;
     const bool is_payload = rival->last_start < head_end || LeadsTo(reader, rival->start, head_end);
-    if (!is_payload && ReadsBetter(*rival, chain)) return true;
+    if (is_payload ? DisplacesHead(reader, *rival, chain) : ReadsBetter(*rival, chain)) return true;
     from = (rival->last_start < head_end ? rival->last_start : rival->start) + 1;
   }
   return false;

@@ -83,7 +83,11 @@ int RivalPoints(const Fault& fault, Candidate record) {
     if (leads_on && IsTimelyEmptyRecord(walk)) break;
     // A search waits for the end of each false record, so a live capture makes do with an IP header.
     if (leads_on && !fault.MayLookAhead() && IsWholeIpPacketInOrder(reader, walk)) break;
-    if (const std::optional<Chain> rival = RivalInside(reader, record, led_points)) return rival->points;
+    if (const std::optional<Chain> rival = RivalInside(reader, record, led_points)) {
+      // Where its first record ends with the one that is led to, the records after them speak for both.
+      const bool merges = leads_on && !rival->file_header && HeadOf(reader, *rival).end == walk.record().end;
+      return merges ? rival->head_points - led_points : rival->points;
+    }
     if (!leads_on || !reader.classic()) break;  // a block has its trailer for support
     support += std::max(led_points, kLinkPoints);
     record = walk.record();
