@@ -213,6 +213,8 @@ constexpr auto kMended = std::to_array<Mended>({
      "x00000000b24a0000000000000000000000000000e2495a1000000000000000b5cea9000000002b"},
     {"CutHeaderExplainsACarrierWithOneFault",
      "x7d9dea00000000000000000000000000000000000000009b0000008c00000000000000d9000068bf3bfc8beff2"},
+    {"FalseChainInAPayloadStepsOverNoRecords",
+     "x0d0045000000000000000000000000000000000085486375000000c7000000000000c2df0000e1", Scope::kOrdinary},
 });
 
 INSTANTIATE_TEST_SUITE_P(, MendedRecipe, testing::ValuesIn(kMended), [](const auto& one) { return one.param.rule; });

@@ -54,6 +54,15 @@ std::optional<Head> Judge(const SearchContext& context, PayloadJudge& payloads, 
   return JudgeHead(context, chain);
 }
 
+// Whether a chain in a payload may be mere bytes, whose false lengths lead past real records to the like bytes of a
+// later packet.
+bool MayStepOverRecords(const CandidateReader& reader, const Chain& chain) {
+  if (chain.file_header || chain.confirmed != 0 || chain.of_this_era != 0) return false;
+  const Profile& profile = reader.profile();
+  const bool fits_no_packet = profile.packets != 0 && chain.last_start - chain.start > profile.largest_caplen;
+  return fits_no_packet && reader.budget().Covers(chain.start);
+}
+
 // The record in doubt sets the clock, unless its header may be damaged itself.
 SearchContext ContextOf(const CandidateReader& reader, std::optional<HeldRecord> held) {
   const std::optional<Time> clock = reader.profile().clock;
@@ -99,7 +108,7 @@ SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t 
     const bool ends_in_held = context.held && chain->last_start < context.held->record.end;
     const bool is_reported = !head && chain->records > 1 && (!ends_in_held || chain->ending == Ending::kClean);
     if (is_reported) payload_records = payload_records.value_or(chain->start);
-    from = (head ? chain->start : chain->last_start) + 1;
+    from = (head || MayStepOverRecords(reader, *chain) ? chain->start : chain->last_start) + 1;
   }
   return {.resume = from, .payload_records = payload_records};
 }
