@@ -120,23 +120,30 @@ SearchResult SearchIn(std::span<const Framing> framings, Workspace workspace, ui
   return first;
 }
 
-// A short chain may be the payload of a packet whose record, in another framing, is cut off. Then a chain in that
-// framing follows within the length of a packet, and its packets carry records too.
-SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, const Framing& likelier) {
-  if (!found.chain) return found;
-  const Chain& chain = *found.chain;
-  if (chain.Lasts()) return found;
-  const SearchResult next = SearchIn(UsualFramings(workspace.settings), workspace, chain.last_start + 1,
-                                     chain.start + kMostCarrierBytes, likelier);
-  if (!next.chain) return found;
+// Whether the first packet of `next` could hold the chain of `found`, and carries such records too.
+bool CarriesSuchRecords(Workspace workspace, const SearchResult& next, const SearchResult& found) {
+  if (!next.chain || !next.new_framing || !found.chain || !found.new_framing) return false;
   const CandidateReader carriers(workspace, *next.new_framing);
   Walk walk(carriers, next.resume);
-  if (!walk.Next() || walk.record().caplen < chain.last_start - chain.start) return found;
+  if (!walk.Next() || walk.record().caplen < found.chain->last_start - found.chain->start) return false;
   uint64_t from = walk.record().data_start;
   const uint64_t limit = std::min(walk.record().data_end(), from + kMostCarrierBytes);
   const std::optional<Chain> inner = NextChain({workspace, *found.new_framing}, from, limit);
-  if (!inner || inner->last_start >= limit || inner->Lasts()) return found;
-  return IsOutclassed(*inner, chain) ? found : next;
+  return inner && inner->last_start < limit && !inner->Lasts() && !IsOutclassed(*inner, *found.chain);
+}
+
+// A short chain may be the payload of a packet whose record, in another framing, is cut off. Then a chain in that
+// framing follows within the length of a packet, and its packets carry records too. Each framing has its own search,
+// since more of the payload's records may come first.
+SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, const Framing& likelier) {
+  if (!found.chain || found.chain->Lasts()) return found;
+  const Chain& chain = *found.chain;
+  for (const Framing& framing : UsualFramings(workspace.settings)) {
+    const SearchResult next =
+        SearchIn({&framing, 1}, workspace, chain.last_start + 1, chain.start + kMostCarrierBytes, likelier);
+    if (CarriesSuchRecords(workspace, next, found)) return next;
+  }
+  return found;
 }
 
 // All framings get each piece in turn, so that a false one does not spend the budget before the true one is tried.

@@ -50,6 +50,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   chain.largest_caplen = std::max(chain.largest_caplen, record.caplen);
   // Four bytes out of step, a short link header is read as the original length, and raw IP follows it.
   const bool may_be_shifted = HasHugeOriginal(record) || (HasFarShortOriginal(record) && score.ip_end != record.caplen);
+  if (score.grade >= Evidence::Grade::kPlausible) ++chain.recognised;
   if (score.grade == Evidence::Grade::kConfirmed && !may_be_shifted) ++chain.confirmed;
   if (chain.confirmed * 2 >= chain.packets) chain.confirmed_early = chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
@@ -183,7 +184,10 @@ bool IsStray(const CandidateReader& reader, const Chain& chain) {
   if (!profile.clock && (is_dated || chain.Lasts() || !follows_classic_header)) return false;
   // Among the files of a disk, only packets that bear themselves out carry a capture on.
   if (reader.settings().carve) return true;
-  if (chain.weeks_later > 1 || SpeaksForItself(chain)) return false;
+  if (chain.weeks_later > 1) return false;
+  // The tables in programs are as long and as orderly as any capture, and lack only the date and the link headers.
+  if (!is_dated && profile.AreAllConfirmed() && chain.recognised * 2 < chain.packets) return true;
+  if (SpeaksForItself(chain)) return false;
   if (chain.Lasts()) return chain.packets < kProvingWholeFileRecords;
   return chain.packets <= (is_dated ? kProvingWholeFileRecords : kProvingUndatedRecords);
 }

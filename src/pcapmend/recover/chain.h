@@ -25,6 +25,7 @@ struct Chain {
   uint32_t largest_caplen = 0;
   unsigned records = 0;
   unsigned packets = 0;
+  unsigned recognised = 0;       // packets with the link header that their link type calls for
   unsigned confirmed = 0;        // packets whose own bytes bear them out
   unsigned confirmed_early = 0;  // of those, the ones in the longest start of which they are half or more
   unsigned of_this_era = 0;      // packets dated between 1990 and 2100

@@ -82,7 +82,10 @@ bool IsLastBeforeDamage(const Fault& fault, const Candidate& record, const Candi
   const CandidateReader later_reader(reader.workspace(), reader.framing(), profile);
   Fault later = fault.With(later_reader, next.start);
   const Explanation explanation = ChooseFromBothSides(later);
-  if (explanation.gap) return !explanation.take && explanation.next.chain;
+  if (explanation.gap) {
+    const bool is_last_written = !explanation.next.chain && (explanation.diagnosis || explanation.gap->starts_like_header());
+    return !explanation.take && !is_last_written;
+  }
   return explanation.diagnosis && BlemishOf(reader, next, record.time) != Blemish::kNone;
 }
 

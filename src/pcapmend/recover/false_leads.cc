@@ -22,10 +22,18 @@ bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time befo
   return reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
 }
 
+// Most small numbers lie within a day of a clock since boot, so there it takes a time that follows closely.
+bool IsTiedToClock(const Profile& profile, Time time) {
+  if (!profile.IsNearClock(time)) return false;
+  if (IsDated(time) || !profile.AreAllConfirmed()) return true;
+  const Time clock = profile.clock.value_or(time);
+  return IsInOrder(clock, time, profile) && ClockPoints(clock, time, profile) > 0;
+}
+
 // Whether neither the record's time nor its content ties it to the capture.
 bool IsStray(const CandidateReader& reader, const Candidate& record, const Profile& lengths) {
   const Time time = record.time.value_or(Time{});
-  if (reader.profile().IsNearClock(time)) return false;
+  if (IsTiedToClock(reader.profile(), time)) return false;
   if (IsDated(time) && lengths.HasUsualLengths(record)) return false;
   return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
 }
@@ -56,17 +64,18 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
   if (!reader.classic() || !profile.clock || profile.jumps.IsUsual()) return false;
   Walk walk(reader, record);
-  // Empty records prove nothing, however many: a table of 64-bit numbers reads as a row of them.
-  unsigned with_bytes = 0;
-  for (unsigned strays = 0; strays < kMostStrayRecords && with_bytes < kProvingUndatedRecords; ++strays) {
+  // Empty records prove nothing, however many, and nor do those without the link header that all others have.
+  unsigned telling = 0;
+  for (unsigned strays = 0; telling < kProvingUndatedRecords; ++strays) {
     if (!walk.Next()) {
+      if (strays == 0) return walk.ending() == Ending::kBroken && IsStray(reader, record, profile);
+      if (telling == 0 && strays >= kProvingUndatedRecords) return walk.ending() != Ending::kClean;
       if (walk.ending() != Ending::kBroken) return false;
-      if (strays == 0) return IsStray(reader, record, profile);
       return !SpeaksForItself(FollowChain(reader, record.end, record.end).value_or(Chain{}));
     }
     if (!IsStray(reader, walk.record(), walk.profile())) break;
-    if (walk.record().caplen != 0) {
-      ++with_bytes;
+    if (walk.record().caplen != 0 && !LacksUsualLinkHeader(reader, walk.record())) {
+      ++telling;
     } else {
       reader.budget().Spend(pcap::kRecordHeaderBytes);
       if (!reader.budget().Covers(record.start)) break;

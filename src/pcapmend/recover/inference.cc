@@ -198,10 +198,11 @@ bool LargeFractionsRecur(const CandidateReader& reader, uint64_t offset, unsigne
   unsigned counted = 0;  // from the first large fraction on
   unsigned large = 0;
   for (Survey survey(reader, offset, kLookAheadBytes); counted < kTimeUnitRecords && survey.Next();) {
+    if (survey.points() < kLeastHeadPoints) continue;  // perhaps the numbers of a table
     if (survey.record().ticks >= kMicrosPerSecond) ++large;
     if (large != 0) ++counted;
   }
-  return large * share >= counted;
+  return large != 0 && large * share >= counted;
 }
 
 bool ContradictsUnit(const CandidateReader& reader, const CandidateReader& fresh, const Sample& sample,
@@ -318,7 +319,7 @@ bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
   if (large < 2 && !is_only_packet) return false;
   if (largest < kLeastNanosecondFraction || large * 2 <= counted) return false;
   const bool is_unbroken = counted == kSamplePackets || walk.ending() == Ending::kClean;
-  return (is_unbroken && !reader.profile().is_damaged) || LargeFractionsRecur(as_nanoseconds, offset, 2);
+  return (is_unbroken && small_before == 0 && !reader.profile().is_damaged) || LargeFractionsRecur(as_nanoseconds, offset, 2);
 }
 
 }  // namespace pcapmend

@@ -112,8 +112,10 @@ bool LacksInterface(const CandidateReader& reader, const Candidate& block) {
   if (block.caplen == 0) return block.legal() && HasFramedLists(reader, block);
   const Score score = ScoreOf(reader, block, reader.profile());
   if (score.block <= 0) return score.total() - score.block >= kConvincingPoints;
-  // Bytes that reached from the id into the time leave an id that no section has.
-  const bool is_possible = block.interface < reader.framing().interfaces->next_id() + kUsualInterfaces;
+  // Bytes that reached from the id into the time leave an id that no section has, and no date. A merged file may have
+  // an interface and a day for each of its parts.
+  const unsigned most_lost = ResolutionOf(block.ticks) ? kMostLostInterfaces : kUsualInterfaces;
+  const bool is_possible = block.interface < reader.framing().interfaces->next_id() + most_lost;
   if (!is_possible && score.clock < 0) return false;
   return score.total() - score.block > 0 || is_possible;
 }

@@ -102,9 +102,6 @@ inline constexpr int64_t kLeastFalseTimeNanos = 900'000'000;
 // An oddity that does not come again within so many records is taken for damage, in a capture that has other damage.
 inline constexpr unsigned kHabitRecords = 64;
 
-// A page of another file holds this many headers.
-inline constexpr unsigned kMostStrayRecords = 256;
-
 // --- Records inside a payload ---
 
 // A chain that outlasts the largest packet is no payload. That is at least an Ethernet frame, and at most an IP packet.

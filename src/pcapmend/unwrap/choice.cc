@@ -140,9 +140,12 @@ struct LayerChooser::Reading {
     const bool against_plain = best.open == nullptr;
     if (proof == Proof::kSignature && against_plain) return true;
     if (!finds_capture) return false;
-    // A fragment of a capture may start with the text of a packet, and a form in it. Its records then read worse.
-    const bool may_be_fragment = open == OpenLeadingText && !finds_header && !StartsHttpMessage(head);
-    if (proof == Proof::kCapture && against_plain) return !may_be_fragment || rank() >= best.rank();
+    // A fragment of a capture may start with the text of a packet, which looks like a form or the size of a chunk. Its
+    // records then read no better.
+    const bool may_be_fragment = !finds_header && !StartsHttpMessage(head);
+    if (may_be_fragment && against_plain && open == OpenLeadingText) return rank() >= best.rank();
+    if (may_be_fragment && against_plain && open == OpenHttpChunks) return rank() > best.rank();
+    if (proof == Proof::kCapture && against_plain) return true;
     if (rank() != best.rank()) return rank() > best.rank();
     return open == OpenTerminal && unseen && HasOnlyPairs(head);
   }
