@@ -120,28 +120,33 @@ SearchResult SearchIn(std::span<const Framing> framings, Workspace workspace, ui
   return first;
 }
 
-// Whether the first packet of `next` could hold the chain of `found`, and carries such records too.
-bool CarriesSuchRecords(Workspace workspace, const SearchResult& next, const SearchResult& found) {
-  if (!next.chain || !next.new_framing || !found.chain || !found.new_framing) return false;
-  const CandidateReader carriers(workspace, *next.new_framing);
-  Walk walk(carriers, next.resume);
-  if (!walk.Next() || walk.record().caplen < found.chain->last_start - found.chain->start) return false;
-  uint64_t from = walk.record().data_start;
-  const uint64_t limit = std::min(walk.record().data_end(), from + kMostCarrierBytes);
-  const std::optional<Chain> inner = NextChain({workspace, *found.new_framing}, from, limit);
-  return inner && inner->last_start < limit && !inner->Lasts() && !IsOutclassed(*inner, *found.chain);
+// Whether the packet could hold all of `chain`, and carries such records too. `reader` has the chain's framing.
+bool CarriesSuchRecords(const Candidate& packet, const CandidateReader& reader, const Chain& chain) {
+  if (packet.caplen < chain.last_start - chain.start) return false;
+  uint64_t from = packet.data_start;
+  const uint64_t limit = std::min(packet.data_end(), from + kMostCarrierBytes);
+  const std::optional<Chain> inner = NextChain(reader, from, limit);
+  if (!inner || inner->last_start >= limit || inner->Lasts() || IsOutclassed(*inner, chain)) return false;
+  const auto is_of_packets_day = [&](const Chain& one) { return one.time && packet.time && AreNear(*one.time, *packet.time); };
+  return !is_of_packets_day(chain) || is_of_packets_day(*inner);
 }
 
 // A short chain may be the payload of a packet whose record, in another framing, is cut off. Then a chain in that
 // framing follows within the length of a packet, and its packets carry records too. Each framing has its own search,
 // since more of the payload's records may come first.
 SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, const Framing& likelier) {
-  if (!found.chain || found.chain->Lasts()) return found;
+  if (!found.chain || !found.new_framing || found.chain->Lasts()) return found;
   const Chain& chain = *found.chain;
   for (const Framing& framing : UsualFramings(workspace.settings)) {
     const SearchResult next =
         SearchIn({&framing, 1}, workspace, chain.last_start + 1, chain.start + kMostCarrierBytes, likelier);
-    if (CarriesSuchRecords(workspace, next, found)) return next;
+    if (!next.chain || !next.new_framing) continue;
+    const CandidateReader carriers(workspace, *next.new_framing);
+    Walk walk(carriers, next.resume);
+    // Acknowledgements come between the packets that carry data.
+    for (unsigned records = 0; records < kNeighbourRecords && walk.Next(); ++records) {
+      if (CarriesSuchRecords(walk.record(), {workspace, *found.new_framing}, chain)) return next;
+    }
   }
   return found;
 }

@@ -74,6 +74,13 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (*record.time < before) ++chain.retreating;
 }
 
+// The tables in programs are as long and as orderly as any capture. They lack only its dates and its link headers.
+bool IsTable(const Chain& chain, const Profile& profile) {
+  if (!profile.ExpectsLinkHeaders() || profile.confirmed * 2 < profile.examined) return false;
+  const bool has_dates = chain.of_this_era != 0 || (chain.near != 0 && IsDated(profile.clock.value_or(Time{})));
+  return chain.time && !has_dates && chain.recognised * 2 < chain.packets;
+}
+
 // Whether following the chain further could change no decision.
 bool IsFollowedEnough(const CandidateReader& reader, const Chain& chain, uint64_t reach) {
   if (!reader.budget().Covers(chain.start)) return chain.records >= kHastyChainRecords;
@@ -177,6 +184,7 @@ bool IsOutclassed(const Chain& chain, const Chain& other) {
 bool IsStray(const CandidateReader& reader, const Chain& chain) {
   const Profile& profile = reader.profile();
   if (chain.file_header || chain.packets == 0) return false;
+  if (IsTable(chain, profile)) return true;
   if (profile.jumps.IsUsual() || chain.near != 0 || chain.confirmed != 0) return false;
   const bool is_dated = IsDated(chain.time.value_or(Time{}));
   // After a fault in the first packet there is no clock yet, and only small numbers are told from records.
@@ -184,10 +192,7 @@ bool IsStray(const CandidateReader& reader, const Chain& chain) {
   if (!profile.clock && (is_dated || chain.Lasts() || !follows_classic_header)) return false;
   // Among the files of a disk, only packets that bear themselves out carry a capture on.
   if (reader.settings().carve) return true;
-  if (chain.weeks_later > 1) return false;
-  // The tables in programs are as long and as orderly as any capture, and lack only the date and the link headers.
-  if (!is_dated && profile.AreAllConfirmed() && chain.recognised * 2 < chain.packets) return true;
-  if (SpeaksForItself(chain)) return false;
+  if (chain.weeks_later > 1 || SpeaksForItself(chain)) return false;
   if (chain.Lasts()) return chain.packets < kProvingWholeFileRecords;
   return chain.packets <= (is_dated ? kProvingWholeFileRecords : kProvingUndatedRecords);
 }

@@ -22,19 +22,14 @@ bool IsLikeTheCapture(const CandidateReader& reader, const Walk& walk, Time befo
   return reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed;
 }
 
-// Most small numbers lie within a day of a clock since boot, so there it takes a time that follows closely.
-bool IsTiedToClock(const Profile& profile, Time time) {
-  if (!profile.IsNearClock(time)) return false;
-  if (IsDated(time) || !profile.AreAllConfirmed()) return true;
-  const Time clock = profile.clock.value_or(time);
-  return IsInOrder(clock, time, profile) && ClockPoints(clock, time, profile) > 0;
-}
-
 // Whether neither the record's time nor its content ties it to the capture.
 bool IsStray(const CandidateReader& reader, const Candidate& record, const Profile& lengths) {
   const Time time = record.time.value_or(Time{});
-  if (IsTiedToClock(reader.profile(), time)) return false;
-  if (IsDated(time) && lengths.HasUsualLengths(record)) return false;
+  const Profile& capture = reader.profile();
+  // Most small numbers lie within a day of a clock since boot, so there the lengths must fit too.
+  const bool may_be_chance = !IsDated(time) && capture.AreAllConfirmed() && !capture.HasUsualLengths(record);
+  if (capture.IsNearClock(time) && !may_be_chance) return false;
+  if (IsOfThisEra(time) && lengths.HasUsualLengths(record)) return false;
   return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
 }
 
@@ -62,7 +57,8 @@ bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
 // borne out by a packet, or by records that go on.
 bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
-  if (!reader.classic() || !profile.clock || profile.jumps.IsUsual()) return false;
+  if (!reader.classic() || !profile.clock) return false;
+  if (profile.jumps.IsUsual() && !profile.AreAllConfirmed()) return false;
   Walk walk(reader, record);
   // Empty records prove nothing, however many, and nor do those without the link header that all others have.
   unsigned telling = 0;
@@ -74,7 +70,7 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
       return !SpeaksForItself(FollowChain(reader, record.end, record.end).value_or(Chain{}));
     }
     if (!IsStray(reader, walk.record(), walk.profile())) break;
-    if (walk.record().caplen != 0 && !LacksUsualLinkHeader(reader, walk.record())) {
+    if (walk.record().caplen != 0 && !profile.AreAllConfirmed()) {
       ++telling;
     } else {
       reader.budget().Spend(pcap::kRecordHeaderBytes);
