@@ -195,5 +195,17 @@ TEST(CarriedRecords, ArePassedOverWhereZerosReachTheFirstTimeAndTheClockJumps) {
   EXPECT_EQ(Repair(damaged).packets(), Without(packets, 10));
 }
 
+TEST(CarriedRecords, OfAnotherFormatDoNotReplaceACaptureThatLostItsStart) {
+  constexpr size_t kSegmentBytes = 3000;
+  const Buffer download = Capture(kPcap, Traffic{.count = 300, .start_seconds = 1'400'000'000}).bytes;
+  Packets packets = MakePackets({.count = 40});
+  // Every other packet is an acknowledgement.
+  for (size_t i = 0; i < 20; i += 2) {
+    packets[i].SetData(Frame(Part(download, i / 2 * kSegmentBytes, (i / 2 + 1) * kSegmentBytes)));
+  }
+  const Capture c(kPcapng, packets);
+  EXPECT_EQ(Repair(Part(c.bytes, c.Data(2) + 1000)).packets(), From(packets, 3));
+}
+
 }  // namespace
 }  // namespace pcapmend::test

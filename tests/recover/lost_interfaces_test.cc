@@ -147,5 +147,17 @@ TEST(LostInterface, IsNotSuppliedForAWildIdOfAPacketThatFitsNothing) {
   EXPECT_EQ(outcome.report.interfaces.size(), 1U) << outcome;
 }
 
+TEST_F(LostDescription, OfEachPartOfAMergedFileIsSupplied) {
+  Packets all;
+  Buffer blocks;
+  for (uint32_t id = 0; id < 20; ++id) {
+    const Packets part = MakePackets({.count = 5, .seed = id + 1, .start_seconds = 1'700'000'000 - id * 10'000'000});
+    if (id == 1) continue;  // so that the later ids are out of turn
+    blocks = std::move(blocks) + OnInterface(id, part);
+    all = all + part;
+  }
+  EXPECT_EQ(Repair(blocks).packets(), all);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

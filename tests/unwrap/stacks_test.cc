@@ -250,6 +250,13 @@ TEST(FormUpload, InTheFirstPacketOfAFragmentIsNoLayer) {
   EXPECT_EQ(outcome.packets(), Without(packets, 0));
 }
 
+TEST(HttpChunks, TextAtTheStartOfAFragmentIsNoSize) {
+  const Capture c(kPcap, Traffic{.count = 40});
+  const Outcome outcome = Repair(Text("ffff; padding:0\r\n") + Part(c.bytes, c.Start(1)));
+  EXPECT_EQ(LayersOf(outcome), "");
+  EXPECT_EQ(outcome.packets(), From(c.packets, 1));
+}
+
 TEST(FormUpload, AroundAFragmentIsALayer) {
   const Capture& sound = Sound(kPcap);
   const Buffer fragment = Part(sound.bytes, sound.Start(3) + 5);

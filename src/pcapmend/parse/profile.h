@@ -129,6 +129,9 @@ struct Profile {
   // Whether every packet so far has borne itself out, as by an IP header with the right checksum.
   bool AreAllConfirmed() const { return examined != 0 && confirmed == examined; }
 
+  // Whether most have, and nearly all the others have their link header.
+  bool AreMostConfirmed() const { return ExpectsLinkHeaders() && confirmed * 2 >= examined; }
+
   // Whether the packets have shown another link type than the stated one all along.
   bool HasWrongLinktype() const { return misplaced != 0 && confirmed == 0; }
 

@@ -1,5 +1,7 @@
 #include "pcapmend/recover/capture_start.h"
 
+#include <vector>
+
 #include "pcapmend/recover/clock.h"
 #include "pcapmend/recover/framings.h"
 #include "pcapmend/recover/offset_filter.h"
@@ -70,7 +72,15 @@ bool IsRestOf(const CandidateReader& reader, const Chain& chain, const Chain& ea
   return earlier.ending == Ending::kLong && !earlier.file_header && LeadsTo(reader, earlier.start, chain.start);
 }
 
-SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, const Framing& likelier) {
+// The search in one framing. Once it has passed over a table, no later piece need try its rows again.
+struct Lane {
+  Framing framing;
+  uint64_t searched_to = 0;
+};
+
+SearchResult FindProof(Workspace workspace, Lane& lane, uint64_t from, uint64_t limit, const Framing& likelier) {
+  const CandidateReader reader(workspace, lane.framing);
+  from = std::max(from, lane.searched_to);
   std::optional<Chain> tried;
   for (unsigned retries = 0;;) {
     const SearchResult found = FindRecords(reader, from, limit);
@@ -83,6 +93,7 @@ SearchResult FindProof(const CandidateReader& reader, uint64_t from, uint64_t li
     tried = found.chain;
     const bool looks_inside = !is_proof && retries < kNeighbourRecords && reader.budget().Covers(from);
     from = (looks_inside ? found.chain->start : found.chain->last_start) + 1;
+    if (!is_proof && found.chain->records >= kLongTableRecords) lane.searched_to = from;
   }
 }
 
@@ -106,16 +117,16 @@ Chain EarliestOfSameCapture(const CandidateReader& reader, uint64_t from, const 
   return proof;
 }
 
-// Searches a stretch in each of the framings, and gives the chain that starts first.
-SearchResult SearchIn(std::span<const Framing> framings, Workspace workspace, uint64_t from, uint64_t limit,
+// Searches a stretch in each of the lanes, and gives the chain that starts first.
+SearchResult SearchIn(std::span<Lane> lanes, Workspace workspace, uint64_t from, uint64_t limit,
                       const Framing& likelier) {
   SearchResult first;
-  for (const Framing& framing : framings) {
-    const SearchResult found = FindProof({workspace, framing}, from, limit, likelier);
+  for (Lane& lane : lanes) {
+    const SearchResult found = FindProof(workspace, lane, from, limit, likelier);
     if (!found.chain) continue;
     limit = found.resume;
     first = found;
-    first.new_framing = found.chain->file_header ? found.chain->file_header->framing : framing;
+    first.new_framing = found.chain->file_header ? found.chain->file_header->framing : lane.framing;
   }
   return first;
 }
@@ -127,7 +138,9 @@ bool CarriesSuchRecords(const Candidate& packet, const CandidateReader& reader, 
   const uint64_t limit = std::min(packet.data_end(), from + kMostCarrierBytes);
   const std::optional<Chain> inner = NextChain(reader, from, limit);
   if (!inner || inner->last_start >= limit || inner->Lasts() || IsOutclassed(*inner, chain)) return false;
-  const auto is_of_packets_day = [&](const Chain& one) { return one.time && packet.time && AreNear(*one.time, *packet.time); };
+  const auto is_of_packets_day = [&](const Chain& one) {
+    return one.time && packet.time && AreNear(*one.time, *packet.time);
+  };
   return !is_of_packets_day(chain) || is_of_packets_day(*inner);
 }
 
@@ -138,8 +151,9 @@ SearchResult PreferCarriers(Workspace workspace, const SearchResult& found, cons
   if (!found.chain || !found.new_framing || found.chain->Lasts()) return found;
   const Chain& chain = *found.chain;
   for (const Framing& framing : UsualFramings(workspace.settings)) {
+    Lane lane{framing};
     const SearchResult next =
-        SearchIn({&framing, 1}, workspace, chain.last_start + 1, chain.start + kMostCarrierBytes, likelier);
+        SearchIn({&lane, 1}, workspace, chain.last_start + 1, chain.start + kMostCarrierBytes, likelier);
     if (!next.chain || !next.new_framing) continue;
     const CandidateReader carriers(workspace, *next.new_framing);
     Walk walk(carriers, next.resume);
@@ -158,12 +172,14 @@ SearchResult FindStartIn(std::span<const Framing> framings, Workspace workspace,
   constexpr uint64_t kReachBytes = 4 * OffsetFilter::kReachBytes;
   const Bytes bytes = workspace.window.Peek(from, limit - from + kReachBytes);
   const uint64_t end = std::min(limit, from + bytes.size());
+  std::vector<Lane> lanes;
+  for (const Framing& framing : framings) lanes.push_back({framing});
   for (uint64_t at = from; at < end && !workspace.window.starved(); at += kPieceBytes) {
     if (workspace.settings.fast_paths) {
       const size_t hopeless = OffsetFilter::SkipHopeless(Slice(bytes, at - from), static_cast<size_t>(end - at));
       at += hopeless / kPieceBytes * kPieceBytes;
     }
-    const SearchResult first = SearchIn(framings, workspace, at, std::min(at + kPieceBytes, end), likelier);
+    const SearchResult first = SearchIn(lanes, workspace, at, std::min(at + kPieceBytes, end), likelier);
     const SearchResult found = PreferCarriers(workspace, first, likelier);
     if (found.chain) return FromEarliest(workspace, from, found);
   }

@@ -76,7 +76,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
 
 // The tables in programs are as long and as orderly as any capture. They lack only its dates and its link headers.
 bool IsTable(const Chain& chain, const Profile& profile) {
-  if (!profile.ExpectsLinkHeaders() || profile.confirmed * 2 < profile.examined) return false;
+  if (!profile.AreMostConfirmed()) return false;
   const bool has_dates = chain.of_this_era != 0 || (chain.near != 0 && IsDated(profile.clock.value_or(Time{})));
   return chain.time && !has_dates && chain.recognised * 2 < chain.packets;
 }
@@ -184,7 +184,7 @@ bool IsOutclassed(const Chain& chain, const Chain& other) {
 bool IsStray(const CandidateReader& reader, const Chain& chain) {
   const Profile& profile = reader.profile();
   if (chain.file_header || chain.packets == 0) return false;
-  if (IsTable(chain, profile)) return true;
+  if (reader.classic() && IsTable(chain, profile)) return true;
   if (profile.jumps.IsUsual() || chain.near != 0 || chain.confirmed != 0) return false;
   const bool is_dated = IsDated(chain.time.value_or(Time{}));
   // After a fault in the first packet there is no clock yet, and only small numbers are told from records.

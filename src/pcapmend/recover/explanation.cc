@@ -34,7 +34,7 @@ Explanation Choose(Fault& fault) {
   for (const Explainer& explainer : kExplainers) {
     if (explainer.cost >= least || fault.reader().window().starved()) break;
     // A search that loses passes over nothing, and would be made again at each of the next records.
-    const bool is_optional = explainer.searches && least != INT_MAX;
+    const bool is_optional = explainer.searches && least != INT_MAX && !fault.has_searched();
     if (is_optional && !fault.reader().budget().Covers(fault.start())) continue;
     std::optional<Explanation> explanation = explainer.explain(fault);
     if (!explanation || explainer.cost + explanation->penalty >= least) continue;
@@ -83,7 +83,8 @@ bool IsLastBeforeDamage(const Fault& fault, const Candidate& record, const Candi
   Fault later = fault.With(later_reader, next.start);
   const Explanation explanation = ChooseFromBothSides(later);
   if (explanation.gap) {
-    const bool is_last_written = !explanation.next.chain && (explanation.diagnosis || explanation.gap->starts_like_header());
+    const bool is_last_written =
+        !explanation.next.chain && (explanation.diagnosis || explanation.gap->starts_like_header());
     return !explanation.take && !is_last_written;
   }
   return explanation.diagnosis && BlemishOf(reader, next, record.time) != Blemish::kNone;

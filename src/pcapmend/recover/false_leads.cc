@@ -27,9 +27,9 @@ bool IsStray(const CandidateReader& reader, const Candidate& record, const Profi
   const Time time = record.time.value_or(Time{});
   const Profile& capture = reader.profile();
   // Most small numbers lie within a day of a clock since boot, so there the lengths must fit too.
-  const bool may_be_chance = !IsDated(time) && capture.AreAllConfirmed() && !capture.HasUsualLengths(record);
+  const bool may_be_chance = !IsDated(time) && capture.AreMostConfirmed() && !capture.HasUsualLengths(record);
   if (capture.IsNearClock(time) && !may_be_chance) return false;
-  if (IsOfThisEra(time) && lengths.HasUsualLengths(record)) return false;
+  if (IsOfThisEra(time) && !record.odd_fraction && lengths.HasUsualLengths(record)) return false;
   return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
 }
 
@@ -58,11 +58,12 @@ bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
 bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
   if (!reader.classic() || !profile.clock) return false;
-  if (profile.jumps.IsUsual() && !profile.AreAllConfirmed()) return false;
+  if (profile.jumps.IsUsual() && !profile.AreMostConfirmed()) return false;
   Walk walk(reader, record);
-  // Empty records prove nothing, however many, and nor do those without the link header that all others have.
+  // Empty records prove nothing, however many, and nor do those without the link header that the others have.
   unsigned telling = 0;
   for (unsigned strays = 0; telling < kProvingUndatedRecords; ++strays) {
+    if (telling == 0 && strays == kLongTableRecords) return true;
     if (!walk.Next()) {
       if (strays == 0) return walk.ending() == Ending::kBroken && IsStray(reader, record, profile);
       if (telling == 0 && strays >= kProvingUndatedRecords) return walk.ending() != Ending::kClean;
@@ -70,7 +71,7 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
       return !SpeaksForItself(FollowChain(reader, record.end, record.end).value_or(Chain{}));
     }
     if (!IsStray(reader, walk.record(), walk.profile())) break;
-    if (walk.record().caplen != 0 && !profile.AreAllConfirmed()) {
+    if (walk.record().caplen != 0 && !profile.AreMostConfirmed()) {
       ++telling;
     } else {
       reader.budget().Spend(pcap::kRecordHeaderBytes);

@@ -32,6 +32,7 @@ class Fault {
 
   // The next records, from inside the held record on. The search is made once.
   const SearchResult& Resumption();
+  bool has_searched() const { return resumption_.has_value(); }
 
   // From now on the damage that was found here counts like any before it.
   void NoteDamage() { has_shown_damage_ = true; }

@@ -319,7 +319,8 @@ bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
   if (large < 2 && !is_only_packet) return false;
   if (largest < kLeastNanosecondFraction || large * 2 <= counted) return false;
   const bool is_unbroken = counted == kSamplePackets || walk.ending() == Ending::kClean;
-  return (is_unbroken && small_before == 0 && !reader.profile().is_damaged) || LargeFractionsRecur(as_nanoseconds, offset, 2);
+  return (is_unbroken && small_before == 0 && !reader.profile().is_damaged) ||
+         LargeFractionsRecur(as_nanoseconds, offset, 2);
 }
 
 }  // namespace pcapmend

@@ -126,6 +126,9 @@ inline constexpr unsigned kProvingDatedRecords = 8;      // a table of dated row
 inline constexpr unsigned kProvingUndatedRecords = 16;   // with a running clock
 inline constexpr unsigned kProvingSizeChanges = 4;       // among those: the rows of a table have one size
 
+// So long a chain that proves nothing is a table. A shorter one may have stepped over real records.
+inline constexpr unsigned kLongTableRecords = 256;
+
 // --- Inferring a header ---
 
 // The same record starts this far off in another framing: 3 bytes in the other byte order, 8 with 64-bit times, and 12

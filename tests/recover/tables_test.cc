@@ -1,0 +1,58 @@
+// Stale sectors hold other files, whose tables of small numbers read as long and orderly rows of records.
+#include <gtest/gtest.h>
+
+#include "support/run.h"
+
+namespace pcapmend::test {
+namespace {
+
+// As in an ELF program: an address, a kind and a value, of 64 bits each.
+Buffer Relocations(size_t count) {
+  Buffer table;
+  for (uint64_t row = 0; row < count; ++row) {
+    table = std::move(table) + kPcap.U64(0x12fdc8 + 16 * row) + kPcap.U64(8) + kPcap.U64(0x6bb66 + 77 * row);
+  }
+  return table;
+}
+
+// The last length before the table may lead to any of its bytes.
+void ExpectOnlyRealPackets(const Packets& packets) {
+  const Capture c(kPcap, packets);
+  const Buffer table = Relocations(700);
+  for (size_t shift = 0; shift < 24; ++shift) {
+    const Buffer input = Cut(c.bytes, c.Start(40) - shift - 1) + table + Part(c.bytes, c.Data(41));
+    const Outcome outcome = Repair(input, {.drop_partial = true});
+    EXPECT_TRUE(outcome.packets() == Without(packets, 39, 3)) << shift << outcome;
+  }
+}
+
+TEST(Table, GivesNoPackets) { ExpectOnlyRealPackets(MakePackets({.count = 80})); }
+
+TEST(Table, GivesNoPacketsAndNoOtherUnitUnderAClockSinceBoot) {
+  ExpectOnlyRealPackets(MakePackets({.count = 80, .start_seconds = 0}));
+}
+
+TEST(Table, GivesNoPacketsInAMergedCapture) {
+  Packets packets;
+  for (const int64_t days : {0, 900, 300, 2000, 100}) {
+    packets = packets + MakePackets({.count = days == 100 ? 48U : 8U, .start_seconds = 1'500'000'000 + days * 86'400});
+  }
+  ExpectOnlyRealPackets(packets);
+}
+
+TEST(Table, DeepInAStaleTailGivesNoPackets) {
+  Buffer table;
+  for (uint64_t row = 0; row < 400; ++row) table = std::move(table) + kPcap.U32(256) + kPcap.U32(23'000 + 9 * row);
+  const Capture c(kPcap, Traffic{.count = 40});
+  EXPECT_EQ(Repair(c.bytes + Noise(5000) + table + Noise(5000), {.drop_partial = true}).packets(), c.packets);
+}
+
+TEST(Table, ThatStartsInTheLastPacketMakesItPartial) {
+  const Capture c(kPcap, Sliced(MakePackets({.count = 40}), 40), 40);
+  const Buffer header = kPcap.U32(0x20750001) + kPcap.U32(1) + kPcap.U32(0) + kPcap.U32(0);
+  const Buffer input = Cut(c.bytes, c.bytes.size() - 12) + Noise(12) + header + Noise(3000);
+  EXPECT_EQ(Repair(input, {.drop_partial = true}).packets(), First(c.packets, 39));
+}
+
+}  // namespace
+}  // namespace pcapmend::test
