@@ -33,6 +33,33 @@ bool IsStray(const CandidateReader& reader, const Candidate& record, const Profi
   return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
 }
 
+// The strays in a row after a record.
+struct Strays {
+  unsigned count = 0;
+  // Empty records prove nothing, however many, and nor do those without the link header that the others have.
+  unsigned telling = 0;
+  std::optional<Ending> ending;  // nothing where records go on
+};
+
+Strays FollowStrays(const CandidateReader& reader, const Candidate& record) {
+  Strays strays;
+  Walk walk(reader, record);
+  for (; strays.telling < kProvingUndatedRecords && strays.count < kLongTableRecords; ++strays.count) {
+    if (!walk.Next()) {
+      strays.ending = walk.ending();
+      break;
+    }
+    if (!IsStray(reader, walk.record(), walk.profile())) break;
+    if (walk.record().caplen != 0 && !reader.profile().AreMostConfirmed()) {
+      ++strays.telling;
+    } else {
+      reader.budget().Spend(pcap::kRecordHeaderBytes);
+      if (!reader.budget().Covers(record.start)) break;
+    }
+  }
+  return strays;
+}
+
 }  // namespace
 
 bool LeadsAstray(const CandidateReader& reader, const Candidate& record) {
@@ -59,26 +86,15 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   const Profile& profile = reader.profile();
   if (!reader.classic() || !profile.clock) return false;
   if (profile.jumps.IsUsual() && !profile.AreMostConfirmed()) return false;
-  Walk walk(reader, record);
-  // Empty records prove nothing, however many, and nor do those without the link header that the others have.
-  unsigned telling = 0;
-  for (unsigned strays = 0; telling < kProvingUndatedRecords; ++strays) {
-    if (telling == 0 && strays == kLongTableRecords) return true;
-    if (!walk.Next()) {
-      if (strays == 0) return walk.ending() == Ending::kBroken && IsStray(reader, record, profile);
-      if (telling == 0 && strays >= kProvingUndatedRecords) return walk.ending() != Ending::kClean;
-      if (walk.ending() != Ending::kBroken) return false;
-      return !SpeaksForItself(FollowChain(reader, record.end, record.end).value_or(Chain{}));
-    }
-    if (!IsStray(reader, walk.record(), walk.profile())) break;
-    if (walk.record().caplen != 0 && !profile.AreMostConfirmed()) {
-      ++telling;
-    } else {
-      reader.budget().Spend(pcap::kRecordHeaderBytes);
-      if (!reader.budget().Covers(record.start)) break;
-    }
-  }
-  return false;
+  const Strays strays = FollowStrays(reader, record);
+  const bool prove_nothing = strays.telling == 0;
+  if (!strays.ending) return prove_nothing && strays.count == kLongTableRecords;
+  if (strays.ending == Ending::kClean) return false;
+  if (prove_nothing && strays.count >= kProvingUndatedRecords) return true;
+  // The last false length often runs past the end of the input.
+  if (strays.ending != Ending::kBroken) return prove_nothing && strays.count > kNeighbourRecords;
+  if (strays.count == 0) return IsStray(reader, record, profile);
+  return !SpeaksForItself(FollowChain(reader, record.end, record.end).value_or(Chain{}));
 }
 
 }  // namespace pcapmend
