@@ -29,9 +29,9 @@ TEST(MisleadingHeader, IsNotAssumedWhereAFaultLeadsToRecordsOutOfStep) {
     packets[i].SetData(Buffer{0, 0, 1, 0, size, 0, 0, 0} + Noise(size, i + 1));
   }
   const Capture c(kPcap, packets);
-  for (size_t at = c.Start(0); at < c.Start(1); ++at) {
-    const Outcome outcome = Repair(Erase(c.bytes, at, c.Start(2) + 2));
-    EXPECT_FALSE(outcome.Has(Code::kMixedByteOrder)) << at << outcome;
+  for (size_t lost = 1; lost < 25; ++lost) {
+    const Outcome outcome = Repair(Erase(c.bytes, c.OriginalField(0), c.OriginalField(0) + lost));
+    EXPECT_FALSE(outcome.Has(Code::kMixedByteOrder)) << lost << outcome;
   }
 }
 

@@ -150,9 +150,11 @@ TEST(LostInterface, IsNotSuppliedForAWildIdOfAPacketThatFitsNothing) {
 TEST_F(LostDescription, OfEachPartOfAMergedFileIsSupplied) {
   Packets all;
   Buffer blocks;
-  for (uint32_t id = 0; id < 20; ++id) {
-    const Packets part = MakePackets({.count = 5, .seed = id + 1, .start_seconds = 1'700'000'000 - id * 10'000'000});
-    if (id == 1) continue;  // so that the later ids are out of turn
+  // The parts are merged by time, so their ids come in any order.
+  int64_t start_seconds = 1'500'000'000;
+  for (const uint32_t id : {9U, 20U, 3U, 31U, 0U}) {
+    start_seconds += 10'000'000;
+    const Packets part = MakePackets({.count = 5, .seed = id + 1, .start_seconds = start_seconds});
     blocks = std::move(blocks) + OnInterface(id, part);
     all = all + part;
   }

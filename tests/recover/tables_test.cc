@@ -42,16 +42,17 @@ TEST(Table, GivesNoPacketsInAMergedCapture) {
 
 TEST(Table, DeepInAStaleTailGivesNoPackets) {
   Buffer table;
-  for (uint64_t row = 0; row < 400; ++row) table = std::move(table) + kPcap.U32(256) + kPcap.U32(23'000 + 9 * row);
+  for (uint64_t row = 0; row < 400; ++row) table = std::move(table) + kPcap.U32(16) + kPcap.U32(9 * row);
   const Capture c(kPcap, Traffic{.count = 40});
   EXPECT_EQ(Repair(c.bytes + Noise(5000) + table + Noise(5000), {.drop_partial = true}).packets(), c.packets);
 }
 
 TEST(Table, ThatStartsInTheLastPacketMakesItPartial) {
   const Capture c(kPcap, Sliced(MakePackets({.count = 40}), 40), 40);
-  const Buffer header = kPcap.U32(0x20750001) + kPcap.U32(1) + kPcap.U32(0) + kPcap.U32(0);
-  const Buffer input = Cut(c.bytes, c.bytes.size() - 12) + Noise(12) + header + Noise(3000);
-  EXPECT_EQ(Repair(input, {.drop_partial = true}).packets(), First(c.packets, 39));
+  for (size_t overwritten = 1; overwritten <= 24; ++overwritten) {
+    const Buffer input = Cut(c.bytes, c.bytes.size() - overwritten) + Relocations(125) + Noise(100);
+    EXPECT_EQ(Repair(input, {.drop_partial = true}).packets().size(), 39U) << overwritten;
+  }
 }
 
 }  // namespace

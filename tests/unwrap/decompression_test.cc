@@ -166,10 +166,9 @@ bool VouchesOnlyForRealPackets(const Outcome& outcome) {
 
 TEST_P(EachCodec, UnwrittenZerosVouchForNoFalsePacket) {
   const Buffer packed = Pack(Large().bytes);
-  for (size_t hundredths = 70; hundredths < 100; hundredths += 3) {
-    const size_t written = packed.size() * hundredths / 100;
-    const Outcome outcome = Repair(Cut(packed, written) + Zeros(packed.size() - written), {.drop_partial = true});
-    EXPECT_TRUE(VouchesOnlyForRealPackets(outcome)) << hundredths << outcome;
+  for (size_t unwritten = 20; unwritten < packed.size() / 2; unwritten += unwritten / 2) {
+    const Outcome outcome = Repair(Cut(packed, packed.size() - unwritten) + Zeros(unwritten), {.drop_partial = true});
+    EXPECT_TRUE(VouchesOnlyForRealPackets(outcome)) << unwritten << outcome;
   }
 }
 
