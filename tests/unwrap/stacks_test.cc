@@ -257,6 +257,13 @@ TEST(HttpChunks, TextAtTheStartOfAFragmentIsNoSize) {
   EXPECT_EQ(outcome.packets(), From(c.packets, 1));
 }
 
+TEST(HttpChunks, ThatOutlastTheHeadAreALayerAroundAFragment) {
+  const Capture c(kPcap, Traffic{.count = 400, .max_payload = 1400});
+  const Outcome outcome = Repair(HttpChunks(Part(c.bytes, c.Data(3)), 128 * kKiB));
+  EXPECT_EQ(LayersOf(outcome), "http-chunks");
+  EXPECT_EQ(outcome.packets(), From(c.packets, 4));
+}
+
 TEST(FormUpload, AroundAFragmentIsALayer) {
   const Capture& sound = Sound(kPcap);
   const Buffer fragment = Part(sound.bytes, sound.Start(3) + 5);
