@@ -55,5 +55,25 @@ TEST(Table, ThatStartsInTheLastPacketMakesItPartial) {
   }
 }
 
+// Frames of an EtherType that gives no evidence, under a clock that counts from boot.
+Packets OfRareProtocol(size_t count, int64_t start_seconds) {
+  Packets packets = MakePackets({.count = count, .seed = 2, .start_seconds = start_seconds});
+  for (Packet& packet : packets) packet.data = Overwrite(packet.data, 12, Buffer{0xAE, 0xFE});
+  return packets;
+}
+
+TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAGap) {
+  const Capture c(kPcap, MakePackets({.count = 20, .start_seconds = 500}) + OfRareProtocol(100, 501));
+  const Buffer input = Overwrite(c.bytes, c.Start(40), Noise(16));
+  EXPECT_EQ(Repair(input).packets(), Without(c.packets, 40));
+}
+
+TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAReboot) {
+  const Capture c(kPcap, MakePackets({.count = 20}) + OfRareProtocol(100, 40));
+  const Outcome outcome = Repair(Cut(c.bytes, c.bytes.size() - 10), {.drop_partial = true});
+  EXPECT_EQ(outcome.packets(), First(c.packets, 119));
+  EXPECT_EQ(outcome.report.verdict, Verdict::kTruncated);
+}
+
 }  // namespace
 }  // namespace pcapmend::test

@@ -55,6 +55,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (chain.confirmed * 2 >= chain.packets) chain.confirmed_early = chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
+  if (capture.LengthsAgree(record)) ++chain.conforming;
   if (!record.time) return;
   if (IsOfThisEra(*record.time)) ++chain.of_this_era;
   if (capture.IsNearClock(*record.time)) ++chain.near;
@@ -74,11 +75,13 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (*record.time < before) ++chain.retreating;
 }
 
-// The tables in programs are as long and as orderly as any capture. They lack only its dates and its link headers.
+// The tables in programs are as long as any capture, and lack its dates and its link headers. So do the packets of a
+// rare protocol under a clock since boot, but their lengths agree while their times go on.
 bool IsTable(const Chain& chain, const Profile& profile) {
   if (!profile.AreMostConfirmed()) return false;
   const bool has_dates = chain.of_this_era != 0 || (chain.near != 0 && IsDated(profile.clock.value_or(Time{})));
-  return chain.time && !has_dates && chain.recognised * 2 < chain.packets;
+  if (!chain.time || has_dates || chain.recognised * 2 >= chain.packets) return false;
+  return chain.conforming * 4 < chain.packets * 3 || chain.advancing * 2 < chain.packets;
 }
 
 // Whether following the chain further could change no decision.

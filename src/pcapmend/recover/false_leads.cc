@@ -33,10 +33,17 @@ bool IsStray(const CandidateReader& reader, const Candidate& record, const Profi
   return reader.EvidenceOf(record).grade < Evidence::Grade::kPlausible;
 }
 
+// Empty records prove nothing, however many. Where the capture's packets bear themselves out, nor do those whose
+// lengths disagree or whose clock stands still.
+bool IsTelling(const Walk& walk, const Profile& capture) {
+  const Candidate& record = walk.record();
+  if (!capture.AreMostConfirmed()) return record.caplen != 0;
+  return capture.LengthsAgree(record) && walk.profile().clock < record.time;
+}
+
 // The strays in a row after a record.
 struct Strays {
   unsigned count = 0;
-  // Empty records prove nothing, however many, and nor do those without the link header that the others have.
   unsigned telling = 0;
   std::optional<Ending> ending;  // nothing where records go on
 };
@@ -50,7 +57,7 @@ Strays FollowStrays(const CandidateReader& reader, const Candidate& record) {
       break;
     }
     if (!IsStray(reader, walk.record(), walk.profile())) break;
-    if (walk.record().caplen != 0 && !reader.profile().AreMostConfirmed()) {
+    if (IsTelling(walk, reader.profile())) {
       ++strays.telling;
     } else {
       reader.budget().Spend(pcap::kRecordHeaderBytes);
@@ -87,7 +94,8 @@ bool LeadsToStrays(const CandidateReader& reader, const Candidate& record) {
   if (!reader.classic() || !profile.clock) return false;
   if (profile.jumps.IsUsual() && !profile.AreMostConfirmed()) return false;
   const Strays strays = FollowStrays(reader, record);
-  const bool prove_nothing = strays.telling == 0;
+  // One row in many has agreeing lengths by chance.
+  const bool prove_nothing = strays.telling * 8 <= strays.count;
   if (!strays.ending) return prove_nothing && strays.count == kLongTableRecords;
   if (strays.ending == Ending::kClean) return false;
   if (prove_nothing && strays.count >= kProvingUndatedRecords) return true;
