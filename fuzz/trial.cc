@@ -21,7 +21,7 @@ void DrawChanges(Settings& settings, Random& random) {
   if (random.OneIn(2)) settings.to = random.Of({Format::kPcap, Format::kPcapng});
   settings.annotate = settings.to != Format::kPcap && random.OneIn(4);
   if (random.OneIn(8)) settings.linktype = InventLinktype(random);
-  if (random.OneIn(8)) settings.like.push_back(DrawSibling(random));
+  if (random.OneIn(8)) settings.like.interfaces.push_back(DrawSibling(random));
 }
 
 void DrawLimits(Settings& settings, Random& random) {
@@ -70,7 +70,7 @@ std::string Describe(const Trial& trial) {
   if (settings.expect_bytes) words += " --expect-bytes " + std::to_string(*settings.expect_bytes);
   if (settings.to) words.append(" --to ").append(Name(*settings.to));
   if (settings.linktype) words += " --linktype " + std::to_string(*settings.linktype);
-  for (const Interface& sibling : settings.like) {
+  for (const Interface& sibling : settings.like.interfaces) {
     words.append(" --like (").append(Name(sibling.order)) += ", link type " + std::to_string(sibling.linktype);
     words +=
         ", snaplen " + std::to_string(sibling.snaplen) + ", resolution " + std::to_string(sibling.resolution) + ")";

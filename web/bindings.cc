@@ -53,9 +53,9 @@ class Repair {
 
   // Whether `start`, the first bytes of the file `name`, has a header to copy.
   bool Like(const std::string& name, const val& start) {
-    settings_.like = SiblingInterfaces(CopyOf(start));
+    settings_.like = SiblingOf(CopyOf(start));
     Repeat({"--like", name});
-    return !settings_.like.empty();
+    return !settings_.like.interfaces.empty();
   }
 
   // Takes a Uint8Array, and answers whether more input is wanted.

@@ -70,7 +70,7 @@ std::string CApiDifference(Bytes input, const Trial& trial, const Outcome& expec
 
 std::string ApiFault(Bytes input, const Trial& trial) {
   Trial offered = trial;
-  offered.settings.like.clear();  // the C API takes a sibling's bytes, and a trial has none
+  offered.settings.like = {};  // the C API takes a sibling's bytes, and a trial has none
   offered.settings.small_limits = false;
   Outcome outcome = RunPipeline(input, offered.settings, offered.sink);
   // A name that nobody should trust.

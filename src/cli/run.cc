@@ -86,7 +86,7 @@ class Session {
   int Run() {
     absl::Status ready = OpenFiles();
     if (ready.ok()) ready = ShutSandbox();
-    if (ready.ok()) ready = ReadSibling();
+    if (ready.ok()) ready = SetLike();
     if (!ready.ok()) return Fail(ready, console_);
     for (const std::string& warning : plan_.warnings) console_.Complain(warning);
     StartProgress();
@@ -145,11 +145,11 @@ class Session {
                                   "; use --sandbox auto to continue without it");
   }
 
-  absl::Status ReadSibling() {
+  absl::Status SetLike() {
     if (arguments_.like.empty()) return {};
-    absl::StatusOr<std::vector<Interface>> interfaces = ReadSiblingInterfaces(*sibling_, arguments_.like);
-    if (interfaces.ok()) options_.settings.like = *interfaces;
-    return interfaces.status();
+    const absl::StatusOr<Sibling> sibling = ReadSibling(*sibling_, arguments_.like);
+    if (sibling.ok()) options_.settings.like = *sibling;
+    return sibling.status();
   }
 
   void StartProgress() {

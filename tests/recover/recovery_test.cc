@@ -1,6 +1,7 @@
 // What damages captures in practice, and the right outcome for each case.
 #include <gtest/gtest.h>
 
+#include "pcapmend/engine/sibling.h"
 #include "support/run.h"
 
 namespace pcapmend::test {
@@ -212,7 +213,7 @@ TEST_P(RecoveryTest, TakesALostHeaderFromASibling) {
   const Buffer piece = Part(whole.bytes, whole.Start(2));
   EXPECT_TRUE(Repair(piece).Has(Code::kLinktypeUnsettled));
   EXPECT_EQ(Repair(piece).packets().at(0).linktype, kLinkUser0);
-  EXPECT_EQ(Repair(piece, {.like = Check(whole.bytes).report.interfaces}).packets(), From(whole.packets, 2));
+  EXPECT_EQ(Repair(piece, {.like = SiblingOf(whole.bytes)}).packets(), From(whole.packets, 2));
   EXPECT_EQ(Repair(piece, {.linktype = kCan}).packets(), From(whole.packets, 2));
 }
 

@@ -1,12 +1,14 @@
 // The unit of a capture's times, against damage that suggests another and a sibling that has another.
 #include <gtest/gtest.h>
 
+#include "pcapmend/engine/sibling.h"
 #include "support/run.h"
 
 namespace pcapmend::test {
 namespace {
 
 constexpr Flavor kNanoPcap = kFlavors[2];
+constexpr Flavor kNanoPcapng{Format::kPcapng, ByteOrder::kLittle, kNanoseconds};
 
 // Gives the packets from `first` on fractions that only nanoseconds have.
 Buffer WithLargeFractions(const Capture& c, size_t first, size_t count) {
@@ -40,11 +42,10 @@ TEST(TimeUnit, MicrosecondsAfterAShortGapStartAnotherCapture) {
 }
 
 TEST(TimeUnit, PacketsGoBeforeASiblingOfAnotherUnit) {
-  const Flavor nano_blocks{Format::kPcapng, ByteOrder::kLittle, kNanoseconds};
-  for (const Flavor flavor : {kPcap, kNanoPcap, kPcapng, nano_blocks}) {
+  for (const Flavor flavor : {kPcap, kNanoPcap, kPcapng, kNanoPcapng}) {
     const Capture c(flavor, Traffic{.count = 30});
     for (const uint8_t resolution : {kMicroseconds, kNanoseconds}) {
-      const Settings settings{.like = {{.linktype = kLinkEthernet, .resolution = resolution}}};
+      const Settings settings{.like = {.interfaces = {{.linktype = kLinkEthernet, .resolution = resolution}}}};
       EXPECT_EQ(Repair(Part(c.bytes, c.Data(1)), settings).packets(), From(c.packets, 2)) << flavor << +resolution;
     }
   }
@@ -53,8 +54,26 @@ TEST(TimeUnit, PacketsGoBeforeASiblingOfAnotherUnit) {
 TEST(TimeUnit, SiblingSettlesThatOfAClockSinceBoot) {
   Packets packets = MakePackets({.count = 30});
   for (uint32_t i = 0; i < packets.size(); ++i) packets[i].time = {0, i * 1001};
-  const Settings settings{.like = {{.linktype = kLinkEthernet, .resolution = kNanoseconds}}};
+  const Settings settings{.like = {.interfaces = {{.linktype = kLinkEthernet, .resolution = kNanoseconds}}}};
   EXPECT_EQ(Repair(kNanoPcap.Records(packets), settings).packets(), packets);
+}
+
+// The first half of the packets is the sibling, and the second has lost its header.
+void ExpectUnitOfSibling(Flavor flavor, const Packets& packets) {
+  const size_t half = packets.size() / 2;
+  const Capture whole(flavor, packets);
+  const Settings settings{.like = SiblingOf(Cut(whole.bytes, whole.Start(half)))};
+  EXPECT_EQ(Repair(Part(whole.bytes, whole.Start(half)), settings).packets(), From(packets, half));
+}
+
+TEST(TimeUnit, SiblingTellsWeeksOfUptimeFromADate) {
+  ExpectUnitOfSibling(kNanoPcapng, MakePackets({.count = 60, .start_seconds = 20 * kSecondsPerDay}));
+}
+
+TEST(TimeUnit, SiblingShowsThatItsSourceSendsOnTheSecond) {
+  Packets packets = MakePackets({.count = 60});
+  for (uint32_t i = 0; i < packets.size(); ++i) packets[i].time = {1'700'000'000 + i, 20'000 + i};
+  ExpectUnitOfSibling(kNanoPcap, packets);
 }
 
 }  // namespace

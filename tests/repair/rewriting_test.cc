@@ -173,7 +173,8 @@ TEST(ConvertTest, SuppliedInterfaceGetsTheSiblingsTimeOffset) {
   Packets packets = MakePackets();
   const Buffer piece = kPcapng.Records(packets);
   for (Packet& packet : packets) packet.time.seconds += 3600;
-  EXPECT_EQ(Repair(piece, {.like = {{.linktype = kLinkEthernet, .offset_seconds = 3600}}}).packets(), packets);
+  const Sibling sibling{.interfaces = {{.linktype = kLinkEthernet, .offset_seconds = 3600}}};
+  EXPECT_EQ(Repair(piece, {.like = sibling}).packets(), packets);
 }
 
 TEST(StreamTest, StopsAtTheFirstPacketThatItsHeaderCannotHold) {

@@ -183,8 +183,8 @@ void LibraryRun::Set(pcapmend_option option, uint64_t value) {
 
 void LibraryRun::SetLike(Bytes sibling) {
   RequireUnstarted();
-  settings_.like = SiblingInterfaces(sibling);
-  if (settings_.like.empty()) throw Misuse("the sibling has no capture header to copy");
+  settings_.like = SiblingOf(sibling);
+  if (settings_.like.interfaces.empty()) throw Misuse("the sibling has no capture header to copy");
 }
 
 void LibraryRun::WriteToFile(const std::string& path, bool replace) {

@@ -6,13 +6,13 @@
 
 namespace pcapmend {
 
-std::vector<Interface> SiblingInterfaces(Bytes sibling) {
+Sibling SiblingOf(Bytes capture) {
   const Settings settings;
   Pipeline pipeline(settings, nullptr);
-  pipeline.Feed(Slice(sibling, 0, kSiblingBytes));
+  pipeline.Feed(Slice(capture, 0, kSiblingBytes));
   Report report = pipeline.Finish();
   if (report.Find(Code::kMissingFileHeader) != nullptr) return {};
-  return std::move(report.interfaces);
+  return {std::move(report.interfaces), report.latest};
 }
 
 }  // namespace pcapmend

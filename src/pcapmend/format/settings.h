@@ -10,6 +10,12 @@
 
 namespace pcapmend {
 
+// A valid capture from the same source as the input.
+struct Sibling {
+  std::vector<Interface> interfaces;  // empty: there is no sibling
+  std::optional<Time> clock;          // the latest time of the packets that were read
+};
+
 struct Settings {
   bool drop_partial = false;
   bool keep_oversize = false;
@@ -19,7 +25,7 @@ struct Settings {
   bool carve = false;      // take captures out of archives and other files
   std::optional<Format> to;
   std::optional<uint16_t> linktype;
-  std::vector<Interface> like;  // Report::interfaces of a sibling, to stand in for lost headers
+  Sibling like;  // stands in for lost headers
 
   uint64_t max_bytes = UINT64_MAX;
   uint64_t max_packets = UINT64_MAX;

@@ -234,17 +234,17 @@ absl::StatusOr<std::unique_ptr<Destination>> OpenReport(const std::string& path,
   return Destination::Open(path, {.inputs = &options.inputs, .replace = replace, .is_capture = false});
 }
 
-absl::StatusOr<std::vector<Interface>> ReadSiblingInterfaces(const File& sibling, const std::string& path) {
+absl::StatusOr<Sibling> ReadSibling(const File& file, const std::string& path) {
   Buffer start(kSiblingBytes);
   size_t filled = 0;
   while (filled < start.size()) {
-    const absl::StatusOr<size_t> size = sibling.Read(std::span(start).subspan(filled));
+    const absl::StatusOr<size_t> size = file.Read(std::span(start).subspan(filled));
     if (!size.ok()) return size.status();
     if (*size == 0) break;
     filled += *size;
   }
-  std::vector<Interface> interfaces = SiblingInterfaces(Slice(start, 0, filled));
-  if (!interfaces.empty()) return interfaces;
+  Sibling sibling = SiblingOf(Slice(start, 0, filled));
+  if (!sibling.interfaces.empty()) return sibling;
   return UsageError(absl::StrCat("--like: '", Printable(path),
                                  "' has no capture header to copy; name a valid capture from the same source, or use "
                                  "--linktype"));

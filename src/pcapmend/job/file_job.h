@@ -85,7 +85,7 @@ class FileJob {
 // Replaces an empty file or an earlier report without --force.
 absl::StatusOr<std::unique_ptr<Destination>> OpenReport(const std::string& path, const JobOptions& options);
 
-// The interfaces at the start of a valid capture, for Settings::like. `path` is for messages.
-absl::StatusOr<std::vector<Interface>> ReadSiblingInterfaces(const File& sibling, const std::string& path);
+// Reads the start of a valid capture, for Settings::like. `path` is for messages.
+absl::StatusOr<Sibling> ReadSibling(const File& file, const std::string& path);
 
 }  // namespace pcapmend

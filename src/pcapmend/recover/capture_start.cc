@@ -30,7 +30,7 @@ bool HeadersProveCapture(const Chain& chain, const Framing& framing, const Setti
   const unsigned long_steps = chain.packets - 1 - chain.close;
   const bool ticks_on = long_steps * kUnbrokenRecords < chain.packets && chain.advancing + 1 >= kProvingDatedRecords;
   if (!lengths_agree && !ticks_on && chain.size_changes < kProvingSizeChanges) return false;
-  const bool is_named = settings.linktype || !settings.like.empty();
+  const bool is_named = settings.linktype || !settings.like.interfaces.empty();
   if (is_named) return regular >= kProvingWholeFileRecords;
   if (!HasDates(chain)) {
     const bool clock_runs = chain.advancing + 1 >= kProvingUndatedRecords && chain.retreating * 4 <= chain.advancing;

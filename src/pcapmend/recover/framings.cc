@@ -11,7 +11,7 @@ using enum pcap::Dialect;
 
 Framing UnknownFraming(Format format, ByteOrder order, pcap::Dialect dialect, const Settings& settings) {
   Framing framing{format, {.order = order, .nanos = true, .dialect = dialect}};  // nanoseconds allow both units
-  if (!settings.like.empty()) framing.snaplen = settings.like.front().snaplen;
+  if (!settings.like.interfaces.empty()) framing.snaplen = settings.like.interfaces.front().snaplen;
   return framing;
 }
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <utility>
+#include <vector>
 
 #include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/survey.h"
@@ -135,14 +136,19 @@ bool ShowsMicroseconds(const CandidateReader& reader, const Sample& sample, uint
 
 // Whether the times of the packets from `offset` on can be in the sibling's unit.
 bool FitsUnitOf(const Interface& sibling, const CandidateReader& reader, const Sample& sample, uint64_t offset) {
+  const std::optional<Time> clock = reader.settings().like.clock;
   if (reader.classic()) {
     // A classic record cannot have any other unit of a pcapng sibling.
     if (sibling.resolution != kNanoseconds) return sibling.resolution == kMicroseconds && !HasNanoseconds(sample);
+    // A source that sends on the second has small fractions in the sibling too.
+    if (clock && clock->nanos < kMicrosPerSecond) return true;
     return !ShowsMicroseconds(reader, sample, offset);
   }
   // A week of uptime in microseconds is a date in milliseconds, so only finer units speak against a sibling.
   if (!sample.resolution || *sample.resolution < kMicroseconds) return true;
-  return IsOfThisEra(sibling.TimeOf(sample.dated_ticks));
+  const Time time = sibling.TimeOf(sample.dated_ticks);
+  // In nanoseconds it is a date in microseconds. Only the sibling's own clock tells the two apart.
+  return IsOfThisEra(time) || (clock && !IsDated(*clock) && !IsDated(time));
 }
 
 void TakeFromSibling(const Interface& sibling, bool with_unit, Format format, InferredInterface& inferred) {
@@ -251,8 +257,8 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
   const std::optional<Time> clock = reader.profile().clock;
   if (clock && !IsDated(*clock) && sample.resolution < kMicroseconds) sample.resolution.reset();
   InferUnit(sample, framing.format, inferred);
-  if (!settings.like.empty()) {
-    const Interface& sibling = settings.like[id < settings.like.size() ? id : 0];
+  if (const std::vector<Interface>& like = settings.like.interfaces; !like.empty()) {
+    const Interface& sibling = like[id < like.size() ? id : 0];
     TakeFromSibling(sibling, FitsUnitOf(sibling, reader, sample, offset), framing.format, inferred);
   } else if (!settings.linktype) {
     const bool may_assume = first != nullptr && !framing.interfaces->MayHaveLost(id);
