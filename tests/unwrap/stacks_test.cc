@@ -252,16 +252,11 @@ TEST(FormUpload, InTheFirstPacketOfAFragmentIsNoLayer) {
 
 TEST(HttpChunks, TextAtTheStartOfAFragmentIsNoSize) {
   const Capture c(kPcap, Traffic{.count = 40});
-  const Outcome outcome = Repair(Text("ffff; padding:0\r\n") + Part(c.bytes, c.Start(1)));
-  EXPECT_EQ(LayersOf(outcome), "");
-  EXPECT_EQ(outcome.packets(), From(c.packets, 1));
-}
-
-TEST(HttpChunks, ThatOutlastTheHeadAreALayerAroundAFragment) {
-  const Capture c(kPcap, Traffic{.count = 400, .max_payload = 1400});
-  const Outcome outcome = Repair(HttpChunks(Part(c.bytes, c.Data(3)), 128 * kKiB));
-  EXPECT_EQ(LayersOf(outcome), "http-chunks");
-  EXPECT_EQ(outcome.packets(), From(c.packets, 4));
+  for (const std::string_view text : {"ffff; padding:0\r\n", "13389\r\nAccept-Ranges: bytes\r\n"}) {
+    const Outcome outcome = Repair(Text(text) + Part(c.bytes, c.Start(1)));
+    EXPECT_EQ(LayersOf(outcome), "") << text;
+    EXPECT_EQ(outcome.packets(), From(c.packets, 1)) << text;
+  }
 }
 
 TEST(FormUpload, AroundAFragmentIsALayer) {

@@ -93,13 +93,6 @@ bool HasOnlyPairs(Bytes bytes) {
   return counts.bare == 0 && counts.pairs >= kConclusivePairs;
 }
 
-// Whether the first line holds hexadecimal digits and nothing else.
-bool StartsWithLoneNumber(Bytes bytes) {
-  const std::string_view text = AsText(bytes);
-  const size_t digits = std::min(text.find_first_not_of("0123456789abcdefABCDEF"), text.size());
-  return digits != 0 && text.substr(digits).starts_with("\r\n");
-}
-
 }  // namespace
 
 // One way to read a head: through a stack of layers, or as it is.
@@ -148,12 +141,10 @@ struct LayerChooser::Reading {
     if (proof == Proof::kSignature && against_plain) return true;
     if (!finds_capture) return false;
     // A fragment of a capture may start with the text of a packet, which looks like a form or the size of a chunk. Its
-    // records then read no better. Nor do they in a chunk that outlasts the head, but few lines are a number alone.
+    // records then read no better.
     const bool may_be_fragment = !finds_header && !StartsHttpMessage(head);
-    if (may_be_fragment && against_plain && (open == OpenLeadingText || open == OpenHttpChunks)) {
-      const bool wins_tie = open == OpenLeadingText || StartsWithLoneNumber(head);
-      return wins_tie ? rank() >= best.rank() : rank() > best.rank();
-    }
+    if (may_be_fragment && against_plain && open == OpenLeadingText) return rank() >= best.rank();
+    if (may_be_fragment && against_plain && open == OpenHttpChunks) return rank() > best.rank();
     if (proof == Proof::kCapture && against_plain) return true;
     if (rank() != best.rank()) return rank() > best.rank();
     return open == OpenTerminal && unseen && HasOnlyPairs(head);
