@@ -68,6 +68,13 @@ TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAGap) {
   EXPECT_EQ(Repair(input).packets(), Without(c.packets, 40));
 }
 
+TEST(Table, IsNotWhatTheyMakeUnderAClockOfWholeSeconds) {
+  Packets packets = MakePackets({.count = 20, .start_seconds = 500}) + OfRareProtocol(100, 501);
+  for (Packet& packet : packets) packet.time.nanos = 0;
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(40), Noise(16))).packets(), Without(packets, 40));
+}
+
 TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAReboot) {
   const Capture c(kPcap, MakePackets({.count = 20}) + OfRareProtocol(100, 40));
   const Outcome outcome = Repair(Cut(c.bytes, c.bytes.size() - 10), {.drop_partial = true});

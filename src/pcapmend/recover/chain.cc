@@ -55,7 +55,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (chain.confirmed * 2 >= chain.packets) chain.confirmed_early = chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
-  if (capture.LengthsAgree(record)) ++chain.conforming;
+  if (capture.LengthsAgree(record) || HasLengthsJustApart(record)) ++chain.conforming;
   if (!record.time) return;
   if (IsOfThisEra(*record.time)) ++chain.of_this_era;
   if (capture.IsNearClock(*record.time)) ++chain.near;
@@ -76,12 +76,12 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
 }
 
 // The tables in programs are as long as any capture, and lack its dates and its link headers. So do the packets of a
-// rare protocol under a clock since boot, but their lengths agree while their times go on.
+// rare protocol under a clock since boot, but their lengths agree and their times are in order.
 bool IsTable(const Chain& chain, const Profile& profile) {
   if (!profile.AreMostConfirmed()) return false;
   const bool has_dates = chain.of_this_era != 0 || (chain.near != 0 && IsDated(profile.clock.value_or(Time{})));
   if (!chain.time || has_dates || chain.recognised * 2 >= chain.packets) return false;
-  return chain.conforming * 4 < chain.packets * 3 || chain.advancing * 2 < chain.packets;
+  return chain.conforming * 4 < chain.packets * 3 || chain.regular * 2 < chain.packets;
 }
 
 // Whether following the chain further could change no decision.

@@ -34,11 +34,13 @@ bool IsStray(const CandidateReader& reader, const Candidate& record, const Profi
 }
 
 // Empty records prove nothing, however many. Where the capture's packets bear themselves out, nor do those whose
-// lengths disagree or whose clock stands still.
+// lengths disagree or whose times are out of order.
 bool IsTelling(const Walk& walk, const Profile& capture) {
   const Candidate& record = walk.record();
   if (!capture.AreMostConfirmed()) return record.caplen != 0;
-  return capture.LengthsAgree(record) && walk.profile().clock < record.time;
+  if (!capture.LengthsAgree(record) && !HasLengthsJustApart(record)) return false;
+  const Time before = walk.profile().clock.value_or(Time{});
+  return before != Time{} && IsInOrder(before, record.time.value_or(before), walk.profile());
 }
 
 // The strays in a row after a record.
