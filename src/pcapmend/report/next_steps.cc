@@ -126,7 +126,8 @@ class Advisor {
       if (!Given("--carve")) AddRepair("Take out the captures in it", " --carve", "carved", std::nullopt);
       return;
     }
-    const Remedy remedy = RemedyFor(kind);
+    // No flag makes a capture of a member that has lost its header.
+    const Remedy remedy = RemedyFor(Found(Code::kArchiveMemberSkipped) ? ForeignKind::kTarOrZip : kind);
     if (!remedy.filter.empty()) {
       AddConversion(remedy);
     } else if (!remedy.text.empty()) {
