@@ -43,6 +43,26 @@ bool IsTimely(Time time, const Profile& capture) {
   return NanosBetween(time, oldest) <= std::max(kWritersApartNanos, capture.longest_step_back_nanos);
 }
 
+// `profile` is what the walk has learnt, and `capture` what was known before the chain.
+void CountTime(Time time, const Profile& profile, const Profile& capture, Chain& chain) {
+  if (IsOfThisEra(time)) ++chain.of_this_era;
+  if (capture.IsNearClock(time)) ++chain.near;
+  if (capture.clock && IsPause(*capture.clock, time)) ++chain.weeks_later;
+  if (IsTimely(time, capture)) ++chain.timely;
+  if (!chain.time) {
+    chain.time = time;
+    return;
+  }
+  if (!chain.second_time) chain.second_time = time;
+  const Time before = profile.clock.value_or(Time{});
+  if (!CarriesOn(before, time, profile)) return;
+  if (!AreNear(before, time)) ++chain.pauses;
+  ++chain.regular;
+  if (AreClose(before, time)) ++chain.close;
+  if (before < time) ++chain.advancing;
+  if (time < before) ++chain.retreating;
+}
+
 void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t previous_caplen, Chain& chain) {
   const Candidate& record = walk.record();
   const Profile& profile = walk.profile();
@@ -56,23 +76,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
   if (capture.LengthsAgree(record) || HasLengthsJustApart(record)) ++chain.conforming;
-  if (!record.time) return;
-  if (IsOfThisEra(*record.time)) ++chain.of_this_era;
-  if (capture.IsNearClock(*record.time)) ++chain.near;
-  if (capture.clock && IsPause(*capture.clock, *record.time)) ++chain.weeks_later;
-  if (IsTimely(*record.time, capture)) ++chain.timely;
-  if (!chain.time) {
-    chain.time = record.time;
-    return;
-  }
-  if (!chain.second_time) chain.second_time = record.time;
-  const Time before = profile.clock.value_or(Time{});
-  if (!CarriesOn(before, *record.time, profile)) return;
-  if (!AreNear(before, *record.time)) ++chain.pauses;
-  ++chain.regular;
-  if (AreClose(before, *record.time)) ++chain.close;
-  if (before < *record.time) ++chain.advancing;
-  if (*record.time < before) ++chain.retreating;
+  if (record.time) CountTime(*record.time, profile, capture, chain);
 }
 
 // The tables in programs are as long as any capture, and lack its dates and its link headers. So do the packets of a

@@ -33,7 +33,7 @@ struct Chain {
   unsigned timely = 0;           // and no older than its first packet
   unsigned weeks_later = 0;      // packets in the weeks after the capture's clock
   unsigned agreeing = 0;         // packets whose lengths agree
-  unsigned conforming = 0;       // or nearly, by what the capture showed before the chain
+  unsigned conforming = 0;       // packets whose lengths agree, or nearly, as those before the chain do
   unsigned regular = 0;          // packets in order after the one before
   unsigned close = 0;            // of those, the ones within a second of it
   unsigned pauses = 0;           // and the ones that are days later
