@@ -106,6 +106,11 @@ struct Profile {
   // Whether the lengths are equal, or the packet is sliced as this capture slices.
   bool LengthsAgree(const PacketHeader& header) const;
 
+  // The same, or the lengths are just apart.
+  bool LengthsNearlyAgree(const PacketHeader& header) const {
+    return LengthsAgree(header) || HasLengthsJustApart(header);
+  }
+
   // Whether the lengths agree, or disagree as this writer's often do.
   bool HasUsualLengths(const PacketHeader& header) const;
 

@@ -75,7 +75,7 @@ void CountPacket(const Walk& walk, const Profile& capture, Score score, uint32_t
   if (chain.confirmed * 2 >= chain.packets) chain.confirmed_early = chain.confirmed;
   if (chain.packets > 1 && record.caplen != previous_caplen) ++chain.size_changes;
   if (profile.LengthsAgree(record) || (record.original != 0 && DisagreeAlike(record, profile.first))) ++chain.agreeing;
-  if (capture.LengthsAgree(record) || HasLengthsJustApart(record)) ++chain.conforming;
+  if (capture.LengthsNearlyAgree(record)) ++chain.conforming;
   if (record.time) CountTime(*record.time, profile, capture, chain);
 }
 

@@ -38,7 +38,7 @@ bool IsStray(const CandidateReader& reader, const Candidate& record, const Profi
 bool IsTelling(const Walk& walk, const Profile& capture) {
   const Candidate& record = walk.record();
   if (!capture.AreMostConfirmed()) return record.caplen != 0;
-  if (!capture.LengthsAgree(record) && !HasLengthsJustApart(record)) return false;
+  if (!capture.LengthsNearlyAgree(record)) return false;
   const Time before = walk.profile().clock.value_or(Time{});
   return before != Time{} && IsInOrder(before, record.time.value_or(before), walk.profile());
 }
