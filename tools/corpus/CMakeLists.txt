@@ -8,7 +8,3 @@ add_custom_target(corpus
   COMMAND ${CMAKE_COMMAND} -E rm -rf ${PROJECT_SOURCE_DIR}/corpus/legal
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/legal ${PROJECT_SOURCE_DIR}/corpus/legal
   COMMENT "Writing corpus/codes, corpus/legal and corpus/manifest.tsv")
-# A parallel build would otherwise record the results of a half-written corpus.
-if(TARGET results)
-  add_dependencies(results corpus)
-endif()
