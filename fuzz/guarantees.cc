@@ -301,7 +301,7 @@ class Checker {
     const bool was_carved = settings_.carve && !(report_.carved.empty() && report_.layers.empty());
     if (!Flaw(report_, false).empty() || WasCompressed(report_) || was_carved) return;
     // These leave out the packets that a checksum accuses.
-    if (settings_.checksums && settings_.drop_partial && report_.partial_packets != 0) return;
+    if (settings_.checksums && settings_.partial == Partial::kDrop && report_.partial_packets != 0) return;
     const bool asked = settings_.annotate || (settings_.to && settings_.to != report_.format) ||
                        (settings_.scrub && HasAny(report_, {kMetadataScrubbed})) ||
                        ((settings_.scrub || settings_.to) && HasAny(report_, {kInterfacesAligned})) ||

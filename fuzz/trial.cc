@@ -15,7 +15,7 @@ Interface DrawSibling(Random& random) {
 }
 
 void DrawChanges(Settings& settings, Random& random) {
-  settings.drop_partial = random.OneIn(4);
+  if (random.OneIn(4)) settings.partial = Partial::kDrop;
   settings.keep_oversize = random.OneIn(8);
   settings.scrub = random.OneIn(4);
   if (random.OneIn(2)) settings.to = random.Of({Format::kPcap, Format::kPcapng});
@@ -53,13 +53,15 @@ Trial DrawTrial(uint64_t seed, size_t input_bytes) {
   trial.settings.carve = random.OneIn(4);
   if (random.OneIn(16)) DrawPolicy(trial.settings, input_bytes, random);
   trial.settings.small_limits = random.OneIn(3);
+  if (trial.settings.partial == Partial::kTrim && random.OneIn(4)) trial.settings.partial = Partial::kKeep;
   return trial;
 }
 
 std::string Describe(const Trial& trial) {
   const Settings& settings = trial.settings;
   std::string words = "repair --max-places " + std::to_string(settings.max_places);
-  if (settings.drop_partial) words += " --partial drop";
+  if (settings.partial == Partial::kKeep) words += " --partial keep";
+  if (settings.partial == Partial::kDrop) words += " --partial drop";
   if (settings.keep_oversize) words += " --keep-oversize";
   if (settings.scrub) words += " --scrub";
   if (settings.annotate) words += " --annotate";

@@ -39,7 +39,10 @@ class Repair {
     invocation_.operands = {name_};
   }
 
-  void DropPartial() { Set(settings_.drop_partial, {"--partial", "drop"}); }
+  void DropPartial() {
+    settings_.partial = Partial::kDrop;
+    Repeat({"--partial", "drop"});
+  }
   void Scrub() { Set(settings_.scrub, {"--scrub"}); }
   void Carve() { Set(settings_.carve, {"--carve"}); }
   void Checksums() { Set(settings_.checksums, {"--checksums"}); }

@@ -15,7 +15,7 @@ void SetOptions(const Settings& settings, pcapmend_run* run) {
   pcapmend_set(run, PCAPMEND_MAX_PACKETS, settings.max_packets);
   pcapmend_set(run, PCAPMEND_MAX_PLACES, settings.max_places);
   pcapmend_set(run, PCAPMEND_SCRUB, settings.scrub);
-  pcapmend_set(run, PCAPMEND_DROP_PARTIAL, settings.drop_partial);
+  pcapmend_set(run, PCAPMEND_PARTIAL, PCAPMEND_TRIM + static_cast<unsigned>(settings.partial));
   pcapmend_set(run, PCAPMEND_KEEP_OVERSIZE, settings.keep_oversize);
   pcapmend_set(run, PCAPMEND_ANNOTATE, settings.annotate);
   pcapmend_set(run, PCAPMEND_CHECKSUMS, settings.checksums);

@@ -172,7 +172,7 @@ void CheckOrder(const Expectation& expectation, const std::vector<Packet>& kept,
 
 std::vector<Packet> Repair(Bytes input, bool drop_partial) {
   Settings settings;
-  settings.drop_partial = drop_partial;
+  settings.partial = drop_partial ? Partial::kDrop : Partial::kKeep;
   const Outcome outcome = RunPipeline(input, settings);
   return outcome.files.empty() ? std::vector<Packet>() : ReadCapture(outcome.files.front());
 }

@@ -92,6 +92,11 @@ class CommandParser {
     } else {
       Flag("--strict", "Exit 1 for a warning too", arguments_.invocation.strict);
     }
+    // Flags take effect in the order in which they are added here, so any other overrules this one.
+    Action("--gate", "The safe settings for an untrusted input", [this] {
+      ApplyGate(arguments_.settings);
+      arguments_.sandbox = SandboxMode::kRequire;
+    });
     Flag("-f,--force", "Replace existing files, but never an input", arguments_.force);
     Value("-j,--jobs", "N", "Files at once (default: one for each processor)",
           absl::StrCat("a number from 1 to ", kMaxJobs), [this](const std::string& text) {
@@ -122,10 +127,11 @@ class CommandParser {
     Group(arguments_.invocation.repair ? "Changes" : "Changes to report as a repair would make them");
     Choice("--to", "Convert; pcap gives a file for each link type", settings.to,
            {{"pcap", Format::kPcap}, {"pcapng", Format::kPcapng}});
-    Choice("--partial", "Packets that damage touched (default: keep)", settings.drop_partial,
-           {{"keep", false}, {"drop", true}});
+    Choice("--partial", "Packets that damage touched (default: trim)", settings.partial,
+           {{"trim", Partial::kTrim}, {"keep", Partial::kKeep}, {"drop", Partial::kDrop}});
     Flag("--keep-oversize", "Keep records that are too large for libpcap", settings.keep_oversize);
     Flag("--scrub", "Remove secrets and metadata, and keep packets", settings.scrub);
+    Action("--no-scrub", "Keep them after all, as with --gate", [&settings] { settings.scrub = false; });
     if (!arguments_.invocation.repair) return;
     Flag("--annotate", "Write pcapng with findings as packet comments", settings.annotate);
   }
@@ -176,9 +182,11 @@ class CommandParser {
   void Group(const std::string& title) { app_.option_defaults()->group(title); }
 
   void Flag(const std::string& name, const std::string& help, bool& target) {
-    app_.add_flag_callback(
-            name, [&target] { target = true; }, help)
-        ->disable_flag_override();
+    Action(name, help, [&target] { target = true; });
+  }
+
+  void Action(const std::string& name, const std::string& help, const std::function<void()>& act) {
+    app_.add_flag_callback(name, act, help)->disable_flag_override();
   }
 
   // `take` stores a value, or answers false to one that is not what is `expected`.
@@ -257,6 +265,8 @@ class CommandParser {
     if (arguments_.like == kStandardStream) return UsageError("--like cannot read standard input; name a file");
     arguments_.request.format = settings.annotate ? Format::kPcapng : settings.to;
     // A suggested command must read and change the input as this one did.
+    if (settings.gate) Repeat({"--gate"});
+    if (settings.gate && !settings.scrub) Repeat({"--no-scrub"});
     for (const char* name : {"--like", "--linktype", "--max-ratio", "--partial", "--to"}) {
       const CLI::results_t& values = app_.get_option(name)->results();
       if (!values.empty()) Repeat({name, values.back()});
@@ -267,7 +277,7 @@ class CommandParser {
     if (settings.carve) Repeat({"--carve"});
     if (arguments_.request.join) Repeat({"--join"});
     for (const std::string& glob : arguments_.request.exclude) Repeat({"--exclude", glob});
-    if (settings.scrub) Repeat({"--scrub"});
+    if (settings.scrub && !settings.gate) Repeat({"--scrub"});
     return {};
   }
 

@@ -9,7 +9,7 @@ _pcapmend() {
   local word=${COMP_WORDS[COMP_CWORD]} flag=${COMP_WORDS[COMP_CWORD - 1]}
   local common='--help --force --jobs --like --linktype --to --partial --keep-oversize --scrub --max-bytes
     --max-packets --max-ratio --allow-linktype --sandbox --json --quiet --report --max-places --color
-    --strict --checksums --carve --min-packets --expect-bytes --join --exclude --hash'
+    --strict --checksums --carve --min-packets --expect-bytes --join --exclude --hash --gate --no-scrub'
   COMPREPLY=()
 
   if ((COMP_CWORD == 1)); then
@@ -27,7 +27,7 @@ _pcapmend() {
 
   case $flag:${COMP_WORDS[1]}:$word in
     --to:*) _pcapmend_words 'pcap pcapng' "$word" ;;
-    --partial:*) _pcapmend_words 'keep drop' "$word" ;;
+    --partial:*) _pcapmend_words 'trim keep drop' "$word" ;;
     --sandbox:*) _pcapmend_words 'auto require off' "$word" ;;
     --color:*) _pcapmend_words 'auto always never' "$word" ;;
     --linktype:* | --allow-linktype:*)

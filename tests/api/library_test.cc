@@ -105,7 +105,7 @@ TEST(Library, EachOptionDoesWhatItsSettingDoes) {
   ExpectAsPipeline(cut, {.allowed_linktypes = {kLinkEthernet, kLinkRaw}}, {});
   ExpectEffect(cut, {.linktype = kLinkRaw}, {.linktype = kLinkRaw});
   ExpectEffect(cut, {.to = PCAPMEND_PCAPNG}, {.to = Format::kPcapng});
-  ExpectEffect(cut, {.drop_partial = true}, {.drop_partial = true});
+  ExpectEffect(cut, {.drop_partial = true}, {.partial = Partial::kDrop});
   ExpectEffect(cut, {.annotate = true}, {.annotate = true});
   ExpectEffect(cut, {.strict = true}, {.strict = true});
   ExpectEffect(cut, {.min_packets = 7}, {.min_packets = 7});

@@ -95,7 +95,11 @@ constexpr Case kCases[] = {
      }},
     {kPartialPacket, "dropped", kAll, Verdict::kTruncated,
      [](const Capture& c) -> Example {
-       return {Cut(c.bytes, c.Data(kLast) + 30), First(c.packets, kLast), {}, {kTruncatedTail}, {.drop_partial = true}};
+       return {Cut(c.bytes, c.Data(kLast) + 30),
+               First(c.packets, kLast),
+               {},
+               {kTruncatedTail},
+               {.partial = Partial::kDrop}};
      }},
     {kZeroFilledTail, "", kAll, Verdict::kTruncated,
      [](const Capture& c) -> Example {

@@ -55,7 +55,7 @@ TEST(LiveOutputWithVlanTags, KeepsItsStepAfterALossOfFourBytes) {
   const Capture c(kPcap, packets);
   for (size_t i = 10; i + 1 < packets.size(); ++i) {
     const Buffer damaged = Erase(c.bytes, c.Start(i + 1) - 4, c.Start(i + 1));
-    EXPECT_EQ(Repair(damaged, {.drop_partial = true}, {.to_stream = true}).packets(), Without(packets, i)) << i;
+    EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop}, {.to_stream = true}).packets(), Without(packets, i)) << i;
   }
 }
 

@@ -69,7 +69,7 @@ TEST(RunsTest, TheResultIsThatOfTheOrdinaryPath) {
                                           {.scrub = true},
                                           {.annotate = true},
                                           {.checksums = true},
-                                          {.drop_partial = true, .checksums = true},
+                                          {.partial = Partial::kDrop, .checksums = true},
                                           {.to = Format::kPcap},
                                           {.to = Format::kPcapng},
                                           {.scrub = true, .to = Format::kPcap},
@@ -220,7 +220,8 @@ TEST(RunsTest, AWrongChecksumIsCountedOnceThoughItsPacketWaitsForMoreInput) {
   packets[30].data.back() ^= 1U;
   for (const Flavor f : {kPcap, kPcapng}) {
     for (uint64_t chunking = 1; chunking < 30; ++chunking) {
-      const Outcome outcome = Repair(Capture(f, packets).bytes, {.drop_partial = true, .checksums = true}, {chunking});
+      const Outcome outcome =
+          Repair(Capture(f, packets).bytes, {.partial = Partial::kDrop, .checksums = true}, {chunking});
       EXPECT_EQ(outcome.packets(), Without(packets, 30)) << f << " " << chunking;
     }
   }

@@ -16,7 +16,7 @@ Packets WithoutChecksums() {
 class BlemishTest : public testing::TestWithParam<Flavor> {
  protected:
   Buffer WithGap(const Buffer& bytes) const { return Insert(bytes, capture.Start(5), Noise(40)); }
-  static Packets Trusted(const Buffer& bytes) { return Repair(bytes, {.drop_partial = true}).packets(); }
+  static Packets Trusted(const Buffer& bytes) { return Repair(bytes, {.partial = Partial::kDrop}).packets(); }
 
   // The packets that are left when the one at `index` is doubted. In classic pcap, so is the one before it.
   Packets Around(size_t index) const {
@@ -56,7 +56,7 @@ TEST_P(BlemishTest, OddFieldInAValidCaptureIsTheWriters) {
   odd.time.seconds -= 40'000;
   odd.original = 27'000;
   const Buffer valid = capture.WithRecord(30, flavor.Record(odd));
-  EXPECT_EQ(Repair(valid, {.drop_partial = true}).output, valid);
+  EXPECT_EQ(Repair(valid, {.partial = Partial::kDrop}).output, valid);
 }
 
 TEST_P(BlemishTest, NeitherAWarningNorACutEndIsOtherDamage) {
@@ -75,7 +75,7 @@ TEST(Blemish, FalseEmptyRecordsAreNoHabit) {
   Buffer damaged = Insert(c.bytes, c.Start(55), Noise(40));
   for (const size_t index : {40U, 30U, 20U, 10U}) damaged = Insert(damaged, c.Data(index) + 5, Noise(16, index));
   for (const size_t index : {54U, 40U, 30U, 20U, 10U}) packets = Without(packets, index);
-  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), packets);
+  EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop}).packets(), packets);
 }
 
 TEST(Blemish, FalseEmptyRecordsWithHugeOriginalLengthsAreNoneEvenInACaptureThatJumps) {
@@ -101,7 +101,7 @@ TEST(Blemish, OriginalLengthThatMayBePayloadIsNotShown) {
 
 TEST(Blemish, LeavingThePacketOutDoesNotHideItsError) {
   const Capture c(kPcap, WithoutChecksums());
-  const Outcome outcome = Repair(c.With32(c.OriginalField(30), 100 * kMiB), {.drop_partial = true});
+  const Outcome outcome = Repair(c.With32(c.OriginalField(30), 100 * kMiB), {.partial = Partial::kDrop});
   EXPECT_EQ(outcome.Faults(), "original-length-implausible");
   EXPECT_EQ(outcome.packets(), Without(c.packets, 29, 2));
 }
@@ -137,29 +137,30 @@ TEST_P(BlemishTest, ChecksumClearsThePacketBeforeADamagedHeader) {
 TEST(Blemish, WrongChecksumInARecordThatNeedsMendingMakesItPartial) {
   const Capture c(kPcap, Traffic{.count = 30});
   const Buffer flipped = c.With32(c.CaplenField(10), c.packets[10].caplen() | 1U << 20);
-  EXPECT_EQ(Repair(flipped, {.drop_partial = true}).packets(), c.packets);
+  EXPECT_EQ(Repair(flipped, {.partial = Partial::kDrop}).packets(), c.packets);
   const Buffer hit_twice = Overwrite(flipped, c.Start(11) - 1, Zeros(1));
-  EXPECT_EQ(Repair(hit_twice, {.drop_partial = true}).packets(), Without(c.packets, 10));
+  EXPECT_EQ(Repair(hit_twice, {.partial = Partial::kDrop}).packets(), Without(c.packets, 10));
 }
 
 TEST(Blemish, ChecksumsThatAreAllWrongMakeNoPacketPartial) {
   Packets packets = MakePackets({.count = 30, .start_seconds = 5});
   for (Packet& packet : packets) packet.data.back() ^= 1U;
   const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(40)), {.drop_partial = true}).packets(), Without(packets, 19));
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(40)), {.partial = Partial::kDrop}).packets(),
+            Without(packets, 19));
 }
 
 TEST(Blemish, TwoDamagedOriginalLengthsAreNoHabit) {
   const Capture c(kPcapng, WithoutChecksums());
   const Buffer hit = Overwrite(c.With32(c.OriginalField(20), 3'000'000'000), c.OriginalField(30), Noise(12));
   const Buffer damaged = Insert(hit, c.Start(5), Noise(40));
-  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), Without(Without(c.packets, 30), 20));
+  EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop}).packets(), Without(Without(c.packets, 30), 20));
 }
 
 TEST(Blemish, WrongChecksumFarFromDamageIsTheSenders) {
   Packets packets = MakePackets();
   packets.back().data.back() ^= 1U;
-  EXPECT_EQ(Repair(kPcap.Records(packets), {.drop_partial = true}).packets(), packets);
+  EXPECT_EQ(Repair(kPcap.Records(packets), {.partial = Partial::kDrop}).packets(), packets);
 }
 
 TEST_P(BlemishTest, ZerosFromTheOriginalLengthOnNeedNoOtherDamage) {

@@ -128,7 +128,7 @@ TEST(CarriedRecords, StartNoCaptureWhereALossBringsTheirFileHeaderNearTheLastPac
   const Capture c(kPcap, packets);
   const size_t header_at = c.Start(21) - 9 - carried.bytes.size();
   for (const size_t lost_from : {c.Start(20) - 10, c.Start(20) + 10}) {
-    const Packets kept = Repair(Erase(c.bytes, lost_from, header_at), {.drop_partial = true}).packets();
+    const Packets kept = Repair(Erase(c.bytes, lost_from, header_at), {.partial = Partial::kDrop}).packets();
     EXPECT_EQ(kept, lost_from < c.Start(20) ? Without(packets, 19, 2) : Without(packets, 20));
   }
 }
@@ -147,7 +147,7 @@ TEST(CarriedRecords, AreNotWhatAFalseLengthCoversUpToTheEndOfTheFile) {
   const Packets after = MakePackets({.count = 30, .linktype = kLinkUser0, .seed = 2, .start_seconds = 1'600'000'000});
   const Capture c(kPcap, before + after);
   const Buffer damaged = Overwrite(c.bytes, c.CaplenField(19), kPcap.U32(30'001) + kPcap.U32(4'000'000));
-  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), First(before, 19) + after);
+  EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop}).packets(), First(before, 19) + after);
 }
 
 // Packets that are full of ten whole records of a live capture, each a second older than the packet.
@@ -183,7 +183,7 @@ TEST(CarriedRecords, StayInsideAFirstSlicedPacketThatIsCutBetweenTwoOfThem) {
   packets[20] = Sliced(FullCarriers({packets[20]}).front(), 701);
   const Capture c(kPcap, packets);
   const size_t cut = c.Data(20) + Frame({}).size() + 6 * (16 + Frame(Noise(20)).size());
-  EXPECT_EQ(Repair(Cut(c.bytes, cut), {.drop_partial = true}).packets(), First(packets, 20));
+  EXPECT_EQ(Repair(Cut(c.bytes, cut), {.partial = Partial::kDrop}).packets(), First(packets, 20));
 }
 
 TEST(CarriedRecords, ArePassedOverWhereZerosReachTheFirstTimeAndTheClockJumps) {

@@ -16,14 +16,14 @@ bool HoldsAll(const Packets& kept, const Packets& packets, size_t begin, size_t 
 TEST(Coincidence, ShiftedLengthUnderATrueTimeCoversNoRecords) {
   const Capture c(kPcap, OpaqueOfSize(200, 16));
   Buffer bytes = Overwrite(Insert(c.bytes, c.Start(100), Noise(16)), c.CaplenField(20), kPcap.U32(4096) + Noise(4));
-  const Packets kept = Repair(Insert(bytes, c.Start(5), Noise(7)), {.drop_partial = true}).packets();
+  const Packets kept = Repair(Insert(bytes, c.Start(5), Noise(7)), {.partial = Partial::kDrop}).packets();
   EXPECT_TRUE(HoldsAll(kept, c.packets, 22, 99));
 }
 
 TEST(Coincidence, OverwrittenLengthThatLeadsToALaterRecordCoversNone) {
   const Capture c(kPcap, OpaqueOfSize(200, 16));
   const Buffer bytes = Overwrite(c.bytes, c.CaplenField(20), kPcap.U32(c.Start(80) - c.Data(20)) + Noise(4));
-  const Packets kept = Repair(Insert(bytes, c.Start(5), Noise(7)), {.drop_partial = true}).packets();
+  const Packets kept = Repair(Insert(bytes, c.Start(5), Noise(7)), {.partial = Partial::kDrop}).packets();
   EXPECT_TRUE(HoldsAll(kept, c.packets, 21, 200));
 }
 
@@ -38,7 +38,7 @@ TEST(Coincidence, UsbmonHeaderIsNoRecord) {
   const Capture c(kPcap, packets);
   for (size_t i = 18; i < 30; ++i) {
     const Buffer damaged = Erase(c.bytes, c.Data(i) + 20, c.Data(i) + 60);
-    EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), Without(packets, i)) << i;
+    EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop}).packets(), Without(packets, i)) << i;
   }
 }
 
@@ -68,22 +68,22 @@ TEST(Coincidence, ClockThatIsResetJustBeforeACutCastsNoDoubt) {
   Packets packets = OpaqueOfSize(20, 40);
   for (const size_t i : {18U, 19U}) packets[i].time.seconds = 30;
   const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(Cut(c.bytes, c.Data(19) + 9), {.drop_partial = true}).packets(), First(packets, 19));
+  EXPECT_EQ(Repair(Cut(c.bytes, c.Data(19) + 9), {.partial = Partial::kDrop}).packets(), First(packets, 19));
 }
 
 TEST(Coincidence, MendedPacketWithoutItsUsualHeadersIsPartial) {
   const Capture c(kPcap, Traffic{.count = 30});
   const Buffer flipped = c.With32(c.CaplenField(20), c.packets[20].caplen() ^ 0x400U);
-  EXPECT_EQ(Repair(flipped, {.drop_partial = true}).packets(), c.packets);
+  EXPECT_EQ(Repair(flipped, {.partial = Partial::kDrop}).packets(), c.packets);
   const Buffer overwritten = Overwrite(flipped, c.Data(20) + 12, Text("XXXX"));
-  EXPECT_EQ(Repair(overwritten, {.drop_partial = true}).packets(), Without(c.packets, 20));
+  EXPECT_EQ(Repair(overwritten, {.partial = Partial::kDrop}).packets(), Without(c.packets, 20));
 }
 
 TEST(Coincidence, TwoHugeOriginalLengthsAreNoHabit) {
   const Capture c(kPcapng, OpaqueOfSize(14, 40));
   Buffer bytes = c.bytes;
   for (const size_t i : {7U, 11U}) bytes = Overwrite(bytes, c.OriginalField(i), Times(8, Buffer{0xEE}));
-  const Packets trusted = Repair(Insert(bytes, c.Start(2), Noise(40)), {.drop_partial = true}).packets();
+  const Packets trusted = Repair(Insert(bytes, c.Start(2), Noise(40)), {.partial = Partial::kDrop}).packets();
   EXPECT_EQ(trusted, Without(Without(c.packets, 11), 7));
 }
 

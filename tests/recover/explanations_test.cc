@@ -168,7 +168,8 @@ TEST(AsStated, OneHugeOriginalLengthMakesAPacketPartialAfterAGap) {
   Packets packets = OpaqueOfSize(20, 50);
   packets[10].original = 64 * kMiB;
   const Capture c(kPcapng, packets);
-  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(3), Noise(50)), {.drop_partial = true}).packets(), Without(packets, 10));
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(3), Noise(50)), {.partial = Partial::kDrop}).packets(),
+            Without(packets, 10));
 }
 
 TEST(BlockContent, PacketOfTwoMebibytesGetsItsLeadingLengthBack) {

@@ -83,7 +83,8 @@ TEST(Framings, WideTimesAreToldWithoutAHeader) {
 TEST(Framings, BytesPutIntoTwoHeadersAreNoDialect) {
   const Packets packets = MakePackets({.count = 20});
   const Packets rest = Without(packets, 0, 2);
-  const Outcome outcome = Repair(WideRecords(kPcap, First(packets, 2)) + kPcap.Records(rest), {.drop_partial = true});
+  const Outcome outcome =
+      Repair(WideRecords(kPcap, First(packets, 2)) + kPcap.Records(rest), {.partial = Partial::kDrop});
   EXPECT_FALSE(outcome.Has(Code::kWideTimeval)) << outcome;
   EXPECT_EQ(outcome.packets(), rest);
 }

@@ -12,7 +12,7 @@ TEST(Join, SecondHeaderWithoutItsMagicNumberStillGivesTheLinktype) {
   const Capture first(kPcap);
   for (const Flavor flavor : {kPcap, kFlavors[1], kFlavors[2]}) {
     const Capture second(flavor, Traffic{.count = 20, .linktype = 148, .start_seconds = kLater});
-    const Outcome outcome = Repair(first.bytes + Overwrite(second.bytes, 0, Noise(4)), {.drop_partial = true});
+    const Outcome outcome = Repair(first.bytes + Overwrite(second.bytes, 0, Noise(4)), {.partial = Partial::kDrop});
     EXPECT_EQ(outcome.packets(), first.packets + second.packets) << flavor << outcome;
     EXPECT_TRUE(outcome.Has(Code::kBadMagic));
     EXPECT_FALSE(outcome.Has(Code::kFramingLost));
@@ -23,7 +23,7 @@ TEST(Join, OlderFileAfterACutIsNoPayloadEvenIfItsClockCatchesUp) {
   const Capture first(kPcap);
   const Packets older = MakePackets({.count = 100, .seed = 2, .start_seconds = 1'600'000'000});
   const Capture merged(kPcap, older + MakePackets({.seed = 3, .start_seconds = kLater}));
-  const Outcome outcome = Repair(Cut(first.bytes, first.Data(11) + 9) + merged.bytes, {.drop_partial = true});
+  const Outcome outcome = Repair(Cut(first.bytes, first.Data(11) + 9) + merged.bytes, {.partial = Partial::kDrop});
   EXPECT_TRUE(outcome.packets() == First(first.packets, 11) + merged.packets) << outcome;
   EXPECT_TRUE(outcome.Has(Code::kConcatenatedCapture));
 }
@@ -48,7 +48,7 @@ TEST(Join, FirstTimeOfACaptureInsideACutPacketIsDoubtedLikeAnyOther) {
   Packets second = MakePackets({.linktype = kLinkLinuxSll, .seed = 2, .start_seconds = kLater});
   second[0].time.seconds = 900'000'000;
   const Outcome outcome =
-      Repair(Cut(first.bytes, first.Start(12) - 40) + kPcap.Records(second), {.drop_partial = true});
+      Repair(Cut(first.bytes, first.Start(12) - 40) + kPcap.Records(second), {.partial = Partial::kDrop});
   EXPECT_EQ(outcome.packets(), First(first.packets, 11) + Without(second, 0)) << outcome;
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 constexpr uint16_t kLinkPpi = 192;
 
-Packets Trusted(const Buffer& bytes) { return Repair(bytes, {.drop_partial = true}).packets(); }
+Packets Trusted(const Buffer& bytes) { return Repair(bytes, {.partial = Partial::kDrop}).packets(); }
 
 Packets WithOriginalsLongerBy(int bytes) {
   Packets packets = MakePackets({.count = 30});
@@ -119,7 +119,8 @@ Packets CanInWholeSeconds() {
 
 TEST(OddWriter, ShiftedLengthDoesNotMakeTheRestOfTheFileOneCutPacket) {
   const Capture c(kPcap, CanInWholeSeconds());
-  const Outcome outcome = Repair(Cut(c.bytes, c.Start(22) + 5) + Part(c.bytes, c.Start(6) + 4), {.drop_partial = true});
+  const Outcome outcome =
+      Repair(Cut(c.bytes, c.Start(22) + 5) + Part(c.bytes, c.Start(6) + 4), {.partial = Partial::kDrop});
   EXPECT_FALSE(outcome.Has(Code::kTruncatedTail)) << outcome;
   EXPECT_GE(outcome.packets().size(), c.packets.size() - 1);
 }
@@ -190,7 +191,7 @@ TEST(OddWriter, ThatStartsAfterAFaultIsNotDoubtedForEver) {
     packets[i].original = 0;
   }
   const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(30)), {.drop_partial = true}).packets().size(), 130U);
+  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(30)), {.partial = Partial::kDrop}).packets().size(), 130U);
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ constexpr int64_t kNow = 1'700'000'000;
 constexpr std::string_view kStatusText = "tcpdump: listening on eth0, link-type EN10MB (Ethernet)\n";
 
 // With --partial drop, a repair must give exactly the packets that the damage spared.
-Outcome RepairWhole(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
+Outcome RepairWhole(const Buffer& input) { return Repair(input, {.partial = Partial::kDrop}); }
 
 class RecoveryTest : public testing::TestWithParam<Flavor> {
  protected:

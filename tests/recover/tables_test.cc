@@ -21,7 +21,7 @@ void ExpectOnlyRealPackets(const Packets& packets) {
   const Buffer table = Relocations(700);
   for (size_t shift = 0; shift < 24; ++shift) {
     const Buffer input = Cut(c.bytes, c.Start(40) - shift - 1) + table + Part(c.bytes, c.Data(41));
-    const Outcome outcome = Repair(input, {.drop_partial = true});
+    const Outcome outcome = Repair(input, {.partial = Partial::kDrop});
     EXPECT_TRUE(outcome.packets() == Without(packets, 39, 3)) << shift << outcome;
   }
 }
@@ -44,14 +44,14 @@ TEST(Table, DeepInAStaleTailGivesNoPackets) {
   Buffer table;
   for (uint64_t row = 0; row < 400; ++row) table = std::move(table) + kPcap.U32(16) + kPcap.U32(9 * row);
   const Capture c(kPcap, Traffic{.count = 40});
-  EXPECT_EQ(Repair(c.bytes + Noise(5000) + table + Noise(5000), {.drop_partial = true}).packets(), c.packets);
+  EXPECT_EQ(Repair(c.bytes + Noise(5000) + table + Noise(5000), {.partial = Partial::kDrop}).packets(), c.packets);
 }
 
 TEST(Table, ThatStartsInTheLastPacketMakesItPartial) {
   const Capture c(kPcap, Sliced(MakePackets({.count = 40}), 40), 40);
   for (size_t overwritten = 1; overwritten <= 24; ++overwritten) {
     const Buffer input = Cut(c.bytes, c.bytes.size() - overwritten) + Relocations(125) + Noise(100);
-    EXPECT_EQ(Repair(input, {.drop_partial = true}).packets().size(), 39U) << overwritten;
+    EXPECT_EQ(Repair(input, {.partial = Partial::kDrop}).packets().size(), 39U) << overwritten;
   }
 }
 
@@ -77,7 +77,7 @@ TEST(Table, IsNotWhatTheyMakeUnderAClockOfWholeSeconds) {
 
 TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAReboot) {
   const Capture c(kPcap, MakePackets({.count = 20}) + OfRareProtocol(100, 40));
-  const Outcome outcome = Repair(Cut(c.bytes, c.bytes.size() - 10), {.drop_partial = true});
+  const Outcome outcome = Repair(Cut(c.bytes, c.bytes.size() - 10), {.partial = Partial::kDrop});
   EXPECT_EQ(outcome.packets(), First(c.packets, 119));
   EXPECT_EQ(outcome.report.verdict, Verdict::kTruncated);
 }

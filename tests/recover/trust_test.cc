@@ -8,7 +8,7 @@ namespace {
 
 constexpr int64_t kStart = 1'700'000'000;
 
-Outcome RepairTrusted(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
+Outcome RepairTrusted(const Buffer& input) { return Repair(input, {.partial = Partial::kDrop}); }
 
 // Packets of a link type that has no checksum or link header to go by.
 Packets Opaque(size_t count, int64_t start_seconds = kStart) {
@@ -89,7 +89,7 @@ TEST_P(TrustTest, ChecksumsFindDamageInsideAPayload) {
   Buffer damaged = capture.bytes;
   damaged[capture.Data(30) + capture.packets[30].data.size() - 1] ^= 4U;
   EXPECT_EQ(Repair(damaged).output, damaged);
-  EXPECT_EQ(Repair(damaged, {.drop_partial = true, .checksums = true}).packets(), Without(capture.packets, 30));
+  EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop, .checksums = true}).packets(), Without(capture.packets, 30));
 }
 
 TEST_P(TrustTest, ChecksumsSpareASourceWhoseChecksumsWereNeverRight) {

@@ -178,7 +178,7 @@ TEST(ScrubTest, KeepsPacketsWhoseRecordsEndWhereTheySay) {
 TEST(Scrub, WithholdsAPacketWhoseBlockHasLengthsThatDisagree) {
   const Capture c(kPcapng, Traffic{.linktype = kLinkUser0});
   const Buffer damaged = c.With32(c.Start(5) + 4, (c.Start(6) - c.Start(5)) ^ 0x1000U);
-  EXPECT_EQ(Repair(damaged, {.drop_partial = true}).packets(), c.packets);
+  EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop}).packets(), c.packets);
   EXPECT_EQ(Repair(damaged, {.scrub = true}).packets(), Without(c.packets, 5));
 }
 

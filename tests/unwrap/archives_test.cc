@@ -15,7 +15,7 @@ struct Archiver {
 
 void PrintTo(const Archiver& archiver, std::ostream* stream) { *stream << archiver.name; }
 
-Outcome Carve(const Buffer& archive) { return RepairChecked(archive, {.drop_partial = true, .carve = true}); }
+Outcome Carve(const Buffer& archive) { return RepairChecked(archive, {.partial = Partial::kDrop, .carve = true}); }
 
 // Rows of a time and small numbers, as in a database.
 Buffer Table() {
@@ -88,7 +88,7 @@ TEST_P(EachArchiver, CutAnywhereGivesWhatLiesBeforeIt) {
   const Packets all = first_.packets + second_.packets;
   const size_t end = AsText(whole).find(AsText(second_.bytes)) + second_.bytes.size();
   for (size_t size = end - second_.bytes.size() - 40; size <= end; size += 13) {
-    const Outcome outcome = Repair(Cut(whole, size), {.drop_partial = true, .carve = true});
+    const Outcome outcome = Repair(Cut(whole, size), {.partial = Partial::kDrop, .carve = true});
     ASSERT_EQ(outcome.verdict(), Verdict::kTruncated) << size << outcome;
     ASSERT_TRUE(outcome.Has(Code::kArchiveCut)) << size;
     ASSERT_EQ(outcome.packets(), First(all, outcome.report.packets)) << size;

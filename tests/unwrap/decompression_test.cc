@@ -93,7 +93,7 @@ TEST_P(EachCodec, NothingCompressedIsEmptyAndTextIsNoCapture) {
 TEST_P(EachCodec, CutKeepsWhatInflatesAndReportsBothLayers) {
   const Buffer packed = Pack(Large().bytes);
   const size_t size = packed.size() * 3 / 4;
-  const Outcome outcome = RepairEachWay(Cut(packed, size), {.drop_partial = true});
+  const Outcome outcome = RepairEachWay(Cut(packed, size), {.partial = Partial::kDrop});
   EXPECT_EQ(outcome.verdict(), Verdict::kTruncated) << outcome;
   EXPECT_TRUE(StartsWith(Large().bytes, outcome.output));
   EXPECT_GT(outcome.output.size() + GetParam().block_bytes, Large().bytes.size() * 7 / 10);
@@ -106,7 +106,7 @@ TEST_P(EachCodec, CutAtEveryOffsetOfTheLastMemberInventsNothing) {
   const Buffer whole = Pack(Cut(capture_.bytes, capture_.Start(2)));
   const Buffer last = Pack(Part(capture_.bytes, capture_.Start(2), capture_.Start(5)));
   for (size_t size = 1; size < last.size(); ++size) {
-    const Outcome outcome = Repair(whole + Cut(last, size), {.drop_partial = true});
+    const Outcome outcome = Repair(whole + Cut(last, size), {.partial = Partial::kDrop});
     ASSERT_EQ(outcome.verdict(), Verdict::kTruncated) << size << outcome;
     ASSERT_EQ(outcome.Count(Code::kCompressedStreamCut), 1U) << size;
     ASSERT_TRUE(StartsWith(capture_.bytes, outcome.output)) << size;
@@ -167,7 +167,8 @@ bool VouchesOnlyForRealPackets(const Outcome& outcome) {
 TEST_P(EachCodec, UnwrittenZerosVouchForNoFalsePacket) {
   const Buffer packed = Pack(Large().bytes);
   for (size_t unwritten = 20; unwritten < packed.size() / 2; unwritten += unwritten / 2) {
-    const Outcome outcome = Repair(Cut(packed, packed.size() - unwritten) + Zeros(unwritten), {.drop_partial = true});
+    const Outcome outcome =
+        Repair(Cut(packed, packed.size() - unwritten) + Zeros(unwritten), {.partial = Partial::kDrop});
     EXPECT_TRUE(VouchesOnlyForRealPackets(outcome)) << unwritten << outcome;
   }
 }
@@ -177,9 +178,9 @@ TEST(Decompression, UnwrittenZerosAreNotDecoded) {
     const Buffer packed = pack(Large().bytes);
     const Buffer cut = Cut(packed, packed.size() * 3 / 4);
     for (const size_t zeros : {size_t{16}, 2 * kMiB}) {
-      const Outcome outcome = Repair(cut + Zeros(zeros), {.drop_partial = true});
+      const Outcome outcome = Repair(cut + Zeros(zeros), {.partial = Partial::kDrop});
       EXPECT_EQ(outcome.verdict(), Verdict::kTruncated) << zeros << outcome;
-      EXPECT_TRUE(outcome.output == Repair(cut, {.drop_partial = true}).output) << zeros;
+      EXPECT_TRUE(outcome.output == Repair(cut, {.partial = Partial::kDrop}).output) << zeros;
       EXPECT_EQ(FirstPlace(outcome, Code::kCompressedStreamCut).offset, cut.size() - TrailingZeros(cut));
     }
     EXPECT_EQ(RepairEachWay(cut + Zeros(5000)).report.layers.at(0).undecoded_bytes, 5000 + TrailingZeros(cut));
@@ -199,7 +200,7 @@ TEST(Decompression, StreamThatLostBytesAndSeemsCutIsSuspect) {
   EXPECT_FALSE(FirstPlace(Check(Cut(packed, packed.size() / 2)), Code::kCompressedStreamCut).suspect);
   for (size_t tenth = 2; tenth < 9; ++tenth) {
     const size_t at = packed.size() * tenth / 10;
-    const Outcome outcome = Repair(Erase(packed, at, at + 100), {.drop_partial = true});
+    const Outcome outcome = Repair(Erase(packed, at, at + 100), {.partial = Partial::kDrop});
     EXPECT_TRUE(VouchesOnlyForRealPackets(outcome)) << tenth << outcome;
   }
 }
@@ -277,7 +278,7 @@ TEST(Decompression, CutLz4BlockYieldsItsFrontWhateverTheFrameOptions) {
                                                      .contentSize = capture->bytes.size(),
                                                      .blockChecksumFlag = LZ4F_blockChecksumEnabled});
       EXPECT_TRUE(Repair(packed).output == capture->bytes);
-      const Outcome outcome = Repair(Cut(packed, packed.size() - 20), {.drop_partial = true});
+      const Outcome outcome = Repair(Cut(packed, packed.size() - 20), {.partial = Partial::kDrop});
       EXPECT_TRUE(outcome.output == Cut(capture->bytes, capture->Start(capture->packets.size() - 1))) << outcome;
     }
   }

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::string_view kBanner = "tcpdump: listening on eth0, link-type EN10MB (Ethernet)\n";
 
-Outcome RepairWithoutGuesses(const Buffer& input) { return Repair(input, {.drop_partial = true}); }
+Outcome RepairWithoutGuesses(const Buffer& input) { return Repair(input, {.partial = Partial::kDrop}); }
 
 class LineEndsTest : public testing::TestWithParam<Flavor> {
  protected:
@@ -293,7 +293,7 @@ TEST(LineEnds, BytesLostFromBinaryPacketsAreNotPutBackAsCarriageReturns) {
   for (Packet& packet : packets) packet.SetData(Times(3, {0x80, 0x81, '\n'}) + Times(20, {0x90}));
   const Capture c(kPcap, packets);
   const Buffer damaged = Erase(Erase(c.bytes, c.Data(12) + 15, c.Data(12) + 18), c.Data(6) + 15, c.Data(6) + 18);
-  const Outcome outcome = Repair(damaged, {.drop_partial = true});
+  const Outcome outcome = Repair(damaged, {.partial = Partial::kDrop});
   EXPECT_FALSE(outcome.Has(Code::kAsciiTransfer)) << outcome;
   EXPECT_EQ(outcome.packets(), Without(Without(packets, 12), 6));
 }
@@ -304,7 +304,7 @@ TEST(LineEnds, LengthOfTheNextBlockIsNotTakenForATrailer) {
   const Capture c(kPcapng, packets);
   const Buffer as_long = kPcapng.Custom(Times(c.Start(6) - c.Start(5) - 16, {0xEE}));
   const Buffer original = Insert(c.bytes, c.Start(6), as_long);
-  EXPECT_EQ(Repair(FtpToUnix(original), {.drop_partial = true}).output, original);
+  EXPECT_EQ(Repair(FtpToUnix(original), {.partial = Partial::kDrop}).output, original);
 }
 
 TEST(LineEnds, HeaderThatNeedsNoCrGoesBeforeOneReadAByteLate) {

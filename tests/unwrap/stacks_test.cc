@@ -76,7 +76,7 @@ TEST_P(EachChannel, CutGivesThePacketsBeforeIt) {
     const Capture& sound = Sound(flavor);
     const Buffer whole = Wrap(sound.bytes);
     for (size_t size = whole.size() * 3 / 4; size < whole.size(); size += 97) {
-      const Outcome outcome = Repair(Cut(whole, size), {.drop_partial = true});
+      const Outcome outcome = Repair(Cut(whole, size), {.partial = Partial::kDrop});
       ASSERT_GE(outcome.report.packets, 24U) << size << outcome;
       ASSERT_EQ(outcome.packets(), First(sound.packets, outcome.report.packets)) << size;
     }
@@ -87,8 +87,8 @@ TEST_P(EachChannel, DamageInsideCostsWhatItWouldWithoutIt) {
   for (const Flavor flavor : {kPcap, kPcapng}) {
     const Capture& sound = Sound(flavor);
     const Buffer damaged = Erase(sound.bytes, sound.Data(20) + 9, sound.Data(22) + 30);
-    const Outcome outcome = RepairChecked(Wrap(damaged), {.drop_partial = true});
-    EXPECT_EQ(outcome.packets(), Repair(damaged, {.drop_partial = true}).packets()) << outcome;
+    const Outcome outcome = RepairChecked(Wrap(damaged), {.partial = Partial::kDrop});
+    EXPECT_EQ(outcome.packets(), Repair(damaged, {.partial = Partial::kDrop}).packets()) << outcome;
   }
 }
 
@@ -178,7 +178,7 @@ TEST(Stacks, GuessOfAnOuterLayerMakesOnePacketPartial) {
   // In place of one character of a MAC address stands a byte that is not UTF-8.
   const size_t at = 8 + sound.Data(20) + 1;
   const Buffer input = Latin1AsUtf8(Cut(framed, at)) + Buffer{0xFF} + Latin1AsUtf8(Part(framed, at + 1));
-  EXPECT_EQ(RepairChecked(input, {.drop_partial = true}).packets(), Without(sound.packets, 20));
+  EXPECT_EQ(RepairChecked(input, {.partial = Partial::kDrop}).packets(), Without(sound.packets, 20));
 }
 
 TEST(Utf8, IsFoundAfterASectionHeaderThatItLeftAlone) {
@@ -219,7 +219,7 @@ TEST(Frames, WrongSizeCostsNothing) {
 TEST(Frames, ReadingContinuesPastLostBytes) {
   const Capture& sound = Sound(kPcap);
   for (const Buffer& whole : {DockerFrames(sound.bytes), HttpChunks(sound.bytes)}) {
-    const Packets found = RepairChecked(Erase(whole, 2000, 2350), {.drop_partial = true}).packets();
+    const Packets found = RepairChecked(Erase(whole, 2000, 2350), {.partial = Partial::kDrop}).packets();
     EXPECT_GE(found.size(), sound.packets.size() - 5);
     EXPECT_EQ(FalsePackets(found, sound.packets), 0U);
   }
@@ -316,7 +316,7 @@ TEST(Stacks, GuessIsHandedThroughASecondTextLayer) {
   const Capture& sound = Sound(kPcap);
   const size_t at = Latin1AsUtf8(Cut(sound.bytes, sound.Data(20) + 1)).size();
   const Buffer input = Utf8WithAStrayByte(Latin1AsUtf8(sound.bytes), at);
-  EXPECT_EQ(RepairChecked(input, {.drop_partial = true}).packets(), Without(sound.packets, 20));
+  EXPECT_EQ(RepairChecked(input, {.partial = Partial::kDrop}).packets(), Without(sound.packets, 20));
 }
 
 TEST(Stacks, GuessInACompressedMemberMakesAllOfItThatFollowsPartial) {
@@ -326,7 +326,7 @@ TEST(Stacks, GuessInACompressedMemberMakesAllOfItThatFollowsPartial) {
   const Buffer members = front + middle + StoredGzip(Part(sound.bytes, sound.Start(30)));
   constexpr size_t kUncheckedTimeAt = 4;
   const Buffer input = Utf8WithAStrayByte(members, front.size() + kUncheckedTimeAt);
-  EXPECT_EQ(RepairChecked(input, {.drop_partial = true}).packets(), Without(sound.packets, 20, 10));
+  EXPECT_EQ(RepairChecked(input, {.partial = Partial::kDrop}).packets(), Without(sound.packets, 20, 10));
 }
 
 TEST(Utf8, ConsoleCodePageIsUndoneExactlyWhereTheLinesWereLeftAlone) {
@@ -447,7 +447,7 @@ TEST(Stacks, SearchForAFrameTakesNoneThatIsTooLongToHold) {
   constexpr size_t kFrameBytes = 8 + 300;
   const Buffer false_header = Buffer{1, 0, 0, 0} + kFlavors[1].U32(3405 * kFrameBytes);
   const Buffer damaged = Insert(DockerFrames(c.bytes), 10 * kFrameBytes, Text("?") + false_header);
-  EXPECT_GE(Repair(damaged, {.drop_partial = true}).report.packets, c.packets.size() - 2);
+  EXPECT_GE(Repair(damaged, {.partial = Partial::kDrop}).report.packets, c.packets.size() - 2);
 }
 
 TEST(FormUpload, OfACaptureThatWentThroughATerminalIsRestored) {

@@ -17,7 +17,7 @@ constexpr size_t kMaxPlainBytes = 16 * kKiB;
 std::string Flags(const Example& example) {
   const Settings& settings = example.settings;
   std::string flags;
-  if (settings.drop_partial) flags += " --partial drop";
+  if (settings.partial == Partial::kDrop) flags += " --partial drop";
   if (settings.scrub) flags += " --scrub";
   if (settings.checksums) flags += " --checksums";
   if (settings.carve) flags += " --carve";

@@ -54,7 +54,7 @@ typedef enum pcapmend_option PCAPMEND_OPEN_ENUM {
   PCAPMEND_LINKTYPE = 6,       /* a link type's number, which overrides the input's */
   PCAPMEND_TO = 7,             /* a pcapmend_format */
   PCAPMEND_SCRUB = 8,          /* a switch */
-  PCAPMEND_DROP_PARTIAL = 9,   /* a switch: --partial drop */
+  PCAPMEND_DROP_PARTIAL = 9,   /* a switch: --partial drop, or trim */
   PCAPMEND_KEEP_OVERSIZE = 10, /* a switch */
   PCAPMEND_ANNOTATE = 11,      /* a switch; implies pcapng */
   PCAPMEND_CHECKSUMS = 12,     /* a switch */
@@ -62,8 +62,12 @@ typedef enum pcapmend_option PCAPMEND_OPEN_ENUM {
   PCAPMEND_STRICT = 14,        /* a switch: as in `repair --strict`, with or without an output */
   PCAPMEND_MIN_PACKETS = 15,   /* counted as in the report */
   PCAPMEND_EXPECT_BYTES = 16,  /* of all that is fed, before decompression */
-  PCAPMEND_CHARTS = 17         /* a switch, and no flag: gives PCAPMEND_HTML its map and timeline */
+  PCAPMEND_CHARTS = 17,        /* a switch, and no flag: gives PCAPMEND_HTML its map and timeline */
+  PCAPMEND_PARTIAL = 18,       /* a pcapmend_partial */
+  PCAPMEND_GATE = 19           /* a switch, without the sandbox; set it first, and later calls overrule its parts */
 } pcapmend_option;
+
+typedef enum pcapmend_partial { PCAPMEND_TRIM = 1, PCAPMEND_KEEP = 2, PCAPMEND_DROP = 3 } pcapmend_partial;
 
 typedef enum pcapmend_format { PCAPMEND_PCAP = 1, PCAPMEND_PCAPNG = 2 } pcapmend_format;
 

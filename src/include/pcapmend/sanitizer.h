@@ -2,7 +2,7 @@
 // shared library, and a program keeps working with a release that has more options. pcapmend.h has the contracts.
 //
 //   pcapmend::Sanitizer::Options options;
-//   options.max_bytes = 64 << 20;
+//   options.gate = true;
 //   pcapmend::Sanitizer sanitizer(options);
 //   sanitizer.WriteToFile("clean.pcap");
 //   while (Receive(chunk) && sanitizer.Feed(chunk.data(), chunk.size())) {}
@@ -26,7 +26,7 @@
 
 namespace pcapmend {
 // A release that adds a member renames this, so that code built with different headers can be linked together.
-inline namespace v2 {
+inline namespace v3 {
 
 // Checks or repairs one input. A bad capture is a verdict. Failures are exceptions: std::bad_alloc, std::logic_error
 // for a bad option or calls out of order, std::runtime_error for a file, and whatever the callback throws.
@@ -52,6 +52,8 @@ class Sanitizer {
     std::optional<uint64_t> min_packets = std::nullopt;
     std::optional<uint64_t> expect_bytes = std::nullopt;
     bool charts = false;  // gives Html its map and timeline
+    std::optional<pcapmend_partial> partial = std::nullopt;
+    bool gate = false;  // without the sandbox; the members that are set overrule its parts
   };
 
   struct Result {
@@ -67,6 +69,7 @@ class Sanitizer {
 
   Sanitizer() : Sanitizer(Options()) {}
   explicit Sanitizer(const Options& options) : run_(pcapmend_new(options.name.c_str()), pcapmend_free) {
+    if (options.gate) Set(PCAPMEND_GATE, 1);
     Set(PCAPMEND_MAX_BYTES, options.max_bytes);
     Set(PCAPMEND_MAX_PACKETS, options.max_packets);
     Set(PCAPMEND_MAX_RATIO, options.max_ratio);
@@ -74,8 +77,9 @@ class Sanitizer {
     for (const uint16_t linktype : options.allowed_linktypes) Set(PCAPMEND_ALLOW_LINKTYPE, linktype);
     Set(PCAPMEND_LINKTYPE, options.linktype);
     Set(PCAPMEND_TO, options.to);
-    Set(PCAPMEND_SCRUB, options.scrub);
-    Set(PCAPMEND_DROP_PARTIAL, options.drop_partial);
+    if (options.scrub) Set(PCAPMEND_SCRUB, 1);
+    if (options.drop_partial) Set(PCAPMEND_DROP_PARTIAL, 1);
+    Set(PCAPMEND_PARTIAL, options.partial);
     Set(PCAPMEND_KEEP_OVERSIZE, options.keep_oversize);
     Set(PCAPMEND_ANNOTATE, options.annotate);
     Set(PCAPMEND_CHECKSUMS, options.checksums);
@@ -163,8 +167,5 @@ class Sanitizer {
   std::unique_ptr<pcapmend_run, void (*)(pcapmend_run*)> run_;
 };
 
-}  // namespace v2
-
-namespace v1 = v2;  // for source code that spells out the earlier name
-
+}  // namespace v3
 }  // namespace pcapmend

@@ -32,6 +32,12 @@ Format AsFormat(uint64_t value) {
   return format == PCAPMEND_PCAP ? Format::kPcap : Format::kPcapng;
 }
 
+Partial AsPartial(uint64_t value) {
+  const auto partial = Within<pcapmend_partial>(value, PCAPMEND_TRIM, PCAPMEND_DROP);
+  if (partial == PCAPMEND_TRIM) return Partial::kTrim;
+  return partial == PCAPMEND_KEEP ? Partial::kKeep : Partial::kDrop;
+}
+
 void Require(const absl::Status& status) {
   if (!status.ok()) throw LibraryRun::OutputFailure(std::string(status.message()));
 }
@@ -149,7 +155,14 @@ void LibraryRun::Set(pcapmend_option option, uint64_t value) {
       settings_.scrub = AsSwitch(value);
       break;
     case PCAPMEND_DROP_PARTIAL:
-      settings_.drop_partial = AsSwitch(value);
+      settings_.partial = AsSwitch(value) ? Partial::kDrop : Partial::kTrim;
+      break;
+    case PCAPMEND_PARTIAL:
+      settings_.partial = AsPartial(value);
+      break;
+    case PCAPMEND_GATE:
+      settings_.gate = AsSwitch(value);
+      if (settings_.gate) ApplyGate(settings_);
       break;
     case PCAPMEND_KEEP_OVERSIZE:
       settings_.keep_oversize = AsSwitch(value);

@@ -1,6 +1,7 @@
 // What a caller can ask of one run.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -16,8 +17,15 @@ struct Sibling {
   std::optional<Time> clock;          // the latest time of the packets that were read
 };
 
+// What goes out of a packet that damage has cut or may have touched. docs/repairing.md has the table.
+enum class Partial : uint8_t {
+  kTrim,  // the bytes that something vouches for
+  kKeep,
+  kDrop,
+};
+
 struct Settings {
-  bool drop_partial = false;
+  Partial partial = Partial::kTrim;
   bool keep_oversize = false;
   bool scrub = false;
   bool annotate = false;   // implies pcapng output
@@ -32,6 +40,7 @@ struct Settings {
   uint64_t max_ratio = 500;
   std::vector<uint16_t> allowed_linktypes;  // empty: all
   bool strict = false;                      // refuse an input that has an error or a warning
+  bool gate = false;                        // refuse what readers would not all read alike; set by ApplyGate
   uint64_t min_packets = 0;
   std::optional<uint64_t> expect_bytes;  // of the raw input, before any layer is undone
 
@@ -40,6 +49,15 @@ struct Settings {
   bool fast_paths = true;     // false takes the plain twin of each fast path, which must give the same result
   bool small_limits = false;  // shrinks windows and budgets, so that the short inputs of a fuzzer reach their ends
 };
+
+// The safe recipe for an untrusted input. It loosens no limit that is set already.
+inline void ApplyGate(Settings& settings) {
+  settings.gate = true;
+  settings.scrub = true;
+  settings.partial = Partial::kDrop;
+  settings.min_packets = std::max<uint64_t>(settings.min_packets, 1);
+  settings.max_bytes = std::min<uint64_t>(settings.max_bytes, 64 * kMiB);
+}
 
 // For an output that must describe an interface, where the input has neither one nor a packet.
 inline Interface StandInInterface(const Settings& settings) {

@@ -178,7 +178,8 @@ absl::StatusOr<Outcome> FileJob::ReadOne() {
   if (changed) outcome.warnings.push_back(ChangedWhileRead(task_->input));
   // Cutting a file that is still being written would lose what came since, and a FIFO or device cannot be cut.
   const bool can_be_cut = !changed && (has_size || !is_named);
-  const bool keeps_a_packet = report.packets > (options_->settings.drop_partial ? 0 : report.partial_packets);
+  const bool keeps_a_packet =
+      report.packets > (options_->settings.partial == Partial::kDrop ? 0 : report.partial_packets);
   if (!can_be_cut || !keeps_a_packet) report.truncation.reset();
   return outcome;
 }

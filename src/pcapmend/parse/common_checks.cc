@@ -76,14 +76,14 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
     packet.partial = guess->cause;
   const bool withheld = settings.scrub && MayHoldMetadata(packet, link.interface.linktype);
   if (packet.partial) {
-    ReportPartial(packet, place, withheld || settings.drop_partial);
+    ReportPartial(packet, place, withheld || settings.partial == Partial::kDrop);
   } else if (IsAccused(link.interface.linktype, packet.data)) {
     packet.partial = Code::kChecksumWrong;
     ++log.report().partial_packets;
-    log.Add(Code::kChecksumWrong, place, settings.drop_partial ? "left out" : "kept");
+    log.Add(Code::kChecksumWrong, place, settings.partial == Partial::kDrop ? "left out" : "kept");
   }
   // The verdict describes the input, so the faults of a packet that is only suspected count even if it is left out.
-  const bool is_left_out = settings.drop_partial && packet.partial;
+  const bool is_left_out = settings.partial == Partial::kDrop && packet.partial;
   if (!is_left_out || !HasErrorToItsName(packet)) CheckLengths(packet, place, link, admission);
   if (is_left_out) admission.dropped = packet.partial;
   if (withheld && !admission.dropped) {

@@ -12,10 +12,13 @@ struct Mend {
   uint64_t size = 0;          // the bytes of input that belong to the record
   std::optional<Code> cause;  // why it is not what its lengths say: a reported code, or partial-packet
   bool partial = false;
-  bool framed = true;  // a pcapng block ends in its trailing length
+  bool framed = true;     // a pcapng block ends in its trailing length
+  bool only_cut = false;  // of a partial packet: it lacks its end, and nothing casts doubt on the bytes that are there
 
+  // The packet may hold other bytes.
   void MarkPartial() {
     partial = true;
+    only_cut = false;
     if (!cause) cause = Code::kPartialPacket;
   }
 };
