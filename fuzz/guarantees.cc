@@ -90,7 +90,8 @@ class Checker {
     const bool offsets_known = report_.layers.empty() && HasOutput(report_.verdict);
     for (const Finding& finding : report_.findings) {
       const std::string_view name = Describe(finding.code).name;
-      fault_.Expect(finding.count > 0 && finding.places.size() == std::min(finding.count, settings_.max_places),
+      const uint64_t most = MostPlaces(finding.code, settings_.max_places);
+      fault_.Expect(finding.count > 0 && finding.places.size() == std::min(finding.count, most),
                     "places: {} lists {} of {}", {name, finding.places.size(), finding.count});
       for (const Place& place : finding.places) {
         fault_.Expect(!offsets_known || ByteReader(input_, {}).Has(place.offset, place.length),

@@ -59,7 +59,8 @@ Trial DrawTrial(uint64_t seed, size_t input_bytes) {
 
 std::string Describe(const Trial& trial) {
   const Settings& settings = trial.settings;
-  std::string words = "repair --max-places " + std::to_string(settings.max_places);
+  std::string words = "repair";
+  if (settings.max_places) words += " --max-places " + std::to_string(*settings.max_places);
   if (settings.partial == Partial::kKeep) words += " --partial keep";
   if (settings.partial == Partial::kDrop) words += " --partial drop";
   if (settings.keep_oversize) words += " --keep-oversize";

@@ -13,7 +13,7 @@ namespace {
 void SetOptions(const Settings& settings, pcapmend_run* run) {
   pcapmend_set(run, PCAPMEND_MAX_BYTES, settings.max_bytes);
   pcapmend_set(run, PCAPMEND_MAX_PACKETS, settings.max_packets);
-  pcapmend_set(run, PCAPMEND_MAX_PLACES, settings.max_places);
+  if (settings.max_places) pcapmend_set(run, PCAPMEND_MAX_PLACES, *settings.max_places);
   pcapmend_set(run, PCAPMEND_SCRUB, settings.scrub);
   pcapmend_set(run, PCAPMEND_PARTIAL, PCAPMEND_TRIM + static_cast<unsigned>(settings.partial));
   pcapmend_set(run, PCAPMEND_KEEP_OVERSIZE, settings.keep_oversize);

@@ -165,7 +165,11 @@ class CommandParser {
       Path("--report", "PATH", "Save the report too: .json, .html or text", arguments_.report);
       if (arguments_.invocation.repair) Flag("--no-report", "Write no OUT.report.json", arguments_.no_report);
       Flag("--hash", "Add the SHA-256 of the input and the output", arguments_.hash);
-      Count("--max-places", "Places to list for each code (default: 10)", arguments_.settings.max_places);
+      Value("--max-places", "N", "Places to list for each code (default: 10 in text)", "a whole number",
+            [this](const std::string& text) {
+              arguments_.invocation.max_places = arguments_.settings.max_places = ParseCount(text);
+              return arguments_.settings.max_places.has_value();
+            });
     }
     Choice("--color", "auto: on a terminal, unless NO_COLOR is set", arguments_.color,
            {{"auto", ColorMode::kAuto}, {"always", ColorMode::kAlways}, {"never", ColorMode::kNever}});

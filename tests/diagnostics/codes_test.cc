@@ -79,7 +79,10 @@ INSTANTIATE_TEST_SUITE_P(, CodeTest, testing::ValuesIn(AllCases()), TestName);
 
 TEST(CatalogueTest, EveryCodeHasACase) {
   const std::vector<Case> cases = AllCases();
-  for (const CodeInfo& info : Catalogue()) EXPECT_GT(std::ranges::count(cases, info.code, &Case::code), 0) << info.name;
+  for (const CodeInfo& info : Catalogue()) {
+    if (info.code == Code::kInputGrew) continue;  // only a file can: see io/fault_test.py
+    EXPECT_GT(std::ranges::count(cases, info.code, &Case::code), 0) << info.name;
+  }
 }
 
 TEST(CatalogueTest, ASoundCaptureFiresNoCode) {

@@ -167,13 +167,19 @@ class MeanwhileTest(FaultTest):
         stdout, stderr = process.communicate()
         return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
 
-    def test_an_input_that_grows_or_shrinks(self):
-        for raw in (SHAREABLE + CUT[24:], SHAREABLE[:500_000]):
-            result = self.meanwhile(lambda: self.put("a", raw))
-            self.assertEqual(result.returncode, 0)
-            self.assertIn(b"changed while it was read", result.stderr)
-            self.assertNotIn(b"truncate -s", result.stdout)
-            self.assertEqual(self.get("b"), self.run_command("repair", "-", "-o", "-", input=raw).stdout)
+    def test_an_input_that_grows_gets_a_finding(self):
+        raw = SHAREABLE + CUT[24:]
+        result = self.meanwhile(lambda: self.put("a", raw))
+        self.assertEqual(result.returncode, 0)
+        self.assertIn(b"note[input-grew]", result.stdout)
+        self.assertIn(b'"input-grew"', self.get("b.report.json"))
+        self.assertEqual(self.get("b"), self.run_command("repair", "-", "-o", "-", input=raw).stdout)
+
+    def test_an_input_that_shrinks_is_a_failure(self):
+        result = self.meanwhile(lambda: self.put("a", SHAREABLE[:500_000]))
+        self.assertEqual(result.returncode, 74)
+        self.assertIn(b"'a' shrank while it was read", result.stderr)
+        self.assertFalse((self.folder / "b").exists())
 
     def test_shared_blocks_let_no_later_change_in(self):
         self.assertEqual(self.meanwhile(lambda: self.put("a", b"\xff" * len(SHAREABLE)), "clone").returncode, 0)

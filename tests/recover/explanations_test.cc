@@ -139,6 +139,22 @@ TEST(Gaps, EstimateOfLostPacketsIsRoundedToTheNearest) {
   };
   EXPECT_EQ(estimate(349), 3U);
   EXPECT_EQ(estimate(350), 4U);
+  EXPECT_EQ(estimate(60), std::nullopt) << "the rest of one record, after any number of bytes vanished";
+  EXPECT_EQ(estimate(100'000), std::nullopt) << "the clock leaves no time for a thousand packets";
+}
+
+TEST(Gaps, ALineEndAfterTheLastRecordIsNoCut) {
+  for (const Flavor flavor : kFlavors) {
+    for (const char* end : {"\n", "\r\n", " "}) {
+      EXPECT_EQ(Check(Capture(flavor).bytes + Text(end)).Faults(), "trailing-data") << flavor;
+    }
+  }
+}
+
+TEST(Gaps, ALineFeedThatCarriesOnTheClockIsACutHeader) {
+  Packets packets = MakePackets({.count = 5});
+  for (Packet& packet : packets) packet.time = {0x6500'000A, 0};
+  EXPECT_EQ(Check(Capture(kPcap, packets).bytes + Text("\n")).Faults(), "truncated-record-header");
 }
 
 TEST(Gaps, ZerosThatStartInsideAHeaderAreAZeroFilledTail) {

@@ -138,7 +138,8 @@ TEST(TextReport, NamesEachLinkOnceWithItsFcs) {
 TEST(TextReport, ACutFileLeadsWithTheOutcomeAndEndsWithCommands) {
   const std::string text = PlainText(CutReport());
   EXPECT_TRUE(
-      text.starts_with("a.pcap: truncated: 41 packets can be saved (100% of the input), 1 found partial; 1 error\n"))
+      text.starts_with("a.pcap: truncated: 41 packets can be saved, 1 found partial; 1 error\n"
+                       "  ends: at 2023-11-15T12:00:02.500000Z; whatever followed is lost\n"))
       << text;
   EXPECT_TRUE(Holds(text, "\n  at offset 8933 (67 bytes), packet 41: 51 of 74 bytes\n"));
   EXPECT_TRUE(Holds(text, Describe(Code::kTruncatedTail).cause));
@@ -309,9 +310,8 @@ TEST(EveryReport, TellsWhatAGapLostAndWhatWasLeftOutOfLists) {
   report.carved_omitted = 2;
   for (const std::string& text : {PlainText(report), Page(report)}) {
     for (const auto* part : {"(90.0% of the input)", "offset 70 in cap3",
-                             "packets at 2023-11-15T12:00:00Z and 2023-11-15T12:00:02Z; an estimated 7 packets lost",
-                             "lost, not counting any vanished bytes", "and 5 more values",
-                             "logs/a.pcap at offset 512: 41 packets", "and 2 more captures"}) {
+                             "in cap3, 2023-11-15T12:00:00Z to 2023-11-15T12:00:02Z; room for about 7 packets",
+                             "and 5 more values", "logs/a.pcap at offset 512: 41 packets", "and 2 more captures"}) {
       EXPECT_TRUE(Holds(text, part));
     }
   }
@@ -322,6 +322,55 @@ TEST(EveryReport, TellsWhatAGapLostAndWhatWasLeftOutOfLists) {
   }
 }
 
+TEST(EveryReport, GivesNoShareWhereBytesVanished) {
+  const Place gap{.offset = 70, .packet = 5, .loss = Loss{kNoon, Time{kNoon.seconds + 2, 0}}};
+  const Report report = ReportOf(Verdict::kDamaged, {Code::kRecordCutShort, 1, 0, 0, {gap}});
+  EXPECT_TRUE(
+      PlainText(report).starts_with("a.pcap: damaged: 41 packets can be saved; 1 error\n"
+                                    "  gap: 2023-11-15T12:00:00Z to 2023-11-15T12:00:02Z, at packet 5\n"));
+  EXPECT_TRUE(Holds(Page(report), "<p>41 packets can be saved; 1 error.</p>"));
+}
+
+TEST(EveryReport, SaysWhichOfSeveralFilesEndsEarly) {
+  const Place cut{.offset = 70, .loss = Loss{kNoon}, .file = "cap1"};
+  Report report = ReportOf(Verdict::kTruncated, {Code::kTruncatedTail, 1, 0, 0, {cut}});
+  report.findings.push_back({Code::kCompressedStreamCut, 1, 0, 0, {{.offset = 30, .file = "cap1"}}});
+  report.joined = {"cap1", "cap2"};
+  EXPECT_TRUE(Holds(PlainText(report), "\n  ends: in cap1, at 2023-11-15T12:00:00Z; whatever followed is lost\nerror"));
+}
+
+TEST(EveryReport, TheFilterSelectsThePartialPacketsThatAreInTheOutput) {
+  using enum PacketFate;
+  Report report = ReportOf(Verdict::kDamaged, {Code::kPartialPacket, 5});
+  for (const auto& [packet, fate] : {std::pair(3U, kKept), {4, kTrimmed}, {7, kLeftOut}, {9, kTrimmed}}) {
+    report.findings[0].places.push_back({.packet = packet, .fate = fate});
+  }
+  report.findings.push_back({Code::kCompressedStreamCorrupt, 1, 0, 0, {{.suspect = PacketRange{9, 41}}}});
+  for (const std::string& text : {PlainText(report), Page(report)}) {
+    EXPECT_TRUE(Holds(text, "frame.number in {3..4,9..41}"));
+    EXPECT_TRUE(Holds(text, "1 kept, 2 trimmed, 1 left out, 1 neither listed nor in the filter"));
+  }
+  EXPECT_TRUE(Holds(RenderJson(report), R"("fate": "left-out")"));
+}
+
+TEST(EveryReport, RecordsWhatCameInAndWentOut) {
+  Report report = ValidReport();
+  report.inputs = {{"a.zip", 5000, "1111"}};
+  report.carved = {{0, "logs/a.pcap", 41, 9000, "2222"}};
+  report.outputs = {{"out.pcap", Format::kPcap, kLinkRaw, 41, 9000, "3333"}};
+  report.command = {"pcapmend", "repair", "--hash", "a b.zip"};
+  report.started = kNoon;
+  for (const auto* part : {"1111  a.zip\n", "2222  logs/a.pcap\n", "3333  out.pcap\n",
+                           "pcapmend repair --hash 'a b.zip'\n", "started: 2023-11-15T12:00:00Z"}) {
+    EXPECT_TRUE(Holds(PlainText(report), part));
+  }
+  for (const auto* part : {"5,000 bytes</span><br><code>1111", "<dt>member</dt><dd>logs/a.pcap", "<code>3333",
+                           "--hash &#39;a b.zip&#39;", "<dt>started</dt>"}) {
+    EXPECT_TRUE(Holds(Page(report), part));
+  }
+  EXPECT_TRUE(Holds(RenderJson(report), R"("inputs": [{"path": "a.zip", "bytes": 5000, "sha256": "1111"}], )"));
+}
+
 TEST(EveryReport, ShowsHostileStringsAsText) {
   const std::string hostile(kHostile);
   Report report = Charted(CutReport(), Changed(0, 1));
@@ -330,7 +379,9 @@ TEST(EveryReport, ShowsHostileStringsAsText) {
   report.layers = {{hostile, 1, 1}};
   report.outputs = {{hostile}};
   report.findings[0].places[0].file = report.saved_as = hostile;
-  report.carved = {{0, hostile}};
+  report.carved = {{0, hostile, 1, 1, "00"}};
+  report.inputs = {{hostile, 1, "00"}};
+  report.command = {hostile};
   report.joined = {hostile};
   const Invocation invocation = {.program = hostile, .options = {hostile}, .operands = {hostile}};
   const std::string pages = RenderHtml({&report, 1}, invocation) + RenderHtml(std::vector(2, report), {.repair = true});

@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -81,7 +82,23 @@ class Places(InFolder):
     def test_a_length_is_given_once(self):
         text = self.pcapmend("check", ROOT / "corpus/codes/framing-lost.pcap", "--report", "page.html")
         self.assertRegex(text, r"(?m)^  at offset \d+ \(\d+ bytes\), packet \d+$")
-        self.assertRegex((self.folder / "page.html").read_text(), r"bytes\), packet \d+</b> <br>")
+        self.assertRegex((self.folder / "page.html").read_text(), r"bytes\), packet \d+</b> </li>")
+
+    def test_every_partial_packet_is_listed_and_the_filter_selects_them(self):
+        long = captures.Style().write(traffic.PROFILES["ethernet"].packets(Random(2), 300))
+        raw = bytearray(long.raw)
+        for record in reversed(long.records[10:290:10]):
+            del raw[record.end - 9:record.end - 6]
+        (self.folder / "a.pcap").write_bytes(raw)
+        text = self.pcapmend("repair", "--partial", "keep", "a.pcap", "-o", "b.pcap")
+        report = json.loads((self.folder / "b.pcap.report.json").read_text())
+        (finding,) = (finding for finding in report["diagnostics"] if finding["code"] == "partial-packet")
+        self.assertEqual((len(finding["places"]), finding["places_omitted"]), (28, 0))
+        self.assertIn("18 more places not listed", text)
+        (selection,) = re.findall(r"frame.number in .*", text)
+        shown = subprocess.check_output(["tshark", "-r", "b.pcap", "-Y", selection, "-T", "fields", "-e", "frame.number"],
+                                        cwd=self.folder, stderr=subprocess.DEVNULL)
+        self.assertEqual(list(map(int, shown.split())), list(range(11, 291, 10)))
 
 
 class SuggestedCommands(InFolder):

@@ -239,7 +239,7 @@ Bytes LibraryRun::memory() const {
 
 const char* LibraryRun::Rendered(pcapmend_report_style style) {
   if (!report_) return nullptr;
-  const Invocation invocation{.repair = target_ != nullptr};
+  const Invocation invocation{.repair = target_ != nullptr, .max_places = settings_.max_places};
   switch (style) {
     case PCAPMEND_JSON:
       if (json_.empty()) json_ = RenderJson(*report_);

@@ -72,7 +72,7 @@ Place* Log::List(Code code, uint64_t offset, uint64_t length, std::string_view d
   if (refused()) return nullptr;
   CheckNotStarved();
   Finding& finding = findings_[static_cast<size_t>(code)];
-  if (++finding.count > max_places_) return nullptr;
+  if (++finding.count > MostPlaces(code, max_places_)) return nullptr;
   Place& place = finding.places.emplace_back(Place{offset, length, packet_, Substitute(detail, arguments)});
   if (offset >= file_offset_) {
     place.file = file_;
@@ -93,6 +93,11 @@ void Log::Add(Code code, Region region, std::string_view detail, Arguments argum
 
 void Log::AddGap(Code code, Region region, const Loss& loss, std::string_view detail, Arguments arguments) {
   if (Place* place = List(code, region.offset, region.length, detail, arguments)) place->loss = loss;
+  Account(code, region);
+}
+
+void Log::AddPartial(Code code, Region region, PacketFate fate, std::string_view detail, Arguments arguments) {
+  if (Place* place = List(code, region.offset, region.length, detail, arguments)) place->fate = fate;
   Account(code, region);
 }
 

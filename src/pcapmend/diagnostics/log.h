@@ -59,7 +59,7 @@ std::string Substitute(std::string_view pattern, Arguments arguments);
 
 class Log {
  public:
-  Log(uint64_t max_places, bool charts) : max_places_(max_places), charts_(charts) {}
+  Log(std::optional<uint64_t> max_places, bool charts) : max_places_(max_places), charts_(charts) {}
 
   // Reports a finding at the current packet, and accounts for its bytes. No byte may be accounted twice.
   void Add(Code code, Region region, std::string_view detail, Arguments arguments = {});
@@ -67,8 +67,11 @@ class Log {
   // The same for a place where packets are missing.
   void AddGap(Code code, Region region, const Loss& loss, std::string_view detail, Arguments arguments = {});
 
+  // The same for a packet that damage touched.
+  void AddPartial(Code code, Region region, PacketFate fate, std::string_view detail, Arguments arguments = {});
+
   // For a fast path, which changes no result: whether the code lists no more places, and findings for it to count.
-  bool OnlyCounts(Code code) const { return count(code) >= max_places_; }
+  bool OnlyCounts(Code code) const { return count(code) >= MostPlaces(code, max_places_); }
   void Count(Code code, uint64_t findings) { findings_[static_cast<size_t>(code)].count += findings; }
 
   // Accounts for more bytes under a code that is reported.
@@ -157,7 +160,7 @@ class Log {
   Place* List(Code code, uint64_t offset, uint64_t length, std::string_view detail, Arguments arguments);
   uint64_t InputBytesIn(Region region) const;
 
-  uint64_t max_places_;
+  std::optional<uint64_t> max_places_;
   bool charts_;
   uint64_t packet_ = 0;
   std::string file_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "pcapmend/diagnostics/charts.h"
 
@@ -13,6 +14,21 @@ std::string_view Name(Verdict verdict) {
   return kNames[static_cast<size_t>(verdict)];
 }
 
+std::string_view Name(PacketFate fate) {
+  constexpr std::array<std::string_view, 3> kNames = {"kept", "trimmed", "left-out"};
+  return kNames[static_cast<size_t>(fate)];
+}
+
+bool IsGap(Code code) {
+  return code == Code::kFramingLost || code == Code::kZeroFilledHole || code == Code::kRecordCutShort;
+}
+
+bool MarksPacket(Code code) { return code == Code::kPartialPacket || code == Code::kChecksumWrong; }
+
+uint64_t MostPlaces(Code code, std::optional<uint64_t> asked) {
+  return asked.value_or(IsGap(code) || MarksPacket(code) ? kManyPlaces : kFewPlaces);
+}
+
 const Finding* Report::Find(Code code) const {
   const auto found = std::find_if(findings.begin(), findings.end(), [&](const Finding& f) { return f.code == code; });
   return found == findings.end() ? nullptr : &*found;
@@ -21,6 +37,13 @@ const Finding* Report::Find(Code code) const {
 bool Report::Has(Severity severity) const {
   return std::any_of(findings.begin(), findings.end(),
                      [&](const Finding& finding) { return Describe(finding.code).severity == severity; });
+}
+
+void Report::Insert(Finding finding) {
+  const auto rank = [](const Finding& ranked) { return std::pair(Describe(ranked.code).severity, ranked.code); };
+  const auto comes_later = [&](const Finding& other) { return rank(other) > rank(finding); };
+  const auto position = std::find_if(findings.begin(), findings.end(), comes_later);
+  findings.insert(position, std::move(finding));
 }
 
 void Report::DropAllUnder(Code code, bool charts) {

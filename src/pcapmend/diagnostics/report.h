@@ -23,7 +23,7 @@ constexpr bool HasOutput(Verdict verdict) { return verdict <= Verdict::kDamaged;
 struct Loss {
   std::optional<Time> before;                 // of the last packet before the gap
   std::optional<Time> after;                  // of the first packet after it
-  std::optional<uint64_t> estimated_packets;  // from the size of the gap and of this capture's records
+  std::optional<uint64_t> estimated_packets;  // only for bytes overwritten between two packets of one capture
 };
 
 // Both are included, and numbered as Place::packet is.
@@ -31,6 +31,21 @@ struct PacketRange {
   uint64_t first = 0;
   uint64_t last = 0;
 };
+
+// What a repair does with a packet that damage touched.
+enum class PacketFate : uint8_t { kKept, kTrimmed, kLeftOut };
+
+std::string_view Name(PacketFate fate);
+
+// Whether each place of the code is a gap between packets, or a packet that damage touched.
+bool IsGap(Code code);
+bool MarksPacket(Code code);
+
+// How many places a report lists for a code, unless a number was `asked` for. An analyst needs every gap and every
+// partial packet, and of other findings a few examples.
+inline constexpr uint64_t kFewPlaces = 10;
+inline constexpr uint64_t kManyPlaces = 1000;
+uint64_t MostPlaces(Code code, std::optional<uint64_t> asked);
 
 struct Place {
   uint64_t offset = 0;
@@ -40,9 +55,10 @@ struct Place {
   // The layer whose input the offset counts in, as an index into Report::layers. Without one it counts in the
   // capture, inside all layers.
   std::optional<size_t> layer;
-  std::optional<Loss> loss;            // of a gap
+  std::optional<Loss> loss;            // of a gap, or of a cut end
   std::string file;                    // the input that the place is in, where several were joined
   std::optional<PacketRange> suspect;  // of a broken compressed stream: the packets that it may have spoiled
+  std::optional<PacketFate> fate;      // of a partial packet. If it is left out, `packet` is the one after it
 };
 
 struct Finding {
@@ -104,6 +120,15 @@ struct CarvedCapture {
   uint64_t offset = 0;  // in the archive or image, after any layers around that
   std::string member;   // its name in an archive: untrusted text, never a path. Empty in an image
   uint64_t packets = 0;
+  uint64_t bytes = 0;  // of the member, once unpacked
+  std::string sha256;  // of those bytes, in hexadecimal; empty unless asked for
+};
+
+// An input file, as it is stored.
+struct StoredFile {
+  std::string path;
+  uint64_t bytes = 0;
+  std::string sha256;  // in hexadecimal
 };
 
 struct WrittenFile {
@@ -146,6 +171,11 @@ struct Report {
   uint64_t joined_omitted = 0;
   std::string saved_as;  // the path of the JSON report beside the output
 
+  // The record of custody, with --hash.
+  std::vector<StoredFile> inputs;
+  std::vector<std::string> command;  // its words, not quoted
+  std::optional<Time> started;
+
   // Only with Settings::charts. The map counts in bytes of the capture, the timeline in milliseconds since 1970.
   Histogram<MapCell> map;
   Histogram<TimelineCell> timeline;
@@ -153,6 +183,9 @@ struct Report {
   const Finding* Find(Code code) const;
   bool Has(Severity severity) const;
   bool HasFault() const { return Has(Severity::kError) || Has(Severity::kWarning); }
+
+  // Puts the finding of a further code in its place in `findings`.
+  void Insert(Finding finding);
 
   // For a verdict without an output: books the whole input as dropped under `code`.
   void DropAllUnder(Code code, bool charts);

@@ -78,7 +78,9 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
     // Between the captures of a disk image lie other files, and nothing is lost.
     code = gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log);
   } else {
-    code = gap_.CloseBefore({checks.last_time(), chain.time}, checks.profile, checks.log);
+    Loss loss{checks.last_time(), chain.time};
+    if (!starts_capture) loss.estimated_packets = gap_.EstimateLostPackets(loss, checks.profile);
+    code = gap_.CloseBefore(loss, checks.log);
   }
   if (code) ReportPayload(checks.log);
   if (code && !starts_capture) ReportStepBack(chain, checks.profile, checks.log);

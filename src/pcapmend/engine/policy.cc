@@ -11,11 +11,8 @@ namespace {
 // The findings stay, since they say why. The refusal's place is where reading ended.
 Report Refused(Report report, const Settings& settings, Code code, std::string detail) {
   Finding refusal{.code = code, .count = 1};
-  if (settings.max_places > 0) refusal.places.push_back({.offset = report.bytes.input, .detail = std::move(detail)});
-  const auto comes_later = [code](const Finding& finding) {
-    return std::pair(Describe(finding.code).severity, finding.code) > std::pair(Severity::kError, code);
-  };
-  report.findings.insert(std::find_if(report.findings.begin(), report.findings.end(), comes_later), std::move(refusal));
+  if (settings.max_places != 0U) refusal.places.push_back({.offset = report.bytes.input, .detail = std::move(detail)});
+  report.Insert(std::move(refusal));
   report.verdict = Verdict::kRefused;
   for (Layer& layer : report.layers) layer.input_bytes = layer.output_bytes = 0;
   report.DropAllUnder(code, settings.charts);

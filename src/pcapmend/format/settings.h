@@ -44,9 +44,9 @@ struct Settings {
   uint64_t min_packets = 0;
   std::optional<uint64_t> expect_bytes;  // of the raw input, before any layer is undone
 
-  uint64_t max_places = 10;
-  bool charts = false;        // fill in Report::map and Report::timeline, at some cost for each packet
-  bool fast_paths = true;     // false takes the plain twin of each fast path, which must give the same result
+  std::optional<uint64_t> max_places;  // for each code, in place of the defaults of MostPlaces
+  bool charts = false;                 // fill in Report::map and Report::timeline, at some cost for each packet
+  bool fast_paths = true;              // false takes the plain twin of each fast path, which must give the same result
   bool small_limits = false;  // shrinks windows and budgets, so that the short inputs of a fuzzer reach their ends
 };
 

@@ -29,10 +29,10 @@ absl::Status NoRoom(const std::string& path, uint64_t needed_bytes, uint64_t fre
       Printable(path), Grouped(needed_bytes), Grouped(free_bytes)));
 }
 
-std::string ChangedWhileRead(const std::string& path) {
-  return Formatted(
-      "'%s' changed while it was read, so this covers only what was read; run again once its writer has stopped",
-      Printable(path));
+absl::Status Shrank(const std::string& path, uint64_t size_bytes, uint64_t read_bytes) {
+  return absl::DataLossError(
+      Formatted("'%s' shrank while it was read: it had %s bytes, and ended after %s; run again once nothing changes it",
+                Printable(path), Grouped(size_bytes), Grouped(read_bytes)));
 }
 
 }  // namespace
@@ -70,8 +70,22 @@ class FileJob::Reading {
     return total;
   }
 
+  // Feeds a file that had `size_bytes` when it was opened. What is read of one that shrinks was never in any one file.
+  absl::Status FeedFile(const File& file, const std::string& path, uint64_t size_bytes) {
+    const absl::StatusOr<uint64_t> read_bytes = Feed(file, size_bytes);
+    if (!read_bytes.ok() || !wants_more()) return read_bytes.status();
+    if (*read_bytes < size_bytes) return Shrank(path, size_bytes, *read_bytes);
+    if (*read_bytes == size_bytes) return absl::OkStatus();
+    if (++growth_.count > MostPlaces(growth_.code, job_.options_->settings.max_places)) return absl::OkStatus();
+    growth_.places.push_back({.offset = size_bytes,
+                              .detail = Formatted("it had %d bytes, and %d were read", size_bytes, *read_bytes),
+                              .file = job_.task_->joined.empty() ? "" : path});
+    return absl::OkStatus();
+  }
+
   Report Finish() {
     Report report = pipeline_.Finish();
+    if (growth_.count != 0) report.Insert(std::move(growth_));
     // A refusal may stop the reading early, and the hash of a part would pass for that of the file.
     if (hash_ && report.verdict != Verdict::kRefused) report.sha256 = hash_->Finish();
     report.path = job_.task_->input;
@@ -83,6 +97,7 @@ class FileJob::Reading {
   const FileJob& job_;
   Pipeline pipeline_;
   std::optional<Sha256> hash_;
+  Finding growth_{Code::kInputGrew};
 };
 
 absl::StatusOr<FileJob> FileJob::Open(const Task& task, const JobOptions& options) {
@@ -167,17 +182,17 @@ absl::StatusOr<Outcome> FileJob::Run() try {
 
 absl::StatusOr<Outcome> FileJob::ReadOne() {
   Reading reading(*this);
-  const absl::StatusOr<uint64_t> read_bytes = reading.Feed(snapshot_ ? *snapshot_ : input_.value(), input_bytes_);
-  if (!read_bytes.ok()) return read_bytes.status();
+  const File& file = snapshot_ ? *snapshot_ : input_.value();
   const bool is_named = task_->input != kStandardStream;
   const bool has_size = is_named && input_bytes_ > 0;
-  const bool changed = has_size && reading.wants_more() && *read_bytes != input_bytes_;
+  const absl::Status fed =
+      has_size ? reading.FeedFile(file, task_->input, input_bytes_) : reading.Feed(file, input_bytes_).status();
+  if (!fed.ok()) return fed;
 
   Outcome outcome{reading.Finish()};
   Report& report = outcome.report;
-  if (changed) outcome.warnings.push_back(ChangedWhileRead(task_->input));
   // Cutting a file that is still being written would lose what came since, and a FIFO or device cannot be cut.
-  const bool can_be_cut = !changed && (has_size || !is_named);
+  const bool can_be_cut = report.Find(Code::kInputGrew) == nullptr && (has_size || !is_named);
   const bool keeps_a_packet =
       report.packets > (options_->settings.partial == Partial::kDrop ? 0 : report.partial_packets);
   if (!can_be_cut || !keeps_a_packet) report.truncation.reset();
@@ -199,10 +214,8 @@ absl::StatusOr<Outcome> FileJob::ReadJoined() {
     for (const Piece& piece : capture.pieces) {
       const absl::StatusOr<File> file = File::OpenToRead(piece.path);
       if (!file.ok()) return file.status();
-      const absl::StatusOr<uint64_t> read_bytes = reading.Feed(*file, piece.size_bytes);
-      if (!read_bytes.ok()) return read_bytes.status();
+      if (absl::Status fed = reading.FeedFile(*file, piece.path, piece.size_bytes); !fed.ok()) return fed;
       if (!reading.wants_more()) break;
-      if (*read_bytes != piece.size_bytes) outcome.warnings.push_back(ChangedWhileRead(piece.path));
     }
   }
   outcome.report = reading.Finish();

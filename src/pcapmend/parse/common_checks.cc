@@ -80,7 +80,9 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   } else if (IsAccused(link.interface.linktype, packet.data)) {
     packet.partial = Code::kChecksumWrong;
     ++log.report().partial_packets;
-    log.Add(Code::kChecksumWrong, place, settings.partial == Partial::kDrop ? "left out" : "kept");
+    const bool left_out = settings.partial == Partial::kDrop;
+    log.AddPartial(Code::kChecksumWrong, place, left_out ? PacketFate::kLeftOut : PacketFate::kKept,
+                   left_out ? "left out" : "kept");
   }
   // The verdict describes the input, so the faults of a packet that is only suspected count even if it is left out.
   const bool is_left_out = settings.partial == Partial::kDrop && packet.partial;
@@ -111,8 +113,9 @@ bool CommonChecks::IsAccused(uint16_t linktype, Bytes packet) {
 void CommonChecks::ReportPartial(const Packet& packet, Region place, bool left_out) {
   ++log.report().partial_packets;
   const std::string_view doubt = packet.data.size() < packet.original ? "" : ", of which some may be false";
-  log.Add(Code::kPartialPacket, place, "{} bytes of a packet{}{}, {}",
-          {packet.data.size(), OfOriginal(packet), doubt, std::string_view(left_out ? "left out" : "kept")});
+  log.AddPartial(Code::kPartialPacket, place, left_out ? PacketFate::kLeftOut : PacketFate::kKept,
+                 "{} bytes of a packet{}{}, {}",
+                 {packet.data.size(), OfOriginal(packet), doubt, std::string_view(left_out ? "left out" : "kept")});
 }
 
 // Drafts, "Packet Record" and "Enhanced Packet Block": the captured length is the original length or the snaplen,

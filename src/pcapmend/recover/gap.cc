@@ -14,6 +14,20 @@ bool StartsHole(Bytes bytes, size_t header_bytes, size_t zeros_before) {
   return bytes.size() == header_bytes + kHoleZeros && AllZero(Slice(bytes, header_bytes));
 }
 
+// Whether the last `bytes` of an input are a line end or a space that an editor or a script added. The same bytes can
+// start the seconds of a classic record, so they are a cut header where they carry on the `clock`.
+bool IsBlankEnd(Bytes bytes, ByteOrder order, std::optional<Time> clock) {
+  const std::string_view text = AsText(bytes);
+  if (text.find_first_not_of(" \r\n") != std::string_view::npos || text.ends_with('\r')) return false;
+  if (!clock) return true;
+  for (const int64_t seconds : {clock->seconds, clock->seconds + 1}) {
+    Buffer field;
+    ByteWriter(field, order).U32(static_cast<uint32_t>(seconds));
+    if (AsText(field).starts_with(text)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Gap::Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before) : Gap(Kind::kUnexplained, start) {
@@ -24,6 +38,7 @@ Gap::Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before) : G
   const std::optional<Candidate> record = reader.At(start);
   header_end_ = start + header_bytes;
   is_hole_ = StartsHole(bytes, header_bytes, zeros_before);
+  is_blank_end_ = IsBlankEnd(bytes, framing.length_order(), reader.classic() ? reader.profile().clock : std::nullopt);
   if (!reader.classic()) {
     starts_like_header_ = pcapng::FindBlock(first_field) != nullptr;
     if (!record || IsText(Slice(bytes, 0, header_bytes))) return;
@@ -71,6 +86,7 @@ bool Gap::IsForeignText() const {
 
 Code Gap::CodeAtEnd(const Profile& profile) const {
   if (claimed_end_ > end_) return Code::kTruncatedTail;
+  if (is_blank_end_ && is_text_) return Code::kTrailingData;
   if (IsForeignText()) return profile.packets == 0 ? Code::kTextInsteadOfPackets : Code::kTrailingData;
   const bool is_only_zeros = nonzero_end_ == start_ && size() >= sizeof(uint32_t) && !starts_like_header_;
   if (end_ < header_end_ && !is_only_zeros) return Code::kTruncatedRecordHeader;
@@ -81,7 +97,7 @@ Code Gap::CodeAtEnd(const Profile& profile) const {
 void Gap::ReportUnexplained(Code code, const Loss& loss, Log& log) const {
   const Region region = Dropped(start_, size());
   if (code == Code::kTruncatedTail || code == Code::kTruncatedRecordHeader) {
-    log.Add(code, region, "it ends after {} bytes", {size()});
+    log.AddGap(code, region, loss, "it ends after {} bytes", {size()});
   } else if (code == Code::kZeroFilledTail) {
     log.AddGap(code, region, loss, "{} zeros", {end_ - nonzero_end_});
   } else if (code == Code::kTrailingData || code == Code::kTextInsteadOfPackets) {
@@ -100,7 +116,7 @@ void Gap::ReportUnexplained(Code code, const Loss& loss, Log& log) const {
   }
 }
 
-std::optional<Code> Gap::Close(Code code, Loss loss, const Profile& profile, Log& log) const {
+std::optional<Code> Gap::Close(Code code, const Loss& loss, Log& log) const {
   const Region region = Dropped(start_, size());
   if (kind_ == Kind::kRest) {
     log.Account(cause_, region);
@@ -111,21 +127,34 @@ std::optional<Code> Gap::Close(Code code, Loss loss, const Profile& profile, Log
     log.Add(Code::kRepeatedStretch, region, "its records and the bytes before them were read already");
     return Code::kRepeatedStretch;
   }
-  if (profile.packets != 0) {
-    const uint64_t mean_bytes = std::max<uint64_t>(profile.bytes / profile.packets, 1);
-    loss.estimated_packets = (size() + mean_bytes / 2) / mean_bytes;
-  }
   ReportUnexplained(code, loss, log);
   return code;
 }
 
-std::optional<Code> Gap::CloseBefore(const Loss& times, const Profile& profile, Log& log) const {
+std::optional<uint64_t> Gap::EstimateLostPackets(const Loss& times, const Profile& profile) const {
+  // Traffic comes in bursts, so a gap may hold this many times the packets that its duration suggests.
+  constexpr double kBurstFactor = 10;
+  if (!times.before || !times.after || !profile.first_time || profile.packets == 0) return std::nullopt;
+  if (*times.after < *times.before || !AreNear(*times.before, *times.after)) return std::nullopt;
+  // Where bytes vanished, the gap is what is left of one record, and says nothing of how many went with them.
+  if (size() <= header_end_ - start_ + profile.largest_caplen) return std::nullopt;
+  const uint64_t mean_bytes = std::max<uint64_t>(profile.bytes / profile.packets, 1);
+  const uint64_t packets = (size() + mean_bytes / 2) / mean_bytes;
+  // Where the clock leaves no time for so many, the bytes were put in, as between the fragments of a file on a disk.
+  const auto past_nanos = static_cast<double>(NanosBetween(*profile.first_time, *times.before));
+  const auto gap_nanos = static_cast<double>(NanosBetween(*times.before, *times.after));
+  const double usual_packets = static_cast<double>(profile.packets) * gap_nanos / std::max(past_nanos, 1.0);
+  if (past_nanos > 0 && static_cast<double>(packets) > kBurstFactor * (usual_packets + 1)) return std::nullopt;
+  return packets;
+}
+
+std::optional<Code> Gap::CloseBefore(const Loss& loss, Log& log) const {
   const bool is_zeros = is_hole_ || nonzero_end_ == start_;
-  return Close(is_zeros ? Code::kZeroFilledHole : Code::kFramingLost, times, profile, log);
+  return Close(is_zeros ? Code::kZeroFilledHole : Code::kFramingLost, loss, log);
 }
 
 std::optional<Code> Gap::CloseAtEnd(const Loss& times, const Profile& profile, Log& log) const {
-  return Close(CodeAtEnd(profile), times, profile, log);
+  return Close(CodeAtEnd(profile), times, log);
 }
 
 }  // namespace pcapmend

@@ -30,8 +30,11 @@ class Gap {
   // Takes the next bytes.
   void Extend(Bytes bytes);
 
+  // How many packets the gap held, if its bytes may have overwritten records between two packets of one capture.
+  std::optional<uint64_t> EstimateLostPackets(const Loss& times, const Profile& profile) const;
+
   // Reports and accounts for the gap, where records follow it. Returns its code, if it had any bytes or a cause.
-  std::optional<Code> CloseBefore(const Loss& times, const Profile& profile, Log& log) const;
+  std::optional<Code> CloseBefore(const Loss& loss, Log& log) const;
 
   // The same where the input ends with it.
   std::optional<Code> CloseAtEnd(const Loss& times, const Profile& profile, Log& log) const;
@@ -50,7 +53,7 @@ class Gap {
   uint64_t size() const { return end_ - start_; }
   bool IsForeignText() const;
   Code CodeAtEnd(const Profile& profile) const;
-  std::optional<Code> Close(Code code, Loss loss, const Profile& profile, Log& log) const;
+  std::optional<Code> Close(Code code, const Loss& loss, Log& log) const;
   void ReportUnexplained(Code code, const Loss& loss, Log& log) const;
 
   Kind kind_;
@@ -62,6 +65,7 @@ class Gap {
   uint64_t claimed_end_ = 0;  // of a plausible record at the start
   bool is_hole_ = false;
   bool is_text_ = true;
+  bool is_blank_end_ = false;
   bool starts_like_header_ = false;
   bool claims_oversize_ = false;
   bool text_around_ = false;

@@ -8,6 +8,7 @@
 #include "pcapmend/report/formatted.h"
 #include "pcapmend/report/html_charts.h"
 #include "pcapmend/report/html_style.h"
+#include "pcapmend/report/losses.h"
 #include "pcapmend/report/next_steps.h"
 #include "pcapmend/report/units.h"
 #include "pcapmend/report/wording.h"
@@ -34,10 +35,14 @@ std::string Sentence(std::string text) {
   return HtmlText(text) + '.';
 }
 
-std::string FactList(const std::vector<Fact>& facts, std::string_view kind) {
+std::string FactItems(const std::vector<Fact>& facts) {
   std::string items;
   for (const Fact& fact : facts) items += Formatted("<dt>%s</dt><dd>%s</dd>\n", fact.label, HtmlText(fact.text));
-  return Formatted("<dl class=\"%s\">\n%s</dl>\n", kind, items);
+  return items;
+}
+
+std::string FactList(const std::vector<Fact>& facts, std::string_view kind) {
+  return Formatted("<dl class=\"%s\">\n%s</dl>\n", kind, FactItems(facts));
 }
 
 // A page always says what to do, also where there is no command to run.
@@ -69,12 +74,11 @@ std::string FindingSection(const Report& report, const Finding& finding, const I
   std::string places;
   for (const Place& place : finding.places) {
     const std::string_view detail = Detail(place);
-    places +=
-        Formatted("<li><b>%s%s</b> %s", HtmlText(Where(report, place)), detail.empty() ? "" : ":", HtmlText(detail));
-    if (const std::string loss = LossText(place); !loss.empty()) places += "<br>" + Sentence(loss);
-    places += "</li>\n";
+    places += Formatted("<li><b>%s%s</b> %s</li>\n", HtmlText(Where(report, place)), detail.empty() ? "" : ":",
+                        HtmlText(detail));
   }
-  if (const std::string left_out = LeftOut(finding); !left_out.empty()) places += "<li>" + left_out + "</li>\n";
+  const std::string left_out = LeftOut(finding, finding.places.size());
+  if (!left_out.empty()) places += "<li>" + left_out + "</li>\n";
   return Formatted(
       "<section class=\"%s\" id=\"%s%s\">\n<h3>%s <code>%s</code></h3>\n<p>%s <span class=\"extent\">%s</span></p>\n"
       "<ul>\n%s</ul>\n%s</section>\n",
@@ -83,12 +87,30 @@ std::string FindingSection(const Report& report, const Finding& finding, const I
       FactList(Remarks(finding.code), "remarks"));
 }
 
+std::string FactSection(std::string_view heading, const std::vector<Fact>& facts) {
+  return facts.empty() ? "" : Formatted("<h2>%s</h2>\n%s", heading, FactList(facts, "facts"));
+}
+
+// What came in and what went out, by which command and when.
+std::string Custody(const Report& report) {
+  std::string items;
+  for (const HashedFile& file : Hashes(report)) {
+    items += Formatted("<dt>%s</dt><dd>%s <span class=\"extent\">%s</span><br><code>%s</code></dd>\n", file.role,
+                       HtmlText(file.name), file.size, HtmlText(file.sha256));
+  }
+  if (items.empty()) return "";
+  return Formatted("<h2>Files and their SHA-256</h2>\n<dl class=\"facts\">\n%s%s</dl>\n", items,
+                   FactItems(RunFacts(report)));
+}
+
 std::string Article(const Report& report, const Invocation& invocation, const std::string& id) {
-  std::string html = Header(report, invocation) + HtmlMap(report, id + '-') + HtmlTimeline(report);
+  std::string html = Header(report, invocation) + Custody(report);
+  html += FactSection("Missing packets", MissingPackets(report, UINT64_MAX));
+  html += FactSection("Packets not to trust", DoubtedPackets(report));
+  html += HtmlMap(report, id + '-') + HtmlTimeline(report);
   if (!report.findings.empty()) html += "<h2>Findings</h2>\n";
   for (const Finding* finding : GravestFirst(report)) html += FindingSection(report, *finding, invocation, id + '-');
-  return Formatted("<article id=\"%s\">\n%s<h2>Summary</h2>\n%s</article>\n", id, html,
-                   FactList(Facts(report), "facts"));
+  return Formatted("<article id=\"%s\">\n%s%s</article>\n", id, html, FactSection("Summary", Facts(report)));
 }
 
 std::string Overview(std::span<const Report> reports, const Invocation& invocation) {

@@ -52,7 +52,7 @@ ul{margin:.6rem 0;padding:.5rem .8rem;border-radius:.4rem;background:var(--well)
 li b{font-weight:600;font-variant-numeric:tabular-nums}
 dl{display:grid;grid-template-columns:4.5rem minmax(0,1fr);gap:.15rem .75rem;font-size:.925rem}
 dt{color:var(--soft)}
-.files{break-inside:auto}
+.files,.facts,section{break-inside:auto}
 table{width:100%;border-collapse:collapse;font-size:.925rem}
 th{color:var(--soft);font-weight:500;white-space:nowrap}
 th,td{padding:.35rem .6rem .35rem 0;text-align:left;vertical-align:top}
@@ -65,7 +65,7 @@ footer{margin-top:2rem;text-align:center}
 tr{display:grid;grid-template-columns:minmax(0,1fr) auto}tr:first-child{display:none}td:first-child{width:auto}
 td:last-child{grid-column:1/3;padding-top:0;border:0;color:var(--soft)}}
 @media print{body{max-width:none;padding:0;background:none;font-size:10pt}.files~article{break-before:page}
-.lane svg,pre{outline:1px solid var(--line)}}
+.step,.step+pre{display:none}dd,li{break-inside:avoid}h3,h3+p{break-after:avoid}.lane svg,pre{outline:1px solid var(--line)}}
 )css";
 
 }  // namespace pcapmend

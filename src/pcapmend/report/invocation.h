@@ -1,6 +1,8 @@
 // What a renderer must know of the run behind a report.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,7 +16,8 @@ struct Invocation {
   // such as {"--linktype", "RAW"}. Neither is quoted yet.
   std::string program = "pcapmend";
   std::vector<std::string> options;
-  std::vector<std::string> operands;  // the files and folders that were named
+  std::vector<std::string> operands;   // the files and folders that were named
+  std::optional<uint64_t> max_places;  // as in the settings
 };
 
 }  // namespace pcapmend

@@ -66,6 +66,9 @@ class Writer {
         {"joined", Array(report.joined)},
         {"joined_omitted", report.joined_omitted},
         {"sha256", NullIfEmpty(report.sha256)},
+        {"inputs", Array(report.inputs)},
+        {"command", NullIfEmpty(CommandLine(report))},
+        {"started", report.started},
         {"truncation", report.truncation ? Of(*report.truncation) : Json()},
         {"outputs", Array(report.outputs)},
         {"sandbox", Array(report.sandbox)},
@@ -97,6 +100,7 @@ class Writer {
         {"file", NullIfEmpty(place.file)},
         {"loss", place.loss ? Of(*place.loss) : Json()},
         {"suspect", place.suspect ? Of(*place.suspect) : Json()},
+        {"fate", place.fate ? Json(Name(*place.fate)) : Json()},
     });
   }
 
@@ -107,7 +111,17 @@ class Writer {
   }
 
   Json Of(const CarvedCapture& capture) const {
-    return Object({{"offset", capture.offset}, {"member", NullIfEmpty(capture.member)}, {"packets", capture.packets}});
+    return Object({
+        {"offset", capture.offset},
+        {"member", NullIfEmpty(capture.member)},
+        {"packets", capture.packets},
+        {"bytes", capture.sha256.empty() ? Json() : Json(capture.bytes)},
+        {"sha256", NullIfEmpty(capture.sha256)},
+    });
+  }
+
+  Json Of(const StoredFile& file) const {
+    return Object({{"path", file.path}, {"bytes", file.bytes}, {"sha256", file.sha256}});
   }
 
   Json Of(const Interface& interface) const {

@@ -1,7 +1,10 @@
 #include "pcapmend/report/text.h"
 
+#include <algorithm>
+
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/formatted.h"
+#include "pcapmend/report/losses.h"
 #include "pcapmend/report/text_parts.h"
 #include "pcapmend/report/wording.h"
 
@@ -25,13 +28,29 @@ std::string PlaceLine(const Report& report, const Place& place) {
   return Formatted("  at %s%s%s\n", Printable(Where(report, place)), detail.empty() ? "" : ": ", Printable(detail));
 }
 
+// A terminal gets few places of any code, however many the report holds.
+uint64_t MostShown(const TextStyle& style) { return style.invocation.max_places.value_or(kFewPlaces); }
+
+// As sha256sum writes them.
+std::vector<Fact> HashFacts(const Report& report) {
+  std::vector<Fact> facts;
+  for (const HashedFile& file : Hashes(report)) facts.push_back({"sha256", file.sha256 + "  " + file.name});
+  return facts;
+}
+
+std::string SummaryLines(const Report& report, bool color) {
+  std::vector<Fact> facts = Facts(report);
+  for (const std::vector<Fact>& more : {HashFacts(report), RunFacts(report), DoubtedPackets(report)}) {
+    facts.insert(facts.end(), more.begin(), more.end());
+  }
+  return Paint("summary", kBoldInk, color) + ":\n" + FactLines(facts, color);
+}
+
 std::string FindingLines(const Report& report, const Finding& finding, const TextStyle& style) {
   std::string lines = HeadingLine(finding, style);
-  for (const Place& place : finding.places) {
-    lines += PlaceLine(report, place);
-    if (const std::string loss = LossText(place); !loss.empty()) lines += "  gap " + loss + '\n';
-  }
-  if (const std::string left_out = LeftOut(finding); !left_out.empty()) lines += "  ... " + left_out + '\n';
+  const auto shown = static_cast<size_t>(std::min<uint64_t>(finding.places.size(), MostShown(style)));
+  for (size_t index = 0; index < shown; ++index) lines += PlaceLine(report, finding.places[index]);
+  if (const std::string left_out = LeftOut(finding, shown); !left_out.empty()) lines += "  ... " + left_out + '\n';
   std::vector<Fact> remarks = Remarks(finding.code);
   // Most notes call for nothing, and their cause and repair would bury the errors.
   if (Describe(finding.code).severity == Severity::kNote) {
@@ -53,7 +72,7 @@ std::string BriefText(const Report& report, const TextStyle& style) {
     text += HeadingLine(*finding, style);
     if (!finding->places.empty()) text += PlaceLine(report, finding->places.front());
   }
-  return text + FactLines(Hashes(report), style.color);
+  return text + FactLines(HashFacts(report), style.color);
 }
 
 }  // namespace
@@ -62,8 +81,9 @@ std::string RenderText(const Report& report, const TextStyle& style) {
   if (style.invocation.batch) return BriefText(report, style);
   if (IsUneventful(report, style.invocation)) return VerdictLine(report, style, Description(report));
   std::string text = VerdictLine(report, style, Outcome(report, style.invocation));
+  text += FactLines(MissingPackets(report, MostShown(style)), style.color);
   for (const Finding* finding : GravestFirst(report)) text += FindingLines(report, *finding, style);
-  text += Paint("summary", kBoldInk, style.color) + ":\n" + FactLines(Facts(report), style.color);
+  text += SummaryLines(report, style.color);
   return text + RenderSteps(NextSteps(report, style.invocation), style.color);
 }
 

@@ -7,7 +7,9 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "pcapmend/format/linktype.h"
+#include "pcapmend/report/escape.h"
 #include "pcapmend/report/formatted.h"
+#include "pcapmend/report/losses.h"
 #include "pcapmend/report/next_steps.h"
 #include "pcapmend/report/units.h"
 
@@ -145,7 +147,9 @@ std::string Yield(const Report& report, const Invocation& invocation) {
   const std::string packets = Counted(report.packets, "packet");
   if (report.verdict == Verdict::kValid) return invocation.repair ? packets + " written" : packets;
   if (report.packets == 0) return invocation.repair ? "no packet was saved" : "no packet can be saved";
-  return Formatted("%s %s (%s of the input)", packets, invocation.repair ? "saved" : "can be saved",
+  std::string saved = packets + (invocation.repair ? " saved" : " can be saved");
+  if (HasUnknownLoss(report)) return saved;
+  return Formatted("%s (%s of the input)", saved,
                    Share(report.bytes.kept + report.bytes.changed, EstimatedInputBytes(report)));
 }
 
@@ -167,12 +171,13 @@ Severity Gravity(const Report& report, const Invocation& invocation) {
 bool IsUneventful(const Report& report, const Invocation& invocation) {
   const auto is_idle_note = [](const Finding& finding) {
     const CodeInfo& info = Describe(finding.code);
-    const bool was_asked_for = finding.code == Code::kFormatConverted || finding.code == Code::kChecksumWrong;
-    return info.severity == Severity::kNote && info.kind == CodeKind::kPlain && !was_asked_for;
+    const bool must_be_seen =
+        finding.code == Code::kFormatConverted || finding.code == Code::kInputGrew || MarksPacket(finding.code);
+    return info.severity == Severity::kNote && info.kind == CodeKind::kPlain && !must_be_seen;
   };
   if (report.verdict != Verdict::kValid) return false;
   const bool has_lists = !report.inferences.empty() || !report.carved.empty() || !report.joined.empty();
-  if (has_lists || !report.sha256.empty()) return false;
+  if (has_lists || !Hashes(report).empty()) return false;
   return std::all_of(report.findings.begin(), report.findings.end(), is_idle_note) &&
          NextSteps(report, invocation).empty();
 }
@@ -219,12 +224,32 @@ std::string Outcome(const Report& report, const Invocation& invocation) {
   return fails && !invocation.repair ? text + ", so --strict fails it" : text;
 }
 
-std::vector<Fact> Hashes(const Report& report) {
-  std::vector<Fact> facts;
-  if (!report.sha256.empty()) facts.push_back({"sha256", absl::StrCat(report.sha256, "  ", InputName(report))});
-  for (const WrittenFile& file : report.outputs) {
-    if (!file.sha256.empty()) facts.push_back({"sha256", Formatted("%s  %s", file.sha256, OutputName(file))});
+std::vector<HashedFile> Hashes(const Report& report) {
+  std::vector<HashedFile> files;
+  for (const StoredFile& file : report.inputs) {
+    files.push_back(
+        {"input", file.path == "-" ? "standard input" : file.path, Counted(file.bytes, "byte"), file.sha256});
   }
+  if (report.inputs.empty()) files.push_back({"input", InputName(report), "", report.sha256});
+  for (const CarvedCapture& capture : report.carved) {
+    files.push_back({"member", capture.member, Counted(capture.bytes, "byte"), capture.sha256});
+  }
+  for (const WrittenFile& file : report.outputs) {
+    files.push_back({"output", std::string(OutputName(file)), Counted(file.packets, "packet"), file.sha256});
+  }
+  std::erase_if(files, [](const HashedFile& file) { return file.sha256.empty(); });
+  return files;
+}
+
+std::string CommandLine(const Report& report) {
+  return absl::StrJoin(report.command, " ",
+                       [](std::string* line, const std::string& word) { *line += ShellWord(word); });
+}
+
+std::vector<Fact> RunFacts(const Report& report) {
+  std::vector<Fact> facts;
+  if (!report.command.empty()) facts.push_back({"command", CommandLine(report)});
+  if (report.started) facts.push_back({"started", Timestamp(*report.started) + ", with pcapmend " PCAPMEND_VERSION});
   return facts;
 }
 
@@ -240,7 +265,6 @@ std::vector<Fact> Facts(const Report& report) {
                                       Grouped(bytes.kept), Grouped(bytes.changed), Grouped(bytes.dropped))});
   for (const WrittenFile& file : report.outputs) facts.push_back({"wrote", OutputText(file)});
   if (!report.saved_as.empty()) facts.push_back({"wrote", report.saved_as + ": this report, as JSON"});
-  for (Fact& hash : Hashes(report)) facts.push_back(std::move(hash));
   facts.push_back({"sandbox", report.sandbox.empty() ? "none" : CommaList(report.sandbox)});
   return facts;
 }
@@ -290,28 +314,9 @@ std::string_view Detail(const Place& place) {
   return repeats_length ? std::string_view() : place.detail;
 }
 
-std::string LossText(const Place& place) {
-  if (!place.loss) return "";
-  const Loss& loss = *place.loss;
-  std::vector<std::string> parts;
-  if (loss.before && loss.after) {
-    parts.push_back(absl::StrCat("between packets at ", Timestamp(*loss.before), " and ", Timestamp(*loss.after)));
-  } else if (loss.before) {
-    parts.push_back("after a packet at " + Timestamp(*loss.before));
-  } else if (loss.after) {
-    parts.push_back("before a packet at " + Timestamp(*loss.after));
-  }
-  if (loss.estimated_packets) {
-    parts.push_back("an estimated " + Counted(*loss.estimated_packets, "packet") +
-                    " lost, not counting any vanished bytes");
-  }
-  return absl::StrJoin(parts, "; ");
-}
-
-std::string LeftOut(const Finding& finding) {
-  const uint64_t count = finding.count - finding.places.size();
-  return count == 0 ? ""
-                    : Counted(count, finding.places.empty() ? "place" : "more place") + " not listed (--max-places)";
+std::string LeftOut(const Finding& finding, uint64_t shown) {
+  const uint64_t count = finding.count - shown;
+  return count == 0 ? "" : Counted(count, shown == 0 ? "place" : "more place") + " not listed (--max-places)";
 }
 
 std::vector<Fact> Remarks(Code code) {

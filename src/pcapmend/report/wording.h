@@ -33,10 +33,23 @@ const Finding* Decisive(const Report& report);
 // What was or can be saved, or why nothing can.
 std::string Outcome(const Report& report, const Invocation& invocation);
 
-// The SHA-256 of the input and of each output, where --hash asked for them.
-std::vector<Fact> Hashes(const Report& report);
+struct HashedFile {
+  std::string_view role;  // input, member or output
+  std::string name;
+  std::string size;  // may be empty
+  std::string sha256;
+};
 
-// Format, interfaces, times, layers, inferences, ledger, outputs, hashes and sandbox.
+// What came in and what went out, where --hash asked for it.
+std::vector<HashedFile> Hashes(const Report& report);
+
+// The command that made the report, quoted for a shell; empty where it was not recorded.
+std::string CommandLine(const Report& report);
+
+// That command and its start.
+std::vector<Fact> RunFacts(const Report& report);
+
+// Format, interfaces, times, layers, inferences, ledger, outputs and sandbox.
 std::vector<Fact> Facts(const Report& report);
 
 // The findings by severity, and then by how many bytes they drop.
@@ -54,11 +67,8 @@ std::string Where(const Report& report, const Place& place);
 // What was found at the place; empty where that would only repeat the length that Where gives.
 std::string_view Detail(const Place& place);
 
-// The times on both sides of a gap, and the estimate of what it lost. Empty for other places.
-std::string LossText(const Place& place);
-
-// How many places were left out; empty where all are listed.
-std::string LeftOut(const Finding& finding);
+// How many places come after the first `shown`; empty where none does.
+std::string LeftOut(const Finding& finding, uint64_t shown);
 
 // Cause, repair and, where there is any, advice.
 std::vector<Fact> Remarks(Code code);

@@ -1,12 +1,13 @@
 // Layers around a capture: compression, text channels, framing and archives.
 
 PCAPMEND_CODE(kTerminalLineEnds, "terminal-line-ends", kError, kPlain, "every line feed was turned into CR LF",
-              "The capture passed through a terminal, as with adb shell, ssh -t or docker -t.",
-              "Undoes it, payloads included.", "Use adb exec-out, ssh -T, or docker without -t.")
+              "The capture passed through a terminal, as with adb shell, ssh -t or docker -t, or a program on Windows "
+              "wrote it to a file that was opened in text mode.",
+              "Undoes it, payloads included.", "Use adb exec-out, ssh -T or docker without -t, and open files in binary mode.")
 PCAPMEND_CODE(kAsciiTransfer, "ascii-transfer", kError, kPlain, "line ends were translated",
-              "The file was transferred as text, as by FTP in ASCII mode.",
+              "The file was transferred as text, as by FTP in ASCII mode, or a program opened it in text mode.",
               "Undoes it where lengths and checksums leave one answer. Other packets are partial.",
-              "Transfer captures in binary mode.")
+              "Transfer and open captures in binary mode.")
 PCAPMEND_CODE(kPowershellRedirect, "powershell-redirect", kError, kPlain, "the capture was turned into text by PowerShell",
               "PowerShell's > decodes output through a code page and rewrites its line ends.",
               "Undoes it where lengths and checksums leave one answer. Other packets are partial.",

@@ -14,8 +14,10 @@ PCAPMEND_CODE(kTruncatedTail, "truncated-tail", kError, kCut, "the file ends ins
               "Keeps what is there of the last packet, unless --partial drop is given.",
               "Stop the capture with SIGINT or SIGTERM before copying it.")
 PCAPMEND_CODE(kZeroFilledTail, "zero-filled-tail", kError, kCut, "the file ends in zeros",
-              "Power failed after the file's size reached the disk and before its last pages did.",
+              "The file got its size before its data: power failed, or a download or a writer reserved the space.",
               "Drops the zeros. A packet that runs into them is partial.", "")
+PCAPMEND_CODE(kInputGrew, "input-grew", kNote, kPlain, "the file grew while it was read",
+              "Its writer is still running.", "Covers only what was read.", "Run again once the writer has stopped.")
 PCAPMEND_CODE(kCaplenDamaged, "caplen-damaged", kError, kPlain,
               "a captured length does not lead to the next record, but the packet's other length does",
               "Bits flipped in storage or in transit.", "Writes the length that the next record confirms.", "")
@@ -25,11 +27,12 @@ PCAPMEND_CODE(kInterfaceMissing, "interface-missing", kError, kPlain,
               "Supplies an inferred interface for packets, and drops statistics.", "")
 PCAPMEND_CODE(kLeadingData, "leading-data", kError, kPlain, "other bytes come before the capture",
               "A web export or tcpdump's status text got into the file, or the capture is inside another file.",
-              "Drops them.", "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
+              "Drops them.", "If they are tcpdump's text, keep standard error out of the file: no 2>&1.")
 PCAPMEND_CODE(
     kTrailingData, "trailing-data", kError, kPlain, "other bytes follow the capture",
-    "tcpdump's closing text got into the file, its end was overwritten, or the capture is inside another file.",
-    "Drops them.", "Keep standard error out of the file: tcpdump -w FILE, without 2>&1.")
+    "A script or an editor added a line end, tcpdump's closing text got in, the end was overwritten, or the capture is "
+    "inside another file.",
+    "Drops them.", "If they are tcpdump's text, keep standard error out of the file: no 2>&1.")
 PCAPMEND_CODE(
     kMissingFileHeader, "missing-file-header", kError, kPlain, "the records have no file header",
     "The file is a later piece of a split capture, its start was overwritten, or its writer omits the header. After a "

@@ -35,7 +35,7 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
   Explanation explanation{.next = next};
   explanation.diagnosis = {cause, Kept(record.start, at - record.start),
                            Substitute("{} of its {} bytes are there", {at - record.start, record.size()})};
-  if (next.chain) explanation.diagnosis->loss = Loss{record.time, next.chain->time};
+  explanation.diagnosis->loss = Loss{record.time, next.chain ? next.chain->time : std::nullopt};
   if (next.chain && MayFollowWrongHeader(reader, record, *next.chain)) explanation.next.doubtful_head = true;
 
   const uint64_t end = std::clamp(at, record.data_start, record.data_end());
