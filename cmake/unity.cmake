@@ -20,9 +20,10 @@ foreach(target IN ITEMS pcapmend_core pcapmend_internal pcapmend_cli pcapmend_gu
   foreach(source IN LISTS sources)
     cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY ${folder})
     cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE relative)
-    string(REGEX MATCH "^src/pcapmend/([a-z]+)/" ignored ${relative})
+    string(REGEX MATCH "^src/pcapmend/(io/platform|[a-z]+)/" ignored ${relative})
     # Under this name, clang's analyzer treats the included sources as code and not as headers.
-    set_source_files_properties(${source} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP UnifiedSource${CMAKE_MATCH_1})
+    string(MAKE_C_IDENTIFIER UnifiedSource${CMAKE_MATCH_1} group)
+    set_source_files_properties(${source} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})
   endforeach()
 endforeach()
 

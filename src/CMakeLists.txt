@@ -32,19 +32,33 @@ add_library(pcapmend_internal STATIC ${outer_sources})
 target_include_directories(pcapmend_internal PUBLIC include)
 target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pcapmend_internal PUBLIC
-  pcapmend_core pcapmend_gzip pcapmend_zstd absl::status absl::statusor absl::str_format absl::strings Threads::Threads)
+  pcapmend_core pcapmend_gzip pcapmend_zstd absl::function_ref absl::status absl::statusor absl::str_format absl::strings
+  Threads::Threads)
 if(TARGET pcapmend_nettle)
   target_link_libraries(pcapmend_internal PRIVATE pcapmend_nettle)
   set_source_files_properties(pcapmend/job/sha256.cc PROPERTIES COMPILE_DEFINITIONS PCAPMEND_HAS_NETTLE)
 endif()
-if(PCAPMEND_POSIX)
-  target_sources(pcapmend_internal PRIVATE pcapmend/io/platform/posix.cc)
-  set_source_files_properties(pcapmend/io/sandbox.cc PROPERTIES HEADER_FILE_ONLY ON)  # leaves it out
+# The system calls: see io/platform.h.
+if(WIN32)
+  set(platform_patterns windows/*.cc)
+  target_link_libraries(pcapmend_internal PUBLIC ntdll shlwapi)
+elseif(PCAPMEND_POSIX)
+  set(platform_patterns posix/*.cc not_linux.cc)
 else()
-  target_sources(pcapmend_internal PRIVATE pcapmend/io/platform/linux.cc)
+  set(platform_patterns posix/*.cc linux/*.cc)
   find_package(PkgConfig REQUIRED)
   pkg_check_modules(pcapmend_seccomp REQUIRED IMPORTED_TARGET GLOBAL libseccomp)
   target_link_libraries(pcapmend_internal PUBLIC PkgConfig::pcapmend_seccomp)
+endif()
+list(TRANSFORM platform_patterns PREPEND pcapmend/io/platform/)
+file(GLOB platform_sources CONFIGURE_DEPENDS ${platform_patterns})
+target_sources(pcapmend_internal PRIVATE ${platform_sources})
+
+add_subdirectory(cli)
+
+# On Windows there is only the command.
+if(WIN32)
+  return()
 endif()
 
 # The public library. Of the static one it takes only what the C API reaches.
@@ -57,9 +71,11 @@ set_target_properties(pcapmend_shared PROPERTIES
 target_sources(pcapmend_shared PUBLIC FILE_SET HEADERS BASE_DIRS include
   FILES include/pcapmend/pcapmend.h include/pcapmend/sanitizer.h)
 target_link_libraries(pcapmend_shared PRIVATE pcapmend_internal)
-target_link_options(pcapmend_shared PRIVATE LINKER:--version-script=${exports},--as-needed)
+if(APPLE)
+  target_link_options(pcapmend_shared PRIVATE LINKER:-exported_symbol,_pcapmend_*)
+else()
+  target_link_options(pcapmend_shared PRIVATE LINKER:--version-script=${exports},--as-needed)
+endif()
 
 install(TARGETS pcapmend_shared EXPORT pcapmend FILE_SET HEADERS INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES pcapmend/report/report.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/pcapmend)
-
-add_subdirectory(cli)

@@ -39,11 +39,12 @@ need_oracle_packages() {
   need_packages libglib2.0-dev libpcap-dev libwiretap-dev libwsutil-dev
 }
 
-# Unpacks Debian's source packages of abseil and the codecs into build-sources, for cmake/from_source. They come from
-# the archive that this system already uses, and apt checks their signatures. The system's own lists are left alone.
+# Unpacks Debian's source packages of the libraries into build-sources, for cmake/from_source. They come from the
+# archive that this system already uses, and apt checks their signatures. The system's own lists are left alone.
 need_sources() {
   local folder=$root/build-sources package archive
-  [[ -d $folder ]] && return
+  local packages=(abseil bzip2 libzstd lz4 nettle xz-utils zlib)
+  (cd "$folder" && ls -d "${packages[@]}") &>/dev/null && return
   need_packages dpkg-dev
   # shellcheck disable=SC2016  # apt expands these.
   archive=$(apt-get indextargets --format '$(REPO_URI) $(RELEASE)' 'Label: Debian' 'Component: main' | sed -n 1p)
@@ -52,7 +53,7 @@ need_sources() {
     return 1
   fi
   echo "Downloading source packages into $folder" >&2
-  rm -rf "$folder.partial"
+  rm -rf "$folder" "$folder.partial"
   mkdir -p "$folder.partial/apt/lists/partial"
   (
     cd "$folder.partial" || exit
@@ -60,7 +61,7 @@ need_sources() {
     local apt=(apt-get -o "Dir::Etc::SourceList=$PWD/apt/sources.list" -o Dir::Etc::SourceParts=-
       -o "Dir::State::Lists=$PWD/apt/lists" -o "Dir::Cache=$PWD/apt")
     quietly "${apt[@]}" update || exit
-    for package in abseil bzip2 libzstd lz4 xz-utils zlib; do
+    for package in "${packages[@]}"; do
       quietly "${apt[@]}" source "$package" || exit
       mv "$package"-*/ "$package" || exit
     done

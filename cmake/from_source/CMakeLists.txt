@@ -1,5 +1,5 @@
-# abseil and the codecs, compiled from the folders that need_sources in tools/common.sh unpacks. This is for targets
-# that the system's libraries do not fit: WebAssembly, another processor, or another C++ library.
+# abseil, the codecs and SHA-256, compiled from the folders that need_sources in tools/common.sh unpacks. This is for
+# targets that the system's libraries do not fit: WebAssembly, Windows, another processor, or another C++ library.
 #
 # The codecs' own build files would spend longer on probing the compiler than these lists take to compile.
 set(CMAKE_COMPILE_WARNING_AS_ERROR OFF)
@@ -31,8 +31,9 @@ add_codec(bzip2 bzip2 . blocksort.c bzlib.c compress.c crctable.c decompress.c h
 
 add_codec(lz4 lz4/lib . lz4.c lz4frame.c lz4hc.c xxhash.c)
 
-# Only the command writes compressed files.
+# Only the command writes compressed files and hashes.
 if(NOT EMSCRIPTEN)
+  add_codec(nettle nettle .. sha256.c sha256-compress*.c write-be32.c)
   set(zstd_encoder compress/*.c)
 endif()
 add_codec(zstd libzstd/lib . common/*.c decompress/*.c ${zstd_encoder})

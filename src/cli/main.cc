@@ -29,7 +29,9 @@ int main(int argc, char** argv) {
   pcapmend::PrepareProcess();
   std::set_terminate(Terminate);
   try {
-    return pcapmend::cli::Run({argv, argv + argc});
+    const int status = pcapmend::cli::Run(pcapmend::CommandLine(argc, argv));
+    pcapmend::KeepWindowOpen();
+    return status;
   } catch (const std::bad_alloc&) {
     return OutOfMemory();
   }

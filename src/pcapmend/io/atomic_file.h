@@ -10,8 +10,8 @@
 
 namespace pcapmend {
 
-// Until Publish the file has no name, so that not even SIGKILL leaves it behind. On a file system without O_TMPFILE
-// it has a TemporaryName.
+// Until Publish the file has no name, so that not even SIGKILL leaves it behind. Where the file system has no
+// such files, it has a TemporaryName.
 class AtomicFile {
  public:
   // Starts an empty file, open for reading and writing, in the folder of `path`.
@@ -26,8 +26,6 @@ class AtomicFile {
  private:
   AtomicFile(std::string path, File file, std::unique_ptr<TemporaryName> name)
       : path_(std::move(path)), name_(std::move(name)), file_(std::move(file)) {}
-
-  bool Link(const char* path) const;
 
   std::string path_;
   std::unique_ptr<TemporaryName> name_;

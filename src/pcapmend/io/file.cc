@@ -1,11 +1,5 @@
 #include "pcapmend/io/file.h"
 
-#include <fcntl.h>
-#include <poll.h>
-#include <sys/stat.h>
-#include <sys/statvfs.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <system_error>
 #include <utility>
@@ -16,7 +10,12 @@
 namespace pcapmend {
 namespace {
 
+constexpr int kInputDescriptor = 0;
+constexpr int kOutputDescriptor = 1;
+constexpr int kErrorDescriptor = 2;
+
 std::string_view WayOut(int error_number) {
+  if (platform::IsDiskFull(error_number)) return "free some space, or write to another file system";
   switch (error_number) {
     case ENOENT:
     case ENOTDIR:
@@ -31,9 +30,8 @@ std::string_view WayOut(int error_number) {
       return "choose a shorter name";
     case EEXIST:
       return "choose another name, or add --force to replace it";
-    case ENOSPC:
-    case EDQUOT:
-      return "free some space, or write to another file system";
+    case EBUSY:
+      return "close the program that has it open";
     case EROFS:
       return "write to another file system";
     case EFBIG:
@@ -49,49 +47,18 @@ std::string_view WayOut(int error_number) {
   }
 }
 
-FileInfo InfoOf(const struct stat& status) {
-  constexpr uint64_t kStatBlockBytes = 512;
-  FileInfo info{.id = {status.st_dev, status.st_ino}, .permissions = status.st_mode & ACCESSPERMS};
-  if (S_ISDIR(status.st_mode)) info.kind = FileKind::kFolder;
-  if (S_ISLNK(status.st_mode)) info.kind = FileKind::kLink;
-  if (S_ISREG(status.st_mode)) {
-    info.kind = FileKind::kRegular;
-    info.size_bytes = static_cast<uint64_t>(status.st_size);
-    info.stored_bytes = std::min(info.size_bytes, static_cast<uint64_t>(status.st_blocks) * kStatBlockBytes);
-  }
-  return info;
-}
-
-template <typename Call>
-auto Uninterrupted(Call call) {
-  auto result = call();
-  while (result < 0 && errno == EINTR) result = call();
-  return result;
-}
-
-// An inherited descriptor may be non-blocking, and that is not ours to change.
-template <typename Call>
-ssize_t Blocking(pollfd wanted, Call call) {
-  ssize_t result = Uninterrupted(call);
-  while (result < 0 && errno == EAGAIN && Uninterrupted([&] { return poll(&wanted, 1, -1); }) > 0) {
-    result = Uninterrupted(call);
-  }
-  return result;
-}
-
 // Repeats `call(done)` until it has moved `size` bytes.
 template <typename Call>
-absl::Status MoveAll(std::string_view action, std::string_view name, pollfd wanted, size_t size, Call call) {
+absl::Status MoveAll(std::string_view action, std::string_view name, size_t size, Call call) {
   for (size_t done = 0; done < size;) {
-    const ssize_t moved = Blocking(wanted, [&] { return call(done); });
+    const int64_t moved = call(done);
     if (moved <= 0) return IoError(action, name, moved == 0 ? EIO : errno);
     done += static_cast<size_t>(moved);
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<File> Open(std::string_view action, const std::string& path, int access) {
-  const int descriptor = Uninterrupted([&] { return open(path.c_str(), access | O_CLOEXEC | O_NOCTTY, 0); });
+absl::StatusOr<File> Opened(int descriptor, std::string_view action, const std::string& path) {
   if (descriptor < 0) return IoError(action, path, errno);
   return File(descriptor, path);
 }
@@ -107,14 +74,6 @@ absl::Status IoError(std::string_view action, std::string_view name, int error_n
   return {error_number == EPIPE ? absl::StatusCode::kCancelled : absl::StatusCode::kUnavailable, message};
 }
 
-std::optional<FileInfo> Inspect(const std::string& path, Links links) {
-  struct stat status {};
-  if (fstatat(AT_FDCWD, path.c_str(), &status, links == Links::kKeep ? AT_SYMLINK_NOFOLLOW : 0) != 0) {
-    return std::nullopt;
-  }
-  return InfoOf(status);
-}
-
 File::File(File&& other) noexcept : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}
 
 File& File::operator=(File&& other) noexcept {
@@ -124,57 +83,51 @@ File& File::operator=(File&& other) noexcept {
 }
 
 File::~File() {
-  if (descriptor_ > STDERR_FILENO) close(descriptor_);
+  if (descriptor_ > kErrorDescriptor) platform::Close(descriptor_);
 }
 
-File File::StandardOutput() { return {STDOUT_FILENO, "standard output"}; }
-File File::StandardError() { return {STDERR_FILENO, "standard error"}; }
+File File::StandardOutput() { return {kOutputDescriptor, "standard output"}; }
+File File::StandardError() { return {kErrorDescriptor, "standard error"}; }
 
 absl::StatusOr<File> File::OpenToRead(const std::string& path) {
-  if (path == kStandardStream) return File(STDIN_FILENO, "standard input");
-  return Open("read", path, O_RDONLY);
+  if (path == kStandardStream) return File(kInputDescriptor, "standard input");
+  return Opened(platform::OpenToRead(path), "read", path);
 }
 
 absl::StatusOr<File> File::OpenToWrite(const std::string& path) {
   if (path == kStandardStream) return StandardOutput();
-  return Open("write", path, O_WRONLY);
+  return Opened(platform::OpenToWrite(path), "write", path);
 }
 
 absl::StatusOr<FileInfo> File::Info() const {
-  struct stat status {};
-  if (fstat(descriptor_, &status) != 0) return IoError("inspect", name_, errno);
-  return InfoOf(status);
+  const std::optional<FileInfo> info = platform::InfoOf(descriptor_);
+  if (!info) return IoError("inspect", name_, errno);
+  return *info;
 }
 
-bool File::IsTerminal() const { return isatty(descriptor_) != 0; }
+bool File::IsTerminal() const { return platform::IsTerminal(descriptor_); }
 
-std::optional<uint64_t> File::FreeBytes() const {
-  struct statvfs status {};
-  if (fstatvfs(descriptor_, &status) != 0 || status.f_blocks == 0) return std::nullopt;
-  return uint64_t{status.f_bavail} * status.f_frsize;
-}
+std::optional<uint64_t> File::FreeBytes() const { return platform::FreeBytes(descriptor_); }
 
 absl::StatusOr<size_t> File::Read(std::span<uint8_t> space) const {
-  const ssize_t size = Blocking({descriptor_, POLLIN}, [&] { return read(descriptor_, space.data(), space.size()); });
+  const int64_t size = platform::Read(descriptor_, space, std::nullopt);
   if (size < 0) return IoError("read", name_, errno);
   return static_cast<size_t>(size);
 }
 
 absl::Status File::Write(Bytes bytes) const {
-  return MoveAll("write", name_, {descriptor_, POLLOUT}, bytes.size(),
-                 [&](size_t done) { return write(descriptor_, &bytes[done], bytes.size() - done); });
+  return MoveAll("write", name_, bytes.size(),
+                 [&](size_t done) { return platform::Write(descriptor_, bytes.subspan(done), std::nullopt); });
 }
 
 absl::Status File::ReadAt(uint64_t offset, std::span<uint8_t> space) const {
-  return MoveAll("read back", name_, {descriptor_, POLLIN}, space.size(), [&](size_t done) {
-    return pread(descriptor_, &space[done], space.size() - done, static_cast<off_t>(offset + done));
-  });
+  return MoveAll("read back", name_, space.size(),
+                 [&](size_t done) { return platform::Read(descriptor_, space.subspan(done), offset + done); });
 }
 
 absl::Status File::WriteAt(uint64_t offset, Bytes bytes) const {
-  return MoveAll("write", name_, {descriptor_, POLLOUT}, bytes.size(), [&](size_t done) {
-    return pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
-  });
+  return MoveAll("write", name_, bytes.size(),
+                 [&](size_t done) { return platform::Write(descriptor_, bytes.subspan(done), offset + done); });
 }
 
 absl::Status File::AppendAt(uint64_t offset, Bytes bytes) const {
@@ -190,19 +143,18 @@ absl::Status File::AppendAt(uint64_t offset, Bytes bytes) const {
 bool File::ShareBlocksOf(const File& source) const { return platform::ShareBlocks(source.descriptor_, descriptor_); }
 
 absl::Status File::Resize(uint64_t size_bytes) const {
-  if (Uninterrupted([&] { return ftruncate(descriptor_, static_cast<off_t>(size_bytes)); }) == 0) return {};
-  return IoError("write", name_, errno);
+  return platform::Resize(descriptor_, size_bytes) ? absl::OkStatus() : IoError("write", name_, errno);
 }
 
 absl::Status File::Sync() const {
-  if (Uninterrupted([&] { return platform::SyncContent(descriptor_); }) == 0 || errno == EINVAL) return {};
-  return IoError("write", name_, errno);
+  while (!platform::SyncContent(descriptor_) && errno != EINVAL) {
+    if (errno != EINTR) return IoError("write", name_, errno);
+  }
+  return {};
 }
 
 absl::Status File::Close() {
-  // Linux has closed the descriptor even where the call was interrupted.
-  if (close(std::exchange(descriptor_, -1)) == 0 || errno == EINTR) return {};
-  return IoError("write", name_, errno);
+  return platform::Close(std::exchange(descriptor_, -1)) ? absl::OkStatus() : IoError("write", name_, errno);
 }
 
 }  // namespace pcapmend

@@ -40,7 +40,7 @@ struct FileInfo {
 
 enum class Links : uint8_t { kFollow, kKeep };
 
-// Nothing where the path cannot be reached, and errno says why.
+// Nothing where the path cannot be reached, and errno says why. It is in platform/.
 std::optional<FileInfo> Inspect(const std::string& path, Links links = Links::kFollow);
 
 // A call that is interrupted, would block or does only a part of its work is taken up again.

@@ -1,15 +1,27 @@
-// What belongs to the process as a whole: its signals, its processors and its terminal. Only the command calls this.
+// What belongs to the process as a whole: its command line, signals, processors and terminal. Only the command calls
+// this. The functions after PrepareProcess are in platform/.
 #pragma once
 
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace pcapmend {
 
 // Call it first. A closed pipe and a file size limit become failed writes, a signal that ends the process first
 // removes each TemporaryName, and no file can take the place of a closed standard stream.
 void PrepareProcess();
+
+// The words that main was given. On Windows they are made UTF-8, with slashes for backslashes, which it takes too.
+std::vector<std::string> CommandLine(int argc, char** argv);
+
+// On Windows, whose shells leave this to the program, the paths that fit a word with * or ?. Otherwise, and where none
+// fits, the word itself.
+std::vector<std::string> ExpandWildcards(const std::string& word);
+
+// Call it last. Where Explorer has opened a window for this run alone, waits for a key so that it can be read.
+void KeepWindowOpen();
 
 // How many threads can run at once.
 size_t UsableProcessors();
@@ -25,11 +37,13 @@ class TemporaryName {
   TemporaryName& operator=(const TemporaryName&) = delete;
   ~TemporaryName();
 
-  const char* c_str() const { return path_.c_str(); }
+  const std::string& path() const { return path_; }
 
  private:
   friend void PrepareProcess();
-  static void RemoveAllAndDie(int signal_number);
+
+  // For the end of the process: no name can be made or dropped after it.
+  static void RemoveAll();
 
   std::string path_;
   TemporaryName* next_ = nullptr;

@@ -83,8 +83,8 @@ bool EnterLandlock(const SandboxPolicy& policy) {
 // Each job is listed with every call that some C library makes for it, on 32 or 64 bits.
 constexpr std::array kFreeCalls = {
     // Files that are open.
-    SCMP_SYS(read), SCMP_SYS(write), SCMP_SYS(writev), SCMP_SYS(pread64), SCMP_SYS(pwrite64), SCMP_SYS(close),
-    SCMP_SYS(poll), SCMP_SYS(ppoll), SCMP_SYS(ppoll_time64),
+    SCMP_SYS(read), SCMP_SYS(write), SCMP_SYS(writev), SCMP_SYS(pread64), SCMP_SYS(pwrite64), SCMP_SYS(pwritev2),
+    SCMP_SYS(close), SCMP_SYS(poll), SCMP_SYS(ppoll), SCMP_SYS(ppoll_time64),
     // Sizes, kinds and free room.
     SCMP_SYS(fstat), SCMP_SYS(fstat64), SCMP_SYS(newfstatat), SCMP_SYS(fstatat64), SCMP_SYS(statx), SCMP_SYS(stat),
     SCMP_SYS(lstat), SCMP_SYS(fstatfs), SCMP_SYS(fstatfs64),
@@ -149,7 +149,10 @@ bool EnterSeccomp(const SandboxPolicy& policy) {
   CallFilter filter;
   filter.Allow(kFreeCalls);
   filter.AllowWhere(SCMP_SYS(clone), kCloneFlagsArgument, CLONE_THREAD, CLONE_THREAD);
-  filter.AllowWhere(SCMP_SYS(tgkill), 0, UINT32_MAX, static_cast<uint64_t>(getpid()));
+  // A signal to this process alone. glibc raises one with the first call, and musl with the second.
+  for (const int call : {SCMP_SYS(tgkill), SCMP_SYS(tkill)}) {
+    filter.AllowWhere(call, 0, UINT32_MAX, static_cast<uint64_t>(getpid()));
+  }
   if (grants(Access::kRead)) filter.AllowOpen(O_ACCMODE | O_CREAT | O_TRUNC, O_RDONLY);
   if (grants(Access::kPublish) || grants(Access::kCreate)) filter.Allow(kPublishCalls);
   if (grants(Access::kCreate)) {
