@@ -36,6 +36,8 @@ std::vector<Case> LayerCases() {
        [](const Capture& c) {
          return Carved(Tar({{"notes", Text("text\n")}, {"eth0.pcap", c.bytes}}), Alone(c));
        }},
+      {kOtherContents, "", kAll, Verdict::kValid,
+       [](const Capture& c) { return Carved(Zeros(4096) + c.bytes + Zeros(4096), c.bytes); }},
       {kFileHeaderMerged, "", kClassic, Verdict::kValid,
        [](const Capture& c) {
          const Capture front(c.flavor, First(c.packets, kMiddle));

@@ -1,4 +1,5 @@
 // Captures in tar and zip files, under Settings::carve.
+#include "pcapmend/diagnostics/log.h"
 #include "support/compress.h"
 #include "support/wrapping.h"
 #include "unwrap/outcomes.h"
@@ -163,17 +164,36 @@ TEST(Zip, WrongChecksumCastsDoubtOnThatMemberAlone) {
   EXPECT_EQ(place.suspect.value_or(PacketRange{}).last, 24U);
 }
 
-TEST(Zip, EncryptedMemberIsReportedAndTheNextIsRead) {
+TEST(Zip, EncryptedMemberIsNamedAndDroppedAndTheNextIsRead) {
   const Capture capture(kPcap);
-  const Outcome outcome = Carve(Overwrite(Zip({{"secret", Noise(500)}, {"a", capture.bytes}}), 6, {1}));
-  EXPECT_EQ(outcome.Faults(), "archive-unreadable");
-  EXPECT_EQ(outcome.output, capture.bytes);
+  for (const bool descriptors : {false, true}) {
+    Buffer archive = Zip({{"secret", Noise(500)}, {"a", capture.bytes}}, {.descriptors = descriptors});
+    archive.at(6) |= 1U;
+    const Outcome outcome = Carve(archive);
+    EXPECT_EQ(outcome.Faults(), "archive-unreadable");
+    EXPECT_EQ(FirstPlace(outcome, Code::kArchiveUnreadable).detail, "secret is encrypted");
+    EXPECT_GT(outcome.report.bytes.dropped, 500U);
+    EXPECT_EQ(outcome.output, capture.bytes);
+  }
 }
 
 TEST(Zip, MemberOfAnotherCodecIsRead) {
   const Capture capture(kPcap);
+  const Buffer checksum = Part(Cut(Zip({{"a", capture.bytes}}), 18), 14);
   const Buffer archive = Overwrite(Zip({{"a", Bzip2(capture.bytes)}}, {.deflated = false}), 8, {12});
-  EXPECT_EQ(Carve(archive).output, capture.bytes);
+  const Outcome outcome = Carve(Overwrite(archive, 14, checksum));
+  EXPECT_EQ(outcome.Faults(), "");
+  EXPECT_EQ(outcome.output, capture.bytes);
+}
+
+TEST_P(EachArchiver, DamagedMemberIsRepairedAsItIsAlone) {
+  for (const Buffer& damaged :
+       {Overwrite(second_.bytes, 0, {'X'}), Part(second_.bytes, 24), second_.bytes + Noise(99)}) {
+    const Outcome outcome = Carve(Pack({{"a", first_.bytes}, {"b", damaged}}));
+    const Outcome alone = Repair(damaged, {.partial = Partial::kDrop});
+    EXPECT_EQ(outcome.packets(), first_.packets + alone.packets());
+    EXPECT_EQ(outcome.Faults(), alone.Faults());
+  }
 }
 
 TEST_P(EachArchiver, LongerThanItsHeadReadsAlikeInAnyPieces) {
@@ -227,12 +247,33 @@ TEST_F(TarFields, PaxRecordsFarIntoAnArchiveAreWaitedFor) {
   EXPECT_EQ(NameIn(TarEntry({"log", Noise(70'000)}) + Pax("9 path=b\n") + entry_), "b");
 }
 
-TEST_F(TarFields, SparseMemberIsReportedAndTheNextIsRead) {
+TEST_F(TarFields, HolesOfASparseMemberAreZeros) {
+  Packets packets = MakePackets({.count = 3});
+  packets[1].SetData(Frame(Zeros(600) + Text("end")));
+  const Capture holed(kPcap, packets);
+  const size_t from = holed.Data(1) + 100;
+  const size_t to = from + 400;
+  const std::string map = Substitute("2\n0\n{}\n{}\n{}\n", {from, to, holed.bytes.size() - to});
+  const Buffer data = Text(map) + Zeros(512 - map.size()) + Erase(holed.bytes, from, to);
+  const std::string size = std::to_string(holed.bytes.size());
+  const std::string records =
+      Substitute("22 GNU.sparse.major=1\n{} GNU.sparse.realsize={}\n", {24 + size.size(), size});
+  const Outcome outcome = Carve(Pax(records) + TarEntry({"a", data}) + Tar({}));
+  EXPECT_EQ(outcome.Faults(), "");
+  EXPECT_EQ(outcome.output, holed.bytes);
+}
+
+TEST_F(TarFields, SparseMemberWithoutAMapIsReportedAndTheNextIsRead) {
   for (const Buffer& sparse : {TarEntry({"b", capture_.bytes}, 'S'), Pax("22 GNU.sparse.major=1\n") + entry_}) {
     const Outcome outcome = Carve(sparse + entry_ + Tar({}));
     EXPECT_EQ(outcome.Faults(), "archive-unreadable");
     EXPECT_EQ(outcome.output, capture_.bytes);
   }
+}
+
+TEST_F(TarFields, HugeHoleIsABomb) {
+  const Buffer records = Pax("33 GNU.sparse.size=1000000000000\n");
+  EXPECT_EQ(Check(records + TarEntry({"a", {}}) + Tar({}), {.carve = true}).Faults(), "limit-ratio");
 }
 
 TEST_F(TarFields, CutInPaddingOrInPaxRecordsIsACut) {

@@ -242,14 +242,6 @@ void Log::Infer(std::string_view field, std::string_view value, std::string evid
   report_.inferences.push_back({std::string(field), std::string(value), std::move(evidence)});
 }
 
-void Log::AddCarved(CarvedCapture capture) {
-  if (report_.carved.size() == kMostListed) {
-    ++report_.carved_omitted;
-    return;
-  }
-  report_.carved.push_back(std::move(capture));
-}
-
 void Log::AddInterface(const Interface& interface) {
   if (++report_.interface_count <= kMostListed) report_.interfaces.push_back(interface);
 }

@@ -112,7 +112,6 @@ class Log {
   void NoteRestored(uint64_t offset);
 
   void Infer(std::string_view field, std::string_view value, std::string evidence);
-  void AddCarved(CarvedCapture capture);
   void AddInterface(const Interface& interface);
   void Chart(Time time, bool follows_gap);
 

@@ -39,6 +39,14 @@ bool Report::Has(Severity severity) const {
                      [&](const Finding& finding) { return Describe(finding.code).severity == severity; });
 }
 
+void Report::AddCarved(CarvedCapture capture, uint64_t most) {
+  if (carved.size() < most) {
+    carved.push_back(std::move(capture));
+  } else {
+    ++carved_omitted;
+  }
+}
+
 void Report::Insert(Finding finding) {
   const auto rank = [](const Finding& ranked) { return std::pair(Describe(ranked.code).severity, ranked.code); };
   const auto comes_later = [&](const Finding& other) { return rank(other) > rank(finding); };

@@ -184,6 +184,9 @@ struct Report {
   bool Has(Severity severity) const;
   bool HasFault() const { return Has(Severity::kError) || Has(Severity::kWarning); }
 
+  // Lists the capture unless `most` are listed already.
+  void AddCarved(CarvedCapture capture, uint64_t most);
+
   // Puts the finding of a further code in its place in `findings`.
   void Insert(Finding finding);
 

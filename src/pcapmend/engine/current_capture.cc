@@ -29,7 +29,9 @@ void CurrentCapture::ListCarved() {
   std::optional<CarvedCapture> carved = std::exchange(carved_, std::nullopt);
   if (!carved || !is_among_other_bytes_ || !checks_.settings.carve) return;
   carved->packets = checks_.packets() - carved->packets;
-  checks_.log.AddCarved(*carved);
+  const uint64_t end = checks_.window.position();
+  if (end != other_bytes_end_) carved->bytes = end - carved->offset;
+  checks_.log.report().AddCarved(*carved, checks_.settings.max_carved);
 }
 
 void CurrentCapture::StartAtHeader(const HeaderReading& header, PcapParser::Role role) {
@@ -58,6 +60,8 @@ void CurrentCapture::StartAtHeader(const HeaderReading& header, PcapParser::Role
 void CurrentCapture::Join(const HeaderReading& header) {
   const Framing& framing = header.stated.framing;
   const uint64_t offset = checks_.window.position();
+  const bool is_next_file_of_image = checks_.settings.carve && offset == other_bytes_end_;
+  if (is_next_file_of_image) return StartAtHeader(header, PcapParser::Role::kFirst);
   // A pcapng file may have any number of sections.
   if (pcap_ || framing.format == Format::kPcap) {
     std::string linktype;
@@ -137,6 +141,7 @@ void CurrentCapture::Apply(const Explanation& explanation, const std::optional<C
   if (explanation.take) Take(*explanation.take);
   if (explanation.swap && pcap_) pcap_->TakeSwapped(*explanation.swap);
   valid_up_to_ = std::max(valid_up_to_, explanation.valid_up_to);
+  if (carved_ && explanation.gap) carved_->bytes = checks_.window.position() - carved_->offset;
 }
 
 void CurrentCapture::SwitchToNanoseconds() {

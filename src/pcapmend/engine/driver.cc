@@ -113,6 +113,7 @@ Driver::State Driver::Skip() {
 }
 
 Driver::State Driver::EndWithoutCapture() {
+  if (layers_.PassOver()) return State::kEnded;
   const Region all = Dropped(input_.start, window_.end() - input_.start);
   if (!input_.only_zeros && log_.count(Code::kCompressedStreamCorrupt) != 0) {
     log_.Add(Code::kNotACapture, all, "it is a corrupt compressed stream, and what came out of it is {}",
@@ -156,8 +157,10 @@ void Driver::ReportLeadingBytes(bool before_header) {
   const uint64_t size = window_.position() - input_.start;
   const Region before = Dropped(input_.start, size);
   if (size != 0) capture_.NoteOtherBytes();
-  if (size != 0 && input_.only_zeros) {
-    log_.Add(Code::kZeroFilledHole, before, "{} zeros", {size});
+  if (size != 0 && before_header && checks_.settings.carve) {
+    log_.Add(Code::kOtherContents, before, "{} bytes", {size});
+  } else if (size != 0 && input_.only_zeros) {
+    log_.Add(checks_.settings.carve ? Code::kOtherContents : Code::kZeroFilledHole, before, "{} zeros", {size});
   } else if (before_header) {
     log_.Add(Code::kLeadingData, before, "{} bytes before the file header", {size});
     input_.has_leading_bytes = true;
@@ -302,6 +305,7 @@ Driver::State Driver::EndInGap() {
   PCAPMEND_DCHECK(gap_.has_value(), "a search runs inside a gap");
   if (gap_) gap_->CloseAtEnd(capture_.CanBeTruncated(), checks_);
   gap_.reset();
+  capture_.NoteOtherBytes();
   capture_.EndCut();
   return State::kEnded;
 }

@@ -1,5 +1,5 @@
-// How the driver asks for a layer that shows only once parsing has begun, such as translated line ends after an
-// intact file header.
+// What the driver asks of the layers: above all for one that shows only once parsing has begun, such as translated line
+// ends after an intact file header.
 #pragma once
 
 #include "pcapmend/unwrap/line_ends/evidence.h"
@@ -14,6 +14,10 @@ class LateLayers {
   // Returns whether a layer explains the fault. It has then taken the window's unsettled bytes, and will put them back
   // restored. It may peek at the window; if that starves the window, it changes nothing and is asked again.
   virtual bool TryAt(const BrokenRecord& record) = 0;
+
+  // The input has ended without a capture. Returns whether that is no fault, as for the log in an archive. The layers
+  // have then accounted for its bytes.
+  virtual bool PassOver() = 0;
 };
 
 }  // namespace pcapmend

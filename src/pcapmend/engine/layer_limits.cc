@@ -48,7 +48,7 @@ void LayerLimits::CheckStep(size_t depth, const LayerStep& step, uint64_t output
     engine_.Refuse(Code::kLimitWindow, "layer {} asks for a window over the limit of {} MiB",
                    {depth + 1, MaxWindowBytes(depth) / kMiB});
   }
-  if (stage.info().inflates) {
+  if (stage.info().inflates || step.fills_hole) {
     inflated_bytes_[depth] += output_bytes;
     CheckRatio(depth);
   } else if (stage.info().has_members && stage.input.position() > settings_.max_bytes) {

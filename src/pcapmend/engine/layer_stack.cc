@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "pcapmend/base/check.h"
+#include "pcapmend/unwrap/image.h"
 #include "pcapmend/unwrap/line_ends/evidence.h"
 #include "pcapmend/unwrap/terminal.h"
 
@@ -15,9 +16,10 @@ constexpr unsigned kMostLateTrials = 4;
 }  // namespace
 
 LayerStack::LayerStack(const Settings& settings, Output* output)
-    : settings_(settings),
+    : asked_(settings),
+      settings_(settings),
       log_(settings.max_places, settings.charts),
-      engine_(settings, output, *this, log_),
+      engine_(settings_, output, *this, log_),
       limits_(settings, stages_, engine_) {}
 
 void LayerStack::Commit(size_t size) {
@@ -61,7 +63,7 @@ void LayerStack::TakeStep(size_t depth) {
     return;
   }
   stage.output_bytes += output_bytes;
-  stage.restored_bytes += step.restored.size();
+  stage.restored_bytes += step.fills_hole ? output_bytes : step.restored.size();
   for (const uint64_t offset : step.restored) log_.NoteRestored(offset);
   if (step.fault) ReportFault(stage, *step.fault);
   if (output_bytes != 0) Drain(depth + 1);
@@ -93,6 +95,7 @@ void LayerStack::ReportFault(Stage& stage, const LayerFault& fault) {
   if (fault.kind == LayerFault::Kind::kDropped) {
     log_.AccountRemoved(fault.code, fault.length);
     stage.reported_bytes += fault.length;
+    return;
   }
   if (stage.info().inflates) log_.report().layers[stage.index].undecoded_bytes += fault.length;
   // A stream that lost bytes may decode to its end, as a cut one does. Only damage in what came out tells them apart.
@@ -117,17 +120,17 @@ Stage* LayerStack::Container() {
 }
 
 void LayerStack::StartMember(Stage& stage, LayerStep& step) {
-  stage.member = {std::move(step.member), step.member_offset, file_};
+  stage.member = {std::move(step.member), step.member_offset, step.member_is_plain, file_};
   stage.verified_packets = log_.report().packets;
-  if (!stage.info().is_archive) return;
-  NameInput(file_.empty() ? stage.member->name : file_ + ": " + stage.member->name);
+  const std::string& name = stage.member->name;
+  if (stage.info().is_archive || !name.empty()) NameInput(file_.empty() ? name : file_ + ": " + name);
 }
 
 void LayerStack::EndMember(size_t depth) {
   Stage& stage = *stages_[depth];
   if (!stage.member) return;
   EndStream(depth + 1);
-  if (stage.info().is_archive) NameInput(stage.member->outer_file);
+  if (stage.info().is_archive || !stage.member->name.empty()) NameInput(stage.member->outer_file);
   stage.member.reset();
 }
 
@@ -156,6 +159,15 @@ void LayerStack::ChooseLayer() {
   if (!stream.window.Ready()) return;
   tail_.offset = stream.position();
   tail_.packets_before = log_.report().packets;
+  tail_.carved_before = log_.report().carved.size();
+  tail_.carved_omitted_before = log_.report().carved_omitted;
+  settings_ = asked_;
+  const Stage* const container = Container();
+  if (container != nullptr) settings_.carve = container->member->is_plain;
+  if (container != nullptr && container->info().is_image) {
+    tail_.phase = Phase::kReading;
+    return;
+  }
   const Opener required = stages_.empty() ? nullptr : stages_.back()->info().inner;
   const bool sound = required == nullptr && StartsWithSoundHeader(stream);
   if (stream.starved()) return;
@@ -168,10 +180,10 @@ void LayerStack::ChooseLayer() {
   const bool whole = head.bytes.size() < kHeadBytes;
   LayerChoice choice = required == nullptr ? chooser_.Choose(head, whole) : LayerChoice{required(head)};
   // Gates rely on an archive being no capture.
-  const bool unwanted = choice.layer && choice.layer->info().is_archive && !settings_.carve;
+  const bool unwanted = choice.layer && choice.layer->info().is_archive && !asked_.carve;
   if (unwanted) choice = {};
   if (!choice.layer) {
-    tail_.phase = PhaseWithoutLayer(head.bytes, whole, choice.finds_capture);
+    ReadWithoutLayer(head, whole, choice.finds_capture);
     return;
   }
   if (!limits_.CheckRoomFor(choice.layer->info())) return;
@@ -179,15 +191,33 @@ void LayerStack::ChooseLayer() {
   Push(std::move(choice.layer));
 }
 
-LayerStack::Phase LayerStack::PhaseWithoutLayer(Bytes head, bool whole, bool finds_capture) {
-  if (const Stage* const container = Container()) {
-    // Among the files of an archive, a table of numbers is likelier than a capture without its header.
-    const bool is_capture = container->info().is_archive ? HasFileHeader(head) : finds_capture;
-    return is_capture ? Phase::kReading : Phase::kSkipping;
-  }
-  // The driver would call this empty, which a broken stream is not.
+void LayerStack::ReadWithoutLayer(const Head& head, bool whole, bool finds_capture) {
+  const Stage* const container = Container();
+  const bool may_be_image = asked_.carve && !HasFileHeader(head.bytes);
   const bool broken = !stages_.empty() && stages_.back()->last_fault.has_value();
-  return broken && whole && AllZero(head) ? Phase::kGivenUp : Phase::kReading;
+  if (container != nullptr) {
+    settings_.carve = may_be_image;
+    tail_.phase = container->info().is_archive || finds_capture ? Phase::kReading : Phase::kSkipping;
+  } else if (broken && whole && AllZero(head.bytes)) {
+    tail_.phase = Phase::kGivenUp;  // The driver would call this empty, which a broken stream is not.
+  } else if (may_be_image && stages_.size() < kMaxLayers) {
+    Push(OpenImage(head));
+  } else {
+    tail_.phase = Phase::kReading;
+  }
+}
+
+bool LayerStack::PassOver() {
+  const Stage* const container = Container();
+  if (container == nullptr) return false;
+  const LayerInfo& info = container->info();
+  const bool is_whole_image = info.is_image && container->ended && !read_any_;
+  if (is_whole_image || (!info.is_image && !info.is_archive)) return false;
+  tail_.is_passed_over = true;
+  const Region all = Dropped(tail_.offset, engine_.stream().window.end() - tail_.offset);
+  const Code code = info.is_image ? Code::kOtherContents : Code::kArchiveMemberSkipped;
+  if (all.length != 0) log_.Add(code, all, "{} bytes", {all.length});
+  return true;
 }
 
 bool LayerStack::TryAt(const BrokenRecord& record) {
@@ -258,22 +288,14 @@ void LayerStack::EndTail() {
   const Tail tail = std::exchange(tail_, {});
   engine_.Reopen();
   log_.SettleBefore(UINT64_MAX);
-  const Stage* const container = Container();
-  const bool in_archive = container != nullptr && container->info().is_archive;
   switch (tail.phase) {
     case Phase::kReading:
+      if (tail.is_passed_over) break;
       read_any_ = true;
-      if (!in_archive) break;
-      log_.AddCarved({container->member->offset, container->member->name, log_.report().packets - tail.packets_before});
+      if (const Stage* const container = Container()) ListCarved(tail, *container);
       break;
     case Phase::kSkipping:
-      if (in_archive) {
-        log_.AddInLayer(container->index, Code::kArchiveMemberSkipped, container->member->offset, 0,
-                        "{} bytes that do not start like a capture", {tail.skipped_bytes});
-        log_.AccountRemoved(Code::kArchiveMemberSkipped, tail.skipped_bytes);
-      } else {
-        log_.AccountRemoved(Code::kLeadingData, tail.skipped_bytes);
-      }
+      log_.AccountRemoved(Code::kLeadingData, tail.skipped_bytes);
       break;
     case Phase::kGivenUp:
       GiveUp(*stages_.back());
@@ -282,6 +304,23 @@ void LayerStack::EndTail() {
     case Phase::kChoosing:
       PCAPMEND_DCHECK(false, "a closed stream leaves no choice open");
       break;
+  }
+}
+
+// The driver has listed the captures that it found among other bytes, by their offsets in its own stream.
+void LayerStack::ListCarved(const Tail& tail, const Stage& container) {
+  Report& report = log_.report();
+  const Stage::Member& member = *container.member;
+  if (member.is_plain) {
+    for (CarvedCapture& capture : std::span(report.carved).subspan(tail.carved_before)) {
+      capture.offset += member.offset - tail.offset;
+    }
+  } else if (container.info().is_archive || container.info().is_image) {
+    report.carved.resize(tail.carved_before);
+    report.carved_omitted = tail.carved_omitted_before;
+    const std::string name = container.info().is_archive ? member.name : "";
+    const uint64_t stored_bytes = container.input.position() - member.offset;
+    report.AddCarved({member.offset, name, report.packets - tail.packets_before, stored_bytes}, settings_.max_carved);
   }
 }
 

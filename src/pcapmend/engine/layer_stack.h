@@ -34,6 +34,7 @@ class LayerStack final : private LateLayers {
 
   void NameInput(std::string name);
   void EndInput();
+  Log& log() { return log_; }
   Report Finish() { return engine_.Finish(); }
 
  private:
@@ -41,7 +42,7 @@ class LayerStack final : private LateLayers {
   enum class Phase : uint8_t {
     kChoosing,  // too few have come to tell
     kReading,
-    kSkipping,  // a member that is no capture
+    kSkipping,  // a field of a form that is no capture
     kGivenUp,   // nothing came out of a broken layer
   };
 
@@ -50,12 +51,16 @@ class LayerStack final : private LateLayers {
     Phase phase = Phase::kChoosing;
     uint64_t skipped_bytes = 0;
     uint64_t packets_before = 0;
-    uint64_t offset = 0;  // of its start in the engine's stream
+    uint64_t offset = 0;       // of its start in the engine's stream
+    size_t carved_before = 0;  // listed, and not
+    uint64_t carved_omitted_before = 0;
+    bool is_passed_over = false;
     unsigned late_trials = 0;
     std::optional<uint64_t> tried_at;
   };
 
   bool TryAt(const BrokenRecord& record) override;
+  bool PassOver() override;
 
   Stream& StreamInto(size_t depth) { return depth < stages_.size() ? stages_[depth]->input : engine_.stream(); }
   Stage* Container();
@@ -68,15 +73,17 @@ class LayerStack final : private LateLayers {
 
   void FeedTail();
   void ChooseLayer();
-  Phase PhaseWithoutLayer(Bytes head, bool whole, bool finds_capture);
+  void ReadWithoutLayer(const Head& head, bool whole, bool finds_capture);
   void Push(std::unique_ptr<Unwrapper> layer);
 
   void EndStream(size_t depth);
   void EndTail();
+  void ListCarved(const Tail& tail, const Stage& container);
   void PopStage();
   void GiveUp(const Stage& stage);
 
-  const Settings& settings_;
+  const Settings& asked_;
+  Settings settings_;  // for the present input or member: it is carved only if it does not start as a capture
   Log log_;
   Engine engine_;
   Stages stages_;

@@ -69,14 +69,19 @@ void OpenGap::ReportPayload(Log& log) const {
           "they do not carry on this capture's clock, or they lie inside a packet");
 }
 
+// After a capture in a disk image lie other files, and nothing is lost.
+std::optional<Code> OpenGap::CloseAfterCapture(CommonChecks& checks) const {
+  if (checks.settings.carve && gap_.CloseAsOtherContents(checks.profile, checks.log)) return std::nullopt;
+  return gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log);
+}
+
 void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const {
   const Chain chain = found.chain.value_or(Chain{});
   const bool starts_capture = chain.file_header || found.new_framing;
   checks.BeginPacket();
   std::optional<Code> code;
   if (starts_capture && checks.settings.carve) {
-    // Between the captures of a disk image lie other files, and nothing is lost.
-    code = gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log);
+    code = CloseAfterCapture(checks);
   } else {
     Loss loss{checks.last_time(), chain.time};
     if (!starts_capture) loss.estimated_packets = gap_.EstimateLostPackets(loss, checks.profile);
@@ -92,7 +97,7 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
 }
 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {
-  if (gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log)) ReportPayload(checks.log);
+  if (CloseAfterCapture(checks)) ReportPayload(checks.log);
   // Records that were passed over may be real ones, and nobody should be told to cut them off.
   if (!can_be_truncated || !is_valid_before_ || payload_records_) return;
   checks.log.report().truncation = {intact_end_, checks.window.position() - intact_end_};

@@ -32,6 +32,7 @@ class OpenGap {
   };
 
   void CheckOversize(uint64_t up_to, CommonChecks& checks);
+  std::optional<Code> CloseAfterCapture(CommonChecks& checks) const;
   void ReportPayload(Log& log) const;
 
   Gap gap_;

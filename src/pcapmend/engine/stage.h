@@ -16,6 +16,7 @@ struct Stage {
   struct Member {
     std::string name;
     uint64_t offset = 0;
+    bool is_plain = false;   // a stretch of an image, as it is
     std::string outer_file;  // what places were named before it began
   };
 

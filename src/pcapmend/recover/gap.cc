@@ -153,6 +153,13 @@ std::optional<Code> Gap::CloseBefore(const Loss& loss, Log& log) const {
   return Close(is_zeros ? Code::kZeroFilledHole : Code::kFramingLost, loss, log);
 }
 
+bool Gap::CloseAsOtherContents(const Profile& profile, Log& log) const {
+  const bool is_cut_record = claimed_end_ > end_ || (starts_like_header_ && CodeAtEnd(profile) != Code::kTrailingData);
+  if (kind_ != Kind::kUnexplained || size() == 0 || is_cut_record) return false;
+  log.Add(Code::kOtherContents, Dropped(start_, size()), "{} bytes", {size()});
+  return true;
+}
+
 std::optional<Code> Gap::CloseAtEnd(const Loss& times, const Profile& profile, Log& log) const {
   return Close(CodeAtEnd(profile), times, log);
 }

@@ -39,6 +39,9 @@ class Gap {
   // The same where the input ends with it.
   std::optional<Code> CloseAtEnd(const Loss& times, const Profile& profile, Log& log) const;
 
+  // The same in a disk image. Returns false, and does nothing, where the gap is the rest of a cut record.
+  bool CloseAsOtherContents(const Profile& profile, Log& log) const;
+
   // Whether zeros are where the next header belongs.
   bool is_hole() const { return is_hole_; }
 

@@ -3,12 +3,17 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "pcapmend/unwrap/unwrapper.h"
 
 namespace pcapmend {
+
+// These start at the entry_offset of a member, whatever the bytes there.
+std::unique_ptr<Unwrapper> ResumeTar(const Head& head);
+std::unique_ptr<Unwrapper> ResumeZip(const Head& head);
 
 inline LayerInfo ArchiveInfo(std::string_view name, bool inflates) {
   return {.name = name,
@@ -19,12 +24,24 @@ inline LayerInfo ArchiveInfo(std::string_view name, bool inflates) {
           .is_archive = true};
 }
 
-inline LayerStep StartMember(std::string_view name, uint64_t offset) {
-  // A name only goes into the report, which should stay readable.
+// A report should stay readable, and a list of members small.
+inline std::string MemberName(std::string_view name) {
   constexpr size_t kLongestNameBytes = 1024;
+  return std::string(name.substr(0, kLongestNameBytes));
+}
+
+inline LayerStep StartMember(std::string_view name, uint64_t entry_offset, uint64_t data_offset) {
   return {.status = LayerStep::Status::kMemberStarts,
-          .member = std::string(name.substr(0, kLongestNameBytes)),
-          .member_offset = offset};
+          .member = MemberName(name),
+          .member_offset = data_offset,
+          .entry_offset = entry_offset};
+}
+
+// For a member that cannot be read, and takes `length` bytes of the archive. `reason` follows its name.
+inline LayerStep LoseMember(std::string_view name, uint64_t offset, uint64_t length, std::string_view reason) {
+  return {.fault = LayerFault{LayerFault::Kind::kDropped, Code::kArchiveUnreadable, offset, length,
+                              MemberName(name).append(" ").append(reason)},
+          .member = MemberName(name)};
 }
 
 // Ends the layer at the end of `in`, which is closed.

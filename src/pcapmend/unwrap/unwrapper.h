@@ -44,6 +44,7 @@ struct LayerInfo {
   bool inflates = false;
   bool has_members = false;  // each is a stream of its own, and may be no capture
   bool is_archive = false;   // opened only with Settings::carve
+  bool is_image = false;     // so is this. Its members have no layers
   bool is_innermost = false;
   Opener inner = nullptr;  // a layer that always lies inside this one
 };
@@ -72,8 +73,14 @@ struct LayerStep {
   std::optional<LayerFault> fault;
   bool verified = false;  // no later fault casts doubt on what has come out so far
 
-  std::string member;  // with kMemberStarts, in a step without output: untrusted text
+  bool fills_hole = false;  // what came out is zeros that the input does not store
+
+  // With kMemberStarts, in a step without output. The name is untrusted text, and also comes with the fault of a member
+  // that cannot be read.
+  std::string member;
   uint64_t member_offset = 0;
+  uint64_t entry_offset = 0;     // of the headers before it, in an archive
+  bool member_is_plain = false;  // a stretch of an image, as it is
 
   std::vector<uint64_t> restored;  // offsets in the output of bytes that were put back
 };

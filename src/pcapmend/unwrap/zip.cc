@@ -18,6 +18,9 @@ constexpr std::string_view kDescriptorMagic = "PK\7\10";
 constexpr std::string_view kDirectoryMagic = "PK\1\2";
 constexpr size_t kMagicBytes = 4;
 
+// An archive that was split starts with one of these. The second is for one that came to fit a single piece.
+constexpr std::array<std::string_view, 2> kSplitMarkers = {kDescriptorMagic, "PK00"};
+
 constexpr size_t kLocalHeaderBytes = 30;
 constexpr size_t kLongestDescriptorBytes = 24;  // magic, checksum and two sizes of 64 bits
 
@@ -26,12 +29,14 @@ constexpr uint16_t kDescriptorFlag = 8;  // the checksum and sizes follow the da
 
 constexpr uint16_t kStored = 0;
 constexpr uint16_t kDeflated = 8;
+constexpr uint16_t kDeflated64 = 9;
+constexpr uint16_t kLzma = 14;
 
-// bzip2, zstd and xz. Their data starts with their own signature, so the next layer reads it.
+// bzip2, zstd and xz. Their data starts with their own signature, which tells the decoder.
 constexpr std::array<uint16_t, 3> kCodecMethods = {12, 93, 95};
 
 struct LocalHeader {
-  std::string_view name;
+  std::string name;
   uint16_t method = 0;
   bool encrypted = false;
   bool has_descriptor = false;
@@ -53,7 +58,7 @@ std::optional<uint64_t> LargeDataBytes(const ByteReader& extra) {
 LocalHeader ReadHeader(const ByteReader& bytes) {
   const uint16_t flags = bytes.U16(6);
   const uint16_t name_bytes = bytes.U16(26);
-  LocalHeader header{.name = AsText(bytes.Child(kLocalHeaderBytes, name_bytes).bytes()),
+  LocalHeader header{.name = MemberName(AsText(bytes.Child(kLocalHeaderBytes, name_bytes).bytes())),
                      .method = bytes.U16(8),
                      .encrypted = (flags & kEncryptedFlag) != 0,
                      .has_descriptor = (flags & kDescriptorFlag) != 0,
@@ -64,14 +69,24 @@ LocalHeader ReadHeader(const ByteReader& bytes) {
   return header;
 }
 
-bool IsKnownMethod(uint16_t method) {
-  if (method == kStored || method == kDeflated) return true;
-  return std::find(kCodecMethods.begin(), kCodecMethods.end(), method) != kCodecMethods.end();
+// Null for a member that is stored, or cannot be read.
+std::unique_ptr<Decoder> DecoderFor(uint16_t method, Bytes data, uint64_t max_window_bytes) {
+  if (method == kDeflated) return MakeDeflateDecoder();
+  if (std::find(kCodecMethods.begin(), kCodecMethods.end(), method) == kCodecMethods.end()) return nullptr;
+  const Codec* const codec = Recognize(data).codec;
+  return codec == nullptr || codec->make_decoder == nullptr ? nullptr : codec->make_decoder(max_window_bytes);
+}
+
+std::string WhyUnreadable(const LocalHeader& header) {
+  if (header.encrypted) return "is encrypted";
+  if (header.method == kDeflated64) return "is compressed with Deflate64";
+  if (header.method == kLzma) return "is compressed with LZMA";
+  return Substitute("is compressed with method {}", {header.method});
 }
 
 class Zip final : public Unwrapper {
  public:
-  Zip() : Unwrapper(ArchiveInfo("zip", true)) {}
+  explicit Zip(uint64_t max_window_bytes) : Unwrapper(ArchiveInfo("zip", true)), max_window_bytes_(max_window_bytes) {}
 
   LayerStep Next(Stream& in, Stream& out) override {
     switch (state_) {
@@ -85,12 +100,14 @@ class Zip final : public Unwrapper {
         return Inflate(in, out);
       case State::kAfterData:
         return Verify(in);
+      case State::kSkipping:
+        return SkipUnreadable(in);
     }
     return {};
   }
 
  private:
-  enum class State : uint8_t { kSearching, kAtHeader, kCopying, kInflating, kAfterData };
+  enum class State : uint8_t { kSearching, kAtHeader, kCopying, kInflating, kAfterData, kSkipping };
 
   // Skips to the next member: past a descriptor, damage, or the directory of an archive that another follows.
   LayerStep Search(Stream& in) {
@@ -112,28 +129,40 @@ class Zip final : public Unwrapper {
 
   LayerStep StartEntry(Stream& in) {
     const uint64_t size = HeaderBytes({in.Peek(kLocalHeaderBytes), ByteOrder::kLittle});
-    const Bytes bytes = in.Peek(size);
+    const Bytes bytes = in.Peek(size + kLongestSignature);
     if (in.starved()) return {};
     if (bytes.size() < size) return EndCutArchive(in, "within a header");
-    const uint64_t offset = in.position();
-    header_ = ReadHeader({bytes, ByteOrder::kLittle});
-    const std::string_view name = std::exchange(header_.name, {});
+    entry_offset_ = in.position();
+    header_ = ReadHeader({bytes.first(size), ByteOrder::kLittle});
+    decoder_ = DecoderFor(header_.method, Slice(bytes, size), max_window_bytes_);
     in.Skip(size);
     data_start_ = in.position();
     crc_ = 0;
+    if (header_.data_bytes == 0U) {
+      state_ = State::kSearching;
+      return {};
+    }
+    if (header_.encrypted || (!decoder_ && header_.method != kStored)) {
+      state_ = State::kSkipping;
+      return {};
+    }
+    state_ = decoder_ ? State::kInflating : State::kCopying;
+    return StartMember(header_.name, entry_offset_, data_start_);
+  }
+
+  LayerStep SkipUnreadable(Stream& in) {
+    const Bytes view = in.Peek(kPieceBytes + kLongestDescriptorBytes);
+    if (in.starved()) return {};
+    if (!header_.data_bytes) FindDescriptor(view, in.position() - data_start_);
+    size_t size = Slice(view, 0, std::min<uint64_t>(kPieceBytes, LeftBytes(in))).size();
+    // Without a size or a descriptor, only the next header shows the end.
+    const size_t next_member = AsText(Slice(view, 0, size + kMagicBytes - 1)).find(kMemberMagic);
+    const bool ends_early = !header_.data_bytes && next_member < size;
+    if (ends_early) size = next_member;
+    in.Skip(size);
+    if (size != 0 && !ends_early) return {};
     state_ = State::kSearching;
-    if (header_.encrypted) return {.fault = Unreadable(offset, size, "an encrypted member: unpack it with 7z")};
-    if (!IsKnownMethod(header_.method)) {
-      return {.fault = Unreadable(
-                  offset, size, Substitute("a member of compression method {}: unpack it with 7z", {header_.method}))};
-    }
-    if (header_.data_bytes == 0U) return {};
-    state_ = State::kCopying;
-    if (header_.method == kDeflated) {
-      decoder_ = MakeDeflateDecoder();
-      state_ = State::kInflating;
-    }
-    return StartMember(name, data_start_);
+    return LoseMember(header_.name, entry_offset_, in.position() - entry_offset_, WhyUnreadable(header_));
   }
 
   uint64_t LeftBytes(const Stream& in) const {
@@ -155,7 +184,7 @@ class Zip final : public Unwrapper {
     return {};
   }
 
-  // A stored member that was written to a pipe ends at the first descriptor that states its size.
+  // A member that was written to a pipe ends at the first descriptor that states its size.
   void FindDescriptor(Bytes view, uint64_t copied_bytes) {
     const std::string_view text = AsText(view);
     for (size_t at = text.find(kDescriptorMagic); at < kPieceBytes; at = text.find(kDescriptorMagic, at + 1)) {
@@ -174,6 +203,7 @@ class Zip final : public Unwrapper {
     out.window.Commit(step.produced);
     in.Skip(step.consumed);
     if (step.status == Decoder::Status::kCorrupt) return Spoil(in, step.fault);
+    if (step.status == Decoder::Status::kWindowTooLarge) return {kWindowTooLarge};
     if (step.status == Decoder::Status::kEnd) {
       state_ = State::kAfterData;
       return {};
@@ -191,8 +221,7 @@ class Zip final : public Unwrapper {
       // Writers may leave the magic out.
       header_.crc = descriptor.U32(AsText(descriptor.bytes()).starts_with(kDescriptorMagic) ? kMagicBytes : 0);
     }
-    const bool saw_plain_bytes = header_.method == kStored || header_.method == kDeflated;
-    if (saw_plain_bytes && crc_ != header_.crc) return Spoil(in, "its checksum is wrong");
+    if (crc_ != header_.crc) return Spoil(in, "its checksum is wrong");
     sound_end_ = in.position();
     state_ = State::kSearching;
     return {kMemberEnds};
@@ -205,8 +234,10 @@ class Zip final : public Unwrapper {
                        Substitute("the zip member that starts at {} fails here ({})", {data_start_, reason})}};
   }
 
-  State state_ = State::kAtHeader;
+  uint64_t max_window_bytes_;
+  State state_ = State::kSearching;
   LocalHeader header_;
+  uint64_t entry_offset_ = 0;
   uint64_t data_start_ = 0;
   uint32_t crc_ = 0;
   std::unique_ptr<Decoder> decoder_;
@@ -216,15 +247,21 @@ class Zip final : public Unwrapper {
 
 }  // namespace
 
+std::unique_ptr<Unwrapper> ResumeZip(const Head& head) { return std::make_unique<Zip>(head.max_window_bytes); }
+
 std::unique_ptr<Unwrapper> OpenZip(const Head& head) {
-  if (!AsText(head.bytes).starts_with(kMemberMagic)) return nullptr;
-  return std::make_unique<Zip>();
+  std::string_view text = AsText(head.bytes);
+  for (const std::string_view marker : kSplitMarkers) {
+    if (text.starts_with(marker)) text.remove_prefix(marker.size());
+  }
+  return text.starts_with(kMemberMagic) ? ResumeZip(head) : nullptr;
 }
 
 #else
 
 // Without zlib, the driver names the file as a zip archive.
 std::unique_ptr<Unwrapper> OpenZip(const Head& /*head*/) { return nullptr; }
+std::unique_ptr<Unwrapper> ResumeZip(const Head& /*head*/) { return nullptr; }
 
 #endif
 

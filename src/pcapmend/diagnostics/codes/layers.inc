@@ -28,10 +28,13 @@ PCAPMEND_CODE(kArchiveUnreadable, "archive-unreadable", kError, kPlain, "part of
               "A header is damaged, or a member is encrypted or stored in a rare way.",
               "Continues at the next member.", "")
 PCAPMEND_CODE(kArchiveUnpacked, "archive-unpacked", kNote, kRequested, "the captures are inside an archive",
-              "--carve asks to look there.", "Writes them into one output, in the archive's order.", "")
+              "--carve asks to look there.", "Writes them into one output, in the archive's order.",
+              "For one output each, give -o FOLDER/.")
 PCAPMEND_CODE(kArchiveMemberSkipped, "archive-member-skipped", kNote, kRequested,
               "a member of the archive is no capture", "Archives hold logs and other files too.", "Leaves it out.",
-              "If it is a disk image or memory dump, unpack it and run --carve on it.")
+              "")
+PCAPMEND_CODE(kOtherContents, "other-contents", kNote, kRequested, "the input holds more than captures",
+              "A disk image or memory dump has other files and free space too.", "Leaves them out.", "")
 PCAPMEND_CODE(kFileHeaderMerged, "file-header-merged", kNote, kRequested, "a further capture has its own file header",
               "--join or --carve makes one capture of several.", "Describes its packets in the output's own header.",
               "")

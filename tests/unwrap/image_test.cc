@@ -1,0 +1,60 @@
+// Captures among the other contents of a disk image, under Settings::carve.
+#include "support/compress.h"
+#include "support/wrapping.h"
+#include "unwrap/outcomes.h"
+
+namespace pcapmend::test {
+namespace {
+
+// As a file system stores a file.
+Buffer InBlocks(const Buffer& file) { return file + Zeros(4096 - file.size() % 4096); }
+
+class DiskImage : public testing::Test {
+ protected:
+  const Capture first_{kPcap};
+  const Capture second_{kPcap, Traffic{.count = 9, .seed = 2, .start_seconds = 1'700'000'100}};
+  const Buffer other_file_ = InBlocks(Noise(70'000));
+};
+
+TEST_F(DiskImage, OtherContentsAreNoErrorAndNoLoss) {
+  const Buffer image = other_file_ + InBlocks(first_.bytes) + other_file_ + InBlocks(second_.bytes) + Zeros(9000);
+  const Outcome outcome = RepairChecked(image, {.carve = true});
+  EXPECT_EQ(outcome.Faults(), "");
+  EXPECT_EQ(outcome.packets(), first_.packets + second_.packets);
+  ASSERT_EQ(outcome.report.carved.size(), 2U);
+  EXPECT_EQ(outcome.report.carved[0].offset, other_file_.size());
+  EXPECT_EQ(outcome.report.carved[0].bytes, first_.bytes.size());
+  EXPECT_EQ(outcome.report.carved[1].bytes, second_.bytes.size());
+}
+
+TEST_F(DiskImage, CompressedCapturesAreFoundOnceAndOffsetsCountInTheImage) {
+  for (const auto compress : {+[](const Buffer& b) { return Gzip(b); }, +[](const Buffer& b) { return StoredGzip(b); },
+                              +[](const Buffer& b) { return Zstd(b); }, +[](const Buffer& b) { return Xz(b); },
+                              +[](const Buffer& b) { return Bzip2(b); }}) {
+    const Buffer stored = compress(Cut(first_.bytes, 300)) + compress(Part(first_.bytes, 300));
+    const Buffer before = other_file_ + InBlocks(compress(Text("a log\n")));
+    const Outcome outcome = RepairChecked(before + InBlocks(stored) + InBlocks(second_.bytes), {.carve = true});
+    EXPECT_EQ(outcome.Faults(), "");
+    EXPECT_EQ(outcome.packets(), first_.packets + second_.packets);
+    ASSERT_EQ(outcome.report.carved.size(), 2U);
+    EXPECT_EQ(outcome.report.carved[0].offset, before.size());
+    EXPECT_EQ(outcome.report.carved[0].bytes, stored.size());
+    EXPECT_EQ(outcome.report.carved[1].offset, before.size() + InBlocks(stored).size());
+  }
+}
+
+TEST_F(DiskImage, CompressedCaptureThatWasOverwrittenIsReportedAndTheNextIsRead) {
+  const Buffer stored = StoredGzip(first_.bytes);
+  const Buffer image = other_file_ + InBlocks(Overwrite(stored, stored.size() - 20, Noise(20))) + second_.bytes;
+  const Outcome outcome = RepairChecked(image, {.carve = true});
+  EXPECT_TRUE(outcome.Has(Code::kCompressedStreamCorrupt));
+  EXPECT_EQ(outcome.report.carved.at(1).packets, second_.packets.size());
+}
+
+TEST_F(DiskImage, WithoutACaptureIsNone) {
+  EXPECT_EQ(Check(other_file_, {.carve = true}).verdict(), Verdict::kNotACapture);
+  EXPECT_EQ(Check(Zeros(99'000), {.carve = true}).verdict(), Verdict::kEmpty);
+}
+
+}  // namespace
+}  // namespace pcapmend::test
