@@ -1,6 +1,6 @@
-# Finds abseil, and gives each codec a target: pcapmend_gzip, pcapmend_zstd, pcapmend_lz4, pcapmend_xz, pcapmend_bzip2.
+# Finds the libraries. Each codec gets a target: pcapmend_gzip, pcapmend_zstd, pcapmend_lz4, pcapmend_xz, pcapmend_bzip2.
 # The core does without any that is missing. The command and the library write gzip and zstd, so they need those two.
-set(PCAPMEND_SOURCES "" CACHE PATH "Compile abseil and the codecs from this folder, and use none of the system's")
+set(PCAPMEND_SOURCES "" CACHE PATH "Compile the libraries from this folder, and use none of the system's")
 
 if(PCAPMEND_SOURCES)
   add_subdirectory(${CMAKE_CURRENT_LIST_DIR}/from_source)
@@ -9,6 +9,7 @@ endif()
 
 find_package(absl REQUIRED)
 find_package(BZip2)
+find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
 
 if(BZIP2_FOUND)

@@ -43,7 +43,7 @@ need_oracle_packages() {
 # archive that this system already uses, and apt checks their signatures. The system's own lists are left alone.
 need_sources() {
   local folder=$root/build-sources package archive
-  local packages=(abseil bzip2 libzstd lz4 nettle xz-utils zlib)
+  local packages=(abseil bzip2 cli11 libzstd lz4 nettle xz-utils zlib)
   (cd "$folder" && ls -d "${packages[@]}") &>/dev/null && return
   need_packages dpkg-dev
   # shellcheck disable=SC2016  # apt expands these.

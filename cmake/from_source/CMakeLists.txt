@@ -1,4 +1,4 @@
-# abseil, the codecs and SHA-256, compiled from the folders that need_sources in tools/common.sh unpacks. This is for
+# The libraries that we use, compiled from the folders that need_sources in tools/common.sh unpacks. This is for
 # targets that the system's libraries do not fit: WebAssembly, Windows, another processor, or another C++ library.
 #
 # The codecs' own build files would spend longer on probing the compiler than these lists take to compile.
@@ -16,6 +16,9 @@ if(PCAPMEND_IN_CI)
   set_source_files_properties(${PCAPMEND_SOURCES}/abseil/absl/strings/numbers.cc TARGET_DIRECTORY absl_strings
                               PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
+
+add_library(CLI11::CLI11 INTERFACE IMPORTED GLOBAL)
+target_include_directories(CLI11::CLI11 INTERFACE ${PCAPMEND_SOURCES}/cli11/include)
 
 # Usage: add_codec(NAME FOLDER HEADER_FOLDER PATTERN...)   Paths after FOLDER count from it.
 function(add_codec name folder header_folder)

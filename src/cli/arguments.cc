@@ -14,6 +14,7 @@
 #include "cli/values.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/io/file.h"
+#include "pcapmend/io/process.h"
 #include "pcapmend/job/sha256.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/explain.h"
@@ -49,6 +50,7 @@ class CommandParser {
     arguments_.command = help.command;
     arguments_.invocation.repair = help.command == Command::kRepair;
     app_.allow_extras();
+    app_.allow_windows_style_options(false);  // /a is a path there too
     app_.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
     app_.set_help_flag("-h,--help", "Show this help");
     if (help.command != Command::kExplain) {
@@ -78,7 +80,9 @@ class CommandParser {
     }
     if (dashes != words.end()) operands.insert(operands.end(), dashes + 1, words.end());
     if (help_.command == Command::kExplain) return ReadTopic(operands, arguments_);
-    arguments_.request.paths = std::move(operands);
+    for (const std::string& operand : operands) {
+      for (std::string& path : ExpandWildcards(operand)) arguments_.request.paths.push_back(std::move(path));
+    }
     return CheckCombinations();
   }
 
@@ -310,7 +314,9 @@ bool IsCommand(const std::string& word) {
 
 // `pcapmend FILE` and `pcapmend --json FILE` stand for check. `words` starts with the program's name.
 bool ImpliesCheck(const std::vector<std::string>& words) {
-  const auto is_input = [](const std::string& word) { return word == kStandardStream || Inspect(word).has_value(); };
+  const auto is_input = [](const std::string& word) {
+    return word == kStandardStream || Inspect(ExpandWildcards(word).front()).has_value();
+  };
   if (std::any_of(words.begin() + 1, words.end(), IsCommand)) return false;
   return is_input(words[1]) || (words[1].starts_with('-') && is_input(words.back()));
 }

@@ -8,6 +8,9 @@
 
 namespace pcapmend {
 
+// Ctrl-C reaches the whole pipeline. tcpdump then flushes its buffer and exits, which takes far less than this.
+inline constexpr std::chrono::milliseconds kInterruptGrace{1000};
+
 // If `input` is a pipe, a FIFO or a socket, makes the first SIGINT only end that input. A second one ends the process
 // as before. Call it before the sandbox is shut. Returns whether it did.
 bool DeferInterruptWhileReading(const File& input);

@@ -20,7 +20,7 @@ std::vector<std::string> CommandLine(int argc, char** argv);
 // fits, the word itself.
 std::vector<std::string> ExpandWildcards(const std::string& word);
 
-// Call it last. Where Explorer has opened a window for this run alone, waits for a key so that it can be read.
+// Call it last. Where Explorer has opened a window for this run alone, waits for Enter, so that it can be read.
 void KeepWindowOpen();
 
 // How many threads can run at once.

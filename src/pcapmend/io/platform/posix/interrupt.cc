@@ -12,9 +12,6 @@
 namespace pcapmend {
 namespace {
 
-// Ctrl-C reaches the whole pipeline. tcpdump then flushes its buffer and exits, which takes far less than this.
-constexpr std::chrono::milliseconds kGracePeriod{1000};
-
 std::atomic<bool> interrupted = false;
 struct sigaction usual_action;
 
@@ -55,7 +52,7 @@ bool InterruptibleWait::UntilReadable(const File& input) {
   std::array<pollfd, 2> watched = {{{input.descriptor(), POLLIN, 0}, {alarm_pipe[0], POLLIN, 0}}};
   while (true) {
     const auto now = std::chrono::steady_clock::now();
-    if (interrupted && !deadline_) deadline_ = now + kGracePeriod;
+    if (interrupted && !deadline_) deadline_ = now + kInterruptGrace;
     int timeout_ms = -1;
     if (deadline_) {
       if (now >= *deadline_) return false;
