@@ -240,7 +240,7 @@ class Checker {
     fault_.Expect(packets.size() == listed, "sound output: it holds {} packets, not {}", {packets.size(), listed});
     // A CAN id changes its byte order with the file's.
     const bool holds_can = std::any_of(packets.begin(), packets.end(), [](const Buffer& packet) {
-      return CanIdAt(kLinkLinuxSll, packet) || CanIdAt(kLinkLinuxSll2, packet);
+      return !CanFields(kLinkLinuxSll, packet).empty() || !CanFields(kLinkLinuxSll2, packet).empty();
     });
     if (!holds_can || !Reframes()) ExpectInInput(packets, "packet");
   }

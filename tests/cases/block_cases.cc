@@ -187,6 +187,14 @@ constexpr Fault kFaults[] = {
     {kOptionLengthInvalid, "custom", [](const Capture& c) { return PacketOption(c, 2989, Zeros(3), Zeros(4)); }},
     {kOptionLengthInvalid, "netflix",
      [](const Capture& c) { return PacketOption(c, 2989, c.flavor.U32(kNetflixEnterprise), c.flavor.U32(1)); }},
+    {kOptionLengthInvalid, "netflix-tcp-info",
+     [](const Capture& c) {
+       const Buffer kind = c.flavor.U32(kNetflixEnterprise) + kPcap.U32(2);
+       return PacketOption(c, 2989, kind + Zeros(15), kind + Zeros(16));
+     }},
+    {kOptionLengthInvalid, "darwin", [](const Capture& c) { return PacketOption(c, 32774, Zeros(4), Zeros(2)); }},
+    {kBlockContentInvalid, "darwin",
+     [](const Capture& c) { return Blocks(c, c.flavor.Block(0x80000001, {}), c.flavor.Block(0x80000001, Zeros(4))); }},
     {kOptionLengthInvalid, "hash",
      [](const Capture& c) { return PacketOption(c, 3, Buffer{3} + Noise(4), Buffer{3} + Noise(16)); }},
     {kOptionLengthInvalid, "verdict",

@@ -41,6 +41,14 @@ constexpr Case kCases[] = {
      }},
     {kLinktypeMismatch, "ethernet-as-raw", kAll, Verdict::kValid,
      [](const Capture& c) { return Intact(Capture(c.flavor, Labelled(c.packets, kLinkRaw))); }},
+    {kLinktypeMismatch, "appended", kAll, Verdict::kValid,
+     [](const Capture& c) {
+       const Capture sound(c.flavor, Traffic{.count = 120, .max_payload = 8});
+       Packets packets = sound.packets;
+       for (size_t i = 30; i < packets.size(); ++i)
+         packets[i].SetData(Buffer(packets[i].data.begin() + 14, packets[i].data.end()));
+       return Twins(Capture(c.flavor, packets), sound);
+     }},
     {kLinktypeUnassigned, "", kAll, Verdict::kValid,
      [](const Capture& c) {
        return Twins(Capture(c.flavor, Traffic{.linktype = 4000}), Capture(c.flavor, Traffic{.linktype = kLinkUser0}));
@@ -90,10 +98,22 @@ constexpr Case kCases[] = {
      [](const Capture& c) -> Example {
        return {Beside(c, c.flavor.Description(kLinkRaw)), {}, Beside(c, c.flavor.Description())};
      }},
-    {kMixedInterfaces, "snaplens", kNextGeneration, Verdict::kValid,
+    {kSnaplensDiffer, "", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example { return {Beside(c, c.flavor.Description(kLinkEthernet, 1500))}; }},
+    {kSnaplensDiffer, "stream", kNextGeneration, Verdict::kValid,
+     [](const Capture& c) -> Example {
+       return {.input = Beside(c, c.flavor.Description(kLinkEthernet, 1 << 20)), .to_stream = true};
+     }},
+    {kCustomOptionNotText, "", kNextGeneration, Verdict::kValid,
+     [](const Capture& c) -> Example {
+       const Flavor f = c.flavor;
+       const auto with = [&](const Buffer& text) {
+         return c.WithRecord(kMiddle, f.Enhanced(c.packets[kMiddle], f.Options(f.Option(2988, f.U32(32473) + text))));
+       };
+       return {with({0xc8, 0}), {}, with(Text("text"))};
+     }},
     // The first is idle and has the farthest time offset. The second has enough packets to start a fast path.
-    {kMixedInterfaces, "idle-first", kNextGeneration, Verdict::kValid,
+    {kSnaplensDiffer, "idle-first", kNextGeneration, Verdict::kValid,
      [](const Capture& sound) -> Example {
        const Flavor f = sound.flavor;
        const Packets packets = Capture(f, Traffic{.count = 24, .max_payload = 8}).packets;

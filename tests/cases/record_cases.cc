@@ -176,6 +176,14 @@ constexpr Case kCases[] = {
                {},
                c.With32(c.Start(kMiddle) + 4, kNanosPerSecond / unit_nanos - 1)};
      }},
+    {kTimestampFractionOutOfRange, "negative", kClassic, Verdict::kValid,
+     [](const Capture& c) -> Example {
+       const uint32_t unit_nanos = c.flavor.resolution == kNanoseconds ? 1 : 1000;
+       const Time time = c.packets[kMiddle].time;
+       const Buffer unborrowed = c.flavor.U32(static_cast<uint64_t>(time.seconds) + 1) +
+                                 c.flavor.U32(0 - (kNanosPerSecond - time.nanos) / unit_nanos);
+       return {Overwrite(c.bytes, c.Start(kMiddle), unborrowed)};
+     }},
     {kTimestampFractionOutOfRange, "nanoseconds", kClassicMicro, Verdict::kValid,
      [](const Capture& sound) -> Example {
        const Capture c = InNanoseconds(sound);

@@ -23,11 +23,12 @@ TEST(LinktypeTest, OnlyAWholeCanIdFollowsTheFilesByteOrder) {
   const auto cooked = [](uint8_t protocol, size_t payload_bytes) {
     return Zeros(15) + Buffer{protocol} + Zeros(payload_bytes);
   };
-  EXPECT_EQ(CanIdAt(kLinkLinuxSll, cooked(0x0C, 4)), 16U);
-  EXPECT_EQ(CanIdAt(kLinkLinuxSll, cooked(0x0D, 4)), 16U) << "CAN FD";
-  EXPECT_EQ(CanIdAt(kLinkLinuxSll, cooked(0x0C, 3)), std::nullopt);
-  EXPECT_EQ(CanIdAt(kLinkLinuxSll, cooked(0x04, 4)), std::nullopt);
-  EXPECT_EQ(CanIdAt(kLinkEthernet, cooked(0x0C, 4)), std::nullopt);
+  EXPECT_EQ(CanFields(kLinkLinuxSll, cooked(0x0C, 4)).at(0).at, 16U);
+  EXPECT_EQ(CanFields(kLinkLinuxSll, cooked(0x0D, 4)).at(0).at, 16U) << "CAN FD";
+  EXPECT_EQ(CanFields(kLinkLinuxSll, cooked(0x0E, 11)).size(), 2U) << "CAN XL, cut inside its third number";
+  EXPECT_TRUE(CanFields(kLinkLinuxSll, cooked(0x0C, 3)).empty());
+  EXPECT_TRUE(CanFields(kLinkLinuxSll, cooked(0x04, 4)).empty());
+  EXPECT_TRUE(CanFields(kLinkEthernet, cooked(0x0C, 4)).empty());
 }
 
 TEST(LinktypeTest, PseudoHeaderIsHeldExactlyWhereWiresharkReadsThePacket) {

@@ -25,7 +25,7 @@ MESSAGES = {
     "invalid packet capture length": ("tcpdump", "framing-lost.pcap"),
     "isn't a capture file in a format TShark understands": ("tshark", "powershell-redirect.pcap"),
     "unknown file format": ("tcpdump", "missing-file-header.pcap"),
-    "different from the snapshot length of the first interface": ("tcpdump", "mixed-interfaces.snaplens.pcapng"),
+    "different from the snapshot length of the first interface": ("tcpdump", "snaplens-differ.pcapng"),
     "different from the type of the first interface": ("tcpdump", "mixed-interfaces.pcapng"),
 }
 

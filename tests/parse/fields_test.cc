@@ -223,6 +223,32 @@ TEST_P(BlockFieldsTest, BlackBoxLogIsDroppedWhereAnOptionOfItDoesNotFit) {
   EXPECT_EQ(faults(kPcapng.Option(2989, Noise(3))), "block-content-invalid") << "it lacks an enterprise number";
 }
 
+TEST_P(BlockFieldsTest, WiresharksOwnBlockIsDroppedWhereItsEntryDoesNotFit) {
+  const auto faults = [&](const Buffer& entry) {
+    return Check(c_.bytes + f_.Block(0xbad, f_.U32(32622) + entry)).Faults();
+  };
+  const auto process = [](const Buffer& body) { return kPcap.U32(3) + kPcap.U32(body.size()) + body; };
+  EXPECT_EQ(faults(kPcap.U32(9) + kPcap.U32(4) + Noise(4)), "");
+  EXPECT_EQ(faults(process(Noise(4) + kPcapng.Option(6, Zeros(4))) + f_.Comment("sshd")), "");
+  for (const Buffer& entry : {kPcap.U32(9), kPcap.U32(9) + kPcap.U32(5) + Noise(4), process({}),
+                              process(Noise(4) + kPcapng.Option(6, Zeros(2)))}) {
+    EXPECT_EQ(faults(entry), "block-content-invalid");
+  }
+}
+
+TEST_P(BlockFieldsTest, AFlippedInterfaceIdAddsNoLinktype) {
+  const Packets opaque = MakePackets({.count = 12, .linktype = kLinkUser0 + 1});
+  Buffer bytes = f_.Header() + f_.Description(kLinkUser0 + 1);
+  for (size_t i = 0; i < opaque.size(); ++i) bytes = bytes + f_.Enhanced(opaque[i], {}, i == 5 ? 1 ^ 8 : 1);
+  EXPECT_EQ(Repair(bytes).packets(), opaque);
+
+  // These packets look like no link type, not even their own.
+  Packets odd = c_.packets;
+  for (Packet& packet : odd) packet.SetData(Buffer(60, 0xEE));
+  const Capture capture(f_, odd);
+  EXPECT_EQ(Repair(capture.With32(capture.Start(5) + 8, 4)).packets(), odd);
+}
+
 TEST(FieldLimits, OptionsBeyondWhatReadersTakeAreRefused) {
   const Flavor f = kPcapng;
   const Buffer comment = f.Option(1, Buffer(65'532, 'x'));
@@ -298,7 +324,7 @@ TEST_P(BlockFieldsTest, DropsOnlyCustomBlocksForWhatWiresharkMakesOfTheirEnterpr
   };
   EXPECT_EQ(Repair(with_block(0xbad)).output, c_.bytes);
   EXPECT_EQ(Repair(with_block(0x40000bad)).output, c_.bytes);
-  EXPECT_EQ(Repair(with_block(0x80000001)).output, with_block(0x80000001));
+  EXPECT_EQ(Repair(with_block(0x80000002)).output, with_block(0x80000002));
 }
 
 }  // namespace

@@ -74,9 +74,16 @@ TEST_F(ReadersTest, LinktypesInUseStayMixed) {
   EXPECT_EQ(ReadWithWireshark(outcome.output), raw_ + a_);
 }
 
-TEST_F(ReadersTest, SnaplensBecomeEqualOnRequest) {
-  ExpectAlignedOnRequest(f_.Header(1, 1500) + On(0, a_) + f_.Description(1, 0) + On(1, b_), a_ + b_);
-  ExpectAlignedOnRequest(f_.Header(1, 1500) + On(0, a_) + f_.Header(1, 1 << 20) + On(0, b_), a_ + b_);
+TEST_F(ReadersTest, SnaplensBecomeEqual) {
+  for (const bool stream : {false, true}) {
+    ExpectBothRead(f_.Header(1, 1500) + On(0, a_) + f_.Description(1, 0) + On(1, b_), a_ + b_, {}, stream);
+    ExpectBothRead(f_.Header(1, 1500) + On(0, a_) + f_.Header(1, 1 << 20) + On(0, b_), a_ + b_, {}, stream);
+  }
+}
+
+TEST_F(ReadersTest, SnaplensStayWhereLinktypesDifferToo) {
+  const Buffer input = f_.Header(1, 1500) + On(0, a_) + f_.Description(1, 0) + f_.Description(kLinkRaw) + On(2, raw_);
+  EXPECT_EQ(Repair(input).output, input);
 }
 
 TEST_F(ReadersTest, RawIpGetsOneInterfaceOnRequest) {
@@ -174,6 +181,20 @@ TEST_F(ReadersTest, CanIdsFollowTheOutputsByteOrder) {
     ExpectBothRead(bytes, frames(kPcap) + frames(kPcap));
     ExpectBothRead(bytes, frames(kPcap) + frames(kPcap), {.to = Format::kPcapng});
   }
+}
+
+TEST_F(ReadersTest, TheNumbersOfCanXlFollowTheOutputsByteOrder) {
+  constexpr Flavor kBigClassic = kFlavors[1];
+  const auto frames = [](Flavor f) {
+    Packets packets = MakePackets({.count = 20, .linktype = kLinkLinuxSll});
+    const Buffer cooked = Buffer{0, 0, 1, 24} + Zeros(11) + Buffer{14};
+    const Buffer frame = f.U32(0x123) + Buffer{0x80, 7} + f.U16(8) + f.U32(0xA0B0C0D0) + Text("12345678");
+    for (Packet& packet : packets) packet.SetData(cooked + frame);
+    return packets;
+  };
+  const Buffer bytes = Capture(kPcap, frames(kPcap)).bytes + Capture(kBigClassic, frames(kBigClassic)).bytes;
+  ExpectBothRead(bytes, frames(kPcap) + frames(kPcap));
+  ExpectBothRead(bytes, frames(kPcap) + frames(kPcap), {.to = Format::kPcapng});
 }
 
 TEST_F(ReadersTest, AnEmptyPacketAtTimeZeroStaysOnlyAtTheStartAndBeforeAnother) {

@@ -187,19 +187,21 @@ bool FollowsFileByteOrder(uint16_t linktype) {
   return std::find(kNative.begin(), kNative.end(), linktype) != kNative.end();
 }
 
-std::optional<size_t> CanIdAt(uint16_t linktype, Bytes packet) {
+// As swap_socketcan_header in libpcap's pcap-util.c has them.
+std::vector<Field> CanFields(uint16_t linktype, Bytes packet) {
   constexpr uint16_t kCan = 0x000C;
   constexpr uint16_t kCanFd = 0x000D;
+  constexpr uint16_t kCanXl = 0x000E;
+  if (linktype != kLinkLinuxSll && linktype != kLinkLinuxSll2) return {};
   const ByteReader header(packet, ByteOrder::kBig);
-  const auto after = [&](size_t protocol_at, size_t header_bytes) -> std::optional<size_t> {
-    const uint16_t protocol = header.U16(protocol_at);
-    if (protocol != kCan && protocol != kCanFd) return std::nullopt;
-    if (!header.Has(header_bytes, 4)) return std::nullopt;
-    return header_bytes;
-  };
-  if (linktype == kLinkLinuxSll) return after(14, 16);
-  if (linktype == kLinkLinuxSll2) return after(0, 20);
-  return std::nullopt;
+  const uint16_t protocol = header.U16(linktype == kLinkLinuxSll ? 14 : 0);
+  const size_t frame = linktype == kLinkLinuxSll ? 16 : 20;
+  std::vector<Field> fields;
+  if (protocol == kCan || protocol == kCanFd) fields = {{frame, 4}};  // the id
+  // The priority, the payload's length and the acceptance field.
+  if (protocol == kCanXl) fields = {{frame, 4}, {frame + 6, 2}, {frame + 8, 4}};
+  std::erase_if(fields, [&](Field field) { return !header.Has(field.at, field.size); });
+  return fields;
 }
 
 bool LibpcapTakesOneInterface(uint16_t linktype) {

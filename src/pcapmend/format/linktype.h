@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "pcapmend/base/bytes.h"
 
@@ -47,8 +48,13 @@ uint32_t MaxOversizeCaplen(uint16_t linktype);
 // Whether packets hold numbers in the byte order of their file, so that they cannot move to one of another order.
 bool FollowsFileByteOrder(uint16_t linktype);
 
-// Where a Linux cooked packet holds a CAN id: 32 bits that follow the byte order of the file, unlike all the rest.
-std::optional<size_t> CanIdAt(uint16_t linktype, Bytes packet);
+struct Field {
+  size_t at;
+  size_t size;
+};
+
+// The numbers of a CAN frame in a Linux cooked packet that follow the byte order of the file, unlike all the rest.
+std::vector<Field> CanFields(uint16_t linktype, Bytes packet);
 
 // libpcap 1.10 compares a second interface's link type with its own number for the first, so these never match.
 bool LibpcapTakesOneInterface(uint16_t linktype);

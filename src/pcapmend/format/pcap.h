@@ -57,7 +57,8 @@ struct Layout {
 
   RecordHeader Read(Bytes header) const;
 
-  // Carries a fraction of a second or more into the seconds.
+  // Carries a fraction of a second or more into the seconds. Writers that subtract times leave negative ones, which
+  // borrow from the seconds.
   Time TimeOf(const RecordHeader& header) const;
 };
 
@@ -66,7 +67,8 @@ inline RecordHeader Layout::Read(Bytes header) const {
   RecordHeader record{fields.U32(0), fields.U32(4), fields.U32(caplen_at()), fields.U32(caplen_at() + 4)};
   if (dialect == Dialect::kWideTimeval) {
     record.seconds = static_cast<uint32_t>(fields.U64(0));
-    record.fraction = static_cast<uint32_t>(std::min<uint64_t>(fields.U64(8), UINT32_MAX));
+    const auto fraction = static_cast<int64_t>(fields.U64(8));
+    record.fraction = static_cast<uint32_t>(std::clamp<int64_t>(fraction, INT32_MIN, INT32_MAX));
     if (fields.U64(0) > UINT32_MAX) record.fraction = UINT32_MAX;  // so that the time counts as out of range
   }
   if (either_length_first && record.caplen > record.original) std::swap(record.caplen, record.original);
@@ -74,8 +76,11 @@ inline RecordHeader Layout::Read(Bytes header) const {
 }
 
 inline Time Layout::TimeOf(const RecordHeader& header) const {
-  if (nanos) return {int64_t{header.seconds} + header.fraction / kNanosPerSecond, header.fraction % kNanosPerSecond};
-  return {int64_t{header.seconds} + header.fraction / kMicrosPerSecond, header.fraction % kMicrosPerSecond * 1000};
+  const uint32_t nanos_per_tick = nanos ? 1 : 1000;
+  if (header.fraction < ticks_per_second()) return {header.seconds, header.fraction * nanos_per_tick};
+  const int64_t fraction_nanos = int64_t{static_cast<int32_t>(header.fraction)} * nanos_per_tick;
+  const int64_t total = std::max<int64_t>(int64_t{header.seconds} * kNanosPerSecond + fraction_nanos, 0);
+  return {total / kNanosPerSecond, static_cast<uint32_t>(total % kNanosPerSecond)};
 }
 
 // The layout that the magic number at the start of `bytes` stands for.

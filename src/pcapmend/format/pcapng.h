@@ -30,6 +30,7 @@ inline constexpr size_t kBodyAt = 8;
 inline constexpr size_t kSectionVersionAt = 12;
 inline constexpr size_t kSectionLengthAt = 16;
 inline constexpr size_t kSnaplenAt = 12;
+inline constexpr size_t kInterfaceOptionsAt = 16;
 inline constexpr size_t kCaplenAt = 20;
 inline constexpr size_t kPacketDataAt = 28;
 inline constexpr size_t kSimplePacketDataAt = 12;

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/format/pcapng_vendors.h"
 
 namespace pcapmend::pcapng {
 namespace {
@@ -18,9 +19,6 @@ constexpr uint32_t kEpb = kEnhancedPacket;
 constexpr uint32_t kNrb = kNameResolution;
 constexpr uint32_t kIsb = kInterfaceStatistics;
 constexpr uint16_t kAny = UINT16_MAX;
-
-// Wireshark parses the custom data of this enterprise, Netflix, as "black box logs".
-constexpr uint32_t kBlackBoxLogEnterprise = 10949;
 
 // The options of packets come first, because they are looked up most often.
 constexpr auto kOptions = std::to_array<OptionInfo>({
@@ -77,19 +75,8 @@ bool HasLengthOfItsKind(const ByteReader& value, Bytes lengths) {
   return length == 0 || length == value.size();
 }
 
-// Wireshark 4.0 takes only comments and custom options here. At any other it ends the file without a word.
-bool AreBlackBoxOptions(const ByteReader& options) {
-  size_t at = 0;
-  for (; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
-    const OptionInfo* info = FindOptionInfo(kCustom, options.U16(at));
-    const uint16_t length = options.U16(at + 2);
-    if (info == nullptr) return false;
-    if (!options.Has(at + kOptionHeaderBytes, length)) return false;
-    if (!info->Allows(options.Child(at + kOptionHeaderBytes, length))) return false;
-  }
-  // It reads the length of opt_endofopt too, and stops where that reaches past the block.
-  return options.U16(at + 2) == 0;
-}
+// The draft counts if_fcslen in bits, while its own example and Wireshark 4.0 count in bytes.
+uint8_t FcsBytes(uint8_t stated) { return stated < 8 ? stated : static_cast<uint8_t>(stated / 8); }
 
 }  // namespace
 
@@ -97,9 +84,7 @@ bool OptionInfo::Allows(const ByteReader& bytes) const {
   if (bytes.size() < shortest || bytes.size() > longest) return false;
   if (value == kHash) return HasLengthOfItsKind(bytes, kHashLengths);
   if (value == kVerdict) return HasLengthOfItsKind(bytes, kVerdictLengths);
-  // Wireshark needs a 32-bit kind after this enterprise number.
-  if (is_custom() && bytes.U32(0) == kBlackBoxLogEnterprise) return bytes.size() >= 8;
-  return true;
+  return !is_custom() || WiresharkReadsCustomOption(bytes);
 }
 
 const OptionInfo* FindOptionInfo(uint32_t block_type, uint16_t type) {
@@ -112,20 +97,20 @@ const OptionInfo* FindOptionInfo(uint32_t block_type, uint16_t type) {
   return nullptr;
 }
 
-bool WiresharkReadsCustomBlock(const ByteReader& block) {
-  constexpr uint32_t kEvent = 1;
-  constexpr uint32_t kSkippedEvents = 2;  // followed by their count
-  if (block.U32(kBodyAt) != kBlackBoxLogEnterprise) return true;
-  // All that follows the enterprise number is little-endian, whatever the section is.
-  const ByteReader log(block.Child(kBodyAt + 4).bytes(), ByteOrder::kLittle);
-  switch (log.U32(0)) {
-    case kEvent:
-      return AreBlackBoxOptions(log.Child(4));
-    case kSkippedEvents:
-      return log.Has(4, 4) && AreBlackBoxOptions(log.Child(8));
-    default:
-      return false;
+std::optional<ByteReader> FindOption(const ByteReader& options, uint16_t type) {
+  for (size_t at = 0; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
+    if (options.U16(at) == type) return options.Child(at + kOptionHeaderBytes, options.U16(at + 2));
   }
+  return std::nullopt;
+}
+
+Interface ReadInterface(const ByteReader& block, const ByteReader& options) {
+  Interface interface = {block.order(), block.U16(kBodyAt), block.U32(kSnaplenAt)};
+  if (const auto value = FindOption(options, kIfTsresol)) interface.resolution = value->U8(0);
+  if (const auto value = FindOption(options, kIfFcslen)) interface.fcs_bytes = FcsBytes(value->U8(0));
+  if (const auto value = FindOption(options, kIfTsoffset))
+    interface.offset_seconds = static_cast<int64_t>(value->U64(0));
+  return interface;
 }
 
 }  // namespace pcapmend::pcapng

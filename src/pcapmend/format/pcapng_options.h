@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "pcapmend/base/bytes.h"
+#include "pcapmend/format/capture.h"
 
 namespace pcapmend::pcapng {
 
@@ -50,7 +52,10 @@ struct OptionInfo {
 // nullptr for a type that the draft does not define in such a block.
 const OptionInfo* FindOptionInfo(uint32_t block_type, uint16_t type);
 
-// False for a Custom Block, given without its trailing length, at which Wireshark stops.
-bool WiresharkReadsCustomBlock(const ByteReader& block);
+// The value of the first option of `type`.
+std::optional<ByteReader> FindOption(const ByteReader& options, uint16_t type);
+
+// What an Interface Description Block says. Its `options` are given apart, since they may have been mended.
+Interface ReadInterface(const ByteReader& block, const ByteReader& options);
 
 }  // namespace pcapmend::pcapng

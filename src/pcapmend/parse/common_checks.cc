@@ -236,28 +236,7 @@ void CommonChecks::Learn(const Packet& packet, uint64_t size, const Link& link) 
   const auto caplen = static_cast<uint32_t>(packet.data.size());
   profile.Learn({packet.time, caplen, packet.original, link.snaplen, packet.odd_fraction}, size);
   profile.LearnContent(link.interface.linktype, packet.data, packet.original);
-  if (voters_ < Profile::kExaminedPackets) VoteOnLinktype(packet, link.interface.linktype);
-}
-
-void CommonChecks::VoteOnLinktype(const Packet& packet, uint16_t linktype) {
-  using enum Evidence::Grade;
-  if (voters_++ == 0) learnt_linktype_ = linktype;
-  const Evidence::Grade grade = Examine(linktype, packet.data, packet.original).grade;
-  if (linktype != learnt_linktype_ || grade == kUnknown) return;
-  if (grade == kConfirmed) ++confirming_;
-  for (size_t i = 0; i < dissenting_.size() && grade != kConfirmed; ++i) {
-    if (Examine(kRecognisableLinktypes[i], packet.data, packet.original).ip_end) ++dissenting_[i];
-  }
-}
-
-void CommonChecks::CheckLinktype() {
-  const auto* best = std::max_element(dissenting_.begin(), dissenting_.end());
-  if (confirming_ != 0 || *best * 2 <= voters_) return;
-  const uint16_t likely = kRecognisableLinktypes[static_cast<size_t>(best - dissenting_.begin())];
-  log.Add(Code::kLinktypeMismatch, Kept(0, 0),
-          "{} of the first {} packets hold a valid IP header as {}, and none as {}",
-          {*best, voters_, LinktypeName(likely), LinktypeName(learnt_linktype_)});
-  log.report().likely_linktype = likely;
+  link_watch_.Show(packet.origin.offset, link.interface.linktype, packet.data, packet.original);
 }
 
 void CommonChecks::CorrectToNanoseconds() {
@@ -276,7 +255,13 @@ void CommonChecks::CorrectToNanoseconds() {
 
 void CommonChecks::Finish() {
   EndPacket();
-  CheckLinktype();
+  const std::optional<LinkWatch::Mismatch> mismatch = link_watch_.Found();
+  if (!mismatch) return;
+  log.Add(Code::kLinktypeMismatch, Kept(mismatch->offset, 0),
+          "{}{} of {} packets hold a valid IP header as {}, and none as {}",
+          {std::string_view(mismatch->from_start ? "" : "it has changed by here: "), mismatch->likely.with_ip,
+           mismatch->packets, LinktypeName(mismatch->likely.linktype), LinktypeName(mismatch->stated)});
+  if (mismatch->from_start) log.report().likely_linktype = mismatch->likely.linktype;
 }
 
 }  // namespace pcapmend

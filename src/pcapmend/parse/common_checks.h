@@ -1,14 +1,13 @@
 // The checks that both formats share. Every interface and packet passes through here on its way to the sink.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <optional>
 
 #include "pcapmend/base/window.h"
 #include "pcapmend/diagnostics/guesses.h"
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/format/evidence.h"
+#include "pcapmend/format/link_votes.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/checksum_watch.h"
 #include "pcapmend/parse/link.h"
@@ -99,8 +98,6 @@ class CommonChecks final : private RunWatcher {
   void CheckTime(Time time, Region place);
   void CheckFirstPacket(const Packet& packet, Region place);
   void Learn(const Packet& packet, uint64_t size, const Link& link);
-  void VoteOnLinktype(const Packet& packet, uint16_t linktype);
-  void CheckLinktype();
 
   const Guesses& guesses_;
   uint64_t packets_ = 0;  // in the output
@@ -111,6 +108,7 @@ class CommonChecks final : private RunWatcher {
   std::optional<Time> first_time_;  // of the last capture or section that had a packet
   Buffer first_bytes_;              // and the start of that packet
   ChecksumWatch checksums_;
+  LinkWatch link_watch_;
 
   // The fast path.
   Format run_format_ = Format::kPcap;
@@ -121,12 +119,6 @@ class CommonChecks final : private RunWatcher {
   Buffer kept_options_;
   unsigned failed_runs_ = 0;
   unsigned pause_records_ = 0;
-
-  // How many of the first packets confirm the link type that they came under, and each other one.
-  uint16_t learnt_linktype_ = 0;
-  unsigned voters_ = 0;
-  unsigned confirming_ = 0;
-  std::array<unsigned, kRecognisableLinktypes.size()> dissenting_{};
 };
 
 }  // namespace pcapmend

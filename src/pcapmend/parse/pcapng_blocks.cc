@@ -1,4 +1,5 @@
 // The part of PcapngParser that checks the blocks that hold no packet, and the lists at the end of every block.
+#include "pcapmend/format/pcapng_vendors.h"
 #include "pcapmend/parse/pcapng_parser.h"
 
 namespace pcapmend {
@@ -12,19 +13,11 @@ constexpr uint64_t kLongestSectionOptions = kMiB - 32;
 // Mending a list copies it. Wireshark writes at most 1 MiB of names in a block.
 constexpr uint64_t kLongestLists = 8 * kMiB;
 
-// The draft counts if_fcslen in bits, while its own example and Wireshark 4.0 count in bytes.
-uint8_t FcsBytes(uint8_t stated) { return stated < 8 ? stated : static_cast<uint8_t>(stated / 8); }
-
 // Draft, "Section Header Block": readers must take 1.2 for 1.0, and writers must not write it.
 std::optional<Code> VersionFault(uint16_t major, uint16_t minor) {
   if (major != 1) return Code::kUnsupportedVersion;
   if (minor == 0) return std::nullopt;
   return minor == 2 ? Code::kLegacyVersion : Code::kUnsupportedVersion;
-}
-
-bool StopsWireshark(uint32_t type, const ByteReader& block) {
-  const bool custom = type == pcapng::kCustom || type == pcapng::kCustomNoCopy;
-  return custom && !pcapng::WiresharkReadsCustomBlock(block);
 }
 
 }  // namespace
@@ -82,24 +75,16 @@ void PcapngParser::TakeSection(Current& current) {
 // Draft, "Interface Description Block".
 void PcapngParser::TakeInterface(Current& current) {
   constexpr size_t kReservedAt = 10;
-  constexpr size_t kOptionsAt = 16;
   const ByteReader& block = current.block;
   if (!HasRoomForInterface(current.offset)) return;
-  Interface interface;
-  interface.order = order_;
-  interface.linktype = checks_.ChooseLinktype(block.U16(kBodyAt), Changed(current.offset + kBodyAt, 2));
-  interface.snaplen = block.U32(pcapng::kSnaplenAt);
   if (block.U16(kReservedAt) != 0) {
     checks_.log.Add(Code::kReservedBitsNonzero, Changed(current.offset + kReservedAt, 2),
                     "{} in the reserved field of an interface", {Hex{block.U16(kReservedAt)}});
   }
-  const ByteReader options(CheckRest(current, kOptionsAt), order_);
-  AccountLengths(current, kOptionsAt + options.size());
-  if (const auto value = FindOption(options, pcapng::kIfTsresol)) interface.resolution = value->U8(0);
-  if (const auto value = FindOption(options, pcapng::kIfFcslen)) interface.fcs_bytes = FcsBytes(value->U8(0));
-  if (const auto value = FindOption(options, pcapng::kIfTsoffset)) {
-    interface.offset_seconds = static_cast<int64_t>(value->U64(0));
-  }
+  const ByteReader options(CheckRest(current, pcapng::kInterfaceOptionsAt), order_);
+  AccountLengths(current, pcapng::kInterfaceOptionsAt + options.size());
+  Interface interface = pcapng::ReadInterface(block, options);
+  interface.linktype = checks_.ChooseLinktype(interface.linktype, Changed(current.offset + kBodyAt, 2));
   readable_block_ = std::max(readable_block_, LargestReadableBlock(interface.linktype));
   interfaces_.Describe(
       Declare({OriginOf(current, 4), interface, current.offset + pcapng::kSnaplenAt, 4, options.bytes()}));
@@ -144,9 +129,9 @@ bool PcapngParser::ReadContent(const Current& current, Block& out) {
   if (current.type == pcapng::kInterfaceStatistics) return ReadStatistics(current, out);
   if (current.type == pcapng::kDecryptionSecrets) return ReadSecrets(current, out);
   if (current.type == pcapng::kNameResolution) return true;
-  if (StopsWireshark(current.type, current.block)) {
-    Discard(current, Code::kBlockContentInvalid, "custom data of enterprise {} that Wireshark stops at",
-            {current.block.U32(kBodyAt)});
+  if (!pcapng::WiresharkReadsBlock(current.block)) {
+    Discard(current, Code::kBlockContentInvalid, "a vendor's block of type {} that Wireshark stops at",
+            {Hex{current.type}});
     return false;
   }
   // Draft, "Custom Block": only the owner of the enterprise number knows where the data ends and options start.

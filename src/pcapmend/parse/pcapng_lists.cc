@@ -4,6 +4,7 @@
 
 #include "pcapmend/format/capture.h"
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/format/pcapng_vendors.h"
 
 namespace pcapmend {
 
@@ -57,6 +58,7 @@ std::optional<uint32_t> CountUnknownInValidPacketOptions(const ByteReader& optio
     }
     const OptionInfo* info = pcapng::FindOptionInfo(pcapng::kEnhancedPacket, type);
     if (info == nullptr) {
+      if (!pcapng::WiresharkReadsUnknownOption(pcapng::kEnhancedPacket, type, value.size())) return std::nullopt;
       ++unknown;
       continue;
     }
@@ -91,13 +93,6 @@ bool IsFramedList(const ByteReader& options) {
   const size_t at = EndMarkerAt(options);
   if (at == options.size()) return true;
   return at + kOptionHeaderBytes == options.size() && options.U32(at) == 0;
-}
-
-std::optional<ByteReader> FindOption(const ByteReader& options, uint16_t type) {
-  for (size_t at = 0; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
-    if (options.U16(at) == type) return options.Child(at + kOptionHeaderBytes, options.U16(at + 2));
-  }
-  return std::nullopt;
 }
 
 Bytes ListChecker::Check(uint32_t block_type, const ByteReader& lists, uint64_t offset, bool dropped) {
@@ -209,6 +204,10 @@ bool ListChecker::CheckName(const Item& item) {
 bool ListChecker::CheckOption(const Item& item) {
   const OptionInfo* info = pcapng::FindOptionInfo(block_type_, item.type);
   if (info == nullptr) {
+    if (!pcapng::WiresharkReadsUnknownOption(block_type_, item.type, item.value.size())) {
+      Remove(Code::kOptionLengthInvalid, item, "an option of Apple's");
+      return false;
+    }
     Report(Code::kUnknownOption, item, "option type {}", {item.type});
     if (removal_) Remove(*removal_, item, "unknown option");
     return !removal_;
@@ -223,7 +222,9 @@ bool ListChecker::CheckOption(const Item& item) {
     return false;
   }
   if (info->value == OptionInfo::Value::kText) CheckText(item, 0);
-  if (info->value == OptionInfo::Value::kCustomText) CheckText(item, 4);
+  if (info->value == OptionInfo::Value::kCustomText && !HasValidValue(*info, item.value)) {
+    Report(Code::kCustomOptionNotText, item, "enterprise {}", {item.value.U32(0)});
+  }
   if (info->value == OptionInfo::Value::kFlags) CheckFlags(item);
   return true;
 }

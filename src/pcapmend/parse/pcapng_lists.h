@@ -95,7 +95,4 @@ inline bool IsOnlyValidFlags(const ByteReader& options) {
 // For the fast path. Nothing if ListChecker might find more in a packet's list than options of unknown types.
 std::optional<uint32_t> CountUnknownInValidPacketOptions(const ByteReader& options);
 
-// The value of the first option of `type` in a list that has been checked.
-std::optional<ByteReader> FindOption(const ByteReader& options, uint16_t type);
-
 }  // namespace pcapmend

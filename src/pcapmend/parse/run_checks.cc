@@ -52,6 +52,8 @@ std::optional<RunRules> CommonChecks::RulesForRun(Format format) {
   // Every record is longer than this, so the run stays under --max-packets.
   constexpr uint64_t kRecordBytes = pcap::kRecordHeaderBytes;
   rules.most_bytes = static_cast<size_t>(std::min<uint64_t>(settings.max_packets - packets_, kMiB) * kRecordBytes);
+  const uint64_t unwatched_bytes = link_watch_.next_offset() - std::min(link_watch_.next_offset(), window.position());
+  rules.most_bytes = static_cast<size_t>(std::min<uint64_t>(rules.most_bytes, unwatched_bytes));
   run_format_ = format;
   run_offset_ = window.position();
   forwards_ = std::exchange(options_removed_, false) || !sink.TakesRuns();

@@ -1,23 +1,13 @@
 #include "pcapmend/recover/descriptions.h"
 
-#include "pcapmend/parse/pcapng_lists.h"
+#include "pcapmend/format/pcapng_options.h"
 #include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 
 Interface ReadDescription(const CandidateReader& reader, const Candidate& block) {
-  constexpr size_t kSnaplenAt = 4;
-  constexpr size_t kOptionsAt = 8;
-  const ByteReader body = reader.BlockRest(block, pcapng::kBodyAt);
-  const ByteReader options = body.Child(kOptionsAt);
-  Interface interface;
-  interface.linktype = body.U16(0);
-  interface.snaplen = body.U32(kSnaplenAt);
-  if (const auto value = FindOption(options, pcapng::kIfTsresol)) interface.resolution = value->U8(0);
-  if (const auto value = FindOption(options, pcapng::kIfTsoffset)) {
-    interface.offset_seconds = static_cast<int64_t>(value->U64(0));
-  }
-  return interface;
+  const ByteReader description = reader.BlockRest(block, 0);
+  return pcapng::ReadInterface(description, description.Child(pcapng::kInterfaceOptionsAt));
 }
 
 InterfaceTable ReadFirstInterfaces(const CandidateReader& reader, uint64_t offset) {

@@ -15,17 +15,14 @@ bool StartsHole(Bytes bytes, size_t header_bytes, size_t zeros_before) {
 }
 
 // Whether the last `bytes` of an input are a line end or a space that an editor or a script added. The same bytes can
-// start the seconds of a classic record, so they are a cut header where they carry on the `clock`.
+// start the seconds of a classic record, so they are a cut header where they repeat those of the `clock`.
 bool IsBlankEnd(Bytes bytes, ByteOrder order, std::optional<Time> clock) {
   const std::string_view text = AsText(bytes);
   if (text.find_first_not_of(" \r\n") != std::string_view::npos || text.ends_with('\r')) return false;
   if (!clock) return true;
-  for (const int64_t seconds : {clock->seconds, clock->seconds + 1}) {
-    Buffer field;
-    ByteWriter(field, order).U32(static_cast<uint32_t>(seconds));
-    if (AsText(field).starts_with(text)) return false;
-  }
-  return true;
+  Buffer seconds;
+  ByteWriter(seconds, order).U32(static_cast<uint32_t>(clock->seconds));
+  return !AsText(seconds).starts_with(text);
 }
 
 }  // namespace

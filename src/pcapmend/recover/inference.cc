@@ -1,9 +1,10 @@
 #include "pcapmend/recover/inference.h"
 
-#include <array>
+#include <bit>
 #include <utility>
 #include <vector>
 
+#include "pcapmend/format/link_votes.h"
 #include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/survey.h"
 #include "pcapmend/recover/thresholds.h"
@@ -11,27 +12,10 @@
 namespace pcapmend {
 namespace {
 
-using Grade = Evidence::Grade;
-
-struct Votes {
-  unsigned confirmed = 0;
-  unsigned recognised = 0;  // confirmed or plausible
-  unsigned contradicted = 0;
-  unsigned with_ip = 0;  // confirmed by an IP header
-
-  void Count(const Evidence& evidence) {
-    const Grade grade = evidence.grade;
-    if (evidence.ip_end) ++with_ip;
-    if (grade == Grade::kConfirmed) ++confirmed;
-    if (grade >= Grade::kPlausible) ++recognised;
-    if (grade == Grade::kContradicts) ++contradicted;
-  }
-};
-
 // What the first packets of one interface show.
 struct Sample {
   unsigned packets = 0;
-  std::array<Votes, kRecognisableLinktypes.size()> votes;
+  LinkVotes votes;
   Votes for_known;                    // for the link type that the caller has in mind
   unsigned large_fractions = 0;       // classic: over 999,999
   bool is_dated = false;              // classic
@@ -39,26 +23,11 @@ struct Sample {
   uint64_t dated_ticks = 0;           // that timestamp
 };
 
-// The index of the link type that confirms most packets, if it also recognises half of them or shows many IP headers.
-// Without a confirmation there is none: the constant first bytes of other link types pass for 802.11 or radiotap.
-std::optional<size_t> Winner(const Sample& sample) {
-  std::optional<size_t> winner;
-  unsigned most_confirmed = 0;
-  for (size_t i = 0; i < sample.votes.size(); ++i) {
-    const Votes& votes = sample.votes[i];
-    const bool fits = votes.recognised * 2 >= sample.packets || votes.with_ip >= kSamplePackets / 4;
-    if (!fits || votes.confirmed <= most_confirmed) continue;
-    winner = i;
-    most_confirmed = votes.confirmed;
-  }
-  return winner;
-}
-
 // Two programs that write one file take turns after a few packets, each of which may have its own link type.
 bool IsSettled(const Sample& sample) {
-  const std::optional<size_t> winner = Winner(sample);
+  const std::optional<Votes> winner = sample.votes.Winner();
   if (!winner) return false;
-  return sample.packets >= kProvingDatedRecords || sample.votes[*winner].with_ip >= kProvingConfirmedPackets;
+  return sample.packets >= kProvingDatedRecords || winner->with_ip >= kProvingConfirmedPackets;
 }
 
 Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, uint16_t known_linktype) {
@@ -78,9 +47,7 @@ Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, u
     }
     const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
     sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()));
-    for (size_t i = 0; i < sample.votes.size(); ++i) {
-      sample.votes[i].Count(Examine(kRecognisableLinktypes[i], data, record.wire_bytes()));
-    }
+    sample.votes.Count(data, record.wire_bytes());
   }
   return sample;
 }
@@ -117,7 +84,7 @@ void InferUnit(const Sample& sample, Format format, InferredInterface& inferred)
     if (HasNanoseconds(sample)) interface.resolution = kNanoseconds;
     inferred.unit_evidence = Substitute("{} of {} fractions are over 999999", {sample.large_fractions, sample.packets});
   } else if (sample.resolution != interface.resolution && IsOfThisEra(interface.TimeOf(sample.dated_ticks))) {
-    inferred.unit_evidence = "assumed: it is that of the first interface, and gives dates between 1990 and 2100";
+    inferred.unit_evidence = "assumed: it is that of a described interface, and gives dates between 1990 and 2100";
   } else if (sample.resolution) {
     interface.resolution = *sample.resolution;
     interface.offset_seconds = 0;
@@ -163,19 +130,29 @@ void TakeFromSibling(const Interface& sibling, bool with_unit, Format format, In
   if (!with_unit || format == Format::kPcap) inferred.interface.offset_seconds = 0;
 }
 
-// `first` is the section's first interface, where the id may be damaged and no description is known to be lost.
-void InferLinktype(const Sample& sample, const Link* first, InferredInterface& inferred) {
-  const std::optional<size_t> winner = Winner(sample);
-  const bool fits_first = first != nullptr && sample.for_known.contradicted * 2 <= sample.packets;
-  if (fits_first && (!winner || sample.for_known.confirmed != 0)) {
+// The described interface whose id differs from `id` in one bit, or else the first.
+const Link* NearestLink(const Framing& framing, uint32_t id) {
+  for (uint32_t bit = std::bit_floor(id); bit != 0; bit >>= 1U) {
+    if (const Link* link = FindLink(framing, id ^ bit)) return link;
+  }
+  return FirstLink(framing);
+}
+
+// `may_assume` says that the id may be a damaged one of the interface that `inferred` starts as a copy of.
+void InferLinktype(const Sample& sample, bool may_assume, InferredInterface& inferred) {
+  const std::optional<Votes> winner = sample.votes.Winner();
+  // Damage changes the id of one packet, so a lone one needs a link type of its own only if it proves one.
+  const bool is_lone = sample.packets <= 1;
+  const bool fits = is_lone || sample.for_known.contradicted * 2 <= sample.packets;
+  const bool has_rival = winner && sample.for_known.confirmed == 0 && (!is_lone || winner->with_ip != 0);
+  if (may_assume && fits && !has_rival) {
     inferred.linktype_evidence =
-        Substitute("assumed: it is that of the first interface, which {} of {} packets confirm",
+        Substitute("assumed: it is that of a described interface, which {} of {} packets confirm",
                    {sample.for_known.confirmed, sample.packets});
   } else if (winner) {
-    const Votes& votes = sample.votes[*winner];
-    inferred.interface.linktype = kRecognisableLinktypes[*winner];
+    inferred.interface.linktype = winner->linktype;
     inferred.linktype_evidence = Substitute("{} of {} packets have its link header, and their content confirms {}",
-                                            {votes.recognised, sample.packets, votes.confirmed});
+                                            {winner->recognised, sample.packets, winner->confirmed});
   } else {
     inferred.settled = false;
     inferred.interface.linktype = kLinkUser0;
@@ -248,10 +225,10 @@ void InferredInterface::ReportTo(Log& log, uint64_t offset) const {
 InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset, uint32_t id) {
   const Framing& framing = reader.framing();
   const Settings& settings = reader.settings();
-  const Link* first = FirstLink(framing);
+  const Link* nearest = NearestLink(framing, id);
   InferredInterface inferred;
   Interface& interface = inferred.interface;
-  if (first != nullptr) interface = first->interface;
+  if (nearest != nullptr) interface = nearest->interface;
   Sample sample = TakeSample(reader, offset, id, interface.linktype);
   if (!reader.classic() && !sample.resolution) LookForLaterDate(reader, offset, id, sample);
   const std::optional<Time> clock = reader.profile().clock;
@@ -261,15 +238,15 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
     const Interface& sibling = like[id < like.size() ? id : 0];
     TakeFromSibling(sibling, FitsUnitOf(sibling, reader, sample, offset), framing.format, inferred);
   } else if (!settings.linktype) {
-    const bool may_assume = first != nullptr && !framing.interfaces->MayHaveLost(id);
-    InferLinktype(sample, may_assume ? first : nullptr, inferred);
+    const bool may_assume = nearest != nullptr && (sample.packets <= 1 || !framing.interfaces->MayHaveLost(id));
+    InferLinktype(sample, may_assume, inferred);
   }
   if (settings.linktype) {
     interface.linktype = *settings.linktype;
     inferred.linktype_evidence.clear();
   }
   interface.order = framing.layout.order;
-  if (interface.snaplen == 0 && first == nullptr) interface.snaplen = MaxCaplen(interface.linktype);
+  if (interface.snaplen == 0 && nearest == nullptr) interface.snaplen = MaxCaplen(interface.linktype);
   return inferred;
 }
 
@@ -284,8 +261,8 @@ bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& 
   if (reader.settings().linktype || sample.for_known.confirmed != 0) return false;
   if (reader.profile().HasWrongLinktype()) return false;
   // Some Ethernet addresses pass for a radiotap header, so it takes IP headers, or the known link type must fail too.
-  const std::optional<size_t> winner = Winner(sample);
-  if (winner && sample.votes[*winner].with_ip * 2 > sample.packets) return true;
+  const std::optional<Votes> winner = sample.votes.Winner();
+  if (winner && winner->with_ip * 2 > sample.packets) return true;
   if (sample.for_known.contradicted * 2 <= sample.packets) return false;
   const bool was_right = reader.profile().examined == 0 || reader.profile().ExpectsLinkHeaders();
   return was_right && (winner || are_passed_over);

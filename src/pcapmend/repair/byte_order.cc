@@ -73,12 +73,17 @@ std::optional<Bytes> SwappedContent(const Block& block, Buffer& scratch) {
   }
 }
 
-Bytes SwappedPacket(uint16_t linktype, Bytes data, Buffer& scratch) {
-  const std::optional<size_t> at = CanIdAt(linktype, data);
-  if (!at) return data;
+size_t SwapPacket(uint16_t linktype, Bytes& data, Buffer& scratch) {
+  const std::vector<Field> fields = CanFields(linktype, data);
+  if (fields.empty()) return 0;
   scratch.assign(data.begin(), data.end());
-  Reverse(scratch, *at, 4);
-  return scratch;
+  size_t changed_bytes = 0;
+  for (const Field field : fields) {
+    Reverse(scratch, field.at, field.size);
+    changed_bytes += field.size;
+  }
+  data = scratch;
+  return changed_bytes;
 }
 
 }  // namespace pcapmend

@@ -17,7 +17,7 @@ Bytes SwappedLists(uint32_t block_type, const ByteReader& lists, Buffer& scratch
 // Nothing for a type of block whose layout the draft does not define.
 std::optional<Bytes> SwappedContent(const Block& block, Buffer& scratch);
 
-// Swaps a CAN id, as readers do. Not for a link type that FollowsFileByteOrder.
-Bytes SwappedPacket(uint16_t linktype, Bytes data, Buffer& scratch);
+// Makes `data` the packet in the other byte order. Returns how many of its bytes that concerns, which is mostly none.
+size_t SwapPacket(uint16_t linktype, Bytes& data, Buffer& scratch);
 
 }  // namespace pcapmend

@@ -28,18 +28,18 @@ void MixFinder::AddInterface(const InterfaceRecord& record) {
   } else if (LibpcapTakesOneInterface(interface.linktype)) {
     Report(record.origin.offset, "a second interface of link type {}, which libpcap 1.10 mistakes for another",
            {LinktypeName(interface.linktype)});
-  } else if (!other_snaplen_ && interface.LibpcapSnaplen() != first_->LibpcapSnaplen()) {
+  } else if (record.options && !other_snaplen_ && interface.LibpcapSnaplen() != first_->LibpcapSnaplen()) {
     other_snaplen_ = interface.LibpcapSnaplen();
     other_snaplen_offset_ = record.origin.offset;
   }
 }
 
-void MixFinder::Finish(bool snaplens_made_equal) {
-  if (!first_) {
-    Report(0, "the file has no interface");
-  } else if (other_snaplen_ && !snaplens_made_equal) {
-    Report(other_snaplen_offset_, "snaplen {} follows {}", {*other_snaplen_, first_->LibpcapSnaplen()});
-  }
+bool MixFinder::Finish() {
+  if (!first_) Report(0, "the file has no interface");
+  if (reported_ || !first_ || !other_snaplen_) return false;
+  log_.Add(Code::kSnaplensDiffer, Kept(other_snaplen_offset_, 0), "snaplen {} follows {}",
+           {*other_snaplen_, first_->LibpcapSnaplen()});
+  return true;
 }
 
 }  // namespace pcapmend

@@ -13,12 +13,12 @@ class MixFinder {
  public:
   explicit MixFinder(Log& log) : log_(log) {}
 
-  // For each section and interface that is written.
+  // For each section and interface that is written, as the input has it.
   void AddSection(ByteOrder order, uint64_t input_offset);
   void AddInterface(const InterfaceRecord& record);
 
-  // Snaplens are judged last, because they may still be made equal.
-  void Finish(bool snaplens_made_equal);
+  // Returns whether unequal snaplens are the only reason. They are judged last, because any other makes them moot.
+  bool Finish();
 
   std::optional<ByteOrder> first_order() const { return first_order_; }
   const std::optional<Interface>& first_interface() const { return first_; }

@@ -99,9 +99,9 @@ bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
     return false;
   }
   Bytes data = packet.data.first(header.caplen);
-  if (source_order != interface_.order && CanIdAt(interface_.linktype, data)) {
-    data = SwappedPacket(interface_.linktype, data, swapped_);
-    log_.AccountBytes(Code::kFormatConverted, Changed(packet.origin.offset, 4));
+  if (source_order != interface_.order) {
+    const size_t swapped_bytes = SwapPacket(interface_.linktype, data, swapped_);
+    log_.AccountBytes(Code::kFormatConverted, Changed(packet.origin.offset, swapped_bytes));
   }
   Hold(header.caplen, packet.over_snaplen);
   WriteHeldRecord();

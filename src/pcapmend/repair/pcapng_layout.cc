@@ -229,13 +229,15 @@ void PcapngLayout::Place(uint32_t source, std::optional<Bytes> options) {
 
 uint32_t PcapngLayout::StreamSnaplen(const Interface& interface) const {
   const uint32_t needed = LargestKeptCaplen(settings_, Format::kPcapng, interface.linktype);
-  const std::optional<Interface>& first = mixes_.first_interface();
-  if (aligns_ && first) return std::max(needed, first->LibpcapSnaplen());
-  return std::max(needed, interface.LibpcapSnaplen());
+  const Interface first = mixes_.first_interface().value_or(interface);
+  if (!aligns_ && first.linktype != interface.linktype) return std::max(needed, interface.LibpcapSnaplen());
+  return std::max({needed, first.LibpcapSnaplen(), LargestKeptCaplen(settings_, Format::kPcapng, first.linktype)});
 }
 
 void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> options) {
   const Interface& interface = record.interface;
+  record.options = options;
+  mixes_.AddInterface(record);
   if (spool_.is_stream()) SetStreamSnaplen(record, StreamSnaplen(interface), log_);
   if (!options) {
     options = scratch_ = OptionsOf(interface, blocks_.order());
@@ -243,7 +245,6 @@ void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> option
     Align(Changed(record.origin.offset, OpenBytes(record.origin)));
     options = SwappedLists(pcapng::kInterfaceDescription, {*options, interface.order}, scratch_);
   }
-  mixes_.AddInterface(record);
   snaplen_.Add(record);
   descriptions_.push_back({interface, spool_.size()});
   ++descriptions_written_;
@@ -285,10 +286,9 @@ void PcapngLayout::Finish() {
     if (asked_ || damaged) Describe(stand_in, std::nullopt);
   }
   EndSection();
-  const bool wanted = aligns_ || snaplen_.outgrown();
-  const bool raises = wanted && !snaplen_.all_equal() && !spool_.is_stream();
-  if (raises) RaiseSnaplens();
-  mixes_.Finish(raises);
+  const bool only_snaplens_differ = mixes_.Finish();
+  const bool wanted = aligns_ || snaplen_.outgrown() || only_snaplens_differ;
+  if (wanted && !snaplen_.all_equal() && !spool_.is_stream()) RaiseSnaplens();
 }
 
 }  // namespace pcapmend

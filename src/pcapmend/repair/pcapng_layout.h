@@ -6,7 +6,8 @@
 //
 //   - Sections take the first one's byte order, unless their packets depend on their own.
 //   - Interfaces of raw IP become one, and so do their sections.
-//   - All snaplens become the largest, at the end of the file. So they do if a packet outgrows one.
+//   - All snaplens become the largest, at the end of the file. So they do if a packet outgrows one, or if nothing
+//     else keeps libpcap from reading the file.
 //   - Only where a flag asks: an interface waits until a packet uses its link type, so that idle ones make no mix.
 #pragma once
 

@@ -104,8 +104,8 @@ void PcapngWriter::Move(Packet& packet, const PcapngLayout::Target& target) {
   if (target.interface.order != blocks_.order()) {
     changed_bytes = packet.origin.framing_bytes;
     packet.options = SwappedLists(pcapng::kEnhancedPacket, {packet.options, target.interface.order}, lists_);
-    packet.data = SwappedPacket(target.interface.linktype, packet.data, content_);
-    if (CanIdAt(target.interface.linktype, packet.data)) layout_.Align(Changed(packet.origin.offset, 4));
+    const size_t swapped_bytes = SwapPacket(target.interface.linktype, packet.data, content_);
+    if (swapped_bytes != 0) layout_.Align(Changed(packet.origin.offset, swapped_bytes));
   }
   // The framing of a classic record is counted as converted.
   if (changed_bytes != 0 && packet.origin.format == Format::kPcapng) {

@@ -23,6 +23,9 @@ PCAPMEND_CODE(kSnaplenZero, "snaplen-zero", kError, kPlain, "the snaplen is zero
 PCAPMEND_CODE(kCaplenOverSnaplen, "caplen-over-snaplen", kError, kPlain,
               "a packet is longer than the snaplen, and libpcap silently cuts it",
               "The writer states one snaplen and captures with another.", "Raises the snaplen and keeps the bytes.", "")
+PCAPMEND_CODE(kSnaplensDiffer, "snaplens-differ", kWarning, kPlain,
+              "interfaces of one link type have unequal snaplens, and libpcap stops at the second",
+              "Captures were merged, or each interface was given its own limit.", "Gives them all the largest.", "")
 PCAPMEND_CODE(kCaplenOverOriginal, "caplen-over-original", kWarning, kPlain,
               "more bytes were captured than the packet had",
               "The writer added a header to the packet, or left the original length unset.",
@@ -38,9 +41,9 @@ PCAPMEND_CODE(kPseudoHeaderCut, "pseudo-header-cut", kError, kPlain,
               "a record lacks the pseudo-header of its link type, and Wireshark stops at it",
               "The record was cut, or the link type is wrong.", "Drops the record.", "")
 PCAPMEND_CODE(kTimestampFractionOutOfRange, "timestamp-fraction-out-of-range", kWarning, kPlain,
-              "the fraction of a timestamp is a second or more",
-              "The writer stores nanoseconds under the microsecond magic, or does not carry into the seconds.",
-              "Corrects the magic if the records show nanoseconds, and otherwise carries into the seconds.", "")
+              "the fraction of a timestamp is negative, or a second or more",
+              "The writer stores nanoseconds under the microsecond magic, or adds or subtracts times without a carry.",
+              "Corrects the magic if the records show nanoseconds, and otherwise carries or borrows seconds.", "")
 PCAPMEND_CODE(kKuznetzovDialect, "kuznetzov-dialect", kWarning, kPlain,
               "the records have the longer headers of Alexey Kuznetzov's patches",
               "A Fritz!Box or a patched libpcap wrote the file.", "Converts to standard pcap.", "")
@@ -103,7 +106,9 @@ PCAPMEND_CODE(kNameRecordInvalid, "name-record-invalid", kError, kPlain,
               "Drops the record and keeps the other names.", "")
 PCAPMEND_CODE(kLinktypeMismatch, "linktype-mismatch", kNote, kPlain,
               "the packets look like another link type than the header states",
-              "The writer states the wrong link type.", "Changes it only with --linktype.", "")
+              "The writer states the wrong link type, or appended packets of another one without a header.",
+              "Changes it only with --linktype.",
+              "If it changes on the way, split the file with editcap -r, and give each part its own --linktype.")
 PCAPMEND_CODE(kLinktypeUnassigned, "linktype-unassigned", kNote, kPlain, "the link type is not an assigned one",
               "The writer stored a number that is private to its system.", "Leaves it.", "")
 PCAPMEND_CODE(kSnaplenLarge, "snaplen-large", kNote, kPlain, "the snaplen is above what libpcap captures",
@@ -125,7 +130,7 @@ PCAPMEND_CODE(kTimeJump, "time-jump", kNote, kPlain, "time jumps ahead by more t
               "Captures were merged, the link was idle, or the clock was set.", "Leaves it.", "")
 PCAPMEND_CODE(kMixedInterfaces, "mixed-interfaces", kNote, kPlain,
               "tcpdump and other tools built on libpcap refuse this file",
-              "They need an interface, and all interfaces of one link type, snaplen and byte order.",
+              "They need an interface, and all interfaces of one link type and byte order.",
               "Leaves it, unless --scrub or --to is given. Those leave only link types that differ and are in use.",
               "For those tools, repair --to pcap writes one file for each link type. With only one, --to pcapng will do.")
 PCAPMEND_CODE(kTimeUnitTooFine, "time-unit-too-fine", kNote, kPlain,
@@ -142,6 +147,9 @@ PCAPMEND_CODE(kUnknownBlock, "unknown-block", kNote, kPlain,
 PCAPMEND_CODE(kUnknownOption, "unknown-option", kNote, kPlain,
               "an option or name record is of a type that the pcapng draft does not define",
               "A program stores data of its own.", "Passes it through.", "--scrub removes it.")
+PCAPMEND_CODE(kCustomOptionNotText, "custom-option-not-text", kNote, kPlain,
+              "a vendor's option of the kind for text holds bytes that are not UTF-8",
+              "The vendor stores binary data there, as Kismet does.", "Passes it through.", "")
 PCAPMEND_CODE(kObsoletePacketBlock, "obsolete-packet-block", kNote, kPlain,
               "a packet is in the obsolete Packet Block", "An old program wrote the file.", "Leaves it.", "")
 PCAPMEND_CODE(kSimplePacketAmbiguous, "simple-packet-ambiguous", kNote, kPlain,

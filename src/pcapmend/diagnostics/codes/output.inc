@@ -12,7 +12,7 @@ PCAPMEND_CODE(kPacketWithheld, "packet-withheld", kNote, kRequested,
               "A repair without --scrub keeps the packet.")
 PCAPMEND_CODE(kInterfacesAligned, "interfaces-aligned", kNote, kRequested,
               "the interfaces need changes before libpcap reads the output",
-              "--scrub or --to asked for it, or captures were joined or an interface was supplied.",
+              "--scrub or --to asked for it, snaplens differ, or captures were joined or an interface was supplied.",
               "Gives them one snaplen and byte order, and merges those of raw IP. With --scrub or --to it also leaves "
               "out idle ones of other link types.",
               "")
