@@ -1,5 +1,5 @@
-# Compiles each folder of the larger targets as one translation unit, which takes a third of the time. CI does so for
-# all but the release build, and so two files of one folder must not define the same name, even privately.
+# Compiles each folder of the larger targets as one translation unit, which takes a third of the time. tools/test and
+# the sanitized builds do so, and so two files of one folder must not define the same name, even privately.
 set(unity_by_default OFF)
 if(PCAPMEND_IN_CI AND (PCAPMEND_SANITIZE OR EMSCRIPTEN))
   set(unity_by_default ON)
@@ -10,7 +10,7 @@ if(NOT PCAPMEND_UNITY)
 endif()
 
 foreach(target IN ITEMS pcapmend_core pcapmend_internal pcapmend_cli pcapmend_guarantees pcapmend_mutation
-                        pcapmend_test_support pcapmend_tests)
+                        pcapmend_targets pcapmend_truth pcapmend_test_support pcapmend_tests)
   if(NOT TARGET ${target})
     continue()
   endif()

@@ -48,8 +48,8 @@ class Checker {
     fault_.Expect(!outcome_.output_misused, "a write's source offset, or a patch, breaks the contract of Output");
     CheckLedger();
     CheckPlaces();
-    CheckOneAnswer();
-    CheckCompressed();
+    if (trial_.thorough) CheckOneAnswer();
+    if (trial_.thorough) CheckCompressed();
     CheckInferences();
     if (HasOutput(report_.verdict) && CheckFileList()) {
       for (size_t i = 0; i < outcome_.files.size(); ++i) CheckFile(outcome_.files[i], report_.outputs[i]);
@@ -57,7 +57,7 @@ class Checker {
       CheckLimits();
       CheckPolicy();
       CheckNoHarm();
-      CheckTruncation();
+      if (trial_.thorough) CheckTruncation();
     }
     return fault_.text();
   }

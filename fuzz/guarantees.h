@@ -14,6 +14,7 @@ struct Trial {
   Settings settings;
   Sink sink = Sink::kFile;        // kFile or kStream
   uint64_t chunking = kBytewise;  // of the run that is compared with one on the whole input
+  bool thorough = true;           // false leaves out the comparisons that take further runs on the input
 };
 
 // Equal seeds give equal trials. Together they reach every setting.
@@ -31,8 +32,5 @@ std::string BrokenGuarantee(Bytes input, const Trial& trial = {});
 std::string LibpcapDisagreement(Bytes input, const Trial& trial = {});
 
 bool LibpcapReadsToEnd(Bytes input);
-
-// The JSON parses and says what the report says, and no rendering holds a control character or broken UTF-8.
-std::string RenderingFault(const Report& report);
 
 }  // namespace pcapmend::fuzz

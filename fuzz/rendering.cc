@@ -1,23 +1,14 @@
+#include "fuzz/rendering.h"
+
 #include <nlohmann/json.hpp>
 
 #include "fuzz/first_fault.h"
-#include "fuzz/guarantees.h"
 #include "pcapmend/report/html.h"
 #include "pcapmend/report/json.h"
 #include "pcapmend/report/text.h"
 
 namespace pcapmend::fuzz {
 namespace {
-
-bool IsHarmless(std::string_view text) {
-  for (Bytes rest = AsBytes(text); !rest.empty();) {
-    const size_t size = Utf8SequenceSize(rest);
-    const bool control = (rest[0] < ' ' && rest[0] != '\n') || rest[0] == 0x7f;
-    if (size == 0 || control || (rest[0] == 0xc2 && rest[1] < 0xa0)) return false;
-    rest = rest.subspan(size);
-  }
-  return true;
-}
 
 void CheckJson(const Report& report, FirstFault& fault) {
   const std::string text = RenderJson(report);
@@ -30,6 +21,21 @@ void CheckJson(const Report& report, FirstFault& fault) {
 }
 
 }  // namespace
+
+bool IsHarmless(std::string_view text) {
+  for (Bytes rest = AsBytes(text); !rest.empty();) {
+    const size_t size = Utf8SequenceSize(rest);
+    const bool control = (rest[0] < ' ' && rest[0] != '\n') || rest[0] == 0x7f;
+    if (size == 0 || control || (rest[0] == 0xc2 && rest[1] < 0xa0)) return false;
+    rest = rest.subspan(size);
+  }
+  return true;
+}
+
+std::optional<std::string> ReadJsonString(std::string_view json) {
+  const auto value = nlohmann::json::parse(json, nullptr, /*allow_exceptions=*/false);
+  return value.is_string() ? std::optional(value.get<std::string>()) : std::nullopt;
+}
 
 std::string RenderingFault(const Report& report) {
   FirstFault fault;

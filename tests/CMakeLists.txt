@@ -17,6 +17,8 @@ endfunction()
 add_compile_options(-O0 -U_FORTIFY_SOURCE $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=fuzzer-no-link>)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+# The fuzz targets need these too, so fuzz/ builds them.
+list(FILTER support_sources EXCLUDE REGEX "/(capture|compress|damage|packets|wrapping).cc$")
 add_library(pcapmend_test_support STATIC ${support_sources})
 target_include_directories(pcapmend_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pcapmend_test_support PUBLIC pcapmend_guarantees ${PCAP_LIBRARY})
@@ -58,7 +60,12 @@ function(add_script_tests extension interpreter)
   foreach(script IN LISTS scripts)
     cmake_path(GET script FILENAME name)
     add_test(NAME ${name} COMMAND ${interpreter} ${script})
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${script_environment}" LABELS script SKIP_RETURN_CODE 77)
+    set(labels script)
+    # These test the packages and the project's own tools. Only `tools/test all` runs them.
+    if(script MATCHES "/(tests/package|tools/tests)/[^/]*$")
+      list(APPEND labels packaging)
+    endif()
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${script_environment}" LABELS "${labels}" SKIP_RETURN_CODE 77)
   endforeach()
 endfunction()
 

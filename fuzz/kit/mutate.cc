@@ -15,6 +15,7 @@
 #include <system_error>
 #include <vector>
 
+#include "fuzz/kit/expected.h"
 #include "fuzz/mutator/mutator.h"
 
 namespace pcapmend::fuzz {
@@ -24,8 +25,10 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kHelp = R"(Usage: pcapmend-mutate SEED... -o FOLDER [--count N] [--seed S] [--max-bytes N]
 
-Writes mutants of pcap and pcapng files, to test a reader with. About half have sound framing and odd content. The
-rest are damaged as disks, transfers and faulty writers damage files. A SEED is a capture, or a folder of them.
+Writes mutants of pcap and pcapng files, to test a reader with. A SEED is a capture, or a folder of them.
+
+About half are legal, with odd content, and expected-S-N.json lists their packets. The rest break a rule, or are damaged
+as disks, transfers and faulty writers damage files. `pcapmend-conform --corpus FOLDER` runs a reader over them all.
 
   -o, --output FOLDER  where to write mutant-S-000001.pcap and so on; no file is replaced
   --count N            how many mutants (default 100)
@@ -105,20 +108,37 @@ Buffer Load(const fs::path& path, uint64_t max_bytes) {
   return bytes;
 }
 
-void Save(const Request& request, uint64_t number, Bytes mutant) {
+std::string NameOf(const Request& request, uint64_t number, Bytes mutant) {
   const std::string digits = std::to_string(number);
   const bool is_pcapng = ByteReader(mutant, {}).U32(0) == kSection;
   std::string name = "mutant-" + std::to_string(request.seed) + "-";
-  name.append(6 - std::min<size_t>(digits.size(), 6), '0').append(digits).append(is_pcapng ? ".pcapng" : ".pcap");
-  const fs::path path = request.folder / name;
+  return name.append(6 - std::min<size_t>(digits.size(), 6), '0')
+      .append(digits)
+      .append(is_pcapng ? ".pcapng" : ".pcap");
+}
+
+void Save(const fs::path& path, Bytes bytes) {
   if (fs::exists(fs::symlink_status(path))) {
-    if (AsText(Load(path, mutant.size() + 1)) == AsText(mutant)) return;
+    if (AsText(Load(path, bytes.size() + 1)) == AsText(bytes)) return;
     throw std::runtime_error(path.string() + " exists with other bytes; choose another folder or --seed");
   }
   std::ofstream file(path, std::ios::binary);
-  if (!(file << AsText(mutant)).flush()) {
+  if (!(file << AsText(bytes)).flush()) {
     throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
   }
+}
+
+Buffer DrawMutant(const std::vector<Buffer>& seeds, size_t max_bytes, Random& random) {
+  const Buffer& parent = random.Pick(seeds);
+  Sources sources = {Random(random.Next()), random.Pick(seeds)};
+  // No engine keeps mutants to change them again, so some take several steps here.
+  Buffer mutant = parent;
+  for (uint32_t steps = random.Size(2); steps > 0; --steps) mutant = Mutate(mutant, max_bytes, sources);
+  if (mutant == parent) mutant = Mutate(mutant, max_bytes, sources);
+  // A third are legal as they come. Repairing a few of the others makes it half.
+  if (!random.OneIn(4)) return mutant;
+  const std::optional<Buffer> legal = MadeLegal(mutant);
+  return legal && legal->size() <= max_bytes && *legal != parent ? *legal : mutant;
 }
 
 void WriteMutants(const Request& request) {
@@ -128,15 +148,18 @@ void WriteMutants(const Request& request) {
   }
   fs::create_directories(request.folder);
   Random random(request.seed);
+  std::string entries;
   for (uint64_t number = 1; number <= request.count; ++number) {
-    const Buffer& parent = random.Pick(seeds);
-    Sources sources = {Random(random.Next()), random.Pick(seeds)};
-    // No engine keeps mutants to change them again, so some take several steps here.
-    Buffer mutant = parent;
-    for (uint32_t steps = random.Size(2); steps > 0; --steps) mutant = Mutate(mutant, request.max_bytes, sources);
-    if (mutant == parent) mutant = Mutate(mutant, request.max_bytes, sources);
-    Save(request, number, mutant);
+    const Buffer mutant = DrawMutant(seeds, request.max_bytes, random);
+    const std::string name = NameOf(request, number, mutant);
+    Save(request.folder / name, mutant);
+    if (const std::optional<std::string> packets = ExpectedPackets(mutant)) {
+      entries.append(entries.empty() ? "\n\"" : ",\n\"").append(name);
+      entries.append(R"(": {"rule": "This mutant is a legal file", "packets": )").append(*packets).append("}");
+    }
   }
+  const std::string name = "expected-" + std::to_string(request.seed) + "-" + std::to_string(request.count) + ".json";
+  Save(request.folder / name, AsBytes("{" + entries + "\n}\n"));
 }
 
 }  // namespace

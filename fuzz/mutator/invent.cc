@@ -3,6 +3,8 @@
 #include <array>
 #include <string_view>
 
+#include "support/packets.h"
+
 namespace pcapmend::fuzz {
 namespace {
 
@@ -23,22 +25,9 @@ constexpr auto kWideEdges =
 constexpr auto kSpecialLinktypes = std::to_array<uint16_t>(
     {9, 12, 100, 108, 117, 123, 139, 144, 147, 177, 189, 196, 197, 201, 204, 209, 220, 228, 229, 231, 239, 249, 279});
 
-struct LinkHeader {
-  uint16_t linktype;
-  std::string_view before_ethertype;
-  bool has_ethertype = true;
-  std::string_view behind_ethertype;
-};
-
-constexpr auto kLinkHeaders = std::to_array<LinkHeader>({
-    {0, "\2\0\0\0"sv, false},
-    {1, "\2\0\0\0\0\1\2\0\0\0\0\2"sv},
-    {101, "", false},
-    {105, "\x08\1\0\0\2\0\0\0\0\1\2\0\0\0\0\2\2\0\0\0\0\3\0\0\xaa\xaa\3\0\0\0"sv},
-    {113, "\0\0\0\1\0\6\2\0\0\0\0\1\0\0"sv},
-    {127, "\0\0\x08\0\0\0\0\0\x08\1\0\0\2\0\0\0\0\1\2\0\0\0\0\2\2\0\0\0\0\3\0\0\xaa\xaa\3\0\0\0"sv},
-    {276, "", true, "\0\0\0\0\0\2\0\1\0\6\2\0\0\0\0\1\0\0"sv},
-});
+// test::Frame puts IP under these.
+constexpr std::array kIpLinktypes = {kLinkNull,     kLinkEthernet, kLinkRaw,      kLinkIeee80211,
+                                     kLinkLinuxSll, kLinkRadiotap, kLinkLinuxSll2};
 
 constexpr uint8_t kText = 0;
 
@@ -93,16 +82,6 @@ Option InventNameRecord(Random& random) {
   return record;
 }
 
-void AppendIpv4Header(uint16_t payload_bytes, Buffer& packet, Random& random) {
-  const auto total = static_cast<uint16_t>(20 + payload_bytes);
-  const auto id = static_cast<uint16_t>(random.Next());
-  std::array<uint16_t, 10> words = {0x4500, total, id, 0x4000, 0x4011, 0, 0xc000, 0x0201, 0xc000, 0x0202};
-  uint32_t sum = 0;
-  for (const uint16_t word : words) sum += word;
-  words[5] = static_cast<uint16_t>(0xffff - sum % 0xffff);
-  for (const uint16_t word : words) ByteWriter(packet, ByteOrder::kBig).U16(word);
-}
-
 void SetTime(Content& content, Random& random) {
   const uint32_t micros = random.Below(1'000'000);
   const uint64_t ticks = uint64_t{kRecentSeconds} * 1'000'000 + micros;
@@ -128,27 +107,12 @@ uint32_t InventNumber(uint32_t old, Random& random) {
 
 uint16_t InventLinktype(Random& random) {
   if (random.OneIn(8)) return static_cast<uint16_t>(random.Below(310));
-  return random.OneIn(4) ? random.Pick(kSpecialLinktypes) : random.Pick(kLinkHeaders).linktype;
+  return random.OneIn(4) ? random.Pick(kSpecialLinktypes) : random.Pick(kIpLinktypes);
 }
 
 Buffer InventPacket(uint16_t linktype, Random& random) {
-  const auto* link = std::find_if(kLinkHeaders.begin(), kLinkHeaders.end(),
-                                  [&](const LinkHeader& header) { return header.linktype == linktype; });
-  Buffer payload = random.OneIn(3) ? Copy(InventText(random)) : random.Noise(random.Size(7));
-  if (link == kLinkHeaders.end()) return payload;
-  const bool ipv6 = linktype != 0 && random.OneIn(4);
-  const auto udp_bytes = static_cast<uint16_t>(8 + payload.size());
-  Buffer packet;
-  ByteWriter writer(packet, ByteOrder::kBig);
-  writer.Append(AsBytes(link->before_ethertype));
-  if (link->has_ethertype) writer.U16(ipv6 ? 0x86dd : 0x0800).Append(AsBytes(link->behind_ethertype));
-  if (ipv6) {
-    writer.U32(0x60000000).U16(udp_bytes).U16(0x1140).U64(0x20010db800000000).U64(1).U64(0x20010db800000000).U64(2);
-  } else {
-    AppendIpv4Header(udp_bytes, packet, random);
-  }
-  writer.U16(49152).U16(9).U16(udp_bytes).U16(0).Append(payload);
-  return packet;
+  const Buffer payload = random.OneIn(3) ? Copy(InventText(random)) : random.Noise(random.Size(7));
+  return test::Frame(payload, linktype, /*serial=*/random.Below(256));
 }
 
 Option InventOption(uint32_t block_type, ByteOrder order, Random& random) {

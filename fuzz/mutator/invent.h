@@ -13,7 +13,7 @@ uint32_t InventNumber(uint32_t old, Random& random);
 
 uint16_t InventLinktype(Random& random);
 
-// UDP over IP with a right header checksum, behind the link type's header where that is a common one.
+// TCP or UDP over IP with right checksums, after the link type's header where that is a common one.
 Buffer InventPacket(uint16_t linktype, Random& random);
 
 // An option or a name record that a block of this type can have.

@@ -2,18 +2,19 @@
 
 #include <string_view>
 
+#include "fuzz/mutator/pieces.h"
+#include "support/damage.h"
+
 namespace pcapmend::fuzz {
 namespace {
 
 using namespace std::string_view_literals;
+using test::Crc32;
 
 // What one stored block can hold in each of the formats.
 constexpr size_t kLargestMemberBytes = UINT16_MAX;
 
-void WriteGzip(Bytes member, ByteWriter& stream) {
-  stream.Append(AsBytes("\x1f\x8b\x08\0\0\0\0\0\0\3"sv)).Append(Deflated(member));
-  stream.U32(Crc32(member)).U32(static_cast<uint32_t>(member.size()));
-}
+void WriteGzip(Bytes member, ByteWriter& stream) { stream.Append(test::StoredGzip(Copy(member))); }
 
 void WriteZstd(Bytes member, ByteWriter& stream) {
   stream.U32(0xfd2fb528).U8(0).U8(0x30).U16(static_cast<uint16_t>(member.size() << 3 | 1));
@@ -49,27 +50,6 @@ void WriteXz(Bytes member, ByteWriter& stream) {
 }
 
 }  // namespace
-
-uint32_t Crc32(Bytes bytes) {
-  uint32_t crc = UINT32_MAX;
-  for (const uint8_t byte : bytes) {
-    crc ^= byte;
-    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (0xedb88320 * (crc & 1));
-  }
-  return ~crc;
-}
-
-Buffer Deflated(Bytes bytes) {
-  Buffer stream;
-  ByteWriter writer(stream, ByteOrder::kLittle);
-  for (size_t at = 0; at == 0 || at < bytes.size(); at += kLargestMemberBytes) {
-    const Bytes block = Slice(bytes, at, kLargestMemberBytes);
-    const auto size = static_cast<uint16_t>(block.size());
-    const bool is_last = at + size == bytes.size();
-    writer.U8(is_last ? 1 : 0).U16(size).U16(UINT16_MAX - size).Append(block);
-  }
-  return stream;
-}
 
 Buffer Stored(Bytes bytes, size_t split, Random& random) {
   auto* const write = random.Of({WriteGzip, WriteZstd, WriteLz4, WriteXz});

@@ -6,11 +6,6 @@
 
 namespace pcapmend::fuzz {
 
-uint32_t Crc32(Bytes bytes);
-
-// `bytes` as a deflate stream, without a header.
-Buffer Deflated(Bytes bytes);
-
 // `bytes` in two or more members of gzip, zstd, lz4 or xz. One of them ends at `split`.
 Buffer Stored(Bytes bytes, size_t split, Random& random);
 

@@ -1,5 +1,5 @@
-// What channels and archives put around a capture. Sizes and checksums are right, and the bytes are stored as they
-// are, so that later mutations still reach them.
+// What channels and archives put around a capture: the wrappers of tests/support, with their choices drawn at random.
+// Sizes and checksums are right, and the bytes are stored as they are, so that later mutations still reach them.
 #pragma once
 
 #include "fuzz/mutator/random.h"
@@ -7,24 +7,27 @@
 
 namespace pcapmend::fuzz {
 
+using Wrapper = Buffer (*)(const Buffer& bytes, Random& random);
+
 // These lose nothing.
-Buffer ThroughTerminal(Bytes bytes, Random& random);
-Buffer AsUtf8(Bytes bytes, Random& random);
-Buffer InHttpChunks(Bytes bytes, Random& random);
-Buffer InDockerFrames(Bytes bytes, Random& random);
-Buffer InForm(Bytes bytes, Random& random);
-Buffer Compressed(Bytes bytes, Random& random);
+Buffer ThroughTerminal(const Buffer& bytes, Random& random);
+Buffer AsUtf8(const Buffer& bytes, Random& random);
+Buffer InHttpChunks(const Buffer& bytes, Random& random);
+Buffer InHttpResponse(const Buffer& bytes, Random& random);  // in chunks, after a head
+Buffer InDockerFrames(const Buffer& bytes, Random& random);
+Buffer InForm(const Buffer& bytes, Random& random);
+Buffer Compressed(const Buffer& bytes, Random& random);
 
 // These lose the difference between line ends.
-Buffer ThroughFtp(Bytes bytes, Random& random);
-Buffer ThroughPowershell(Bytes bytes, Random& random);
+Buffer ThroughFtp(const Buffer& bytes, Random& random);
+Buffer ThroughPowershell(const Buffer& bytes, Random& random);
 
 // These need --carve.
-Buffer InTar(Bytes bytes, Random& random);
-Buffer InZip(Bytes bytes, Random& random);
-Buffer InImage(Bytes bytes, Random& random);
+Buffer InTar(const Buffer& bytes, Random& random);
+Buffer InZip(const Buffer& bytes, Random& random);
+Buffer InImage(const Buffer& bytes, Random& random);
 
 // Any one of the above.
-Buffer Wrap(Bytes bytes, Random& random);
+Buffer Wrap(const Buffer& bytes, Random& random);
 
 }  // namespace pcapmend::fuzz

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "fuzz/first_fault.h"
+#include "fuzz/rendering.h"
 #include "fuzz/targets/target.h"
 
 namespace pcapmend::fuzz {
@@ -68,6 +69,8 @@ std::string CApiDifference(Bytes input, const Trial& trial, const Outcome& expec
   return fault.text();
 }
 
+}  // namespace
+
 std::string ApiFault(Bytes input, const Trial& trial) {
   Trial offered = trial;
   offered.settings.like = {};  // the C API takes a sibling's bytes, and a trial has none
@@ -78,9 +81,5 @@ std::string ApiFault(Bytes input, const Trial& trial) {
   const std::string fault = RenderingFault(outcome.report);
   return fault.empty() ? CApiDifference(input, offered, outcome) : fault;
 }
-
-}  // namespace
-
-std::string Probe(Bytes input) { return UnderTrial(input, ApiFault); }
 
 }  // namespace pcapmend::fuzz

@@ -125,6 +125,8 @@ void CompareReaders(Bytes capture, const Report& report, std::string_view what, 
   }
 }
 
+}  // namespace
+
 std::string WiretapDisagreement(Bytes input, const Trial& trial) {
   FirstFault fault;
   Settings as_it_is;
@@ -136,9 +138,5 @@ std::string WiretapDisagreement(Bytes input, const Trial& trial) {
   }
   return fault.text();
 }
-
-}  // namespace
-
-std::string Probe(Bytes input) { return UnderTrial(input, WiretapDisagreement); }
 
 }  // namespace pcapmend::fuzz

@@ -71,7 +71,8 @@ TEST(Mutator, WrapsACaptureInWaysThatARepairUndoes) {
   settings.carve = true;
   Random random(5);
   int index = 0;
-  for (auto* const wrap : {ThroughTerminal, AsUtf8, InHttpChunks, InDockerFrames, InForm, InTar, InZip, InImage}) {
+  for (auto* const wrap :
+       {ThroughTerminal, AsUtf8, InHttpChunks, InHttpResponse, InDockerFrames, InForm, InTar, InZip, InImage}) {
     for (int draw = 0; draw < 20; ++draw) {
       const Outcome outcome = RunPipeline(wrap(capture, random), settings);
       ASSERT_EQ(outcome.files.size(), 1U) << "wrapper " << index;

@@ -1,7 +1,5 @@
 #include "support/damage.h"
 
-#include <zlib.h>
-
 namespace pcapmend::test {
 namespace {
 
@@ -12,12 +10,13 @@ static_assert(kCodePage437High.size() == 128);
 
 Buffer Replace(const Buffer& bytes, std::string_view from, std::string_view to) {
   Buffer result;
-  for (std::string_view rest = AsText(bytes); !rest.empty();) {
-    const bool found = rest.starts_with(from);
-    const std::string_view piece = found ? to : rest.substr(0, 1);
-    result.insert(result.end(), piece.begin(), piece.end());
-    rest.remove_prefix(found ? from.size() : 1);
+  ByteWriter writer(result, {});
+  std::string_view rest = AsText(bytes);
+  for (size_t at = rest.find(from); at != std::string_view::npos; at = rest.find(from)) {
+    writer.Append(AsBytes(rest.substr(0, at))).Append(AsBytes(to));
+    rest.remove_prefix(at + from.size());
   }
+  writer.Append(AsBytes(rest));
   return result;
 }
 
@@ -109,6 +108,15 @@ Buffer CodePage437AsUtf8(const Buffer& bytes) {
   return text;
 }
 
+uint32_t Crc32(Bytes bytes) {
+  uint32_t crc = UINT32_MAX;
+  for (const uint8_t byte : bytes) {
+    crc ^= byte;
+    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (0xedb88320 * (crc & 1));
+  }
+  return ~crc;
+}
+
 Buffer StoredGzip(const Buffer& bytes) {
   constexpr size_t kBlockBytes = 65535;
   Buffer result = {0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3};
@@ -118,7 +126,7 @@ Buffer StoredGzip(const Buffer& bytes) {
     const auto size = static_cast<uint16_t>(block.size());
     writer.U8(at + size == bytes.size() ? 1 : 0).U16(size).U16(static_cast<uint16_t>(~size)).Append(block);
   }
-  writer.U32(static_cast<uint32_t>(crc32_z(0, bytes.data(), bytes.size()))).U32(static_cast<uint32_t>(bytes.size()));
+  writer.U32(Crc32(bytes)).U32(static_cast<uint32_t>(bytes.size()));
   return result;
 }
 

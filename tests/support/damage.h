@@ -43,6 +43,8 @@ Buffer ThroughPowerShell(const Buffer& bytes);   // code page 437 to UTF-16, wit
 Buffer ThroughPowerShell7(const Buffer& bytes);  // the same to UTF-8, without a byte-order mark
 Buffer CodePage437AsUtf8(const Buffer& bytes);
 
+uint32_t Crc32(Bytes bytes);
+
 // A gzip member of stored blocks, so that fixtures do not depend on a compressor's version.
 Buffer StoredGzip(const Buffer& bytes);
 

@@ -1,24 +1,15 @@
-"""One target's part of a campaign, and the handling of its files and processes."""
+"""One process of a campaign, and the handling of its files."""
 
-import contextlib
 import dataclasses
 import hashlib
 import os
 import shlex
-import signal
 import subprocess
-import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[2]
-BUILD = ROOT / "build-fuzz"
-
-# A target repairs an input five times, under sanitizers. A large input with a fault in most records takes seconds.
-HANG_SECONDS, LARGE_HANG_SECONDS = 10, 60
-SMALL_INPUT_BYTES = 64 << 10
-
-MISJUDGED_VARIABLE = "PCAPMEND_MISJUDGED"  # see fuzz/targets/truth.cc
 
 Words = Sequence[str | Path]
 
@@ -27,44 +18,31 @@ class SetupError(Exception):
     """The campaign could not run."""
 
 
+class Target(NamedTuple):
+    name: str
+    max_bytes: int
+    takes_captures: bool  # so its seeds are corpus/, and the mutator of captures changes them
+    share: int = 1  # of a campaign's time
+    least_per_second: int = 200  # new inputs; a healthy target tries ten times as many
+    hang_seconds: int = 10
+
+
 @dataclasses.dataclass
 class Run:
-    """One target's part of a campaign."""
+    """One engine on one target."""
 
-    program: Path
+    target: Target
     seconds: int
-    jobs: int
-    max_bytes: int
-    mutator: bool
+    program: Path  # built for the engine
+    checker: Path  # built for libFuzzer, with sanitizers
     seeds: list[Path]
     corpus: Path  # what earlier runs found, and where this one's finds go
     scratch: Path
-    takes_recipes: bool = False  # each of which can describe megabytes
-    elapsed_seconds: float = 0  # more than `seconds` where reading the seeds takes longer
-    misjudged: Path | None = None  # where the truth target lists wrong repairs, instead of stopping at one
+    mutator: Path | None = None  # for an engine that loads it
 
     @property
-    def hang_seconds(self) -> int:
-        return LARGE_HANG_SECONDS if self.takes_recipes or self.max_bytes > SMALL_INPUT_BYTES else HANG_SECONDS
-
-    def list_misjudged_in(self, path: Path) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text("")
-        self.misjudged = path
-
-    def count_misjudged(self) -> int:
-        """A line is a name and a description. Inputs that differ in unused bytes have one description."""
-        lines = self.misjudged.read_text().splitlines() if self.misjudged else []
-        return len({line.partition(" ")[2] for line in lines})
-
-    def environment(self) -> dict[str, str]:
-        return {MISJUDGED_VARIABLE: str(self.misjudged)} if self.misjudged else {}
-
-    def log(self, job: int) -> Path:
-        return self.scratch / f"job{job}.log"
-
-    def logs(self) -> list[str]:
-        return [self.log(job).read_text(errors="replace") for job in range(self.jobs)]
+    def log(self) -> Path:
+        return self.scratch / "log"
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:
@@ -86,24 +64,8 @@ def shell(function: str, *words: str | Path, env: dict[str, str] | None = None) 
         raise SetupError(f"this failed: {shlex.join(map(str, words))}")
 
 
-def run_for(command: Words, seconds: float, env: dict[str, str] | None = None) -> tuple[bool, str]:
-    """Whether the command succeeded in time, and what it printed."""
-    with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output,
-                                   env=os.environ | (env or {}), start_new_session=True)
-        try:
-            succeeded, ending = process.wait(seconds) == 0, ""
-        except subprocess.TimeoutExpired:
-            succeeded, ending = False, f"\nIt hangs: no end after {seconds:.0f} s."
-        finally:
-            stop(process)
-        output.seek(0)
-        return succeeded, output.read().decode(errors="replace") + ending
-
-
-def stop(process: "subprocess.Popen[bytes]") -> None:
-    """Ends a process that leads its own group, and the group. The engines save their state on SIGTERM."""
-    for number in (signal.SIGTERM, signal.SIGKILL):
-        with contextlib.suppress(ProcessLookupError, subprocess.TimeoutExpired):
-            os.killpg(process.pid, number)
-            process.wait(5)
+def failure_of(command: Words) -> str:
+    """What the command prints as it fails, or nothing."""
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                          errors="replace")
+    return "" if done.returncode == 0 else done.stdout or f"exit status {done.returncode}"

@@ -1,4 +1,4 @@
-"""tools/fuzz fails on a faulty harness under each engine, and both engines take the mutator library."""
+"""A campaign finds the fault of a small harness under each engine, and both engines take the mutator library."""
 
 import os
 import re
@@ -7,11 +7,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import unittest
 from pathlib import Path
 
 SOURCE = Path(os.environ["PCAPMEND_SOURCE_DIR"])
-FUZZ = SOURCE / "tools" / "fuzz"
+sys.path.append(str(SOURCE / "tools"))
+
+from fuzzing.campaign import explain, fuzz  # noqa: E402
+from fuzzing.engines import Afl, LibFuzzer  # noqa: E402
+from fuzzing.run import Run, SetupError, Target  # noqa: E402
+
 MUTATOR = Path(os.environ["PCAPMEND_BUILD_DIR"], "fuzz", "libpcapmend_mutator.so")
 COMPILERS = {"libfuzzer": "clang", "afl": "afl-clang-fast"}
 
@@ -28,71 +34,63 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 SEED = b"0" * 200
 
 
-class FuzzToolTest(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+class CampaignTest(unittest.TestCase):
+    def fuzz(self, engine, fault, seconds=60, seed=SEED, sanitizer="address"):
+        """Returns what is said of the first finding, or nothing."""
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (folder / "seed").write_bytes(seed)
+        for name, flag in (("libfuzzer", f"-fsanitize=fuzzer,{sanitizer}"), ("afl", "-fsanitize=fuzzer")):
+            if name in ("libfuzzer", engine.name):
+                subprocess.run([COMPILERS[name], flag, "-x", "c", "-", "-x", "none", "-o", folder / f"for-{name}"],
+                               input=(HARNESS % fault).encode(), check=True, capture_output=True)
+        self.run_ = Run(Target("harness", 4096, takes_captures=False), seconds, folder / f"for-{engine.name}",
+                        folder / "for-libfuzzer", [folder / "seed"], folder / "corpus", folder)
+        findings = fuzz(engine, self.run_, threading.Event())
+        return explain(self.run_, findings[0], folder / "findings") if findings else ""
 
-    def fuzz(self, engine, fault, seconds, seed=SEED, sanitizer="address", built_for=None, mutator=False):
-        (self.folder / "seed").write_bytes(seed)
-        harness = self.folder / "harness"
-        subprocess.run([COMPILERS[built_for or engine], f"-fsanitize={sanitizer},fuzzer", "-x", "c", "-", "-x", "none",
-                        "-o", harness], input=(HARNESS % fault).encode(), check=True, capture_output=True)
-        return subprocess.run([sys.executable, FUZZ, "--engine", engine, "--seconds", str(seconds), "--jobs", "1",
-                               "--target", harness, "--seeds", self.folder / "seed", "--work", self.folder,
-                               *([] if mutator else ["--no-mutator"])], capture_output=True, text=True)
-
-    def replayed_input(self, result, message):
-        self.assertEqual(result.returncode, 1, result.stdout + result.stderr)
-        self.assertIn(message, result.stdout)
-        command = shlex.split(re.search("Replay it with: (.*)", result.stdout)[1])
-        self.assertNotEqual(subprocess.run(command, capture_output=True, cwd=self.folder).returncode, 0)
+    def replayed_input(self, said, message):
+        self.assertIn(message, said)
+        command = shlex.split(re.search("Replay it with: (.*)", said)[1])
+        self.assertNotEqual(subprocess.run(command, capture_output=True, cwd=self.run_.scratch).returncode, 0)
         return Path(command[-1]).read_bytes()
 
-    def test_a_crash_fails_with_a_minimised_input(self):
-        for engine in COMPILERS:
-            with self.subTest(engine):
-                result = self.fuzz(engine, "block = malloc(1); free(block); free(block);", 60)
-                self.assertLess(len(self.replayed_input(result, "double-free")), 10)
+    def test_a_crash_is_found_and_minimised(self):
+        for engine in (LibFuzzer(), Afl()):
+            with self.subTest(engine.name):
+                said = self.fuzz(engine, "block = malloc(1); free(block); free(block);")
+                self.assertLess(len(self.replayed_input(said, "double-free")), 10)
 
     def test_undefined_behaviour_is_a_finding(self):
-        for engine in COMPILERS:
-            with self.subTest(engine):
-                result = self.fuzz(engine, "volatile int sum = INT32_MAX; sum += 1;", 60, b"\xff", "undefined")
-                self.replayed_input(result, "signed integer overflow")
-
-    def test_a_crash_that_needs_earlier_inputs_keeps_its_report(self):
-        result = self.fuzz("libfuzzer", "static int n; if (++n == 50) { block = malloc(1); free(block); free(block); }",
-                           60)
-        self.assertEqual(result.returncode, 1)
-        self.assertRegex(result.stdout, "(?s)double-free.*does not fail on its own")
-        self.assertIn("double-free", next(self.folder.glob("findings/*.log")).read_text())
-
-    def test_a_harness_for_the_other_engine_is_no_finding(self):
-        for engine, other in zip(COMPILERS, reversed(COMPILERS)):
-            with self.subTest(engine):
-                result = self.fuzz(engine, "block = 0;", 1, built_for=other)
-                self.assertEqual(result.returncode, 2, result.stdout + result.stderr)
-
-    def test_it_says_where_the_mutator_is_not_linked_in(self):
-        self.assertIn("it ran without a mutator", self.fuzz("libfuzzer", "block = 0;", 1, mutator=True).stdout)
-
-    def test_afl_does_not_pass_over_a_crashing_seed(self):
-        self.replayed_input(self.fuzz("afl", "__builtin_trap();", 60, seed=b"\xff"), "FINDING")
-
-    def test_afl_does_not_pass_over_a_leak(self):
-        self.replayed_input(self.fuzz("afl", "block = malloc(1); block = 0;", 1), "LeakSanitizer")
+        said = self.fuzz(LibFuzzer(), "volatile int sum = INT32_MAX; sum += 1;", seed=b"\xff", sanitizer="undefined")
+        self.replayed_input(said, "signed integer overflow")
 
     def test_a_huge_allocation_is_a_finding(self):
-        for engine in COMPILERS:
-            with self.subTest(engine):
-                self.replayed_input(self.fuzz(engine, "block = malloc(200 << 20); free(block);", 60), "FINDING")
+        self.replayed_input(self.fuzz(LibFuzzer(), "block = malloc(200 << 20); free(block);"), "out-of-memory")
+
+    def test_a_crash_that_needs_earlier_inputs_keeps_its_report(self):
+        said = self.fuzz(LibFuzzer(), "static int n; if (++n == 50) { block = malloc(1); free(block); free(block); }")
+        self.assertRegex(said, "(?s)double-free.*does not fail on its own")
+
+    def test_afl_does_not_pass_over_a_crashing_seed(self):
+        self.replayed_input(self.fuzz(Afl(), "__builtin_trap();", seed=b"\xff"), "deadly signal")
+
+    def test_what_afl_keeps_is_tried_under_sanitizers(self):
+        self.replayed_input(self.fuzz(Afl(), "block = malloc(1); block = 0;", seconds=1), "LeakSanitizer")
+
+    def test_what_is_kept_gets_all_comparisons(self):
+        self.replayed_input(self.fuzz(LibFuzzer(), 'if (getenv("PCAPMEND_THOROUGH")) abort();', seconds=1), "signal")
 
     def test_a_sound_harness_passes_with_its_figures(self):
-        for engine in COMPILERS:
-            with self.subTest(engine):
-                result = self.fuzz(engine, "block = 0;", 1)
-                self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
-                self.assertRegex(result.stdout, r"no finding in [1-9][\d,]* executions .* edges")
+        for engine in (LibFuzzer(), Afl()):
+            with self.subTest(engine.name):
+                self.assertEqual(self.fuzz(engine, "block = 0;", seconds=1), "")
+                figures = engine.figures(self.run_)
+                self.assertTrue(0 < figures.new_inputs < figures.executions, figures)
+                self.assertTrue(list(self.run_.corpus.iterdir()))
+
+    def test_a_target_that_ends_without_fuzzing_has_no_figures(self):
+        self.assertEqual(self.fuzz(LibFuzzer(), "_Exit(0);", seed=b"\xff"), "")
+        self.assertRaises(SetupError, LibFuzzer().figures, self.run_)
 
 
 class MutatorLibraryTest(unittest.TestCase):
