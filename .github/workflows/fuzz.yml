@@ -1,42 +1,40 @@
 name: ClusterFuzzLite
 
+# A run can store each corpus once, so pruning has a run of its own.
 on:
   schedule:
     - cron: '17 2 * * *'
+    - cron: '17 14 * * 0'
   workflow_dispatch:
 
-permissions: read-all
+permissions:
+  actions: read  # for the corpora of earlier runs
+  contents: read
+
+env:
+  PRUNE: ${{ github.event.schedule == '17 14 * * 0' }}
 
 jobs:
-  batch:
+  fuzz:
     runs-on: ubuntu-latest
+    timeout-minutes: 180
     strategy:
       fail-fast: false
       matrix:
+        # .clusterfuzzlite/build.sh puts this into the programs' names, which name the corpora.
         sanitizer: [address, undefined]
-        machine: [1, 2]
     steps:
+      # Both actions choose their image by .clusterfuzzlite/project.yaml, before they clone anything.
+      - uses: actions/checkout@v4
       - uses: google/clusterfuzzlite/actions/build_fuzzers@v1
         with:
+          github-token: ${{ secrets.GITHUB_TOKEN }}  # to clone a private repository
           language: c++
           sanitizer: ${{ matrix.sanitizer }}
       - uses: google/clusterfuzzlite/actions/run_fuzzers@v1
         with:
           github-token: ${{ secrets.GITHUB_TOKEN }}
-          mode: batch
-          fuzz-seconds: 3600
+          mode: ${{ env.PRUNE == 'true' && 'prune' || 'batch' }}
+          fuzz-seconds: ${{ env.PRUNE == 'true' && 600 || 7200 }}
           parallel-fuzzing: true
           sanitizer: ${{ matrix.sanitizer }}
-
-  prune:
-    needs: batch
-    runs-on: ubuntu-latest
-    steps:
-      - uses: google/clusterfuzzlite/actions/build_fuzzers@v1
-        with:
-          language: c++
-      - uses: google/clusterfuzzlite/actions/run_fuzzers@v1
-        with:
-          github-token: ${{ secrets.GITHUB_TOKEN }}
-          mode: prune
-          fuzz-seconds: 600
