@@ -8,14 +8,15 @@ import sys
 import tempfile
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 SOURCE, BUILD = Path(os.environ["PCAPMEND_SOURCE_DIR"]), Path(os.environ["PCAPMEND_BUILD_DIR"])
 LEGAL = SOURCE / "corpus" / "legal"
 SEED = LEGAL / "options.le.pcapng"
 
 
-def run(*words):
-    return subprocess.run(words, capture_output=True, text=True)
+def run(*words, **environment):
+    return subprocess.run(words, capture_output=True, text=True, env=os.environ | environment)
 
 
 def contents(folder):
@@ -36,7 +37,7 @@ class Mutate(InFolder):
             self.assertEqual(self.mutate(name, "--count", "50", "--seed", seed).returncode, 0)
         a, b, c = (contents(self.folder / name) for name in "abc")
         self.assertEqual(a, b)
-        self.assertEqual(len(a), 50)
+        self.assertEqual(len(a), 50 + 1)
         self.assertGreater(len(set(a.values()) - set(c.values()) - {SEED.read_bytes()}), 40)
 
     def test_documents_in_a_folder_are_no_seeds(self):
@@ -50,10 +51,17 @@ class Mutate(InFolder):
 
     def test_it_replaces_no_file(self):
         self.mutate("a", "--count", "1")
-        (mutant,) = (self.folder / "a").iterdir()
+        (mutant,) = (self.folder / "a").glob("mutant-*")
         self.assertEqual(self.mutate("a", "--count", "1").returncode, 0)
         mutant.write_bytes(b"mine")
         self.assertEqual((self.mutate("a").returncode, mutant.read_bytes()), (74, b"mine"))
+
+    def test_python_calls_the_library(self):
+        program = "import mutator as m; print(*(m.mutate(b'', 300, seed % 50).hex() for seed in range(100)), sep='\\n')"
+        mutants = run(sys.executable, "-c", program, PYTHONPATH=str(SOURCE / "fuzz/example"),
+                      LD_LIBRARY_PATH=str(BUILD / "fuzz")).stdout.splitlines()
+        self.assertEqual(mutants[:50], mutants[50:])
+        self.assertGreater(len(set(mutants)), 30)
 
     def test_a_wrong_command_line_writes_nothing(self):
         for words, status in ((["--count", "-1"], 64), (["--count", "2x"], 64), (["--what"], 64), (["absent"], 74)):
@@ -111,6 +119,59 @@ class Conform(InFolder):
                 done = self.conform(command, "--json")
                 self.assertEqual([file["outcome"] for file in json.loads(done.stdout)["files"]], outcomes)
                 self.assertEqual(done.returncode, int(outcomes != ["passed", "passed"]))
+
+    def test_the_end_of_a_crashed_readers_errors_is_shown(self):
+        table = self.conform("READ {} || { seq 100 >&2; kill -ABRT $$; }").stdout
+        self.assertRegex(table, r"crashed +cut .*\n.*\n +\| 81\n(.*\n){18} +\| 100\n")
+
+    def test_a_baseline_lets_only_its_own_faults_pass(self):
+        baseline, crash = self.folder / "known.txt", "READ {} || kill -SEGV $$"
+        self.assertEqual(self.conform(crash, "--write-baseline", baseline).returncode, 0)
+        self.assertEqual(baseline.read_text(), "crashed cut\n")
+        for command, status, counts in ((crash, 0, "0 new, 1 known, 0 mended"),
+                                        ("READ {}", 0, "0 new, 0 known, 1 mended"),
+                                        ("kill -SEGV $$; : {}", 1, "1 new, 1 known, 0 mended")):
+            done = self.conform(command, "--baseline", baseline)
+            self.assertEqual(done.returncode, status, command)
+            self.assertIn(counts, done.stdout)
+        self.assertEqual(self.conform(crash, "--baseline", self.folder / "absent").returncode, 74)
+
+    def test_junit_has_each_file(self):
+        self.conform("READ {} || { printf '<\\001&' >&2; kill -SEGV $$; }", "--junit", self.folder / "junit.xml")
+        suite = ElementTree.parse(self.folder / "junit.xml").getroot()
+        self.assertEqual((suite.get("tests"), suite.get("failures")), ("2", "1"))
+        self.assertIn("<?&", suite.find("testcase[@name='cut']/failure").text)
+
+    def test_a_time_may_be_off_by_the_tolerance(self):
+        late = "READ {} | sed 's/000 /999 /'"
+        self.assertEqual(self.conform(late, "--time-tolerance", "1e-6").returncode, 0)
+        self.assertEqual(self.conform(late, "--time-tolerance", "1e-7").returncode, 1)
+
+    def test_any_folder_is_a_corpus_and_a_format_leaves_out_the_other(self):
+        (self.folder / "deep").mkdir()
+        for name, content in (("deep/a", SEED.read_bytes()), ("b", b"\xd4\xc3\xb2\xa1"), ("c", b"?"), ("d.md", b"")):
+            (self.folder / name).write_bytes(content)
+        for words, names in (([], ["b", "c", "deep/a"]), (["--format", "pcap"], ["b", "c"]),
+                             (["--format", "pcapng"], ["c", "deep/a"])):
+            done = run(BUILD / "pcapmend-conform", "true {}", "--corpus", self.folder, "--json", *words)
+            self.assertEqual([file["file"] for file in json.loads(done.stdout)["files"]], names)
+        self.assertEqual(run(BUILD / "pcapmend-conform", "true {}", "--corpus", self.folder / "absent").returncode, 74)
+
+    def test_half_of_the_mutants_have_packets_that_libpcap_finds_too(self):
+        run(BUILD / "pcapmend-mutate", LEGAL, "-o", self.folder, "--count", "300")
+        done = run(BUILD / "pcapmend-conform", f"{self.reader} {{}}", "--corpus", self.folder, "--legal-only", "--json")
+        counts = json.loads(done.stdout)["counts"]
+        self.assertEqual(counts["misread"], 0)
+        self.assertTrue(120 < counts["passed"] + counts["refused"] < 180 and counts["refused"] < 30, counts)
+
+    def test_the_action_fails_until_its_own_list_is_the_baseline(self):
+        def action(results, **inputs):
+            return run(SOURCE / "fuzz/kit/action.sh", READER=f"{self.reader} {{}}", MUTANTS="20", SEED="1",
+                       FORMAT="pcap", RESULTS=str(self.folder / results), **inputs)
+
+        self.assertEqual(action("first").returncode, 1)  # libpcap misreads times after 2038
+        self.assertEqual(action("second", BASELINE=str(self.folder / "first/baseline.txt")).returncode, 0)
+        self.assertIn('name="mutant-1-', (self.folder / "second/junit.xml").read_text())
 
     def test_a_silent_hang_is_stopped(self):
         self.assertIn("1 legal files: 1 hung", self.conform("sleep 100; : {}", "--timeout", "0.1").stdout)
