@@ -168,7 +168,9 @@ class Checker {
         CountOf(report_, {kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid, kBlockLengthUnaligned});
     // These Simple Packet Blocks need the fields of an Enhanced one.
     const uint64_t enhanced = report_.partial_packets + CountOf(report_, {kSimplePacketUnreadable});
-    return 28 * sections + 52 * interfaces + 4 * ends + 16 * enhanced;
+    const auto is_unit = [](const Inference& inference) { return inference.field == "time-unit"; };
+    const auto units = static_cast<uint64_t>(std::ranges::count_if(report_.inferences, is_unit));
+    return 28 * sections + 52 * interfaces + 4 * ends + 16 * enhanced + 12 * (units + report_.inferences_omitted);
   }
 
   void CheckFile(const Buffer& file, const WrittenFile& listed) {

@@ -49,6 +49,10 @@ constexpr Case kCases[] = {
          packets[i].SetData(Buffer(packets[i].data.begin() + 14, packets[i].data.end()));
        return Twins(Capture(c.flavor, packets), sound);
      }},
+    {kLinktypeDamaged, "", kAll, Verdict::kDamaged,
+     [](const Capture& c) -> Example {
+       return {Capture(c.flavor, Labelled(c.packets, kLinkEthernet ^ 0x1000)).bytes};
+     }},
     {kLinktypeUnassigned, "", kAll, Verdict::kValid,
      [](const Capture& c) {
        return Twins(Capture(c.flavor, Traffic{.linktype = 4000}), Capture(c.flavor, Traffic{.linktype = kLinkUser0}));

@@ -236,6 +236,24 @@ TEST_P(BlockFieldsTest, WiresharksOwnBlockIsDroppedWhereItsEntryDoesNotFit) {
   }
 }
 
+TEST_P(BlockFieldsTest, TimesSurviveABrokenOptionBeforeTheTimeUnit) {
+  const Flavor nanos = {Format::kPcapng, f_.order, kNanoseconds};
+  const Packets packets = Capture(kFlavors[2]).packets;
+  const Buffer options = f_.Options(Overwrite(f_.Option(2, Text("eth0")), 2, f_.U16(0x104)) + f_.Option(9, {9}));
+  const Buffer input = f_.Section() + f_.Description(kLinkEthernet, 0, options) + nanos.Records(packets);
+  const Outcome outcome = Repair(input);
+  EXPECT_EQ(outcome.Faults(), "option-overruns-block");
+  EXPECT_EQ(ReadWithLibpcap(outcome.output), packets);
+  EXPECT_EQ(fuzz::BrokenGuarantee(input, {}), "");
+}
+
+TEST_P(BlockFieldsTest, AnUnassignedLinktypeIsMendedForEachInterface) {
+  const Packets raw = MakePackets({.count = 12, .linktype = kLinkRaw});
+  const Buffer input = f_.Header(0x4001) + f_.Description(0x4065) + OnInterface(1, raw, f_) + f_.Records(c_.packets);
+  EXPECT_EQ(Repair(input).packets(), raw + c_.packets);
+  EXPECT_FALSE(Check(input, {.linktype = kLinkUser0}).Has(Code::kLinktypeDamaged));
+}
+
 TEST_P(BlockFieldsTest, AFlippedInterfaceIdAddsNoLinktype) {
   const Packets opaque = MakePackets({.count = 12, .linktype = kLinkUser0 + 1});
   Buffer bytes = f_.Header() + f_.Description(kLinkUser0 + 1);

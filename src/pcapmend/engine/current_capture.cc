@@ -50,7 +50,7 @@ void CurrentCapture::StartAtHeader(const HeaderReading& header, PcapParser::Role
   pcap::Layout stated = header.stated.framing.layout;
   // Before standard records, a dialect's magic number is only a wrong one.
   if (framing.layout.dialect == pcap::Dialect::kStandard) stated.dialect = pcap::Dialect::kStandard;
-  pcap_.emplace(checks_, stated, framing.layout.order, role);
+  pcap_.emplace(checks_, stated, framing.layout.order, role, header.proven_linktype);
   if (framing.layout.order != stated.order) {
     log.Infer("byte-order", Name(framing.layout.order), "the records follow each other only in it");
   }

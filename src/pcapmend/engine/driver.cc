@@ -213,6 +213,7 @@ Driver::State Driver::Doubt() {
   if (const std::optional<State> next = Reinterpret(fault)) return *next;
   if (window_.starved()) return state_;
   Explanation explanation = Explain(fault);
+  if (explanation.take && fault.record()) CorrectDescription(reader, *fault.record(), *explanation.take);
   // Only a broken record can be the work of a layer. If one restores the bytes, they need no explanation.
   if (ShowsBreak(fault, explanation)) {
     if (window_.starved()) return state_;
@@ -228,7 +229,7 @@ std::optional<Driver::State> Driver::Reinterpret(const Fault& fault) {
   const CandidateReader& reader = fault.reader();
   const std::optional<Candidate>& record = fault.record();
   if (!record) return std::nullopt;
-  if (capture_.IsTrusted(*record)) {
+  if (capture_.IsTrusted(*record) && record->block_type != pcapng::kInterfaceDescription) {
     capture_.Take(Mend{record->size()});
     return State::kParsing;
   }

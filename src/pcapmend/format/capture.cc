@@ -31,6 +31,12 @@ std::optional<uint64_t> TicksPerSecond(uint8_t resolution) {
   return uint64_t{1} << exponent;
 }
 
+std::string TimeUnitName(uint8_t resolution) {
+  if (resolution == kMicroseconds) return "microseconds";
+  if (resolution == kNanoseconds) return "nanoseconds";
+  return "1/" + std::to_string(TicksPerSecond(resolution).value_or(0)) + " s";
+}
+
 Time Interface::TimeOf(uint64_t ticks) const {
   constexpr int64_t kFarthest = int64_t{1} << 60;
   const uint64_t per_second = TicksPerSecond(resolution).value_or(kMicrosPerSecond);

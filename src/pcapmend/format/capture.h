@@ -4,6 +4,7 @@
 #include <compare>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "pcapmend/base/bytes.h"
@@ -34,6 +35,9 @@ inline constexpr uint8_t kNanoseconds = 9;
 
 // Nothing where 64 bits cannot hold one second.
 std::optional<uint64_t> TicksPerSecond(uint8_t resolution);
+
+// "microseconds", "nanoseconds" or "1/1024 s"
+std::string TimeUnitName(uint8_t resolution);
 
 // With more, a fraction of a second in ticks times 10^9 overflows 64 bits, as it does in Wireshark 4.0.
 inline constexpr uint64_t kMostPlainTicksPerSecond = UINT64_MAX / kNanosPerSecond;

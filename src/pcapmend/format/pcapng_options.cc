@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "pcapmend/format/linktype.h"
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/format/pcapng_vendors.h"
 
@@ -97,6 +98,18 @@ const OptionInfo* FindOptionInfo(uint32_t block_type, uint16_t type) {
   return nullptr;
 }
 
+size_t EndMarkerAt(const ByteReader& list) {
+  size_t at = 0;
+  while (list.U16(at) != 0) at += kOptionHeaderBytes + Padded(list.U16(at + 2));
+  return at;
+}
+
+bool IsFramedList(const ByteReader& options) {
+  const size_t at = EndMarkerAt(options);
+  if (at == options.size()) return true;
+  return at + kOptionHeaderBytes == options.size() && options.U32(at) == 0;
+}
+
 std::optional<ByteReader> FindOption(const ByteReader& options, uint16_t type) {
   for (size_t at = 0; options.U16(at) != 0; at += kOptionHeaderBytes + Padded(options.U16(at + 2))) {
     if (options.U16(at) == type) return options.Child(at + kOptionHeaderBytes, options.U16(at + 2));
@@ -111,6 +124,15 @@ Interface ReadInterface(const ByteReader& block, const ByteReader& options) {
   if (const auto value = FindOption(options, kIfTsoffset))
     interface.offset_seconds = static_cast<int64_t>(value->U64(0));
   return interface;
+}
+
+bool MayHaveLostOptions(const ByteReader& block) {
+  const ByteReader options = block.Child(kInterfaceOptionsAt);
+  return EndMarkerAt(options) > options.size();
+}
+
+bool IsDescriptionInDoubt(const ByteReader& block) {
+  return !IsAssignedLinktype(block.U16(kBodyAt)) || MayHaveLostOptions(block);
 }
 
 }  // namespace pcapmend::pcapng

@@ -52,10 +52,23 @@ struct OptionInfo {
 // nullptr for a type that the draft does not define in such a block.
 const OptionInfo* FindOptionInfo(uint32_t block_type, uint16_t type);
 
+// Where the lengths of a list lead to its end marker, or past its bytes.
+size_t EndMarkerAt(const ByteReader& list);
+
+// Whether `options` is a run of whole options that ends with its bytes or with opt_endofopt.
+bool IsFramedList(const ByteReader& options);
+
 // The value of the first option of `type`.
 std::optional<ByteReader> FindOption(const ByteReader& options, uint16_t type);
 
 // What an Interface Description Block says. Its `options` are given apart, since they may have been mended.
 Interface ReadInterface(const ByteReader& block, const ByteReader& options);
+
+// Whether an option reaches past the end of such a block, which is given without its trailing length. if_tsresol may be
+// among those that it hides, and without that every time would be wrong.
+bool MayHaveLostOptions(const ByteReader& block);
+
+// Whether it does, or the link type is not an assigned one.
+bool IsDescriptionInDoubt(const ByteReader& block);
 
 }  // namespace pcapmend::pcapng

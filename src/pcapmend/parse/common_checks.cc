@@ -27,7 +27,12 @@ bool HasErrorToItsName(const Packet& packet) {
 
 }  // namespace
 
-uint16_t CommonChecks::ChooseLinktype(uint16_t stated, Region field) {
+uint16_t CommonChecks::ChooseLinktype(uint16_t stated, std::optional<uint16_t> proven, Region field) {
+  if (proven && !settings.linktype && !IsAssignedLinktype(stated)) {
+    log.Add(Code::kLinktypeDamaged, field, "link type {}, and most packets confirm {}",
+            {stated, LinktypeName(*proven)});
+    return *proven;
+  }
   if (!settings.linktype || *settings.linktype == stated) return stated;
   log.Add(Code::kLinktypeOverridden, field, "{} in place of {}",
           {LinktypeName(*settings.linktype), LinktypeName(stated)});

@@ -38,8 +38,9 @@ class CommonChecks final : private RunWatcher {
                RecordSink& record_sink)
       : settings(run_settings), window(input), log(run_log), sink(record_sink), guesses_(guesses) {}
 
-  // The link type to use in place of a stated one, reporting and accounting for `field` if the settings replace it.
-  uint16_t ChooseLinktype(uint16_t stated, Region field);
+  // The link type to use in place of a stated one, reporting and accounting for `field` if it is replaced: by the
+  // settings, or, where it is not assigned, by the one that the packets have `proven`.
+  uint16_t ChooseLinktype(uint16_t stated, std::optional<uint16_t> proven, Region field);
 
   // Checks an interface and passes it on.
   Link Declare(const InterfaceRecord& record);

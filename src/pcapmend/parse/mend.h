@@ -15,6 +15,10 @@ struct Mend {
   bool framed = true;     // a pcapng block ends in its trailing length
   bool only_cut = false;  // of a partial packet: it lacks its end, and nothing casts doubt on the bytes that are there
 
+  // Of an Interface Description Block in doubt: what its packets show.
+  std::optional<uint16_t> linktype;
+  std::optional<uint8_t> resolution;
+
   // The packet may hold other bytes.
   void MarkPartial() {
     partial = true;

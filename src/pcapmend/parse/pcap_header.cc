@@ -150,7 +150,7 @@ void PcapParser::ReadLinkField(const ByteReader& header, Interface& interface) {
     log.Account(Code::kLegacyDialect, type_half);
     type_half.fate = Region::Fate::kKept;
   }
-  interface.linktype = checks_.ChooseLinktype(interface.linktype, type_half);
+  interface.linktype = checks_.ChooseLinktype(interface.linktype, proven_linktype_, type_half);
 }
 
 }  // namespace pcapmend

@@ -14,8 +14,9 @@ Code CodeOf(pcap::Dialect dialect) {
 
 }  // namespace
 
-PcapParser::PcapParser(CommonChecks& checks, const pcap::Layout& layout, ByteOrder records_order, Role role)
-    : checks_(checks), layout_(layout), role_(role) {
+PcapParser::PcapParser(CommonChecks& checks, const pcap::Layout& layout, ByteOrder records_order, Role role,
+                       std::optional<uint16_t> proven_linktype)
+    : checks_(checks), layout_(layout), role_(role), proven_linktype_(proven_linktype) {
   ReadFileHeader(records_order);
 }
 

@@ -20,7 +20,8 @@ class PcapParser {
   enum class Role : uint8_t { kFirst, kJoined };
 
   // Reads the whole file header at the window's position in `layout`, which need not be that of its magic number.
-  PcapParser(CommonChecks& checks, const pcap::Layout& layout, ByteOrder records_order, Role role);
+  PcapParser(CommonChecks& checks, const pcap::Layout& layout, ByteOrder records_order, Role role,
+             std::optional<uint16_t> proven_linktype);
 
   // For records without a file header.
   PcapParser(CommonChecks& checks, const pcap::Layout& layout, const Interface& inferred);
@@ -54,6 +55,7 @@ class PcapParser {
   CommonChecks& checks_;
   pcap::Layout layout_;
   Role role_ = Role::kFirst;
+  std::optional<uint16_t> proven_linktype_;  // by the packets, where the header states an unassigned one
   Link link_;
   uint64_t header_offset_ = 0;
   bool readers_swap_lengths_ = false;  // whichever is smaller

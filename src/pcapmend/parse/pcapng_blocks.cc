@@ -81,10 +81,20 @@ void PcapngParser::TakeInterface(Current& current) {
     checks_.log.Add(Code::kReservedBitsNonzero, Changed(current.offset + kReservedAt, 2),
                     "{} in the reserved field of an interface", {Hex{block.U16(kReservedAt)}});
   }
-  const ByteReader options(CheckRest(current, pcapng::kInterfaceOptionsAt), order_);
+  ByteReader options(CheckRest(current, pcapng::kInterfaceOptionsAt), order_);
+  Buffer with_unit;
+  const uint8_t resolution = current.mend.resolution.value_or(kMicroseconds);
+  if (resolution != kMicroseconds && !pcapng::FindOption(options, pcapng::kIfTsresol)) {
+    checks_.log.Infer("time-unit", TimeUnitName(resolution), "the options that may have stated it are broken");
+    ByteWriter writer(with_unit, order_);
+    writer.U16(pcapng::kIfTsresol).U16(1).U8(resolution).Zeros(3).Append(options.bytes());
+    if (options.size() == 0) writer.U32(0);
+    options = {with_unit, order_};
+  }
   AccountLengths(current, pcapng::kInterfaceOptionsAt + options.size());
   Interface interface = pcapng::ReadInterface(block, options);
-  interface.linktype = checks_.ChooseLinktype(interface.linktype, Changed(current.offset + kBodyAt, 2));
+  interface.linktype =
+      checks_.ChooseLinktype(interface.linktype, current.mend.linktype, Changed(current.offset + kBodyAt, 2));
   readable_block_ = std::max(readable_block_, LargestReadableBlock(interface.linktype));
   interfaces_.Describe(
       Declare({OriginOf(current, 4), interface, current.offset + pcapng::kSnaplenAt, 4, options.bytes()}));

@@ -83,18 +83,6 @@ bool OutlivesRemoval(const OptionInfo& info, Code removal) {
   return removal == Code::kMetadataScrubbed || info.block_type == pcapng::kInterfaceDescription;
 }
 
-size_t EndMarkerAt(const ByteReader& list) {
-  size_t at = 0;
-  while (list.U16(at) != 0) at += kOptionHeaderBytes + Padded(list.U16(at + 2));
-  return at;
-}
-
-bool IsFramedList(const ByteReader& options) {
-  const size_t at = EndMarkerAt(options);
-  if (at == options.size()) return true;
-  return at + kOptionHeaderBytes == options.size() && options.U32(at) == 0;
-}
-
 Bytes ListChecker::Check(uint32_t block_type, const ByteReader& lists, uint64_t offset, bool dropped) {
   const bool has_names = block_type == pcapng::kNameResolution;
   cause_.reset();
@@ -128,11 +116,7 @@ size_t ListChecker::CheckList(const List& list, size_t at) {
     const Item item{at, static_cast<size_t>(kOptionHeaderBytes + Padded(length)), lists_.U16(at),
                     lists_.Child(at + kOptionHeaderBytes, length)};
     if (item.type == 0 && lists_.Has(at, kOptionHeaderBytes)) return CheckEndMarker(list, at);
-    if (!lists_.Has(at, kOptionHeaderBytes + length)) {
-      at = SkipOverrun(list, at);
-      if (at == lists_.size()) return at;
-      continue;
-    }
+    if (!lists_.Has(at, kOptionHeaderBytes + length)) return DropOverrun(list, at);
     const bool kept = list.holds_names ? CheckName(item) : CheckOption(item);
     if (kept) CheckPadding(item);
     needs_end_marker_ |= kept;
@@ -144,27 +128,13 @@ size_t ListChecker::CheckList(const List& list, size_t at) {
   return lists_.size();
 }
 
-// Drops an item that reaches past the block. Returns where the list continues, or its end.
-size_t ListChecker::SkipOverrun(const List& list, size_t at) {
-  const size_t next = list.holds_names ? lists_.size() : NextValidOption(at);
-  log_.Add(list.overrun, Kept(offset_ + at, next - at), "type {} claims {} bytes, and the block has {} left",
-           {lists_.U16(at), lists_.U16(at + 2), lists_.size() - at});
-  Drop(list.overrun, at, next - at);
-  if (next == lists_.size() && needs_end_marker_) Replace(list.overrun, next, 0, kZeros);
-  return next;
-}
-
-// Where defined options start again after a broken one, and lead to the end of the block. if_tsresol may be among
-// them, and without it every time would be wrong.
-size_t ListChecker::NextValidOption(size_t broken) const {
-  constexpr size_t kLongestSearchedList = 512;
-  if (lists_.size() - broken > kLongestSearchedList) return lists_.size();
-  for (size_t at = broken + kOptionHeaderBytes; at < lists_.size(); at += kOptionHeaderBytes) {
-    const OptionInfo* info = pcapng::FindOptionInfo(block_type_, lists_.U16(at));
-    const ByteReader value = lists_.Child(at + kOptionHeaderBytes, lists_.U16(at + 2));
-    if (info == nullptr || value.size() == 0) continue;
-    if (info->Allows(value) && IsFramedList(lists_.Child(at))) return at;
-  }
+// Drops an item that reaches past the block. Nothing shows where the next one starts, so the rest goes with it.
+size_t ListChecker::DropOverrun(const List& list, size_t at) {
+  const size_t rest = lists_.size() - at;
+  log_.Add(list.overrun, Kept(offset_ + at, rest), "type {} claims {} bytes, and the block has {} left",
+           {lists_.U16(at), lists_.U16(at + 2), rest});
+  Drop(list.overrun, at, rest);
+  if (needs_end_marker_) Replace(list.overrun, lists_.size(), 0, kZeros);
   return lists_.size();
 }
 

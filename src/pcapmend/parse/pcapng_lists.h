@@ -49,8 +49,7 @@ class ListChecker {
   };
 
   size_t CheckList(const List& list, size_t at);
-  size_t SkipOverrun(const List& list, size_t at);
-  size_t NextValidOption(size_t broken) const;
+  size_t DropOverrun(const List& list, size_t at);
   size_t CheckEndMarker(const List& list, size_t at);
   bool CheckName(const Item& item);
   bool CheckOption(const Item& item);
@@ -78,12 +77,6 @@ class ListChecker {
   Buffer mended_;
   size_t copied_ = 0;
 };
-
-// Where the lengths of a list lead to its end marker, or past its bytes.
-size_t EndMarkerAt(const ByteReader& list);
-
-// Whether `options` is a run of whole options that ends with its bytes or with opt_endofopt.
-bool IsFramedList(const ByteReader& options);
 
 // For the fast path. Whether a packet's list holds epb_flags alone, the most common list of all.
 inline bool IsOnlyValidFlags(const ByteReader& options) {

@@ -15,7 +15,7 @@ bool HasConfirmedEnd(const Mend& mend) {
 
 // Whether so many bytes of data, and then a whole list of options, fill the room.
 bool Fits(const ByteReader& room, uint32_t caplen) {
-  return caplen <= room.size() && IsFramedList(room.Child(Padded(caplen)));
+  return caplen <= room.size() && pcapng::IsFramedList(room.Child(Padded(caplen)));
 }
 
 // A time that is missing contradicts nothing.
@@ -32,7 +32,7 @@ bool MayReachIntoOptions(const ByteReader& room, const pcapng::PacketFields& fie
   if (lengths_agree && caplen <= link.snaplen) return false;
   const ByteReader rest = room.Child(Padded(caplen));
   if (packet.block_type == pcapng::kSimplePacket) return rest.size() != 0;
-  if (!IsFramedList(rest)) return true;
+  if (!pcapng::IsFramedList(rest)) return true;
   const bool is_valid_slice = caplen < fields.original && caplen <= link.snaplen;
   if (is_valid_slice && AllZero(room.Child(caplen, Padded(caplen) - caplen).bytes())) return false;
   return HasOptionsInData(room, caplen);

@@ -68,11 +68,15 @@ bool PcapngParser::StepsBack(uint64_t offset, uint64_t next) const {
 }
 
 // False for a packet of an unknown interface, or with a time or an original length unlike the others. Also for an
-// unknown block that may be 256 blocks of one size, read a byte out of step.
+// unknown block that may be 256 blocks of one size, read a byte out of step, and for a description in doubt.
 bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
   const ByteReader head(checks_.window.Peek(offset, pcapng::kBodyAt), length_order_);
   const uint32_t type = head.U32(0);
   if (state_ != State::kInSection) return true;
+  if (type == pcapng::kInterfaceDescription) {
+    const Bytes block = checks_.window.Peek(offset, head.U32(pcapng::kLengthAt) - pcapng::kTrailerBytes);
+    return !pcapng::IsDescriptionInDoubt({block, order_});
+  }
   if (!pcapng::IsPacketBlock(type)) return pcapng::FindBlock(type) != nullptr || head.U32(pcapng::kLengthAt) % 256 != 0;
   const size_t size = type == pcapng::kSimplePacket ? pcapng::kSimplePacketDataAt : pcapng::kPacketDataAt;
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(type, {checks_.window.Peek(offset, size), order_});

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "pcapmend/format/link_votes.h"
+#include "pcapmend/format/pcapng_options.h"
 #include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/survey.h"
 #include "pcapmend/recover/thresholds.h"
@@ -160,12 +161,6 @@ void InferLinktype(const Sample& sample, bool may_assume, InferredInterface& inf
   }
 }
 
-std::string UnitName(uint8_t resolution) {
-  if (resolution == kMicroseconds) return "microseconds";
-  if (resolution == kNanoseconds) return "nanoseconds";
-  return Substitute("1/{} s", {TicksPerSecond(resolution).value_or(0)});
-}
-
 // The first packet from `offset` on.
 std::optional<Candidate> FirstPacket(const CandidateReader& reader, uint64_t offset) {
   Survey survey(reader, offset, kLookAheadBytes);
@@ -213,7 +208,7 @@ bool ContradictsUnit(const CandidateReader& reader, const CandidateReader& fresh
 }  // namespace
 
 void InferredInterface::ReportUnit(Log& log) const {
-  log.Infer("time-unit", UnitName(interface.resolution), unit_evidence);
+  log.Infer("time-unit", TimeUnitName(interface.resolution), unit_evidence);
 }
 
 void InferredInterface::ReportTo(Log& log, uint64_t offset) const {
@@ -234,6 +229,8 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
   const std::optional<Time> clock = reader.profile().clock;
   if (clock && !IsDated(*clock) && sample.resolution < kMicroseconds) sample.resolution.reset();
   InferUnit(sample, framing.format, inferred);
+  const std::optional<Votes> winner = sample.votes.Winner();
+  if (winner && winner->confirmed * 2 > sample.packets) inferred.proven_linktype = winner->linktype;
   if (const std::vector<Interface>& like = settings.like.interfaces; !like.empty()) {
     const Interface& sibling = like[id < like.size() ? id : 0];
     TakeFromSibling(sibling, FitsUnitOf(sibling, reader, sample, offset), framing.format, inferred);
@@ -248,6 +245,15 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
   interface.order = framing.layout.order;
   if (interface.snaplen == 0 && nearest == nullptr) interface.snaplen = MaxCaplen(interface.linktype);
   return inferred;
+}
+
+void CorrectDescription(const CandidateReader& reader, const Candidate& block, Mend& mend) {
+  if (block.block_type != pcapng::kInterfaceDescription || reader.framing().interfaces == nullptr) return;
+  const ByteReader description = reader.BlockRest(block, 0);
+  if (!pcapng::IsDescriptionInDoubt(description)) return;
+  const InferredInterface inferred = InferInterface(reader, block.end, reader.framing().interfaces->next_id());
+  mend.linktype = inferred.proven_linktype;
+  if (pcapng::MayHaveLostOptions(description)) mend.resolution = inferred.interface.resolution;
 }
 
 bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset,

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/parse/mend.h"
 #include "pcapmend/recover/candidate.h"
 
 namespace pcapmend {
@@ -13,7 +14,8 @@ struct InferredInterface {
   Interface interface;
   std::string linktype_evidence;  // empty where the caller named the link type
   std::string unit_evidence;
-  bool settled = true;  // false: the link type is USER0, for want of evidence
+  bool settled = true;                      // false: the link type is USER0, for want of evidence
+  std::optional<uint16_t> proven_linktype;  // most of the packets confirm it
 
   void ReportUnit(Log& log) const;
   void ReportTo(Log& log, uint64_t offset) const;
@@ -21,6 +23,9 @@ struct InferredInterface {
 
 // Looks at the packets of interface `id` from `offset` on. --linktype and --like go before what they show.
 InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset, uint32_t id);
+
+// If `block` is a description in doubt, adds to its `mend` what the packets after it show.
+void CorrectDescription(const CandidateReader& reader, const Candidate& block, Mend& mend);
 
 // Whether the packets from `offset` on, as `fresh` reads them, show another link type or time unit than `reader` has
 // for them.

@@ -92,6 +92,11 @@ bool Misleads(Workspace workspace, const FileHeader& header, const ChosenLayout&
   return confirms(inferred.interface.linktype) && !confirms(first->linktype.value_or(kLinkUser0));
 }
 
+HeaderReading WithProvenLinktype(Workspace workspace, const FileHeader& header, const Framing& framing) {
+  if (!framing.linktype || IsAssignedLinktype(*framing.linktype)) return {header, framing};
+  return {header, framing, std::nullopt, InferInterface({workspace, framing}, header.end, 0).proven_linktype};
+}
+
 std::optional<InputStart> RecogniseClassic(Workspace workspace) {
   Window& window = workspace.window;
   const uint64_t start = window.position();
@@ -103,7 +108,7 @@ std::optional<InputStart> RecogniseClassic(Workspace workspace) {
   const FileHeader header = CorrectOrder(window, start, {ClassicFraming(window, start, *layout), start + bytes.size()});
   const ChosenLayout chosen = ChooseLayout(workspace, header);
   if (Misleads(workspace, header, chosen)) return InputStart{};
-  return InputStart{kFileHeader, {header, chosen.framing}};
+  return InputStart{kFileHeader, WithProvenLinktype(workspace, header, chosen.framing)};
 }
 
 // A classic header is known without its magic number by its other fields, if records follow it.
@@ -127,7 +132,7 @@ bool IsHeaderWithoutMagic(const CandidateReader& reader, const ByteReader& heade
 HeaderReading WithInferredUnit(Workspace workspace, FileHeader header, Framing framing) {
   const InferredInterface inferred = InferInterface({workspace, framing}, header.end, 0);
   header.framing.layout.nanos = framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
-  return {header, framing, inferred};
+  return {header, framing, inferred, inferred.proven_linktype};
 }
 
 std::optional<InputStart> RecogniseWithoutMagic(Workspace workspace) {
@@ -159,7 +164,7 @@ InputStart RecogniseCapture(Workspace workspace) {
 HeaderReading ReadHeader(Workspace workspace, uint64_t offset, FileHeader header) {
   if (header.framing.format == Format::kPcapng) return {header, header.framing};
   header = CorrectOrder(workspace.window, offset, header);
-  return {header, ChooseLayout(workspace, header).framing};
+  return WithProvenLinktype(workspace, header, ChooseLayout(workspace, header).framing);
 }
 
 bool HasUnconfirmedDialect(Workspace workspace, const HeaderReading& header) {

@@ -17,6 +17,7 @@ struct HeaderReading {
   FileHeader stated;
   Framing framing;
   std::optional<InferredInterface> without_magic;  // the time unit, where no magic number gives it
+  std::optional<uint16_t> proven_linktype;         // where the stated one is not assigned
 };
 
 // For a header that FileHeaderAt found.

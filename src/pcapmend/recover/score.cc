@@ -94,9 +94,9 @@ bool HasFramedLists(const CandidateReader& reader, const Candidate& block) {
   const ByteReader lists = reader.BlockRest(block, lists_at);
   switch (block.block_type) {
     case pcapng::kNameResolution: {
-      const size_t names_end = EndMarkerAt(lists);
+      const size_t names_end = pcapng::EndMarkerAt(lists);
       if (!lists.Has(names_end, pcapng::kOptionHeaderBytes)) return false;
-      return lists.U32(names_end) == 0 && IsFramedList(lists.Child(names_end + pcapng::kOptionHeaderBytes));
+      return lists.U32(names_end) == 0 && pcapng::IsFramedList(lists.Child(names_end + pcapng::kOptionHeaderBytes));
     }
     case pcapng::kSimplePacket:
       return lists.size() == 0;
@@ -105,7 +105,7 @@ bool HasFramedLists(const CandidateReader& reader, const Candidate& block) {
     case pcapng::kInterfaceStatistics:
     case pcapng::kEnhancedPacket:
     case pcapng::kObsoletePacket:
-      return IsFramedList(lists);
+      return pcapng::IsFramedList(lists);
     default:
       return true;  // the body is opaque
   }

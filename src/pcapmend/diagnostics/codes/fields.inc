@@ -17,6 +17,10 @@ PCAPMEND_CODE(kReservedBitsNonzero, "reserved-bits-nonzero", kError, kPlain, "re
 PCAPMEND_CODE(kFcsLengthWithoutFlag, "fcs-length-without-flag", kWarning, kPlain,
               "an FCS length is given without the bit that makes it count",
               "The writer left the upper bits of the link type field uninitialised.", "Clears the length.", "")
+PCAPMEND_CODE(kLinktypeDamaged, "linktype-damaged", kError, kPlain,
+              "the link type is not an assigned one, and the packets confirm one that is",
+              "Bits flipped, or the writer stored a number that is private to its system.",
+              "Writes the link type that the packets confirm.", "")
 PCAPMEND_CODE(kSnaplenZero, "snaplen-zero", kError, kPlain, "the snaplen is zero",
               "The writer took zero to mean no limit, which classic pcap forbids.",
               "Writes the link type's largest snaplen.", "")
@@ -83,7 +87,7 @@ PCAPMEND_CODE(kPaddingNonzero, "padding-nonzero", kError, kPlain, "padding holds
 PCAPMEND_CODE(kOptionOverrunsBlock, "option-overruns-block", kError, kPlain,
               "an option reaches past the end of its block",
               "The writer miscounted, or left other bytes where options belong.",
-              "Drops the bytes up to the next valid option, and keeps the block.", "")
+              "Drops it and the options after it, and keeps the block. A lost time unit is inferred from the packets.", "")
 PCAPMEND_CODE(kOptionLengthInvalid, "option-length-invalid", kError, kPlain,
               "an option has a length that its type does not allow", "The writer has a bug.",
               "Drops the option and keeps the block.", "")
@@ -110,7 +114,8 @@ PCAPMEND_CODE(kLinktypeMismatch, "linktype-mismatch", kNote, kPlain,
               "Changes it only with --linktype.",
               "If it changes on the way, split the file with editcap -r, and give each part its own --linktype.")
 PCAPMEND_CODE(kLinktypeUnassigned, "linktype-unassigned", kNote, kPlain, "the link type is not an assigned one",
-              "The writer stored a number that is private to its system.", "Leaves it.", "")
+              "The writer stored a number that is private to its system, or newer than this program.",
+              "Leaves it, since the packets confirm no other.", "")
 PCAPMEND_CODE(kSnaplenLarge, "snaplen-large", kNote, kPlain, "the snaplen is above what libpcap captures",
               "The writer means no limit.", "Leaves it.", "")
 PCAPMEND_CODE(kSlicedBelowSnaplen, "sliced-below-snaplen", kNote, kPlain, "a packet was cut shorter than the snaplen",
