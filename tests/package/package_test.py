@@ -9,7 +9,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-SOURCE = Path(os.environ["PCAPMEND_SOURCE_DIR"])
+from snapshot import SOURCE, snapshot
+
 BUILD = Path(os.environ["PCAPMEND_BUILD_DIR"])
 EXAMPLES = SOURCE / "docs/examples"
 CUT = SOURCE / "corpus/codes/truncated-tail.pcap"
@@ -93,16 +94,8 @@ class PackageTest(unittest.TestCase):
         self.expect_examples_to_repair(self.build_examples(f"-DCMAKE_PREFIX_PATH={self.prefix}"))
 
     def test_fetch_content_builds_no_tests(self):
-        """From a repository of the files as they are now, committed or not."""
-        origin = self.folder / "origin"
-        shutil.copytree(SOURCE, origin, ignore=lambda folder, names: [
-            name for name in names
-            if name == "node_modules" or (Path(folder) == SOURCE and name.startswith((".", "build")))])
-        git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
-        run(*git, "init", "--initial-branch=main")
-        run(*git, "add", "--all")
-        run(*git, "commit", "--message=Snapshot")
-        built = self.build_examples(f"-DPCAPMEND_GIT_URL={origin.as_uri()}", "-DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON")
+        url = snapshot(self.folder / "origin")
+        built = self.build_examples(f"-DPCAPMEND_GIT_URL={url}", "-DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON")
         self.expect_examples_to_repair(built)
         self.assertNotRegex(run("cmake", "--build", built, "--target", "help"), r"pcapmend_\w*(test|replay|fuzz)")
 

@@ -1,9 +1,11 @@
-"""Runs the upload endpoint of the docs on loopback, and sends it good and bad uploads with curl."""
+"""Runs the upload endpoint of the docs on loopback, and sends it good and bad uploads."""
 import concurrent.futures
 import gzip
+import http.client
 import json
 import os
 import random
+import socket
 import subprocess
 import sys
 import tempfile
@@ -11,8 +13,9 @@ import time
 import unittest
 from pathlib import Path
 
-PCAPMEND = Path(os.environ["PCAPMEND"])
-SOURCE = Path(os.environ["PCAPMEND_SOURCE_DIR"])
+from support.command import CUT, PCAPMEND, SOURCE
+from support.module import install_module
+
 CODES = SOURCE / "corpus/codes"
 MIB = 1 << 20
 
@@ -21,29 +24,47 @@ def repaired(data):
     """What the command makes of the same bytes in a file."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in").write_bytes(data)
-        subprocess.run([PCAPMEND, "repair", "--quiet", "--scrub", "in", "-o", "out"], cwd=folder, check=True)
+        subprocess.run([PCAPMEND, "repair", "--quiet", "--gate", "in", "-o", "out"], cwd=folder, check=True)
         return Path(folder, "out").read_bytes()
 
 
-class StartTest(unittest.TestCase):
-    def test_the_server_does_not_start_without_the_command(self):
-        with tempfile.TemporaryDirectory() as folder:
-            result = subprocess.run([sys.executable, SOURCE / "docs/examples/upload_server.py", folder, "0"],
-                                    env={**os.environ, "PATH": folder}, capture_output=True, text=True, timeout=60)
-        self.assertEqual((result.returncode, result.stderr), (1, "pcapmend is not on the PATH\n"))
+def eventually(condition):
+    """Nobody tells a client when the server has noticed something, so this waits for it."""
+    deadline = time.monotonic() + 30
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
 
 
-class UploadTest(unittest.TestCase):
+class ServerTest(unittest.TestCase):
     def setUp(self):
-        self.store = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        server = self.enterContext(subprocess.Popen(
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.store = self.folder / "store"
+        install_module(self.folder, self.program())
+        self.server = self.enterContext(subprocess.Popen(
             [sys.executable, SOURCE / "docs/examples/upload_server.py", self.store, "0"], text=True,
-            env={**os.environ, "PATH": str(PCAPMEND.parent)}, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL))
-        self.addCleanup(server.terminate)
-        self.url = server.stdout.readline().strip()
+            env={**os.environ, "PYTHONPATH": self.folder}, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL))
+        self.addCleanup(self.server.terminate)
+        self.url = self.server.stdout.readline().strip()
+        self.address = "127.0.0.1", int(self.url.rstrip("/").rsplit(":")[-1])
 
+    def program(self):
+        return PCAPMEND
+
+    def send(self, data, promised_bytes):
+        """Gives the connection, which stays open."""
+        connection = self.enterContext(socket.create_connection(self.address))
+        connection.sendall(b"POST / HTTP/1.1\r\nHost: test\r\nContent-Length: %d\r\n\r\n" % promised_bytes + data)
+        return connection
+
+    def settled_store(self):
+        eventually(lambda: not any(self.store.glob(".*")))
+        return set(os.listdir(self.store))
+
+
+class UploadTest(ServerTest):
     def curl(self, data, *flags):
-        command = ["curl", "--disable", "--silent", "--noproxy", "*", "--write-out", "%{http_code}", *flags]
+        command = ["curl", "--disable", "--silent", "--noproxy", "*", "--write-out", r"\n%{http_code}", *flags]
         return subprocess.run([*command, "--data-binary", "@-", self.url], input=data, stdout=subprocess.PIPE)
 
     def post(self, data, *flags):
@@ -62,14 +83,6 @@ class UploadTest(unittest.TestCase):
         timed_out = 28
         result = self.curl(data, "--header", f"Content-Length: {len(data) + 1}", "--max-time", "0.3")
         self.assertEqual(result.returncode, timed_out)
-
-    def settled_store(self):
-        """Nobody waits for the server to notice a dropped connection, so this does."""
-        for _ in range(600):
-            if not any(self.store.glob(".*")):
-                break
-            time.sleep(0.1)
-        return set(os.listdir(self.store))
 
     def test_200_uploads_eight_at_a_time(self):
         secrets = (CODES / "secrets-present.pcapng").read_bytes()
@@ -100,10 +113,52 @@ class UploadTest(unittest.TestCase):
         self.upload(valid[:20] + bytes([227]) + valid[21:], 422, "refused")
         self.assertEqual(self.post(valid)[1]["report"]["sandbox"], ["seccomp", "landlock"])
 
-    def test_body_needs_a_length_within_the_limit(self):
-        self.assertEqual(self.post(b"", "--header", "Transfer-Encoding: chunked")[0], 411)
-        self.assertEqual(self.post(b"", "--header", f"Content-Length: {64 * MIB + 1}")[0], 413)
+    def test_a_body_in_chunks_has_the_same_limit(self):
+        chunked = "--header", "Transfer-Encoding: chunked"
+        self.assertEqual(self.post(bytes(64 * MIB + 1), *chunked)[0], 413)
         self.assertEqual(self.settled_store(), set())
+        self.assertEqual(self.post(CUT, *chunked)[0], 201)
+
+    def test_slow_clients_lock_nobody_out(self):
+        slow = [self.send(CUT[:100], len(CUT)) for _ in range(100)]
+        self.assertEqual(self.post(CUT)[0], 201)
+        for connection in slow[::10]:
+            connection.sendall(CUT[100:])
+            self.assertIn(b" 201 ", connection.recv(100))
+
+    def test_a_client_that_sends_everything_first_gets_its_413(self):
+        client = http.client.HTTPConnection(*self.address, timeout=120)
+        self.addCleanup(client.close)
+        client.request("POST", "/", bytes(100 * MIB))
+        self.assertEqual(client.getresponse().status, 413)
+
+
+class EndlessRepairTest(ServerTest):
+    """The command's stand-in notes its process id, and then only waits."""
+
+    def program(self):
+        script = self.folder / "endless"
+        script.write_text(f"#!/bin/sh\necho $$ >{script}.new && mv {script}.new {script}.id && exec sleep 120\n")
+        script.chmod(0o755)
+        return script
+
+    def setUp(self):
+        super().setUp()
+        self.connection = self.send(CUT, len(CUT))
+        self.assertTrue(eventually((self.folder / "endless.id").exists))
+        self.process = Path("/proc", (self.folder / "endless.id").read_text().strip())
+        self.assertTrue(self.process.exists() and any(self.store.iterdir()))
+
+    def test_the_command_ends_when_its_client_leaves(self):
+        self.connection.close()
+        self.assertTrue(eventually(lambda: not self.process.exists()))
+        self.assertEqual(self.settled_store(), set())
+
+    def test_sigterm_leaves_nothing_behind(self):
+        self.send(CUT[:100], len(CUT))
+        self.server.terminate()
+        self.assertEqual(self.server.wait(60), 0)
+        self.assertEqual((os.listdir(self.store), self.process.exists()), ([], False))
 
 
 if __name__ == "__main__":
