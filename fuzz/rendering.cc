@@ -24,10 +24,10 @@ void CheckJson(const Report& report, FirstFault& fault) {
 
 bool IsHarmless(std::string_view text) {
   for (Bytes rest = AsBytes(text); !rest.empty();) {
-    const size_t size = Utf8SequenceSize(rest);
+    const Character character = ReadUtf8(rest);
     const bool control = (rest[0] < ' ' && rest[0] != '\n') || rest[0] == 0x7f;
-    if (size == 0 || control || (rest[0] == 0xc2 && rest[1] < 0xa0)) return false;
-    rest = rest.subspan(size);
+    if (!character.valid || control || (rest[0] == 0xc2 && rest[1] < 0xa0)) return false;
+    rest = rest.subspan(character.size);
   }
   return true;
 }

@@ -12,7 +12,7 @@ namespace {
 constexpr size_t kNone = std::string_view::npos;
 
 bool IsUtf8(Bytes text) {
-  while (const size_t size = text.empty() ? 0 : Utf8SequenceSize(text)) text = text.subspan(size);
+  while (ReadUtf8(text).valid) text = text.subspan(ReadUtf8(text).size);
   return text.empty();
 }
 

@@ -19,11 +19,11 @@ TEST(BytesTest, TextIsPrintableAsciiAndWhiteSpace) {
 TEST(BytesTest, Utf8HasOneSpellingOfEachCharacterAndNoSurrogates) {
   for (const std::string_view valid :
        {"\x7f", "\xc2\x80", "\xe0\xa0\x80", "\xed\x9f\xbf", "\xee\x80\x80", "\xf0\x90\x80\x80", "\xf4\x8f\xbf\xbf"}) {
-    EXPECT_EQ(Utf8SequenceSize(AsBytes(valid)), valid.size()) << testing::PrintToString(valid);
+    EXPECT_EQ(ReadUtf8(AsBytes(valid)).size, valid.size()) << testing::PrintToString(valid);
   }
   for (const std::string_view invalid : {"", "\x80", "\xc1\xbf", "\xc2", "\xc2 ", "\xe0\x9f\xbf", "\xed\xa0\x80",
                                          "\xed\xbf\xbf", "\xf4\x90\x80\x80", "\xf8\x88\x80\x80\x80"}) {
-    EXPECT_EQ(Utf8SequenceSize(AsBytes(invalid)), 0U) << testing::PrintToString(invalid);
+    EXPECT_FALSE(ReadUtf8(AsBytes(invalid)).valid) << testing::PrintToString(invalid);
   }
 }
 

@@ -75,7 +75,9 @@ class HostileInputTest(unittest.TestCase):
     def test_nested_flood_of_empty_members(self):
         for program in COMPRESSORS:
             with self.subTest(program):
-                self.expect(compress("zstd", compress(program, b"") * 100_000) * 1000, "refused", "limit-ratio")
+                # Their decoders cannot start again cheaply, so the limit on streams comes first.
+                code = "limit-layers" if program in ("xz", "bzip2") else "limit-ratio"
+                self.expect(compress("zstd", compress(program, b"") * 100_000) * 1000, "refused", code)
 
     def test_deep_nesting(self):
         data = FILE_HEADER
@@ -85,7 +87,7 @@ class HostileInputTest(unittest.TestCase):
 
     def test_largest_windows_in_every_layer(self):
         data = FILE_HEADER
-        for window_log in 26, 26, 26, 27:
+        for window_log in 26, 26, 27, 27:
             data = compress("zstd", data, f"--long={window_log}")
         self.expect(data, "valid", "compressed-input")
         self.expect(compress("zstd", FILE_HEADER, "--long=28"), "refused", "limit-window")

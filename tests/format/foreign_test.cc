@@ -123,6 +123,20 @@ TEST(ForeignTest, WhatPowerShellMadeOfAFileHeaderIsKnown) {
   EXPECT_EQ(NameBySignature(Text("\r\n\r\n\r\nThree empty lines come first.")), std::nullopt);
 }
 
+TEST(ForeignTest, RawBlocksOfAPacketRingAreNamed) {
+  const Buffer frame = Frame(Text("hello"));
+  const auto words = [](std::initializer_list<uint64_t> values) {
+    Buffer bytes;
+    for (const uint64_t value : values) bytes = std::move(bytes) + kPcap.U32(value);
+    return bytes;
+  };
+  const Buffer packet = words({0, 1'700'000'000, 5000, frame.size(), frame.size(), 1}) + Zeros(58) + frame;
+  const Buffer block = words({2, 48, 1, 1, 48, 48 + packet.size()}) + Zeros(24) + packet;
+  EXPECT_EQ(KindOfInput(block + Zeros(4096 - block.size())), ForeignKind::kPacketRingBlocks);
+  EXPECT_EQ(NameBySignature(words({2, 48, 0, 400'000, 7000, 16, 16}) + Zeros(16) + words({48})), std::nullopt)
+      << "an obsolete Packet Block of pcapng";
+}
+
 TEST(ForeignTest, SignaturesHaveTheirKinds) {
   EXPECT_EQ(KindOfInput(Text("%PDF-1.7") + Noise(100)), ForeignKind::kUnrelated);
   EXPECT_EQ(KindOfInput(Tar({{"a", Capture(kPcap).bytes}})), ForeignKind::kTarOrZip);

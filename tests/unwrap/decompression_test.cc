@@ -237,6 +237,24 @@ TEST_P(EachCodec, ZerosAreLegalPaddingOnlyInXz) {
   EXPECT_EQ(Check(front_ + Zeros(512) + back_).Faults(), xz ? "" : "trailing-data");
 }
 
+TEST_P(EachCodec, ZerosThatFillTheLastBlockOfATapeAreNoFault) {
+  const Buffer packed = front_ + back_;
+  EXPECT_EQ(Check(packed + Zeros(10'240 - packed.size())).Faults(), "");
+}
+
+TEST_P(EachCodec, EachRecordMayBeAMemberOfItsOwn) {
+  const Capture small(kPcap, Traffic{.count = 1300, .max_payload = 20});
+  Buffer members = Pack(Cut(small.bytes, small.Start(0)));
+  for (size_t i = 0; i < small.packets.size(); ++i) {
+    members = std::move(members) + Pack(Part(small.bytes, small.Start(i), small.Start(i + 1)));
+  }
+  EXPECT_TRUE(Repair(members).output == small.bytes);
+}
+
+TEST(Decompression, FloodOfStreamsThatEachNeedANewDecoderIsRefused) {
+  EXPECT_EQ(RepairEachWay(Zstd(Capture(kPcap).bytes) + Times(1000, Gzip({}) + Zstd({}))).Faults(), "limit-layers");
+}
+
 TEST_P(EachCodec, MaxBytesCountsAfterDecompression) {
   const Buffer packed = Pack(Large().bytes);
   EXPECT_EQ(Check(packed, {.max_bytes = Large().bytes.size()}).verdict(), Verdict::kValid);
@@ -328,13 +346,14 @@ Buffer XzWithWindow(const Buffer& bytes, unsigned window_log) {
   return Overwrite(packed, kBlockHeader, header + kPcap.U32(lzma_crc32(header.data(), header.size(), 0)));
 }
 
-TEST(Decompression, WindowIsLimitedAndMoreSoInsideAnotherLayer) {
+TEST(Decompression, WindowIsLimitedAndMoreSoInsideTwoOtherLayers) {
   const Buffer plain = Capture(kPcap).bytes;
   for (const auto with_window : {ZstdWithWindow, XzWithWindow}) {
     EXPECT_EQ(Check(with_window(plain, 27)).Faults(), "");
     EXPECT_EQ(RepairEachWay(with_window(plain, 28)).Faults(), "limit-window");
-    EXPECT_EQ(Check(Gzip(with_window(plain, 26))).Faults(), "");
-    EXPECT_EQ(Check(Gzip(with_window(plain, 27))).Faults(), "limit-window");
+    EXPECT_EQ(Check(Gzip(with_window(plain, 27))).Faults(), "");
+    EXPECT_EQ(Check(Gzip(Gzip(with_window(plain, 26)))).Faults(), "");
+    EXPECT_EQ(Check(Gzip(Gzip(with_window(plain, 27)))).Faults(), "limit-window");
   }
 }
 

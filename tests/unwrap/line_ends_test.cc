@@ -49,6 +49,25 @@ TEST_P(LineEndsTest, UndoesAsciiTransfersByLengthsAndChecksums) {
   }
 }
 
+TEST_P(LineEndsTest, LineFeedInTheFileHeaderIsRestored) {
+  if (!flavor.classic()) return;
+  constexpr uint32_t kFddi = 10;
+  for (const size_t field : {pcap::kLinkAt, pcap::kSnaplenAt}) {
+    const Buffer sound =
+        Overwrite(WithLineEnds(flavor).bytes, field, flavor.U32(field == pcap::kLinkAt ? kFddi : 2560));
+    for (const Buffer& input : {ThroughTerminal(sound), ThroughTerminal(ThroughTerminal(sound)), FtpToWindows(sound),
+                                ThroughTerminal(Text(kBanner) + sound)}) {
+      const Outcome outcome = RepairChecked(input);
+      EXPECT_TRUE(outcome.output == sound) << field << outcome;
+    }
+  }
+}
+
+TEST(LineEnds, PairInTheHeaderOfAValidCaptureStays) {
+  const Buffer sound = Overwrite(WithLineEnds(kPcap).bytes, pcap::kSnaplenAt, Text("\r\n"));
+  EXPECT_EQ(RepairChecked(sound).verdict(), Verdict::kValid);
+}
+
 TEST(LineEnds, RestoredBytesInAGapAreNotCountedAsInput) {
   const Capture sound = WithLineEnds(kPcap);
   Packet stray = {.time = {5}};

@@ -207,6 +207,14 @@ TEST(Frames, DockersStandardErrorIsLeftOut) {
   EXPECT_EQ(outcome.Faults(), "docker-frames");
 }
 
+TEST(Frames, DockersEmptyFramesAreLeftOut) {
+  const Buffer& plain = Sound(kPcap).bytes;
+  const Buffer empty = Buffer{1} + Zeros(7) + Buffer{2} + Zeros(7);
+  const Outcome outcome = RepairChecked(empty + DockerFrames(Cut(plain, 500)) + empty + DockerFrames(Part(plain, 500)));
+  EXPECT_EQ(outcome.output, plain);
+  EXPECT_EQ(outcome.Count(Code::kDockerFrames), 1U) << outcome;
+}
+
 TEST(Frames, WrongSizeCostsNothing) {
   const Buffer& plain = Sound(kPcap).bytes;
   Buffer docker = DockerFrames(plain);
@@ -375,8 +383,10 @@ TEST(Frames, TransferThatEndsBeforeItsLastEmptyLineIsReported) {
   }
 }
 
-TEST(Frames, SpacesMayFollowAChunksSize) {
-  EXPECT_EQ(RepairChecked(Insert(HttpChunks(Sound(kPcap).bytes), 3, Text("  "))).output, Sound(kPcap).bytes);
+TEST(Frames, SpacesAndTabsMayFollowAChunksSize) {
+  for (const std::string_view text : {"  ", "\t;name=value"}) {
+    EXPECT_EQ(RepairChecked(Insert(HttpChunks(Sound(kPcap).bytes), 3, Text(text))).output, Sound(kPcap).bytes);
+  }
 }
 
 TEST(LeadingText, ThatOnlyStartsLikeALayerIsLeftOutAllTheSame) {
@@ -414,6 +424,12 @@ TEST(FormUpload, FileAfterManyFieldsIsFound) {
     EXPECT_EQ(LayersOf(outcome), "form-upload gzip");
   }
   EXPECT_EQ(Check(Times(40, field)).verdict(), Verdict::kNotACapture);
+}
+
+TEST(FormUpload, FloodOfTinyFieldsIsRefused) {
+  const Buffer field = Text("--b7\r\nContent-Type: a\r\n\r\n\r\n");
+  EXPECT_TRUE(Repair(Times(1000, field) + FormUpload(Sound(kPcap).bytes)).output == Sound(kPcap).bytes);
+  EXPECT_TRUE(Check(Times(2000, field) + FormUpload(Sound(kPcap).bytes)).Has(Code::kLimitLayers));
 }
 
 TEST(FormUpload, LongFieldsReadAlikeInAnyPieces) {

@@ -25,19 +25,20 @@ bool IsText(Bytes bytes) {
   });
 }
 
-size_t Utf8SequenceSize(Bytes bytes) {
-  if (bytes.empty()) return 0;
-  if (bytes[0] < 0x80) return 1;
+Character ReadUtf8(Bytes bytes) {
+  if (bytes.empty()) return {};
+  if (bytes[0] < 0x80) return {bytes[0], 1, true};
   const auto size = static_cast<size_t>(std::countl_one(bytes[0]));
-  if (size < 2 || size > 4 || size > bytes.size()) return 0;
-  uint32_t point = bytes[0] & (0x7FU >> size);
+  if (size < 2 || size > 4 || size > bytes.size()) return {};
+  char32_t point = bytes[0] & (0x7FU >> size);
   for (const uint8_t byte : bytes.subspan(1, size - 1)) {
-    if ((byte & 0xC0) != 0x80) return 0;
+    if ((byte & 0xC0) != 0x80) return {};
     point = point << 6 | (byte & 0x3FU);
   }
-  static constexpr std::array<uint32_t, 5> kSmallest = {0, 0, 0x80, 0x800, 0x10000};
+  static constexpr std::array<char32_t, 5> kSmallest = {0, 0, 0x80, 0x800, 0x10000};
   const bool surrogate = point >= 0xD800 && point <= 0xDFFF;
-  return point >= kSmallest[size] && point <= 0x10FFFF && !surrogate ? size : 0;
+  if (point < kSmallest[size] || point > 0x10FFFF || surrogate) return {};
+  return {point, size, true};
 }
 
 }  // namespace pcapmend

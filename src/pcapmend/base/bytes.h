@@ -58,8 +58,16 @@ std::optional<size_t> FindBehindText(Bytes bytes, Predicate starts) {
   return std::nullopt;
 }
 
-// The size of the valid UTF-8 sequence that `bytes` starts with, or 0.
-size_t Utf8SequenceSize(Bytes bytes);
+inline constexpr char32_t kReplacementCharacter = 0xFFFD;
+
+struct Character {
+  char32_t value = kReplacementCharacter;
+  size_t size = 1;  // in bytes
+  bool valid = false;
+};
+
+// The character that `bytes` start with. A byte that starts no valid sequence is an invalid character of its own.
+Character ReadUtf8(Bytes bytes);
 
 // Converts between the processor's byte order and `order`.
 template <typename Int>

@@ -1,14 +1,23 @@
 #include "pcapmend/engine/layer_limits.h"
 
+#include <numeric>
+
 namespace pcapmend {
 namespace {
 
 // A capture gets compressed twice by accident, as when a transfer compresses a .gz. More is an attack.
 constexpr size_t kMaxInflatingLayers = 4;
 
-// `zstd --long` and `zstd --ultra -22` need 128 MiB, `xz -9` needs 64. All layers together stay well under 512 MiB.
+// `zstd --long` and `zstd --ultra -22` need 128 MiB, `xz -9` needs 64. The first may be a member of a compressed
+// archive. All layers together stay well under 512 MiB.
+constexpr size_t kOuterLayers = 2;
 constexpr uint64_t kMaxOuterWindowBytes = 128 * kMiB;
 constexpr uint64_t kMaxInnerWindowBytes = 64 * kMiB;
+
+// Beyond the first ones, each fresh start must come with this many bytes, read or put out. A writer that compresses
+// each packet on its own has more.
+constexpr uint64_t kFreeFreshStarts = 1024;
+constexpr uint64_t kBytesPerFreshStart = 128;
 
 // Settings::max_ratio applies once a layer has put out this much: a small capture of one repeated packet is no bomb.
 constexpr uint64_t kRatioFloorBytes = 256 * kMiB;
@@ -26,7 +35,7 @@ size_t LayerLimits::InflatingLayersBefore(size_t depth) const {
 }
 
 uint64_t LayerLimits::MaxWindowBytes(size_t depth) const {
-  return InflatingLayersBefore(depth) == 0 ? kMaxOuterWindowBytes : kMaxInnerWindowBytes;
+  return InflatingLayersBefore(depth) < kOuterLayers ? kMaxOuterWindowBytes : kMaxInnerWindowBytes;
 }
 
 bool LayerLimits::CheckRoomFor(const LayerInfo& layer) {
@@ -48,6 +57,7 @@ void LayerLimits::CheckStep(size_t depth, const LayerStep& step, uint64_t output
     engine_.Refuse(Code::kLimitWindow, "layer {} asks for a window over the limit of {} MiB",
                    {depth + 1, MaxWindowBytes(depth) / kMiB});
   }
+  if (step.starts_afresh) CheckFreshStart();
   if (stage.info().inflates || step.fills_hole) {
     inflated_bytes_[depth] += output_bytes;
     CheckRatio(depth);
@@ -68,6 +78,13 @@ uint64_t LayerLimits::StoredBytesRead() const {
     if (steps_evenly) return stage->input.position() + stage->layer->held_bytes();
   }
   return 0;
+}
+
+void LayerLimits::CheckFreshStart() {
+  const uint64_t bytes = std::accumulate(inflated_bytes_.begin(), inflated_bytes_.end(), StoredBytesRead());
+  if (++fresh_starts_ <= kFreeFreshStarts + bytes / kBytesPerFreshStart) return;
+  engine_.Refuse(Code::kLimitLayers, "found {} compressed streams or form fields, with under {} bytes for each",
+                 {fresh_starts_, kBytesPerFreshStart});
 }
 
 void LayerLimits::CheckRatio(size_t depth) {

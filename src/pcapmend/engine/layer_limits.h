@@ -30,18 +30,23 @@ class LayerLimits {
   // For bytes of a member that is no capture.
   void CheckSkipped(uint64_t bytes);
 
-  void StartInput() { inflated_bytes_ = {}; }
+  void StartInput() {
+    inflated_bytes_ = {};
+    fresh_starts_ = 0;
+  }
 
  private:
   size_t InflatingLayersBefore(size_t depth) const;
   uint64_t StoredBytesRead() const;
   void CheckRatio(size_t depth);
+  void CheckFreshStart();
 
   const Settings& settings_;
   const Stages& stages_;
   Engine& engine_;
   std::array<uint64_t, kMaxLayers> inflated_bytes_{};  // by depth, over all members
   uint64_t skipped_bytes_ = 0;
+  uint64_t fresh_starts_ = 0;
 };
 
 }  // namespace pcapmend

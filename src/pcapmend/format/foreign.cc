@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <string>
 
 #include "pcapmend/format/capture.h"
 #include "pcapmend/format/foreign_text.h"
@@ -27,7 +28,6 @@ constexpr Foreign kNetMon = {kOtherCaptureFormat, "a Microsoft Network Monitor c
 constexpr Foreign kEtl = {kEventTraceLog, "a Windows event trace log (ETL)"};
 constexpr Foreign kZip = {kTarOrZip, "a zip archive"};
 constexpr Foreign kJpeg = {kUnrelated, "a JPEG image"};
-constexpr Foreign kPowerShellUtf8 = {kPowerShellText, "a capture that PowerShell turned into UTF-8 text"};
 
 constexpr auto kSignatures = std::to_array<Signature>({
     {0, "snoop\0\0\0"sv, {kOtherCaptureFormat, "a Sun snoop capture"}},
@@ -72,6 +72,9 @@ constexpr auto kSignatures = std::to_array<Signature>({
 
 // What is told by content.
 constexpr Foreign kErf = {kOtherCaptureFormat, "an Endace ERF capture"};
+constexpr Foreign kPacketRing = {kPacketRingBlocks, "raw blocks of a Linux packet ring (TPACKET_V3)"};
+constexpr Foreign kPowerShell = {kPowerShellText,
+                                 "a capture that PowerShell turned into text, in a way that lost bytes"};
 constexpr Foreign kUtf16 = {kPowerShellText, "UTF-16 text"};
 constexpr Foreign kReplaced = {kLossyUtf8, "binary data that was saved as UTF-8 text, with replacement characters"};
 constexpr Foreign kBinary = {kUnknown, "binary data without a known signature, in which no records were found"};
@@ -100,25 +103,43 @@ std::string_view WithoutByteOrderMark(Bytes head) {
   return text.starts_with(kByteOrderMark) ? text.substr(kByteOrderMark.size()) : text;
 }
 
-// PowerShell decodes a program's output through the console's code page, and ends each line with CR LF.
-bool IsPowerShellUtf8(Bytes head) {
-  constexpr auto kMagics = std::to_array<std::string_view>({
-      "╘├▓í",
-      "í▓├╘",
-      "M<▓í",
-      "í▓<M",  // classic pcap in code page 437; 850 differs only in the next two
-      "È├▓í",
-      "í▓├È",
-  });
-  const std::string_view text = WithoutByteOrderMark(head);
-  if (std::any_of(kMagics.begin(), kMagics.end(), [&](std::string_view magic) { return text.starts_with(magic); })) {
-    return true;
+// The text with '?' for each character outside ASCII. Empty unless it is UTF-8, or UTF-16 with a byte-order mark.
+std::string AsciiOf(Bytes head) {
+  constexpr size_t kLongestCharacterBytes = 4;
+  const bool is_utf16 = AsText(head).starts_with("\xFF\xFE");
+  std::string ascii;
+  for (size_t at = 0; at + kLongestCharacterBytes <= head.size();) {
+    const Character character =
+        is_utf16 ? Character{ByteReader(head, ByteOrder::kLittle).U16(at), 2, true} : ReadUtf8(head.subspan(at));
+    if (!character.valid) return "";
+    ascii += character.value < 0x80 ? static_cast<char>(character.value) : '?';
+    at += character.size;
   }
-  // In pcapng the section length, eight times 0xFF, becomes no-break spaces in both code pages.
-  constexpr size_t kSectionHeaderBytes = 48;
-  const bool has_spaces =
-      text.substr(0, kSectionHeaderBytes).find("\u00A0\u00A0\u00A0\u00A0") != std::string_view::npos;
-  return text.starts_with("\r\n\r\n\r\n") && has_spaces;
+  return ascii;
+}
+
+// PowerShell decodes a program's output through the console's code page, and ends each line with CR LF. Whatever the
+// page, the ASCII in a file header is left: classic pcap's version and time zone, or pcapng's two magic numbers.
+bool IsPowerShellText(Bytes head) {
+  const std::string text = AsciiOf(head);
+  const auto has = [&](std::string_view part) { return text.find(part) != std::string::npos; };
+  const bool is_classic = has("?") && has("\2\0\4\0\0\0\0\0\0\0\0"sv);
+  const bool is_pcapng = has("\r\n\r\n\r\n") && (has("M<+\x1A") || has("\x1A+<M"));
+  const size_t line_feed = text.find('\n', 1);
+  const bool has_bare_line_feed = line_feed != std::string::npos && text[line_feed - 1] != '\r';
+  return (is_classic || is_pcapng) && !has_bare_line_feed;
+}
+
+// A block of <linux/if_packet.h>: its version, the size of its header, its status, the number of packets, the offset of
+// the first, and its length. A packet starts with the offset of the next, its time and its two lengths.
+bool IsPacketRingBlock(Bytes head) {
+  constexpr uint32_t kVersion3 = 2;
+  constexpr uint32_t kHeaderBytes = 48;
+  const ByteReader block(head, ByteOrder::kLittle);
+  if (block.U32(0) != kVersion3 || block.U32(4) != kHeaderBytes) return false;
+  if (block.U32(16) < kHeaderBytes || block.U32(16) > block.U32(20)) return false;
+  const ByteReader packet = block.Child(block.U32(16));
+  return block.U32(12) == 0 || (packet.U32(8) < kNanosPerSecond && packet.U32(12) <= packet.U32(16));
 }
 
 // ERF has no file header. Its records start with a dated time, a small type and their own length.
@@ -151,8 +172,10 @@ std::optional<std::string_view> NameBySignature(Bytes head) {
   for (const Signature& signature : kSignatures) {
     if (AsText(Slice(head, signature.at)).starts_with(signature.bytes)) return signature.foreign.name;
   }
-  if (IsPowerShellUtf8(head)) return kPowerShellUtf8.name;
-  return NameLossyUtf8(head);
+  if (IsPacketRingBlock(head)) return kPacketRing.name;
+  if (const std::optional<std::string_view> lossy = NameLossyUtf8(head)) return lossy;
+  if (IsPowerShellText(head)) return kPowerShell.name;
+  return std::nullopt;
 }
 
 std::optional<std::string_view> NameLossyUtf8(Bytes head) {
@@ -163,7 +186,12 @@ std::optional<std::string_view> NameLossyUtf8(Bytes head) {
   if (std::any_of(kMagics.begin(), kMagics.end(), [&](std::string_view magic) { return text.starts_with(magic); })) {
     return kReplaced.name;
   }
-  if (text.starts_with("\n\r\r\n") && text.find(kReplacement) != std::string_view::npos) return kReplaced.name;
+  // Whatever decodes a file may translate the line ends in pcapng's magic number as well, as Python does.
+  constexpr size_t kLeastLineEnds = 3;
+  const bool starts_section = text.find_first_not_of("\r\n") >= kLeastLineEnds;
+  const bool has_order =
+      text.find("M<+\x1A") != std::string_view::npos || text.find("\x1A+<M") != std::string_view::npos;
+  if (starts_section && has_order && text.find(kReplacement) != std::string_view::npos) return kReplaced.name;
   return std::nullopt;
 }
 
@@ -187,7 +215,7 @@ ForeignKind KindOfForeign(std::string_view name) {
   for (const Foreign& foreign : kTexts) {
     if (foreign.name == name) return foreign.kind;
   }
-  for (const Foreign& foreign : {kErf, kUtf16, kReplaced, kPowerShellUtf8}) {
+  for (const Foreign& foreign : {kErf, kUtf16, kReplaced, kPowerShell, kPacketRing}) {
     if (foreign.name == name) return foreign.kind;
   }
   return kUnknown;

@@ -31,6 +31,7 @@ enum class ForeignKind : uint8_t {
   kOtherCaptureFormat,  // one that Wireshark reads
   kLinkPerPacket,       // one that Wireshark reads, but converts only if it is told the link type
   kEventTraceLog,
+  kPacketRingBlocks,
   kTarOrZip,
   kOtherArchive,
   kLegacyLz4,

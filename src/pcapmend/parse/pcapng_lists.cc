@@ -22,9 +22,9 @@ size_t ValidTextBytes(Bytes text) {
   size_t at = 0;
   while (words.Has(at, 8) && (words.U64(at) & kHighBits) == 0) at += 8;
   while (at < text.size()) {
-    const size_t size = text[at] < 0x80 ? 1 : Utf8SequenceSize(text.subspan(at));
-    if (size == 0) break;
-    at += size;
+    const Character character = ReadUtf8(text.subspan(at));
+    if (!character.valid) break;
+    at += character.size;
   }
   return at;
 }

@@ -24,23 +24,15 @@ constexpr std::array<std::pair<char32_t, char32_t>, 8> kUnprintable = {{
 
 constexpr std::string_view kHexDigits = "0123456789abcdef";
 
-// The character that a valid UTF-8 sequence stands for.
-char32_t Decode(std::string_view sequence) {
-  char32_t point = static_cast<uint8_t>(sequence.front());
-  if (sequence.size() > 1) point &= 0x7FU >> sequence.size();
-  for (const char next : sequence.substr(1)) point = point << 6 | (static_cast<uint8_t>(next) & 0x3FU);
-  return point;
-}
-
 // The length of the printable character that starts `text`, or 0.
 size_t PrintableLength(std::string_view text) {
   const auto lead = static_cast<uint8_t>(text.front());
   if (lead >= ' ' && lead <= '~') return 1;
-  const size_t length = Utf8SequenceSize(AsBytes(text));
-  if (length < 2) return 0;
-  const char32_t point = Decode(text.substr(0, length));
+  const Character character = ReadUtf8(AsBytes(text));
+  if (character.size < 2) return 0;
+  const char32_t point = character.value;
   const auto holds = [&](const auto& range) { return point >= range.first && point <= range.second; };
-  return std::any_of(kUnprintable.begin(), kUnprintable.end(), holds) ? 0 : length;
+  return std::any_of(kUnprintable.begin(), kUnprintable.end(), holds) ? 0 : character.size;
 }
 
 // Copies printable characters through `copy`, and every other byte through `escape`.
@@ -99,8 +91,8 @@ std::string JsonString(std::string_view text) {
     for (const int shift : {12, 8, 4, 0}) quoted += kHexDigits[unit >> shift & 15];
   };
   while (!text.empty()) {
-    const size_t length = Utf8SequenceSize(AsBytes(text));
-    const char32_t point = length == 0 ? U'\uFFFD' : Decode(text.substr(0, length));
+    const Character character = ReadUtf8(AsBytes(text));
+    const char32_t point = character.value;
     if (point > 0xFFFF) {
       escape(0xD800 + ((point - 0x10000) >> 10));
       escape(0xDC00 + (point & 0x3FF));
@@ -110,7 +102,7 @@ std::string JsonString(std::string_view text) {
       if (point == '"' || point == '\\') quoted += '\\';
       quoted += text.front();
     }
-    text.remove_prefix(std::max<size_t>(length, 1));
+    text.remove_prefix(character.size);
   }
   return quoted + '"';
 }

@@ -41,6 +41,8 @@ Remedy RemedyFor(ForeignKind kind) {
       return {"If it holds Ethernet frames, convert it with Wireshark's editcap", "editcap -T ether - -"};
     case ForeignKind::kEventTraceLog:
       return {"Convert it on Windows: with etl2pcapng if netsh trace wrote it, or with pktmon etl2pcap if pktmon did."};
+    case ForeignKind::kPacketRingBlocks:
+      return {"Export the packets as pcap with the program that wrote the file: for Stenographer, with stenoread."};
     case ForeignKind::kTarOrZip:
     case ForeignKind::kOtherArchive:
       return {"Unpack it, and check the files in it."};
@@ -49,7 +51,9 @@ Remedy RemedyFor(ForeignKind kind) {
     case ForeignKind::kGitLfsPointer:
       return {"Run git lfs pull in its repository, or fetch only this file from there", "git lfs smudge"};
     case ForeignKind::kLossyUtf8:
-      return {"The replaced bytes are lost. Get the capture again, and read and write it as bytes, not as text."};
+      return {
+          "The replaced bytes are lost. Get the capture again, and read and write it as bytes, not as text or through "
+          "PowerShell's >."};
     case ForeignKind::kPowerShellText:
       return {"If PowerShell's > wrote it, capture again with -w FILE, or redirect in cmd.exe."};
     case ForeignKind::kBase64:

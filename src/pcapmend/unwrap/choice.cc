@@ -7,6 +7,7 @@
 #include "pcapmend/format/pcap.h"
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/recover/fit.h"
+#include "pcapmend/unwrap/line_ends/evidence.h"
 #include "pcapmend/unwrap/openers.h"
 #include "pcapmend/unwrap/terminal.h"
 
@@ -155,7 +156,7 @@ bool HasFileHeader(Bytes head) { return FindBehindText(head, StartsAnyHeader).ha
 
 bool StartsWithSoundHeader(Stream& stream) {
   const Bytes start = stream.Peek(pcapng::kFrameBytes);
-  if (pcap::LayoutOfMagic(start)) return true;
+  if (pcap::LayoutOfMagic(start)) return !MayHoldTranslatedLineEnd(stream.Peek(pcap::kFileHeaderBytes));
   if (!pcapng::StartsSection(start)) return false;
   // These twelve bytes may all be ASCII, which UTF-8 leaves alone. It stretches the rest of the block.
   const ByteOrder order = pcapng::StatedOrder(start).value_or(ByteOrder::kLittle);

@@ -29,8 +29,11 @@ class Decoder {
   virtual ~Decoder() = default;
 
   // An empty `input` says that the input has ended; a step that then produces nothing and wants more shows that the
-  // member is cut. Not called again after a status other than kMore. Throws std::bad_alloc.
+  // member is cut. A status other than kMore ends the member. Throws std::bad_alloc.
   virtual Step Decode(Bytes input, std::span<uint8_t> output) = 0;
+
+  // Gets ready for another member, where that is much cheaper than a new decoder. Returns whether it did.
+  virtual bool Restart() { return false; }
 };
 
 // Bytes that start a member. Only the bits of `mask` count.

@@ -3,6 +3,7 @@
 // How much a decoder yields before it meets a fault, and where it says the fault is, depend on the buffers it was
 // given. So the input is decoded in pieces at fixed offsets, into outputs of one size.
 #include <algorithm>
+#include <utility>
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/unwrap/decoder.h"
@@ -25,6 +26,9 @@ constexpr uint64_t kFreeFaults = 256;
 // Members that lie inside each other and all fail would be decoded once for each. So the search looks back only while
 // the input has not been decoded this many times over.
 constexpr uint64_t kMostPasses = 2;
+
+// bsdtar and dd fill their last block with zeros. Those of a member that was never written end at any offset.
+constexpr uint64_t kTapeBlockBytes = 512;
 
 class Decompressor final : public Unwrapper {
  public:
@@ -101,15 +105,17 @@ class Decompressor final : public Unwrapper {
       state_ = State::kSearching;
       return {};
     }
-    codec_ = next.codec;
+    if (std::exchange(codec_, next.codec) != next.codec) decoder_.reset();
     if (codec_->make_decoder == nullptr) {
       state_ = State::kUnreadable;
       return {};
     }
-    decoder_ = codec_->make_decoder(max_window_bytes_);
     guess_.reset();
     state_ = State::kInMember;
-    return {};
+    if (decoder_ && decoder_->Restart()) return {};
+    decoder_.reset();  // so that two windows are never held at once
+    decoder_ = codec_->make_decoder(max_window_bytes_);
+    return {.starts_afresh = true};
   }
 
   LayerStep Decode(Bytes input, const Guesses& guesses, Stream& out) {
@@ -126,7 +132,6 @@ class Decompressor final : public Unwrapper {
     offset_ += step.consumed;
     consumed_bytes_ += step.consumed;
     produced_bytes_ += step.produced;
-    if (step.status != Decoder::Status::kMore) decoder_.reset();
     switch (step.status) {
       case Decoder::Status::kMore:
         if (input.empty() && step.produced == 0) return Cut();
@@ -144,7 +149,6 @@ class Decompressor final : public Unwrapper {
   }
 
   LayerStep StopAtZeros() {
-    decoder_.reset();
     gap_ = {.offset = zeros_at_.value_or(offset_), .is_unwritten = true};
     state_ = State::kSearching;
     return {};
@@ -189,7 +193,8 @@ class Decompressor final : public Unwrapper {
                         Substitute("the {} stream that starts at {} stops at zeros, after {} bytes came out",
                                    {codec_->name, member_offset_, produced_bytes_})};
     }
-    if (gap_.all_zero && codec_->pads_with_zeros) return std::nullopt;
+    const bool fills_last_block = at_end && offset_ % kTapeBlockBytes == 0;
+    if (gap_.all_zero && (codec_->pads_with_zeros || fills_last_block)) return std::nullopt;
     const Code code = gap_.all_zero && at_end ? Code::kZeroFilledTail : Code::kTrailingData;
     return LayerFault{LayerFault::Kind::kDamage, code, start, length,
                       Substitute("{} bytes after the end of a {} stream", {length, codec_->name})};

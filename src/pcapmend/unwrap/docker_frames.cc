@@ -20,7 +20,7 @@ FrameHeader ReadHeader(Bytes bytes) {
   if (!AllZero(Slice(bytes, 1, 3))) return {};
   if (bytes.size() < kHeaderBytes) return {FrameHeader::Status::kCut};
   const uint32_t size = ByteReader(bytes, ByteOrder::kBig).U32(4);
-  if (size == 0 || size > kLongestFrameBytes) return {};
+  if (size > kLongestFrameBytes) return {};
   // tcpdump's "listening on" goes to standard error.
   const auto role = stream == kStandardOutput ? FrameHeader::Role::kContent : FrameHeader::Role::kOther;
   return {FrameHeader::Status::kValid, kHeaderBytes, size, role};

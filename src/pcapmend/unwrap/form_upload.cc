@@ -52,7 +52,7 @@ class FormUpload final : public Unwrapper {
     const size_t empty_line = text.find(kEmptyLine);
     in.Skip(empty_line == kNone ? std::min(text.size(), delimiter_.size()) : empty_line + kEmptyLine.size());
     state_ = State::kInField;
-    return {.status = kMemberStarts, .member_offset = offset};
+    return {.status = kMemberStarts, .starts_afresh = true, .member_offset = offset};
   }
 
   LayerStep PassField(Stream& in, Stream& out) {

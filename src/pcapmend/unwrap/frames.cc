@@ -101,6 +101,8 @@ class Frames final : public Unwrapper {
   bool IsBorneOut(Bytes bytes) const {
     const FrameHeader header = format_.read(bytes);
     if (header.status != Status::kValid || header.data_bytes > kLongestHeldFrameBytes) return false;
+    // An empty frame of Docker's is also the number 1 or 2 in 64 bits, and those come in rows.
+    if (header.data_bytes == 0 && header.role != Role::kLast) return false;
     const uint64_t end = header.size + header.data_bytes;
     return end == bytes.size() || format_.read(Slice(bytes, end)).status == Status::kValid;
   }

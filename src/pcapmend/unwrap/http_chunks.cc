@@ -14,6 +14,7 @@ constexpr std::string_view kChunkLineEnd = "\r\n";
 
 // Holds a size with a signature as its extension, as Amazon S3 has it, or the last chunk with a few trailer fields.
 constexpr size_t kLongestHeaderBytes = 512;
+constexpr size_t kMostTrailerFields = 8;
 
 // Keeps sums of sizes far from overflowing.
 constexpr uint64_t kLongestChunkBytes = uint64_t{1} << 48U;
@@ -29,15 +30,19 @@ FrameHeader ReadSizeLine(Bytes bytes, size_t start) {
   if (number.ec != std::errc() || size > kLongestChunkBytes) return {};
   const size_t digits_end = start + static_cast<size_t>(number.ptr - line.data());
   size_t end = digits_end;
-  const bool has_extension = text.substr(end).starts_with(';') || text.substr(end).starts_with(' ');
+  const bool has_extension = text.substr(end, 1).find_first_of("; \t") == 0;
   if (has_extension) end = std::min(text.find('\r', end), text.size());
   if (!text.substr(end).starts_with(kChunkLineEnd)) {
     return {kChunkLineEnd.starts_with(text.substr(end)) ? unfinished : Status::kInvalid};
   }
   if (size != 0) return {Status::kValid, end + kChunkLineEnd.size(), size};
-  const size_t empty_line = text.find("\r\n\r\n", end);
-  if (empty_line == std::string_view::npos) return {unfinished};
-  return {Status::kValid, empty_line + 2 * kChunkLineEnd.size(), 0, FrameHeader::Role::kLast};
+  for (size_t fields = 0; fields <= kMostTrailerFields; ++fields) {
+    const size_t field = end + kChunkLineEnd.size();
+    end = std::min(text.find('\r', field), text.size());
+    if (end + kChunkLineEnd.size() > text.size()) return {unfinished};
+    if (end == field) return {Status::kValid, end + kChunkLineEnd.size(), 0, FrameHeader::Role::kLast};
+  }
+  return {};
 }
 
 // The CR LF after a chunk counts as the start of the next header.

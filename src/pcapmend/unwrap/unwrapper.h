@@ -73,7 +73,8 @@ struct LayerStep {
   std::optional<LayerFault> fault;
   bool verified = false;  // no later fault casts doubt on what has come out so far
 
-  bool fills_hole = false;  // what came out is zeros that the input does not store
+  bool starts_afresh = false;  // with a new decoder or a form's field, at the cost of reading kilobytes
+  bool fills_hole = false;     // what came out is zeros that the input does not store
 
   // With kMemberStarts, in a step without output. The name is untrusted text, and also comes with the fault of a member
   // that cannot be read.

@@ -35,6 +35,8 @@ class ZlibDecoder final : public Decoder {
     });
   }
 
+  bool Restart() override { return inflateReset(&stream_) == Z_OK; }
+
  private:
   z_stream stream_{};
 };

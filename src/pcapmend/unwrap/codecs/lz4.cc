@@ -1,6 +1,5 @@
 // Decodes an lz4 frame, and also the front of a block that is cut or corrupt: blocks hold up to 4 MiB, so liblz4's
 // frame decoder alone would lose all of a small file that lacks one byte.
-#include <lz4.h>
 #include <lz4frame.h>
 
 #include <algorithm>
@@ -22,6 +21,33 @@ constexpr size_t kLongestMatchDistance = 64 * kKiB;
 constexpr size_t kMostExpansion = 255;
 constexpr size_t kLargestBlockBytes = 4 * kMiB;
 
+// Appends the sequences of a block, each some literals and a match, up to a cut or a fault. `out` holds what came
+// before the block. liblz4 can do this only from version 1.9.4 on, and yields nothing where a length is cut.
+void DecodeFront(Bytes front, Buffer& out) {
+  constexpr size_t kLongLength = 15;
+  constexpr size_t kShortestMatch = 4;
+  const ByteReader block(front, ByteOrder::kLittle);
+  const size_t most_bytes = out.size() + kLargestBlockBytes;
+  size_t at = 0;
+  const auto read_length = [&](size_t length) {
+    for (bool goes_on = length == kLongLength; goes_on; ++at) {
+      length += block.U8(at);
+      goes_on = block.U8(at) == UINT8_MAX;
+    }
+    return length;
+  };
+  while (at < block.size()) {
+    const uint8_t token = block.U8(at++);
+    const size_t literals = read_length(token >> 4U);
+    ByteWriter(out, ByteOrder::kLittle).Append(Slice(front, at, literals));
+    const size_t distance = block.U16(at + literals);
+    at += literals + sizeof(uint16_t);
+    const size_t end = out.size() + kShortestMatch + read_length(token & kLongLength);
+    if (at > block.size() || distance == 0 || distance > out.size() || end > most_bytes) return;
+    while (out.size() < end) out.push_back(out[out.size() - distance]);
+  }
+}
+
 // Hands liblz4 one whole part of the frame at a time, so that the bytes of an unfinished block are still at hand.
 class Lz4Decoder final : public Decoder {
  public:
@@ -37,6 +63,14 @@ class Lz4Decoder final : public Decoder {
     decoded_ = Slice(decoded_, piece.size());
     if (!decoded_.empty()) return {consumed, piece.size()};
     return {consumed, piece.size(), status_, fault_, std::exchange(block_verified_, false)};
+  }
+
+  bool Restart() override {
+    if (status_ != Status::kEnd) return false;
+    status_ = Status::kMore;
+    history_.clear();
+    Expect(Part::kHeaderStart, LZ4F_MIN_SIZE_TO_KNOW_HEADER_LENGTH);
+    return true;
   }
 
  private:
@@ -102,27 +136,16 @@ class Lz4Decoder final : public Decoder {
   // Decodes the gathered bytes of a block as far as they go, and forgets them.
   void Salvage() {
     if (part_ == Part::kBlock) {
-      MakeRoom();
       const Bytes front = Slice(gathered_, 0, block_word_ & ~kStoredBlockFlag);
-      const bool stored = (block_word_ & kStoredBlockFlag) != 0;
-      if (stored) std::copy(front.begin(), front.end(), block_.begin());
-      decoded_ = Slice(block_, 0, stored ? front.size() : DecodeFront(front));
+      const size_t start = history_.size();
+      if ((block_word_ & kStoredBlockFlag) != 0) {
+        ByteWriter(history_, ByteOrder::kLittle).Append(front);
+      } else {
+        DecodeFront(front, history_);
+      }
+      decoded_ = Slice(history_, start);
     }
     gathered_.clear();
-  }
-
-  // liblz4 fails at a fault, and at an end that falls within a length. It tells where, so the next try stops short.
-  size_t DecodeFront(Bytes front) {
-    const int room = static_cast<int>(block_.size());
-    int size = static_cast<int>(front.size());
-    for (int step_back = 1; size > 0; step_back *= 2) {
-      const int result =
-          LZ4_decompress_safe_partial_usingDict(AsText(front).data(), reinterpret_cast<char*>(block_.data()), size,
-                                                room, room, AsText(history_).data(), static_cast<int>(history_.size()));
-      if (result >= 0) return static_cast<size_t>(result);
-      size = std::min(size, -result) - step_back;
-    }
-    return 0;
   }
 
   LZ4F_dctx* context_ = nullptr;
@@ -133,7 +156,7 @@ class Lz4Decoder final : public Decoder {
   bool block_verified_ = false;
   uint32_t block_word_ = 0;
   Buffer block_;
-  Bytes decoded_;  // the part of block_ that is still to be handed out
+  Bytes decoded_;  // what is still to be handed out
   Buffer history_;
   Status status_ = Status::kMore;
   std::string_view fault_;

@@ -27,6 +27,11 @@ class ZstdDecoder final : public Decoder {
     return {in.pos, out.pos, result == 0 ? Status::kEnd : Status::kMore};
   }
 
+  bool Restart() override {
+    holds_output_ = false;
+    return ZSTD_isError(ZSTD_DCtx_reset(context_.get(), ZSTD_reset_session_only)) == 0;
+  }
+
  private:
   static Step Failure(size_t result) {
     const ZSTD_ErrorCode code = ZSTD_getErrorCode(result);

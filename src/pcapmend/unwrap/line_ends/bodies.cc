@@ -12,9 +12,6 @@ namespace {
 // A 16-bit checksum singles one answer out of this many, and is wrong once in 500 times at worst.
 constexpr size_t kMostAnswers = 128;
 
-// Summing this many bytes of a packet costs as much as looking at one in a search.
-constexpr uint64_t kSummedBytesPerCost = 32;
-
 // No checksum covers the start of an IPv6 header: its class, flow label and hop limit.
 constexpr size_t kUncoveredIpv6Bytes = 8;
 
@@ -64,18 +61,29 @@ bool HasOneSpelling(Translation translation, size_t line_feeds, size_t pairs) {
   return pairs == 0 && translation != Translation::kRewritten;
 }
 
+// Whether there are few enough ways to spell them.
+bool HasFewSpellings(Translation translation, size_t line_feeds, size_t pairs) {
+  const size_t singles = line_feeds - pairs;
+  size_t count = 1;
+  for (size_t i = 0; i < std::min(pairs, singles) && count <= kMostAnswers; ++i)
+    count = count * (line_feeds - i) / (i + 1);
+  if (translation != Translation::kRewritten) return count <= kMostAnswers;
+  for (size_t i = 0; i < singles && count <= kMostAnswers; ++i) count *= 2;
+  return count <= kMostAnswers;
+}
+
 class Speller {
  public:
   Speller(const SpeltHeader& header, const RecordBody& body) : header_(header), body_(body) {}
 
-  SpeltRecord Spell(WorkBudget& budget) const {
+  SpeltRecord Spell(Effort& effort) const {
     const Answer likeliest = Try(LikeliestSpellings(body_));
     const Checksum checksum = likeliest.verification.checksum;
     if (checksum == Checksum::kGood) return Judge(likeliest);
     if (HasOneSpelling(body_.translation, likeliest.spellings.size(), body_.pairs)) {
       return {likeliest.spelt, checksum == Checksum::kBad ? Certainty::kContradicted : Certainty::kFramed};
     }
-    const std::optional<Answer> right = FindOnlyRightAnswer(likeliest.spellings.size(), budget);
+    const std::optional<Answer> right = FindOnlyRightAnswer(likeliest.spellings.size(), effort);
     if (right) return Judge(*right);
     return {likeliest.spelt, Certainty::kGuessed};
   }
@@ -118,18 +126,18 @@ class Speller {
   }
 
   // Tries every answer, unless there are too many. Those that differ only where no checksum reaches count as one.
-  std::optional<Answer> FindOnlyRightAnswer(size_t line_feeds, WorkBudget& budget) const {
+  std::optional<Answer> FindOnlyRightAnswer(size_t line_feeds, Effort& effort) const {
+    if (!HasFewSpellings(body_.translation, line_feeds, body_.pairs)) return std::nullopt;
     const size_t singles = line_feeds - body_.pairs;
     const size_t most_crs = body_.translation == Translation::kRewritten ? singles : 0;
     std::optional<Answer> right;
-    size_t tried = 0;
     for (size_t crs = 0; crs <= most_crs; ++crs) {
       Spellings spellings(singles - crs, Spelling::kLf);
       spellings.insert(spellings.end(), body_.pairs, Spelling::kCrLf);
       spellings.insert(spellings.end(), crs, Spelling::kCr);
       do {
-        if (++tried > kMostAnswers || !budget.Covers(body_.offset)) return std::nullopt;
-        budget.Spend(body_.bytes.size() / kSummedBytesPerCost + kSpellingCostBytes);
+        if (!effort.Covers(body_.offset)) return std::nullopt;
+        effort.CountAnswer(body_.bytes.size(), line_feeds);
         Answer answer = Try(spellings);
         if (answer.verification.checksum != Checksum::kGood) continue;
         if (!right) {
@@ -153,8 +161,8 @@ class Speller {
 
 }  // namespace
 
-SpeltRecord SpellRecord(const SpeltHeader& header, const RecordBody& body, WorkBudget& budget) {
-  return Speller(header, body).Spell(budget);
+SpeltRecord SpellRecord(const SpeltHeader& header, const RecordBody& body, Effort& effort) {
+  return Speller(header, body).Spell(effort);
 }
 
 }  // namespace pcapmend

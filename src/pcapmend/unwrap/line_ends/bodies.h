@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "pcapmend/base/work_budget.h"
+#include "pcapmend/unwrap/line_ends/effort.h"
 #include "pcapmend/unwrap/line_ends/headers.h"
 #include "pcapmend/unwrap/line_ends/spelling.h"
 
@@ -30,6 +30,6 @@ struct RecordBody {
   uint64_t offset = 0;
 };
 
-SpeltRecord SpellRecord(const SpeltHeader& header, const RecordBody& body, WorkBudget& budget);
+SpeltRecord SpellRecord(const SpeltHeader& header, const RecordBody& body, Effort& effort);
 
 }  // namespace pcapmend

@@ -199,11 +199,23 @@ std::unique_ptr<Unwrapper> OpenTransferredPcapng(const Head& head) {
   return nullptr;
 }
 
+bool MayHoldTranslatedLineEnd(Bytes header) {
+  const std::string_view text = AsText(Slice(header, 0, pcap::kFileHeaderBytes));
+  // The last byte of a big-endian header is pushed out of it.
+  return text.find("\r\n") != std::string_view::npos || text.ends_with('\r');
+}
+
+std::unique_ptr<Unwrapper> OpenTranslatedHeader(const Head& head) {
+  const std::optional<size_t> at = FindBehindText(head.bytes, pcap::StartsFileHeader);
+  if (!at || !MayHoldTranslatedLineEnd(Slice(head.bytes, *at))) return nullptr;
+  return OpenTranslatedRecords({{}, Slice(head.bytes, *at)});
+}
+
 std::unique_ptr<Unwrapper> OpenRewrittenLines(const Head& head) {
   if (FindBehindText(head.bytes, [](Bytes rest) { return StartsMangledSection(rest, "\r\n\r\n\r\n"); })) {
     return MakeRestorer(Translation::kRewritten, kBlocks, Code::kPowershellRedirect);
   }
-  if (FindBehindText(head.bytes, [](Bytes rest) { return pcap::StartsFileHeader(rest); })) {
+  if (FindBehindText(head.bytes, pcap::StartsFileHeader)) {
     return MakeRestorer(Translation::kRewritten, {}, Code::kPowershellRedirect);
   }
   return nullptr;

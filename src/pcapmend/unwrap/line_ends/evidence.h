@@ -9,6 +9,9 @@
 
 namespace pcapmend {
 
+// FDDI is link type 10, and a snaplen may hold an LF too. Looks at the 24 bytes of a classic file header.
+bool MayHoldTranslatedLineEnd(Bytes header);
+
 // For what comes out of PowerShell's text.
 std::unique_ptr<Unwrapper> OpenRewrittenLines(const Head& head);
 

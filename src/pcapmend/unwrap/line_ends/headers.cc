@@ -8,10 +8,10 @@ namespace {
 // Only D-Bus and EBHSCR have longer records. Those pass through with each LF as it is.
 constexpr uint64_t kLongestRecordBytes = kMiB;
 
-int ScoreRecord(SpeltHeader& reading, uint64_t previous_clock) {
+int ScoreRecord(Bytes bytes, SpeltHeader& reading, uint64_t previous_clock) {
   const pcap::Layout& layout = reading.framing.layout;
-  if (reading.spelt.bytes.size() < layout.header_bytes()) return 0;
-  const pcap::RecordHeader header = layout.Read(reading.spelt.bytes);
+  if (bytes.size() < layout.header_bytes()) return 0;
+  const pcap::RecordHeader header = layout.Read(bytes);
   if (header.caplen == 0 || header.caplen > header.original) return 0;
   if (header.original > kLongestRecordBytes || header.fraction >= kNanosPerSecond) return 0;
   reading.record_bytes = layout.header_bytes() + header.caplen;
@@ -31,8 +31,8 @@ int ScoreRecord(SpeltHeader& reading, uint64_t previous_clock) {
   return score;
 }
 
-int ScoreBlock(SpeltHeader& reading) {
-  const ByteReader block(reading.spelt.bytes, reading.framing.layout.order);
+int ScoreBlock(Bytes bytes, SpeltHeader& reading) {
+  const ByteReader block(bytes, reading.framing.layout.order);
   const uint64_t length = block.U32(pcapng::kLengthAt);
   if (!pcapng::IsBlockLength(length) || length > kLongestRecordBytes) return 0;
   if (length < block.size() + pcapng::kTrailerBytes) return 0;
@@ -54,8 +54,7 @@ int ScoreBlock(SpeltHeader& reading) {
 }
 
 // Fills in what the spelt bytes say, and returns their score.
-int Score(SpeltHeader& reading, const HeaderContext& context) {
-  const Bytes bytes = reading.spelt.bytes;
+int Score(Bytes bytes, SpeltHeader& reading, const HeaderContext& context) {
   reading.framing = context.framing;
   reading.clock = context.previous_clock;
   if (pcap::StartsFileHeader(bytes)) {
@@ -67,13 +66,13 @@ int Score(SpeltHeader& reading, const HeaderContext& context) {
   if (pcapng::StartsSection(bytes)) {
     reading.framing = {Format::kPcapng, {pcapng::StatedOrder(bytes).value_or(ByteOrder::kLittle)}};
   }
-  if (reading.framing.format == Format::kPcap) return ScoreRecord(reading, context.previous_clock);
-  return ScoreBlock(reading);
+  if (reading.framing.format == Format::kPcap) return ScoreRecord(bytes, reading, context.previous_clock);
+  return ScoreBlock(bytes, reading);
 }
 
 // The bytes that tell a record's length, and a packet's time.
-size_t HeaderBytes(Window& input, uint64_t at, const Framing& framing) {
-  const ByteReader type(input.Peek(at, 4), framing.layout.order);
+size_t HeaderBytes(Bytes start, const Framing& framing) {
+  const ByteReader type(start, framing.layout.order);
   if (framing.format == Format::kPcap || type.U32(0) == pcapng::kEnhancedPacket) return framing.header_bytes();
   // A section's length can be read only with its byte-order magic.
   return type.U8(0) == '\n' ? pcapng::kFrameBytes : pcapng::kBodyAt;
@@ -97,18 +96,18 @@ bool NextSpellings(Spellings& spellings, Translation translation) {
 
 }  // namespace
 
-std::vector<SpeltHeader> ReadHeader(Window& input, uint64_t at, const HeaderContext& context, WorkBudget& budget) {
-  const size_t size = HeaderBytes(input, at, context.framing);
+std::vector<SpeltHeader> ReadHeader(Window& input, uint64_t at, const HeaderContext& context, Effort& effort) {
+  const size_t size = HeaderBytes(input.Peek(at, 4), context.framing);
   const Bytes bytes = input.Peek(at, size);
   Spellings spellings;
-  if (budget.Covers(input.position())) spellings.resize(std::min(CountLineFeeds(bytes), kMostHeaderLineFeeds));
+  if (effort.Covers(input.position())) spellings.resize(std::min(CountLineFeeds(bytes), kMostHeaderLineFeeds));
   std::vector<SpeltHeader> best;
   int best_score = kPossibleHeader;
   do {
-    if (!spellings.empty()) budget.Spend(kSpellingCostBytes);
+    effort.CountHeader();
     SpeltHeader reading;
     reading.end = at + reading.spelt.Append(bytes, spellings, size);
-    reading.score = Score(reading, context);
+    reading.score = Score(reading.spelt.bytes, reading, context);
     if (reading.score < best_score) continue;
     if (reading.score > best_score) best.clear();
     best_score = reading.score;
@@ -119,6 +118,15 @@ std::vector<SpeltHeader> ReadHeader(Window& input, uint64_t at, const HeaderCont
     if (std::none_of(best.begin(), best.end(), same)) best.push_back(std::move(reading));
   } while (NextSpellings(spellings, context.translation));
   return best;
+}
+
+size_t NextLikelyHeader(Bytes bytes, size_t limit, const HeaderContext& context) {
+  SpeltHeader reading;
+  for (size_t at = 1; at < limit; ++at) {
+    const Bytes header = Slice(bytes, at, HeaderBytes(bytes.subspan(at), context.framing));
+    if (Score(header, reading, context) >= kLikelyHeader) return at;
+  }
+  return limit;
 }
 
 }  // namespace pcapmend

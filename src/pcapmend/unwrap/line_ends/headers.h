@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "pcapmend/base/window.h"
-#include "pcapmend/base/work_budget.h"
 #include "pcapmend/format/framing.h"
+#include "pcapmend/unwrap/line_ends/effort.h"
 #include "pcapmend/unwrap/line_ends/spelling.h"
 
 namespace pcapmend {
@@ -15,9 +15,6 @@ namespace pcapmend {
 inline constexpr int kPossibleHeader = 1;
 inline constexpr int kLikelyHeader = 2;   // equal lengths, or a time near the last, or a known block
 inline constexpr int kCertainHeader = 4;  // both
-
-// What trying one spelling costs, in bytes of a WorkBudget.
-inline constexpr uint64_t kSpellingCostBytes = 32;
 
 struct SpeltHeader {
   Spelt spelt;
@@ -41,6 +38,12 @@ struct HeaderContext {
 };
 
 // The readings with the best score, those with more plain LFs first. None where no reading is a possible header.
-std::vector<SpeltHeader> ReadHeader(Window& input, uint64_t at, const HeaderContext& context, WorkBudget& budget);
+std::vector<SpeltHeader> ReadHeader(Window& input, uint64_t at, const HeaderContext& context, Effort& effort);
+
+// NextLikelyHeader reads this far past an offset.
+inline constexpr size_t kLongestSpeltHeaderBytes = 32;
+
+// The first offset in [1, limit) whose bytes are a likely header as they are, or `limit`.
+size_t NextLikelyHeader(Bytes bytes, size_t limit, const HeaderContext& context);
 
 }  // namespace pcapmend

@@ -1,6 +1,5 @@
 #include "pcapmend/unwrap/line_ends/restorer.h"
 
-#include "pcapmend/recover/fit.h"
 #include "pcapmend/unwrap/terminal.h"
 
 namespace pcapmend {
@@ -8,12 +7,6 @@ namespace {
 
 // Bytes without a record are passed on in pieces this long. The first piece also holds any banner.
 constexpr size_t kUnframedPieceBytes = 2 * kKiB;
-
-// Counting line feeds in this many bytes costs as much as looking at one in a search.
-constexpr uint64_t kCountedBytesPerCost = 32;
-
-// Trying one more pair in a body is a look at one header.
-constexpr uint64_t kPairCostBytes = 2;
 
 // A wrong checksum casts doubt on a record where this many were right for each wrong one. Offloading and anonymisers
 // leave wrong ones in sound captures.
@@ -56,7 +49,11 @@ std::string DetailOf(Translation translation) {
 class RestoringLayer final : public Unwrapper {
  public:
   RestoringLayer(Translation translation, const Framing& framing, Code code)
-      : Unwrapper({.name = kLineEndsLayer, .code = code, .detail = DetailOf(translation), .is_innermost = true}),
+      : Unwrapper({.name = kLineEndsLayer,
+                   .proof = framing.format == Format::kPcapng ? Proof::kSignature : Proof::kImprovement,
+                   .code = code,
+                   .detail = DetailOf(translation),
+                   .is_innermost = true}),
         translation_(translation),
         restorer_(translation, framing) {}
 
@@ -123,14 +120,14 @@ std::optional<Restored> LineEndRestorer::Next(Stream& in) {
     while (!input_.window.Ready()) {
       if (!Refill(in)) return std::nullopt;
     }
-    const WorkBudget budget_before = budget_;
+    const Effort effort_before = effort_;
     const bool at_end = AtEnd();
     if (input_.starved()) continue;
     if (at_end) return std::nullopt;
     std::optional<Restored> restored = RestoreRecord();
     if (!restored) restored = PassUnframed();
     if (input_.starved()) {
-      budget_ = budget_before;
+      effort_ = effort_before;
       continue;
     }
     lost_ = restored->kind == Restored::Kind::kUnframed;
@@ -169,7 +166,7 @@ std::optional<Restored> LineEndRestorer::RestoreRecord() {
   const size_t trailer_bytes = header.framing.format == Format::kPcapng ? pcapng::kTrailerBytes : 0;
   const Bytes body = input_.window.Peek(header.end, chosen.end() - header.end - trailer_bytes);
   Restored restored{Restored::Kind::kRecord,
-                    SpellRecord(header, {context_.translation, body, chosen.pairs, header.end}, budget_)};
+                    SpellRecord(header, {context_.translation, body, chosen.pairs, header.end}, effort_)};
   Spelt& spelt = restored.record.spelt;
   if (!HadItsPairs(spelt, chosen.end())) return std::nullopt;
   ByteWriter(spelt.bytes, ByteOrder::kLittle).Append(Slice(header.spelt.bytes, pcapng::kLengthAt, trailer_bytes));
@@ -190,10 +187,10 @@ std::optional<Restored> LineEndRestorer::RestoreRecord() {
 
 // The readings of the header here whose ends are best borne out.
 std::vector<LineEndRestorer::Candidate> LineEndRestorer::FindCandidates() {
-  if (lost_ && !budget_.Covers(input_.position())) return {};
+  if (lost_ && !effort_.Covers(input_.position())) return {};
   std::vector<Candidate> best;
   int best_score = kLikelyHeader;
-  for (const SpeltHeader& header : ReadHeader(input_.window, input_.position(), context_, budget_)) {
+  for (const SpeltHeader& header : ReadHeader(input_.window, input_.position(), context_, effort_)) {
     // No record before it vouches for a header in the middle of damage.
     if (lost_ && header.score < kLikelyHeader) break;
     Candidate candidate = FindEnd(header);
@@ -212,12 +209,12 @@ LineEndRestorer::Candidate LineEndRestorer::FindEnd(const SpeltHeader& header) {
   Candidate best{header};
   if (input_.starved()) return best;
   Candidate candidate{header, static_cast<size_t>(size - longest.size())};
+  if (!effort_.Covers(header.end + longest.size())) return best;
+  effort_.CountScan(longest.size());
   size_t line_feeds = CountLineFeeds(longest);
   for (Bytes body = longest; candidate.pairs <= line_feeds; ++candidate.pairs) {
-    if (candidate.pairs != 0) {
-      if (!budget_.Covers(input_.position())) break;
-      budget_.Spend(kPairCostBytes);
-    }
+    if (candidate.pairs != 0 && !effort_.Covers(input_.position())) break;
+    effort_.CountScan(pcapng::kTrailerBytes);
     const bool framed = header.framing.format == Format::kPcap || RepeatsLength(header, body);
     if (framed) {
       ScoreEnd(candidate);
@@ -227,7 +224,6 @@ LineEndRestorer::Candidate LineEndRestorer::FindEnd(const SpeltHeader& header) {
     if (body.back() == '\n') --line_feeds;
     body = body.first(body.size() - 1);
   }
-  if (best.score < kLikelyHeader) budget_.Spend(longest.size() / kCountedBytesPerCost);
   return best;
 }
 
@@ -245,7 +241,7 @@ void LineEndRestorer::ScoreEnd(Candidate& candidate) {
     return;
   }
   const HeaderContext after{context_.translation, header.framing, header.clock};
-  const std::vector<SpeltHeader> next = ReadHeader(input_.window, candidate.end(), after, budget_);
+  const std::vector<SpeltHeader> next = ReadHeader(input_.window, candidate.end(), after, effort_);
   candidate.score = 0;
   if (!next.empty()) {
     candidate.score = next.front().score;
@@ -289,13 +285,13 @@ bool LineEndRestorer::HadItsPairs(const Spelt& spelt, uint64_t end) const {
 // Passes bytes on as they are, up to the next offset where a record might start.
 Restored LineEndRestorer::PassUnframed() {
   if (input_.starved()) return {};
-  const Bytes piece = input_.Peek(kUnframedPieceBytes + kPossibleRecordReachBytes);
+  const Bytes piece = input_.Peek(kUnframedPieceBytes + kLongestSpeltHeaderBytes);
   if (input_.starved()) return {};
   size_t size = std::min(piece.size(), kUnframedPieceBytes);
   // After a banner, pcapng's magic number is all line ends.
   if (input_.position() < kUnframedPieceBytes) size = std::min(size, AsText(piece).find('\n', 1));
-  if (budget_.Covers(input_.position())) size = NextPossibleRecord(piece, context_.framing, 1, size);
-  budget_.Spend(kSpellingCostBytes);
+  if (effort_.Covers(input_.position())) size = NextLikelyHeader(piece, size, context_);
+  effort_.CountHeader();
   Restored restored;
   restored.record.spelt.Append(piece.first(size), {});
   restored.earlier_guess = input_.guesses.FirstIn(input_.position(), input_.position() + size);

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
-#include "pcapmend/base/work_budget.h"
 #include "pcapmend/unwrap/line_ends/bodies.h"
+#include "pcapmend/unwrap/line_ends/effort.h"
 #include "pcapmend/unwrap/unwrapper.h"
 
 namespace pcapmend {
@@ -63,7 +63,7 @@ class LineEndRestorer {
   Stream input_;                          // with each CR LF that the translation may have made cut down to LF
   std::deque<uint64_t> bare_line_feeds_;  // where there was no CR to cut
   bool lost_ = false;                     // the last stretch was no record
-  WorkBudget budget_;
+  Effort effort_;
 };
 
 // The layer around a restorer.
