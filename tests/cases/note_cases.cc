@@ -157,7 +157,7 @@ constexpr Case kCases[] = {
      [](const Capture& c) -> Example {
        const Flavor f = c.flavor;
        const auto with = [&](uint16_t code) { return Beside(c, f.Statistics(f.Options(f.Option(code, f.U64(1))))); };
-       return {with(0x8001), {}, with(2989)};
+       return {with(0x8101), {}, with(2989)};
      }},
     {kUnknownOption, "name-record", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example { return {Beside(c, c.flavor.Names(c.flavor.Option(99, Text("other"))))}; }},

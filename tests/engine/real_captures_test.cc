@@ -35,7 +35,12 @@ TEST_F(RealCapturesTest, ComeBackByteForByteButForKnownFaults) {
     const Buffer bytes = ReadFile(path);
     const Outcome outcome = Repair(bytes);
     SCOPED_TRACE(testing::Message() << path << ": " << outcome);
-    const std::string faults = KnownFaults(path.filename());
+    std::string faults = KnownFaults(path.filename());
+    // Many were merged from captures with other snaplens.
+    if (outcome.Has(Code::kSnaplensDiffer)) {
+      EXPECT_EQ(ReadWithLibpcap(bytes), std::nullopt);
+      faults += faults.empty() ? "snaplens-differ" : " snaplens-differ";
+    }
     EXPECT_EQ(outcome.Faults(), faults);
     EXPECT_EQ(outcome.output == bytes, faults.empty());
     EXPECT_EQ(Check(outcome.output).Faults(), "");

@@ -1,6 +1,7 @@
 // What a report says of a capture's fields, and what a repair writes into them.
 #include <gtest/gtest.h>
 
+#include "fuzz/guarantees.h"
 #include "support/run.h"
 
 namespace pcapmend::test {

@@ -54,7 +54,7 @@ class Writer {
     if (Shows(kOptions, 2)) options = f_.Option(2, f_.U32(Shows(kFaults, 20) ? 0x1001 : 1));
     if (Shows(kOptions, 4))
       options = options + f_.Option(1, Text(Shows(kFaults, 10) ? "caf\xe9" : "a caf\xc3\xa9 nearby"));
-    if (Shows(kOptions, 4)) options = options + f_.Option(0x8001, Text("local"));
+    if (Shows(kOptions, 4)) options = options + f_.Option(0x8101, Text("local"));
     if (Shows(kFaults, 30)) options = options + options;
     return options.empty() ? options : f_.Options(options);
   }
@@ -109,7 +109,7 @@ TEST(RunsTest, CountsNotesAndStepsOverOptions) {
                                      Link({.linktype = kLinkEthernet, .resolution = kNanoseconds}, Format::kPcapng)};
   const Buffer blocks = f.Enhanced(p[1], f.Options(f.Option(2, f.U32(1)))) + f.Enhanced(p[0], f.Comment("older")) +
                         Flavor{Format::kPcapng, f.order, kNanoseconds}.Enhanced(Sliced(p[2], 30), {}, 1) +
-                        f.Simple(p[3]) + f.Obsolete(p[4], f.Options(f.Option(0x8001, Text("local"))));
+                        f.Simple(p[3]) + f.Obsolete(p[4], f.Options(f.Option(0x8101, Text("local"))));
   const RunTally tally = ScanPcapngRun(blocks + f.Record(p[5]), Lenient(), f.order, links);
   EXPECT_EQ(tally.run.bytes.size(), blocks.size());
   EXPECT_EQ(tally.run.packets, 5);
@@ -143,7 +143,8 @@ TEST(RunsTest, NoFaultInAListOfOptionsSlipsThrough) {
     return RepairByBothPaths(c.WithRecord(30, f.Enhanced(c.packets[30], options))).Faults();
   };
   EXPECT_EQ(faults(f.Options(f.Option(2988, f.U32(0xffffffff) + Text("text")))), "");
-  EXPECT_EQ(faults(f.Options(f.Option(2988, f.U32(1) + Text("caf\xe9")))), "invalid-utf8");
+  EXPECT_EQ(faults(f.Options(f.Option(2988, f.U32(1) + Text("caf\xe9")))), "") << "only a note";
+  EXPECT_EQ(faults(f.Options(f.Option(0x8001, Text("local")))), "option-length-invalid");
   EXPECT_EQ(faults(Overwrite(f.Comment("abc"), 7, {1})), "padding-nonzero");
   EXPECT_EQ(faults(f.Option(2, f.U32(1)) + f.U16(0) + f.U16(4)), "option-length-invalid");
   EXPECT_EQ(faults(f.Options(f.Option(2, {1}))), "option-length-invalid");
