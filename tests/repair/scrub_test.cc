@@ -31,7 +31,7 @@ Buffer MarkedCapture(Flavor f, const Packet& packet) {
          f.Description(kLinkEthernet, 0, MarkedList(f, interface)) +
          f.Names(name + Marked(f, {{99, 9}}), MarkedList(f, Marked(f, {{2, 9}, {3, 4}, {4, 16}}))) +
          f.Secrets("CLIENT_RANDOM MRK MRK\n", MarkedList(f)) + f.Custom(Text(kMarker)) +
-         f.Block(0x40000bad, f.U32(1) + Text(kMarker)) + f.Block(0x80000001, Text(kMarker)) +
+         f.Block(0x40000bad, f.U32(1) + Text(kMarker)) + f.Block(0x80000101, Text(kMarker)) +
          f.Block(9, Text("__REALTIME_TIMESTAMP=1700000000\nMESSAGE=MRK\n")) +
          f.Enhanced(packet, MarkedList(f, Marked(f, {{3, 9}, {4, 8}, {5, 8}, {6, 4}, {7, 9}, {8, 8}}))) +
          f.Obsolete(packet, MarkedList(f)) + f.Simple(packet) + f.Statistics(MarkedList(f, Marked(f, {{4, 8}})));
@@ -87,7 +87,7 @@ MarkedTraffic MakeMarkedTraffic(Flavor f, uint32_t snaplen) {
   const std::vector<Buffer> between = {f.Secrets("MRKMRKMRKMRKMRKMRKMRKMRKMRKMRKMRKMRKMRKMRKMRKMRK\n"),
                                        f.Names(f.Option(1, Buffer{192, 0, 2, 1} + text + Zeros(1))),
                                        f.Custom(text),
-                                       f.Block(0x80000001, text),
+                                       f.Block(0x80000101, text),
                                        f.Statistics(f.Options(f.Option(1, text))),
                                        f.Description(kLinkEthernet, snaplen, f.Options(f.Option(2, text))),
                                        f.Block(9, Text("__REALTIME_TIMESTAMP=1700000000\nMESSAGE=") + text)};
