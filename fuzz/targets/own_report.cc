@@ -9,7 +9,7 @@
 #include <system_error>
 
 #include "fuzz/first_fault.h"
-#include "fuzz/mutator/pieces.h"
+#include "fuzz/mutator/random.h"
 #include "fuzz/rendering.h"
 #include "fuzz/targets/target.h"
 #include "pcapmend/report/html.h"
@@ -66,12 +66,17 @@ std::string OwnReportFault(const Input& input) {
                  "a report with a note counts as ours");
   }
   if (input.thorough) {
-    static const std::array reports = {CheckOf(0), CheckOf(5)};
-    Random random(input.Seed());
-    const ReportKind kind =
-        random.Of({ReportKind::kText, ReportKind::kJson, ReportKind::kJsonLines, ReportKind::kHtml});
-    const std::string report = Rendered(kind, random.Pick(reports), content.substr(0, 40));
-    fault.Expect(file.KindOf(report) == kind, "this report does not count as ours: {}", {report});
+    static const Report valid = CheckOf(0);
+    static const Report cut = CheckOf(5);
+    const ReportKind other = Random(input.Seed()).Of({ReportKind::kJson, ReportKind::kJsonLines, ReportKind::kHtml});
+    const std::string name = content.substr(0, 40);
+    const auto expect_ours = [&](ReportKind kind, const Report& report) {
+      const std::string text = Rendered(kind, report, name);
+      fault.Expect(file.KindOf(text) == kind, "this report does not count as ours: {}", {text});
+    };
+    expect_ours(ReportKind::kText, valid);
+    expect_ours(ReportKind::kText, cut);
+    expect_ours(other, valid);
   }
   return fault.text();
 }

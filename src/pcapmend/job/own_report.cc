@@ -95,11 +95,11 @@ bool IsPage(const std::string& first_line, Lines& lines) {
   return start.starts_with(kPageStart) && end == kPageEnd && lines.at_end();
 }
 
-// What follows "NAME: VERDICT: " in a verdict's line.
+// What follows "NAME: VERDICT: " in a verdict's line. The name may hold such a marker too.
 std::optional<std::string_view> Headline(std::string_view line) {
   for (uint8_t verdict = 0; verdict <= static_cast<uint8_t>(Verdict::kRefused); ++verdict) {
     const std::string marker = Formatted(": %s: ", Name(static_cast<Verdict>(verdict)));
-    if (const size_t at = line.find(marker); at != std::string_view::npos) return line.substr(at + marker.size());
+    if (const size_t at = line.rfind(marker); at != std::string_view::npos) return line.substr(at + marker.size());
   }
   return std::nullopt;
 }
