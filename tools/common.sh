@@ -39,6 +39,14 @@ need_oracle_packages() {
   need_packages libglib2.0-dev libpcap-dev libwiretap-dev libwsutil-dev
 }
 
+# Prints the address of the Debian archive that this system uses, and the name of its release.
+debian_archive() {
+  # shellcheck disable=SC2016  # apt expands these.
+  apt-get indextargets --format '$(REPO_URI) $(RELEASE)' 'Label: Debian' 'Component: main' | sed -n 1p | grep . && return
+  echo "apt knows no Debian archive. This needs Debian, after: apt-get update" >&2
+  return 1
+}
+
 # Unpacks Debian's source packages of the libraries into build-sources, for cmake/from_source. They come from the
 # archive that this system already uses, and apt checks their signatures. The system's own lists are left alone.
 need_sources() {
@@ -46,12 +54,7 @@ need_sources() {
   local packages=(abseil bzip2 cli11 libzstd lz4 nettle xz-utils zlib)
   (cd "$folder" && ls -d "${packages[@]}") &>/dev/null && return
   need_packages dpkg-dev
-  # shellcheck disable=SC2016  # apt expands these.
-  archive=$(apt-get indextargets --format '$(REPO_URI) $(RELEASE)' 'Label: Debian' 'Component: main' | sed -n 1p)
-  if [[ -z $archive ]]; then
-    echo "apt knows no Debian archive to take source packages from. This needs Debian, after: apt-get update" >&2
-    return 1
-  fi
+  archive=$(debian_archive) || return
   echo "Downloading source packages into $folder" >&2
   rm -rf "$folder" "$folder.partial"
   mkdir -p "$folder.partial/apt/lists/partial"

@@ -31,6 +31,8 @@ bool CallAt(HANDLE file, std::optional<uint64_t> offset, absl::FunctionRef<BOOL(
   return call(&place) && SetFilePointerEx(file, position, nullptr, FILE_BEGIN);
 }
 
+bool IsOpenPipe(HANDLE file) { return PeekNamedPipe(file, nullptr, 0, nullptr, nullptr, nullptr); }
+
 // A pipe ends with an error. interrupt.cc aborts a read to end the input.
 bool MeansEndOfInput(DWORD error) {
   return error == ERROR_HANDLE_EOF || error == ERROR_BROKEN_PIPE || error == ERROR_OPERATION_ABORTED;
@@ -89,8 +91,9 @@ int64_t Read(int descriptor, std::span<uint8_t> space, std::optional<uint64_t> o
     return ReadFile(file, space.data(), SizeForOneCall(space.size()), &size, place);
   };
   while (CallAt(file, offset, read)) {
-    // An empty write into a pipe arrives as an empty read.
-    if (size > 0 || space.empty() || GetFileType(file) != FILE_TYPE_PIPE) return size;
+    // An empty write into a pipe arrives as an empty read, although the pipe is still open.
+    const bool is_empty_write = size == 0 && !space.empty() && IsOpenPipe(file);
+    if (!is_empty_write) return size;
   }
   if (Succeeded(MeansEndOfInput(GetLastError()))) return 0;
   if (InfoOf(descriptor).value_or(FileInfo()).kind == FileKind::kFolder) errno = EISDIR;
