@@ -151,7 +151,7 @@ constexpr Case kCases[] = {
      }},
     {kUnknownBlock, "", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example {
-       return {Beside(c, c.flavor.Block(0x80000001, Text("local"))), {}, Beside(c, c.flavor.Custom(Text("vendor")))};
+       return {Beside(c, c.flavor.Block(0x80000101, Text("local"))), {}, Beside(c, c.flavor.Custom(Text("vendor")))};
      }},
     {kUnknownOption, "", kNextGeneration, Verdict::kValid,
      [](const Capture& c) -> Example {

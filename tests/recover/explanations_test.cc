@@ -80,7 +80,7 @@ TEST(BlockContent, EachTypeOfBlockGetsItsTrueLengthsBack) {
     // Twelve bytes lost from a packet before an option of twelve leave the same block.
     EXPECT_EQ(outcome.report.partial_packets, block == simple ? 0U : 1U);
   }
-  const Buffer local = f.Block(0x80000001, Noise(40));
+  const Buffer local = f.Block(0x80000101, Noise(40));
   const Buffer sound = Insert(c.bytes, c.Start(5), local);
   EXPECT_EQ(Repair(Overwrite(sound, c.Start(5) + 4, f.U32(local.size() + 4))).output, sound);
 }

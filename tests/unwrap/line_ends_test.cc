@@ -284,7 +284,7 @@ TEST(LineEnds, WithoutAChecksumThePairGoesAfterText) {
 
 TEST(LineEnds, BlockOfAnUnknownTypeIsRestoredByItsLength) {
   const Capture c = WithLineEnds(kPcapng);
-  const Buffer sound = Insert(c.bytes, c.Start(8), kPcapng.Block(0x80000001, Text("a private\r\nnote")));
+  const Buffer sound = Insert(c.bytes, c.Start(8), kPcapng.Block(0x80000101, Text("a private\r\nnote")));
   EXPECT_EQ(Repair(FtpToUnix(sound)).output, sound);
 }
 
