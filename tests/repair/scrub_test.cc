@@ -18,7 +18,7 @@ Buffer Marked(Flavor f, std::initializer_list<std::pair<uint16_t, size_t>> types
 
 // Those, and the options that any block can have.
 Buffer MarkedList(Flavor f, const Buffer& options = {}) {
-  return f.Options(options + Marked(f, {{1, 9}, {2988, 9}, {2989, 9}, {19372, 9}, {19373, 9}, {99, 9}, {0x8101, 9}}));
+  return f.Options(options + Marked(f, {{1, 9}, {2988, 9}, {2989, 9}, {19372, 9}, {19373, 9}, {99, 9}, {0x8080, 9}}));
 }
 
 // Each kind of metadata, with the marker in it, around one packet in each kind of packet block.
@@ -91,7 +91,7 @@ MarkedTraffic MakeMarkedTraffic(Flavor f, uint32_t snaplen) {
                                        f.Statistics(f.Options(f.Option(1, text))),
                                        f.Description(kLinkEthernet, snaplen, f.Options(f.Option(2, text))),
                                        f.Block(9, Text("__REALTIME_TIMESTAMP=1700000000\nMESSAGE=") + text)};
-  const std::vector<Buffer> options = {f.Options(f.Option(1, text)), f.Options(f.Option(0x8101, text)),
+  const std::vector<Buffer> options = {f.Options(f.Option(1, text)), f.Options(f.Option(0x8080, text)),
                                        f.Options(f.Option(2, f.U32(1)) + f.Option(2989, f.U32(1) + text)), Buffer()};
   MarkedTraffic traffic{f.Section(f.Options(f.Option(4, text))) + f.Description(kLinkEthernet, snaplen)};
   const Packets packets = MakePackets({.count = between.size() + 2, .max_payload = 120});
