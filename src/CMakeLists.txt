@@ -27,7 +27,8 @@ endif()
 find_package(Threads REQUIRED)
 
 # All of src/pcapmend, for the command, the tests and the fuzzers. It is not installed, and promises nothing.
-file(GLOB outer_sources CONFIGURE_DEPENDS pcapmend/report/*.cc pcapmend/io/*.cc pcapmend/job/*.cc pcapmend/api/*.cc)
+file(GLOB outer_sources CONFIGURE_DEPENDS pcapmend/report/*.cc pcapmend/io/*.cc pcapmend/bundle/*.cc
+  pcapmend/job/*.cc pcapmend/api/*.cc)
 add_library(pcapmend_internal STATIC ${outer_sources})
 target_include_directories(pcapmend_internal PUBLIC include)
 target_compile_definitions(pcapmend_internal PUBLIC PCAPMEND_VERSION="${PROJECT_VERSION}")
@@ -36,7 +37,7 @@ target_link_libraries(pcapmend_internal PUBLIC
   Threads::Threads)
 if(TARGET pcapmend_nettle)
   target_link_libraries(pcapmend_internal PRIVATE pcapmend_nettle)
-  set_source_files_properties(pcapmend/job/sha256.cc PROPERTIES COMPILE_DEFINITIONS PCAPMEND_HAS_NETTLE)
+  set_source_files_properties(pcapmend/bundle/sha256.cc PROPERTIES COMPILE_DEFINITIONS PCAPMEND_HAS_NETTLE)
 endif()
 # The system calls: see io/platform.h.
 if(WIN32)

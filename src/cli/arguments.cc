@@ -12,10 +12,10 @@
 #include "absl/strings/str_replace.h"
 #include "cli/help.h"
 #include "cli/values.h"
+#include "pcapmend/bundle/sha256.h"
 #include "pcapmend/format/linktype.h"
 #include "pcapmend/io/file.h"
 #include "pcapmend/io/process.h"
-#include "pcapmend/job/sha256.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/explain.h"
 #include "pcapmend/report/formatted.h"
@@ -271,6 +271,7 @@ class CommandParser {
       return UsageError("--hash needs Nettle, and this build has none; use sha256sum");
     }
     if (arguments_.like == kStandardStream) return UsageError("--like cannot read standard input; name a file");
+    arguments_.request.carve = settings.carve;
     arguments_.request.format = settings.annotate ? Format::kPcapng : settings.to;
     // A suggested command must read and change the input as this one did.
     if (settings.gate) Repeat({"--gate"});

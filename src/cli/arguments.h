@@ -23,6 +23,7 @@ struct Arguments {
   std::string text;   // for kPrint: the help or the version
   std::string topic;  // for kExplain; empty for the list of codes
 
+  std::vector<std::string> words;  // as they were given
   Request request;
   std::string report;
   std::string like;

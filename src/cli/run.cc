@@ -1,6 +1,7 @@
 #include "cli/run.h"
 
 #include <algorithm>
+#include <chrono>
 #include <memory>
 #include <utility>
 
@@ -58,6 +59,11 @@ Invocation InvocationOf(const Arguments& arguments, const Plan& plan) {
   return invocation;
 }
 
+Time Now() {
+  const auto since_1970 = std::chrono::system_clock::now().time_since_epoch();
+  return {std::chrono::duration_cast<std::chrono::seconds>(since_1970).count()};
+}
+
 // One run of check or repair.
 class Session {
  public:
@@ -76,6 +82,10 @@ class Session {
         threads_(arguments.jobs > 0 ? arguments.jobs : UsableProcessors()),
         tally_(plan_, invocation_) {
     options_.second_thread = threads_ > plan_.tasks.size();
+    if (arguments.hash) {
+      options_.command = arguments.words;
+      options_.started = Now();
+    }
     options_.settings.charts = report_kind_ == ReportKind::kHtml;
     if (arguments.quiet || !console.can_show_progress()) return;
     options_.on_read = [&console](uint64_t bytes) { console.Advance(bytes); };
@@ -90,7 +100,9 @@ class Session {
     if (!ready.ok()) return Fail(ready, console_);
     for (const std::string& warning : plan_.warnings) console_.Complain(warning);
     StartProgress();
+    if (absl::Status listed = ListBundle(); !listed.ok()) return Fail(listed, console_);
     RunInOrder(plan_.tasks.size(), threads_, [this](size_t index) { return Work(plan_.tasks[index]); });
+    if (!tally_.has_outputs()) exit_status_ = std::max(exit_status_, bystanders_status_);
     if (console_.ok()) Conclude();
     if (WasInterrupted()) console_.Complain("interrupted; this covers the input up to then");
     return std::max(exit_status_, EndOfText(console_));
@@ -112,6 +124,7 @@ class Session {
       sibling_ = File::OpenToRead(arguments_.like);
       if (!sibling_.ok()) return sibling_.status();
     }
+    if (!plan_.bundle_folder.empty()) bundle_.emplace(options_.on_read).OpenScratch(plan_.bundle_folder);
     if (!plan_.is_batch) {
       lone_job_ = FileJob::Open(plan_.tasks.front(), options_);
       if (!lone_job_.ok()) return lone_job_.status();
@@ -152,6 +165,14 @@ class Session {
     return sibling.status();
   }
 
+  // The members of an archive are read in its order, so one thread takes them all.
+  absl::Status ListBundle() {
+    if (!bundle_) return {};
+    options_.second_thread = std::exchange(threads_, 1) > 1;
+    const Joining joining = arguments_.request.join ? Joining::kRelated : Joining::kNone;
+    return PlanEntries(options_.ForBundle(joining), *bundle_, plan_);
+  }
+
   void StartProgress() {
     if (!options_.on_read) return;
     // A live pipe has no end, and the program behind it prints to the same terminal.
@@ -185,7 +206,12 @@ class Session {
 
   bool Deliver(Outcome& outcome, const std::string& text) {
     tally_.Add(outcome.report);
-    exit_status_ = std::max(exit_status_, ExitStatus(outcome.report, arguments_.invocation));
+    int& status = outcome.is_bystander ? bystanders_status_ : exit_status_;
+    status = std::max(status, ExitStatus(outcome.report, arguments_.invocation));
+    // A file system may take two names for one, and with --force a later member would replace this output.
+    for (const WrittenFile& file : outcome.report.outputs) {
+      if (bundle_) Protect(file.path, options_.inputs);
+    }
     if (!text.empty()) console_.Print(text);
     for (const std::string& warning : outcome.warnings) console_.Complain(warning);
     Save(outcome.report);
@@ -240,12 +266,14 @@ class Session {
   size_t threads_;
 
   absl::StatusOr<File> sibling_;
+  std::optional<FileBundle> bundle_;
   absl::StatusOr<FileJob> lone_job_;
   std::unique_ptr<Destination> report_file_;
 
   std::vector<Report> page_reports_;
   Tally tally_;
   int exit_status_ = 0;
+  int bystanders_status_ = 0;  // counts only where no capture was found at all
 };
 
 int CheckOrRepair(const Arguments& arguments, Console& console) {
@@ -260,11 +288,12 @@ int CheckOrRepair(const Arguments& arguments, Console& console) {
 }  // namespace
 
 int Run(std::vector<std::string> words) {
-  const absl::StatusOr<Arguments> arguments = ParseArguments(std::move(words));
+  absl::StatusOr<Arguments> arguments = ParseArguments(words);
   if (!arguments.ok()) {
     Console console(File::StandardError(), ColorMode::kNever);
     return Fail(arguments.status(), console);
   }
+  arguments->words = std::move(words);
   const bool output_is_taken =
       Destination::IsStandardOutput(arguments->request.output) || Destination::IsStandardOutput(arguments->report);
   Console console(output_is_taken ? File::StandardError() : File::StandardOutput(), arguments->color);

@@ -31,10 +31,12 @@ std::string CommonGlob(const std::vector<std::string>& paths) {
 
 void Tally::Add(const Report& report) {
   ++verdicts_[static_cast<size_t>(report.verdict)];
+  if (HasOutput(report.verdict)) ++outputs_;
   if (!plan_.is_batch) return;
+  if (unpacking_.empty() && !report.container.empty() && !report.format) unpacking_ = UnpackingSteps(report);
   if (report.HasFault() && report.packets != 0) ++repairable_;
   join_finder_.Add(report);
-  const bool can_be_read_again = report.path != kStandardStream;
+  const bool can_be_read_again = report.path != kStandardStream && report.container.empty() && report.joined.empty();
   if (first_with_advice_.empty() && can_be_read_again && !NextSteps(report, invocation_).empty()) {
     first_with_advice_ = report.path;
   }
@@ -59,9 +61,18 @@ Step Tally::JoinStep(const JoinFinder::Set& set, size_t number) const {
 }
 
 std::vector<Step> Tally::Steps() {
-  std::vector<Step> steps;
+  std::vector<Step> steps = std::move(unpacking_);
+  const std::vector<JoinFinder::Set> sets = join_finder_.Finish();
+  if (!plan_.bundle_folder.empty()) {
+    const bool has_joined = std::count(invocation_.options.begin(), invocation_.options.end(), "--join") != 0;
+    if (sets.empty() || has_joined || Operands().empty()) return steps;
+    steps.push_back({Formatted("The files from %s on look like parts of one capture. Join each such set:",
+                               sets.front().paths.front()),
+                     Formatted("%s --join %s -o joined/", RepairCommand(invocation_), Operands())});
+    return steps;
+  }
   bool has_pieces = false;
-  for (const JoinFinder::Set& set : join_finder_.Finish()) {
+  for (const JoinFinder::Set& set : sets) {
     steps.push_back(JoinStep(set, steps.size() + 1));
     has_pieces |= set.is_split;
   }
@@ -84,16 +95,14 @@ std::vector<Step> Tally::Steps() {
 
 std::string Tally::Summary() const {
   std::vector<std::string> counts;
-  uint64_t written = 0;
   for (size_t i = 0; i < verdicts_.size(); ++i) {
     const auto verdict = static_cast<Verdict>(i);
     if (verdicts_[i] > 0) counts.push_back(Formatted("%s %s", Grouped(verdicts_[i]), Name(verdict)));
-    if (HasOutput(verdict)) written += verdicts_[i];
   }
   if (failures_ > 0) counts.push_back(Grouped(failures_) + " failed");
   std::string line = Counted(plan_.tasks.size(), "file");
   if (!counts.empty()) absl::StrAppend(&line, ": ", absl::StrJoin(counts, ", "));
-  if (invocation_.repair) absl::StrAppend(&line, "; ", Grouped(written), " written");
+  if (invocation_.repair) absl::StrAppend(&line, "; ", Grouped(outputs_), " written");
   if (plan_.skipped > 0) {
     absl::StrAppend(&line, "; ", Grouped(plan_.skipped), " skipped (links, special files and reports)");
   }

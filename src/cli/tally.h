@@ -21,6 +21,7 @@ class Tally {
 
   void Add(const Report& report);
   void AddFailure() { ++failures_; }
+  bool has_outputs() const { return outputs_ > 0; }
   bool has_failures() const { return failures_ > 0; }
 
   // Call it once, after the last file.
@@ -36,9 +37,11 @@ class Tally {
   const Plan& plan_;
   const Invocation& invocation_;
   std::array<uint64_t, static_cast<size_t>(Verdict::kRefused) + 1> verdicts_{};
+  uint64_t outputs_ = 0;
   uint64_t failures_ = 0;
   uint64_t repairable_ = 0;
   std::string first_with_advice_;
+  std::vector<Step> unpacking_;  // for the first archive with a member that cannot be read
   JoinFinder join_finder_;
 };
 

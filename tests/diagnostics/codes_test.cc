@@ -81,6 +81,10 @@ TEST(CatalogueTest, EveryCodeHasACase) {
   const std::vector<Case> cases = AllCases();
   for (const CodeInfo& info : Catalogue()) {
     if (info.code == Code::kInputGrew) continue;  // only a file can: see io/fault_test.py
+    // Only several files can: see job/bundle_test.py.
+    constexpr std::array kOfBundles = {Code::kPieceMissing, Code::kCopyLeftOut, Code::kTimesOverlap,
+                                       Code::kLimitMembers};
+    if (std::ranges::count(kOfBundles, info.code) != 0) continue;
     EXPECT_GT(std::ranges::count(cases, info.code, &Case::code), 0) << info.name;
   }
 }

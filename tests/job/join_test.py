@@ -152,9 +152,9 @@ class JoinTest(CommandTest):
             resource.setrlimit(resource.RLIMIT_NOFILE, (16, 16))
             resource.setrlimit(resource.RLIMIT_AS, (96 << 20, 96 << 20))
 
-        raw = gzip.compress(SOUND.raw)
-        for n in range(1000):
-            self.put(f"ring/cap{n}.gz", raw)
+        many = capture(1000)
+        for n, packet in enumerate(many.packets):
+            self.put(f"ring/cap{n}.gz", gzip.compress(many.style.write([packet] * 20).raw))
         report = self.report("repair", "--join", "-j1", "ring", "-o", "out", preexec_fn=limit)
         self.assertEqual((report["packets"], len(report["joined"]) + report["joined_omitted"]), (20_000, 1000))
         self.assertLess(len(self.get("out.report.json")), 30_000)
@@ -162,7 +162,7 @@ class JoinTest(CommandTest):
     def test_what_cannot_be_joined(self):
         self.put("in/a", SOUND.raw)
         (self.folder / "empty").mkdir()
-        for words, status, phrase in [("in", USAGE, "-o FILE"), ("in -o empty", USAGE, "-o FILE"),
+        for words, status, phrase in [("in", USAGE, "-o FILE"),
                                       ("in - -o b", USAGE, "regular files"), ("in in/a -o b", USAGE, "twice"),
                                       ("empty -o b", USAGE, "no file"), ("in no -o b", IO_FAILURE, "'no'"),
                                       ("in -o in/a --force", USAGE, "is an input")]:

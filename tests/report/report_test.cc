@@ -356,7 +356,7 @@ TEST(EveryReport, TheFilterSelectsThePartialPacketsThatAreInTheOutput) {
 TEST(EveryReport, RecordsWhatCameInAndWentOut) {
   Report report = ValidReport();
   report.inputs = {{"a.zip", 5000, "1111"}};
-  report.carved = {{0, "logs/a.pcap", 41, 9000, "2222"}};
+  report.members = {{"logs/a.pcap", 9000, "2222"}};
   report.outputs = {{"out.pcap", Format::kPcap, kLinkRaw, 41, 9000, "3333"}};
   report.command = {"pcapmend", "repair", "--hash", "a b.zip"};
   report.started = kNoon;
@@ -379,8 +379,8 @@ TEST(EveryReport, ShowsHostileStringsAsText) {
   report.layers = {{hostile, 1, 1}};
   report.outputs = {{hostile}};
   report.findings[0].places[0].file = report.saved_as = hostile;
-  report.carved = {{0, hostile, 1, 1, "00"}};
-  report.inputs = {{hostile, 1, "00"}};
+  report.carved = {{0, hostile, 1, 1}};
+  report.members = report.inputs = {{hostile, 1, "00"}};
   report.command = {hostile};
   report.joined = {hostile};
   const Invocation invocation = {.program = hostile, .options = {hostile}, .operands = {hostile}};

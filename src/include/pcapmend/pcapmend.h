@@ -31,7 +31,8 @@ typedef enum pcapmend_status {
   PCAPMEND_STOP = 1,         /* from pcapmend_feed: the input is refused, so go on to pcapmend_finish */
   PCAPMEND_ERROR_USAGE = 2,  /* an unknown option, a bad value, or calls out of order */
   PCAPMEND_ERROR_MEMORY = 3, /* an allocation failed */
-  PCAPMEND_ERROR_OUTPUT = 4  /* the file could not be written, or the callback failed */
+  PCAPMEND_ERROR_OUTPUT = 4, /* the file could not be written, or the callback failed */
+  PCAPMEND_ERROR_INPUT = 5   /* a bundle's reader failed */
 } pcapmend_status;
 
 /* What the input was. With the first three there is an output. */
@@ -133,6 +134,49 @@ PCAPMEND_EXPORT const uint8_t* pcapmend_get_output(const pcapmend_run* run, size
 
 /* The run's error as one line of text, which is empty where there is none. */
 PCAPMEND_EXPORT const char* pcapmend_get_error(const pcapmend_run* run);
+
+/* A bundle makes a list of captures of any number of files: it opens archives, and joins pieces and rings.
+ *
+ *   pcapmend_bundle_new -> pcapmend_bundle_add ... -> pcapmend_bundle_list -> a run for each entry: pcapmend_read_entry
+ *
+ * It belongs to one thread at a time. As in a run, the first error ends it, and a null one is PCAPMEND_ERROR_MEMORY. */
+typedef struct pcapmend_bundle pcapmend_bundle;
+
+/* Fills all of `space` with a file's bytes from `offset` on and returns 0, or fails with any other number. */
+typedef int (*pcapmend_reader)(void* context, uint64_t offset, uint8_t* space, size_t size);
+
+typedef enum pcapmend_bundle_flag PCAPMEND_OPEN_ENUM {
+  PCAPMEND_OPEN_ARCHIVES = 1, /* each member of a tar or zip archive is a file */
+  PCAPMEND_SEARCH_IMAGES = 2, /* so is each capture in a disk image; `--carve` does both */
+  PCAPMEND_JOIN_RELATED = 4,  /* pieces, and the files of a ring, make one entry, as with `--join -o FOLDER/` */
+  PCAPMEND_JOIN_ALL = 8       /* there is one entry, as with `--join -o FILE` */
+} pcapmend_bundle_flag;
+
+PCAPMEND_EXPORT pcapmend_bundle* pcapmend_bundle_new(void);
+PCAPMEND_EXPORT void pcapmend_bundle_free(pcapmend_bundle* bundle);
+
+/* `name` may hold folders, with slashes, and tells which files belong together. No file is opened by it. `reader` is
+ * asked only for bytes within `size`, until pcapmend_bundle_free. */
+PCAPMEND_EXPORT pcapmend_status pcapmend_bundle_add(pcapmend_bundle* bundle, const char* name, uint64_t size,
+                                                    pcapmend_reader reader, void* context);
+
+/* Reads the start of each file, and all of each archive and image. `flags` is a sum of pcapmend_bundle_flag. Call it
+ * once. Everything gets an entry: a README and a member that cannot be read are then PCAPMEND_NOT_A_CAPTURE. */
+PCAPMEND_EXPORT pcapmend_status pcapmend_bundle_list(pcapmend_bundle* bundle, unsigned flags);
+
+/* The number of entries, which is 0 after an error. */
+PCAPMEND_EXPORT size_t pcapmend_bundle_get_count(const pcapmend_bundle* bundle);
+
+/* Both are null past the last entry. The name is untrusted text, such as "case.zip/fw1/eth0.pcap". The output's name is
+ * a relative path that is safe on every system, and that no other entry has. */
+PCAPMEND_EXPORT const char* pcapmend_bundle_get_name(const pcapmend_bundle* bundle, size_t entry);
+PCAPMEND_EXPORT const char* pcapmend_bundle_get_output_name(const pcapmend_bundle* bundle, size_t entry);
+
+PCAPMEND_EXPORT const char* pcapmend_bundle_get_error(const pcapmend_bundle* bundle);
+
+/* Takes the place of pcapmend_feed and pcapmend_finish. The report has the entry's name. An entry can be read any
+ * number of times, and an error here ends only the run. */
+PCAPMEND_EXPORT pcapmend_status pcapmend_read_entry(pcapmend_run* run, pcapmend_bundle* bundle, size_t entry);
 
 #ifdef __cplusplus
 }

@@ -5,8 +5,10 @@
 #include <new>
 #include <string_view>
 
+#include "pcapmend/api/library_bundle.h"
 #include "pcapmend/api/library_run.h"
 
+using pcapmend::LibraryBundle;
 using pcapmend::LibraryRun;
 using pcapmend::Verdict;
 
@@ -23,30 +25,43 @@ struct pcapmend_run {
   std::array<char, pcapmend::kKiB> message{};  // kept without an allocation, which could fail in turn
 };
 
+struct pcapmend_bundle {
+  LibraryBundle bundle;
+  pcapmend_status error = PCAPMEND_OK;
+  std::array<char, pcapmend::kKiB> message{};
+};
+
 namespace {
 
 constexpr const char* kOutOfMemory = "out of memory";
 
-void Fail(pcapmend_run& run, pcapmend_status error, std::string_view message) {
-  run.error = error;
-  message.copy(run.message.data(), run.message.size() - 1);
+template <typename Handle>
+void Fail(Handle& handle, pcapmend_status error, std::string_view message) {
+  handle.error = error;
+  message.copy(handle.message.data(), handle.message.size() - 1);
 }
 
-template <typename Call>
-pcapmend_status Guarded(pcapmend_run* run, Call call) noexcept {
-  if (run == nullptr) return PCAPMEND_ERROR_MEMORY;
+template <typename Handle, typename Call>
+pcapmend_status Guarded(Handle* handle, Call call) noexcept {
+  if (handle == nullptr) return PCAPMEND_ERROR_MEMORY;
   try {
-    if (run->error == PCAPMEND_OK) call();
+    if (handle->error == PCAPMEND_OK) call();
   } catch (const std::bad_alloc&) {
-    Fail(*run, PCAPMEND_ERROR_MEMORY, kOutOfMemory);
+    Fail(*handle, PCAPMEND_ERROR_MEMORY, kOutOfMemory);
   } catch (const LibraryRun::Misuse& misuse) {
-    Fail(*run, PCAPMEND_ERROR_USAGE, misuse.what());
+    Fail(*handle, PCAPMEND_ERROR_USAGE, misuse.what());
   } catch (const LibraryRun::OutputFailure& failure) {
-    Fail(*run, PCAPMEND_ERROR_OUTPUT, failure.what());
+    Fail(*handle, PCAPMEND_ERROR_OUTPUT, failure.what());
+  } catch (const LibraryBundle::InputFailure& failure) {
+    Fail(*handle, PCAPMEND_ERROR_INPUT, failure.what());
   } catch (...) {
-    Fail(*run, PCAPMEND_ERROR_OUTPUT, "the output's callback threw an exception");
+    Fail(*handle, PCAPMEND_ERROR_OUTPUT, "a callback threw an exception");
   }
-  return run->error;
+  return handle->error;
+}
+
+const pcapmend::Entry* EntryOf(const pcapmend_bundle* bundle, size_t entry) {
+  return entry < pcapmend_bundle_get_count(bundle) ? bundle->bundle.entry(entry) : nullptr;
 }
 
 const char* OrEmpty(const char* text) { return text == nullptr ? "" : text; }
@@ -120,3 +135,43 @@ const uint8_t* pcapmend_get_output(const pcapmend_run* run, size_t* size) {
 }
 
 const char* pcapmend_get_error(const pcapmend_run* run) { return run == nullptr ? kOutOfMemory : run->message.data(); }
+
+pcapmend_bundle* pcapmend_bundle_new() try { return new pcapmend_bundle; } catch (const std::bad_alloc&) {
+  return nullptr;
+}
+
+void pcapmend_bundle_free(pcapmend_bundle* bundle) { delete bundle; }
+
+pcapmend_status pcapmend_bundle_add(pcapmend_bundle* bundle, const char* name, uint64_t size, pcapmend_reader reader,
+                                    void* context) {
+  return Guarded(bundle, [&] { bundle->bundle.Add(OrEmpty(name), size, reader, context); });
+}
+
+pcapmend_status pcapmend_bundle_list(pcapmend_bundle* bundle, unsigned flags) {
+  return Guarded(bundle, [&] { bundle->bundle.List(flags); });
+}
+
+size_t pcapmend_bundle_get_count(const pcapmend_bundle* bundle) {
+  return bundle == nullptr || bundle->error != PCAPMEND_OK ? 0 : bundle->bundle.size();
+}
+
+const char* pcapmend_bundle_get_name(const pcapmend_bundle* bundle, size_t entry) {
+  const pcapmend::Entry* const found = EntryOf(bundle, entry);
+  return found == nullptr ? nullptr : found->name.c_str();
+}
+
+const char* pcapmend_bundle_get_output_name(const pcapmend_bundle* bundle, size_t entry) {
+  const pcapmend::Entry* const found = EntryOf(bundle, entry);
+  return found == nullptr ? nullptr : found->output_name.c_str();
+}
+
+const char* pcapmend_bundle_get_error(const pcapmend_bundle* bundle) {
+  return bundle == nullptr ? kOutOfMemory : bundle->message.data();
+}
+
+pcapmend_status pcapmend_read_entry(pcapmend_run* run, pcapmend_bundle* bundle, size_t entry) {
+  return Guarded(run, [&] {
+    if (EntryOf(bundle, entry) == nullptr) throw LibraryRun::Misuse("the bundle has no such entry");
+    run->run.ReadEntry(bundle->bundle, entry);
+  });
+}

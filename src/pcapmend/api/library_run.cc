@@ -228,6 +228,17 @@ void LibraryRun::Finish() {
   pipeline_.reset();
   report.path = name_;
   report.truncation.reset();  // It is advice on a file, and the library has seen none.
+  Conclude(std::move(report));
+}
+
+void LibraryRun::ReadEntry(LibraryBundle& bundle, size_t index) {
+  if (pipeline_ || report_) throw Misuse("the run has an input already; each entry needs a new one");
+  Conclude(bundle.Read(index, settings_, target_ ? &target_->output() : nullptr, [this] {
+    if (target_) target_->ThrowIfFailed();
+  }));
+}
+
+void LibraryRun::Conclude(Report report) {
   if (target_) target_->ThrowIfFailed();
   if (target_ && HasOutput(report.verdict)) target_->Publish(report);
   report_ = std::move(report);

@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "pcapmend/api/library_bundle.h"
 #include "pcapmend/engine/pipeline.h"
 
 namespace pcapmend {
@@ -36,6 +37,9 @@ class LibraryRun {
   bool Feed(Bytes bytes);
   void Finish();
 
+  // In place of both.
+  void ReadEntry(LibraryBundle& bundle, size_t index);
+
   // Each is empty until Finish has returned.
   const std::optional<Report>& report() const { return report_; }
   Bytes memory() const;
@@ -50,6 +54,7 @@ class LibraryRun {
   void RequireUnstarted() const;
   void RequireNoOutput() const;
   Pipeline& Started();
+  void Conclude(Report report);
 
   std::string name_;
   Settings settings_;

@@ -20,7 +20,8 @@ std::string_view Name(PacketFate fate) {
 }
 
 bool IsGap(Code code) {
-  return code == Code::kFramingLost || code == Code::kZeroFilledHole || code == Code::kRecordCutShort;
+  return code == Code::kFramingLost || code == Code::kZeroFilledHole || code == Code::kRecordCutShort ||
+         code == Code::kPieceMissing;
 }
 
 bool MarksPacket(Code code) { return code == Code::kPartialPacket || code == Code::kChecksumWrong; }
@@ -37,6 +38,18 @@ const Finding* Report::Find(Code code) const {
 bool Report::Has(Severity severity) const {
   return std::any_of(findings.begin(), findings.end(),
                      [&](const Finding& finding) { return Describe(finding.code).severity == severity; });
+}
+
+bool Report::StartsLate() const {
+  constexpr uint64_t kSectorBytes = 512;
+  for (const Code code : {Code::kLeadingData, Code::kZeroFilledHole}) {
+    const Finding* const finding = Find(code);
+    if (finding == nullptr || finding->places.empty()) continue;
+    const Place& place = finding->places.front();
+    if (!place.layer && place.offset == 0 && place.length >= kSectorBytes)
+      return Find(Code::kMissingFileHeader) == nullptr;
+  }
+  return false;
 }
 
 void Report::AddCarved(CarvedCapture capture, uint64_t most) {

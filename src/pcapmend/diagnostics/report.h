@@ -120,11 +120,10 @@ struct CarvedCapture {
   uint64_t offset = 0;  // in the archive or image, after any layers around that
   std::string member;   // its name in an archive: untrusted text, never a path. Empty in an image
   uint64_t packets = 0;
-  uint64_t bytes = 0;  // of the member, once unpacked
-  std::string sha256;  // of those bytes, in hexadecimal; empty unless asked for
+  uint64_t bytes = 0;  // that it takes there
 };
 
-// An input file, as it is stored.
+// An input file as it is stored, or a member of an archive as unpacking would store it.
 struct StoredFile {
   std::string path;
   uint64_t bytes = 0;
@@ -153,7 +152,8 @@ struct Report {
   std::vector<Interface> interfaces;  // the first few
   std::optional<Time> earliest;
   std::optional<Time> latest;
-  std::vector<Layer> layers;          // outermost first
+  bool has_wrapped = false;   // the last packet is older than the first, as in a ring buffer that was saved as it lay
+  std::vector<Layer> layers;  // outermost first
   std::vector<Inference> inferences;  // the first few
   uint64_t inferences_omitted = 0;
   std::vector<CarvedCapture> carved;  // the first few
@@ -169,10 +169,12 @@ struct Report {
   std::string sha256;               // of the input as it is stored, in hexadecimal; empty unless asked for
   std::vector<std::string> joined;  // the first few inputs of --join, in the order in which they were read
   uint64_t joined_omitted = 0;
-  std::string saved_as;  // the path of the JSON report beside the output
+  std::string container;  // the archive or image that `path` lies in, so that no command can open `path`
+  std::string saved_as;   // the path of the JSON report beside the output
 
   // The record of custody, with --hash.
   std::vector<StoredFile> inputs;
+  std::vector<StoredFile> members;
   std::vector<std::string> command;  // its words, not quoted
   std::optional<Time> started;
 
@@ -183,6 +185,9 @@ struct Report {
   const Finding* Find(Code code) const;
   bool Has(Severity severity) const;
   bool HasFault() const { return Has(Severity::kError) || Has(Severity::kWarning); }
+
+  // Whether a sector or more of other bytes comes before the file header, as in a disk image.
+  bool StartsLate() const;
 
   // Lists the capture unless `most` are listed already.
   void AddCarved(CarvedCapture capture, uint64_t most);

@@ -34,6 +34,11 @@ void LayerStack::NameInput(std::string name) {
   log_.EnterFile(file_, engine_.stream().position());
 }
 
+void LayerStack::StartInside(std::unique_ptr<Unwrapper> layer) {
+  tail_.offset = engine_.stream().position();
+  Push(std::move(layer));
+}
+
 void LayerStack::EndInput() {
   EndStream(0);
   limits_.StartInput();

@@ -33,6 +33,7 @@ class LayerStack final : private LateLayers {
   bool refused() const { return log_.refused(); }
 
   void NameInput(std::string name);
+  void StartInside(std::unique_ptr<Unwrapper> layer);
   void EndInput();
   Log& log() { return log_; }
   Report Finish() { return engine_.Finish(); }

@@ -34,6 +34,13 @@ void Pipeline::NextInput(std::string name) {
   stack_->NameInput(std::move(name));
 }
 
+void Pipeline::NextInput(std::string name, std::unique_ptr<Unwrapper> layer) {
+  NextInput(std::move(name));
+  if (layer) stack_->StartInside(std::move(layer));
+}
+
+std::optional<Time> Pipeline::latest() const { return stack_->log().report().latest; }
+
 Report Pipeline::Finish() {
   stack_->EndInput();
   return policy_.Judge(stack_->Finish());

@@ -14,6 +14,7 @@
 namespace pcapmend {
 
 class LayerStack;
+class Unwrapper;
 
 // Output and report do not depend on how the input is cut into chunks. Any call may throw std::bad_alloc, after
 // which the pipeline can only be destroyed.
@@ -35,7 +36,12 @@ class Pipeline {
 
   // Joins several inputs into one output: call it before the first byte of each. The one before ends as a file does,
   // and each has its own layers. Its places get `name` as their file, and their offsets count from its start.
+  // The settings may change between inputs. A `layer` lies around this input, whatever its bytes.
   void NextInput(std::string name);
+  void NextInput(std::string name, std::unique_ptr<Unwrapper> layer);
+
+  // Of the packets so far.
+  std::optional<Time> latest() const;
 
   // Ends the last input. Call it once.
   Report Finish();

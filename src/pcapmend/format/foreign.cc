@@ -27,6 +27,7 @@ struct Signature {
 constexpr Foreign kNetMon = {kOtherCaptureFormat, "a Microsoft Network Monitor capture"};
 constexpr Foreign kEtl = {kEventTraceLog, "a Windows event trace log (ETL)"};
 constexpr Foreign kZip = {kTarOrZip, "a zip archive"};
+constexpr Foreign kTar = {kTarOrZip, "a tar archive"};
 constexpr Foreign kJpeg = {kUnrelated, "a JPEG image"};
 
 constexpr auto kSignatures = std::to_array<Signature>({
@@ -52,7 +53,10 @@ constexpr auto kSignatures = std::to_array<Signature>({
     {72, "\2\0\2\xC0"sv, kEtl},
     {0, "PK\3\4", kZip},
     {0, "PK\5\6", kZip},
-    {257, "ustar", {kTarOrZip, "a tar archive"}},
+    {0, "PK\7\10PK\3\4", kZip},
+    {0, "PK00PK\3\4", kZip},
+    {257, "ustar", kTar},
+    {512 + 257, "ustar", kTar},  // after the label of tar -V
     {0, "7z\xBC\xAF\x27\x1C", {kOtherArchive, "a 7-Zip archive"}},
     {0, "Rar!\x1A\7", {kOtherArchive, "a RAR archive"}},
     {0, "!<arch>\n", {kOtherArchive, "an ar archive or Debian package"}},

@@ -15,6 +15,9 @@ namespace pcapmend {
 // Follows an output's name to name the report beside it.
 inline constexpr std::string_view kReportSuffix = ".report.json";
 
+// Marks the default name of an output.
+inline constexpr std::string_view kRepairedTag = ".repaired";
+
 std::string FolderOf(std::string_view path);
 std::string_view BaseName(std::string_view path);
 std::string JoinPath(std::string_view folder, std::string_view name);

@@ -21,7 +21,8 @@ struct Grant {
 // Files that are already open need no grant.
 struct SandboxPolicy {
   std::vector<Grant> grants;
-  bool may_remove = false;  // names in the folders of kPublish and kCreate, as renaming does
+  bool may_make_folders = false;  // in those of kCreate
+  bool may_remove = false;        // names in the folders of kPublish and kCreate, as renaming does
 };
 
 struct Sandbox {

@@ -1,5 +1,6 @@
 #include "pcapmend/job/file_job.h"
 
+#include <cstdlib>
 #include <new>
 #include <utility>
 
@@ -8,7 +9,6 @@
 #include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/interrupt.h"
 #include "pcapmend/io/paths.h"
-#include "pcapmend/job/join.h"
 #include "pcapmend/job/name_warnings.h"
 #include "pcapmend/job/own_report.h"
 #include "pcapmend/report/escape.h"
@@ -29,10 +29,32 @@ absl::Status NoRoom(const std::string& path, uint64_t needed_bytes, uint64_t fre
       Printable(path), Grouped(needed_bytes), Grouped(free_bytes)));
 }
 
-absl::Status Shrank(const std::string& path, uint64_t size_bytes, uint64_t read_bytes) {
-  return absl::DataLossError(
-      Formatted("'%s' shrank while it was read: it had %s bytes, and ended after %s; run again once nothing changes it",
-                Printable(path), Grouped(size_bytes), Grouped(read_bytes)));
+std::vector<std::string> FilesOf(const Task& task) {
+  if (task.bundle == nullptr) return task.joined;
+  std::vector<std::string> paths;
+  for (const ExhibitPtr& origin : task.bundle->bundle().entries()[task.entry].Origins()) {
+    if (origin->kind == Exhibit::Kind::kFile) paths.push_back(origin->name);
+  }
+  return paths;
+}
+
+std::string TemporaryFolder() {
+  for (const char* name : {"TMPDIR", "TEMP"}) {
+    if (const char* folder = std::getenv(name)) return folder;
+  }
+  return "/tmp";
+}
+
+// A bundle reads each file up to the size that it had at first.
+void NoteGrowth(const Entry& entry, const Settings& settings, Report& report) {
+  Finding growth{Code::kInputGrew};
+  for (const ExhibitPtr& origin : entry.Origins()) {
+    if (origin->kind != Exhibit::Kind::kFile) continue;
+    if (Inspect(origin->name).value_or(FileInfo()).size_bytes <= origin->size_bytes) continue;
+    if (++growth.count > MostPlaces(growth.code, settings.max_places)) continue;
+    growth.places.push_back({.offset = origin->size_bytes, .detail = "it was read up to here", .file = origin->name});
+  }
+  if (growth.count != 0) report.Insert(std::move(growth));
 }
 
 }  // namespace
@@ -43,8 +65,6 @@ class FileJob::Reading {
   explicit Reading(const FileJob& job) : job_(job), pipeline_(job.options_->settings, job.output_.get()) {
     if (job.options_->hash) hash_.emplace();
   }
-
-  Pipeline& pipeline() { return pipeline_; }
 
   bool wants_more() const { return !pipeline_.refused() && (!job_.output_ || job_.output_->status().ok()); }
 
@@ -63,6 +83,7 @@ class FileJob::Reading {
       if (hash_) hash_->Add(space.first(*size));
       pipeline_.Commit(*size);
       total += *size;
+      read_bytes_ += *size;
       if (*size == 0) break;
       if (job_.options_->on_read) job_.options_->on_read(*size);
       if (*size < wanted && total == expected_bytes) break;
@@ -77,19 +98,20 @@ class FileJob::Reading {
     if (*read_bytes < size_bytes) return Shrank(path, size_bytes, *read_bytes);
     if (*read_bytes == size_bytes) return absl::OkStatus();
     if (++growth_.count > MostPlaces(growth_.code, job_.options_->settings.max_places)) return absl::OkStatus();
-    growth_.places.push_back({.offset = size_bytes,
-                              .detail = Formatted("it had %d bytes, and %d were read", size_bytes, *read_bytes),
-                              .file = job_.task_->joined.empty() ? "" : path});
+    growth_.places.push_back(
+        {.offset = size_bytes, .detail = Formatted("it had %d bytes, and %d were read", size_bytes, *read_bytes)});
     return absl::OkStatus();
   }
 
   Report Finish() {
     Report report = pipeline_.Finish();
     if (growth_.count != 0) report.Insert(std::move(growth_));
-    // A refusal may stop the reading early, and the hash of a part would pass for that of the file.
-    if (hash_ && report.verdict != Verdict::kRefused) report.sha256 = hash_->Finish();
     report.path = job_.task_->input;
-    report.sandbox = job_.options_->sandbox;
+    // A refusal may stop the reading early, and the hash of a part would pass for that of the file.
+    if (hash_ && report.verdict != Verdict::kRefused) {
+      report.sha256 = hash_->Finish();
+      report.inputs = {{report.path, read_bytes_, report.sha256}};
+    }
     return report;
   }
 
@@ -97,6 +119,7 @@ class FileJob::Reading {
   const FileJob& job_;
   Pipeline pipeline_;
   std::optional<Sha256> hash_;
+  uint64_t read_bytes_ = 0;
   Finding growth_{Code::kInputGrew};
 };
 
@@ -106,20 +129,24 @@ absl::StatusOr<FileJob> FileJob::Open(const Task& task, const JobOptions& option
   const absl::StatusOr<FileInfo> input = job.OpenInput();
   if (!input.ok()) return input.status();
   job.input_bytes_ = input->size_bytes;
-  if (task.output.empty()) return job;
-  if (absl::Status opened = job.OpenOutputs(*input); !opened.ok()) return opened;
+  if (absl::Status opened = task.output.empty() ? absl::OkStatus() : job.OpenOutputs(*input); !opened.ok())
+    return opened;
+  if (task.joined.empty()) return job;
+  job.joined_ = std::make_unique<FileBundle>(options.on_read);
+  const bool writes_file = job.output_ && !job.output_->IsStream();
+  if (options.settings.carve) job.joined_->OpenScratch(writes_file ? FolderOf(task.output) : TemporaryFolder());
   return job;
 }
 
 // Joined files count as one that has their total size, and only the permissions that they all have.
 absl::StatusOr<FileInfo> FileJob::OpenInput() {
-  if (task_->joined.empty()) {
+  if (task_->joined.empty() && task_->bundle == nullptr) {
     absl::StatusOr<File> file = File::OpenToRead(task_->input);
     if (!file.ok()) return file.status();
     return input_.emplace(*std::move(file)).Info();
   }
   FileInfo total{.kind = FileKind::kRegular, .permissions = 0777};
-  for (const std::string& path : task_->joined) {
+  for (const std::string& path : FilesOf(*task_)) {
     const FileInfo info = Inspect(path).value_or(FileInfo());
     total.permissions &= info.permissions;
     total.size_bytes += info.size_bytes;
@@ -170,8 +197,17 @@ void FileJob::RequestAccess(SandboxPolicy& policy) const {
 void FileJob::DeferInterrupt() { interruptible_ = input_ && DeferInterruptWhileReading(*input_); }
 
 absl::StatusOr<Outcome> FileJob::Run() try {
-  absl::StatusOr<Outcome> outcome = task_->joined.empty() ? ReadOne() : ReadJoined();
-  if (!outcome.ok() || !output_) return outcome;
+  absl::StatusOr<Outcome> outcome;
+  if (task_->bundle != nullptr) {
+    outcome = ReadEntry(*task_->bundle, task_->entry);
+  } else {
+    outcome = joined_ ? ReadJoined() : ReadOne();
+  }
+  if (!outcome.ok()) return outcome;
+  outcome->report.sandbox = options_->sandbox;
+  outcome->report.command = options_->command;
+  outcome->report.started = options_->started;
+  if (!output_) return outcome;
   if (absl::Status published = Publish(outcome->report); !published.ok()) return published;
   for (std::string& warning : NameWarnings(outcome->report)) outcome->warnings.push_back(std::move(warning));
   return outcome;
@@ -196,31 +232,56 @@ absl::StatusOr<Outcome> FileJob::ReadOne() {
   const bool keeps_a_packet =
       report.packets > (options_->settings.partial == Partial::kDrop ? 0 : report.partial_packets);
   if (!can_be_cut || !keeps_a_packet) report.truncation.reset();
+  if (has_size && !report.sha256.empty() && report.Find(Code::kArchiveUnpacked) != nullptr) {
+    if (absl::Status hashed = HashMembers(file, report); !hashed.ok()) return hashed;
+  }
   return outcome;
 }
 
-absl::StatusOr<Outcome> FileJob::ReadJoined() {
-  const absl::StatusOr<JoinOrder> order = OrderForJoin(task_->joined, options_->settings);
-  if (!order.ok()) return order.status();
-  Outcome outcome;
-  for (const Report& other : order->left_out) {
-    outcome.warnings.push_back(
-        Formatted("'%s' is left out of the join: it is %s", Printable(other.path), other.foreign_name));
-  }
-  Reading reading(*this);
-  for (const JoinedCapture& capture : order->captures) {
-    if (!reading.wants_more()) break;
-    if (order->captures.size() > 1) reading.pipeline().NextInput(capture.pieces.front().path);
-    for (const Piece& piece : capture.pieces) {
-      const absl::StatusOr<File> file = File::OpenToRead(piece.path);
-      if (!file.ok()) return file.status();
-      if (absl::Status fed = reading.FeedFile(*file, piece.path, piece.size_bytes); !fed.ok()) return fed;
-      if (!reading.wants_more()) break;
+absl::Status FileJob::HashMembers(const File& file, Report& report) const {
+  FileBundle files;
+  files.Add(task_->input, file, input_bytes_);
+  absl::Status listed = files.List({.open_archives = true, .hash = true, .settings = options_->settings});
+  std::set<ExhibitPtr> seen;
+  for (const Entry& entry : files.bundle().entries()) {
+    for (const ExhibitPtr& origin : entry.Origins()) {
+      if (origin->kind != Exhibit::Kind::kMember || origin->sha256.empty() || !seen.insert(origin).second) continue;
+      report.members.push_back({origin->name, origin->size_bytes, origin->sha256});
     }
   }
-  outcome.report = reading.Finish();
-  outcome.report.truncation.reset();
-  NameJoinedFiles(*order, outcome.report);
+  return listed;
+}
+
+absl::StatusOr<Outcome> FileJob::ReadJoined() {
+  for (const std::string& path : task_->joined) joined_->Add({path, path});
+  if (absl::Status listed = joined_->List(options_->ForBundle(Joining::kAll)); !listed.ok()) return listed;
+  absl::StatusOr<Outcome> outcome = ReadEntry(*joined_, 0);
+  if (!outcome.ok()) return outcome;
+  outcome->report.path = task_->input;
+  for (const ExhibitPtr& other : joined_->bundle().entries().front().left_out) {
+    if (other->kind != Exhibit::Kind::kFile) continue;  // the report names a member
+    outcome->warnings.push_back(
+        Formatted("'%s' is left out of the join: it is %s", Printable(other->name), other->traits.foreign_name));
+  }
+  return outcome;
+}
+
+absl::StatusOr<Outcome> FileJob::ReadEntry(FileBundle& files, size_t index) {
+  const Entry& entry = files.bundle().entries()[index];
+  // The hash of the pieces together is that of the file that was split. Of several files it would match nothing.
+  std::optional<Sha256> hash;
+  if (options_->hash && entry.files.size() == 1 && !entry.files.front().first().traits.is_among_other_bytes)
+    hash.emplace();
+  Outcome outcome{files.bundle().Read(index, options_->settings, output_.get(), [&](Bytes bytes) {
+    if (hash) hash->Add(bytes);
+    return files.ok() && (!output_ || output_->status().ok());
+  })};
+  if (absl::Status read = files.TakeStatus(); !read.ok()) return read;
+  Report& report = outcome.report;
+  if (hash && report.verdict != Verdict::kRefused) report.sha256 = hash->Finish();
+  NoteGrowth(entry, options_->settings, report);
+  const bool is_no_capture = report.verdict == Verdict::kNotACapture || report.verdict == Verdict::kEmpty;
+  outcome.is_bystander = is_no_capture && entry.is_inside && entry.lost.empty();
   return outcome;
 }
 

@@ -10,13 +10,14 @@
 #include <string>
 #include <vector>
 
+#include "pcapmend/bundle/sha256.h"
 #include "pcapmend/diagnostics/report.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/io/destination.h"
 #include "pcapmend/io/file.h"
 #include "pcapmend/io/sandbox.h"
+#include "pcapmend/job/file_bundle.h"
 #include "pcapmend/job/plan.h"
-#include "pcapmend/job/sha256.h"
 
 namespace pcapmend {
 
@@ -30,14 +31,20 @@ struct JobOptions {
   std::set<FileId> inputs;           // of the whole run: never written or replaced
   std::vector<std::string> sandbox;  // what is in force, for the reports
 
+  std::vector<std::string> command;  // with `hash`, for the reports
+  std::optional<Time> started;
+
   // Both may be empty. `on_read` is told the size of each read.
   std::function<void(uint64_t)> on_read;
   CompressionProgress on_compress;
+
+  BundleOptions ForBundle(Joining joining) const { return {settings.carve, settings.carve, joining, hash, settings}; }
 };
 
 struct Outcome {
   Report report;
   std::vector<std::string> warnings;  // printable lines for standard error
+  bool is_bystander = false;          // a member that is no capture, as archives have many
 };
 
 // Opening and running are apart, so that the sandbox can be shut between them.
@@ -68,12 +75,15 @@ class FileJob {
   absl::StatusOr<FileInfo> OpenInput();
   absl::Status OpenOutputs(const FileInfo& input);
   absl::StatusOr<Outcome> ReadOne();
+  absl::Status HashMembers(const File& file, Report& report) const;
   absl::StatusOr<Outcome> ReadJoined();
+  absl::StatusOr<Outcome> ReadEntry(FileBundle& files, size_t index);
   absl::Status Publish(Report& report);
 
   const Task* task_;
   const JobOptions* options_;
-  std::optional<File> input_;  // none for a join, which opens one file at a time
+  std::optional<File> input_;  // none for a bundle, which opens one file at a time
+  std::unique_ptr<FileBundle> joined_;
   uint64_t input_bytes_ = 0;
   bool interruptible_ = false;
   std::unique_ptr<HashesByPath> output_hashes_;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "pcapmend/bundle/series.h"
 #include "pcapmend/diagnostics/report.h"
 
 namespace pcapmend {
@@ -25,17 +26,11 @@ class JoinFinder {
   std::vector<Set> Finish();
 
  private:
-  struct Span {
-    Time earliest;
-    Time latest;
-  };
-
   void EndSeries();
-  bool FollowInTime();
 
   std::vector<Set> sets_;
   Set series_;
-  std::vector<Span> spans_;
+  std::vector<TimeSpan> spans_;
 };
 
 }  // namespace pcapmend

@@ -13,8 +13,6 @@
 namespace pcapmend {
 namespace {
 
-constexpr std::string_view kRepairedTag = ".repaired";
-
 std::optional<FileId> FolderId(const std::string& path) {
   const std::optional<FileInfo> info = path == kStandardStream ? std::nullopt : Inspect(path);
   if (!info || info->kind != FileKind::kFolder) return std::nullopt;
@@ -86,10 +84,17 @@ void NumberRepeatedOutputs(std::vector<Task>& tasks) {
 void MakeOutputFolders(std::vector<Task>& tasks) {
   std::string made;
   for (Task& task : tasks) {
+    if (task.output.empty()) continue;
     const std::string folder = FolderOf(task.output);
     if (task.status.ok() && folder != made) task.status = MakeFolder(folder);
     if (task.status.ok()) made = folder;
   }
+}
+
+// A device or a FIFO can only be read once, from its start.
+bool IsRegularOrMissing(const Task& task) {
+  const std::optional<FileInfo> info = Inspect(task.input);
+  return !info || info->kind != FileKind::kOther;
 }
 
 absl::StatusOr<Plan> PlanIntoFolder(const Request& request) {
@@ -107,8 +112,17 @@ absl::StatusOr<Plan> PlanIntoFolder(const Request& request) {
         Formatted("'%s' becomes a folder, with one output for each input; to write a single capture, add --join",
                   Printable(folder)));
   }
-  NumberRepeatedOutputs(plan.tasks);
-  MakeOutputFolders(plan.tasks);
+  const bool can_be_listed = std::all_of(plan.tasks.begin(), plan.tasks.end(), IsRegularOrMissing);
+  if (request.join && !can_be_listed) return UsageError("--join takes only regular files; save the input to one first");
+  if (can_be_listed && (request.join || request.carve)) {
+    if (!plan.is_batch) plan.access.grants.push_back({paths.front(), Access::kRead});
+    plan.is_batch = true;
+    plan.bundle_folder = folder;
+    plan.access.may_make_folders = true;
+  } else {
+    NumberRepeatedOutputs(plan.tasks);
+    MakeOutputFolders(plan.tasks);
+  }
   if (plan.is_batch) {
     plan.access.grants.push_back({folder, Access::kCreate});
     plan.access.may_remove = true;
@@ -178,11 +192,10 @@ absl::StatusOr<Plan> PlanCheck(const Request& request) {
 absl::StatusOr<Plan> PlanRepair(const Request& request) {
   const std::vector<std::string>& paths = request.paths;
   const std::string& output = request.output;
-  if (request.join) {
-    const bool names_a_file = !output.empty() && !output.ends_with('/') && !FolderId(output);
-    if (!names_a_file) return UsageError("--join writes a single capture; name it with -o FILE");
-    return PlanJoin(request);
+  if (request.join && output.empty()) {
+    return UsageError("--join needs -o FILE for a single capture, or -o FOLDER/ for one of each set of files");
   }
+  if (request.join && !output.ends_with('/') && !FolderId(output)) return PlanJoin(request);
   const bool is_batch = paths.size() > 1 || FolderId(paths.front());
   const bool into_folder = is_batch || output.ends_with('/') || FolderId(output);
   if (std::count(paths.begin(), paths.end(), kStandardStream) > 0 && (into_folder || output.empty())) {
@@ -194,6 +207,29 @@ absl::StatusOr<Plan> PlanRepair(const Request& request) {
   if (into_folder) return PlanIntoFolder(request);
   return Plan{
       .tasks = {{paths.front(), output.empty() ? OutputName(paths.front(), kRepairedTag, request.format) : output}}};
+}
+
+absl::Status PlanEntries(const BundleOptions& options, FileBundle& files, Plan& plan) {
+  std::vector<Task> tasks;
+  const size_t folder_size = JoinPath(plan.bundle_folder, "").size();
+  for (Task& task : plan.tasks) {
+    if (task.status.ok()) task.status = File::OpenToRead(task.input).status();
+    if (task.status.ok()) {
+      files.Add({task.input, task.output.substr(folder_size)});
+    } else {
+      tasks.push_back(std::move(task));
+    }
+  }
+  if (absl::Status listed = files.List(options); !listed.ok()) return listed;
+  const std::vector<Entry>& entries = files.bundle().entries();
+  for (size_t index = 0; index < entries.size(); ++index) {
+    const Entry& entry = entries[index];
+    const std::string output = entry.HoldsNoCapture() ? "" : JoinPath(plan.bundle_folder, entry.output_name);
+    tasks.push_back({.input = entry.name, .output = output, .bundle = &files, .entry = index});
+  }
+  plan.tasks = std::move(tasks);
+  MakeOutputFolders(plan.tasks);
+  return {};
 }
 
 void Protect(const std::string& path, std::set<FileId>& inputs) {

@@ -260,6 +260,8 @@ void CommonChecks::CorrectToNanoseconds() {
 
 void CommonChecks::Finish() {
   EndPacket();
+  log.report().has_wrapped =
+      log.count(Code::kTimeBackwards) == 1 && profile.packets > 2 && last_time_ < profile.first_time;
   const std::optional<LinkWatch::Mismatch> mismatch = link_watch_.Found();
   if (!mismatch) return;
   log.Add(Code::kLinktypeMismatch, Kept(mismatch->offset, 0),

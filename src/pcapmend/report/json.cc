@@ -67,6 +67,7 @@ class Writer {
         {"joined_omitted", report.joined_omitted},
         {"sha256", NullIfEmpty(report.sha256)},
         {"inputs", Array(report.inputs)},
+        {"members", Array(report.members)},
         {"command", NullIfEmpty(CommandLine(report))},
         {"started", report.started},
         {"truncation", report.truncation ? Of(*report.truncation) : Json()},
@@ -115,8 +116,7 @@ class Writer {
         {"offset", capture.offset},
         {"member", NullIfEmpty(capture.member)},
         {"packets", capture.packets},
-        {"bytes", capture.sha256.empty() ? Json() : Json(capture.bytes)},
-        {"sha256", NullIfEmpty(capture.sha256)},
+        {"bytes", capture.bytes},
     });
   }
 

@@ -57,6 +57,7 @@ void AddEnds(const Report& report, uint64_t most, std::vector<Fact>& facts) {
   Places cuts = PlacesOf(report, IsCut);
   if (cuts.count == 0) return;
   std::erase_if(cuts.listed, [](const Place* place) { return !place->loss; });
+  if (cuts.listed.empty() && report.Find(Code::kPieceMissing) != nullptr) return;  // that is a gap, and no end
   if (cuts.listed.size() > most) cuts.listed.resize(static_cast<size_t>(most));
   for (const Place* place : cuts.listed) {
     facts.push_back({"ends", InFile(*place) + EndText(place->loss.value_or(Loss{}).before)});

@@ -66,16 +66,22 @@ class Advisor {
   Advisor(const Report& report, const Invocation& invocation) : report_(report), invocation_(invocation) {}
 
   std::vector<Step> Steps() && {
-    if (report_.verdict == Verdict::kNotACapture) AdviseOnForeignFile();
+    steps_ = UnpackingSteps(report_);
+    if (report_.verdict == Verdict::kNotACapture && steps_.empty()) AdviseOnForeignFile();
     if (HasOutput(report_.verdict)) AdviseOnCapture();
     return std::move(steps_);
   }
 
  private:
   void AdviseOnCapture() {
+    if (report_.StartsLate() && !Given("--carve")) {
+      AddRepair("This looks like a disk image or memory dump. Take out all the captures in it", " --carve", "carved",
+                std::nullopt);
+    }
     // A copy that holds no packet is of no use.
     if (report_.HasFault() && report_.packets != 0) invocation_.repair ? Read() : Repair();
     Truncate();
+    if (Found(Code::kTimesOverlap) || report_.has_wrapped) Reorder();
     if (HasSuspectPackets() && !Given("--checksums")) {
       AddRepair("The fault may have changed bytes inside packets. Leave out those whose checksums show it",
                 " --checksums --partial drop", "checked", OutputFormat());
@@ -126,8 +132,8 @@ class Advisor {
       if (!Given("--carve")) AddRepair("Take out the captures in it", " --carve", "carved", std::nullopt);
       return;
     }
-    // No flag makes a capture of a member that has lost its header.
-    const Remedy remedy = RemedyFor(Found(Code::kArchiveMemberSkipped) ? ForeignKind::kTarOrZip : kind);
+    if (Found(Code::kArchiveMemberSkipped) || !report_.container.empty()) return;
+    const Remedy remedy = RemedyFor(kind);
     if (!remedy.filter.empty()) {
       AddConversion(remedy);
     } else if (!remedy.text.empty()) {
@@ -148,7 +154,7 @@ class Advisor {
                        [&](const Interface& interface) { return interface.linktype == listed.front().linktype; });
   }
 
-  bool IsOneFile() const { return !IsStream(report_.path) && report_.joined.empty(); }
+  bool IsOneFile() const { return !IsStream(report_.path) && report_.joined.empty() && report_.container.empty(); }
 
   Format OutputFormat() const {
     if (!report_.outputs.empty()) return report_.outputs.front().format;
@@ -166,8 +172,10 @@ class Advisor {
   // Without a `tag`, the output gets its default name.
   void AddRepair(const std::string& text, const std::string& flags, std::string_view tag,
                  std::optional<Format> format) {
+    const bool has_own_path = report_.joined.empty() && report_.container.empty();
+    if (!has_own_path && invocation_.batch) return;  // the operands stand for other captures too
     std::string command = RepairCommand(WithoutReplaced(invocation_, flags)) + flags;
-    if (report_.joined.empty()) {
+    if (has_own_path) {
       command += IsStream(report_.path) ? " -" : ' ' + ShellPath(report_.path);
     } else {
       for (const std::string& operand : invocation_.operands) command += ' ' + ShellPath(operand);
@@ -208,6 +216,17 @@ class Advisor {
     AddRepair("Write a repaired copy", "", has_default ? "" : "repaired", OutputFormat());
   }
 
+  void Reorder() {
+    std::string path = report_.outputs.empty() ? "" : report_.outputs.front().path;
+    if (!invocation_.repair && IsOneFile() && !report_.HasFault() && report_.layers.empty()) path = report_.path;
+    const std::string cause = report_.has_wrapped ? "The capture has wrapped: it ends before it starts."
+                                                  : "The files' times overlap. mergecap would interleave them.";
+    if (IsStream(path)) return steps_.push_back({cause + " reordercap sorts a repaired file by time.", ""});
+    const std::string sorted = Formatted("%s.sorted.%s", Stem(path), Name(OutputFormat()));
+    steps_.push_back(
+        {cause + " Sort the packets by time:", Formatted("reordercap %s %s", ShellPath(path), ShellPath(sorted))});
+  }
+
   void Read() {
     if (report_.outputs.empty() || IsStream(report_.outputs.front().path)) return;
     steps_.push_back({"Open the repaired file in Wireshark, or list its packets:",
@@ -234,6 +253,16 @@ class Advisor {
 
 std::string CheckCommand(const Invocation& invocation) { return Command("check", invocation); }
 std::string RepairCommand(const Invocation& invocation) { return Command("repair", invocation); }
+
+std::vector<Step> UnpackingSteps(const Report& report) {
+  const Finding* const unreadable = report.Find(Code::kArchiveUnreadable);
+  const bool has_lost_member = unreadable != nullptr && (unreadable->dropped_bytes != 0 || !HasOutput(report.verdict));
+  if (!has_lost_member) return {};
+  const std::string& archive = report.container.empty() ? report.path : report.container;
+  const std::string text = "Unpack the archive with 7-Zip, which asks for any password, and repair the folder";
+  if (IsStream(archive)) return {{text + ".", ""}};
+  return {{text + ":", Formatted("7z x %s %s", ShellPath(archive), ShellWord("-o" + Stem(archive) + ".unpacked"))}};
+}
 
 std::vector<Step> NextSteps(const Report& report, const Invocation& invocation) {
   return Advisor(report, invocation).Steps();

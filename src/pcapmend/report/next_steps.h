@@ -18,6 +18,9 @@ struct Step {
 std::string CheckCommand(const Invocation& invocation);
 std::string RepairCommand(const Invocation& invocation);
 
+// For a report on an archive with a member that cannot be read; otherwise empty.
+std::vector<Step> UnpackingSteps(const Report& report);
+
 // The most useful first. No two of the commands write the same file.
 std::vector<Step> NextSteps(const Report& report, const Invocation& invocation);
 

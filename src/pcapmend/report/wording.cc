@@ -231,8 +231,8 @@ std::vector<HashedFile> Hashes(const Report& report) {
         {"input", file.path == "-" ? "standard input" : file.path, Counted(file.bytes, "byte"), file.sha256});
   }
   if (report.inputs.empty()) files.push_back({"input", InputName(report), "", report.sha256});
-  for (const CarvedCapture& capture : report.carved) {
-    files.push_back({"member", capture.member, Counted(capture.bytes, "byte"), capture.sha256});
+  for (const StoredFile& member : report.members) {
+    files.push_back({"member", member.path, Counted(member.bytes, "byte"), member.sha256});
   }
   for (const WrittenFile& file : report.outputs) {
     files.push_back({"output", std::string(OutputName(file)), Counted(file.packets, "packet"), file.sha256});

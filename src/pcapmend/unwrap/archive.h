@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <string>
 #include <string_view>
 
@@ -11,17 +10,14 @@
 
 namespace pcapmend {
 
-// These start at the entry_offset of a member, whatever the bytes there.
-std::unique_ptr<Unwrapper> ResumeTar(const Head& head);
-std::unique_ptr<Unwrapper> ResumeZip(const Head& head);
-
-inline LayerInfo ArchiveInfo(std::string_view name, bool inflates) {
+inline LayerInfo ArchiveInfo(std::string_view name, bool inflates, Opener resume) {
   return {.name = name,
           .code = Code::kArchiveUnpacked,
           .detail = std::string("found the signature of ").append(name),
           .inflates = inflates,
           .has_members = true,
-          .is_archive = true};
+          .is_archive = true,
+          .resume = resume};
 }
 
 // A report should stay readable, and a list of members small.

@@ -42,7 +42,9 @@ std::deque<Stretch> StretchesOf(const SparseMap& map, uint64_t stored_bytes) {
 
 class Tar final : public Unwrapper {
  public:
-  Tar() : Unwrapper(ArchiveInfo("tar", false)) {}
+  Tar() : Unwrapper(ArchiveInfo("tar", false, Resume)) {}
+
+  static std::unique_ptr<Unwrapper> Resume(const Head& /*head*/) { return std::make_unique<Tar>(); }
 
   LayerStep Next(Stream& in, Stream& out) override {
     switch (state_) {
@@ -201,8 +203,8 @@ class Tar final : public Unwrapper {
 }  // namespace
 }  // namespace tar
 
-std::unique_ptr<Unwrapper> ResumeTar(const Head& /*head*/) { return std::make_unique<tar::Tar>(); }
-
-std::unique_ptr<Unwrapper> OpenTar(const Head& head) { return tar::ReadHeader(head.bytes) ? ResumeTar(head) : nullptr; }
+std::unique_ptr<Unwrapper> OpenTar(const Head& head) {
+  return tar::ReadHeader(head.bytes) ? tar::Tar::Resume(head) : nullptr;
+}
 
 }  // namespace pcapmend

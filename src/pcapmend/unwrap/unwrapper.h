@@ -46,7 +46,8 @@ struct LayerInfo {
   bool is_archive = false;   // opened only with Settings::carve
   bool is_image = false;     // so is this. Its members have no layers
   bool is_innermost = false;
-  Opener inner = nullptr;  // a layer that always lies inside this one
+  Opener resume = nullptr;  // starts an archive at the entry_offset of a member, whatever the bytes there
+  Opener inner = nullptr;   // a layer that always lies inside this one
 };
 
 // Something wrong with a layer's input.

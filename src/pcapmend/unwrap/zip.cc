@@ -86,7 +86,10 @@ std::string WhyUnreadable(const LocalHeader& header) {
 
 class Zip final : public Unwrapper {
  public:
-  explicit Zip(uint64_t max_window_bytes) : Unwrapper(ArchiveInfo("zip", true)), max_window_bytes_(max_window_bytes) {}
+  explicit Zip(uint64_t max_window_bytes)
+      : Unwrapper(ArchiveInfo("zip", true, Resume)), max_window_bytes_(max_window_bytes) {}
+
+  static std::unique_ptr<Unwrapper> Resume(const Head& head) { return std::make_unique<Zip>(head.max_window_bytes); }
 
   LayerStep Next(Stream& in, Stream& out) override {
     switch (state_) {
@@ -247,21 +250,18 @@ class Zip final : public Unwrapper {
 
 }  // namespace
 
-std::unique_ptr<Unwrapper> ResumeZip(const Head& head) { return std::make_unique<Zip>(head.max_window_bytes); }
-
 std::unique_ptr<Unwrapper> OpenZip(const Head& head) {
   std::string_view text = AsText(head.bytes);
   for (const std::string_view marker : kSplitMarkers) {
     if (text.starts_with(marker)) text.remove_prefix(marker.size());
   }
-  return text.starts_with(kMemberMagic) ? ResumeZip(head) : nullptr;
+  return text.starts_with(kMemberMagic) ? Zip::Resume(head) : nullptr;
 }
 
 #else
 
 // Without zlib, the driver names the file as a zip archive.
 std::unique_ptr<Unwrapper> OpenZip(const Head& /*head*/) { return nullptr; }
-std::unique_ptr<Unwrapper> ResumeZip(const Head& /*head*/) { return nullptr; }
 
 #endif
 

@@ -35,6 +35,14 @@ PCAPMEND_CODE(kArchiveMemberSkipped, "archive-member-skipped", kNote, kRequested
               "")
 PCAPMEND_CODE(kOtherContents, "other-contents", kNote, kRequested, "the input holds more than captures",
               "A disk image or memory dump has other files and free space too.", "Leaves them out.", "")
+PCAPMEND_CODE(kPieceMissing, "piece-missing", kError, kPlain, "a piece is missing",
+              "The counter in the pieces' names skips it.", "Reads the pieces before and after it apart.",
+              "Find the piece, and join them again.")
+PCAPMEND_CODE(kCopyLeftOut, "copy-left-out", kNote, kRequested, "a file's packets are another's",
+              "It was compressed or copied, and the original was kept.", "Writes them once.", "")
+PCAPMEND_CODE(kTimesOverlap, "times-overlap", kNote, kRequested, "the times of joined files overlap",
+              "They were captured side by side, as on two interfaces.", "Writes one file after the other.",
+              "mergecap interleaves captures by time, and reordercap sorts one.")
 PCAPMEND_CODE(kFileHeaderMerged, "file-header-merged", kNote, kRequested, "a further capture has its own file header",
               "--join or --carve makes one capture of several.", "Describes its packets in the output's own header.",
               "")
@@ -53,6 +61,9 @@ PCAPMEND_CODE(kLimitRatio, "limit-ratio", kError, kRefusal, "the input inflates 
 PCAPMEND_CODE(kLimitLayers, "limit-layers", kError, kRefusal, "the input is wrapped too many times over",
               "It is over the built-in limit on layers.", "Writes nothing.",
               "Decompress it first, if you trust it.")
+PCAPMEND_CODE(kLimitMembers, "limit-members", kError, kRefusal, "the archive has too many members",
+              "It is over the built-in limit on what one run lists and writes.", "Writes nothing.",
+              "Unpack it first, or merge its captures with --carve and -o FILE.")
 PCAPMEND_CODE(kLimitWindow, "limit-window", kError, kRefusal, "decompressing the input needs too much memory",
               "It is over the built-in limit on a decompressor's window.", "Writes nothing.",
               "Decompress it first, if you trust it.")

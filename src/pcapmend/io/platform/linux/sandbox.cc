@@ -52,12 +52,13 @@ HandledRights RightsOfThisKernel() {
   return rights;
 }
 
-uint64_t RightsFor(Access access, bool may_remove) {
+uint64_t RightsFor(Access access, const SandboxPolicy& policy) {
   if (access == Access::kRead) return LANDLOCK_ACCESS_FS_READ_FILE;
-  const uint64_t publish = LANDLOCK_ACCESS_FS_MAKE_REG | (may_remove ? LANDLOCK_ACCESS_FS_REMOVE_FILE : 0);
+  const uint64_t publish = LANDLOCK_ACCESS_FS_MAKE_REG | (policy.may_remove ? LANDLOCK_ACCESS_FS_REMOVE_FILE : 0);
   if (access == Access::kPublish) return publish;
   // A new file is read back when it is rewritten or compressed, and cut to size when it shares blocks.
-  return publish | LANDLOCK_ACCESS_FS_WRITE_FILE | LANDLOCK_ACCESS_FS_READ_FILE | kTruncateOfVersion3;
+  const uint64_t folders = policy.may_make_folders ? LANDLOCK_ACCESS_FS_MAKE_DIR : 0;
+  return publish | folders | LANDLOCK_ACCESS_FS_WRITE_FILE | LANDLOCK_ACCESS_FS_READ_FILE | kTruncateOfVersion3;
 }
 
 // A path that gets no rule is missing, which opening it will say, or is a pipe, which needs none.
@@ -73,7 +74,7 @@ bool EnterLandlock(const SandboxPolicy& policy) {
   const auto ruleset = static_cast<int>(syscall(SYS_landlock_create_ruleset, &handled, sizeof handled, 0));
   if (ruleset < 0) return false;
   for (const Grant& grant : policy.grants) {
-    AddRule(ruleset, grant.path, RightsFor(grant.access, policy.may_remove) & handled.files);
+    AddRule(ruleset, grant.path, RightsFor(grant.access, policy) & handled.files);
   }
   const bool entered = !IsInstrumented() && syscall(SYS_landlock_restrict_self, ruleset, 0) == 0;
   close(ruleset);
@@ -161,6 +162,7 @@ bool EnterSeccomp(const SandboxPolicy& policy) {
     filter.AllowOpen(O_PATH | O_CREAT | O_EXCL, O_CREAT | O_EXCL);
     filter.AllowWhere(SCMP_SYS(ioctl), 1, UINT32_MAX, FICLONE);
   }
+  if (policy.may_make_folders) filter.Allow(std::array{SCMP_SYS(mkdir), SCMP_SYS(mkdirat)});
   if (policy.may_remove) filter.Allow(kRemoveCalls);
   return filter.Load();
 }

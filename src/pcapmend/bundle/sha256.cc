@@ -1,4 +1,4 @@
-#include "pcapmend/job/sha256.h"
+#include "pcapmend/bundle/sha256.h"
 
 #ifdef PCAPMEND_HAS_NETTLE
 #include <nettle/sha2.h>
