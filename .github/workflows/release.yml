@@ -15,10 +15,12 @@ jobs:
     steps:
       - run: apt-get update -qq && apt-get install -qq --no-install-recommends ca-certificates git
       - uses: actions/checkout@v4
-      - run: tools/package
+      - name: The Debian package, the static program and the wheel
+        run: tools/package
       - name: The tag names this version
         run: test "$(build/pcapmend --version)" = "pcapmend ${GITHUB_REF_NAME#v}"
       - run: tools/web test && cp build-web/pcapmend.html build-package
+      - run: tools/windows test && cp build-windows/pcapmend.exe build-package
       - run: sha256sum pcapmend* >SHA256SUMS
         working-directory: build-package
       - uses: actions/upload-artifact@v4

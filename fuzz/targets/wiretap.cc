@@ -1,11 +1,12 @@
 // Wireshark's reader, in this process, as a third reader of what we call valid and of what we write.
-#include <sys/mman.h>
 #include <unistd.h>
 #include <wiretap/pcap-encap.h>
 #include <wiretap/wtap.h>
+#include <ws_version.h>
 #include <wsutil/wslog.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 
 #include "fuzz/first_fault.h"
@@ -22,32 +23,61 @@ __attribute__((weak)) void __lsan_enable();   // NOLINT(readability-identifier-n
 namespace pcapmend::fuzz {
 namespace {
 
-// wiretap opens only names, so the bytes go into a file in memory.
+// wiretap opens only names, so the bytes go into a temporary file.
 std::string Publish(Bytes capture) {
-  static const int file = memfd_create("capture", MFD_CLOEXEC);
+  static const int file = fileno(std::tmpfile());
   const auto size = static_cast<ssize_t>(capture.size());
   if (ftruncate(file, size) != 0 || pwrite(file, capture.data(), capture.size(), 0) != size) std::abort();
-  return "/proc/self/fd/" + std::to_string(file);
+  lseek(file, 0, SEEK_SET);  // On macOS, opening the name shares this position.
+  return "/dev/fd/" + std::to_string(file);
 }
 
+constexpr size_t kUsualPacketBytes = 1514;
+
+// From Wireshark 4.6 on, a record holds its own bytes, and the log takes no name.
+#if WIRESHARK_VERSION_MAJOR * 100 + WIRESHARK_VERSION_MINOR >= 406
+struct WiretapRecord : wtap_rec {
+  void Start() { wtap_rec_init(this, kUsualPacketBytes); }
+  bool Read(wtap* file, int* error, char** detail, int64_t* at) { return wtap_read(file, this, error, detail, at); }
+  void End() { wtap_rec_cleanup(this); }
+};
+
+void StartLog() { ws_log_init(nullptr); }
+#else
+struct WiretapRecord : wtap_rec {
+  void Start() {
+    wtap_rec_init(this);
+    ws_buffer_init(&data, kUsualPacketBytes);
+  }
+  bool Read(wtap* file, int* error, char** detail, int64_t* at) {
+    return wtap_read(file, this, &data, error, detail, at);
+  }
+  void End() {
+    ws_buffer_free(&data);
+    wtap_rec_cleanup(this);
+  }
+
+  ::Buffer data;
+};
+
+void StartLog() { ws_log_init("wiretap", nullptr); }
+#endif
+
 void ReadRecords(wtap* file, Reading& reading, int& error, char*& detail) {
-  wtap_rec record;
-  ::Buffer bytes;
-  wtap_rec_init(&record);
-  ws_buffer_init(&bytes, 1514);
-  for (gint64 offset = 0; wtap_read(file, &record, &bytes, &error, &detail, &offset); wtap_rec_reset(&record)) {
+  WiretapRecord record{};
+  record.Start();
+  for (int64_t offset = 0; record.Read(file, &error, &detail, &offset); wtap_rec_reset(&record)) {
     if (record.rec_type != REC_TYPE_PACKET) continue;
     const wtap_packet_header& header = record.rec_header.packet_header;
     reading.packets.push_back({{record.ts.secs, static_cast<uint32_t>(record.ts.nsecs)},
                                header.len,
-                               Copy({ws_buffer_start_ptr(&bytes), header.caplen})});
+                               Copy({ws_buffer_start_ptr(&record.data), header.caplen})});
   }
-  ws_buffer_free(&bytes);
-  wtap_rec_cleanup(&record);
+  record.End();
 }
 
 bool StartWiretap() {
-  ws_log_init("wiretap", nullptr);
+  StartLog();
   ws_log_set_level(LOG_LEVEL_ERROR);
   wtap_init(/*load_wiretap_plugins=*/FALSE);
   return true;

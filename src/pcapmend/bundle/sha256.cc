@@ -12,6 +12,20 @@ namespace pcapmend {
 
 #ifdef PCAPMEND_HAS_NETTLE
 
+namespace {
+
+// Nettle 4 no longer takes the digest's size.
+template <typename State>
+void WriteDigest(State* state, uint8_t* digest) {
+  if constexpr (requires { sha256_digest(state, digest); }) {
+    sha256_digest(state, digest);
+  } else {
+    sha256_digest(state, SHA256_DIGEST_SIZE, digest);
+  }
+}
+
+}  // namespace
+
 struct Sha256::Context : sha256_ctx {};
 
 bool Sha256::IsAvailable() { return true; }
@@ -24,7 +38,7 @@ void Sha256::Add(Bytes bytes) {
 
 std::string Sha256::Finish() {
   std::array<uint8_t, SHA256_DIGEST_SIZE> digest{};
-  sha256_digest(context_.get(), digest.size(), digest.data());
+  WriteDigest(context_.get(), digest.data());
   return absl::BytesToHexString(std::string(AsText(digest)));
 }
 
