@@ -168,7 +168,7 @@ class CommandParser {
       Flag("-q,--quiet", "Print no text report and no progress", arguments_.quiet);
       Path("--report", "PATH", "Save the report too: .json, .html or text", arguments_.report);
       if (arguments_.invocation.repair) Flag("--no-report", "Write no OUT.report.json", arguments_.no_report);
-      Flag("--hash", "Add the SHA-256 of the input and the output", arguments_.hash);
+      Flag("--hash", "Record the command, and each file's SHA-256", arguments_.hash);
       Value("--max-places", "N", "Places to list for each code (default: 10 in text)", "a whole number",
             [this](const std::string& text) {
               arguments_.invocation.max_places = arguments_.settings.max_places = ParseCount(text);

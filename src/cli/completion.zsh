@@ -34,7 +34,7 @@ local -a common=(
   '--json[print JSON instead of text]'
   '(-q --quiet)'{-q,--quiet}'[print no text report and no progress]'
   '--report=[also write the report there]:report:_files'
-  '--hash[add the SHA-256 of the input and the output]'
+  '--hash[record the command, and the SHA-256 of each file]'
   '--max-places=[list up to this many places for each code]:count:'
   '*:capture:_files'
 )

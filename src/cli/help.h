@@ -55,7 +55,7 @@ Exits 0 if valid, 1 if truncated or damaged, 2 if empty or not a capture, and
 )"},
     {Command::kRepair, "repair", R"(Usage: pcapmend repair [options] FILE [-o OUT]
        pcapmend repair [options] FILE|FOLDER... -o FOLDER
-       pcapmend repair [options] --join FILE|FOLDER... -o OUT
+       pcapmend repair [options] --join FILE|FOLDER... -o OUT|FOLDER/
 
 Writes a valid copy with every packet that survives, and OUT.report.json beside
 it. The input is only read. OUT is NAME.repaired.EXT by default, and compressed
@@ -66,7 +66,7 @@ if it ends in .gz or .zst. FILE may be compressed, or - for standard input.
   pcapmend repair --annotate trace.pcap -o commented.pcapng
   pcapmend repair --scrub --max-bytes 64M trace.pcap -o shared.pcap.zst
   pcapmend repair captures -o mended
-  pcapmend repair --carve bundle.tar.gz -o found.pcap
+  pcapmend repair --carve --join --hash case.zip -o found/ --report note.html
   cat trace.pcap | pcapmend repair - -o - | tshark -r -
 
 Exits 0 with an output, 2 if the input is empty or not a capture, and 3 if it

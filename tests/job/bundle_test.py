@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import tarfile
@@ -12,7 +13,7 @@ import warnings
 import zipfile
 from random import Random
 
-from support.command import IO_FAILURE, SOUND, CommandTest, capture, packets
+from support.command import IO_FAILURE, SOUND, SOURCE, CommandTest, capture, packets
 
 LONG = capture(240)
 REFUSED = 3
@@ -88,7 +89,8 @@ class OneOutputEachTest(BundleTest):
                  "CON": "_CON.pcap", "aux.pcap": "_aux.pcap", "a:b.pcap": "a_b.pcap", "a?b.pcap": "a_b.2.pcap",
                  "A_B.PCAP": "A_B.3.PCAP", "dots./z": "dots_/z.pcap", "up.pcap/in": "up.pcap_/in.pcap",
                  "\x1b[1m\n.pcap": "_[1m_.pcap", "n" * 300: "n" * 160 + ".pcap", "..": "unnamed.pcap",
-                 os.fsdecode(b"\xff.pcap"): "_.pcap", ".profile": "_profile.pcap", "d/" * 40 + "e": "d/" * 16 + "e.pcap"}
+                 os.fsdecode(b"\xff.pcap"): "_.pcap", ".profile": "_profile.pcap",
+                 "d/" * 40 + "e": "d/" * 16 + "e.pcap"}
         outputs, _ = self.found("--carve", self.put("case.tar", tarred((name, SOUND.raw) for name in names)))
         self.assertEqual(sorted(outputs), sorted(names.values()))
         self.assertEqual(len(self.files()), len(names) + 1)
@@ -98,7 +100,8 @@ class OneOutputEachTest(BundleTest):
         self.put("in/one.zip", zipped([("fw.tgz", inner), ("a.pcap", SOUND.raw)]))
         self.put("in/two.tar.gz", inner)
         self.put("in/a.pcap", SOUND.raw)
-        self.assertEqual(sorted(self.found("--carve", "in")[0]), ["a.pcap", "one/a.pcap", "one/fw/a.pcap", "two/a.pcap"])
+        outputs, _ = self.found("--carve", "in")
+        self.assertEqual(sorted(outputs), ["a.pcap", "one/a.pcap", "one/fw/a.pcap", "two/a.pcap"])
 
     def test_an_existing_output_stays(self):
         self.put("out/a.pcap", b"mine")
@@ -117,6 +120,8 @@ class OneOutputEachTest(BundleTest):
         for image in b"".join(blocks), gzip.compress(b"".join(blocks)):
             outputs, reports = self.found("--carve", self.put("disk.img", image))
             self.assertEqual((outputs, {report["verdict"] for report in reports}), (wanted, {"valid"}))
+        text = self.run_command("check", "--carve", "disk.img").stdout
+        self.assertRegex(text, rb"\Adisk.img: valid: 99 packets, 48 bytes to drop\n")
         self.assertIn(b"pcapmend repair --carve disk.img", self.run_command("check", "disk.img", status=1).stdout)
 
     def test_a_wrong_checksum_around_a_member_casts_doubt_on_it(self):
@@ -141,7 +146,7 @@ class OneOutputEachTest(BundleTest):
         for _ in range(5):
             deep = tarred([("again", deep)])
         for raw, flags, code in [(many, [], "limit-members"), (deep, [], "limit-layers"),
-                                 (zipped([("a", LONG.raw)] * 3), ["--max-bytes", str(2 * len(LONG.raw))], "limit-bytes"),
+                                 (zipped([("a", LONG.raw)] * 3), ["--max-bytes", "200K"], "limit-bytes"),
                                  (zipped([("a", LONG.raw)]), ["--expect-bytes", "9"], "unexpected-size")]:
             outputs, (report,) = self.found("--carve", *flags, self.put("case", raw), status=REFUSED)
             self.assertEqual((outputs, list(self.codes(report))), ({}, [code]))
@@ -194,7 +199,8 @@ class SetsTest(BundleTest):
         for members in pieces(LONG.raw, "t.pcap"), [(f"cap{(n + 2) % 6}", part(40 * n, 40 * n + 40)) for n in range(6)]:
             Random(1).shuffle(members)
             for kind, pack in PACKERS.items():
-                report, output = self.merged("--carve", "--join", self.put("case", pack([*members, ("log", b"text\n")])))
+                self.put("case", pack([*members, ("log", b"text\n")]))
+                report, output = self.merged("--carve", "--join", "case")
                 self.assertEqual((report["verdict"], output), ("valid", LONG.raw), kind)
                 self.assertIn("case/log", self.codes(report)["archive-member-skipped"]["message"])
 
@@ -217,6 +223,11 @@ class SetsTest(BundleTest):
             self.assertEqual(self.found("--join", *words)[0], wanted)
         text = self.run_command("repair", "--carve", "case.zip", "-o", "apart/").stdout
         self.assertIn(b"pcapmend repair --carve --join case.zip -o joined/", text)
+
+    def test_a_device_whose_capture_has_lost_its_header_stays_apart(self):
+        self.put("in/fw1.pcap", part(0, 150))
+        self.put("in/fw2.pcap", b"X" + part(50, 100)[1:])
+        self.assertEqual(self.found("--join", "in")[0], {"fw1.pcap": part(0, 150), "fw2.pcap": part(50, 100)})
 
     def test_a_missing_piece_is_named_and_fills_no_packet(self):
         for flags, lost in ([], ["xac"]), (["-d"], ["x09", "x10"]), (["-x"], ["x0a"]), ([], ["xaz"]):
@@ -288,10 +299,29 @@ class CustodyTest(BundleTest):
             archive = pack(members)
             self.put("case", archive)
             flags = ["--carve", "--hash", "case"]
-            for reports in [self.merged(*flags)[0]], [self.merged("--join", *flags)[0]], self.found("--join", *flags)[1]:
+            for reports in ([self.merged(*flags)[0]], [self.merged("--join", *flags)[0]],
+                            self.found("--join", *flags)[1]):
                 self.assertEqual(self.hashes(m for r in reports for m in r["members"]), self.wanted(members, "case/"))
                 for report in reports:
                     self.assertEqual(self.hashes(report["inputs"]), self.wanted([("case", archive)]))
+
+    def test_the_example_in_the_manual(self):
+        cut = part(0, 100)[:-300]
+        members = [("fw1/eth0.pcap", SOUND.raw), ("fw2/eth0.pcap", cut), *pieces(LONG.raw, "router/trace.pcap", 30_000)]
+        self.put("case.zip", zipped(members))
+        manual = (SOURCE / "docs/repairing.md").read_text()
+        example = re.search(r"```console\n\$ pcapmend (.*?)\n(.*?)```", manual, re.S)
+        printed = iter(self.run_command(*example[1].split()).stdout.decode().splitlines())
+        for line in example[2].splitlines():
+            pattern = re.compile(".*".join(map(re.escape, line.split("..."))))
+            self.assertTrue(any(map(pattern.fullmatch, printed)), line)
+        self.assertEqual((self.get("found/fw1/eth0.pcap"), self.get("found/router/trace.pcap")), (SOUND.raw, LONG.raw))
+        self.assertEqual(packets(self.get("found/fw2/eth0.pcap"))[:98], LONG.packets[:98])
+        note = self.get("note.html").decode()
+        for raw in self.get("case.zip"), self.get("found/fw2/eth0.pcap"), *dict(members).values():
+            self.assertIn(sha256(raw), note)
+        for phrase in example[1], "started", "at 2016-03-22T19:06:42.995586Z", "frame.number in {99}":
+            self.assertIn(phrase, note)
 
 
 if __name__ == "__main__":

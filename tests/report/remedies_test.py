@@ -77,13 +77,6 @@ class RemedyTest(CommandTest):
         for kind in "tar", "zip":
             self.assertEqual(packets(self.converted(self.get(kind), f"{kind} archive")), SOUND.packets)
 
-    def test_an_archive_whose_capture_has_lost_its_header(self):
-        with tarfile.open(self.folder / "tar", "w") as archive:
-            archive.add(self.folder / self.put("a.pcap", SOUND.raw[24:]), "a.pcap")
-        text = self.run_command("check", "--carve", "tar", status=2).stdout.decode()
-        self.assertIn("next: Unpack it, and check the files in it.", text)
-        self.assertNotIn("--like", text)
-
     def test_the_legacy_format_of_lz4(self):
         self.assertEqual(self.converted(through("lz4 -lc", SOUND.raw), "legacy format"), SOUND.raw)
 

@@ -80,7 +80,7 @@ void Bundle::ListFolder(Exhibits exhibits, unsigned depth) {
   if (options_.joining == Joining::kNone) {
     for (ExhibitPtr& exhibit : exhibits) files.push_back({{std::move(exhibit)}});
   } else {
-    files = JoinPieces(std::move(exhibits));
+    files = JoinPieces(std::move(exhibits), options_.joining == Joining::kRelated, reader_);
   }
   std::vector<WholeFile> plain;
   for (WholeFile& file : files) {

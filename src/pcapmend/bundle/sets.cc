@@ -46,6 +46,24 @@ WholeFile* FindContinued(const Exhibit& piece, std::vector<WholeFile>& files) {
   return &*found;
 }
 
+Report Checked(const WholeFile& file, Reader& reader) {
+  const ExhibitPtr whole = Concatenated(file.pieces);
+  const Settings settings{.max_bytes = kMostComparedRatio * whole->size_bytes};
+  Pipeline pipeline(settings, nullptr);
+  ReadThrough(reader.Open(*whole), [&](Bytes bytes) {
+    pipeline.Feed(bytes);
+    return !pipeline.refused();
+  });
+  return pipeline.Finish();
+}
+
+// fw2.pcap may have lost its header, and is still no piece of fw1.pcap. A first piece ends inside a record, and no
+// later one is larger.
+bool StandsApart(const WholeFile& file, const Exhibit& next, Reader& reader) {
+  if (file.pieces.size() != 1 || !HasCaptureExtension(file.first().name)) return false;
+  return next.size_bytes > file.first().size_bytes || Checked(file, reader).verdict == Verdict::kValid;
+}
+
 // Names may also hold offsets or times, whose steps mean nothing.
 bool CountsByOne(const Exhibits& pieces) {
   constexpr uint64_t kFewMissing = 2;
@@ -115,14 +133,7 @@ struct Survey {
 };
 
 std::optional<Survey> SurveyOf(const WholeFile& file, Reader& reader) {
-  const ExhibitPtr whole = Concatenated(file.pieces);
-  const Settings settings{.max_bytes = kMostComparedRatio * whole->size_bytes};
-  Pipeline pipeline(settings, nullptr);
-  ReadThrough(reader.Open(*whole), [&](Bytes bytes) {
-    pipeline.Feed(bytes);
-    return !pipeline.refused();
-  });
-  const Report report = pipeline.Finish();
+  const Report report = Checked(file, reader);
   if (!report.earliest || !report.latest || report.interfaces.empty()) return std::nullopt;
   return Survey{{*report.earliest, *report.latest}, report.interfaces.front().linktype};
 }
@@ -156,7 +167,7 @@ std::optional<std::string> WholeFile::MissingBefore(size_t index) const {
   return step.first_name;
 }
 
-std::vector<WholeFile> JoinPieces(Exhibits exhibits) {
+std::vector<WholeFile> JoinPieces(Exhibits exhibits, bool may_be_unrelated, Reader& reader) {
   std::vector<std::string> names;
   names.reserve(exhibits.size());
   for (const ExhibitPtr& exhibit : exhibits) names.push_back(exhibit->name);
@@ -164,7 +175,8 @@ std::vector<WholeFile> JoinPieces(Exhibits exhibits) {
   std::vector<WholeFile> others;
   for (const size_t index : OrderOfNames(names)) {
     ExhibitPtr& exhibit = exhibits[index];
-    if (WholeFile* const continued = FindContinued(*exhibit, files)) {
+    WholeFile* const continued = FindContinued(*exhibit, files);
+    if (continued != nullptr && !(may_be_unrelated && StandsApart(*continued, *exhibit, reader))) {
       continued->pieces.push_back(std::move(exhibit));
     } else {
       const bool may_be_continued = !exhibit->traits.is_of_another_kind || exhibit->traits.is_archive;

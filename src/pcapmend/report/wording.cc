@@ -129,10 +129,19 @@ void AddInferences(const Report& report, std::vector<Fact>& facts) {
   }
 }
 
+// What lay around the captures in an archive or an image, and is no loss.
+uint64_t SurroundingBytes(const Report& report) {
+  uint64_t bytes = 0;
+  for (const Code code : {Code::kOtherContents, Code::kArchiveMemberSkipped, Code::kArchiveUnpacked}) {
+    if (const Finding* const finding = report.Find(code)) bytes += finding->dropped_bytes;
+  }
+  return bytes;
+}
+
 // The ledger counts only what the decompressors put out. What they could not decode counts at the same ratio.
 uint64_t EstimatedInputBytes(const Report& report) {
   constexpr double kMostBytes = 1e19;
-  uint64_t bytes = report.bytes.input;
+  uint64_t bytes = report.bytes.input - SurroundingBytes(report);
   for (const Layer& layer : report.layers) {
     if (layer.undecoded_bytes == 0 || layer.undecoded_bytes >= layer.input_bytes) continue;
     const double growth =
@@ -216,8 +225,8 @@ std::string Outcome(const Report& report, const Invocation& invocation) {
   }
   std::string text = Yield(report, invocation);
   if (report.partial_packets != 0) absl::StrAppend(&text, ", ", Grouped(report.partial_packets), " found partial");
-  if (report.bytes.dropped != 0) {
-    absl::StrAppend(&text, ", ", Counted(report.bytes.dropped, "byte"), invocation.repair ? " dropped" : " to drop");
+  if (const uint64_t dropped_bytes = report.bytes.dropped - SurroundingBytes(report); dropped_bytes != 0) {
+    absl::StrAppend(&text, ", ", Counted(dropped_bytes, "byte"), invocation.repair ? " dropped" : " to drop");
   }
   if (report.HasFault()) absl::StrAppend(&text, "; ", Tally(report));
   const bool fails = report.verdict == Verdict::kValid && Gravity(report, invocation) == Severity::kError;
