@@ -1,12 +1,14 @@
 include(GNUInstallDirs)
 
-# The core: no I/O, no globals, and no package that it cannot do without.
+# The core: no I/O and no globals. It needs abseil, and can do without any codec.
 file(GLOB core_sources CONFIGURE_DEPENDS
   pcapmend/base/*.cc pcapmend/format/*.cc pcapmend/diagnostics/*.cc pcapmend/parse/*.cc pcapmend/recover/*.cc
-  pcapmend/recover/explanations/*.cc pcapmend/unwrap/*.cc pcapmend/unwrap/line_ends/*.cc pcapmend/repair/*.cc
+  pcapmend/recover/explanations/*.cc pcapmend/unwrap/*.cc pcapmend/unwrap/dumps/*.cc
+  pcapmend/unwrap/line_ends/*.cc pcapmend/repair/*.cc
   pcapmend/engine/*.cc)
 add_library(pcapmend_core OBJECT ${core_sources})
 target_include_directories(pcapmend_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(pcapmend_core PUBLIC absl::strings)
 foreach(codec IN ITEMS gzip zstd lz4 xz bzip2)
   string(TOUPPER PCAPMEND_WITH_${codec} macro)
   if(TARGET pcapmend_${codec})

@@ -25,6 +25,8 @@ std::vector<Case> LayerCases() {
          return {.input = HttpResponse(HttpChunks(c.bytes)), .also = {kLeadingData}};
        }},
       {kDockerFrames, "", kAll, Verdict::kDamaged, [](const Capture& c) -> Example { return {DockerFrames(c.bytes)}; }},
+      {kConsoleDump, "", kAll, Verdict::kDamaged, [](const Capture& c) -> Example { return {Base64Dump(c.bytes)}; }},
+      {kConsoleDump, "hex", kAll, Verdict::kDamaged, [](const Capture& c) -> Example { return {HexDump(c.bytes)}; }},
       {kLeadingData, "form", kAll, Verdict::kDamaged,
        [](const Capture& c) -> Example { return {.input = FormUpload(StoredGzip(c.bytes)), .also = {kTrailingData}}; }},
       {kArchiveUnpacked, "", kAll, Verdict::kValid, [](const Capture& c) { return Carved(Alone(c), c.bytes); }},

@@ -32,7 +32,6 @@ struct DumpStyle {
 
 constexpr DumpStyle kXxd = {"0000", ":", 2, "  ................"};
 constexpr DumpStyle kHexdumpC = {"0000", " ", 1, "  |................|"};
-constexpr DumpStyle kHexdumpWords = {"000", "", 2, ""};
 constexpr DumpStyle kTsharkX = {"", " ", 1, "   ................"};
 constexpr DumpStyle kTcpdumpX = {"\t0x", ": ", 2, ""};
 
@@ -52,14 +51,12 @@ Buffer PrintedByTcpdump(const Buffer& packet) {
   return Text("12:00:00.000001 IP 192.0.2.1.1 > 192.0.2.2.2: UDP, length 5\n") + Dump(packet, kTcpdumpX);
 }
 
-TEST(ForeignTest, DumpsOfAFileAreToldFromDumpsOfOtherBytes) {
-  const Buffer file = Cut(Capture(kPcap).bytes, 64);
-  const Buffer packet = Frame(Text("hello"));
-  EXPECT_EQ(KindOfInput(Dump(file, kXxd)), ForeignKind::kXxdDump);
-  EXPECT_EQ(KindOfInput(Dump(file, kHexdumpC)), ForeignKind::kByteDump);
-  EXPECT_EQ(KindOfInput(Dump(packet, kTsharkX)), ForeignKind::kPacketDump);
-  EXPECT_EQ(KindOfInput(Dump(packet, kXxd)), ForeignKind::kUnrelated);
-  EXPECT_EQ(KindOfInput(Dump(file, kHexdumpWords)), ForeignKind::kUnrelated) << "its words are in the host's order";
+TEST(ForeignTest, DumpsOfPacketsAreToldFromDumpsOfOtherBytes) {
+  for (const DumpStyle& style : {kXxd, kHexdumpC, kTsharkX}) {
+    EXPECT_EQ(KindOfInput(Dump(Frame(Text("hello")), style)), ForeignKind::kDumpOfEthernet);
+  }
+  EXPECT_EQ(KindOfInput(Dump(Noise(64), kTsharkX)), ForeignKind::kDumpOfEthernet);
+  EXPECT_EQ(KindOfInput(Dump(Noise(64), kXxd)), ForeignKind::kUnrelated);
 }
 
 TEST(ForeignTest, RowsOfNumbersAreNoDumpUnlessTheyCountBytes) {
@@ -73,35 +70,24 @@ TEST(ForeignTest, TcpdumpsBytesShowTheirLinktype) {
   const auto printed = [](uint16_t linktype, size_t serial = 0) {
     return KindOfInput(PrintedByTcpdump(Frame(Text("hello"), linktype, serial)));
   };
-  EXPECT_EQ(printed(kLinkEthernet), ForeignKind::kTcpdumpEthernet);
-  EXPECT_EQ(printed(kLinkRaw), ForeignKind::kTcpdumpRawIp);
-  EXPECT_EQ(printed(kLinkRaw, 6), ForeignKind::kTcpdumpRawIp) << "IPv6";
-  EXPECT_EQ(printed(kLinkLinuxSll), ForeignKind::kTcpdumpLinuxSll);
-  EXPECT_EQ(printed(kLinkLinuxSll2), ForeignKind::kTcpdumpLinuxSll2);
+  EXPECT_EQ(printed(kLinkEthernet), ForeignKind::kDumpOfEthernet);
+  EXPECT_EQ(printed(kLinkRaw), ForeignKind::kDumpOfRawIp);
+  EXPECT_EQ(printed(kLinkRaw, 6), ForeignKind::kDumpOfRawIp) << "IPv6";
+  EXPECT_EQ(printed(kLinkLinuxSll), ForeignKind::kDumpOfLinuxSll);
+  EXPECT_EQ(printed(kLinkLinuxSll2), ForeignKind::kDumpOfLinuxSll2);
   EXPECT_EQ(printed(kLinkIeee80211), ForeignKind::kTcpdumpText);
 }
 
 TEST(ForeignTest, EthernetBytesThatLookLikeAnEthertypeMakeNoCookedHeader) {
   const Buffer to_virtualbox = Overwrite(Frame(Text("hello")), 0, {0x08, 0x00, 0x27});
-  EXPECT_EQ(KindOfInput(PrintedByTcpdump(to_virtualbox)), ForeignKind::kTcpdumpEthernet);
+  EXPECT_EQ(KindOfInput(PrintedByTcpdump(to_virtualbox)), ForeignKind::kDumpOfEthernet);
   const Buffer vlan_256_of_priority_4 = Insert(Frame(Text("hello")), 12, {0x81, 0x00, 0x81, 0x00});
-  EXPECT_EQ(KindOfInput(PrintedByTcpdump(vlan_256_of_priority_4)), ForeignKind::kTcpdumpEthernet);
+  EXPECT_EQ(KindOfInput(PrintedByTcpdump(vlan_256_of_priority_4)), ForeignKind::kDumpOfEthernet);
 }
 
 TEST(ForeignTest, ALaterPacketShowsWhatAnArpPacketDoesNot) {
   const Buffer arp = PrintedByTcpdump(Buffer{0, 1, 8, 0, 6, 4, 0, 1} + Zeros(20));
-  EXPECT_EQ(KindOfInput(arp + PrintedByTcpdump(Frame(Text("hello"), kLinkRaw))), ForeignKind::kTcpdumpRawIp);
-}
-
-TEST(ForeignTest, EncodingsAreToldByTheMagicNumberInThem) {
-  EXPECT_EQ(KindOfInput(HexDigits(kPcap.Header()) + Text("\n")), ForeignKind::kPlainHex);
-  EXPECT_EQ(KindOfInput(Text("A1 B2 C3 D4 00 02 00 04\n")), ForeignKind::kPlainHex);
-  EXPECT_EQ(KindOfInput(HexDigits(Text("other bytes"))), ForeignKind::kUnrelated);
-  const Buffer base64 = Text("1MOyoQIABAAAAAAAAAAAAAAABAABAAAA\r\n");
-  EXPECT_EQ(KindOfInput(base64), ForeignKind::kBase64);
-  EXPECT_EQ(KindOfInput(Text("-----BEGIN CERTIFICATE-----\r\n") + base64), ForeignKind::kBase64);
-  EXPECT_EQ(KindOfInput(Text("\xEF\xBB\xBF") + base64), ForeignKind::kBase64);
-  EXPECT_EQ(KindOfInput(Text("A letter that quotes\n") + base64), ForeignKind::kUnrelated);
+  EXPECT_EQ(KindOfInput(arp + PrintedByTcpdump(Frame(Text("hello"), kLinkRaw))), ForeignKind::kDumpOfRawIp);
 }
 
 TEST(ForeignTest, ACaptureWithReplacementCharactersIsNotSearched) {

@@ -1,8 +1,6 @@
 """Each file that is no capture is named, and the command that is suggested for it works when pasted."""
 import base64
 import bz2
-import gzip
-import lzma
 import os
 import subprocess
 import tarfile
@@ -12,8 +10,6 @@ import zipfile
 from support.command import SOUND, CommandTest, capture, large, packets
 
 NAME = "-it's $(here)"
-# Rows of equal bytes, which hexdump and od fold into a "*".
-FOLDED = SOUND.style.write([*SOUND.packets, SOUND.packets[-1]._replace(data=b"|>" * 90, original_length=180)])
 
 
 def through(command, raw):
@@ -43,24 +39,23 @@ class RemedyTest(CommandTest):
     def assert_same_bytes(self, raw, original):
         self.assertEqual([(p.linktype, p.data) for p in packets(raw)], [(p.linktype, p.data) for p in original.packets])
 
-    def test_base64(self):
-        wrapped = base64.encodebytes(SOUND.raw)
-        certutil = (b"-----BEGIN CERTIFICATE-----\n" + wrapped + b"-----END CERTIFICATE-----\n").replace(b"\n", b"\r\n")
-        for raw in wrapped, certutil, base64.b64encode(gzip.compress(SOUND.raw)), lzma.compress(wrapped):
-            self.assertEqual(self.converted(raw, "base64", "zsh"), SOUND.raw)
-
-    def test_hex_dumps_of_a_file(self):
-        for command in "xxd,xxd -a -u,xxd -g1,xxd -p,hexdump -C,od -Ax -tx1,od -Ax -tx1z,od -An -vtx1".split(","):
-            with self.subTest(command):
-                self.assertEqual(self.converted(through(command, FOLDED.raw), "hex"), FOLDED.raw)
-
     def test_printed_packets(self):
         for profile, command in [("ethernet", "tcpdump -nxx"), ("ethernet", "tcpdump -nvXX"), ("raw-ip", "tcpdump -nx"),
                                  ("cooked", "tcpdump -nxx"), ("cooked-2", "tcpdump -nxx"),
-                                 ("ethernet", "tshark -Px --hexdump frames")]:
+                                 ("ethernet", "tshark -Px --hexdump frames"), ("raw-ip", "tshark -Vx --hexdump frames")]:
             with self.subTest(profile=profile, command=command):
                 original = capture(profile=profile)
                 self.assert_same_bytes(self.converted(through(f"{command} -r -", original.raw), "text2pcap"), original)
+
+    def test_packets_as_routers_print_them(self):
+        for row, group_bytes in ("{:08X}: {}", 1), ("  {:04X}:  {}   ab cd", 4), ("0x{:04x}\t {}\tab cd", 2):
+            lines = []
+            for packet in SOUND.packets:
+                lines.append("a line about the packet")
+                for at in range(0, len(packet.data), 16):
+                    lines.append(row.format(at, packet.data[at:at + 16].hex(" ", -group_bytes)))
+            with self.subTest(row):
+                self.assert_same_bytes(self.converted("\r\n".join(lines).encode(), "text2pcap", "zsh"), SOUND)
 
     def test_formats_of_other_programs(self):
         for name in "snoop netmon2 ngsniffer ngwsniffer_2_0 5views lanalyzer nettl visual k12text".split():

@@ -1,5 +1,6 @@
 #include "support/wrapping.h"
 
+#include <iomanip>
 #include <numeric>
 #include <sstream>
 
@@ -92,6 +93,38 @@ Buffer FormUpload(const Buffer& file) {
            Text("\r\n");
   };
   return field("ticket", Text("4711")) + field("file", file) + field("send", Text("yes")) + Text("--b7--\r\n");
+}
+
+Buffer Base64Dump(const Buffer& bytes) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  constexpr size_t kLineBytes = 57;
+  const ByteReader reader(bytes, ByteOrder::kBig);
+  std::string text;
+  for (size_t at = 0; at < bytes.size(); at += 3) {
+    const unsigned bits = unsigned{reader.U8(at)} << 16U | unsigned{reader.U8(at + 1)} << 8U | reader.U8(at + 2);
+    for (size_t i = 0; i < 4; ++i) text += at + i <= bytes.size() ? kDigits[bits >> (18 - 6 * i) & 63U] : '=';
+    if ((at + 3) % kLineBytes == 0 || at + 3 >= bytes.size()) text += '\n';
+  }
+  return Text(text);
+}
+
+Buffer HexDump(const Buffer& bytes) {
+  constexpr size_t kRowBytes = 16;
+  std::ostringstream text;
+  text << std::hex << std::setfill('0');
+  bool is_folded = false;
+  for (size_t at = 0; at < bytes.size(); at += kRowBytes) {
+    const Bytes row = Slice(bytes, at, kRowBytes);
+    const bool repeats = at != 0 && AsText(row) == AsText(Slice(bytes, at - kRowBytes, kRowBytes));
+    if (repeats && !is_folded) text << "*\n";
+    is_folded = repeats;
+    if (repeats) continue;
+    text << std::setw(6) << at;
+    for (const uint8_t byte : row) text << ' ' << std::setw(2) << unsigned{byte};
+    text << '\n';
+  }
+  text << std::setw(6) << bytes.size() << '\n';
+  return Text(text.str());
 }
 
 Buffer WithTarField(const Buffer& entry, size_t at, const Buffer& value) {

@@ -14,6 +14,8 @@ Buffer HttpChunks(const Buffer& bytes, size_t chunk_bytes = 300);
 Buffer HttpResponse(const Buffer& body);                                                 // a head before it
 Buffer DockerFrames(const Buffer& bytes, size_t frame_bytes = 300, uint8_t stream = 1);  // 2 is standard error
 Buffer FormUpload(const Buffer& file);                                                   // between two other fields
+Buffer Base64Dump(const Buffer& bytes);                                                  // as base64 prints it
+Buffer HexDump(const Buffer& bytes);  // as od -Ax -tx1 prints it, with "*" for repeated rows
 
 struct Member {
   std::string name;

@@ -24,6 +24,7 @@ const std::vector<Channel>& Channels() {
       {"docker", [](const Buffer& bytes) { return DockerFrames(bytes); }},
       {"form", FormUpload},
       {"gzip", Gzip},
+      {"base64", Base64Dump},
   };
   return channels;
 }

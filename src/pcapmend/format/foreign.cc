@@ -87,16 +87,11 @@ constexpr Foreign kBinary = {kUnknown, "binary data without a known signature, i
 constexpr auto kTexts = std::to_array<Foreign>({
     {kUnrelated, "text"},
     {kWebPage, "an HTML page"},
-    {kBase64, "a capture in base64"},
-    {kPlainHex, "a capture in hexadecimal digits"},
-    {kXxdDump, "a hex dump of a capture, as xxd writes it"},
-    {kByteDump, "a hex dump of a capture, as hexdump or od writes it"},
-    {kPacketDump, "a hex dump, perhaps of packets"},
     {kTcpdumpText, "tcpdump's text output"},
-    {kTcpdumpEthernet, "tcpdump's text output, with the bytes of Ethernet frames"},
-    {kTcpdumpRawIp, "tcpdump's text output, with the bytes of IP packets"},
-    {kTcpdumpLinuxSll, "tcpdump's text output, with the bytes of LINUX_SLL packets"},
-    {kTcpdumpLinuxSll2, "tcpdump's text output, with the bytes of LINUX_SLL2 packets"},
+    {kDumpOfEthernet, "a hex dump of each packet, probably of Ethernet frames"},
+    {kDumpOfRawIp, "a hex dump of each packet, from its IP header on"},
+    {kDumpOfLinuxSll, "a hex dump of each packet, with LINUX_SLL headers"},
+    {kDumpOfLinuxSll2, "a hex dump of each packet, with LINUX_SLL2 headers"},
 });
 
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";

@@ -38,16 +38,11 @@ enum class ForeignKind : uint8_t {
   kGitLfsPointer,
   kLossyUtf8,
   kPowerShellText,
-  kBase64,
-  kPlainHex,         // of a capture file, as from xxd -p
-  kXxdDump,          // of a capture file
-  kByteDump,         // of a capture file, as from hexdump -C or od -Ax -tx1
-  kPacketDump,       // of packets, as from tshark -x
-  kTcpdumpText,      // without bytes that can be converted
-  kTcpdumpEthernet,  // with the bytes of packets of these link types
-  kTcpdumpRawIp,
-  kTcpdumpLinuxSll,
-  kTcpdumpLinuxSll2,
+  kTcpdumpText,     // without bytes that can be converted
+  kDumpOfEthernet,  // a hex dump of each packet, of these link types
+  kDumpOfRawIp,
+  kDumpOfLinuxSll,
+  kDumpOfLinuxSll2,
 };
 
 // The kind of a name that one of the functions above gave.

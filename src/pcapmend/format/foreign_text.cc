@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/ascii.h"
+
 namespace pcapmend {
 namespace {
 
@@ -12,19 +14,6 @@ using enum ForeignKind;
 using Words = std::initializer_list<std::string_view>;
 
 constexpr std::string_view kHexDigits = "0123456789abcdef";
-
-// Classic pcap in both byte orders and time units, its modified form, pcapng, gzip, zstd and xz.
-bool StartsWithMagicInHex(std::string_view digits) {
-  const Words magics = {"d4c3b2a1", "a1b2c3d4", "4d3cb2a1", "a1b23c4d", "34cdb2a1",
-                        "a1b2cd34", "0a0d0d0a", "1f8b08",   "28b52ffd", "fd377a58"};
-  return std::any_of(magics.begin(), magics.end(), [&](std::string_view magic) { return digits.starts_with(magic); });
-}
-
-// The same magics, as far as they fill whole digits of base64.
-bool StartsWithMagicInBase64(std::string_view text) {
-  const Words magics = {"1MOyo", "obLD1", "TTyyo", "obI8T", "NM2yo", "obLNN", "Cg0NC", "H4sI", "KLUv/", "/Td6W"};
-  return std::any_of(magics.begin(), magics.end(), [&](std::string_view magic) { return text.starts_with(magic); });
-}
 
 bool HasAny(std::string_view text, Words words) {
   return std::any_of(words.begin(), words.end(),
@@ -40,14 +29,6 @@ std::vector<std::string_view> Split(std::string_view text, std::string_view sepa
     start = end + 1;
   }
   return parts;
-}
-
-std::string Lower(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) {
-    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
-  }
-  return lower;
 }
 
 bool IsHex(std::string_view word) { return word.find_first_not_of(kHexDigits) == std::string_view::npos; }
@@ -80,59 +61,40 @@ std::optional<Row> ParseRow(std::string_view line) {
 }
 
 // tcpdump -xx starts a packet at its link header, and -x at its IP header. Only the bytes tell which.
-ForeignKind KindOfTcpdumpBytes(std::string_view digits) {
+std::optional<ForeignKind> KindOfPacket(std::string_view digits) {
   const auto has_ethertype_at = [&](size_t offset_bytes) {
     const Words usual = {"0800", "86dd", "0806", "8100"};
     const std::string_view field = digits.substr(std::min(digits.size(), 2 * offset_bytes), 4);
     return std::find(usual.begin(), usual.end(), field) != usual.end();
   };
-  if (has_ethertype_at(0) && digits.substr(4).starts_with("00000000")) return kTcpdumpLinuxSll2;
-  if (has_ethertype_at(14) && digits.starts_with("000")) return kTcpdumpLinuxSll;
-  if (has_ethertype_at(12)) return kTcpdumpEthernet;
-  if (digits.starts_with("45") || digits.starts_with('6')) return kTcpdumpRawIp;
-  return kTcpdumpText;
+  if (has_ethertype_at(0) && digits.substr(4).starts_with("00000000")) return kDumpOfLinuxSll2;
+  if (has_ethertype_at(14) && digits.starts_with("000")) return kDumpOfLinuxSll;
+  if (has_ethertype_at(12)) return kDumpOfEthernet;
+  if (digits.starts_with("45") || digits.starts_with("60")) return kDumpOfRawIp;
+  return std::nullopt;
 }
 
-// `first` is at offset 0, and `second` follows it.
-std::optional<ForeignKind> KindOfDump(const Row& first, const Row& second) {
-  if (!first.IsAt("") || !second.IsAt("10")) return std::nullopt;
-  if (first.offset.starts_with("0x")) return KindOfTcpdumpBytes(first.digits);
-  const bool of_file = StartsWithMagicInHex(first.digits);
-  if (first.offset.ends_with(':')) return of_file ? kXxdDump : kUnrelated;
-  if (first.group_digits != 2) return std::nullopt;
-  return of_file ? kByteDump : kPacketDump;
-}
-
-std::optional<ForeignKind> FindDump(const std::vector<std::string_view>& lines) {
+// Goes by the first packet that shows its link type. With tcpdump -x, one that is not IP says nothing of it.
+std::optional<ForeignKind> FindPacketDump(const std::vector<std::string_view>& lines) {
+  std::optional<ForeignKind> guess;
   for (size_t i = 0; i + 1 < lines.size(); ++i) {
     const std::optional<Row> first = ParseRow(lines[i]);
     const std::optional<Row> second = ParseRow(lines[i + 1]);
-    if (!first || !second) continue;
-    const std::optional<ForeignKind> kind = KindOfDump(*first, *second);
-    // With tcpdump -x, a packet that is not IP says nothing of the link type. A later one may.
-    if (kind && kind != kTcpdumpText) return kind;
+    if (!first || !second || !first->IsAt("") || !second->IsAt("10")) continue;
+    if (const std::optional<ForeignKind> kind = KindOfPacket(first->digits + second->digits)) return kind;
+    const bool is_as_tshark_prints = first->offset.size() == 4 && first->group_digits == 2;
+    if (is_as_tshark_prints) guess = kDumpOfEthernet;
   }
-  return std::nullopt;
+  return guess;
 }
 
 }  // namespace
 
 ForeignKind KindOfText(std::string_view text) {
-  const std::string lower = Lower(text);
+  const std::string lower = absl::AsciiStrToLower(std::string(text));
   if (HasAny(lower, {"<html", "<!doctype html"}) && Split(lower, " \t\r\n").front().starts_with('<')) return kWebPage;
 
-  // certutil -encode puts a line of dashes first.
-  for (const std::string_view line : Split(text, "\r\n")) {
-    if (line.starts_with("-----")) continue;
-    if (StartsWithMagicInBase64(line)) return kBase64;
-    break;
-  }
-
-  std::string digits;
-  for (const std::string_view word : Split(lower, " \t\r\n")) digits += word;
-  if (IsHex(digits) && StartsWithMagicInHex(digits)) return kPlainHex;
-
-  if (const std::optional<ForeignKind> dump = FindDump(Split(lower, "\r\n"))) return *dump;
+  if (const std::optional<ForeignKind> dump = FindPacketDump(Split(lower, "\r\n"))) return *dump;
   if (HasAny(text, {"listening on ", ", length ", "Flags [", "packets captured"})) return kTcpdumpText;
   return kUnrelated;
 }

@@ -1,4 +1,4 @@
-// Tells the kinds of text apart that people take for a capture: encodings, hex dumps and tcpdump's output.
+// Tells the kinds of text apart that people take for a capture: web pages, hex dumps of packets and tcpdump's output.
 #pragma once
 
 #include <string_view>

@@ -6,21 +6,14 @@
 namespace pcapmend {
 namespace {
 
-// A line of "*" stands for repeats of the row before it, up to the next offset. xxd -r would write zeros for those.
-constexpr const char* kReadByteDump =
-    R"(perl -ne 's/[|>].*//; ($at, @hex) = split; $at =~ /^[0-9a-f]+$/i or next; )"
-    R"(print $row while ($end += 16) <= hex $at; print $row = pack "H*", join "", @hex')";
-
-// text2pcap misreads the summary lines of tshark -Px, and a column of text that looks like digits.
-constexpr const char* kReadPacketDump =
-    R"(sed -nE 's/^([[:xdigit:]]{4,} *( {1,2}[[:xdigit:]]{2}\b){1,16}).*/\1/p' | text2pcap -q - -)";
-
-// text2pcap takes single bytes, and tcpdump writes pairs.
-Remedy TcpdumpRemedy(uint16_t linktype) {
-  constexpr const char* kSplitPairs =
-      R"(perl -lne '($at, $hex) = /^\s+0x(\w+): ((?: \w+)+)/ and print join " ", $at, $hex =~ /\w\w/g')";
-  return {"Capture with tcpdump -w FILE next time. To rebuild the packets, without their real times",
-          absl::StrCat(kSplitPairs, " | text2pcap -q -l ", linktype, " - -")};
+// text2pcap takes an offset and single bytes. It stops at groups of bytes, and misreads the lines between packets and a
+// column of text that looks like digits.
+Remedy PacketDumpRemedy(uint16_t linktype) {
+  constexpr const char* kKeepRows = R"(perl -lne '($at, $hex) = /^\s*(?:0x)?([[:xdigit:]]{4,}):?\s+)"
+                                    R"(((?:[[:xdigit:]]{2}(?!\S) {0,2}){1,16}|(?:[[:xdigit:]]+(?!\S) ?)+)/ )"
+                                    R"(and print join " ", $at, $hex =~ /\w\w/g')";
+  return {"Capture with -w FILE next time. To rebuild the packets, without their real times",
+          absl::StrCat(kKeepRows, " | text2pcap -q -l ", linktype, " - -")};
 }
 
 }  // namespace
@@ -56,26 +49,16 @@ Remedy RemedyFor(ForeignKind kind) {
           "PowerShell's >."};
     case ForeignKind::kPowerShellText:
       return {"If PowerShell's > wrote it, capture again with -w FILE, or redirect in cmd.exe."};
-    case ForeignKind::kBase64:
-      return {"Decode it", "sed /^-----/d | base64 -di"};
-    case ForeignKind::kPlainHex:
-      return {"Turn it back into bytes", "xxd -r -p"};
-    case ForeignKind::kXxdDump:
-      return {"Turn it back into bytes", "xxd -r"};
-    case ForeignKind::kByteDump:
-      return {"Turn it back into bytes", kReadByteDump};
-    case ForeignKind::kPacketDump:
-      return {"If these are Ethernet frames, rebuild them, without their real times", kReadPacketDump};
     case ForeignKind::kTcpdumpText:
       return {"The packets cannot be rebuilt from this text. Capture again with tcpdump -w FILE."};
-    case ForeignKind::kTcpdumpEthernet:
-      return TcpdumpRemedy(kLinkEthernet);
-    case ForeignKind::kTcpdumpRawIp:
-      return TcpdumpRemedy(kLinkRaw);
-    case ForeignKind::kTcpdumpLinuxSll:
-      return TcpdumpRemedy(kLinkLinuxSll);
-    case ForeignKind::kTcpdumpLinuxSll2:
-      return TcpdumpRemedy(kLinkLinuxSll2);
+    case ForeignKind::kDumpOfEthernet:
+      return PacketDumpRemedy(kLinkEthernet);
+    case ForeignKind::kDumpOfRawIp:
+      return PacketDumpRemedy(kLinkRaw);
+    case ForeignKind::kDumpOfLinuxSll:
+      return PacketDumpRemedy(kLinkLinuxSll);
+    case ForeignKind::kDumpOfLinuxSll2:
+      return PacketDumpRemedy(kLinkLinuxSll2);
   }
   return {};
 }

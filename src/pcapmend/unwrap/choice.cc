@@ -231,10 +231,11 @@ LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& he
   const LayerInfo& info = layer.info();
   const TrialOutput output = RunTrial(layer, head.bytes, whole);
   Reading sum{.finds_capture = info.is_archive || info.is_innermost, .score = -output.faults, .faults = output.faults};
-  sum.intact_stream = info.inflates && ShowsIntactStream(output, head, whole);
+  const bool decompresses = info.inflates && info.proof == Proof::kSignature;
+  sum.intact_stream = decompresses && ShowsIntactStream(output, head, whole);
   const bool silent = output.members.empty() && output.faults == 0;
-  if (info.inflates && (silent || !output.complete)) sum.unseen = true;
-  if (info.inflates && silent) sum.finds_capture = !whole;
+  if (decompresses && (silent || !output.complete)) sum.unseen = true;
+  if (decompresses && silent) sum.finds_capture = !whole;
   // The file may come after more fields than a trial looks at.
   if (output.members.size() == kTrialMembers) sum.finds_capture = true;
   for (const Buffer& member : output.members) {

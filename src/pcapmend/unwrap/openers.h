@@ -16,14 +16,16 @@ std::unique_ptr<Unwrapper> OpenHttpChunks(const Head& head);         // http_chu
 std::unique_ptr<Unwrapper> OpenDockerFrames(const Head& head);       // docker_frames.cc
 std::unique_ptr<Unwrapper> OpenFormUpload(const Head& head);         // form_upload.cc
 std::unique_ptr<Unwrapper> OpenLeadingText(const Head& head);        // leading_text.cc
+std::unique_ptr<Unwrapper> OpenConsoleLog(const Head& head);         // dumps/console_log.cc
 std::unique_ptr<Unwrapper> OpenUtf16(const Head& head);              // characters.cc
 std::unique_ptr<Unwrapper> OpenUtf8(const Head& head);               // characters.cc
 std::unique_ptr<Unwrapper> OpenTranslatedHeader(const Head& head);   // line_ends/evidence.cc
 std::unique_ptr<Unwrapper> OpenTerminal(const Head& head);           // terminal.cc
 
 // Of two that explain a stream equally well, the earlier one wins.
-inline constexpr std::array kOpeners = {
-    OpenCompressed,  OpenTar,   OpenZip,  OpenTransferredPcapng, OpenHttpChunks, OpenDockerFrames, OpenFormUpload,
-    OpenLeadingText, OpenUtf16, OpenUtf8, OpenTranslatedHeader,  OpenTerminal};
+inline constexpr std::array kOpeners = {OpenCompressed, OpenTar,          OpenZip,        OpenTransferredPcapng,
+                                        OpenHttpChunks, OpenDockerFrames, OpenFormUpload, OpenLeadingText,
+                                        OpenConsoleLog, OpenUtf16,        OpenUtf8,       OpenTranslatedHeader,
+                                        OpenTerminal};
 
 }  // namespace pcapmend

@@ -41,7 +41,7 @@ struct LayerInfo {
   Code code{};         // reports the layer, and accounts for the bytes that it removes
   std::string detail;  // empty where the layer around it has said it all
 
-  bool inflates = false;
+  bool inflates = false;     // it may put out far more than it reads, and the ledger counts what it puts out
   bool has_members = false;  // each is a stream of its own, and may be no capture
   bool is_archive = false;   // opened only with Settings::carve
   bool is_image = false;     // so is this. Its members have no layers

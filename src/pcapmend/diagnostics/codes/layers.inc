@@ -22,6 +22,9 @@ PCAPMEND_CODE(kDockerFrames, "docker-frames", kError, kPlain, "Docker's stream h
               "The answer to an attach, exec or logs call of Docker's API was saved as it came.",
               "Takes them out, and with them what was written to standard error.",
               "Split the streams with your Docker library, or use the docker command.")
+PCAPMEND_CODE(kConsoleDump, "console-dump", kError, kPlain, "the capture was printed as text",
+              "It was copied from a console, as base64 or as a hex dump.",
+              "Decodes it, and leaves out prompts and other text.", "")
 PCAPMEND_CODE(kArchiveCut, "archive-cut", kError, kCut, "an archive lacks its end",
               "Its download or copy stopped early. Later members are missing.", "Keeps the captures before the cut.", "")
 PCAPMEND_CODE(kArchiveUnreadable, "archive-unreadable", kError, kPlain, "part of an archive cannot be read",
