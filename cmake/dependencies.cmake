@@ -25,6 +25,7 @@ function(find_codec name module)
 endfunction()
 
 find_codec(gzip zlib)
+find_codec(isal libisal)  # inflates faster than zlib
 find_codec(zstd libzstd)
 find_codec(lz4 liblz4)
 find_codec(xz liblzma)

@@ -4,6 +4,9 @@ add_executable(pcapmend_static EXCLUDE_FROM_ALL $<TARGET_OBJECTS:pcapmend_cli>)
 if(PCAPMEND_BUILD_TESTS AND CMAKE_BUILD_TYPE STREQUAL "Release")
   set_target_properties(pcapmend_static PROPERTIES EXCLUDE_FROM_ALL OFF)
 endif()
+# Debian has no archive of ISA-L.
+target_sources(pcapmend_static PRIVATE ${PROJECT_SOURCE_DIR}/src/pcapmend/unwrap/codecs/deflate_zlib.cc)
+target_include_directories(pcapmend_static PRIVATE ${PROJECT_SOURCE_DIR}/src)
 add_dependencies(pcapmend_static pcapmend_cli)
 set_target_properties(pcapmend_static PROPERTIES LINKER_LANGUAGE CXX OUTPUT_NAME pcapmend-static)
 # Either value would add a flag, -pie or -no-pie, that overrides -static-pie.

@@ -94,7 +94,7 @@ Outcome RunPipeline(Bytes input, const Settings& settings, Sink sink, uint64_t c
 }
 
 bool WasCompressed(const Report& report) {
-  static constexpr std::string_view kCodecs = "gzip zstd lz4 xz bzip2 zip image";
+  static constexpr std::string_view kCodecs = "gzip zstd lz4 xz bzip2 zip image base64 hex-dump";
   return std::any_of(report.layers.begin(), report.layers.end(), [&](const Layer& layer) {
     const bool fills_holes = layer.name == "tar" && report.bytes.input > layer.input_bytes;
     return fills_holes || kCodecs.find(layer.name) != std::string_view::npos;

@@ -4,8 +4,7 @@ include(GNUInstallDirs)
 file(GLOB core_sources CONFIGURE_DEPENDS
   pcapmend/base/*.cc pcapmend/format/*.cc pcapmend/diagnostics/*.cc pcapmend/parse/*.cc pcapmend/recover/*.cc
   pcapmend/recover/explanations/*.cc pcapmend/unwrap/*.cc pcapmend/unwrap/dumps/*.cc
-  pcapmend/unwrap/line_ends/*.cc pcapmend/repair/*.cc
-  pcapmend/engine/*.cc)
+  pcapmend/unwrap/line_ends/*.cc pcapmend/repair/*.cc pcapmend/engine/*.cc)
 add_library(pcapmend_core OBJECT ${core_sources})
 target_include_directories(pcapmend_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(pcapmend_core PUBLIC absl::strings)
@@ -20,6 +19,14 @@ foreach(codec IN ITEMS gzip zstd lz4 xz bzip2)
     target_compile_definitions(pcapmend_core PRIVATE ${macro}=0)
   endif()
 endforeach()
+
+# Deflate is a library of its own, so that cmake/static.cmake can put zlib in the place of ISA-L.
+if(TARGET pcapmend_gzip)
+  add_library(pcapmend_deflate STATIC pcapmend/unwrap/codecs/deflate_$<IF:$<TARGET_EXISTS:pcapmend_isal>,isal,zlib>.cc)
+  target_include_directories(pcapmend_deflate PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(pcapmend_deflate PRIVATE pcapmend_gzip $<TARGET_NAME_IF_EXISTS:pcapmend_isal>)
+  target_link_libraries(pcapmend_core PUBLIC pcapmend_deflate)
+endif()
 
 # A browser has no system calls to make. web/ adds what it needs to the core.
 if(EMSCRIPTEN)

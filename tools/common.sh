@@ -30,8 +30,8 @@ need_packages() {
 
 # What the program and the libraries are built from.
 need_build_packages() {
-  need_packages cmake g++ ninja-build pkg-config libabsl-dev libbz2-dev libcli11-dev liblz4-dev liblzma-dev \
-    libseccomp-dev libzstd-dev nettle-dev nlohmann-json3-dev zlib1g-dev "$@"
+  need_packages cmake g++ ninja-build pkg-config libabsl-dev libbz2-dev libcli11-dev libisal-dev liblz4-dev \
+    liblzma-dev libseccomp-dev libzstd-dev nettle-dev nlohmann-json3-dev zlib1g-dev "$@"
 }
 
 # The other readers that the tests and the fuzz targets link.

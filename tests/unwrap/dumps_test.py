@@ -7,10 +7,11 @@ from support.command import SOUND, CommandTest, capture, packets
 
 # Rows of equal bytes fold into a "*", and the text beside the last row looks like digits.
 TAILS = [b"|>" * 90 + bytes(100) + b"ab cd"[:size] for size in (2, 5)]
-BASE64 = ["base64", "base64 -w0", "base64 -w0 | fold -w 237; echo", "base64 -w64", "gzip | base64", "xz | base64 -w0; echo"]
-ROWS = ["xxd", "xxd -a -u", "xxd -g1", "xxd -g4 -c32", "xxd -g0", "xxd -e", "xxd -c8", "hexdump", "hexdump -C", "hexdump -x",
-        "hexdump -b", "od", "od -x", "od -b", "od -tx1", "od -Ax -tx1z", "od -Ad -tx4", "od -Ax -tx2 --endian=big",
-        "gzip | hexdump"]
+BASE64 = ["base64", "base64 -w0", "base64 -w0 | fold -w 237; echo", "base64 -w64", "gzip | base64",
+          "xz | base64 -w0; echo"]
+ROWS = ["xxd", "xxd -a -u", "xxd -g1", "xxd -g4 -c32", "xxd -g0", "xxd -e", "xxd -c8", "hexdump", "hexdump -C",
+        "hexdump -x", "hexdump -b", "od", "od -x", "od -b", "od -tx1", "od -Ax -tx1z", "od -Ad -tx4",
+        "od -Ax -tx2 --endian=big", "gzip | hexdump"]
 PLAIN = ["xxd -p", "xxd -p -c0", "od -An -v -tx1"]
 
 

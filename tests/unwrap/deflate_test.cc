@@ -1,0 +1,109 @@
+// Whichever library inflates, it does what zlib does.
+#include <gtest/gtest.h>
+
+#include "pcapmend/unwrap/codecs/zlib_stream.h"
+#include "support/capture.h"
+#include "support/damage.h"
+
+namespace pcapmend::test {
+namespace {
+
+Buffer Deflated(const Buffer& bytes, int level, int strategy) {
+  constexpr int kSmallBlocks = 3;  // as the level of memory
+  z_stream stream{};
+  EXPECT_EQ(deflateInit2(&stream, level, Z_DEFLATED, ZlibStream::kDeflate, kSmallBlocks, strategy), Z_OK);
+  Buffer packed(2 * bytes.size() + 100);
+  packed.resize(DecodeWith(stream, bytes, packed, [&] {
+                  EXPECT_EQ(deflate(&stream, Z_FINISH), Z_STREAM_END);
+                  return Decoder::Step{};
+                }).produced);
+  deflateEnd(&stream);
+  return packed;
+}
+
+struct Inflated {
+  Buffer bytes;
+  size_t consumed = 0;
+  Decoder::Status status = Decoder::Status::kMore;
+};
+
+template <typename Decode>
+Inflated InflateWith(Decode decode, Bytes input, size_t piece_bytes) {
+  Inflated result;
+  while (result.status == Decoder::Status::kMore) {
+    Buffer output(piece_bytes, '?');
+    const Bytes piece = Slice(input, result.consumed, piece_bytes);
+    const Decoder::Step step = decode(piece, output);
+    ByteWriter(result.bytes, ByteOrder::kLittle).Append(Slice(output, 0, step.produced));
+    result.consumed += step.consumed;
+    result.status = step.status;
+    if (piece.empty() && step.produced == 0) break;
+  }
+  return result;
+}
+
+Inflated ByZlib(Bytes input) {
+  ZlibStream stream(ZlibStream::kDeflate);
+  return InflateWith([&](Bytes in, Buffer& out) { return stream.Inflate(in, out, Z_NO_FLUSH); }, input, 64 * kKiB);
+}
+
+// The decoder has inflated a stream before, which has left `stale_byte` all over its memory.
+Inflated ByThisBuild(Bytes input, size_t piece_bytes, uint8_t stale_byte = 0) {
+  const std::unique_ptr<Decoder> decoder = MakeDeflateDecoder();
+  Buffer stale(4 * kKiB, stale_byte);
+  decoder->Decode(Buffer{0, 0x00, 0x10, 0xFF, 0xEF} + stale, stale);  // a stored block
+  EXPECT_TRUE(decoder->Restart());
+  return InflateWith([&](Bytes in, Buffer& out) { return decoder->Decode(in, out); }, input, piece_bytes);
+}
+
+// With few different bytes, the codes are so short that ISA-L takes several at once.
+std::vector<Buffer> Streams() {
+  Buffer few_letters = Noise(3000);
+  for (uint8_t& byte : few_letters) byte = static_cast<uint8_t>(std::countr_zero(byte));
+  std::vector<Buffer> streams;
+  for (const Buffer& plain : {Capture(kPcap).bytes, few_letters}) {
+    for (const int strategy : {Z_DEFAULT_STRATEGY, Z_HUFFMAN_ONLY, Z_FIXED})
+      streams.push_back(Deflated(plain, 6, strategy));
+  }
+  streams.push_back(Deflated(Noise(300), 0, Z_DEFAULT_STRATEGY));
+  return streams;
+}
+
+TEST(Deflate, StreamEndsAtItsLastByte) {
+  for (const Buffer& stream : Streams()) {
+    for (const size_t piece_bytes : {1U, 2U, 7U, 100U, 65'536U}) {
+      const Inflated result = ByThisBuild(stream + Noise(20), piece_bytes);
+      EXPECT_EQ(result.status, Decoder::Status::kEnd);
+      EXPECT_EQ(result.consumed, stream.size()) << piece_bytes;
+      EXPECT_TRUE(result.bytes == ByZlib(stream).bytes) << piece_bytes;
+    }
+  }
+}
+
+TEST(Deflate, CutAtAnyByteGivesWhatZlibGives) {
+  for (const Buffer& stream : Streams()) {
+    for (size_t size = 0; size < stream.size(); ++size) {
+      const Inflated result = ByThisBuild(Cut(stream, size), 64 * kKiB);
+      ASSERT_EQ(result.status, Decoder::Status::kMore) << size;
+      ASSERT_EQ(result.bytes, ByZlib(Cut(stream, size)).bytes) << size;
+    }
+  }
+}
+
+TEST(Deflate, FaultPutsOutNoByteThatWasNotDecoded) {
+  for (const Buffer& stream : Streams()) {
+    for (size_t at = 0; at < stream.size(); ++at) {
+      Buffer spoilt = stream;
+      spoilt[at] ^= static_cast<uint8_t>(1U << at % 8);
+      const Buffer found = ByThisBuild(spoilt, 64 * kKiB, 1).bytes;
+      ASSERT_EQ(found, ByThisBuild(spoilt, 64 * kKiB, 2).bytes) << at;
+      // ISA-L takes some headers that zlib refuses, and loses a match's length before some faults.
+      const Buffer expected = ByZlib(spoilt).bytes;
+      ASSERT_EQ(Cut(found, expected.size()), Cut(expected, found.size())) << at;
+      ASSERT_GE(found.size() + 260, expected.size()) << at;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace pcapmend::test
