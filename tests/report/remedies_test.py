@@ -42,7 +42,8 @@ class RemedyTest(CommandTest):
     def test_printed_packets(self):
         for profile, command in [("ethernet", "tcpdump -nxx"), ("ethernet", "tcpdump -nvXX"), ("raw-ip", "tcpdump -nx"),
                                  ("cooked", "tcpdump -nxx"), ("cooked-2", "tcpdump -nxx"),
-                                 ("ethernet", "tshark -Px --hexdump frames"), ("raw-ip", "tshark -Vx --hexdump frames")]:
+                                 ("ethernet", "tshark -Px --hexdump frames"),
+                                 ("raw-ip", "tshark -Vx --hexdump frames")]:
             with self.subTest(profile=profile, command=command):
                 original = capture(profile=profile)
                 self.assert_same_bytes(self.converted(through(f"{command} -r -", original.raw), "text2pcap"), original)
