@@ -24,7 +24,9 @@ std::string CommonGlob(const std::vector<std::string>& paths) {
   for (const std::string& path : paths) {
     while (!path.starts_with(prefix)) prefix.remove_suffix(1);
   }
-  return ShellPath(prefix.empty() ? "./" : prefix) + "*";
+  // Windows matches whole characters.
+  while (!prefix.empty() && (paths.front()[prefix.size()] & 0xC0) == 0x80) prefix.remove_suffix(1);
+  return ShellPattern(prefix.empty() ? "./" : prefix);
 }
 
 }  // namespace

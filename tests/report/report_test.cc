@@ -88,6 +88,15 @@ TEST(Escape, MarkupAndQuotesStayText) {
   EXPECT_EQ(JsonString("\"\\\n</é🙂\xff"), R"("\"\\\u000a\u003c/\u00e9\ud83d\ude42\ufffd")");
 }
 
+TEST(Escape, PowerShellWordsAreQuotedOnlyAsFarAsNeeded) {
+  for (const char* plain : {"C:/dir/a-1.pcap", "--keep-oversize", "-", "./-o"}) EXPECT_EQ(PowerShellWord(plain), plain);
+  for (const std::string word : {"", "1kb", "a,b", "@a", "-oa.b", "--", "--%", "$(x) `n"}) {
+    EXPECT_EQ(PowerShellWord(word), "'" + word + "'");
+  }
+  EXPECT_EQ(PowerShellWord("it's ’"), "'it''s ’’'");
+  EXPECT_EQ(PowerShellWord("$\u202E'"), R"-("$([char]::ConvertFromUtf32(36))$([char]::ConvertFromUtf32(8238))'")-");
+}
+
 TEST(Escape, ShellWordsAreQuotedOnlyAsFarAsNeeded) {
   EXPECT_EQ(ShellWord("dir/a-1.pcap"), "dir/a-1.pcap");
   EXPECT_EQ(ShellWord(""), "''");

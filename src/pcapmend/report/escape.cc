@@ -60,6 +60,30 @@ std::string DollarQuoted(std::string_view word) {
   return quoted + "'";
 }
 
+// PowerShell may read a word that starts with a digit as a number, and splits one such as -oa.b in two.
+bool IsPlainForPowerShell(std::string_view word) {
+  constexpr std::string_view kLetters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+  const auto has_only = [&](const char* others) {
+    return word.find_first_not_of(std::string(kLetters) + others) == std::string_view::npos;
+  };
+  if (word.starts_with('-')) return word != "--" && has_only("-");
+  const bool starts_as_text = word.find_first_of(kLetters) == 0 || word.starts_with('/') || word.starts_with("./");
+  return starts_as_text && has_only("0123456789_-./:");
+}
+
+// All but plain ASCII is spelt by its number, in a way that Windows PowerShell 5.1 knows too.
+std::string DoubleQuotedForPowerShell(std::string_view word) {
+  std::string quoted = "\"";
+  while (!word.empty()) {
+    const Character character = ReadUtf8(AsBytes(word));
+    const char32_t point = character.value;
+    const bool is_plain = point >= ' ' && point <= '~' && point != '"' && point != '$' && point != '`';
+    quoted += is_plain ? std::string(1, word.front()) : "$([char]::ConvertFromUtf32(" + std::to_string(point) + "))";
+    word.remove_prefix(character.size);
+  }
+  return quoted + '"';
+}
+
 }  // namespace
 
 std::string Printable(std::string_view text) {
@@ -107,13 +131,40 @@ std::string JsonString(std::string_view text) {
   return quoted + '"';
 }
 
-std::string ShellWord(std::string_view word) {
+std::string PosixShellWord(std::string_view word) {
   constexpr std::string_view kPlain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,/:@";
   if (!word.empty() && word.find_first_not_of(kPlain) == std::string_view::npos) return std::string(word);
   if (Printable(word) != word) return DollarQuoted(word);
   std::string quoted = "'";
   for (const char character : word) character == '\'' ? quoted += "'\\''" : quoted += character;
   return quoted + "'";
+}
+
+std::string PowerShellWord(std::string_view word) {
+  if (IsPlainForPowerShell(word)) return std::string(word);
+  if (Printable(word) != word) return DoubleQuotedForPowerShell(word);
+  // It takes the curly quotes for plain ones.
+  constexpr std::array<std::string_view, 5> kQuotes = {"'", "\u2018", "\u2019", "\u201A", "\u201B"};
+  std::string quoted = "'";
+  const auto copy = [&](std::string_view character) {
+    if (std::find(kQuotes.begin(), kQuotes.end(), character) != kQuotes.end()) quoted += character;
+    quoted += character;
+  };
+  Walk(word, copy, [](uint8_t /*none*/) {});
+  return quoted + "'";
+}
+
+std::string ShellWord(std::string_view word) { return kForPowerShell ? PowerShellWord(word) : PosixShellWord(word); }
+
+std::string ShellProgram(std::string_view program) {
+  const std::string word = ShellWord(program);
+  // Without its call operator, PowerShell would print a quoted word.
+  return kForPowerShell && word != program ? "& " + word : word;
+}
+
+// On Windows the program expands the pattern, and not the shell.
+std::string ShellPattern(std::string_view prefix) {
+  return kForPowerShell ? ShellPath(std::string(prefix) + "*") : ShellPath(prefix) + "*";
 }
 
 std::string ShellPath(std::string_view path) {

@@ -16,10 +16,29 @@ std::string HtmlText(std::string_view text);
 // A quoted JSON string in printable ASCII, which a page can embed. Each byte that is not UTF-8 becomes U+FFFD.
 std::string JsonString(std::string_view text);
 
+// The shell for which commands are suggested.
+#ifdef _WIN32
+inline constexpr bool kForPowerShell = true;
+#else
+inline constexpr bool kForPowerShell = false;
+#endif
+
 // One printable word that a POSIX.1-2024 shell, bash or zsh turns back into exactly `word`.
+std::string PosixShellWord(std::string_view word);
+
+// The same for PowerShell. Each byte that is not UTF-8 becomes U+FFFD.
+std::string PowerShellWord(std::string_view word);
+
+// The one of those two that is for this system.
 std::string ShellWord(std::string_view word);
 
 // The same for a path, with "./" before one that a program would take for a flag.
 std::string ShellPath(std::string_view path);
+
+// The same for the first word of a command.
+std::string ShellProgram(std::string_view program);
+
+// A pattern for the paths that start with `prefix`.
+std::string ShellPattern(std::string_view prefix);
 
 }  // namespace pcapmend

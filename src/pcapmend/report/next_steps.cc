@@ -19,7 +19,7 @@ constexpr size_t kLongestStem = 180;
 
 // Whether the name cannot be opened again by the next command.
 bool IsStream(std::string_view path) {
-  return path.empty() || path == "-" || path == "/dev/null" || path.starts_with("/dev/std") ||
+  return path.empty() || path == "-" || path == "/dev/null" || path == "NUL" || path.starts_with("/dev/std") ||
          path.starts_with("/dev/fd/") || path.starts_with("/proc/self/");
 }
 
@@ -37,7 +37,7 @@ std::string Stem(std::string_view path) {
 }
 
 std::string Command(std::string_view name, const Invocation& invocation) {
-  std::string command = Formatted("%s %s", ShellWord(invocation.program), name);
+  std::string command = Formatted("%s %s", ShellProgram(invocation.program), name);
   for (const std::string& word : invocation.options) command += ' ' + ShellWord(word);
   return command;
 }
@@ -191,6 +191,7 @@ class Advisor {
 
   void AddConversion(const Remedy& remedy) {
     if (!report_.joined.empty()) return;
+    if (kForPowerShell) return AddConversionWithoutPipes(remedy);
     std::string command = IsOneFile() ? absl::StrCat("cat ", ShellPath(report_.path), " | ") : "";
     for (const Layer& layer : report_.layers) {
       const std::optional<std::string> filter = FilterFor(layer);
@@ -200,9 +201,24 @@ class Advisor {
     steps_.push_back({std::string(remedy.text) + Ending(), command + remedy.filter + IntoRepair("converted")});
   }
 
+  // PowerShell's pipes may change bytes, and of these filters Windows has only editcap, which also takes names.
+  void AddConversionWithoutPipes(const Remedy& remedy) {
+    const std::string text(remedy.text);
+    if (!remedy.filter.starts_with("editcap ") || !IsOneFile()) {
+      return steps_.push_back({text + ". On Linux, or in WSL, pcapmend gives the command for that.", ""});
+    }
+    const std::string editcap = remedy.filter.substr(0, remedy.filter.rfind(" - -"));
+    const std::string converted = Stem(report_.path) + ".converted.pcapng";
+    steps_.push_back({text + ":", Formatted("%s %s %s", editcap, ShellPath(report_.path), ShellPath(converted))});
+  }
+
   // bzip2recover writes each block to a file of its own, such as rec00001a.pcap.bz2 for a.pcap.bz2.
   void RecoverBzip2Blocks() {
     if (!IsOneFile() || report_.layers.empty() || report_.layers.front().name != "bzip2") return;
+    if (kForPowerShell) {
+      return steps_.push_back(
+          {"Later blocks of the bzip2 file may be intact. bzip2recover splits it into blocks.", ""});
+    }
     const std::string folder = report_.path.substr(0, NameStart(report_.path));
     const std::string blocks = absl::StrCat(folder.empty() ? "" : ShellPath(folder), "rec[0-9]*",
                                             ShellWord(report_.path.substr(folder.size())), "*");
@@ -237,6 +253,7 @@ class Advisor {
   void Truncate() {
     if (!report_.truncation || !IsOneFile()) return;
     if (invocation_.repair || invocation_.batch) return;
+    if (kForPowerShell) return;  // Windows has no truncate
     steps_.push_back(
         {Formatted("If this is a piece of a larger file, use --join instead. Otherwise, once nothing writes to "
                    "it, you can mend it in place and lose its last %s:",
