@@ -166,11 +166,11 @@ class Checker {
     const uint64_t interfaces = CountOf(report_, {kInterfaceMissing}) + (report_.packets == 0 ? 1 : 0);
     const uint64_t ends =
         CountOf(report_, {kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid, kBlockLengthUnaligned});
-    // These Simple Packet Blocks need the fields of an Enhanced one.
+    // These Simple Packet Blocks need the fields of an Enhanced one, and a trimmed packet new padding.
     const uint64_t enhanced = report_.partial_packets + CountOf(report_, {kSimplePacketUnreadable});
     const auto is_unit = [](const Inference& inference) { return inference.field == "time-unit"; };
     const auto units = static_cast<uint64_t>(std::ranges::count_if(report_.inferences, is_unit));
-    return 28 * sections + 52 * interfaces + 4 * ends + 16 * enhanced + 12 * (units + report_.inferences_omitted);
+    return 28 * sections + 52 * interfaces + 4 * ends + (16 + 3) * enhanced + 12 * (units + report_.inferences_omitted);
   }
 
   void CheckFile(const Buffer& file, const WrittenFile& listed) {
@@ -303,8 +303,8 @@ class Checker {
   void CheckNoHarm() {
     const bool was_carved = settings_.carve && !(report_.carved.empty() && report_.layers.empty());
     if (!Flaw(report_, false).empty() || WasCompressed(report_) || was_carved) return;
-    // These leave out the packets that a checksum accuses.
-    if (settings_.checksums && settings_.partial == Partial::kDrop && report_.partial_packets != 0) return;
+    // This trims or leaves out the packets that a checksum accuses.
+    if (settings_.checksums && settings_.partial != Partial::kKeep && report_.partial_packets != 0) return;
     const bool asked = settings_.annotate || (settings_.to && settings_.to != report_.format) ||
                        (settings_.scrub && HasAny(report_, {kMetadataScrubbed})) ||
                        ((settings_.scrub || settings_.to) && HasAny(report_, {kInterfacesAligned})) ||

@@ -100,7 +100,7 @@ void CheckSamePackets(const Reading& before, const Reading& after, const Report&
   // Interfaces that libpcap takes for one kind get a file each where their FCS lengths differ.
   if (report.outputs.size() > 1) return;
   if (report.Find(Code::kPacketUnrepresentable) != nullptr) return;
-  // --checksums with --partial drop leaves out packets of a valid capture.
+  // --checksums trims or leaves out packets of a valid capture.
   const Finding* accused = report.Find(Code::kChecksumWrong);
   if (accused != nullptr && accused->dropped_bytes != 0) return;
   fault.Expect(before.packets.size() == after.packets.size() && before.linktype == after.linktype,

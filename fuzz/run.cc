@@ -6,6 +6,7 @@
 #include "fuzz/mutator/pieces.h"
 #include "fuzz/mutator/random.h"
 #include "pcapmend/engine/pipeline.h"
+#include "pcapmend/engine/second_reading.h"
 
 namespace pcapmend::fuzz {
 namespace {
@@ -24,6 +25,13 @@ class MemoryOutput final : public Output {
   void Patch(uint64_t offset, Bytes bytes) override {
     misused_ |= stream_ || offset + bytes.size() > bytes_.size();
     Overwrite(bytes_, offset, bytes);
+  }
+
+  void ReadBack(const std::function<bool(Bytes)>& take) override {
+    misused_ |= stream_;
+    for (const Bytes piece : Chunks(bytes_, bytes_.size())) {
+      if (!take(piece)) return;
+    }
   }
 
   void Rewrite(const std::function<void(Bytes)>& replay) override {
@@ -79,7 +87,12 @@ std::vector<Bytes> Chunks(Bytes input, uint64_t chunking) {
 
 Outcome RunPipeline(Bytes input, const Settings& settings, Sink sink, uint64_t chunking) {
   MemoryOutput output(input, sink == Sink::kStream);
-  Pipeline pipeline(settings, sink == Sink::kNone ? nullptr : &output);
+  SecondReading again([&](Output& tap, const bool& /*wants_more*/) {
+    Pipeline second(settings, &tap);
+    second.Feed(input);
+    second.Finish();
+  });
+  Pipeline pipeline(settings, sink == Sink::kNone ? static_cast<Output*>(&again) : &output);
   Random random(chunking);
   for (const Bytes chunk : Chunks(input, chunking)) {
     if (chunking == kWhole || chunking == kBytewise) {

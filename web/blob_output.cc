@@ -15,6 +15,19 @@ constexpr size_t kLeastSharedBytes = 512 * kKiB;
 
 val ViewOf(Bytes bytes) { return val(emscripten::typed_memory_view(bytes.size(), bytes.data())); }
 
+namespace {
+
+void ReadWhile(const val& file, uint64_t size_bytes, const std::function<bool(Bytes)>& take) {
+  Buffer slice;
+  for (uint64_t offset = 0; offset < size_bytes; offset += slice.size()) {
+    slice.resize(static_cast<size_t>(std::min<uint64_t>(kSliceBytes, size_bytes - offset)));
+    file.call<void>("read", static_cast<double>(offset), ViewOf(slice));
+    if (!take(slice)) return;
+  }
+}
+
+}  // namespace
+
 BlobOutput::BlobOutput(val new_file, const RecentInput* input)
     : new_file_(std::move(new_file)), input_(input), file_(new_file_()) {}
 
@@ -44,17 +57,20 @@ void BlobOutput::Patch(uint64_t offset, Bytes bytes) {
   file_.call<void>("patch", static_cast<double>(offset), ViewOf(bytes));
 }
 
+void BlobOutput::ReadBack(const std::function<bool(Bytes)>& take) {
+  EndMatch();
+  Flush();
+  ReadWhile(file_, file_bytes_, take);
+}
+
 void BlobOutput::Rewrite(const std::function<void(Bytes)>& replay) {
   EndMatch();
   Flush();
   const val old_file = std::exchange(file_, new_file_());
-  const uint64_t old_bytes = std::exchange(file_bytes_, 0);
-  Buffer slice;
-  for (uint64_t offset = 0; offset < old_bytes; offset += slice.size()) {
-    slice.resize(static_cast<size_t>(std::min<uint64_t>(kSliceBytes, old_bytes - offset)));
-    old_file.call<void>("read", static_cast<double>(offset), ViewOf(slice));
+  ReadWhile(old_file, std::exchange(file_bytes_, 0), [&](Bytes slice) {
     replay(slice);
-  }
+    return true;
+  });
 }
 
 Output* BlobOutput::Another(uint16_t /*linktype*/) {

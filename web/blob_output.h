@@ -28,6 +28,7 @@ class BlobOutput final : public Output {
   void Write(Bytes bytes, std::optional<uint64_t> source_offset) override;
   bool IsStream() const override { return false; }
   void Patch(uint64_t offset, Bytes bytes) override;
+  void ReadBack(const std::function<bool(Bytes)>& take) override;
   void Rewrite(const std::function<void(Bytes)>& replay) override;
   Output* Another(uint16_t linktype) override;
 

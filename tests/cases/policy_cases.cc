@@ -68,6 +68,10 @@ constexpr Case kCases[] = {
     {kPacketUnrepresentable, "", kNextGeneration, Verdict::kValid, After2106},
     {kStreamHeader, "", kAll, Verdict::kValid,
      [](const Capture& c) -> Example { return {.input = c.With32(c.SnaplenField(), 1500), .to_stream = true}; }},
+    {kStreamCannotTakeBack, "", kClassic, Verdict::kRefused,
+     [](const Capture& c) -> Example {
+       return {.input = Cut(c.bytes, c.Start(kMiddle)) + c.bytes, .also = {kConcatenatedCapture}, .to_stream = true};
+     }},
     {kStreamNeedsOtherHeader, "", kClassic, Verdict::kRefused,
      [](const Capture& c) -> Example {
        return {.input = c.bytes + Capture(c.flavor, Traffic{.linktype = kLinkRaw}).bytes,

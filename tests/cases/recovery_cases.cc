@@ -181,7 +181,7 @@ constexpr Case kCases[] = {
      [](const Capture& c) -> Example {
        const Buffer first_try = Cut(c.bytes, c.Data(kMiddle) + 5);
        return {.input = first_try + c.bytes,
-               .packets = First(c.packets, kMiddle) + Packets{Sliced(c.packets[kMiddle], 5)} + c.packets,
+               .packets = c.packets,
                .near_miss = first_try + Another(c.flavor, 60).bytes,
                .also = {kRecordCutShort, kConcatenatedCapture}};
      }},
@@ -209,7 +209,7 @@ constexpr Case kCases[] = {
        Packet hit = c.packets[kLast];
        hit.data.back() ^= 1U;
        Example example = WithPacket(c, hit);
-       example.settings.checksums = true;
+       example.settings = {.partial = Partial::kKeep, .checksums = true};
        return example;
      }},
     {kCaptureInPayload, "", kAll, Verdict::kDamaged, CaptureInPayload},

@@ -80,7 +80,8 @@ INSTANTIATE_TEST_SUITE_P(, CodeTest, testing::ValuesIn(AllCases()), TestName);
 TEST(CatalogueTest, EveryCodeHasACase) {
   const std::vector<Case> cases = AllCases();
   for (const CodeInfo& info : Catalogue()) {
-    if (info.code == Code::kInputGrew) continue;  // only a file can: see io/fault_test.py
+    if (info.code == Code::kInputGrew) continue;         // only a file can: see io/fault_test.py
+    if (info.code == Code::kPacketsUnchecked) continue;  // only a pipe can: see repair/finishing_test.cc
     // Only several files can: see job/bundle_test.py.
     constexpr std::array kOfBundles = {Code::kPieceMissing, Code::kCopyLeftOut, Code::kTimesOverlap,
                                        Code::kLimitMembers};

@@ -14,16 +14,13 @@ TEST(LogTest, ArgumentsWithoutAPlaceInThePatternAreLeftOut) {
   EXPECT_EQ(Substitute("{} bytes, {} zeros, {} packets", {1U, 1U, 11U}), "1 byte, 1 zero, 11 packets");
 }
 
-TEST(LogTest, AFaultAfterARefusalMakesNoPacketSuspect) {
+TEST(LogTest, AFaultAfterARefusalHasNoPlace) {
   Log log(/*max_places=*/10, /*charts=*/false);
-  log.report().packets = 5;
   log.AddInLayer(0, Code::kCompressedStreamCorrupt, 100, 0, "first");
   log.Refuse(Code::kLimitBytes, 200, "too long");
   log.AddInLayer(0, Code::kCompressedStreamCorrupt, 300, 0, "second");
-  log.SuspectPackets(Code::kCompressedStreamCorrupt, 1, 300, Log::Suspect::kAlways);
-  const Report report = log.Finish(300);
-  ASSERT_EQ(report.Find(Code::kCompressedStreamCorrupt)->count, 1U);
-  EXPECT_FALSE(report.Find(Code::kCompressedStreamCorrupt)->places.at(0).suspect);
+  EXPECT_FALSE(log.LatestPlace(Code::kCompressedStreamCorrupt));
+  EXPECT_EQ(log.Finish(300).Find(Code::kCompressedStreamCorrupt)->count, 1U);
 }
 
 TEST(LogTest, APlaceGetsTheNumberOfThePacketBeingRead) {
@@ -40,12 +37,12 @@ TEST(LogTest, APlaceGetsTheNumberOfThePacketBeingRead) {
 TEST(LogTest, OnlySettledOnesAmongAFloodOfRestoredBytesAreForgotten) {
   constexpr uint64_t kRestored = 600'000;
   Log log(/*max_places=*/10, /*charts=*/false);
-  for (uint64_t offset = 0; offset < kRestored; ++offset) log.NoteRestored(offset);
-  log.SettleBefore(100);
+  for (uint64_t offset = 0; offset < kRestored; ++offset) log.ledger().NoteRestored(offset);
+  log.ledger().SettleBefore(100);
   log.Account(Code::kFramingLost, Dropped(100, kRestored - 100));
-  EXPECT_EQ(log.report().bytes.dropped, 0U) << "these were never input";
+  EXPECT_EQ(log.ledger().accounted_bytes(), 0U) << "these were never input";
   log.Account(Code::kFramingLost, Dropped(0, 100));
-  EXPECT_EQ(log.report().bytes.dropped, 100U);
+  EXPECT_EQ(log.ledger().accounted_bytes(), 100U);
 }
 
 TEST(GuessesTest, NeighboursMergeOnlyIfTheyHaveOneCause) {

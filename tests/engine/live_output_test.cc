@@ -15,6 +15,7 @@ class GatheredStream final : public Output {
   }
   bool IsStream() const override { return true; }
   void Patch(uint64_t /*offset*/, Bytes /*patch*/) override { ADD_FAILURE() << "a stream is patched"; }
+  void ReadBack(const std::function<bool(Bytes)>& /*take*/) override { ADD_FAILURE() << "a stream is read"; }
   void Rewrite(const std::function<void(Bytes)>& /*replay*/) override { ADD_FAILURE() << "a stream is rewritten"; }
   Output* Another(uint16_t /*linktype*/) override { return nullptr; }
 

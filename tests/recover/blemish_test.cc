@@ -84,7 +84,7 @@ TEST(Blemish, FalseEmptyRecordsWithHugeOriginalLengthsAreNoneEvenInACaptureThatJ
   const Capture c(kPcap, packets);
   const Buffer tail_of_packet = kPcap.U32(2'164'264'984) + kPcap.U32(171) + Zeros(4) + kPcap.U32(28'901'635);
   const Buffer damaged = Insert(Insert(c.bytes, c.Start(32), tail_of_packet), c.Start(5), Noise(40));
-  EXPECT_EQ(Repair(damaged).packets(), packets);
+  EXPECT_EQ(RepairKeepingAll(damaged).packets(), packets);
 }
 
 TEST(Blemish, OriginalLengthThatMayBePayloadIsNotShown) {

@@ -34,7 +34,7 @@ TEST(CarriedRecords, ArePassedOverWhereRealPacketsAreFurtherOutOfOrder) {
   packets[3].time.seconds -= 100;
   const Capture c(kPcap, packets);
   const Buffer damaged = Overwrite(c.bytes, c.Start(10), Noise(40));
-  EXPECT_EQ(Repair(damaged).packets(), Without(packets, 10));
+  EXPECT_EQ(RepairKeepingAll(damaged).packets(), Without(packets, 10));
 }
 
 TEST(CarriedRecords, DoNotMakePayloadOfMoreRecordsThanAPacketHolds) {

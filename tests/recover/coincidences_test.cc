@@ -49,7 +49,7 @@ TEST(Coincidence, SwappedWritesWithEqualHeadersAreNoRepeat) {
   packets[11].SetData(Frame(Text("the other")));
   const Capture c(kPcap, packets);
   const Buffer header = Part(c.bytes, c.Start(11), c.Data(11));
-  const Outcome outcome = Repair(Insert(Erase(c.bytes, c.Start(11), c.Data(11)), c.Data(10), header));
+  const Outcome outcome = RepairKeepingAll(Insert(Erase(c.bytes, c.Start(11), c.Data(11)), c.Data(10), header));
   EXPECT_EQ(outcome.Faults(), "swapped-writes");
   EXPECT_EQ(outcome.packets(), packets);
 }
@@ -59,7 +59,7 @@ TEST(Coincidence, PacketWithAStrayTimeAndAWrongChecksumIsKept) {
   Packets packets = MakePackets({.count = 40});
   packets[20].time.seconds -= 5;
   packets[20].data.back() ^= 1U;
-  const Outcome outcome = Repair(Capture(kPcap, packets).bytes + Zeros(3000));
+  const Outcome outcome = RepairKeepingAll(Capture(kPcap, packets).bytes + Zeros(3000));
   EXPECT_EQ(outcome.verdict(), Verdict::kTruncated);
   EXPECT_EQ(outcome.packets(), packets);
 }

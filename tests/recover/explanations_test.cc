@@ -46,7 +46,7 @@ TEST(AsStated, RecordsThatEndWithThePacketAroundThemAreItsPayload) {
   packets[9].SetData(Noise(20) + kPcap.Record(packets[10]));
   for (size_t i = 10; i < packets.size(); ++i) packets[i].time.seconds += 1'000'000;
   const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(3), Noise(50))).packets(), packets);
+  EXPECT_EQ(RepairKeepingAll(Insert(c.bytes, c.Start(3), Noise(50))).packets(), packets);
 }
 
 TEST(AsStated, RecordOfMegabytesIsNotSearchedForOthers) {
@@ -75,14 +75,14 @@ TEST(BlockContent, EachTypeOfBlockGetsItsTrueLengthsBack) {
   for (const Buffer& block : {simple, f.Obsolete(c.packets[5], f.Comment("note"))}) {
     const Buffer wrong = f.U32(block.size() + 12);
     const Buffer miscounted = Overwrite(Overwrite(block, 4, wrong), block.size() - 4, wrong);
-    const Outcome outcome = Repair(c.WithRecord(5, miscounted));
+    const Outcome outcome = RepairKeepingAll(c.WithRecord(5, miscounted));
     EXPECT_EQ(outcome.output, c.WithRecord(5, block)) << outcome;
     // Twelve bytes lost from a packet before an option of twelve leave the same block.
     EXPECT_EQ(outcome.report.partial_packets, block == simple ? 0U : 1U);
   }
   const Buffer local = f.Block(0x80000101, Noise(40));
   const Buffer sound = Insert(c.bytes, c.Start(5), local);
-  EXPECT_EQ(Repair(Overwrite(sound, c.Start(5) + 4, f.U32(local.size() + 4))).output, sound);
+  EXPECT_EQ(RepairKeepingAll(Overwrite(sound, c.Start(5) + 4, f.U32(local.size() + 4))).output, sound);
 }
 
 TEST(BlockContent, LengthsThatLeaveOutAFieldMakeNoPacketPartial) {
@@ -107,8 +107,8 @@ TEST(LostBytes, PacketWithAStrayTimeBeforeAGapStaysOnlyIfItsChecksumIsRight) {
   packets[10].time.seconds += 1'000'000;
   const Capture c(kPcap, packets);
   const Buffer damaged = Insert(c.bytes, c.Start(11), Noise(50));
-  EXPECT_EQ(Repair(damaged).packets(), packets);
-  EXPECT_EQ(Repair(Overwrite(damaged, c.Start(11) - 1, Text("!"))).packets(), Without(packets, 10));
+  EXPECT_EQ(RepairKeepingAll(damaged).packets(), packets);
+  EXPECT_EQ(RepairKeepingAll(Overwrite(damaged, c.Start(11) - 1, Text("!"))).packets(), Without(packets, 10));
 }
 
 TEST(Dialect, IsToldAlikeInAnyPiecesOfALongCapture) {
@@ -177,7 +177,7 @@ TEST(Gaps, RecordsWithAWritersShortOriginalLengthsAreFollowedAsStated) {
   Packets written = packets;
   for (Packet& packet : written) packet.original -= 4;
   const Capture c(kPcap, written);
-  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(15), Noise(50))).packets(), packets);
+  EXPECT_EQ(RepairKeepingAll(Insert(c.bytes, c.Start(15), Noise(50))).packets(), packets);
 }
 
 TEST(AsStated, OneHugeOriginalLengthMakesAPacketPartialAfterAGap) {
@@ -214,7 +214,7 @@ TEST(OtherLength, FlippedBitSparesThePacketAtWhichTheClockIsSet) {
   Packets packets = OpaqueOfSize(30, 50);
   for (size_t i = 10; i < packets.size(); ++i) packets[i].time.seconds += 1'000'000;
   const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(c.With32(c.CaplenField(10), 50 + kMiB)).packets(), packets);
+  EXPECT_EQ(RepairKeepingAll(c.With32(c.CaplenField(10), 50 + kMiB)).packets(), packets);
 }
 
 TEST(AsStated, JunkHeaderPaysForTheRecordsInTheLongestStretchThatIsSearched) {
@@ -224,7 +224,7 @@ TEST(AsStated, JunkHeaderPaysForTheRecordsInTheLongestStretchThatIsSearched) {
   packets[30].SetData(Noise(kRecordBytes - 32));
   const Capture c(kPcap, packets);
   const Buffer junk = Noise(8) + Times(2, kPcap.U32(2 * kMiB - 16));
-  EXPECT_TRUE(Repair(Insert(c.bytes, c.Start(30), junk)).packets() == packets);
+  EXPECT_TRUE(RepairKeepingAll(Insert(c.bytes, c.Start(30), junk)).packets() == packets);
 }
 
 }  // namespace

@@ -134,7 +134,7 @@ TEST_F(LongGap, OneUndatedPacketAfterItChangesNoTimeUnit) {
   // A device restarts, and sets its clock after the first packet.
   Packets packets = MakePackets({.count = 20, .seed = 2, .start_seconds = 1'701'000'000});
   packets[0].time = {5};
-  const Outcome outcome = Repair(blocks_before_ + gap_ + kPcapng.Records(packets));
+  const Outcome outcome = RepairKeepingAll(blocks_before_ + gap_ + kPcapng.Records(packets));
   EXPECT_EQ(outcome.output, blocks_before_ + kPcapng.Records(packets)) << outcome;
 }
 
@@ -168,7 +168,7 @@ TEST_F(LongGap, ALinktypeThatWasWrongAllAlongStartsNoOtherCapture) {
   const Packets raw = MakePackets({.count = 40, .linktype = kLinkRaw});
   const Buffer front = kPcap.Header(kLinkEthernet) + kPcap.Records(First(raw, 20));
   const Buffer back = kPcap.Records(Without(raw, 0, 20));
-  EXPECT_EQ(Repair(front + gap_ + back).output, front + back);
+  EXPECT_EQ(RepairKeepingAll(front + gap_ + back).output, front + back);
 }
 
 TEST_F(LongGap, AWriterOfWholeSecondsStaysInNanoseconds) {
@@ -198,7 +198,7 @@ TEST(SimpleBlocks, WithoutALinkHeaderCarryOnAfterAGap) {
 
 TEST(SimpleBlocks, OneThatLostItsEndAmongTimedPacketsIsPartial) {
   const Capture c(kPcapng);
-  const Outcome outcome = Repair(c.WithRecord(5, Cut(kPcapng.Simple(c.packets[5]), 12 + 40)));
+  const Outcome outcome = RepairKeepingAll(c.WithRecord(5, Cut(kPcapng.Simple(c.packets[5]), 12 + 40)));
   EXPECT_EQ(outcome.packets().at(5).data, Cut(c.packets[5].data, 40));
   EXPECT_EQ(outcome.report.partial_packets, 1U);
   EXPECT_EQ(outcome.report.packets, c.packets.size());

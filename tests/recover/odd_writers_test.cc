@@ -59,7 +59,7 @@ TEST(OddWriter, WholeSecondsInNanosecondsStayOneCaptureAfterALongGap) {
   Packets packets = MakePackets({.count = 40, .linktype = kLinkPpi});
   for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {1'700'000'000 + static_cast<int64_t>(i)};
   const Capture c({Format::kPcap, ByteOrder::kLittle, kNanoseconds}, packets);
-  EXPECT_EQ(Repair(Insert(c.bytes, c.Start(20), Noise(4096))).output, c.bytes);
+  EXPECT_EQ(RepairKeepingAll(Insert(c.bytes, c.Start(20), Noise(4096))).output, c.bytes);
 }
 
 TEST(OddWriter, EqualBlocksAreNotReadInTheOtherByteOrder) {

@@ -125,14 +125,15 @@ TEST_P(RecoveryTest, RecoversWithoutAClockOrAKnownLinktype) {
     Packets clockless = Make({.count = 40, .linktype = linktype}).packets;
     for (Packet& packet : clockless) packet.time = {};
     const Capture embedded(flavor, clockless);
-    const Outcome outcome = Repair(Overwrite(embedded.bytes, embedded.Start(20), Noise(16)));
+    const Outcome outcome = RepairKeepingAll(Overwrite(embedded.bytes, embedded.Start(20), Noise(16)));
     EXPECT_EQ(outcome.packets(), Without(clockless, 20)) << outcome;
   }
 }
 
 TEST_P(RecoveryTest, RecoversSlicedPackets) {
   const Capture sliced(flavor, Sliced(packets, 40), 40);
-  EXPECT_EQ(Repair(Overwrite(sliced.bytes, sliced.Start(20), Noise(40))).packets(), Without(sliced.packets, 20));
+  EXPECT_EQ(RepairKeepingAll(Overwrite(sliced.bytes, sliced.Start(20), Noise(40))).packets(),
+            Without(sliced.packets, 20));
 }
 
 TEST(Recovery, NanosecondsUnderTheMicrosecondMagic) {
@@ -297,7 +298,7 @@ TEST_P(RecoveryTest, AnyFlippedBitOfALengthIsUndone) {
     for (size_t bit = 0; bit < 32; ++bit) {
       Buffer flipped = sound.bytes;
       flipped[field + bit / 8] ^= static_cast<uint8_t>(1U << bit % 8);
-      EXPECT_EQ(Repair(flipped).output, sound.bytes) << bit << Check(flipped);
+      EXPECT_EQ(RepairKeepingAll(flipped).output, sound.bytes) << bit << Check(flipped);
     }
   }
 }

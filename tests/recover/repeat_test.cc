@@ -38,7 +38,7 @@ TEST(Repeat, OfLessThanAPageIsKnownByItsBytesAlone) {
 TEST(Repeat, OfMoreThanAPageIsNotAssumedUnderACoarseClock) {
   Packets packets = OpaqueOfSize(30, 5000);
   for (Packet& packet : packets) packet.time.nanos = 0;
-  const Outcome outcome = Repair(RetriedFromInsideAPacket({kPcap, packets}));
+  const Outcome outcome = RepairKeepingAll(RetriedFromInsideAPacket({kPcap, packets}));
   EXPECT_EQ(outcome.packets(), First(packets, 20) + Without(packets, 0, 19));
 }
 
@@ -70,7 +70,7 @@ TEST(Repeat, IsNotShownByPaddingOfZeros) {
     packet.time.nanos = 0;
   }
   const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(16))).packets(), Without(packets, 20));
+  EXPECT_EQ(RepairKeepingAll(Overwrite(c.bytes, c.Start(20), Noise(16))).packets(), Without(packets, 20));
 }
 
 TEST(Repeat, IsKnownAcrossEarlierDamage) {

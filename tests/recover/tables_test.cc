@@ -65,14 +65,14 @@ Packets OfRareProtocol(size_t count, int64_t start_seconds) {
 TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAGap) {
   const Capture c(kPcap, MakePackets({.count = 20, .start_seconds = 500}) + OfRareProtocol(100, 501));
   const Buffer input = Overwrite(c.bytes, c.Start(40), Noise(16));
-  EXPECT_EQ(Repair(input).packets(), Without(c.packets, 40));
+  EXPECT_EQ(RepairKeepingAll(input).packets(), Without(c.packets, 40));
 }
 
 TEST(Table, IsNotWhatTheyMakeUnderAClockOfWholeSeconds) {
   Packets packets = MakePackets({.count = 20, .start_seconds = 500}) + OfRareProtocol(100, 501);
   for (Packet& packet : packets) packet.time.nanos = 0;
   const Capture c(kPcap, packets);
-  EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(40), Noise(16))).packets(), Without(packets, 40));
+  EXPECT_EQ(RepairKeepingAll(Overwrite(c.bytes, c.Start(40), Noise(16))).packets(), Without(packets, 40));
 }
 
 TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAReboot) {

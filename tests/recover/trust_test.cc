@@ -150,7 +150,7 @@ TEST(Trust, RecordBetweenAHeaderAndItsPacket) {
 TEST(Trust, SwappedPacketsThatNothingPairsArePartial) {
   const Capture c(kPcap, Opaque(12));
   const Buffer woven = Insert(Erase(c.bytes, c.Start(6), c.Data(6)), c.Data(5), Part(c.bytes, c.Start(6), c.Data(6)));
-  EXPECT_EQ(Repair(woven).output, c.bytes);
+  EXPECT_EQ(RepairKeepingAll(woven).output, c.bytes);
   EXPECT_EQ(RepairTrusted(woven).packets(), Without(c.packets, 5, 2));
 }
 
@@ -159,7 +159,7 @@ TEST(Trust, ZerosAtTheEndOfAPacketAreNoEmptyRecord) {
   for (Packet& packet : packets) packet.SetData(Noise(40) + Zeros(8));
   const Capture c(kPcap, packets);
   const Buffer damaged = Insert(Insert(c.bytes, c.Data(30) + 4, Noise(16, 2)), c.Data(10) + 4, Noise(5, 3));
-  EXPECT_EQ(Repair(damaged).report.packets, packets.size()) << Check(damaged);
+  EXPECT_EQ(RepairKeepingAll(damaged).report.packets, packets.size()) << Check(damaged);
   EXPECT_EQ(RepairTrusted(damaged).packets(), Without(Without(packets, 30), 10));
 }
 
@@ -184,7 +184,7 @@ TEST(Trust, ShiftedHeaderThatLeadsToALaterRecordCoversNone) {
   Buffer damaged = Insert(c.bytes, c.Start(100), Noise(1));
   ASSERT_EQ(c.Start(100) + 16 + 256 * 41, c.Start(284) + 1);
   damaged = Insert(damaged, c.Start(10), Noise(9));
-  EXPECT_EQ(Repair(damaged).output, c.bytes) << Check(damaged);
+  EXPECT_EQ(RepairKeepingAll(damaged).output, c.bytes) << Check(damaged);
 }
 
 TEST(Trust, OnlyTheMagicNumberIsInTheOtherOrder) {
@@ -260,7 +260,7 @@ TEST(Trust, PacketBetweenTwoPausesIsKeptAfterOneThatLostFourBytes) {
   Packets packets = Opaque(30);
   for (size_t i = 10; i < packets.size(); ++i) packets[i].time.seconds += i == 10 ? 5 : 10;
   const Capture c(kPcap, packets);
-  const Packets saved = Repair(Erase(c.bytes, c.Data(9), c.Data(9) + 4)).packets();
+  const Packets saved = RepairKeepingAll(Erase(c.bytes, c.Data(9), c.Data(9) + 4)).packets();
   EXPECT_EQ(Without(saved, 9), Without(packets, 9));
 }
 
@@ -293,7 +293,7 @@ TEST(Trust, LastPacketWhoseTimeAHoleHasTakenIsPartialAndNoOlderStretch) {
 TEST(Trust, RecordsSlicedAnewAreFoundAnHourAfterAGap) {
   const Capture before(kPcap, Opaque(10));
   const Packets after = Sliced(Opaque(20, kStart + 3600), 12);
-  EXPECT_EQ(Repair(before.bytes + Noise(50) + kPcap.Records(after)).packets(), before.packets + after);
+  EXPECT_EQ(RepairKeepingAll(before.bytes + Noise(50) + kPcap.Records(after)).packets(), before.packets + after);
 }
 
 TEST(Trust, OneDamagedFractionNearTheEndStartsNoCaptureInNanoseconds) {

@@ -165,7 +165,7 @@ TEST(ScrubTest, KeepsPacketsWhoseRecordsEndWhereTheySay) {
   const Buffer second_header = Part(classic.bytes, classic.Start(6), classic.Data(6));
   const Buffer swapped =
       Insert(Erase(classic.bytes, classic.Start(6), classic.Data(6)), classic.Data(5), second_header);
-  EXPECT_EQ(Repair(swapped, {.scrub = true}).output, classic.bytes);
+  EXPECT_EQ(Repair(swapped, {.partial = Partial::kKeep, .scrub = true}).output, classic.bytes);
 
   Packets packets = classic.packets;
   packets[5].SetData(Text("seven b"));

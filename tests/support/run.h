@@ -45,6 +45,10 @@ struct Outcome {
 std::ostream& operator<<(std::ostream& stream, const Outcome& outcome);
 
 Outcome Repair(const Buffer& input, const Settings& settings = {}, Delivery delivery = {});
+
+// With --partial keep, which shows all that recovery finds.
+inline Outcome RepairKeepingAll(const Buffer& input) { return Repair(input, {.partial = Partial::kKeep}); }
+
 Outcome Check(const Buffer& input, const Settings& settings = {});
 
 }  // namespace pcapmend::test

@@ -136,8 +136,12 @@ TEST_P(EachCodec, WrongChecksumCastsDoubtOnThatMemberAlone) {
   spoilt[spoilt.size() - 2] ^= 1;
   const Outcome outcome = RepairEachWay(member(0, 900) + spoilt + member(Large().Start(1000), 1200));
   const std::optional<PacketRange> suspect = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect;
-  // The last packet of a member waits for the header after it. bzip2 has verified each block before the stream's end.
-  EXPECT_GE(suspect.value_or(PacketRange{}).first, GetParam().name == "bzip2" ? 1000U : 900U) << outcome;
+  EXPECT_EQ(outcome.packets(), Large().packets);
+  if (GetParam().name == "bzip2") {
+    EXPECT_FALSE(suspect) << "it has verified each block before the stream's end";
+    return;
+  }
+  EXPECT_EQ(suspect.value_or(PacketRange{}).first, 901U) << outcome;
   EXPECT_EQ(suspect.value_or(PacketRange{}).last, 1000U) << outcome;
 }
 
@@ -146,7 +150,7 @@ TEST_P(EachCodec, SuspectRangeHoldsEveryPacketThatAFlippedBitSpoils) {
   for (size_t tenth = 3; tenth < 10; tenth += 3) {
     Buffer spoilt = packed;
     spoilt[packed.size() * tenth / 10] ^= 4;
-    const Outcome outcome = Repair(spoilt);
+    const Outcome outcome = RepairKeepingAll(spoilt);
     if (tenth == 3 && !HasOutput(outcome.verdict())) continue;  // zstd loses its whole first block
     const PacketRange range = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{1, 0});
     const Packets vouched_for = Without(outcome.packets(), range.first - 1, range.last + 1 - range.first);

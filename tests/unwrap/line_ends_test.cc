@@ -269,7 +269,7 @@ TEST(LineEnds, PairThatNoChecksumCoversLeavesTheRestOfThePacketRight) {
   // One line end of the two in the addresses was a pair, and so was the last in the payload.
   const Buffer frame = Frame(Text("a much longer line\n\1\r\n."));
   packets[9].SetData(Overwrite(frame, 0, {2, '\n', 1, '\r', '\n'}));
-  const Outcome outcome = Repair(FtpToUnix(Capture(kPcap, packets).bytes));
+  const Outcome outcome = RepairKeepingAll(FtpToUnix(Capture(kPcap, packets).bytes));
   EXPECT_EQ(Part(outcome.packets().at(9).data, 12), Part(frame, 12));
   EXPECT_EQ(outcome.report.partial_packets, 1U);
 }

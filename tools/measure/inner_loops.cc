@@ -22,6 +22,7 @@ class DiscardingOutput : public Output {
   void Write(Bytes bytes, std::optional<uint64_t> /*source_offset*/) override { benchmark::DoNotOptimize(bytes); }
   bool IsStream() const override { return true; }
   void Patch(uint64_t /*offset*/, Bytes /*bytes*/) override {}
+  void ReadBack(const std::function<bool(Bytes)>& /*take*/) override {}
   void Rewrite(const std::function<void(Bytes)>& /*replay*/) override {}
   Output* Another(uint16_t /*linktype*/) override { return nullptr; }
 };

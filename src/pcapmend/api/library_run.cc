@@ -95,6 +95,7 @@ class LibraryRun::MemoryTarget final : public Target, Output {
   void Patch(uint64_t offset, Bytes bytes) override {
     std::copy(bytes.begin(), bytes.end(), std::span(bytes_).subspan(offset, bytes.size()).begin());
   }
+  void ReadBack(const std::function<bool(Bytes)>& take) override { take(bytes_); }
   void Rewrite(const std::function<void(Bytes)>& replay) override { replay(std::exchange(bytes_, {})); }
   Output* Another(uint16_t /*linktype*/) override { return nullptr; }
 
@@ -116,6 +117,7 @@ class LibraryRun::CallbackTarget final : public Target, Output {
   }
   bool IsStream() const override { return true; }
   void Patch(uint64_t /*offset*/, Bytes /*bytes*/) override {}
+  void ReadBack(const std::function<bool(Bytes)>& /*take*/) override {}
   void Rewrite(const std::function<void(Bytes)>& /*replay*/) override {}
   Output* Another(uint16_t /*linktype*/) override { return nullptr; }
 

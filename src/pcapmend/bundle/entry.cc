@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/engine/second_reading.h"
 #include "pcapmend/engine/sibling.h"
 
 namespace pcapmend {
@@ -266,8 +267,11 @@ Exhibits Entry::Origins() const {
 
 Report ReadEntry(const Entry& entry, const Settings& settings, Output* output, Reader& reader,
                  const ReadWatcher& on_read) {
+  SecondReading again([&](Output& tap, const bool& wants_more) {
+    ReadEntry(entry, settings, &tap, reader, [&](Bytes /*bytes*/) { return wants_more; });
+  });
   EntryReading reading(entry, settings, reader);
-  Pipeline pipeline(reading.settings(), output);
+  Pipeline pipeline(reading.settings(), output != nullptr ? output : &again);
   reading.Feed(pipeline, on_read);
   Report report = pipeline.Finish();
   reading.Complete(report);

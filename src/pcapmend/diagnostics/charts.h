@@ -1,7 +1,7 @@
 // The report's two histograms. Their cells double in width whenever the range outgrows them.
 #pragma once
 
-#include "pcapmend/diagnostics/log.h"
+#include "pcapmend/diagnostics/ledger.h"
 #include "pcapmend/diagnostics/report.h"
 
 namespace pcapmend {

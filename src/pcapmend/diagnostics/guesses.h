@@ -51,7 +51,7 @@ class Guesses {
     return taken;
   }
 
-  // Says that the log must see each record from now on: bytes were put back, or a range of packets is suspect.
+  // Says that the log must see each record from now on: bytes were put back.
   void ForbidRuns() { forbids_runs_ = true; }
 
   // Whether a fast path may take records without asking about each.

@@ -60,6 +60,16 @@ void Report::AddCarved(CarvedCapture capture, uint64_t most) {
   }
 }
 
+void Report::AddInterface(const Interface& interface) {
+  if (++interface_count <= kMostListedFacts) interfaces.push_back(interface);
+}
+
+void Report::CountTime(Time time, bool follows_gap, bool charts) {
+  if (!earliest || time < *earliest) earliest = time;
+  if (!latest || time > *latest) latest = time;
+  if (charts) ChartPacket(timeline, time, follows_gap);
+}
+
 void Report::Insert(Finding finding) {
   const auto rank = [](const Finding& ranked) { return std::pair(Describe(ranked.code).severity, ranked.code); };
   const auto comes_later = [&](const Finding& other) { return rank(other) > rank(finding); };

@@ -139,6 +139,9 @@ struct WrittenFile {
   std::string sha256;  // of the file as it is stored, in hexadecimal; empty unless asked for
 };
 
+// A report lists this many interfaces and inferences: more than real captures have, and little enough to read.
+inline constexpr size_t kMostListedFacts = 64;
+
 struct Report {
   std::string path;
   std::optional<Format> format;  // of the input; of its first part where captures were joined
@@ -191,6 +194,11 @@ struct Report {
 
   // Lists the capture unless `most` are listed already.
   void AddCarved(CarvedCapture capture, uint64_t most);
+
+  void AddInterface(const Interface& interface);
+
+  // For each packet that is written.
+  void CountTime(Time time, bool follows_gap, bool charts);
 
   // Puts the finding of a further code in its place in `findings`.
   void Insert(Finding finding);

@@ -13,7 +13,7 @@ void CurrentCapture::Begin(Format format) {
   pcap_.reset();
   pcapng_.reset();
   valid_up_to_ = 0;
-  checks_.profile = {.unbroken_from = offset};
+  checks_.BeginCapture();
   if (!checks_.log.report().format) checks_.log.report().format = format;
   if (is_next_section) return;
   ListCarved();

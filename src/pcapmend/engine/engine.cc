@@ -7,7 +7,7 @@ namespace pcapmend {
 Engine::Engine(const Settings& settings, Output* output, LateLayers& layers, Log& log)
     : settings_(settings),
       log_(log),
-      writes_(output != nullptr),
+      writes_(output != nullptr && output->KeepsBytes()),
       repairer_(settings, output, log),
       driver_(settings, stream_.window, stream_.guesses, layers, log, repairer_) {}
 
@@ -25,7 +25,7 @@ void Engine::RunDriver() {
   driver_.Run();
   log_.Follow(nullptr);
   stream_.guesses.ForgetBefore(stream_.position());
-  log_.SettleBefore(stream_.position());
+  log_.ledger().SettleBefore(stream_.position());
 }
 
 // The driver gets exactly the bytes within the limit, so that what it has found by then is the same each time.
@@ -60,6 +60,7 @@ uint64_t Engine::Discard() {
 
 void Engine::Reopen() {
   Discard();
+  repairer_.EndInput(stream_.position());
   if (std::exchange(has_read_, false)) driver_.Restart();
 }
 
@@ -80,9 +81,9 @@ void Engine::RefuseSize() {
 Report Engine::Finish() {
   const uint64_t capture_bytes = stream_.window.end();
   // What layers removed counts too.
-  if (log_.InputBytes(capture_bytes) > settings_.max_bytes) RefuseSize();
+  if (log_.ledger().InputBytes(capture_bytes) > settings_.max_bytes) RefuseSize();
   if (!log_.refused()) driver_.Finish();
-  std::vector<WrittenFile> files = repairer_.Finish();
+  std::vector<WrittenFile> files = repairer_.Finish(capture_bytes);
   repairer_.Flush();
   if (writes_) log_.report().outputs = std::move(files);
   return log_.Finish(capture_bytes);

@@ -38,6 +38,13 @@ class Engine {
   void Refuse(Code code, std::string_view detail, Arguments arguments);
   void RefuseSize();
 
+  // How far the stream has come. A layer's fault, which was just reported, leaves all from `verified` to `end` in
+  // doubt.
+  Milestone milestone() { return {stream_.window.end(), repairer_.hindsight().frames()}; }
+  void NoteUnverified(Code code, Milestone verified, uint64_t end, bool is_corrupt) {
+    repairer_.hindsight().NoteUnverified(code, log_, verified, end, is_corrupt);
+  }
+
   // Writes all that is settled.
   void Flush() { repairer_.Flush(); }
 

@@ -69,10 +69,10 @@ void LayerStack::TakeStep(size_t depth) {
   }
   stage.output_bytes += output_bytes;
   stage.restored_bytes += step.fills_hole ? output_bytes : step.restored.size();
-  for (const uint64_t offset : step.restored) log_.NoteRestored(offset);
+  for (const uint64_t offset : step.restored) log_.ledger().NoteRestored(offset);
   if (step.fault) ReportFault(stage, *step.fault);
   if (output_bytes != 0) Drain(depth + 1);
-  if (step.verified) stage.verified_packets = log_.report().packets;
+  if (step.verified) stage.verified = engine_.milestone();
   limits_.CheckStep(depth, step, output_bytes);
   switch (step.status) {
     case LayerStep::Status::kMemberStarts:
@@ -98,7 +98,7 @@ void LayerStack::ReportFault(Stage& stage, const LayerFault& fault) {
   }
   log_.AddInLayer(stage.index, fault.code, fault.offset, fault.length, "{}", {fault.detail});
   if (fault.kind == LayerFault::Kind::kDropped) {
-    log_.AccountRemoved(fault.code, fault.length);
+    log_.ledger().AccountRemoved(fault.code, fault.length);
     stage.reported_bytes += fault.length;
     return;
   }
@@ -109,10 +109,8 @@ void LayerStack::ReportFault(Stage& stage, const LayerFault& fault) {
   // Further layers may hold spoiled bytes back, and then the range lasts to the end of their stream.
   const bool feeds_engine = &stage == stages_.back().get() && tail_.phase == Phase::kReading;
   const uint64_t end = feeds_engine ? engine_.stream().window.end() : UINT64_MAX;
-  log_.SuspectPackets(fault.code, stage.verified_packets + 1, end,
-                      is_unverified ? Log::Suspect::kIfDamaged : Log::Suspect::kAlways);
-  engine_.stream().guesses.ForbidRuns();
-  stage.verified_packets = log_.report().packets;
+  engine_.NoteUnverified(fault.code, stage.verified, end, !is_unverified);
+  stage.verified = engine_.milestone();
 }
 
 // Members
@@ -126,7 +124,7 @@ Stage* LayerStack::Container() {
 
 void LayerStack::StartMember(Stage& stage, LayerStep& step) {
   stage.member = {std::move(step.member), step.member_offset, step.member_is_plain, file_};
-  stage.verified_packets = log_.report().packets;
+  stage.verified = engine_.milestone();
   const std::string& name = stage.member->name;
   if (stage.info().is_archive || !name.empty()) NameInput(file_.empty() ? name : file_ + ": " + name);
 }
@@ -254,8 +252,8 @@ void LayerStack::Push(std::unique_ptr<Unwrapper> layer) {
   Stage& stage = *stages_.emplace_back(std::make_unique<Stage>());
   stage.layer = std::move(layer);
   stage.passed_bytes = stream.position() - tail_.offset;
-  stage.verified_packets = log_.report().packets;
   engine_.GiveBack(stage.input);
+  stage.verified = engine_.milestone();
 
   const LayerInfo& info = stage.info();
   stage.index = log_.AddLayer(info.name, stages_.size() - 1);
@@ -292,7 +290,7 @@ void LayerStack::EndStream(size_t depth) {
 void LayerStack::EndTail() {
   const Tail tail = std::exchange(tail_, {});
   engine_.Reopen();
-  log_.SettleBefore(UINT64_MAX);
+  log_.ledger().SettleBefore(UINT64_MAX);
   switch (tail.phase) {
     case Phase::kReading:
       if (tail.is_passed_over) break;
@@ -300,11 +298,11 @@ void LayerStack::EndTail() {
       if (const Stage* const container = Container()) ListCarved(tail, *container);
       break;
     case Phase::kSkipping:
-      log_.AccountRemoved(Code::kLeadingData, tail.skipped_bytes);
+      log_.ledger().AccountRemoved(Code::kLeadingData, tail.skipped_bytes);
       break;
     case Phase::kGivenUp:
       GiveUp(*stages_.back());
-      log_.AccountRemoved(Code::kNotACapture, tail.skipped_bytes);
+      log_.ledger().AccountRemoved(Code::kNotACapture, tail.skipped_bytes);
       break;
     case Phase::kChoosing:
       PCAPMEND_DCHECK(false, "a closed stream leaves no choice open");
@@ -338,7 +336,7 @@ void LayerStack::PopStage() {
   if (!stage.info().inflates) {
     const uint64_t explained_bytes = stage.output_bytes - stage.restored_bytes + stage.reported_bytes;
     PCAPMEND_DCHECK(explained_bytes <= input_bytes, "only a decompressor puts out more than it was given");
-    log_.AccountRemoved(stage.info().code, input_bytes - explained_bytes);
+    log_.ledger().AccountRemoved(stage.info().code, input_bytes - explained_bytes);
   }
   const bool outermost_container = stage.info().has_members && Container() == nullptr;
   if (outermost_container && !read_any_) GiveUp(stage);

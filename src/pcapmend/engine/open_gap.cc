@@ -6,12 +6,15 @@ namespace pcapmend {
 namespace {
 
 // Two writers on one file, or a file written over an older one, leave packets from an earlier time after a gap.
-void ReportStepBack(const Chain& chain, const Profile& profile, Log& log) {
+void ReportStepBack(const Chain& chain, CommonChecks& checks) {
+  const Profile& profile = checks.profile;
+  Log& log = checks.log;
   if (chain.file_header || !chain.time || !profile.clock) return;
   if (*profile.clock < *chain.time || IsInOrder(*profile.clock, *chain.time, profile)) return;
   // One packet alone may have a damaged time.
   if (!chain.second_time || chain.second_time >= profile.clock || chain.ends_at_jump) return;
   const Code code = chain.time < profile.first_time ? Code::kOlderStretch : Code::kOverlappingWriters;
+  if (code == Code::kOlderStretch) checks.NoteOlderStretch();
   const auto seconds = static_cast<uint64_t>(profile.clock->seconds - chain.time->seconds);
   if (seconds > 1) {
     log.Add(code, Kept(chain.start, 0), "by {} seconds", {seconds});
@@ -88,7 +91,8 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
     code = gap_.CloseBefore(loss, checks.log);
   }
   if (code) ReportPayload(checks.log);
-  if (code && !starts_capture) ReportStepBack(chain, checks.profile, checks.log);
+  if (code && !starts_capture) ReportStepBack(chain, checks);
+  if (code && !starts_capture) checks.NoteDamage();
   checks.EndPacket();
   checks.profile.is_damaged = true;
   if (!code || code == Code::kRepeatedStretch) return;  // nothing is lost
@@ -97,7 +101,9 @@ void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const
 }
 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {
-  if (CloseAfterCapture(checks)) ReportPayload(checks.log);
+  const std::optional<Code> code = CloseAfterCapture(checks);
+  if (code) ReportPayload(checks.log);
+  if (code == Code::kTrailingData && !gap_.is_text()) checks.NoteDamage();  // its end may have been overwritten
   // Records that were passed over may be real ones, and nobody should be told to cut them off.
   if (!can_be_truncated || !is_valid_before_ || payload_records_) return;
   checks.log.report().truncation = {intact_end_, checks.window.position() - intact_end_};

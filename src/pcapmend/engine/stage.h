@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "pcapmend/repair/hindsight.h"
 #include "pcapmend/unwrap/unwrapper.h"
 
 namespace pcapmend {
@@ -27,9 +28,9 @@ struct Stage {
   size_t index = 0;           // in Report::layers
   uint64_t passed_bytes = 0;  // that the driver had read before a late layer was found
   uint64_t output_bytes = 0;
-  uint64_t restored_bytes = 0;    // of the output, which the input did not have
-  uint64_t reported_bytes = 0;    // of the input, which were dropped under a fault's code
-  uint64_t verified_packets = 0;  // that had been read at its last verified step
+  uint64_t restored_bytes = 0;  // of the output, which the input did not have
+  uint64_t reported_bytes = 0;  // of the input, which were dropped under a fault's code
+  Milestone verified;           // the engine's, at its last verified step
   std::optional<Member> member;
   std::optional<Code> last_fault;
   bool ended = false;

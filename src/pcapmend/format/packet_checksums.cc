@@ -119,4 +119,18 @@ Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
   return checksums;
 }
 
+bool ChecksumsClear(uint16_t linktype, Bytes packet) {
+  const Checksums checksums = ReadChecksums(linktype, packet);
+  if (checksums.transport != Checksum::kGood || checksums.HasWrong()) return false;
+  return HasOnlyPaddingAfter(packet,
+                             Examine(linktype, packet, static_cast<uint32_t>(packet.size())).ip_end.value_or(0));
+}
+
+size_t VouchedHeaderBytes(uint16_t linktype, Bytes packet) {
+  const Evidence evidence = Examine(linktype, packet, static_cast<uint32_t>(packet.size()));
+  const ByteReader ip = ByteReader(packet, ByteOrder::kBig).Child(evidence.ip_at);
+  if (!evidence.ip_end || ip.U8(0) >> 4U != 4 || !HasRightSum(ip)) return 0;
+  return evidence.ip_at + Ipv4HeaderBytes(ip);
+}
+
 }  // namespace pcapmend

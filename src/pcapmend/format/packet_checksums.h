@@ -14,12 +14,20 @@ struct Checksums {
   Checksum ip_header = Checksum::kUnknown;  // IPv4's own
   Checksum transport = Checksum::kUnknown;  // TCP, UDP or ICMP
   uint64_t source = 0;                      // a hash of the source address and the protocol
+
+  bool HasWrong() const { return ip_header == Checksum::kBad || transport == Checksum::kBad; }
 };
 
 // No checksum covers what follows the IP packet. Zeros pad a short frame, and anything else may be damage.
 bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end);
 
 Checksums ReadChecksums(uint16_t linktype, Bytes packet);
+
+// Whether right checksums cover all of the packet after its link header.
+bool ChecksumsClear(uint16_t linktype, Bytes packet);
+
+// The size of the link header and the IPv4 header, if that has the right checksum. Otherwise 0.
+size_t VouchedHeaderBytes(uint16_t linktype, Bytes packet);
 
 inline Checksum VerifyChecksum(uint16_t linktype, Bytes packet) { return ReadChecksums(linktype, packet).transport; }
 

@@ -65,6 +65,11 @@ class FileDestination final : public Destination {
     if (status_.ok()) status_ = draft_.file().WriteAt(offset, bytes);
   }
 
+  void ReadBack(const std::function<bool(Bytes)>& take) override {
+    Drain();
+    ReadWhile(draft_, size_bytes_, take);
+  }
+
   void Rewrite(const std::function<void(Bytes)>& replay) override {
     Drain();
     behind_.reset();
@@ -74,7 +79,7 @@ class FileDestination final : public Destination {
     const AtomicFile old = std::exchange(draft_, *std::move(fresh));
     const uint64_t old_bytes = std::exchange(size_bytes_, 0);
     shared_bytes_ = 0;
-    ReadBack(old, old_bytes, replay);
+    ReadAll(old, old_bytes, replay);
   }
 
   Output* Another(uint16_t linktype) override {
@@ -118,7 +123,7 @@ class FileDestination final : public Destination {
     StopSharing();
     if (Compressor::IsWantedFor(path_)) Compress();
     Drain();
-    if (rules_.on_stored) ReadBack(draft_, size_bytes_, [this](Bytes bytes) { rules_.on_stored(path_, bytes); });
+    if (rules_.on_stored) ReadAll(draft_, size_bytes_, [this](Bytes bytes) { rules_.on_stored(path_, bytes); });
     if (status_.ok() && rules_.is_capture) status_ = draft_.file().Sync();
     return status_;
   }
@@ -132,13 +137,20 @@ class FileDestination final : public Destination {
   }
 
  private:
-  void ReadBack(const AtomicFile& draft, uint64_t size_bytes, const std::function<void(Bytes)>& take) {
+  void ReadWhile(const AtomicFile& draft, uint64_t size_bytes, const std::function<bool(Bytes)>& take) {
     Buffer piece;
     for (uint64_t offset = 0; offset < size_bytes && status_.ok(); offset += piece.size()) {
       piece.resize(std::min<uint64_t>(kReadBytes, size_bytes - offset));
       status_ = draft.file().ReadAt(offset, piece);
-      if (status_.ok()) take(piece);
+      if (status_.ok() && !take(piece)) return;
     }
+  }
+
+  void ReadAll(const AtomicFile& draft, uint64_t size_bytes, const std::function<void(Bytes)>& take) {
+    ReadWhile(draft, size_bytes, [&](Bytes piece) {
+      take(piece);
+      return true;
+    });
   }
 
   void StartThread() {
@@ -214,6 +226,7 @@ class StreamDestination final : public Destination {
   }
   bool IsStream() const override { return true; }
   void Patch(uint64_t /*offset*/, Bytes /*bytes*/) override {}
+  void ReadBack(const std::function<bool(Bytes)>& /*take*/) override {}
   void Rewrite(const std::function<void(Bytes)>& /*replay*/) override {}
   Output* Another(uint16_t /*linktype*/) override { return nullptr; }
 

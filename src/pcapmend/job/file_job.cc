@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "pcapmend/engine/pipeline.h"
+#include "pcapmend/engine/second_reading.h"
 #include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/interrupt.h"
 #include "pcapmend/io/paths.h"
@@ -62,7 +63,7 @@ void NoteGrowth(const Entry& entry, const Settings& settings, Report& report) {
 // The way of a job's bytes from its files to the report.
 class FileJob::Reading {
  public:
-  explicit Reading(const FileJob& job) : job_(job), pipeline_(job.options_->settings, job.output_.get()) {
+  explicit Reading(const FileJob& job) : job_(job), pipeline_(job.options_->settings, ChooseOutput()) {
     if (job.options_->hash) hash_.emplace();
   }
 
@@ -103,8 +104,9 @@ class FileJob::Reading {
     return absl::OkStatus();
   }
 
-  Report Finish() {
+  absl::StatusOr<Report> Finish() {
     Report report = pipeline_.Finish();
+    if (!read_again_.ok()) return read_again_;
     if (growth_.count != 0) report.Insert(std::move(growth_));
     report.path = job_.task_->input;
     // A refusal may stop the reading early, and the hash of a part would pass for that of the file.
@@ -116,7 +118,24 @@ class FileJob::Reading {
   }
 
  private:
+  Output* ChooseOutput() {
+    if (job_.output_) return job_.output_.get();
+    return job_.reads_named_file() ? &again_ : nullptr;
+  }
+
+  void ReadAgain(Output& output, const bool& wants_more) {
+    Pipeline pipeline(job_.options_->settings, &output);
+    for (uint64_t offset = 0; offset < read_bytes_ && wants_more && read_again_.ok(); offset += kReadBytes) {
+      const auto size = static_cast<size_t>(std::min<uint64_t>(kReadBytes, read_bytes_ - offset));
+      read_again_ = job_.input_.value().ReadAt(offset, pipeline.Space(size).first(size));
+      if (read_again_.ok()) pipeline.Commit(size);
+    }
+    if (wants_more) pipeline.Finish();
+  }
+
   const FileJob& job_;
+  SecondReading again_{[this](Output& output, const bool& wants_more) { ReadAgain(output, wants_more); }};
+  absl::Status read_again_;
   Pipeline pipeline_;
   std::optional<Sha256> hash_;
   uint64_t read_bytes_ = 0;
@@ -220,12 +239,14 @@ absl::StatusOr<Outcome> FileJob::ReadOne() {
   Reading reading(*this);
   const File& file = snapshot_ ? *snapshot_ : input_.value();
   const bool is_named = task_->input != kStandardStream;
-  const bool has_size = is_named && input_bytes_ > 0;
+  const bool has_size = reads_named_file();
   const absl::Status fed =
       has_size ? reading.FeedFile(file, task_->input, input_bytes_) : reading.Feed(file, input_bytes_).status();
   if (!fed.ok()) return fed;
 
-  Outcome outcome{reading.Finish()};
+  absl::StatusOr<Report> finished = reading.Finish();
+  if (!finished.ok()) return finished.status();
+  Outcome outcome{*std::move(finished)};
   Report& report = outcome.report;
   // Cutting a file that is still being written would lose what came since, and a FIFO or device cannot be cut.
   const bool can_be_cut = report.Find(Code::kInputGrew) == nullptr && (has_size || !is_named);

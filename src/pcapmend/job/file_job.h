@@ -72,6 +72,9 @@ class FileJob {
 
   FileJob(const Task& task, const JobOptions& options) : task_(&task), options_(&options) {}
 
+  // Whether the input is a file with a size, which can be read again.
+  bool reads_named_file() const { return task_->input != kStandardStream && input_bytes_ > 0; }
+
   absl::StatusOr<FileInfo> OpenInput();
   absl::Status OpenOutputs(const FileInfo& input);
   absl::StatusOr<Outcome> ReadOne();

@@ -1,4 +1,4 @@
-// The checks that both formats share. Every interface and packet passes through here on its way to the sink.
+// The way from either parser to the sink: it has each interface and packet checked, and numbers those that pass.
 #pragma once
 
 #include <cstdint>
@@ -9,11 +9,11 @@
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/link_votes.h"
 #include "pcapmend/format/settings.h"
-#include "pcapmend/parse/checksum_watch.h"
 #include "pcapmend/parse/link.h"
+#include "pcapmend/parse/packet_lengths.h"
+#include "pcapmend/parse/partial_packets.h"
 #include "pcapmend/parse/profile.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/parse/runs.h"
 
 namespace pcapmend {
 
@@ -25,18 +25,14 @@ enum class Progress : uint8_t {
   kDoubt,       // the record here, or the one after it, is not ordinary
 };
 
-// The outcome of a packet's checks: why each length changed, or why the packet is left out.
-struct Admission {
-  std::optional<Code> dropped;
-  std::optional<Code> caplen_cause;
-  std::optional<Code> original_cause;
-};
-
-class CommonChecks final : private RunWatcher {
+class CommonChecks {
  public:
   CommonChecks(const Settings& run_settings, Window& input, const Guesses& guesses, Log& run_log,
                RecordSink& record_sink)
       : settings(run_settings), window(input), log(run_log), sink(record_sink), guesses_(guesses) {}
+
+  // A capture or a pcapng section starts at the window's position.
+  void BeginCapture();
 
   // The link type to use in place of a stated one, reporting and accounting for `field` if it is replaced: by the
   // settings, or, where it is not assigned, by the one that the packets have `proven`.
@@ -56,17 +52,25 @@ class CommonChecks final : private RunWatcher {
   // Passes an admitted packet on, and ends it.
   void Deliver(Packet& packet, uint64_t size);
 
-  // Counts a block that is no packet but has a packet number in Wireshark.
-  void CountFrame() { ++frames_; }
+  // Counts a block that is no packet but has a packet number in Wireshark, or refuses the input.
+  void AdmitFrame(uint64_t offset, std::string_view name);
 
-  // What the fast path may take from the window's position on; nothing if it may not start here.
-  std::optional<RunRules> RulesForRun(Format format);
+  // For the fast path: how many bytes it may take from the window's position on, and what it took. Its packets need
+  // no checks, and go to the sink one by one or all at once.
+  uint64_t RoomForRun() const;
+  void DeliverFromRun(const Packet& packet);
+  void DeliverRun(const PacketRun& run);
+  void SetClock(Time time) { profile.clock = last_time_ = time; }
 
-  // Passes on what it took. The caller counts the findings that only its format has.
-  void DeliverRun(RunTally& tally);
-
-  void NoteRemovedOptions() { options_removed_ = true; }
+  // Bytes were dropped before the next packet.
   void NoteGap(Code cause) { gap_ = cause; }
+
+  // The capture has lost or gained bytes, or had some overwritten, so its checksums count: also those of the packets
+  // so far. A cut end, a wrong header field or bytes around the capture are no such damage.
+  void NoteDamage() { sink.OnDamage(window.position()); }
+
+  // older-stretch was reported for the next packets. --scrub leaves them out, until the clock is back where it was.
+  void NoteOlderStretch();
 
   // Rescales the times so far, whose fractions were taken for microseconds.
   void CorrectToNanoseconds();
@@ -83,22 +87,11 @@ class CommonChecks final : private RunWatcher {
   Profile profile;
 
  private:
-  bool MayRun();
-  bool Watch(const RunPacket& packet) override;
-  void Forward(const RunPacket& from);
-  void RemoveMetadata(Packet& packet, ByteOrder order);
-  void CopyRun(const RunTally& tally);
-
-  void Pass(const Packet& packet);
-  bool IsAccused(uint16_t linktype, Bytes packet);
-  void ReportPartial(const Packet& packet, Region place, bool left_out);
-  void CheckLengths(Packet& packet, Region place, const Link& link, Admission& admission);
-  void ClipOversize(Packet& packet, Region place, const Link& link, Admission& admission);
-  void CheckPseudoHeader(const Packet& packet, Region place, const Link& link, Admission& admission);
-  void CheckOriginalLength(Packet& packet, Region place, Admission& admission);
-  void CheckTime(Time time, Region place);
-  void CheckFirstPacket(const Packet& packet, Region place);
+  Admission Settle(Packet& packet, Region place, const Link& link);
+  void ReportPartial(const Packet& packet, Region place, Remnant remnant);
+  bool HasRoomForFrame(uint64_t offset);
   void Learn(const Packet& packet, uint64_t size, const Link& link);
+  void Pass(const Packet& packet);
 
   const Guesses& guesses_;
   uint64_t packets_ = 0;  // in the output
@@ -106,20 +99,8 @@ class CommonChecks final : private RunWatcher {
   uint64_t accounted_before_packet_ = 0;
   std::optional<Code> gap_;
   std::optional<Time> last_time_;
-  std::optional<Time> first_time_;  // of the last capture or section that had a packet
-  Buffer first_bytes_;              // and the start of that packet
-  ChecksumWatch checksums_;
+  std::optional<Time> withholds_before_;
   LinkWatch link_watch_;
-
-  // The fast path.
-  Format run_format_ = Format::kPcap;
-  uint64_t run_offset_ = 0;       // of the next packet to forward
-  bool forwards_ = false;         // each packet of the present run
-  bool options_removed_ = false;  // since the last run began, so that the next should expect more of it
-  bool accused_ = false;          // checksums_ has seen the next packet already, and the run stopped at it
-  Buffer kept_options_;
-  unsigned failed_runs_ = 0;
-  unsigned pause_records_ = 0;
 };
 
 }  // namespace pcapmend

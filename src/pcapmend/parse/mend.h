@@ -14,6 +14,7 @@ struct Mend {
   bool partial = false;
   bool framed = true;     // a pcapng block ends in its trailing length
   bool only_cut = false;  // of a partial packet: it lacks its end, and nothing casts doubt on the bytes that are there
+  bool runs_into_zeros = false;  // of such a packet: the zeros at its end may be those of a hole
 
   // Of an Interface Description Block in doubt: what its packets show.
   std::optional<uint16_t> linktype;

@@ -39,7 +39,7 @@ void PcapParser::ReadFileHeader(ByteOrder records_order) {
   header_offset_ = checks_.window.position();
   const size_t size = layout_.file_header_bytes();
   const ByteReader header(checks_.window.Peek(header_offset_, size), layout_.order);
-  const uint64_t accounted_before = log.accounted_bytes();
+  const uint64_t accounted_before = log.ledger().accounted_bytes();
   if (role_ == Role::kJoined) {
     log.Account(Code::kConcatenatedCapture, Dropped(header_offset_, size));
     header_accounted_ = true;
@@ -69,7 +69,8 @@ void PcapParser::ReadFileHeader(ByteOrder records_order) {
   }
   if (!magic_accounted_) record.pending_bytes += 4;
   if (record.snaplen_offset) record.pending_bytes += 4;
-  record.origin.framing_bytes = log.Unaccounted(Kept(header_offset_, size), accounted_before, record.pending_bytes);
+  record.origin.framing_bytes =
+      log.ledger().Unaccounted(Kept(header_offset_, size), accounted_before, record.pending_bytes);
   layout_.order = records_order;
   link_ = checks_.Declare(record);
   checks_.window.AdvanceTo(header_offset_ + size);

@@ -65,13 +65,13 @@ void PcapParser::TakeRun() {
   if (layout_.dialect == kWideTimeval || layout_.dialect == kAix) return;
   const size_t spare_bytes = layout_.header_bytes() - pcap::kRecordHeaderBytes;
   if (spare_bytes != 0 && checks_.settings.charts) return;  // the map needs the place of each
-  const std::optional<RunRules> rules = checks_.RulesForRun(Format::kPcap);
+  const std::optional<RunRules> rules = fast_path_.Rules();
   if (!rules) return;
   RunTally tally = ScanPcapRun(checks_.window.Arrived(), *rules, layout_, link_);
   tally.run.spare_header_bytes = spare_bytes;
   checks_.log.AccountBytes(CodeOf(layout_.dialect),
                            Dropped(checks_.window.position(), spare_bytes * tally.run.packets));
-  checks_.DeliverRun(tally);
+  fast_path_.Deliver(tally);
 }
 
 void PcapParser::SwitchDialect(pcap::Dialect dialect) {
@@ -133,22 +133,23 @@ void PcapParser::TakeRecord(uint64_t start, const pcap::RecordHeader& header, By
   packet.original = header.original;
   packet.data = data;
   const size_t padding = SkipAixPadding(packet);
-  if (mend.partial) packet.partial = mend.cause;
+  packet.TakeDoubtOf(mend);
   checks_.BeginPacket();
   const Admission admission = checks_.Admit(packet, mend.size, link_);
   if (admission.dropped) return;
-  if (mend.cause == Code::kSwappedWrites) checks_.log.Account(Code::kSwappedWrites, Changed(start, mend.size));
+  const uint64_t kept = layout_.header_bytes() + padding + packet.data.size();
 
   const std::optional<Code> caplen_cause = admission.caplen_cause ? admission.caplen_cause : mend.cause;
   if (packet.data.size() != header.caplen) packet.changed = caplen_cause;
   if (admission.original_cause) packet.changed = admission.original_cause;
   if (packet.odd_fraction) packet.changed = Code::kTimestampFractionOutOfRange;
-  if (packet.changed || layout_.dialect != pcap::Dialect::kStandard || layout_.either_length_first) {
+  if (mend.cause == Code::kSwappedWrites) {
+    checks_.log.Account(Code::kSwappedWrites, Changed(start, kept));
+  } else if (packet.changed || layout_.dialect != pcap::Dialect::kStandard || layout_.either_length_first) {
     AccountFields(packet, caplen_cause, admission.original_cause);
   }
   checks_.log.Account(Code::kLegacyDialect, Dropped(start + layout_.header_bytes(), padding));
-  const uint64_t kept = layout_.header_bytes() + padding + packet.data.size();
-  checks_.log.Account(Code::kCaplenOverMaximum, Dropped(start + kept, mend.size - kept));
+  if (caplen_cause) checks_.log.Account(*caplen_cause, Dropped(start + kept, mend.size - kept));
   checks_.Deliver(packet, mend.size);
 }
 

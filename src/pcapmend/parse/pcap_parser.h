@@ -10,6 +10,7 @@
 
 #include "pcapmend/format/framing.h"
 #include "pcapmend/parse/common_checks.h"
+#include "pcapmend/parse/fast_path.h"
 #include "pcapmend/parse/mend.h"
 
 namespace pcapmend {
@@ -53,6 +54,7 @@ class PcapParser {
   void AccountFields(const Packet& packet, std::optional<Code> caplen_cause, std::optional<Code> original_cause);
 
   CommonChecks& checks_;
+  FastPath fast_path_{checks_, Format::kPcap};
   pcap::Layout layout_;
   Role role_ = Role::kFirst;
   std::optional<uint16_t> proven_linktype_;  // by the packets, where the header states an unassigned one

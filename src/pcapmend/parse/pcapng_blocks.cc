@@ -169,7 +169,8 @@ void PcapngParser::TakeOther(Current& current) {
   out.lists = CheckRest(current, lists_at);
   AccountLengths(current, Padded(lists_at) + out.lists.size());
   out.origin = OriginOf(current, 0);
-  if (info->is_frame) checks_.CountFrame();
+  if (info->is_frame) checks_.AdmitFrame(current.offset, info->name);
+  out.is_frame = info->is_frame;
   if (!log.refused()) checks_.sink.OnBlock(out);
 }
 

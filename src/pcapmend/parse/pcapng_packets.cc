@@ -98,7 +98,7 @@ std::optional<Packet> PcapngParser::ReadPacket(Current& current, const pcapng::P
   const Link& link = interfaces_[*number];
   Packet packet{{Format::kPcapng, current.offset}, *number, current.type, fields.drops, fields.ticks};
   packet.original = fields.original;
-  if (current.mend.partial) packet.partial = current.mend.cause;
+  packet.TakeDoubtOf(current.mend);
   if (current.type != pcapng::kSimplePacket) packet.time = link.interface.TimeOf(fields.ticks);
   if (!SettleCaplen(current, fields, link, packet)) return std::nullopt;
   if (checks_.settings.scrub) {
@@ -132,9 +132,9 @@ void PcapngParser::TakePacket(Current& current) {
   if (admission.dropped) return;
   const size_t added_bytes = CheckPacketType(current, link, packet);
   const size_t kept_end = fields.data_at + packet.data.size();
-  if (kept_end < data_end) {
+  if (admission.caplen_cause && kept_end < data_end) {
     data_end = std::min<size_t>(Padded(data_end), current.block.size());
-    checks_.log.Account(Code::kCaplenOverMaximum, Dropped(current.offset + kept_end, data_end - kept_end));
+    checks_.log.Account(*admission.caplen_cause, Dropped(current.offset + kept_end, data_end - kept_end));
   }
   if (admission.caplen_cause) current.cause = admission.caplen_cause;
   AccountPacketFields(current, fields, admission, packet);
@@ -144,7 +144,7 @@ void PcapngParser::TakePacket(Current& current) {
   if (!checks_.settings.keep_oversize) CheckBlockSize(current, size + pcapng::kTrailerBytes);
   if (current.cause && current.cause != Code::kPartialPacket) {
     if (Describe(*current.cause).kind != CodeKind::kRequested) packet.changed = current.cause;
-    if (!packet.changed) checks_.NoteRemovedOptions();
+    if (!packet.changed) fast_path_.NoteRemovedOptions();
   }
   checks_.Deliver(packet, current.mend.size);
 }

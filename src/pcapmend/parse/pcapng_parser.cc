@@ -90,7 +90,7 @@ bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
 void PcapngParser::TakeRun() {
   if (state_ != State::kInSection || length_order_ != order_) return;
   if (interfaces_.unmoved().empty()) return;
-  std::optional<RunRules> rules = checks_.RulesForRun(Format::kPcapng);
+  std::optional<RunRules> rules = fast_path_.Rules();
   if (!rules) return;
   Log& log = checks_.log;
   const bool ambiguous = interfaces_.size() > 1;
@@ -99,7 +99,7 @@ void PcapngParser::TakeRun() {
   if (ambiguous) log.Count(Code::kSimplePacketAmbiguous, tally.simple_blocks);
   log.Count(Code::kObsoletePacketBlock, tally.obsolete_blocks);
   log.Count(Code::kUnknownOption, tally.unknown_options);
-  checks_.DeliverRun(tally);
+  fast_path_.Deliver(tally);
 }
 
 // Gives `block` with its type and leading length in the byte order of its body.
@@ -125,7 +125,7 @@ void PcapngParser::Take(const Mend& mend) {
   const uint64_t trailer_bytes = mend.framed ? pcapng::kTrailerBytes : 0;
   const ByteReader block = InOneOrder(window.Peek(start, mend.size - trailer_bytes), mend);
   const uint32_t type = state_ == State::kBeforeSection ? pcapng::kSectionHeader : block.U32(0);
-  Current current{start, mend, type, block, checks_.log.accounted_bytes(), mend.cause};
+  Current current{start, mend, type, block, checks_.log.ledger().accounted_bytes(), mend.cause};
   if (type == pcapng::kSectionHeader) EndSection(false);
 
   const pcapng::BlockInfo* info = pcapng::FindBlock(type);
@@ -225,7 +225,8 @@ void PcapngParser::Discard(const Current& current, Code code, std::string_view d
 // `pending_bytes` are those that a later finding may still account for.
 Origin PcapngParser::OriginOf(const Current& current, uint64_t pending_bytes) const {
   return {Format::kPcapng, current.offset,
-          checks_.log.Unaccounted(Kept(current.offset, current.mend.size), current.accounted_before, pending_bytes)};
+          checks_.log.ledger().Unaccounted(Kept(current.offset, current.mend.size), current.accounted_before,
+                                           pending_bytes)};
 }
 
 }  // namespace pcapmend

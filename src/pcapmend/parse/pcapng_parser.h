@@ -11,6 +11,7 @@
 
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/parse/common_checks.h"
+#include "pcapmend/parse/fast_path.h"
 #include "pcapmend/parse/interface_table.h"
 #include "pcapmend/parse/mend.h"
 #include "pcapmend/parse/pcapng_lists.h"
@@ -105,6 +106,7 @@ class PcapngParser {
   Origin OriginOf(const Current& current, uint64_t pending_bytes) const;
 
   CommonChecks& checks_;
+  FastPath fast_path_{checks_, Format::kPcapng};
   ListChecker lists_;
   ByteOrder order_;
   ByteOrder length_order_;

@@ -6,6 +6,7 @@
 
 #include "pcapmend/diagnostics/catalogue.h"
 #include "pcapmend/format/capture.h"
+#include "pcapmend/parse/mend.h"
 
 namespace pcapmend {
 
@@ -44,11 +45,20 @@ struct Packet {
   Bytes data;
   Bytes options;
 
-  std::optional<Code> partial;      // the damage that cut or touched it
+  std::optional<Code> partial;  // the damage that cut or touched it
+  bool only_cut = false;        // this and the next are as in Mend
+  bool runs_into_zeros = false;
+  bool holds_guess = false;         // of a layer, which may lie where no checksum reaches
   std::optional<Code> changed;      // why its record was changed
   std::optional<Code> follows_gap;  // why bytes before it were dropped
   bool length_in_doubt = false;     // under --scrub: it may reach into options or into another block
   bool over_snaplen = false;        // caplen-over-snaplen was reported for it
+
+  void TakeDoubtOf(const Mend& mend) {
+    if (mend.partial) partial = mend.cause;
+    only_cut = mend.partial && mend.only_cut;
+    runs_into_zeros = mend.runs_into_zeros;
+  }
 };
 
 // Any other pcapng block. Its body is `interface` if it has one, `content` with padding, then `lists`.
@@ -58,6 +68,7 @@ struct Block {
   Bytes content;
   Bytes lists;
   Origin origin;
+  bool is_frame = false;  // Wireshark gives it a packet number
 };
 
 // Consecutive packet records as they are in the input. They need no change but those named here.
@@ -86,6 +97,14 @@ class RecordSink {
   // Whether the records of the present section can be copied as they are.
   virtual bool TakesRuns() const = 0;
   virtual void OnRun(const PacketRun& run) = 0;
+
+  // Before `offset`, the capture has lost or gained bytes, or had some overwritten.
+  virtual void OnDamage(uint64_t offset) = 0;
+
+  // Whether it wants to see the checksums of packets that are not partial, from the one at `offset` on. It answers
+  // whether they show damage, unless it sees to that later.
+  virtual bool WatchesChecksums(uint64_t offset) const = 0;
+  virtual bool Accuses(uint64_t offset, uint16_t linktype, Bytes packet) = 0;
 
   // The present classic file's fractions turn out to be nanoseconds.
   virtual void OnNanoseconds(uint64_t offset) = 0;

@@ -24,7 +24,7 @@ struct Record {
   uint32_t traits = 0;
 };
 
-// The twin of CommonChecks::CheckLengths and of the lengths' part in Profile::IsOrdinary.
+// The twin of CheckLengths and of the lengths' part in Profile::IsOrdinary.
 bool AdmitLengths(Record& record, uint32_t original, const Link& link, const RunRules& rules) {
   const uint32_t caplen = record.caplen;
   if (caplen == original) [[likely]] {

@@ -45,6 +45,8 @@ class Gap {
   // Whether zeros are where the next header belongs.
   bool is_hole() const { return is_hole_; }
 
+  bool is_text() const { return is_text_; }
+
   // Whether the first bytes are those that a header would start with.
   bool starts_like_header() const { return starts_like_header_; }
 

@@ -1,5 +1,8 @@
 #include "pcapmend/repair/block_writer.h"
 
+#include <string>
+
+#include "pcapmend/diagnostics/detail.h"
 #include "pcapmend/format/pcapng.h"
 
 namespace pcapmend {
@@ -7,6 +10,28 @@ namespace {
 
 uint32_t LengthOf(size_t fields_bytes, Bytes content, Bytes lists) {
   return static_cast<uint32_t>(pcapng::kFrameBytes + fields_bytes + Padded(content.size()) + lists.size());
+}
+
+// The options of an interface that no block described.
+Buffer OptionsOf(const Interface& interface, ByteOrder order) {
+  Buffer options;
+  ByteWriter writer(options, order);
+  if (interface.resolution != kMicroseconds) writer.U16(pcapng::kIfTsresol).U16(1).U8(interface.resolution).Zeros(3);
+  if (const std::optional<uint8_t> bytes = interface.fcs_bytes) {
+    // Readers take a value under 8 for bytes, and a larger one for bits.
+    writer.U16(pcapng::kIfFcslen).U16(1).U8(static_cast<uint8_t>(*bytes < 8 ? *bytes : *bytes * 8)).Zeros(3);
+  }
+  if (interface.offset_seconds != 0) {
+    writer.U16(pcapng::kIfTsoffset).U16(8).U64(static_cast<uint64_t>(interface.offset_seconds));
+  }
+  if (!options.empty()) writer.U32(0);
+  return options;
+}
+
+void Mention(std::string& comment, std::string_view what, std::optional<Code> code) {
+  if (!code) return;
+  comment += comment.empty() ? "pcapmend: " : "; ";
+  comment += Substitute("{} ({})", {what, Describe(*code).name});
 }
 
 }  // namespace
@@ -41,7 +66,14 @@ void BlockWriter::End(uint32_t type, Bytes content, Bytes lists) {
   WriteRest(length, content, lists);
 }
 
-void BlockWriter::WritePacket(uint32_t type, const Packet& packet) {
+void BlockWriter::WriteInterface(const Interface& interface, std::optional<Bytes> options) {
+  const Buffer implied = options ? Buffer() : OptionsOf(interface, order_);
+  Begin().U16(interface.linktype).U16(0).U32(interface.snaplen);
+  End(pcapng::kInterfaceDescription, {}, options.value_or(implied));
+}
+
+void BlockWriter::WritePacket(const Packet& packet) {
+  const uint32_t type = packet.block_type == pcapng::kObsoletePacket ? packet.block_type : pcapng::kEnhancedPacket;
   const uint32_t length = LengthOf(pcapng::kPacketDataAt - pcapng::kBodyAt, packet.data, packet.options);
   uint32_t source = packet.interface;
   if (type == pcapng::kObsoletePacket) {
@@ -60,6 +92,20 @@ void BlockWriter::WriteRest(uint32_t length, Bytes content, Bytes lists) {
   spool_.Write(Bytes(kPadding).first(-content.size() % 4));
   spool_.Write(lists);
   spool_.Write(order_, std::array{length});
+}
+
+Bytes Annotated(const Packet& packet, ByteOrder order, Buffer& scratch) {
+  if (!packet.follows_gap && !packet.partial && !packet.changed) return packet.options;
+  std::string comment;
+  Mention(comment, "follows a gap", packet.follows_gap);
+  Mention(comment, "partial", packet.partial);
+  if (packet.changed != packet.partial) Mention(comment, "changed", packet.changed);
+  scratch.clear();
+  ByteWriter options(scratch, order);
+  options.U16(pcapng::kOptComment).U16(static_cast<uint16_t>(comment.size())).AppendPadded(AsBytes(comment));
+  options.Append(packet.options);
+  if (packet.options.empty()) options.U32(0);
+  return scratch;
 }
 
 }  // namespace pcapmend

@@ -26,10 +26,14 @@ class BlockWriter {
   // Writes the block: the fixed fields, `content` with padding, then `lists`.
   void End(uint32_t type, Bytes content, Bytes lists);
 
-  // Writes an Enhanced or an obsolete Packet Block.
-  void WritePacket(uint32_t type, const Packet& packet);
+  // Without `options`, they follow from the interface.
+  void WriteInterface(const Interface& interface, std::optional<Bytes> options);
+
+  // Writes an Enhanced Packet Block, or an obsolete one if the packet came in that.
+  void WritePacket(const Packet& packet);
 
   ByteOrder order() const { return order_; }
+  uint64_t section_start() const { return section_start_; }
 
  private:
   void WriteRest(uint32_t length, Bytes content, Bytes lists);
@@ -41,5 +45,8 @@ class BlockWriter {
   uint64_t section_body_start_ = 0;
   Buffer fields_;
 };
+
+// For --annotate: the packet's options after a comment on what befell it, if anything did. They may lie in `scratch`.
+Bytes Annotated(const Packet& packet, ByteOrder order, Buffer& scratch);
 
 }  // namespace pcapmend

@@ -17,11 +17,17 @@ class Output {
   // Appends. `source_offset` says that these very bytes stand at that offset of the decompressed input.
   virtual void Write(Bytes bytes, std::optional<uint64_t> source_offset) = 0;
 
-  // A stream cannot take bytes back, and nothing below is called on it.
+  // A stream cannot take bytes back, and nothing below but KeepsBytes is called on it.
   virtual bool IsStream() const = 0;
+
+  // False for the output of a check, which can be read back and yet needs no bytes.
+  virtual bool KeepsBytes() const { return true; }
 
   // Overwrites bytes that were written before.
   virtual void Patch(uint64_t offset, Bytes bytes) = 0;
+
+  // Passes all that was written so far to `take` in pieces, or stops where that returns false.
+  virtual void ReadBack(const std::function<bool(Bytes)>& take) = 0;
 
   // Starts again from empty, and passes all that was written so far to `replay` in pieces. `replay` calls Write.
   virtual void Rewrite(const std::function<void(Bytes)>& replay) = 0;

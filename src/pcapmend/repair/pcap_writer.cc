@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "pcapmend/base/window.h"
 #include "pcapmend/parse/legality.h"
 #include "pcapmend/repair/byte_order.h"
 #include "pcapmend/repair/snaplen.h"
@@ -19,8 +18,11 @@ bool ReadsAsNoRecord(const pcap::RecordHeader& header, ByteOrder order) {
 
 }  // namespace
 
-PcapWriter::PcapWriter(Spool& spool, InterfaceRecord record, const Settings& settings, Log& log)
-    : spool_(spool), log_(log), largest_caplen_(LargestKeptCaplen(settings, Format::kPcap, record.interface.linktype)) {
+PcapWriter::PcapWriter(Draft& draft, InterfaceRecord record, const Settings& settings, Log& log)
+    : draft_(draft),
+      spool_(draft.spool),
+      log_(log),
+      largest_caplen_(LargestKeptCaplen(settings, Format::kPcap, record.interface.linktype)) {
   if (record.interface.snaplen == 0) record.interface.snaplen = MaxCaplen(record.interface.linktype);
   if (spool_.is_stream()) SetStreamSnaplen(record, std::max(record.interface.LibpcapSnaplen(), largest_caplen_), log);
   interface_ = record.interface;
@@ -28,23 +30,19 @@ PcapWriter::PcapWriter(Spool& spool, InterfaceRecord record, const Settings& set
   WriteFileHeader();
 }
 
+// Writes the header, or patches the one that is there.
 void PcapWriter::WriteFileHeader() {
+  draft_.headers.classic = interface_;
   Buffer header;
   pcap::WriteFileHeader(interface_, header);
-  spool_.Write(header);
-}
-
-void PcapWriter::PatchFileHeader() {
-  Buffer header;
-  pcap::WriteFileHeader(interface_, header);
-  spool_.Patch(0, header);
+  spool_.size() == 0 ? spool_.Write(header) : spool_.Patch(0, header);
 }
 
 // Either a packet outgrew its own snaplen, or it shares the header with the packets of another capture or interface.
 void PcapWriter::Hold(size_t caplen, bool over_own_snaplen) {
   if (caplen <= interface_.LibpcapSnaplen()) return;
   interface_.snaplen = largest_caplen_;
-  PatchFileHeader();
+  WriteFileHeader();
   if (!snaplen_offset_) return;
   const Region field = Changed(*snaplen_offset_, 4);
   if (over_own_snaplen) {
@@ -91,6 +89,7 @@ bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
   const pcap::RecordHeader header = HeaderFor(packet);
   if (header.IsZero() && packets_ == 0 && !packet.changed) {
     held_zeros_ = packet.origin;
+    spool_.MarkRecord();
     ++packets_;
     return true;
   }
@@ -105,6 +104,7 @@ bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
   }
   Hold(header.caplen, packet.over_snaplen);
   WriteHeldRecord();
+  spool_.MarkRecord();
   spool_.Write(interface_.order, std::array{header.seconds, header.fraction, header.caplen, header.original});
   spool_.Write(data);
   ++packets_;
@@ -119,10 +119,11 @@ void PcapWriter::Write(const PacketRun& run) {
     spool_.Write(run.bytes, run.offset);
     return;
   }
-  if (spool_.CountsOnly(run.bytes.size() - run.packets * run.spare_header_bytes)) return;
+  if (run.spare_header_bytes == 0 && spool_.CountsOnly(run.bytes.size())) return;
   const size_t header_bytes = pcap::kRecordHeaderBytes + run.spare_header_bytes;
   for (ByteReader rest(run.bytes, interface_.order); rest.size() != 0;) {
     const uint32_t caplen = rest.U32(8);
+    draft_.origins.Add({spool_.size(), run.offset + run.bytes.size() - rest.size()});
     spool_.Write(interface_.order, std::array{rest.U32(0), rest.U32(4), caplen, std::max(caplen, rest.U32(12))});
     spool_.Write(rest.Child(header_bytes, caplen).bytes());
     rest = rest.Child(header_bytes + caplen);
@@ -139,45 +140,17 @@ bool PcapWriter::Finish() {
 
 void PcapWriter::RelabelAsNanoseconds() {
   interface_.resolution = kNanoseconds;
-  PatchFileHeader();
+  WriteFileHeader();
 }
 
-void PcapWriter::RewriteInNanoseconds() {
-  // A held record is zero in either unit.
-  const std::optional<Origin> held = std::exchange(held_zeros_, std::nullopt);
-  const uint64_t packets = std::exchange(packets_, 0);
-  Replay([&](const Packet& packet) { Write(packet, interface_.order); },
-         [&] {
-           interface_.resolution = kNanoseconds;
-           WriteFileHeader();
-         });
-  held_zeros_ = held;
-  packets_ = packets;
+void PcapWriter::GoOnInNanoseconds() {
+  draft_.headers.nanos_from = spool_.size();
+  RelabelAsNanoseconds();
 }
 
-void PcapWriter::Replay(const std::function<void(const Packet&)>& take, const std::function<void()>& begin) {
-  const pcap::Layout layout{interface_.order, nanos()};
+void PcapWriter::GiveWayToPcapng() {
   WriteHeldRecord();
-  Window written;
-  uint64_t at = pcap::kFileHeaderBytes;
-  bool begun = false;
-  spool_.Rewrite([&](Bytes piece) {
-    if (!std::exchange(begun, true)) begin();
-    written.Append(piece);
-    while (written.Ready()) {
-      const pcap::RecordHeader header = layout.Read(written.Peek(at, pcap::kRecordHeaderBytes));
-      Packet packet;
-      packet.data = written.Peek(at + pcap::kRecordHeaderBytes, header.caplen);
-      if (written.starved()) break;
-      packet.time = layout.TimeOf(header);
-      packet.ticks = uint64_t{header.seconds} * layout.ticks_per_second() + header.fraction;
-      packet.original = header.original;
-      take(packet);
-      at += pcap::kRecordHeaderBytes + header.caplen;
-      written.AdvanceTo(at);
-    }
-  });
-  if (!begun) begin();
+  draft_.headers.pcapng_from = spool_.size();
 }
 
 }  // namespace pcapmend

@@ -2,20 +2,20 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
+#include <optional>
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/pcap.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/repair/spool.h"
+#include "pcapmend/repair/draft.h"
 
 namespace pcapmend {
 
 class PcapWriter {
  public:
   // Writes the file header. The interface counts in microseconds or nanoseconds.
-  PcapWriter(Spool& spool, InterfaceRecord record, const Settings& settings, Log& log);
+  PcapWriter(Draft& draft, InterfaceRecord record, const Settings& settings, Log& log);
 
   // Returns false for a packet that the format cannot hold.
   bool Write(const Packet& packet, ByteOrder source_order);
@@ -35,11 +35,11 @@ class PcapWriter {
   // The fractions written so far were nanoseconds all along.
   void RelabelAsNanoseconds();
 
-  void RewriteInNanoseconds();
+  // The finishing pass will convert the records so far.
+  void GoOnInNanoseconds();
+  void GiveWayToPcapng();
 
-  // Empties the spool, calls `begin`, and passes each packet that the spool held to `take`.
-  void Replay(const std::function<void(const Packet&)>& take, const std::function<void()>& begin);
-
+  Draft& draft() const { return draft_; }
   const Interface& interface() const { return interface_; }
   bool nanos() const { return interface_.resolution == kNanoseconds; }
   uint64_t size() const { return spool_.size(); }
@@ -47,12 +47,12 @@ class PcapWriter {
 
  private:
   void WriteFileHeader();
-  void PatchFileHeader();
   void Hold(size_t caplen, bool over_own_snaplen);
   pcap::RecordHeader HeaderFor(const Packet& packet);
   void LeaveOut(const Origin& origin);
   void WriteHeldRecord();
 
+  Draft& draft_;
   Spool& spool_;
   Log& log_;
   uint32_t largest_caplen_;

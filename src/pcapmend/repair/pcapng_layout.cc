@@ -12,22 +12,6 @@ namespace {
 // Real descriptions have a few hundred bytes of options. Beyond this much, an interface is written without waiting.
 constexpr size_t kMostWaitingOptionBytes = 256 * kKiB;
 
-// The options of an interface that no block described.
-Buffer OptionsOf(const Interface& interface, ByteOrder order) {
-  Buffer options;
-  ByteWriter writer(options, order);
-  if (interface.resolution != kMicroseconds) writer.U16(pcapng::kIfTsresol).U16(1).U8(interface.resolution).Zeros(3);
-  if (const std::optional<uint8_t> bytes = interface.fcs_bytes) {
-    // Readers take a value under 8 for bytes, and a larger one for bits.
-    writer.U16(pcapng::kIfFcslen).U16(1).U8(static_cast<uint8_t>(*bytes < 8 ? *bytes : *bytes * 8)).Zeros(3);
-  }
-  if (interface.offset_seconds != 0) {
-    writer.U16(pcapng::kIfTsoffset).U16(8).U64(static_cast<uint64_t>(interface.offset_seconds));
-  }
-  if (!options.empty()) writer.U32(0);
-  return options;
-}
-
 // The bytes of a header that are not in the ledger yet. Those of a classic header are counted as converted.
 uint64_t OpenBytes(const Origin& origin, uint64_t pending_bytes = 0) {
   return origin.format == Format::kPcapng ? origin.framing_bytes + pending_bytes : 0;
@@ -239,17 +223,14 @@ void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> option
   record.options = options;
   mixes_.AddInterface(record);
   if (spool_.is_stream()) SetStreamSnaplen(record, StreamSnaplen(interface), log_);
-  if (!options) {
-    options = scratch_ = OptionsOf(interface, blocks_.order());
-  } else if (interface.order != blocks_.order()) {
+  if (options && interface.order != blocks_.order()) {
     Align(Changed(record.origin.offset, OpenBytes(record.origin)));
     options = SwappedLists(pcapng::kInterfaceDescription, {*options, interface.order}, scratch_);
   }
   snaplen_.Add(record);
   descriptions_.push_back({interface, spool_.size()});
   ++descriptions_written_;
-  blocks_.Begin().U16(interface.linktype).U16(0).U32(interface.snaplen);
-  blocks_.End(pcapng::kInterfaceDescription, {}, *options);
+  blocks_.WriteInterface(interface, options);
 }
 
 void PcapngLayout::Hold(const Target& target, const Packet& packet) {
@@ -258,15 +239,14 @@ void PcapngLayout::Hold(const Target& target, const Packet& packet) {
   snaplen_.Outgrow(target.interface.linktype, packet);
 }
 
-void PcapngLayout::RaiseSnaplens() {
+void PcapngLayout::RaiseSnaplens(DraftHeaders& headers) {
   snaplen_.ReportRaise(log_);
   if (sliced_simple_packets_) {
     log_.Add(Code::kFormatConverted, Kept(0, 0), "from sliced Simple to Enhanced Packet Blocks, for the new snaplen");
   }
-  if (sliced_simple_packets_ || descriptions_written_ != descriptions_.size()) {
-    RewriteWithSnaplen(spool_, snaplen_.value());
-    return;
-  }
+  headers.snaplen = snaplen_.value();
+  headers.lacks_snaplen = sliced_simple_packets_ || descriptions_written_ != descriptions_.size();
+  if (headers.lacks_snaplen) return;
   Buffer field;
   ByteWriter(field, blocks_.order()).U32(snaplen_.value());
   for (const auto& [interface, output_offset] : descriptions_) {
@@ -274,21 +254,20 @@ void PcapngLayout::RaiseSnaplens() {
   }
 }
 
-void PcapngLayout::Finish() {
+void PcapngLayout::Finish(bool is_mended, DraftHeaders& headers) {
   OpenSection();
   DropWaiting();
   // libpcap refuses a file without an interface. A valid one must stay as it is, unless a flag asks.
   if (descriptions_written_ == 0) {
-    const bool damaged = log_.HasError(CodeKind::kCut) || log_.HasError(CodeKind::kPlain);
     InterfaceRecord stand_in{{}, StandInInterface(settings_)};
     stand_in.interface.linktype = first_linktype_.value_or(stand_in.interface.linktype);
     if (asked_) Align(Kept(0, 0), "an interface is supplied, as the output would have none");
-    if (asked_ || damaged) Describe(stand_in, std::nullopt);
+    if (asked_ || is_mended) Describe(stand_in, std::nullopt);
   }
   EndSection();
   const bool only_snaplens_differ = mixes_.Finish();
   const bool wanted = aligns_ || snaplen_.outgrown() || only_snaplens_differ;
-  if (wanted && !snaplen_.all_equal() && !spool_.is_stream()) RaiseSnaplens();
+  if (wanted && !snaplen_.all_equal() && !spool_.is_stream()) RaiseSnaplens(headers);
 }
 
 }  // namespace pcapmend

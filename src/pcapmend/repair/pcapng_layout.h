@@ -21,6 +21,7 @@
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
 #include "pcapmend/repair/block_writer.h"
+#include "pcapmend/repair/draft.h"
 #include "pcapmend/repair/mix_finder.h"
 #include "pcapmend/repair/snaplen.h"
 #include "pcapmend/repair/spool.h"
@@ -60,7 +61,8 @@ class PcapngLayout {
   // Accounts for bytes that aligning changes or drops. It is listed as a place only if `detail` is given.
   void Align(Region region, std::string_view detail = {}, Arguments arguments = {});
 
-  void Finish();
+  // Notes in `headers` what no patch can change.
+  void Finish(bool is_mended, DraftHeaders& headers);
 
   ByteOrder input_order() const { return input_order_; }
 
@@ -94,7 +96,7 @@ class PcapngLayout {
   bool JoinsFirst(const Interface& interface) const;
   void Describe(InterfaceRecord& record, std::optional<Bytes> options);
   uint32_t StreamSnaplen(const Interface& interface) const;
-  void RaiseSnaplens();
+  void RaiseSnaplens(DraftHeaders& headers);
 
   Spool& spool_;
   BlockWriter& blocks_;

@@ -1,6 +1,6 @@
 #include "pcapmend/repair/pcapng_writer.h"
 
-#include <string>
+#include <algorithm>
 
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/repair/byte_order.h"
@@ -15,12 +15,6 @@ constexpr size_t kMostHeldBytes = kMiB;
 bool FitsSimpleBlock(const Packet& packet, const Interface& interface) {
   const size_t caplen = packet.data.size();
   return pcapng::SimplePacketCaplen(packet.original, interface.snaplen, Padded(caplen)) == caplen;
-}
-
-void Mention(std::string& comment, std::string_view what, std::optional<Code> code) {
-  if (!code) return;
-  comment += comment.empty() ? "pcapmend: " : "; ";
-  comment += Substitute("{} ({})", {what, Describe(*code).name});
 }
 
 }  // namespace
@@ -38,10 +32,10 @@ void PcapngWriter::Write(const InterfaceRecord& record) {
   if (!layout_.awaits_first_packet()) WriteHeldBlocks();
 }
 
-void PcapngWriter::Finish() {
+void PcapngWriter::Finish(bool is_mended, DraftHeaders& headers) {
   layout_.StopWaiting();
   WriteHeldBlocks();
-  layout_.Finish();
+  layout_.Finish(is_mended, headers);
 }
 
 // Wireshark's tools cannot convert a file in which names or secrets precede the first interface. So while the
@@ -113,20 +107,6 @@ void PcapngWriter::Move(Packet& packet, const PcapngLayout::Target& target) {
   }
 }
 
-Bytes PcapngWriter::Annotated(const Packet& packet) {
-  if (!packet.follows_gap && !packet.partial && !packet.changed) return packet.options;
-  std::string comment;
-  Mention(comment, "follows a gap", packet.follows_gap);
-  Mention(comment, "partial", packet.partial);
-  if (packet.changed != packet.partial) Mention(comment, "changed", packet.changed);
-  annotated_.clear();
-  ByteWriter options(annotated_, blocks_.order());
-  options.U16(pcapng::kOptComment).U16(static_cast<uint16_t>(comment.size())).AppendPadded(AsBytes(comment));
-  options.Append(packet.options);
-  if (packet.options.empty()) options.U32(0);
-  return annotated_;
-}
-
 // Returns false if the packet needs the fields of an Enhanced Packet Block.
 bool PcapngWriter::WriteSimple(const Packet& packet, const Interface& interface) {
   const bool needs_fields = packet.interface != 0 || !packet.options.empty();
@@ -147,10 +127,10 @@ void PcapngWriter::Write(Packet packet) {
   if (!held_.empty()) WriteHeldBlocks();
   layout_.Hold(target, packet);
   Move(packet, target);
-  if (settings_.annotate) packet.options = Annotated(packet);
+  if (settings_.annotate) packet.options = Annotated(packet, blocks_.order(), annotated_);
+  spool_.MarkRecord();
   if (packet.block_type == pcapng::kSimplePacket && WriteSimple(packet, target.interface)) return;
-  const bool obsolete = packet.block_type == pcapng::kObsoletePacket;
-  blocks_.WritePacket(obsolete ? pcapng::kObsoletePacket : pcapng::kEnhancedPacket, packet);
+  blocks_.WritePacket(packet);
 }
 
 void PcapngWriter::Write(const PacketRun& run) {

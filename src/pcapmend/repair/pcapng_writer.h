@@ -23,8 +23,9 @@ class PcapngWriter {
   void Write(const Block& block);
   void Write(Packet packet);
   void Write(const PacketRun& run);
-  void Finish();
+  void Finish(bool is_mended, DraftHeaders& headers);
 
+  uint64_t section_start() const { return blocks_.section_start(); }
   bool keeps_interfaces() const { return layout_.keeps_interfaces(); }
 
  private:
@@ -39,7 +40,6 @@ class PcapngWriter {
   void WriteNow(const Block& block);
   bool WriteSimple(const Packet& packet, const Interface& interface);
   void Move(Packet& packet, const PcapngLayout::Target& target);
-  Bytes Annotated(const Packet& packet);
 
   Spool& spool_;
   const Settings& settings_;

@@ -4,6 +4,7 @@
 
 #include "pcapmend/base/check.h"
 #include "pcapmend/format/pcap.h"
+#include "pcapmend/repair/finishing.h"
 
 namespace pcapmend {
 namespace {
@@ -28,7 +29,11 @@ bool Describes(const Interface& file, const Interface& source) {
 }  // namespace
 
 Repairer::Repairer(const Settings& settings, Output* output, Log& log)
-    : settings_(settings), log_(log), asked_(settings.annotate ? Format::kPcapng : settings.to), spool_(output) {
+    : settings_(settings),
+      log_(log),
+      asked_(settings.annotate ? Format::kPcapng : settings.to),
+      hindsight_(settings, output),
+      spool_(drafts_.emplace_back(Spool(output, settings.max_bytes)).spool) {
   if (asked_ == Format::kPcapng) pcapng_.emplace(spool_, settings_, log_);
 }
 
@@ -57,7 +62,19 @@ bool Repairer::CanTakeBack(uint64_t offset, std::string_view what) {
   return !spool_.is_stream();
 }
 
+void Repairer::BeginCapture(uint64_t offset) {
+  if (settings_.carve) hindsight_.BeginCapture(offset);
+  for (Draft& draft : drafts_) draft.copies.BeginCapture();
+}
+
+void Repairer::EndInput(uint64_t offset) {
+  hindsight_.BeginCapture(offset);
+  for (Draft& draft : drafts_) draft.copies.EndInput();
+}
+
 void Repairer::OnSection(const Section& section) {
+  BeginCapture(section.origin.offset);
+  has_supplied_section_ |= section.origin.framing_bytes == 0;
   if (spool_.size() == 0 && first_source_) GiveWay(*first_source_);
   sources_.clear();
   copies_records_ = false;
@@ -77,6 +94,7 @@ void Repairer::OnInterface(const InterfaceRecord& record) {
     return;
   }
   if (record.origin.format == Format::kPcap) {
+    BeginCapture(record.origin.offset);
     sources_.clear();
     source_number_.reset();
     source_packets_ = 0;
@@ -90,6 +108,7 @@ void Repairer::OnInterface(const InterfaceRecord& record) {
 void Repairer::OnBlock(const Block& block) {
   PCAPMEND_DCHECK(pcapng_.has_value(), "the parser leaves metadata out of classic pcap");
   pcapng_->Write(block);
+  if (block.is_frame) hindsight_.CountFrames(1);
 }
 
 // Whether a joined capture forces the output, which no flag has tied to classic pcap, into pcapng.
@@ -98,8 +117,26 @@ bool Repairer::OutgrowsClassicHeader() const {
   return !pcaps_.empty() && !Describes(pcaps_.front().interface(), sources_.front().interface);
 }
 
-// A classic header goes out with its first packet, when its dialect and time unit are known.
 bool Repairer::OnPacket(const Packet& packet) {
+  if (!Write(packet)) return false;
+  Draft& draft = pcapng_ ? drafts_.front() : last_pcap_->draft();
+  hindsight_.NotePacket(packet);
+  draft.origins.Add(
+      {draft.spool.record_offset(), packet.origin.offset, packet.partial.has_value(), packet.follows_gap.has_value()});
+  std::optional<uint64_t> section_offset;
+  // The section that describes the classic start of a draft must stay, and does not count.
+  if (pcapng_ && (pcaps_.empty() || pcapng_->section_start() != draft.headers.pcapng_from)) {
+    section_offset = pcapng_->section_start();
+  }
+  if (draft.copies.Add(packet, section_offset)) {
+    log_.Add(Code::kRepeatedStart, Kept(packet.origin.offset, packet.origin.framing_bytes + packet.data.size()),
+             "its time, its length and its first bytes are the same");
+  }
+  return true;
+}
+
+// A classic header goes out with its first packet, when its dialect and time unit are known.
+bool Repairer::Write(const Packet& packet) {
   ++source_packets_;
   if (OutgrowsClassicHeader()) {
     SwitchToPcapng(packet.origin.offset);
@@ -141,10 +178,10 @@ bool Repairer::WriteAsPcap(const Packet& packet) {
   if (!file->IsFineEnough(packet.time.value_or(Time{}))) {
     if (!CanTakeBack(packet.origin.offset, "nanoseconds")) return false;
     ReframeWritten(packet.origin.offset, "from microseconds to nanoseconds");
-    file->RewriteInNanoseconds();
+    file->GoOnInNanoseconds();
   }
   if (!file->Write(packet, source.interface.order)) {
-    log_.DropMendedFields(packet.origin.offset);
+    log_.ledger().DropMendedFields(packet.origin.offset);
     return false;
   }
   last_pcap_ = file;
@@ -164,7 +201,7 @@ PcapWriter* Repairer::FileFor(const InterfaceRecord& source, uint64_t offset) {
   for (PcapWriter& file : pcaps_) {
     if (Describes(file.interface(), source.interface)) return &file;
   }
-  if (pcaps_.empty()) return &Open(spool_, source);
+  if (pcaps_.empty()) return &Open(drafts_.front(), source);
   if (pcaps_.size() == kMostFiles) {
     log_.Refuse(Code::kLimitInterfaces, offset, "more than {} link types, and a file for each", {kMostFiles});
     return nullptr;
@@ -172,32 +209,41 @@ PcapWriter* Repairer::FileFor(const InterfaceRecord& source, uint64_t offset) {
   std::optional<Spool> another = spool_.Another(linktype);
   if (another) {
     Reframe({source.origin.format, offset}, "to a pcap file for each link type");
-    return &Open(further_spools_.emplace_back(std::move(*another)), source);
+    return &Open(drafts_.emplace_back(std::move(*another)), source);
   }
   log_.Refuse(Code::kStreamNeedsOtherHeader, offset, "link type {} needs a pcap file of its own",
               {LinktypeName(linktype)});
   return nullptr;
 }
 
-PcapWriter& Repairer::Open(Spool& spool, InterfaceRecord source) {
+PcapWriter& Repairer::Open(Draft& draft, InterfaceRecord source) {
   const bool nanos = std::any_of(sources_.begin(), sources_.end(), [&](const InterfaceRecord& other) {
     return other.interface.linktype == source.interface.linktype && NeedsNanoseconds(other);
   });
   source.interface.resolution = nanos || NeedsNanoseconds(source) ? kNanoseconds : kMicroseconds;
   if (source.origin.format == Format::kPcap) copied_framing_bytes_ += source.origin.framing_bytes;
-  return pcaps_.emplace_back(spool, source, settings_, log_);
+  return pcaps_.emplace_back(draft, source, settings_, log_);
 }
 
 void Repairer::SwitchToPcapng(uint64_t offset) {
   if (!pcaps_.empty() && !CanTakeBack(offset, "another link type or format")) return;
-  PcapngWriter& writer = pcapng_.emplace(spool_, settings_, log_);
+  pcapng_.emplace(spool_, settings_, log_);
   if (pcaps_.empty()) return;
   PcapWriter& file = pcaps_.front();
   ReframeWritten(offset, "from pcap to pcapng");
-  file.Replay([&](const Packet& packet) { writer.Write(packet); }, [&] { DescribeClassic({{}, file.interface()}); });
+  file.GiveWayToPcapng();
+  DescribeClassic({{}, file.interface()});
+}
+
+bool Repairer::TakesRuns() const {
+  return copies_records_ && (!pcapng_ || pcapng_->keeps_interfaces()) && !hindsight_.NeedsEachPacket();
 }
 
 void Repairer::OnRun(const PacketRun& run) {
+  Draft& draft = pcapng_ ? drafts_.front() : last_pcap_->draft();
+  draft.origins.Add({draft.spool.size(), run.offset});
+  draft.copies.AddPlain(run.packets);
+  hindsight_.CountFrames(run.packets);
   source_packets_ += run.packets;
   if (pcapng_) {
     pcapng_->Write(run);
@@ -224,11 +270,10 @@ void Repairer::OnNanoseconds(uint64_t offset) {
 }
 
 void Repairer::Flush() {
-  spool_.Flush();
-  for (Spool& spool : further_spools_) spool.Flush();
+  for (Draft& draft : drafts_) draft.spool.Flush();
 }
 
-std::vector<WrittenFile> Repairer::Finish() {
+std::vector<WrittenFile> Repairer::Finish(uint64_t end_offset) {
   std::vector<WrittenFile> files;
   if (log_.refused() || !log_.report().format) return files;
   if (spool_.size() == 0) {
@@ -237,11 +282,14 @@ std::vector<WrittenFile> Repairer::Finish() {
     if (pcapng_) {
       DescribeClassic(source);
     } else {
-      Open(spool_, source);
+      Open(drafts_.front(), source);
     }
   }
   if (pcapng_) {
-    pcapng_->Finish();
+    DraftHeaders& headers = drafts_.front().headers;
+    if (pcaps_.empty()) headers.pcapng_from = 0;
+    const bool is_mended = has_supplied_section_ || spool_.size() != end_offset;
+    pcapng_->Finish(is_mended, headers);
     files.push_back({"", Format::kPcapng, std::nullopt, log_.report().packets, spool_.size()});
   } else {
     for (PcapWriter& file : pcaps_) {
@@ -249,6 +297,7 @@ std::vector<WrittenFile> Repairer::Finish() {
       files.push_back({"", Format::kPcap, file.interface().linktype, file.packets(), file.size()});
     }
   }
+  FinishDrafts({drafts_, files, hindsight_, conversion_reported_, end_offset}, settings_, log_);
   Flush();
   return files;
 }

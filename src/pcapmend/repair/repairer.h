@@ -12,10 +12,11 @@
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
+#include "pcapmend/repair/draft.h"
+#include "pcapmend/repair/hindsight.h"
 #include "pcapmend/repair/output.h"
 #include "pcapmend/repair/pcap_writer.h"
 #include "pcapmend/repair/pcapng_writer.h"
-#include "pcapmend/repair/spool.h"
 
 namespace pcapmend {
 
@@ -28,21 +29,33 @@ class Repairer final : public RecordSink {
   void OnInterface(const InterfaceRecord& record) override;
   void OnBlock(const Block& block) override;
   bool OnPacket(const Packet& packet) override;
-  bool TakesRuns() const override { return copies_records_ && (!pcapng_ || pcapng_->keeps_interfaces()); }
+  bool TakesRuns() const override;
   void OnRun(const PacketRun& run) override;
+  void OnDamage(uint64_t offset) override { hindsight_.NoteDamage(offset); }
+  bool WatchesChecksums(uint64_t offset) const override { return hindsight_.Watches(offset); }
+  bool Accuses(uint64_t offset, uint16_t linktype, Bytes packet) override {
+    return hindsight_.Accuses(offset, linktype, packet);
+  }
   void OnNanoseconds(uint64_t offset) override;
   bool IsLive() const override { return spool_.is_stream(); }
 
+  Hindsight& hindsight() { return hindsight_; }
+
+  // A file or an archive's member ends at `offset`.
+  void EndInput(uint64_t offset);
+
   void Flush();
 
-  // Completes the files. Nothing is written for an input that held no capture.
-  std::vector<WrittenFile> Finish();
+  // Completes the files, with the finishing pass if they need it. Nothing is written for an input that held no capture.
+  std::vector<WrittenFile> Finish(uint64_t end_offset);
 
  private:
+  void BeginCapture(uint64_t offset);
+  bool Write(const Packet& packet);
   bool OutgrowsClassicHeader() const;
   bool WriteAsPcap(const Packet& packet);
   PcapWriter* FileFor(const InterfaceRecord& source, uint64_t offset);
-  PcapWriter& Open(Spool& spool, InterfaceRecord source);
+  PcapWriter& Open(Draft& draft, InterfaceRecord source);
   void SwitchToPcapng(uint64_t offset);
   uint32_t DescribeClassic(const InterfaceRecord& source);
   bool CanTakeBack(uint64_t offset, std::string_view what);
@@ -53,8 +66,9 @@ class Repairer final : public RecordSink {
   const Settings& settings_;
   Log& log_;
   std::optional<Format> asked_;
-  Spool spool_;
-  std::deque<Spool> further_spools_;
+  Hindsight hindsight_;
+  std::deque<Draft> drafts_;
+  Spool& spool_;  // of the first
   std::deque<PcapWriter> pcaps_;
   std::optional<PcapngWriter> pcapng_;
 
@@ -66,6 +80,7 @@ class Repairer final : public RecordSink {
   PcapWriter* last_pcap_ = nullptr;
   uint64_t copied_framing_bytes_ = 0;  // in classic output: what a rewrite changes
   uint64_t source_packets_ = 0;
+  bool has_supplied_section_ = false;
   bool conversion_reported_ = false;
 };
 

@@ -7,7 +7,6 @@
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/format/settings.h"
 #include "pcapmend/parse/records.h"
-#include "pcapmend/repair/spool.h"
 
 namespace pcapmend {
 
@@ -46,9 +45,5 @@ class CommonSnaplen {
   uint64_t fields_ = 0;
   uint64_t fields_at_value_ = 0;
 };
-
-// Rewrites the pcapng in `spool` with `snaplen` in every interface. A sliced Simple Packet Block takes its length from
-// the old snaplen, so it becomes an Enhanced one.
-void RewriteWithSnaplen(Spool& spool, uint32_t snaplen);
 
 }  // namespace pcapmend

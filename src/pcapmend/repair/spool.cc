@@ -27,9 +27,14 @@ void Spool::Flush() {
 }
 
 void Spool::Patch(uint64_t offset, Bytes bytes) {
-  if (output_ == nullptr) return;
+  if (!keeps_bytes_ || size_ > most_bytes_) return;
   Flush();
   output_->Patch(offset, bytes);
+}
+
+void Spool::ReadBack(const std::function<bool(Bytes)>& take) {
+  Flush();
+  if (output_ != nullptr) output_->ReadBack(take);
 }
 
 void Spool::Rewrite(const std::function<void(Bytes)>& replay) {
@@ -41,7 +46,7 @@ void Spool::Rewrite(const std::function<void(Bytes)>& replay) {
 std::optional<Spool> Spool::Another(uint16_t linktype) {
   if (output_ == nullptr) return Spool(nullptr);
   Output* another = is_stream() ? nullptr : output_->Another(linktype);
-  return another != nullptr ? std::optional(Spool(another)) : std::nullopt;
+  return another != nullptr ? std::optional(Spool(another, most_bytes_)) : std::nullopt;
 }
 
 }  // namespace pcapmend

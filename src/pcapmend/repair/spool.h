@@ -1,4 +1,4 @@
-// Gathers small writes into large ones, and keeps count. Without an output it only keeps count.
+// Gathers small writes into large ones, and keeps count. Without an output that keeps bytes it only keeps count.
 #pragma once
 
 #include <cstdint>
@@ -12,11 +12,13 @@ namespace pcapmend {
 
 class Spool {
  public:
-  explicit Spool(Output* output) : output_(output) {}
+  // Nothing past `most_bytes` is written.
+  explicit Spool(Output* output, uint64_t most_bytes = UINT64_MAX)
+      : output_(output), keeps_bytes_(output != nullptr && output->KeepsBytes()), most_bytes_(most_bytes) {}
 
   void Write(Bytes bytes, std::optional<uint64_t> source_offset = std::nullopt) {
     size_ += bytes.size();
-    if (output_ == nullptr || bytes.empty()) return;
+    if (!keeps_bytes_ || bytes.empty() || size_ > most_bytes_) return;
     if (bytes.size() < kDirectBytes && bytes.size() <= gathered_.size() - used_) {
       std::memcpy(&gathered_[used_], bytes.data(), bytes.size());
       used_ += bytes.size();
@@ -34,12 +36,17 @@ class Spool {
 
   // Without an output, counts `size` bytes and returns true, so that the caller need not produce them.
   bool CountsOnly(uint64_t size) {
-    if (output_ == nullptr) size_ += size;
-    return output_ == nullptr;
+    if (!keeps_bytes_) size_ += size;
+    return !keeps_bytes_;
   }
 
   void Patch(uint64_t offset, Bytes bytes);
   void Flush();
+
+  // A record starts with the next write.
+  void MarkRecord() { record_offset_ = size_; }
+
+  void ReadBack(const std::function<bool(Bytes)>& take);
 
   // Starts again from empty, and passes all that was written to `replay` in pieces.
   void Rewrite(const std::function<void(Bytes)>& replay);
@@ -48,6 +55,8 @@ class Spool {
   std::optional<Spool> Another(uint16_t linktype);
 
   uint64_t size() const { return size_; }
+  uint64_t record_offset() const { return record_offset_; }
+  bool keeps_bytes() const { return keeps_bytes_; }
   bool is_stream() const { return output_ != nullptr && output_->IsStream(); }
 
  private:
@@ -57,9 +66,12 @@ class Spool {
   void WriteWithoutRoom(Bytes bytes, std::optional<uint64_t> source_offset);
 
   Output* output_;
+  bool keeps_bytes_;
+  uint64_t most_bytes_;
   Buffer gathered_;
   size_t used_ = 0;  // of gathered_
   uint64_t size_ = 0;
+  uint64_t record_offset_ = 0;
 };
 
 }  // namespace pcapmend

@@ -54,8 +54,8 @@ PCAPMEND_CODE(kCompressedStreamCut, "compressed-stream-cut", kError, kCut, "a co
               "Keeps all that decompresses.", "")
 PCAPMEND_CODE(kCompressedStreamCorrupt, "compressed-stream-corrupt", kError, kPlain, "a compressed stream is corrupt",
               "Bytes of the compressed file were changed. Any packet since the last checksum that held may be wrong.",
-              "Keeps all that decompresses, and continues at the next member.",
-              "Copy the file again if you can. Otherwise --checksums finds many of the wrong packets.")
+              "Keeps the packets before the first sign of trouble, and later ones that a checksum clears. Continues at the "
+              "next member.", "Copy the file again if you can.")
 PCAPMEND_CODE(kCompressedInput, "compressed-input", kNote, kPlain,
               "the input is compressed, and offsets count in the decompressed bytes", "It was stored that way.",
               "Writes it plain, unless the output's name ends in .gz or .zst.", "")

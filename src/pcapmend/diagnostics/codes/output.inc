@@ -30,6 +30,10 @@ PCAPMEND_CODE(kStreamHeader, "stream-header", kNote, kRequested,
               "the output gets a wider header because a stream cannot take it back", "The output cannot seek.",
               "Writes the link type's largest snaplen, and no section length.",
               "Write to a file with -o FILE to keep the header as it is.")
+PCAPMEND_CODE(kStreamCannotTakeBack, "stream-cannot-take-back", kError, kRefusal,
+              "the output is a stream, and packets that went out turned out to be wrong or repeated",
+              "Damage further on, a compressed stream's checksum or a second copy showed it only later.",
+              "Ends with status 3. Discard what came out.", "Write to a file with -o FILE.")
 PCAPMEND_CODE(kStreamNeedsOtherHeader, "stream-needs-other-header", kError, kRefusal,
               "the output is a stream, and its header cannot describe what follows",
               "The link type, time unit or format changes after the header went out.", "Stops between records.",

@@ -62,21 +62,22 @@ PCAPMEND_CODE(kTextInsteadOfPackets, "text-instead-of-packets", kError, kPlain, 
               "Drops the text: it does not hold the packets' bytes.", "Capture with tcpdump -w FILE.")
 PCAPMEND_CODE(kPartialPacket, "partial-packet", kNote, kPlain, "damage cut or touched a packet",
               "Damage is in the packet or right after it, and no checksum shows that the packet is intact.",
-              "Keeps it, or leaves it out with --partial drop.", "")
+              "Keeps the bytes that something vouches for. --partial keep keeps all, and --partial drop none.", "")
 PCAPMEND_CODE(kOlderStretch, "older-stretch", kNote, kPlain,
               "the packets after a gap are older than the whole capture before it, and may be private",
               "A capture was written over an older one without truncating it, or a transfer was retried from before the "
               "start of this file.",
-              "Keeps them, so after a retry some packets are there twice.",
-              "Look at them before sharing the file.")
+              "Keeps them, so after a retry some packets are there twice. --scrub leaves them out.",
+              "Look at them before sharing the file, or add --scrub.")
 PCAPMEND_CODE(kOverlappingWriters, "overlapping-writers", kNote, kPlain, "time steps back after a gap",
               "Two programs wrote to the file at once, or pieces of it are out of order or were stored twice.",
               "Keeps all intact runs, so some packets may be there twice.",
               "If two programs wrote it, give each a file of its own.")
 PCAPMEND_CODE(kRepeatedStart, "repeated-start", kNote, kPlain,
-              "a capture starts with the same packet as the one before it, so packets may be there twice",
-              "A download was started again and appended, or one file was joined to itself.", "Keeps both copies.",
-              "Compare the two copies before counting packets or retransmissions.")
+              "a capture starts with the same packet as an earlier one",
+              "A download was started again and appended, or one file was joined to itself.", 
+              "Where a copy in the same file is cut and agrees with the longest, writes each packet once. Keeps other "
+              "copies.", "")
 PCAPMEND_CODE(kSearchCutShort, "search-cut-short", kNote, kPlain,
               "the search for records had to hurry, so packets after a gap may be missing or false",
               "So many bytes look like records that weighing them all would take too long.",
@@ -99,6 +100,11 @@ PCAPMEND_CODE(kMixedByteOrder, "mixed-byte-order", kError, kPlain, "parts of the
               "A home-made writer converted some of its numbers and not others.",
               "Writes all numbers in the byte order of the packets' fields.", "")
 PCAPMEND_CODE(kChecksumWrong, "checksum-wrong", kNote, kPlain,
-              "a packet's checksum is wrong, from a source whose checksums have been right",
-              "The file was damaged inside the packet, or the packet was damaged on the wire. Only --checksums looks.",
-              "Keeps it, or leaves it out with --partial drop.", "")
+              "a packet's checksum is wrong, from a source whose other checksums are nearly all right",
+              "The file was damaged inside the packet, or the packet was damaged on the wire. Checksums are read in a capture "
+              "with a gap, and with --checksums in any.",
+              "Trims it to its link and IPv4 header, or leaves it out. --partial keep keeps all of it.", "")
+PCAPMEND_CODE(kPacketsUnchecked, "packets-unchecked", kNote, kPlain,
+              "damage showed late, and earlier packets could not be checked again",
+              "The input or the output is a pipe, which cannot be read a second time.",
+              "Checks them if it writes to a file.", "Name the file, or repair it with -o FILE.")

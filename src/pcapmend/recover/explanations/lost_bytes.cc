@@ -50,15 +50,21 @@ Explanation CutShort(const CandidateReader& reader, const Candidate& record, con
   const bool is_whole =
       end == record.data_end() && (is_cut_off || reader.ChecksumClears(record)) && !HasHugeOriginal(record);
   explanation.take = Mend{end - record.start, cause, !is_whole, false};
+  explanation.take->only_cut =
+      next.chain ? next.chain->file_header.has_value() : last_word != record.size() && !reader.ChecksumAccuses(record);
+  explanation.take->runs_into_zeros = !next.chain && MayEndInFalseBytes(reader, record);
   explanation.gap = Gap::RestOf(cause, end);
   return explanation;
 }
 
 // Whether no gap follows the packet, but the end of what was written: the start of a header, zeros, or both.
 bool IsLastWritten(const CandidateReader& reader, const Candidate& record, const Gap& gap, const SearchResult& next) {
-  if (next.chain || reader.ChecksumAccuses(record)) return false;
+  if (next.chain) return false;
   const size_t header_bytes = reader.framing().header_bytes();
   const Bytes rest = reader.window().Peek(record.data_end(), next.resume - std::min(next.resume, record.data_end()));
+  // A cut end says nothing against the packet before it.
+  const bool is_cut_header = reader.classic() && gap.starts_like_header() && rest.size() < header_bytes;
+  if (!is_cut_header && reader.ChecksumAccuses(record)) return false;
   const size_t written = rest.size() - TrailingZeros(rest);
   if (!reader.classic()) {
     if (written == 0 && rest.size() >= kHoleZeros) return !AllZero(reader.window().Peek(record.data_end() - 1, 1));
@@ -83,6 +89,8 @@ Explanation BeforeGap(const CandidateReader& reader, const Candidate& record, co
     mend.MarkPartial();
     const bool runs_into_zeros = explanation.gap->is_hole() && zeros != 0;
     if (runs_into_zeros && zeros == data.size()) return {.gap = Gap(reader, record.start, 0), .next = next};
+    mend.only_cut = runs_into_zeros || (explanation.gap->is_hole() && !reader.ChecksumAccuses(record));
+    mend.runs_into_zeros = runs_into_zeros;
     // Zeros are cut off only where the checksum proves them false.
     if (runs_into_zeros && reader.ChecksumAccuses(record)) {
       mend.size -= zeros;

@@ -1,0 +1,95 @@
+#include "pcapmend/repair/review.h"
+
+#include <algorithm>
+#include <functional>
+#include <string_view>
+
+#include "pcapmend/format/evidence.h"
+
+namespace pcapmend {
+namespace {
+
+// Far more than the pairs of neighbours on one link. Radio headers differ in every packet, and must not fill memory.
+constexpr size_t kMostLinkHeaders = 16'384;
+
+size_t LinkHeaderHash(uint16_t linktype, const Packet& packet) {
+  const size_t size = Examine(linktype, packet.data, packet.original).ip_at;
+  return std::hash<std::string_view>()(AsText(Slice(packet.data, 0, size))) + linktype;
+}
+
+}  // namespace
+
+void Review::Survey(Draft& draft) {
+  for (const UnverifiedStretch& stretch : hindsight_.unverified()) {
+    if (stretch.is_corrupt) corrupt_end_ = stretch.end;
+  }
+  bool compares = !draft.copies.empty();
+  has_copies_ |= compares;
+  const Stretch unwatched = hindsight_.Unwatched().value_or(Stretch{0, 0});
+  const uint64_t end = std::max(unwatched.end, corrupt_end_);
+  if (end == 0 && !compares) return;
+  ReadDraft(draft, [&](const DraftRecord& record) {
+    if (!record.packet) return true;
+    const uint64_t offset = record.packet->origin.offset;
+    if (offset >= unwatched.begin && offset < unwatched.end) CountChecksums(record, *record.packet);
+    if (offset < corrupt_end_) LookForTrouble(record, *record.packet);
+    if (compares) compares = draft.copies.Compare(record);
+    return compares || offset < end;
+  });
+}
+
+void Review::CountChecksums(const DraftRecord& record, const Packet& packet) {
+  if (record.was_partial) return;
+  const Checksums checksums = ReadChecksums(record.linktype, packet.data);
+  hindsight_.watch().Count(checksums);
+  hindsight_.watch().LetPass(checksums);
+}
+
+// A decoder that has taken a wrong turn copies wrong bytes into ever more packets. The first to show it is the sign.
+void Review::LookForTrouble(const DraftRecord& record, const Packet& packet) {
+  UnverifiedStretch* const stretch = CorruptStretchOf(record, packet);
+  if (stretch != nullptr && packet.origin.offset >= stretch->trouble) return;
+  const Checksums checksums = ReadChecksums(record.linktype, packet.data);
+  before_trouble_.Count(checksums);
+  if (stretch != nullptr && before_trouble_.Accuses(checksums)) {
+    stretch->trouble = packet.origin.offset;
+  } else if (link_headers_.size() < kMostLinkHeaders) {
+    link_headers_.insert(LinkHeaderHash(record.linktype, packet));
+  }
+}
+
+UnverifiedStretch* Review::CorruptStretchOf(const DraftRecord& record, const Packet& packet) const {
+  std::vector<UnverifiedStretch>& stretches = hindsight_.unverified();
+  const auto ends_before = [&](const UnverifiedStretch& stretch) { return stretch.end <= packet.origin.offset; };
+  const auto found = std::partition_point(stretches.begin(), stretches.end(), ends_before);
+  if (found == stretches.end() || !found->is_corrupt) return nullptr;
+  return packet.origin.offset + record.bytes.size() > found->begin ? &*found : nullptr;
+}
+
+bool Review::HasDoubts() const { return has_copies_ || corrupt_end_ != 0 || hindsight_.MayHaveLetDamagePass(); }
+
+Ruling Review::Rule(const Draft& draft, const DraftRecord& record) const {
+  if (draft.copies.IsSpare(record)) return {{PacketFate::kLeftOut}, Code::kRepeatedStart};
+  if (!record.packet) return {};
+  const Packet& packet = *record.packet;
+  if (UnverifiedStretch* stretch = CorruptStretchOf(record, packet)) return RuleInCorrupt(record, packet, *stretch);
+  if (record.was_partial || !hindsight_.IsDamaged(packet.origin.offset)) return {};
+  if (!hindsight_.watch().Accuses(ReadChecksums(record.linktype, packet.data))) return {};
+  return {RemnantOf(packet, record.linktype, settings_.partial), Code::kChecksumWrong, Code::kChecksumWrong};
+}
+
+Ruling Review::RuleInCorrupt(const DraftRecord& record, const Packet& packet, UnverifiedStretch& stretch) const {
+  Ruling ruling{.corrupt = &stretch,
+                .follows_trouble = packet.origin.offset >= stretch.trouble,
+                .is_cleared = ChecksumsClear(record.linktype, packet.data)};
+  // No checksum covers the link header.
+  if (ruling.follows_trouble) ruling.is_cleared &= link_headers_.contains(LinkHeaderHash(record.linktype, packet));
+  const bool needs_clearing = ruling.follows_trouble || settings_.partial == Partial::kDrop;
+  if (ruling.is_cleared || !needs_clearing) return ruling;
+  ruling.cause = stretch.code;
+  if (!record.was_partial) ruling.finding = Code::kPartialPacket;
+  if (settings_.partial != Partial::kKeep) ruling.remnant.fate = PacketFate::kLeftOut;
+  return ruling;
+}
+
+}  // namespace pcapmend
