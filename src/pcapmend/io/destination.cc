@@ -271,7 +271,7 @@ bool Destination::IsStandardOutput(const std::string& path) {
 
 bool Destination::AreSame(const std::string& first, const std::string& second) {
   if (IsStandardOutput(second)) return IsStandardOutput(first);
-  if (BaseName(first) != BaseName(second) || first == "/dev/null") return false;
+  if (ComparableName(BaseName(first)) != ComparableName(BaseName(second)) || first == "/dev/null") return false;
   return Inspect(FolderOf(first)).value_or(FileInfo()).id == Inspect(FolderOf(second)).value_or(FileInfo()).id;
 }
 

@@ -71,11 +71,11 @@ void NumberRepeatedOutputs(std::vector<Task>& tasks) {
   std::set<std::string> taken;
   std::vector<Task*> repeated;
   for (Task& task : tasks) {
-    if (!taken.insert(task.output).second) repeated.push_back(&task);
+    if (!taken.insert(ComparableName(task.output)).second) repeated.push_back(&task);
   }
   for (Task* task : repeated) {
     const std::string wanted = task->output;
-    for (size_t number = 2; !taken.insert(task->output).second; ++number) {
+    for (size_t number = 2; !taken.insert(ComparableName(task->output)).second; ++number) {
       task->output = OutputName(wanted, absl::StrCat(".", number), std::nullopt);
     }
   }

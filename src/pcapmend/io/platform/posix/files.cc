@@ -80,6 +80,8 @@ std::optional<FileInfo> Inspect(const std::string& path, Links links) {
   return FromStatus(status);
 }
 
+std::string ComparableName(std::string_view name) { return std::string(name); }
+
 namespace platform {
 
 int OpenToRead(const std::string& path) { return OpenExisting(path, O_RDONLY); }

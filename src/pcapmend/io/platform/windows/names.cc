@@ -56,6 +56,12 @@ std::optional<FileInfo> Inspect(const std::string& path, Links links) {
   return platform::InfoOf(file.descriptor());
 }
 
+std::string ComparableName(std::string_view name) {
+  std::wstring wide = win32::ToUtf16(name);
+  CharUpperBuffW(wide.data(), static_cast<DWORD>(wide.size()));
+  return win32::ToUtf8(wide);
+}
+
 namespace platform {
 
 int OpenToRead(const std::string& path) {
