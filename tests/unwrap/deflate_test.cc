@@ -8,10 +8,10 @@
 namespace pcapmend::test {
 namespace {
 
-Buffer Deflated(const Buffer& bytes, int level, int strategy) {
-  constexpr int kSmallBlocks = 3;  // as the level of memory
+// The less memory, the shorter the blocks.
+Buffer Deflated(const Buffer& bytes, int level, int strategy, int memory = 4) {
   z_stream stream{};
-  EXPECT_EQ(deflateInit2(&stream, level, Z_DEFLATED, ZlibStream::kDeflate, kSmallBlocks, strategy), Z_OK);
+  EXPECT_EQ(deflateInit2(&stream, level, Z_DEFLATED, ZlibStream::kDeflate, memory, strategy), Z_OK);
   Buffer packed(2 * bytes.size() + 100);
   packed.resize(DecodeWith(stream, bytes, packed, [&] {
                   EXPECT_EQ(deflate(&stream, Z_FINISH), Z_STREAM_END);
@@ -50,8 +50,13 @@ Inflated ByZlib(Bytes input) {
 // The decoder has inflated a stream before, which has left `stale_byte` all over its memory.
 Inflated ByThisBuild(Bytes input, size_t piece_bytes, uint8_t stale_byte = 0) {
   const std::unique_ptr<Decoder> decoder = MakeDeflateDecoder();
-  Buffer stale(4 * kKiB, stale_byte);
-  decoder->Decode(Buffer{0, 0x00, 0x10, 0xFF, 0xEF} + stale, stale);  // a stored block
+  constexpr uint16_t kStaleBytes = 4 * kKiB;
+  Buffer stored = {1};
+  ByteWriter(stored, ByteOrder::kLittle)
+      .U16(kStaleBytes)
+      .U16(UINT16_MAX - kStaleBytes)
+      .Append(Buffer(kStaleBytes, stale_byte));
+  InflateWith([&](Bytes in, Buffer& out) { return decoder->Decode(in, out); }, stored, stored.size());
   EXPECT_TRUE(decoder->Restart());
   return InflateWith([&](Bytes in, Buffer& out) { return decoder->Decode(in, out); }, input, piece_bytes);
 }
@@ -65,6 +70,7 @@ std::vector<Buffer> Streams() {
     for (const int strategy : {Z_DEFAULT_STRATEGY, Z_HUFFMAN_ONLY, Z_FIXED})
       streams.push_back(Deflated(plain, 6, strategy));
   }
+  streams.push_back(Deflated(few_letters, 6, Z_DEFAULT_STRATEGY, 1));
   streams.push_back(Deflated(Noise(300), 0, Z_DEFAULT_STRATEGY));
   return streams;
 }
@@ -76,6 +82,15 @@ TEST(Deflate, StreamEndsAtItsLastByte) {
       EXPECT_EQ(result.status, Decoder::Status::kEnd);
       EXPECT_EQ(result.consumed, stream.size()) << piece_bytes;
       EXPECT_TRUE(result.bytes == ByZlib(stream).bytes) << piece_bytes;
+    }
+  }
+}
+
+TEST(Deflate, MatchesReachAcrossBlocks) {
+  const Buffer plain = Capture(kPcap, Traffic{.count = 2000}).bytes;
+  for (const int memory : {1, 5, 9}) {
+    for (const size_t piece_bytes : {5000U, 65'536U}) {
+      EXPECT_TRUE(ByThisBuild(Deflated(plain, 6, Z_DEFAULT_STRATEGY, memory), piece_bytes).bytes == plain) << memory;
     }
   }
 }

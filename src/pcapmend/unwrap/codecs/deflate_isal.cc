@@ -1,110 +1,144 @@
 // Deflate by ISA-L, which is faster than zlib. For a valid or cut stream, it is made to read and put out what zlib
 // does.
+//
+// ISA-L gets one block at a time, marked as the last. So its blocks can be counted, and zlib can take over at any one.
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 
 #include <algorithm>
-#include <array>
-#include <optional>
 
-#include "pcapmend/unwrap/codecs/codecs.h"
+#include "pcapmend/unwrap/codecs/zlib_stream.h"
 
 namespace pcapmend {
 namespace {
 
-constexpr int kLongestCodeBits = 15;
+constexpr size_t kHistoryBytes = 32 * kKiB;
 constexpr size_t kLongestMatchBytes = 258;
+constexpr size_t kLongestBlockHeaderBytes = kKiB;
 
-constexpr uint64_t LowBits(int count) { return count < 64 ? (uint64_t{1} << count) - 1 : UINT64_MAX; }
+// ISA-L may spend 12 microseconds on the tables of a block of 17 bytes. So it gets a member only while the blocks so
+// far have been this long on average.
+constexpr uint64_t kLeastMeanBlockBytes = 256;
+
+// Bits that were read and are not yet decoded, the first one lowest.
+struct Bits {
+  uint64_t value = 0;
+  int count = 0;
+};
 
 class IsalDecoder final : public Decoder {
  public:
-  IsalDecoder() { isal_inflate_init(&state_); }
+  IsalDecoder() { isal_inflate_init(&isal_); }
 
   Step Decode(Bytes input, std::span<uint8_t> output) override {
-    if (is_spent_) return {};
-    Step step = Inflate(input, output);
-    if (step.status == Status::kCorrupt) return step;
-    if (step.status == Status::kEnd || step.produced == output.size()) {
-      step.consumed -= GiveBack(step.consumed);
-    } else if (input.empty() && step.produced == 0 && state_.block_state == ISAL_BLOCK_CODED) {
-      step.produced = DecodeLastLiterals(output);
+    if (state_ == State::kAtBlock && first_bits_.count != 0) StartBlock();
+    Step step;
+    switch (state_) {
+      case State::kAtBlock:
+        if (input.empty()) return {};
+        first_bits_ = {input[0], 8};
+        return {.consumed = 1};
+      case State::kInBlock:
+        step = DecodeBlock(input, output);
+        break;
+      case State::kWithZlib:
+        step = zlib_.Inflate(input, output, Z_NO_FLUSH);
+        break;
     }
+    consumed_bytes_ += step.consumed;
     return step;
   }
 
   bool Restart() override {
-    isal_inflate_init(&state_);
-    is_spent_ = false;
-    return true;
+    state_ = State::kAtBlock;
+    first_bits_ = {};
+    history_.clear();
+    return zlib_.Restart();
   }
 
  private:
-  Step Inflate(Bytes input, std::span<uint8_t> output) {
+  enum class State : uint8_t { kAtBlock, kInBlock, kWithZlib };
+
+  void StartBlock() {
+    const std::span<uint8_t> recent = std::span(history_).last(std::min(history_.size(), kHistoryBytes));
+    if (blocks_ > 1 + consumed_bytes_ / kLeastMeanBlockBytes) {
+      zlib_.SetHistory(recent);
+      zlib_.SetBits(first_bits_.value, first_bits_.count);
+      state_ = State::kWithZlib;
+      return;
+    }
+    ++blocks_;
+    isal_inflate_reset(&isal_);
+    if (!recent.empty()) isal_inflate_set_dict(&isal_, recent.data(), static_cast<uint32_t>(recent.size()));
+    isal_.read_in = first_bits_.value | 1U;  // the first bit of a block says that it is the last
+    isal_.read_in_length = first_bits_.count;
+    first_bytes_.clear();
+    state_ = State::kInBlock;
+  }
+
+  Step DecodeBlock(Bytes input, std::span<uint8_t> output) {
     int result = ISAL_DECOMP_OK;
-    Step step = DecodeWith(state_, input, output, [&]() -> Step {
-      result = isal_inflate(&state_);
-      if (result < 0) return {.status = Status::kCorrupt, .fault = kInvalidData};
-      return {.status = state_.block_state == ISAL_BLOCK_FINISH ? Status::kEnd : Status::kMore};
+    Step step = DecodeWith(isal_, input, output, [&] {
+      result = isal_inflate(&isal_);
+      return Step{};
     });
-    // A match that fails counts as put out, although its bytes were never written.
-    if (result < 0 && result != ISAL_INVALID_BLOCK)
-      step.produced -= std::min<size_t>(step.produced, kLongestMatchBytes);
+    if (result < 0) {
+      // A match that fails counts as put out, although its bytes were never written.
+      if (result != ISAL_INVALID_BLOCK) step.produced -= std::min(step.produced, kLongestMatchBytes);
+      return {step.consumed, step.produced, Status::kCorrupt, kInvalidData};
+    }
+    const bool has_ended = isal_.block_state == ISAL_BLOCK_FINISH;
+    if (has_ended || step.produced == output.size()) step.consumed -= GiveBack(step.consumed);
+    const size_t header_bytes = std::min(step.consumed, kLongestBlockHeaderBytes - first_bytes_.size());
+    ByteWriter(first_bytes_, ByteOrder::kLittle).Append(input.first(header_bytes));
+    Remember(output.first(step.produced));
+    if (has_ended) {
+      if ((first_bits_.value & 1U) != 0) step.status = Status::kEnd;
+      first_bits_ = {isal_.read_in, isal_.read_in_length};
+      state_ = State::kAtBlock;
+    } else if (input.empty() && step.produced == 0 && isal_.block_state == ISAL_BLOCK_CODED) {
+      return DecodeLastBits(output);
+    }
     return step;
   }
 
-  // ISA-L reads up to eight bytes ahead, and those may follow the stream. Returns how many it has given back.
+  // ISA-L reads up to eight bytes ahead, and those may follow the block. Returns how many it has given back.
   size_t GiveBack(size_t consumed) {
-    if (state_.block_state == ISAL_BLOCK_HDR) return 0;  // it keeps the bytes of an unfinished header elsewhere
-    const size_t bytes = std::min(consumed, static_cast<size_t>(state_.read_in_length / 8));
-    state_.read_in_length -= static_cast<int>(8 * bytes);
-    state_.read_in &= LowBits(state_.read_in_length);
+    if (isal_.block_state == ISAL_BLOCK_HDR) return 0;  // it keeps the bytes of an unfinished header elsewhere
+    const size_t bytes = std::min(consumed, static_cast<size_t>(isal_.read_in_length / 8));
+    isal_.read_in_length -= static_cast<int>(8 * bytes);
+    if (isal_.read_in_length < 64) isal_.read_in &= (uint64_t{1} << isal_.read_in_length) - 1;
     return bytes;
   }
 
-  // ISA-L decodes up to three codes at once, and none of them where the last is cut. The others are literals.
-  size_t DecodeLastLiterals(std::span<uint8_t> output) {
-    is_spent_ = true;
-    uint64_t bits = state_.read_in;
-    int left = state_.read_in_length;
-    size_t produced = 0;
-    for (int length = 1; length <= std::min(left, kLongestCodeBits) && produced < output.size(); ++length) {
-      // A code is whole where the bits after it make no difference.
-      const std::optional<uint8_t> literal = FirstLiteral(bits & LowBits(length));
-      if (!literal || literal != FirstLiteral(bits | ~LowBits(length))) continue;
-      output[produced++] = *literal;
-      bits >>= length;
-      left -= length;
-      length = 0;
-    }
-    return produced;
+  void Remember(Bytes decoded) {
+    if (decoded.size() >= kHistoryBytes) history_.clear();
+    if (history_.size() > 2 * kHistoryBytes) history_.erase(history_.begin(), history_.end() - kHistoryBytes);
+    ByteWriter(history_, ByteOrder::kLittle).Append(decoded.last(std::min(decoded.size(), kHistoryBytes)));
   }
 
-  // The literal that `bits` start with. A match fails, and then leaves a stale byte.
-  std::optional<uint8_t> FirstLiteral(uint64_t bits) {
-    const std::optional<uint8_t> byte = FirstByte(bits, 0);
-    return byte == FirstByte(bits, 1) ? byte : std::nullopt;
+  // ISA-L decodes up to three codes at once, and none of them where the last is cut. The others are short literals,
+  // which zlib decodes once it has read the block's header.
+  Step DecodeLastBits(std::span<uint8_t> output) {
+    zlib_.SetBits(first_bits_.value, first_bits_.count);
+    zlib_.Inflate(first_bytes_, output, Z_TREES);
+    zlib_.SetBits(isal_.read_in, std::min(isal_.read_in_length, ZlibStream::kMostBits));
+    state_ = State::kWithZlib;
+    return zlib_.Inflate({}, output, Z_NO_FLUSH);
   }
 
-  // A reset keeps the codes of the present block, and leaves a match nothing to copy.
-  std::optional<uint8_t> FirstByte(uint64_t bits, uint8_t stale_byte) {
-    isal_inflate_reset(&state_);
-    state_.block_state = ISAL_BLOCK_CODED;
-    state_.bfinal = 1;
-    state_.tmp_out_buffer[0] = stale_byte;
-    Buffer input;
-    ByteWriter(input, ByteOrder::kLittle).U64(bits);
-    std::array<uint8_t, 1> output{};
-    const auto inflate = [this] {
-      isal_inflate(&state_);
-      return Step{};
-    };
-    if (DecodeWith(state_, input, output, inflate).produced == 0) return std::nullopt;
-    return output[0];
-  }
+  State state_ = State::kAtBlock;
+  inflate_state isal_;  // ISA-L sets what it needs of these 85 KiB
+  ZlibStream zlib_{ZlibStream::kDeflate};
+  Buffer history_;
 
-  inflate_state state_;  // ISA-L sets what it needs of these 85 KiB
-  bool is_spent_ = false;
+  // The start of the present block.
+  Bits first_bits_;
+  Buffer first_bytes_;
+
+  // Over all members.
+  uint64_t blocks_ = 0;
+  uint64_t consumed_bytes_ = 0;
 };
 
 }  // namespace

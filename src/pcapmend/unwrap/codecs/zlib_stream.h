@@ -16,6 +16,8 @@ class ZlibStream {
   static constexpr int kGzip = 16 + MAX_WBITS;
   static constexpr int kDeflate = -MAX_WBITS;
 
+  static constexpr int kMostBits = 16;  // for SetBits
+
   explicit ZlibStream(int wrapper) {
     if (inflateInit2(&stream_, wrapper) != Z_OK) throw std::bad_alloc();
   }
@@ -41,6 +43,16 @@ class ZlibStream {
 
   // After Z_BLOCK: whether a block starts here.
   bool IsAtBlock() const { return (stream_.data_type & 128) != 0; }
+
+  // For taking over a deflate stream: what came out before, and the bits that are read next.
+  void SetHistory(Bytes bytes) {
+    if (bytes.empty()) return;
+    if (inflateSetDictionary(&stream_, bytes.data(), static_cast<uInt>(bytes.size())) != Z_OK) throw std::bad_alloc();
+  }
+  void SetBits(uint64_t bits, int count) {
+    inflatePrime(&stream_, -1, 0);  // forgets those that it holds
+    inflatePrime(&stream_, count, static_cast<uint16_t>(bits));
+  }
 
   bool Restart() { return inflateReset(&stream_) == Z_OK; }
 

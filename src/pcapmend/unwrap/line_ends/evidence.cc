@@ -2,7 +2,6 @@
 
 #include "pcapmend/format/evidence.h"
 #include "pcapmend/format/packet_checksums.h"
-#include "pcapmend/parse/profile.h"
 #include "pcapmend/unwrap/line_ends/restorer.h"
 #include "pcapmend/unwrap/openers.h"
 #include "pcapmend/unwrap/terminal.h"
@@ -41,6 +40,26 @@ bool HasLikelyPairs(const Spelt& record) {
   return CountChancePairs(record) <= 1 + record.bytes.size() / kBytesPerChancePair;
 }
 
+// What the packets that needed no CR are like.
+struct Untranslated {
+  unsigned packets = 0;
+  unsigned with_link_header = 0;
+  unsigned right_checksums = 0;
+  unsigned wrong_checksums = 0;
+
+  void Count(uint16_t linktype, Bytes packet) {
+    ++packets;
+    if (Examine(linktype, packet, static_cast<uint32_t>(packet.size())).grade >= Evidence::Grade::kPlausible)
+      ++with_link_header;
+    const Checksum checksum = VerifyChecksum(linktype, packet);
+    if (checksum == Checksum::kGood) ++right_checksums;
+    if (checksum == Checksum::kBad) ++wrong_checksums;
+  }
+
+  bool ExpectsLinkHeaders() const { return packets != 0 && with_link_header * 8 >= packets * 7; }
+  bool TrustsChecksums() const { return right_checksums >= 3 && wrong_checksums == 0; }
+};
+
 // What a restorer made of a sample.
 struct Trial {
   unsigned records = 0;
@@ -51,7 +70,7 @@ struct Trial {
   unsigned doubled = 0;                     // records in which a CR LF had become CR CR LF
   unsigned losses = 0;                      // of the framing
   std::optional<unsigned> last_translated;  // its number
-  Profile untranslated;                     // what the other records are like
+  Untranslated untranslated;
 
   void Count(const SpeltRecord& record, Translation translation, const Framing& framing) {
     const Spelt& spelt = record.spelt;
@@ -90,8 +109,7 @@ struct Trial {
 
   void LearnFrom(const Spelt& record, const Framing& framing) {
     if (!framing.linktype) return;
-    const Bytes packet = Slice(record.bytes, framing.header_bytes());
-    untranslated.LearnContent(*framing.linktype, packet, static_cast<uint32_t>(packet.size()));
+    untranslated.Count(*framing.linktype, Slice(record.bytes, framing.header_bytes()));
   }
 };
 
