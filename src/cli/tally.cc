@@ -35,7 +35,8 @@ void Tally::Add(const Report& report) {
   ++verdicts_[static_cast<size_t>(report.verdict)];
   if (HasOutput(report.verdict)) ++outputs_;
   if (!plan_.is_batch) return;
-  if (unpacking_.empty() && !report.container.empty() && !report.format) unpacking_ = UnpackingSteps(report);
+  const bool is_unread_member = !report.container.empty() && !report.format;
+  if (unpacking_.empty() && is_unread_member) unpacking_ = NextSteps(report, invocation_);
   if (report.HasFault() && report.packets != 0) ++repairable_;
   join_finder_.Add(report);
   const bool can_be_read_again = report.path != kStandardStream && report.container.empty() && report.joined.empty();

@@ -88,7 +88,6 @@ class RemedyTest(CommandTest):
         stored = bytearray(bz2.compress(original, 1))
         stored[len(stored) // 2] ^= 0x55
         _, commands = self.advice(self.put(NAME, stored), status=1)
-        self.assertTrue(any("--checksums" in command for command in commands), commands)
         self.assertEqual(packets(self.paste(commands[-1]))[-100:], packets(original)[-100:])
 
     def test_what_no_command_undoes_is_named(self):

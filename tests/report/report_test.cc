@@ -208,6 +208,15 @@ TEST(TextReport, HasColourOnlyWhenAsked) {
   EXPECT_FALSE(Holds(PlainText(CutReport()), "\033"));
 }
 
+TEST(Advice, IsDataThatNeedsNoShell) {
+  using enum Advice;
+  EXPECT_EQ(Advise(ValidReport(), {}), std::vector<Advice>());
+  EXPECT_EQ(Advise(CutReport(), {}), (std::vector{kRepair, kTruncate}));
+  EXPECT_EQ(Advise(CutReport(), {.repair = true}), std::vector{kOpenOutput});
+  EXPECT_EQ(Advise(ReportOf(Verdict::kValid, {Code::kLinktypeUnsettled, 1}), {}), std::vector{kNameLinktype});
+  EXPECT_EQ(Advise(ReportOf(Verdict::kNotACapture, {Code::kNotACapture, 1}), {}), std::vector{kSupplyHeader});
+}
+
 TEST(NextSteps, RepeatTheProgramAndItsOptions) {
   EXPECT_EQ(Suggested(CutReport(), {.program = "my tools/pm", .options = {"--like", "b c"}}),
             (Commands{"'my tools/pm' repair --like 'b c' a.pcap", "truncate -s 8933 a.pcap"}));
@@ -249,15 +258,16 @@ TEST(NextSteps, EachNoteGetsItsFlagUntilItIsUsed) {
   EXPECT_TRUE(Holds(PlainText(ReportOf(Verdict::kDamaged, {Code::kLinktypeUnsettled, 1})), "Repair with --like"));
 }
 
-TEST(NextSteps, ChecksumsAreAdvisedForACutStreamOnlyIfItsPacketsAreSuspect) {
+TEST(NextSteps, DroppingIsAdvisedForACutStreamOnlyIfItsPacketsAreSuspect) {
   Report report = ReportOf(Verdict::kDamaged, {Code::kCompressedStreamCut, 1, 0, 0, {{70, 0}}});
-  EXPECT_FALSE(Holds(PlainText(report), "--checksums --partial drop"));
+  EXPECT_FALSE(Holds(PlainText(report), "repair --partial drop"));
   report.findings[0].places[0].suspect = {1, 41};
-  EXPECT_TRUE(Holds(PlainText(report), "--checksums --partial drop"));
+  EXPECT_TRUE(Holds(PlainText(report), "repair --partial drop"));
 }
 
 TEST(NextSteps, WrongChecksumsAreListedAndCanBeLeftOut) {
-  const Report report = ReportOf(Verdict::kValid, {Code::kChecksumWrong, 1, 0, 0, {{70, 9, 2}}});
+  const Report report =
+      ReportOf(Verdict::kValid, {Code::kChecksumWrong, 1, 0, 0, {{.packet = 2, .fate = PacketFate::kKept}}});
   EXPECT_EQ(Suggested(report, {.options = {"--checksums"}}),
             Commands{"pcapmend repair --checksums --partial drop a.pcap -o a.checked.pcap"});
   const Invocation dropping = {.options = {"--checksums", "--partial", "drop"}};

@@ -167,8 +167,14 @@ std::string ShellPattern(std::string_view prefix) {
   return kForPowerShell ? ShellPath(std::string(prefix) + "*") : ShellPath(prefix) + "*";
 }
 
-std::string ShellPath(std::string_view path) {
-  return ShellWord((path.starts_with('-') ? "./" : "") + std::string(path));
+std::string ShellLine(const std::vector<std::string>& words) {
+  std::string line;
+  for (const std::string& word : words) line += line.empty() ? ShellProgram(word) : ' ' + ShellWord(word);
+  return line;
 }
+
+std::string PathWord(std::string_view path) { return (path.starts_with('-') ? "./" : "") + std::string(path); }
+
+std::string ShellPath(std::string_view path) { return ShellWord(PathWord(path)); }
 
 }  // namespace pcapmend

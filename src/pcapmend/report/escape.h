@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace pcapmend {
 
@@ -32,7 +33,11 @@ std::string PowerShellWord(std::string_view word);
 // The one of those two that is for this system.
 std::string ShellWord(std::string_view word);
 
-// The same for a path, with "./" before one that a program would take for a flag.
+// The same for the words of a command.
+std::string ShellLine(const std::vector<std::string>& words);
+
+// The path, with "./" before one that a program would take for a flag. ShellPath also quotes it.
+std::string PathWord(std::string_view path);
 std::string ShellPath(std::string_view path);
 
 // The same for the first word of a command.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "absl/strings/str_join.h"
 #include "pcapmend/report/escape.h"
@@ -92,19 +93,24 @@ std::string FactSection(std::string_view heading, const std::vector<Fact>& facts
 }
 
 // What came in and what went out, by which command and when.
-std::string Custody(const Report& report) {
+std::string Custody(std::span<const Report> reports) {
   std::string items;
-  for (const HashedFile& file : Hashes(report)) {
-    items += Formatted("<dt>%s</dt><dd>%s <span class=\"extent\">%s</span><br><code>%s</code></dd>\n", file.role,
-                       HtmlText(file.name), file.size, HtmlText(file.sha256));
+  std::set<std::string> listed;  // an archive is the input of all its members
+  for (const Report& report : reports) {
+    for (const HashedFile& file : Hashes(report)) {
+      const std::string item = Formatted("<dt>%s</dt><dd>%s <span class=\"extent\">%s</span><br><code>%s</code></dd>\n",
+                                         file.role, HtmlText(file.name), file.size, HtmlText(file.sha256));
+      if (listed.insert(item).second) items += item;
+    }
   }
   if (items.empty()) return "";
   return Formatted("<h2>Files and their SHA-256</h2>\n<dl class=\"facts\">\n%s%s</dl>\n", items,
-                   FactItems(RunFacts(report)));
+                   FactItems(RunFacts(reports.front())));
 }
 
-std::string Article(const Report& report, const Invocation& invocation, const std::string& id) {
-  std::string html = Header(report, invocation) + Custody(report);
+std::string Article(const Report& report, const Invocation& invocation, const std::string& id,
+                    const std::string& custody) {
+  std::string html = Header(report, invocation) + custody;
   html += FactSection("Missing packets", MissingPackets(report, UINT64_MAX));
   html += FactSection("Packets not to trust", DoubtedPackets(report));
   html += HtmlMap(report, id + '-') + HtmlTimeline(report);
@@ -133,7 +139,7 @@ std::string ManyFiles(std::span<const Report> reports, const Invocation& invocat
     std::string name = HtmlText(InputName(report));
     if (!IsUneventful(report, invocation) && ++eventful <= kMostArticles) {
       const std::string id = Formatted("file%d", eventful);
-      articles += Article(report, invocation, id);
+      articles += Article(report, invocation, id, "");
       name = Formatted("<a href=\"#%s\">%s</a>", id, name);
     }
     rows +=
@@ -146,8 +152,8 @@ std::string ManyFiles(std::span<const Report> reports, const Invocation& invocat
           : Formatted("<p>The first %d files with findings are given in full.</p>\n", kMostArticles);
   return Formatted(
       "%s<h2>Files</h2>\n<div "
-      "class=\"files\">%s<table>\n<tr><th>File</th><th>Verdict</th><th>Outcome</th></tr>\n%s</table></div>\n%s",
-      Overview(reports, invocation), limit, rows, articles);
+      "class=\"files\">%s<table>\n<tr><th>File</th><th>Verdict</th><th>Outcome</th></tr>\n%s</table></div>\n%s%s",
+      Overview(reports, invocation), limit, rows, Custody(reports), articles);
 }
 
 }  // namespace
@@ -156,7 +162,7 @@ std::string RenderHtml(std::span<const Report> reports, const Invocation& invoca
   if (reports.size() != 1) return Page(Counted(reports.size(), "file"), ManyFiles(reports, invocation));
   const Report& report = reports.front();
   const std::string title = Formatted("%s: %s", HtmlText(InputName(report)), Name(report.verdict));
-  return Page(title, Article(report, invocation, "file"));
+  return Page(title, Article(report, invocation, "file", Custody(reports)));
 }
 
 }  // namespace pcapmend

@@ -50,7 +50,7 @@ section:target{outline:2px solid var(--tone)}
 h3{font-size:1rem}h3 code{margin-left:.3rem;font-size:1rem}
 ul{margin:.6rem 0;padding:.5rem .8rem;border-radius:.4rem;background:var(--well);font-size:.875rem;list-style:none}
 li b{font-weight:600;font-variant-numeric:tabular-nums}
-dl{display:grid;grid-template-columns:4.5rem minmax(0,1fr);gap:.15rem .75rem;font-size:.925rem}
+dl{display:grid;grid-template-columns:5.25rem minmax(0,1fr);gap:.15rem .75rem;font-size:.925rem}
 dt{color:var(--soft)}
 .files,.facts,section{break-inside:auto}
 table{width:100%;border-collapse:collapse;font-size:.925rem}
@@ -64,7 +64,8 @@ footer{margin-top:2rem;text-align:center}
 .lane{grid-template:"b i" "s s"/minmax(0,1fr) auto}
 tr{display:grid;grid-template-columns:minmax(0,1fr) auto}tr:first-child{display:none}td:first-child{width:auto}
 td:last-child{grid-column:1/3;padding-top:0;border:0;color:var(--soft)}}
-@media print{body{max-width:none;padding:0;background:none;font-size:10pt}.files~article{break-before:page}
+@media print{html{font-size:9.5pt}body{max-width:none;padding:0;background:none}
+.files~article{margin:0;break-before:page}
 .step,.step+pre{display:none}dd,li{break-inside:avoid}h3,h3+p{break-after:avoid}.lane svg,pre{outline:1px solid var(--line)}}
 )css";
 

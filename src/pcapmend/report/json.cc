@@ -68,7 +68,7 @@ class Writer {
         {"sha256", NullIfEmpty(report.sha256)},
         {"inputs", Array(report.inputs)},
         {"members", Array(report.members)},
-        {"command", NullIfEmpty(CommandLine(report))},
+        {"command", NullIfEmpty(ShellLine(report.command))},
         {"started", report.started},
         {"truncation", report.truncation ? Of(*report.truncation) : Json()},
         {"outputs", Array(report.outputs)},

@@ -123,7 +123,7 @@ std::vector<Fact> MissingPackets(const Report& report, uint64_t most) {
   if (gaps.listed.size() > most) gaps.listed.resize(static_cast<size_t>(most));
   for (const Place* place : gaps.listed) facts.push_back({"gap", GapText(*place)});
   if (gaps.count > gaps.listed.size()) {
-    facts.push_back({"gap", Counted(gaps.count - gaps.listed.size(), "more gap") + " not listed (--max-places)"});
+    facts.push_back({"gap", Counted(gaps.count - gaps.listed.size(), "more gap") + " not listed"});
   }
   AddEnds(report, most, facts);
   return facts;
@@ -132,12 +132,13 @@ std::vector<Fact> MissingPackets(const Report& report, uint64_t most) {
 std::vector<Fact> DoubtedPackets(const Report& report) {
   std::vector<Fact> facts;
   if (!HasOutput(report.verdict)) return facts;
-  if (const Places partial = PlacesOf(report, MarksPacket); partial.count != 0) {
-    facts.push_back({"partial", Fates(partial)});
-  }
   // Packets are numbered as in one file, so no filter fits an output that was split by link type.
   const std::vector<PacketRange> ranges = DoubtedRanges(report);
-  if (!ranges.empty() && report.outputs.size() <= 1) facts.push_back({"filter", WiresharkFilter(ranges)});
+  const bool has_filter = !ranges.empty() && report.outputs.size() <= 1;
+  if (const Places partial = PlacesOf(report, MarksPacket); partial.count != 0) {
+    facts.push_back({"partial", Fates(partial) + (has_filter ? "; in Wireshark, use this filter on the output" : "")});
+  }
+  if (has_filter) facts.push_back({"filter", WiresharkFilter(ranges)});
   return facts;
 }
 

@@ -1,10 +1,12 @@
-// What a report suggests doing next.
+// Puts advice into words and commands, for someone at a shell.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "pcapmend/diagnostics/report.h"
+#include "pcapmend/report/advice.h"
 #include "pcapmend/report/invocation.h"
 
 namespace pcapmend {
@@ -18,8 +20,8 @@ struct Step {
 std::string CheckCommand(const Invocation& invocation);
 std::string RepairCommand(const Invocation& invocation);
 
-// For a report on an archive with a member that cannot be read; otherwise empty.
-std::vector<Step> UnpackingSteps(const Report& report);
+// Nothing where no command can name the input again.
+std::optional<Step> StepFor(Advice advice, const Report& report, const Invocation& invocation);
 
 // The most useful first. No two of the commands write the same file.
 std::vector<Step> NextSteps(const Report& report, const Invocation& invocation);

@@ -21,9 +21,6 @@ Remedy PacketDumpRemedy(uint16_t linktype) {
 Remedy RemedyFor(ForeignKind kind) {
   switch (kind) {
     case ForeignKind::kUnknown:
-      return {
-          "If it is a capture that lost its header, add --like and an intact file from the same source, or --linktype "
-          "and a name such as ETHERNET. For a piece from split, use --join; for a disk image, --carve."};
     case ForeignKind::kUnrelated:
       return {};
     case ForeignKind::kWebPage:

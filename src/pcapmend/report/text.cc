@@ -66,7 +66,7 @@ std::string BriefText(const Report& report, const TextStyle& style) {
   std::string headline = is_clean ? Description(report) : Outcome(report, style.invocation);
   if (!is_clean && !report.outputs.empty()) headline += "; written to " + report.outputs.front().path;
   if (!is_clean && !report.saved_as.empty()) headline += "; report in " + report.saved_as;
-  std::string text = VerdictLine(report, style, headline);
+  std::string text = VerdictLine(report, style, headline) + FactLines(MissingPackets(report, 1), style.color);
   for (const Finding* finding : GravestFirst(report)) {
     if (!is_capture || Describe(finding->code).severity == Severity::kNote) break;
     text += HeadingLine(*finding, style);
@@ -79,7 +79,8 @@ std::string BriefText(const Report& report, const TextStyle& style) {
 
 std::string RenderText(const Report& report, const TextStyle& style) {
   if (style.invocation.batch) return BriefText(report, style);
-  if (IsUneventful(report, style.invocation)) return VerdictLine(report, style, Description(report));
+  const bool fits_one_line = IsUneventful(report, style.invocation) && Hashes(report).empty();
+  if (fits_one_line) return VerdictLine(report, style, Description(report));
   std::string text = VerdictLine(report, style, Outcome(report, style.invocation));
   text += FactLines(MissingPackets(report, MostShown(style)), style.color);
   for (const Finding* finding : GravestFirst(report)) text += FindingLines(report, *finding, style);

@@ -186,7 +186,7 @@ bool IsUneventful(const Report& report, const Invocation& invocation) {
   };
   if (report.verdict != Verdict::kValid) return false;
   const bool has_lists = !report.inferences.empty() || !report.carved.empty() || !report.joined.empty();
-  if (has_lists || !Hashes(report).empty()) return false;
+  if (has_lists) return false;
   return std::all_of(report.findings.begin(), report.findings.end(), is_idle_note) &&
          NextSteps(report, invocation).empty();
 }
@@ -250,14 +250,9 @@ std::vector<HashedFile> Hashes(const Report& report) {
   return files;
 }
 
-std::string CommandLine(const Report& report) {
-  return absl::StrJoin(report.command, " ",
-                       [](std::string* line, const std::string& word) { *line += ShellWord(word); });
-}
-
 std::vector<Fact> RunFacts(const Report& report) {
   std::vector<Fact> facts;
-  if (!report.command.empty()) facts.push_back({"command", CommandLine(report)});
+  if (!report.command.empty()) facts.push_back({"command", ShellLine(report.command)});
   if (report.started) facts.push_back({"started", Timestamp(*report.started) + ", with pcapmend " PCAPMEND_VERSION});
   return facts;
 }

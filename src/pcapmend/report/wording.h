@@ -43,10 +43,7 @@ struct HashedFile {
 // What came in and what went out, where --hash asked for it.
 std::vector<HashedFile> Hashes(const Report& report);
 
-// The command that made the report, quoted for a shell; empty where it was not recorded.
-std::string CommandLine(const Report& report);
-
-// That command and its start.
+// The command that made the report, and its start, where they were recorded.
 std::vector<Fact> RunFacts(const Report& report);
 
 // Format, interfaces, times, layers, inferences, ledger, outputs and sandbox.
