@@ -27,8 +27,9 @@ class FolderTest(CommandTest):
     def test_only_a_file_with_a_fault_gets_more_than_a_line(self):
         lines = self.run_command("check", "in", status=2).stdout.decode().splitlines()
         self.assertEqual([line.split()[0] for line in lines[:7]],
-                         ["in/a.pcap:", "in/deep/er/b.pcap:", "ends:", "error[truncated-tail]:", "at", "in/notes.txt:", "next:"])
-        subprocess.run(["bash", "-c", lines[6]], cwd=self.folder, capture_output=True)
+                         ["in/a.pcap:", "in/deep/er/b.pcap:", "ends:", "error[truncated-tail]:", "at", "in/notes.txt:",
+                          "next:"])
+        subprocess.run(["bash", "-c", lines[7]], cwd=self.folder, capture_output=True)
         self.assertEqual(len(packets(self.get("repaired/deep/er/b.pcap"))), 20)
 
     def test_exclude(self):
