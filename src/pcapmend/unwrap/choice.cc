@@ -15,10 +15,10 @@ namespace pcapmend {
 namespace {
 
 // Added to the allowance for each byte of a head. Each layer of a real stack is tried a few times.
-constexpr uint64_t kTrialBytesPerHeadByte = 16;
+constexpr uint64_t kTrialBytesPerHeadByte = 8;
 
 // The first head of an input pays for the trials of the whole stack, in which compressed bytes grow.
-constexpr uint64_t kTrialBytesPerFirstHeadByte = 256;
+constexpr uint64_t kTrialBytesPerFirstHeadByte = 128;
 
 // A trial ends after this much output: a head that inflates fourfold.
 constexpr uint64_t kTrialOutputBytes = 4 * kHeadBytes;

@@ -91,7 +91,8 @@ CharacterMap::CharacterMap(const std::vector<const CodePage*>& pages) : name_(pa
     for (const char16_t character : page->upper_half) entries_.push_back({character, {byte++, true}});
   }
   std::erase_if(entries_, [](const Entry& entry) { return entry.character == kReplacementCharacter; });
-  std::ranges::stable_sort(entries_, {}, &Entry::character);
+  std::stable_sort(entries_.begin(), entries_.end(),
+                   [](const Entry& a, const Entry& b) { return a.character < b.character; });
   // ByteOf finds the first entry for a character, which so learns of any rival.
   for (size_t i = entries_.size() - 1; i > 0; --i) {
     const Entry& next = entries_[i];
@@ -103,7 +104,8 @@ CharacterMap::CharacterMap(const std::vector<const CodePage*>& pages) : name_(pa
 
 ReadByte CharacterMap::ByteOf(char32_t character) const {
   if (character < kEndOfControls) return {static_cast<uint8_t>(character), true};
-  const auto found = std::ranges::lower_bound(entries_, character, {}, &Entry::character);
+  const auto is_before = [&](const Entry& entry) { return entry.character < character; };
+  const auto found = std::partition_point(entries_.begin(), entries_.end(), is_before);
   if (found == entries_.end() || found->character != character) return {};
   return found->byte;
 }

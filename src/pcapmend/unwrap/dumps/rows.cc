@@ -40,10 +40,10 @@ struct RowLayout {
 
 // Removes the next word from `text`.
 std::string_view TakeWord(std::string_view& text) {
-  const auto is_blank = [](char letter) { return letter == ' ' || letter == '\t'; };
-  const std::string_view::const_iterator begin = std::find_if_not(text.begin(), text.end(), is_blank);
-  const std::string_view word(begin, std::find_if(begin, text.end(), is_blank));
-  text = {word.data() + word.size(), text.data() + text.size()};
+  constexpr std::string_view kBlanks = " \t";
+  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
+  const std::string_view word = text.substr(0, text.find_first_of(kBlanks));
+  text.remove_prefix(word.size());
   return word;
 }
 
