@@ -96,8 +96,8 @@ class Places(InFolder):
         self.assertEqual((len(finding["places"]), finding["places_omitted"]), (28, 0))
         self.assertIn("18 more places not listed", text)
         (selection,) = re.findall(r"frame.number in .*", text)
-        shown = subprocess.check_output(["tshark", "-r", "b.pcap", "-Y", selection, "-T", "fields", "-e", "frame.number"],
-                                        cwd=self.folder, stderr=subprocess.DEVNULL)
+        tshark = ["tshark", "-r", "b.pcap", "-Y", selection, "-T", "fields", "-e", "frame.number"]
+        shown = subprocess.check_output(tshark, cwd=self.folder, stderr=subprocess.DEVNULL)
         self.assertEqual(list(map(int, shown.split())), list(range(11, 291, 10)))
 
 
