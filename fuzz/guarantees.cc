@@ -159,6 +159,7 @@ class Checker {
     if (Reframes() || HasAny(report_, {kAsciiTransfer, kPowershellRedirect})) return UINT64_MAX;
     const uint64_t headers = CountOf(report_, {kTruncatedFileHeader, kMissingFileHeader});
     if (report_.outputs.empty() || report_.outputs.front().format == Format::kPcap) return 24 * headers;
+    if (HasAny(report_, {kArchiveUnpacked})) return UINT64_MAX;  // a comment on each interface names its member
     const uint64_t losses = CountOf(report_, {kFramingLost, kZeroFilledHole, kRecordCutShort, kRepeatedStretch,
                                               kTruncatedTail, kZeroFilledTail, kTrailingData, kBlockTooShort});
     // An input or a member may end inside its section header.

@@ -157,6 +157,27 @@ class OneOutputEachTest(BundleTest):
         self.assertEqual((len(outputs), reports[-1]["verdict"]), (3, "refused"))
 
 
+class MergedTest(BundleTest):
+    def test_pcapng_names_each_source(self):
+        blocks = part(9, 12, LONG.style._replace(format="pcapng"))
+        members = [("a.pcap", part(0, 5)), ("b\x1b.pcap", part(5, 9)), ("c.pcapng", blocks), ("d.pcap", part(12, 20))]
+        self.put("case.zip", zipped(members))
+        for flags, names in [(["--to", "pcapng"], ["a.pcap", "b?.pcap", "c.pcapng", "d.pcap"]),
+                             ([], ["a.pcap and 1 more", "c.pcapng", "d.pcap"]), (["--scrub"], [])]:
+            _, output = self.merged("--carve", "case.zip", *flags)
+            self.assertEqual(packets(output), LONG.packets[:20])
+            comments = re.findall("Comment = pcapmend: from (.*)", self.tool("capinfos", "merged").decode())
+            self.assertEqual(sorted(set(comments)), names)
+            self.run_command("check", "--strict", "merged")
+
+    def test_a_pcapng_member_is_named_only_beside_another(self):
+        first, second = (part(n, n + 5, LONG.style._replace(format="pcapng")) for n in (0, 5))
+        self.assertEqual(self.merged("--carve", self.put("case", tarred([("a", first), ("log", b"text")])))[1], first)
+        _, output = self.merged("--carve", self.put("case", tarred([("a", first), ("b", second)])))
+        self.assertEqual(re.findall(b"pcapmend: from (.)", output), [b"a", b"b"])
+        self.assertEqual(packets(output), LONG.packets[:10])
+
+
 class RealToolsTest(BundleTest):
     def test_labels_holes_and_split_markers(self):
         holed = LONG.style.write([p._replace(data=p.data + bytes(9000), original_length=len(p.data) + 9000)

@@ -66,6 +66,8 @@ struct Character {
   bool valid = false;
 };
 
+constexpr bool IsControl(char32_t value) { return value < U' ' || (value >= 0x7F && value < 0xA0); }
+
 // The character that `bytes` start with. A byte that starts no valid sequence is an invalid character of its own.
 Character ReadUtf8(Bytes bytes);
 

@@ -34,8 +34,8 @@ bool IsDevice(std::string_view part) {
 
 bool IsAllowed(const Character& character) {
   constexpr std::u32string_view kForbidden = U"<>:\"|?*";
-  const bool is_control = character.value < U' ' || (character.value >= 0x7F && character.value < 0xA0);
-  return character.valid && !is_control && kForbidden.find(character.value) == std::u32string_view::npos;
+  return character.valid && !IsControl(character.value) &&
+         kForbidden.find(character.value) == std::u32string_view::npos;
 }
 
 std::string SafePart(std::string_view part) {

@@ -45,6 +45,8 @@ class Engine {
     repairer_.hindsight().NoteUnverified(code, log_, verified, end, is_corrupt);
   }
 
+  void NameSource(std::string_view name) { repairer_.NameSource(name); }
+
   // Writes all that is settled.
   void Flush() { repairer_.Flush(); }
 

@@ -127,6 +127,7 @@ void LayerStack::StartMember(Stage& stage, LayerStep& step) {
   stage.verified = engine_.milestone();
   const std::string& name = stage.member->name;
   if (stage.info().is_archive || !name.empty()) NameInput(file_.empty() ? name : file_ + ": " + name);
+  if (stage.info().is_archive) engine_.NameSource(file_);
 }
 
 void LayerStack::EndMember(size_t depth) {

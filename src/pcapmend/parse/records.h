@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 
 #include "pcapmend/diagnostics/catalogue.h"
 #include "pcapmend/format/capture.h"
@@ -31,6 +32,7 @@ struct InterfaceRecord {
   std::optional<uint64_t> snaplen_offset;  // of the field in the input, if its bytes are not yet accounted
   uint64_t pending_bytes = 0;              // beside `origin.framing_bytes`: those that a later finding may account for
   std::optional<Bytes> options;            // of a block in the input; without them they follow from `interface`
+  std::string comment;                     // that pcapng output adds to those
 };
 
 struct Packet {

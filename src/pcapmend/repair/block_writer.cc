@@ -66,10 +66,16 @@ void BlockWriter::End(uint32_t type, Bytes content, Bytes lists) {
   WriteRest(length, content, lists);
 }
 
-void BlockWriter::WriteInterface(const Interface& interface, std::optional<Bytes> options) {
+void BlockWriter::WriteInterface(const Interface& interface, std::optional<Bytes> options, std::string_view comment) {
   const Buffer implied = options ? Buffer() : OptionsOf(interface, order_);
-  Begin().U16(interface.linktype).U16(0).U32(interface.snaplen);
-  End(pcapng::kInterfaceDescription, {}, options.value_or(implied));
+  const Bytes lists = options.value_or(implied);
+  ByteWriter fields = Begin();
+  fields.U16(interface.linktype).U16(0).U32(interface.snaplen);
+  if (!comment.empty()) {
+    fields.U16(pcapng::kOptComment).U16(static_cast<uint16_t>(comment.size())).AppendPadded(AsBytes(comment));
+    if (lists.empty()) fields.U32(0);
+  }
+  End(pcapng::kInterfaceDescription, {}, lists);
 }
 
 void BlockWriter::WritePacket(const Packet& packet) {

@@ -27,7 +27,7 @@ class BlockWriter {
   void End(uint32_t type, Bytes content, Bytes lists);
 
   // Without `options`, they follow from the interface.
-  void WriteInterface(const Interface& interface, std::optional<Bytes> options);
+  void WriteInterface(const Interface& interface, std::optional<Bytes> options, std::string_view comment = {});
 
   // Writes an Enhanced Packet Block, or an obsolete one if the packet came in that.
   void WritePacket(const Packet& packet);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -23,9 +24,11 @@ struct DraftHeaders {
   uint64_t pcapng_from = UINT64_MAX;  // two blocks that describe `classic` come first, if there is that
   std::optional<uint32_t> snaplen;    // for all interfaces of pcapng
   bool lacks_snaplen = false;         // a patch could not give it to them
+  std::string early_comment;          // for the interfaces that are described before the next offset
+  uint64_t early_end = 0;
 
   bool ends_as_pcapng() const { return pcapng_from != UINT64_MAX; }
-  bool are_late() const { return nanos_from != 0 || lacks_snaplen || (classic && ends_as_pcapng()); }
+  bool are_late() const { return nanos_from != 0 || early_end != 0 || lacks_snaplen || (classic && ends_as_pcapng()); }
 };
 
 struct Draft {

@@ -18,7 +18,7 @@ void FinalWriter::Begin() {
   }
   interface.snaplen = FinalSnaplen(interface);
   blocks_.BeginSection(interface.order, pcapng::kNoSectionLength, {});
-  blocks_.WriteInterface(interface, std::nullopt);
+  blocks_.WriteInterface(interface, std::nullopt, headers_.early_comment);
   early_blocks_ = 2;
 }
 
@@ -82,7 +82,9 @@ void FinalWriter::WriteOtherBlock(const DraftRecord& record) {
   } else if (record.block_type == pcapng::kInterfaceDescription) {
     Interface interface { block.order(), block.U16(pcapng::kBodyAt), block.U32(pcapng::kSnaplenAt) };
     interface.snaplen = FinalSnaplen(interface);
-    blocks_.WriteInterface(interface, block.Child(pcapng::kInterfaceOptionsAt).bytes());
+    const bool is_early = record.offset < headers_.early_end;
+    blocks_.WriteInterface(interface, block.Child(pcapng::kInterfaceOptionsAt).bytes(),
+                           is_early ? headers_.early_comment : "");
   } else {
     spool_.Write(record.bytes.bytes());
   }

@@ -230,7 +230,7 @@ void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> option
   snaplen_.Add(record);
   descriptions_.push_back({interface, spool_.size()});
   ++descriptions_written_;
-  blocks_.WriteInterface(interface, options);
+  blocks_.WriteInterface(interface, options, record.comment);
 }
 
 void PcapngLayout::Hold(const Target& target, const Packet& packet) {

@@ -19,6 +19,17 @@ bool NeedsNanoseconds(const InterfaceRecord& record) {
   return kMicrosPerSecond % TicksPerSecond(record.interface.resolution).value_or(1) != 0;
 }
 
+// An option's text is UTF-8, and readers print it as it is.
+std::string AsOptionText(std::string_view name) {
+  std::string text;
+  while (!name.empty()) {
+    const Character character = ReadUtf8(AsBytes(name));
+    text += character.valid && !IsControl(character.value) ? name.substr(0, character.size) : "?";
+    name.remove_prefix(character.size);
+  }
+  return text;
+}
+
 // Whether packets of `source` mean the same under the classic header of `file`.
 bool Describes(const Interface& file, const Interface& source) {
   if (file.linktype != source.linktype) return false;
@@ -87,7 +98,26 @@ void Repairer::OnSection(const Section& section) {
   if (pcapng_) pcapng_->Write(section);
 }
 
-void Repairer::OnInterface(const InterfaceRecord& record) {
+void Repairer::NameSource(std::string_view name) {
+  source_comment_ = name.empty() || settings_.scrub ? "" : "pcapmend: from " + AsOptionText(name);
+}
+
+// A pcapng member that is alone in its archive comes back byte for byte. So the first is named only once another
+// follows.
+std::string Repairer::CommentFor(const InterfaceRecord& record) {
+  const bool is_copied = record.origin.format == Format::kPcapng && pcapng_ && !spool_.is_stream();
+  if (!std::exchange(has_interface_, true) && is_copied) unnamed_source_ = source_comment_;
+  if (unnamed_source_.empty()) return source_comment_;
+  if (unnamed_source_ == source_comment_) return "";
+  DraftHeaders& headers = drafts_.front().headers;
+  headers.early_comment = std::exchange(unnamed_source_, "");
+  headers.early_end = spool_.size();
+  return source_comment_;
+}
+
+void Repairer::OnInterface(const InterfaceRecord& described) {
+  InterfaceRecord record = described;
+  record.comment = CommentFor(record);
   copies_records_ = false;
   if (record.origin.format == Format::kPcapng && pcapng_) {
     pcapng_->Write(record);
@@ -161,9 +191,9 @@ uint32_t Repairer::DescribeClassic(const InterfaceRecord& source) {
   Reframe(source.origin, "from pcap to pcapng");
   if (classic_interfaces_.size() == kMostClassicInterfaces) classic_interfaces_.clear();
   if (classic_interfaces_.empty()) pcapng_->Write(Section{source.origin, source.interface.order});
-  const auto number =
-      static_cast<uint32_t>(std::find(classic_interfaces_.begin(), classic_interfaces_.end(), source.interface) -
-                            classic_interfaces_.begin());
+  auto shared = std::find(classic_interfaces_.begin(), classic_interfaces_.end(), source.interface);
+  if (!source.comment.empty()) shared = classic_interfaces_.end();
+  const auto number = static_cast<uint32_t>(shared - classic_interfaces_.begin());
   if (number == classic_interfaces_.size()) {
     classic_interfaces_.push_back(source.interface);
     pcapng_->Write(source);
@@ -184,6 +214,7 @@ bool Repairer::WriteAsPcap(const Packet& packet) {
     log_.ledger().DropMendedFields(packet.origin.offset);
     return false;
   }
+  if (source_packets_ == 1 && classic_sources_++ == 0) drafts_.front().headers.early_comment = source.comment;
   last_pcap_ = file;
   copies_records_ = packet.origin.format == Format::kPcap && source.interface.order == file->interface().order &&
                     source.interface.resolution == file->interface().resolution;
@@ -232,7 +263,9 @@ void Repairer::SwitchToPcapng(uint64_t offset) {
   PcapWriter& file = pcaps_.front();
   ReframeWritten(offset, "from pcap to pcapng");
   file.GiveWayToPcapng();
-  DescribeClassic({{}, file.interface()});
+  std::string& comment = drafts_.front().headers.early_comment;
+  if (!comment.empty() && classic_sources_ > 1) comment += Substitute(" and {} more", {classic_sources_ - 1});
+  DescribeClassic({.interface = file.interface(), .comment = comment});
 }
 
 bool Repairer::TakesRuns() const {

@@ -41,6 +41,9 @@ class Repairer final : public RecordSink {
 
   Hindsight& hindsight() { return hindsight_; }
 
+  // The records from now on come from this member of an archive, which pcapng output says at their interfaces.
+  void NameSource(std::string_view name);
+
   // A file or an archive's member ends at `offset`.
   void EndInput(uint64_t offset);
 
@@ -51,6 +54,7 @@ class Repairer final : public RecordSink {
 
  private:
   void BeginCapture(uint64_t offset);
+  std::string CommentFor(const InterfaceRecord& record);
   bool Write(const Packet& packet);
   bool OutgrowsClassicHeader() const;
   bool WriteAsPcap(const Packet& packet);
@@ -80,6 +84,10 @@ class Repairer final : public RecordSink {
   PcapWriter* last_pcap_ = nullptr;
   uint64_t copied_framing_bytes_ = 0;  // in classic output: what a rewrite changes
   uint64_t source_packets_ = 0;
+  std::string source_comment_;
+  std::string unnamed_source_;  // the comment that the interfaces so far have gone without
+  bool has_interface_ = false;
+  uint64_t classic_sources_ = 0;  // whose packets have gone out under a classic header
   bool has_supplied_section_ = false;
   bool conversion_reported_ = false;
 };
