@@ -12,6 +12,7 @@
 #include "fuzz/mutator/stored.h"
 #include "fuzz/truth/capture.h"
 #include "pcapmend/format/linktype.h"
+#include "pcapmend/format/packet_checksums.h"
 #include "pcapmend/format/pcapng.h"
 #include "pcapmend/unwrap/choice.h"
 
@@ -197,6 +198,9 @@ class Checker {
       fault_.Expect(interface.linktype == settings_.linktype.value_or(interface.linktype),
                     "settings: link type {} outlives --linktype", {interface.linktype});
     }
+    fault_.Expect(!settings_.gate || !HasAny(report, {kMixedInterfaces, kTimeUnitTooFine}),
+                  "settings: readers disagree on what passes --gate");
+    fault_.Expect(file.size() <= settings_.max_bytes, "limits: {} bytes are written", {file.size()});
     if (HasAny(report, {kMixedInterfaces})) CheckMix(file, report.interfaces);
     CheckPackets(PacketsOf(file), listed.packets);
     CheckTimes(file);
@@ -241,11 +245,22 @@ class Checker {
 
   void CheckPackets(const std::vector<Buffer>& packets, uint64_t listed) {
     fault_.Expect(packets.size() == listed, "sound output: it holds {} packets, not {}", {packets.size(), listed});
+    CheckChecksums(packets);
     // A CAN id changes its byte order with the file's.
     const bool holds_can = std::any_of(packets.begin(), packets.end(), [](const Buffer& packet) {
       return !CanFields(kLinkLinuxSll, packet).empty() || !CanFields(kLinkLinuxSll2, packet).empty();
     });
     if (!holds_can || !Reframes()) ExpectInInput(packets, "packet");
+  }
+
+  // As Ethernet, which has the shortcut, and as raw IP, which has only the vector sum.
+  void CheckChecksums(const std::vector<Buffer>& packets) {
+    for (const Buffer& packet : packets) {
+      for (const uint16_t linktype : {kLinkEthernet, kLinkRaw}) {
+        fault_.Expect(ReadChecksums(linktype, packet) == PlainReadChecksums(linktype, packet),
+                      "one answer: the fast path reads other checksums");
+      }
+    }
   }
 
   // Unless a code says that times were rewritten, each is a copy. A Simple Packet Block has none, and is given zero.
@@ -309,6 +324,7 @@ class Checker {
     const bool asked = settings_.annotate || (settings_.to && settings_.to != report_.format) ||
                        (settings_.scrub && HasAny(report_, {kMetadataScrubbed})) ||
                        ((settings_.scrub || settings_.to) && HasAny(report_, {kInterfacesAligned})) ||
+                       (settings_.gate && HasAny(report_, {kInterfacesAligned, kFormatConverted})) ||
                        (settings_.linktype && HasAny(report_, {kLinktypeOverridden})) ||
                        (stream() && HasAny(report_, {kStreamHeader}));
     fault_.Expect(asked || (AsText(outcome_.files.front()) == AsText(input_) && report_.bytes.kept == input_.size()),
@@ -324,6 +340,7 @@ class Checker {
     Settings settings = settings_;
     settings.expect_bytes.reset();
     settings.min_packets = 0;
+    settings.gate = false;
     fault_.Expect(cut.size + cut.lost_bytes == input_.size() &&
                       RunPipeline(Slice(input_, 0, cut.size), settings, Sink::kNone).report.verdict == Verdict::kValid,
                   "truncation: cutting to {} bytes, less {}, does not make it valid", {cut.size, cut.lost_bytes});

@@ -6,7 +6,7 @@
 #include "fuzz/mutator/pieces.h"
 #include "fuzz/mutator/random.h"
 #include "pcapmend/engine/pipeline.h"
-#include "pcapmend/engine/second_reading.h"
+#include "pcapmend/repair/second_reading.h"
 
 namespace pcapmend::fuzz {
 namespace {

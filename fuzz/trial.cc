@@ -54,6 +54,7 @@ Trial DrawTrial(uint64_t seed, size_t input_bytes) {
   if (random.OneIn(16)) DrawPolicy(trial.settings, input_bytes, random);
   trial.settings.small_limits = random.OneIn(3);
   if (trial.settings.partial == Partial::kTrim && random.OneIn(4)) trial.settings.partial = Partial::kKeep;
+  trial.settings.gate = random.OneIn(8);
   return trial;
 }
 
@@ -68,6 +69,7 @@ std::string Describe(const Trial& trial) {
   if (settings.annotate) words += " --annotate";
   if (settings.checksums) words += " --checksums";
   if (settings.carve) words += " --carve";
+  if (settings.gate) words += " (with the refusals and conversions of --gate)";
   if (settings.strict) words += " --strict";
   if (settings.min_packets != 0) words += " --min-packets " + std::to_string(settings.min_packets);
   if (settings.expect_bytes) words += " --expect-bytes " + std::to_string(*settings.expect_bytes);

@@ -12,6 +12,7 @@ namespace {
 
 // A failure here ends the run, and pcapmend_finish tells of it.
 void SetOptions(const Settings& settings, pcapmend_run* run) {
+  pcapmend_set(run, PCAPMEND_GATE, settings.gate);
   pcapmend_set(run, PCAPMEND_MAX_BYTES, settings.max_bytes);
   pcapmend_set(run, PCAPMEND_MAX_PACKETS, settings.max_packets);
   if (settings.max_places) pcapmend_set(run, PCAPMEND_MAX_PLACES, *settings.max_places);

@@ -68,6 +68,13 @@ constexpr Case kCases[] = {
     {kPacketUnrepresentable, "", kNextGeneration, Verdict::kValid, After2106},
     {kStreamHeader, "", kAll, Verdict::kValid,
      [](const Capture& c) -> Example { return {.input = c.With32(c.SnaplenField(), 1500), .to_stream = true}; }},
+    {kGateRefusal, "", kAll, Verdict::kRefused,
+     [](const Capture& c) -> Example {
+       return {.input = c.bytes + Noise(4000),
+               .near_miss = c.bytes + Noise(400),
+               .also = {kTrailingData},
+               .settings = {.gate = true}};
+     }},
     {kStreamCannotTakeBack, "", kClassic, Verdict::kRefused,
      [](const Capture& c) -> Example {
        return {.input = Cut(c.bytes, c.Start(kMiddle)) + c.bytes, .also = {kConcatenatedCapture}, .to_stream = true};

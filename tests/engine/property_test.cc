@@ -88,7 +88,7 @@ TEST(PropertyTest, JunkBetweenRecordsCostsNoPacketAndBecomesNone) {
     Random random(seed);
     const Capture c = DrawCapture(random);
     const size_t at = c.Start(3 + random.Below(c.packets.size() - 5));
-    const Outcome outcome = Repair(Insert(c.bytes, at, random.Draw(1 + random.Below(500))));
+    const Outcome outcome = RepairKeepingAll(Insert(c.bytes, at, random.Draw(1 + random.Below(500))));
     EXPECT_TRUE(outcome.output == c.bytes) << "seed " << seed << ", junk at " << at << ": " << outcome;
   }
 }

@@ -146,6 +146,29 @@ class PolicyTest(CommandTest):
                          input=zipped)
         self.assertEqual(packets(self.get("out")), SOUND.packets)
 
+    def test_force_leaves_no_file_of_an_earlier_runs_link_types(self):
+        self.run_command("repair", self.put("mixed", MIXED.raw), "--to", "pcap", "-o", "out.pcap", "--no-report")
+        self.assertEqual(len(self.files()), 3)
+        others = {self.put(name, SOUND.raw) for name in ("out.PPP.pcap", "out.20.pcap", "out.old.pcap")}
+        self.run_command("repair", "out.PPP.pcap", "--force", "--to", "pcap", "-o", "out.pcap", "--no-report")
+        self.assertEqual(set(self.files()), others | {"mixed", "out.pcap"})
+
+    def test_each_part_of_the_gate_gives_way_to_its_own_flag(self):
+        gate = ["repair", "--force", "--gate", "--sandbox", "auto", self.put("a", CUT)]
+        self.assertEqual(self.report(*gate)["packets"], 19)
+        self.assertEqual(self.report(*gate, "--partial", "trim")["packets"], 20)
+        self.run_command("check", "--max-bytes", "99", "--gate", "--sandbox", "auto", "a", status=3)
+        self.put("a", SOUND.header)
+        self.run_command(*gate, status=3)
+        self.run_command(*gate, "--min-packets", "0")
+
+    def test_a_check_of_a_file_reports_what_only_a_finishing_pass_finds(self):
+        again = self.put("again", CUT + SOUND.raw)
+        self.assertEqual(self.report("check", again, status=1)["packets"], 20)
+        self.assertEqual(self.report("repair", again, "-o", "out")["packets"], 20)
+        self.assertEqual(self.get("out"), SOUND.raw)
+        self.assertIn(b"-o FILE", self.run_command("repair", again, "-o", "-", status=3).stderr)
+
 
 if __name__ == "__main__":
     unittest.main()

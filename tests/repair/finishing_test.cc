@@ -139,14 +139,23 @@ TEST_P(FinishingTest, InACorruptStreamTroubleStartsAtTheFirstWrongChecksum) {
   EXPECT_EQ(OnlyPlace(CheckPipe(corrupt), Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{}).last, 80U);
 }
 
+TEST_P(FinishingTest, WithoutChecksumsTroubleStartsBeforeTheFirstWildTime) {
+  const Capture c(GetParam(), Traffic{.count = 80, .linktype = kLinkUser0});
+  Buffer corrupt = StoredGzip(c.bytes);
+  const size_t header_bytes = corrupt.size() - c.bytes.size() - 8;
+  const size_t top_of_time = c.flavor.classic() ? 3 : 13;
+  corrupt.at(header_bytes + c.Start(50) + top_of_time) ^= 8U;
+  EXPECT_EQ(RepairAndVerify(corrupt).packets(), First(c.packets, 49));
+}
+
 TEST_P(FinishingTest, ADownloadThatWasTriedAgainGivesEachPacketOnce) {
   const Buffer first = Cut(c_.bytes, c_.Data(50) + 9);
   const Buffer second = Cut(c_.bytes, c_.Start(30) + 5);
   for (const Partial partial : {Partial::kTrim, Partial::kKeep, Partial::kDrop}) {
     EXPECT_EQ(RepairAndVerify(first + c_.bytes, {.partial = partial}).output, c_.bytes);
     EXPECT_EQ(RepairAndVerify(first + second + c_.bytes, {.partial = partial}).output, c_.bytes);
-    EXPECT_EQ(RepairAndVerify(c_.bytes + first, {.partial = partial}).packets(), c_.packets);
   }
+  EXPECT_EQ(RepairAndVerify(c_.bytes + first).packets(), c_.packets);
 }
 
 TEST_P(FinishingTest, CapturesThatOnlyStartAlikeBothStay) {

@@ -54,7 +54,7 @@ class LibraryRun::Target {
   virtual Bytes memory() const { return {}; }
 
   // For a verdict with an output: names it in the report, and lets it appear.
-  virtual void Publish(Report& report) {
+  virtual void Publish(Report& report, const Settings& /*settings*/) {
     for (WrittenFile& file : report.outputs) file.path = kStandardStream;
   }
 };
@@ -70,10 +70,11 @@ class LibraryRun::FileTarget final : public Target {
   Output& output() override { return *destination_; }
   void ThrowIfFailed() const override { Require(destination_->status()); }
 
-  void Publish(Report& report) override {
+  void Publish(Report& report, const Settings& settings) override {
     NameOutputs(path_, report.outputs);
     Require(destination_->Finish());
     Require(destination_->Publish());
+    if (settings.to == Format::kPcap) Require(destination_->RemoveStaleFiles());
   }
 
  private:
@@ -242,7 +243,7 @@ void LibraryRun::ReadEntry(LibraryBundle& bundle, size_t index) {
 
 void LibraryRun::Conclude(Report report) {
   if (target_) target_->ThrowIfFailed();
-  if (target_ && HasOutput(report.verdict)) target_->Publish(report);
+  if (target_ && HasOutput(report.verdict)) target_->Publish(report, settings_);
   report_ = std::move(report);
 }
 

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "pcapmend/diagnostics/log.h"
-#include "pcapmend/engine/second_reading.h"
 #include "pcapmend/engine/sibling.h"
+#include "pcapmend/repair/second_reading.h"
 
 namespace pcapmend {
 namespace {

@@ -83,7 +83,9 @@ Report Engine::Finish() {
   // What layers removed counts too.
   if (log_.ledger().InputBytes(capture_bytes) > settings_.max_bytes) RefuseSize();
   if (!log_.refused()) driver_.Finish();
-  std::vector<WrittenFile> files = repairer_.Finish(capture_bytes);
+  std::vector<WrittenFile> files;
+  const bool found_capture = log_.report().format.has_value();
+  if (found_capture && !log_.refused()) files = repairer_.Finish(capture_bytes);
   repairer_.Flush();
   if (writes_) log_.report().outputs = std::move(files);
   return log_.Finish(capture_bytes);

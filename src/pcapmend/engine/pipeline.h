@@ -20,8 +20,8 @@ class Unwrapper;
 // which the pipeline can only be destroyed.
 class Pipeline {
  public:
-  // Without an `output` this is a check that has no finishing pass (see second_reading.h). Both arguments outlive the
-  // pipeline.
+  // Without an `output` this is a check that has no finishing pass (see repair/second_reading.h). Both arguments
+  // outlive the pipeline.
   Pipeline(const Settings& settings, Output* output);
   ~Pipeline();
 

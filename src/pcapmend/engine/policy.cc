@@ -19,6 +19,31 @@ Report Refused(Report report, const Settings& settings, Code code, std::string d
   return report;
 }
 
+// Bytes that belong to no record and no layer.
+uint64_t JunkBytes(const Report& report) {
+  using enum Code;
+  uint64_t junk = 0;
+  for (const Code code : {kLeadingData, kTrailingData, kMissingFileHeader, kFramingLost, kZeroFilledHole,
+                          kZeroFilledTail, kTextInsteadOfPackets, kBlockContentInvalid}) {
+    if (const Finding* finding = report.Find(code)) junk += finding->dropped_bytes;
+  }
+  for (const Layer& layer : report.layers) junk += layer.undecoded_bytes;
+  return junk;
+}
+
+// Empty if there is none. The repair has refused the link types already.
+std::string GateObjection(const Report& report) {
+  const uint64_t capture_bytes = report.bytes.kept + report.bytes.changed;
+  if (const uint64_t junk = JunkBytes(report); junk > capture_bytes) {
+    return Substitute("it is mostly junk: {} bytes of that, and {} of a capture", {junk, capture_bytes});
+  }
+  // tcpdump 4.99 takes the seconds for a signed number of 32 bits.
+  if (report.earliest.value_or(Time{}) < Time{} || report.latest >= Time{kYear2038}) {
+    return "it has a time before 1970 or after January 2038, on which the readers disagree";
+  }
+  return {};
+}
+
 }  // namespace
 
 size_t Policy::Admit(size_t size) {
@@ -54,6 +79,9 @@ Report Policy::Judge(Report report) const {
   if (settings_.strict && report.HasFault()) {
     std::string detail = Substitute("it has {}", {Describe(report.findings.front().code).name});
     return Refused(std::move(report), settings_, Code::kStrictRefusal, std::move(detail));
+  }
+  if (std::string objection = settings_.gate ? GateObjection(report) : ""; !objection.empty()) {
+    return Refused(std::move(report), settings_, Code::kGateRefusal, std::move(objection));
   }
   if (report.packets < settings_.min_packets) {
     std::string detail = Substitute("found {}, expected at least {}", {report.packets, settings_.min_packets});

@@ -1,4 +1,4 @@
-// What a gate asks of an input as a whole: Settings::strict, min_packets and expect_bytes.
+// What a gate asks of an input as a whole: Settings::strict, gate, min_packets and expect_bytes.
 #pragma once
 
 #include <cstddef>

@@ -59,6 +59,13 @@ constexpr auto kRegistry = std::to_array<NamedLinktype>({
     {298, "SILABS_DEBUG_CHANNEL"}, {299, "FIRA_UCI"}, {300, "MDB"}, {301, "DECT_NR"}, {302, "EDK2_MM"},
     {303, "DEBUG_ONLY"}, {304, "DECT_NR_TAP"},
 });
+
+// Found by giving each of the two programs a file of each link type. They know none after the last of these.
+constexpr auto kUnknownToAReader = std::to_array<uint16_t>({
+    2, 3, 4, 5, 102, 103, 110, 111, 115, 116, 120, 124, 125, 126, 132, 134, 145, 146, 164, 166, 168, 174, 175, 176, 182,
+    185, 191, 193, 194, 198, 205, 206, 207, 216, 217, 218, 219, 221, 222, 223, 232, 233, 234, 238, 244, 246, 247, 257,
+    261, 262, 263, 265, 267, 269, 277, 278, 281, 282, 284, 285, 286, 289,
+});
 // clang-format on
 
 // The names that tcpdump prints, where they differ.
@@ -140,6 +147,13 @@ bool IsAssignedLinktype(uint16_t linktype) {
   // The registry reserves 12 because many writers store their system's DLT_RAW. Both readers take it for raw IP.
   constexpr uint16_t kDltRaw = 12;
   return linktype == kDltRaw || !RegisteredName(linktype).empty();
+}
+
+uint16_t LastAssignedLinktype() { return kRegistry.back().number; }
+
+bool BothReadersKnow(uint16_t linktype) {
+  if (!IsAssignedLinktype(linktype) || linktype > kUnknownToAReader.back()) return false;
+  return !std::binary_search(kUnknownToAReader.begin(), kUnknownToAReader.end(), linktype);
 }
 
 std::string LinktypeName(uint16_t linktype) {

@@ -29,6 +29,10 @@ inline constexpr uint16_t kLinkLinuxSll2 = 276;
 inline constexpr uint32_t kUsualMaxCaplen = 262'144;
 
 bool IsAssignedLinktype(uint16_t linktype);
+uint16_t LastAssignedLinktype();
+
+// Whether both tcpdump 4.99 and tshark 4.0 open a capture of this link type.
+bool BothReadersKnow(uint16_t linktype);
 
 // The registry's name without its LINKTYPE_ prefix, or the number where it has none.
 std::string LinktypeName(uint16_t linktype);

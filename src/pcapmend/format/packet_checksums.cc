@@ -9,25 +9,28 @@
 namespace pcapmend {
 namespace {
 
-uint64_t Sum(const ByteReader& bytes) { return InternetSum(bytes.bytes()); }
+// "More fragments", and the fragment's offset.
+constexpr uint16_t kFragmentBits = 0x3FFF;
+
+using Sum = uint16_t (*)(Bytes);
 
 Checksum Ipv4HeaderChecksum(const ByteReader& ip) {
   if (HasRightSum(ip)) return Checksum::kGood;
   return ip.U16(10) == 0 ? Checksum::kUnknown : Checksum::kBad;
 }
 
-Checksum TransportChecksum(uint8_t protocol, const ByteReader& addresses, const ByteReader& segment) {
+Checksum TransportChecksum(uint8_t protocol, const ByteReader& addresses, const ByteReader& segment, Sum sum_of) {
   constexpr uint8_t kIcmp = 1;
   constexpr uint8_t kIcmpv6 = 58;
   if (!IsOneOf(protocol, {kIcmp, kTcp, kUdp, kIcmpv6}) || segment.size() < 8) return Checksum::kUnknown;
   uint64_t without_length = 0;
   uint64_t pseudo_header = 0;
   if (protocol != kIcmp) {
-    without_length = Sum(addresses) + protocol;
+    without_length = uint64_t{sum_of(addresses.bytes())} + protocol;
     pseudo_header = without_length + segment.size();
   }
   // Only zeros add up to zero, as where a hole has taken an ICMP message.
-  const uint64_t sum = pseudo_header + Sum(segment);
+  const uint64_t sum = pseudo_header + sum_of(segment.bytes());
   if (sum != 0 && sum % kOnes == 0) return Checksum::kGood;
   size_t field_at = 2;
   if (protocol == kUdp) field_at = 6;
@@ -85,7 +88,7 @@ struct IpPacket {
   size_t end = 0;
 };
 
-IpPacket ReadIpPacket(uint16_t linktype, Bytes packet) {
+IpPacket ReadIpPacket(uint16_t linktype, Bytes packet, Sum sum_of) {
   const Evidence evidence = Examine(linktype, packet, static_cast<uint32_t>(packet.size()));
   if (!evidence.ip_end) return {};
   const ByteReader ip = ByteReader(packet, ByteOrder::kBig).Child(0, *evidence.ip_end).Child(evidence.ip_at);
@@ -93,11 +96,50 @@ IpPacket ReadIpPacket(uint16_t linktype, Bytes packet) {
   const uint8_t protocol = ip.U8(v4 ? 9 : 6);
   Checksums checksums{.source = HashOf(v4 ? ip.Child(12, 4) : ip.Child(8, 16), protocol)};
   if (v4) checksums.ip_header = Ipv4HeaderChecksum(ip);
-  const bool is_fragment = v4 && (ip.U16(6) & 0x3FFFU) != 0;
+  const bool is_fragment = v4 && (ip.U16(6) & kFragmentBits) != 0;
   if (*evidence.ip_end > packet.size() || is_fragment) return {checksums};
   const ByteReader segment = ip.Child(v4 ? Ipv4HeaderBytes(ip) : kIpv6HeaderBytes);
-  checksums.transport = TransportChecksum(protocol, v4 ? ip.Child(12, 8) : ip.Child(8, 32), segment);
+  checksums.transport = TransportChecksum(protocol, v4 ? ip.Child(12, 8) : ip.Child(8, 32), segment, sum_of);
   return {checksums, FindTunnelled(protocol, segment), *evidence.ip_end};
+}
+
+Checksums ReadAnyChecksums(uint16_t linktype, Bytes packet, Sum sum_of) {
+  const IpPacket outer = ReadIpPacket(linktype, packet, sum_of);
+  if (outer.checksums.transport != Checksum::kUnknown || !outer.tunnelled) return outer.checksums;
+  // Tunnels mostly go without a checksum, and leave that to the packet inside.
+  const IpPacket inner = ReadIpPacket(outer.tunnelled->linktype, outer.tunnelled->packet, sum_of);
+  Checksums checksums = inner.checksums;
+  checksums.ip_header = outer.checksums.ip_header;
+  const bool covers_all = HasOnlyPaddingAfter(outer.tunnelled->packet, inner.end);
+  if (checksums.transport == Checksum::kGood && !covers_all) checksums.transport = Checksum::kUnknown;
+  return checksums;
+}
+
+// The commonest packets: whole TCP or UDP right after a plain IP header, with right checksums. The addresses of the
+// pseudo-header end that header, so one sum covers them and the segment.
+bool HasRightSegment(Bytes ip, size_t header_bytes, size_t addresses_at, size_t total_bytes, uint8_t protocol) {
+  if ((protocol != kTcp && protocol != kUdp) || total_bytes < header_bytes + 8 || total_bytes > ip.size()) return false;
+  const uint64_t sum = InternetSum(ip.subspan(addresses_at, total_bytes - addresses_at));
+  return (sum + protocol + (total_bytes - header_bytes)) % kOnes == 0;
+}
+
+std::optional<Checksums> ReadRightChecksums(Bytes frame) {
+  constexpr size_t kEthernetBytes = 14;
+  if (frame.size() < kEthernetBytes + kIpv6HeaderBytes) return std::nullopt;
+  const ByteReader head(frame.first(kEthernetBytes + kIpv6HeaderBytes), ByteOrder::kBig);
+  const ByteReader header = head.Child(kEthernetBytes);
+  const Bytes ip = frame.subspan(kEthernetBytes);
+  if (head.U16(12) == kEtherIpv4 && header.U8(0) == kIpv4WithoutOptions && (header.U16(6) & kFragmentBits) == 0) {
+    uint64_t header_sum = 0;
+    for (size_t at = 0; at < kIpv4HeaderBytes; at += 4) header_sum += header.U32(at);
+    if (header_sum % kOnes != 0) return std::nullopt;
+    if (!HasRightSegment(ip, kIpv4HeaderBytes, 12, header.U16(2), header.U8(9))) return std::nullopt;
+    return Checksums{Checksum::kGood, Checksum::kGood, HashOf(header.Child(12, 4), header.U8(9))};
+  }
+  const bool is_ipv6 = head.U16(12) == kEtherIpv6 && header.U8(0) >> 4U == 6;
+  if (!is_ipv6 || kIpv6HeaderBytes + header.U16(4) != ip.size()) return std::nullopt;
+  if (!HasRightSegment(ip, kIpv6HeaderBytes, 8, ip.size(), header.U8(6))) return std::nullopt;
+  return Checksums{Checksum::kUnknown, Checksum::kGood, HashOf(header.Child(8, 16), header.U8(6))};
 }
 
 }  // namespace
@@ -108,15 +150,14 @@ bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end) {
 }
 
 Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
-  const IpPacket outer = ReadIpPacket(linktype, packet);
-  if (outer.checksums.transport != Checksum::kUnknown || !outer.tunnelled) return outer.checksums;
-  // Tunnels mostly go without a checksum, and leave that to the packet inside.
-  const IpPacket inner = ReadIpPacket(outer.tunnelled->linktype, outer.tunnelled->packet);
-  Checksums checksums = inner.checksums;
-  checksums.ip_header = outer.checksums.ip_header;
-  const bool covers_all = HasOnlyPaddingAfter(outer.tunnelled->packet, inner.end);
-  if (checksums.transport == Checksum::kGood && !covers_all) checksums.transport = Checksum::kUnknown;
-  return checksums;
+  if (linktype == kLinkEthernet) {
+    if (const std::optional<Checksums> right = ReadRightChecksums(packet)) return *right;
+  }
+  return ReadAnyChecksums(linktype, packet, InternetSum);
+}
+
+Checksums PlainReadChecksums(uint16_t linktype, Bytes packet) {
+  return ReadAnyChecksums(linktype, packet, PlainInternetSum);
 }
 
 bool ChecksumsClear(uint16_t linktype, Bytes packet) {

@@ -15,6 +15,7 @@ struct Checksums {
   Checksum transport = Checksum::kUnknown;  // TCP, UDP or ICMP
   uint64_t source = 0;                      // a hash of the source address and the protocol
 
+  friend bool operator==(const Checksums&, const Checksums&) = default;
   bool HasWrong() const { return ip_header == Checksum::kBad || transport == Checksum::kBad; }
 };
 
@@ -22,6 +23,9 @@ struct Checksums {
 bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end);
 
 Checksums ReadChecksums(uint16_t linktype, Bytes packet);
+
+// The same without the shortcut for common packets, and without vector instructions.
+Checksums PlainReadChecksums(uint16_t linktype, Bytes packet);
 
 // Whether right checksums cover all of the packet after its link header.
 bool ChecksumsClear(uint16_t linktype, Bytes packet);

@@ -5,8 +5,10 @@
 #include <system_error>
 #include <utility>
 
+#include "pcapmend/format/linktype.h"
 #include "pcapmend/io/atomic_file.h"
 #include "pcapmend/io/compressor.h"
+#include "pcapmend/io/folder.h"
 #include "pcapmend/io/paths.h"
 #include "pcapmend/io/write_behind.h"
 #include "pcapmend/report/escape.h"
@@ -136,7 +138,28 @@ class FileDestination final : public Destination {
     return status_.ok() ? draft_.Publish(rules_.replace) : status_;
   }
 
+  absl::Status RemoveStaleFiles() override {
+    if (!replaces_) return {};
+    for (uint16_t linktype = 0; linktype <= LastAssignedLinktype(); ++linktype) {
+      // A mere number may be one of the user's own: out.20.pcap.
+      if (!IsAssignedLinktype(linktype)) continue;
+      for (size_t earlier = further_.count(linktype);; ++earlier) {
+        const std::string path = LinktypeOutputName(path_, linktype, earlier);
+        if (!IsFurtherFile(path)) break;
+        if (absl::Status removed = RemoveFile(path); !removed.ok()) return removed;
+      }
+    }
+    return {};
+  }
+
  private:
+  // A file with a report of its own was the main output of some other run.
+  bool IsFurtherFile(const std::string& path) const {
+    const std::optional<FileInfo> info = Inspect(path, Links::kKeep);
+    if (!info || info->kind != FileKind::kRegular || rules_.inputs->contains(info->id)) return false;
+    return !Inspect(path + std::string(kReportSuffix));
+  }
+
   void ReadWhile(const AtomicFile& draft, uint64_t size_bytes, const std::function<bool(Bytes)>& take) {
     Buffer piece;
     for (uint64_t offset = 0; offset < size_bytes && status_.ok(); offset += piece.size()) {
@@ -240,6 +263,7 @@ class StreamDestination final : public Destination {
     return status_;
   }
   absl::Status Publish() override { return status_; }
+  absl::Status RemoveStaleFiles() override { return {}; }
 
  private:
   void Send(Bytes bytes) {

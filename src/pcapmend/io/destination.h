@@ -58,6 +58,10 @@ class Destination : public Output {
   // Finish does all that can run out of room, and Publish then gives files their names. Without it none appears.
   virtual absl::Status Finish() = 0;
   virtual absl::Status Publish() = 0;
+
+  // After Publish, for an output that gets a file for each link type: if it has replaced an earlier one, removes the
+  // files that that had beside it and this one has not.
+  virtual absl::Status RemoveStaleFiles() = 0;
 };
 
 }  // namespace pcapmend

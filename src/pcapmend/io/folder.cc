@@ -62,6 +62,12 @@ bool MatchesGlob(const std::string& glob, const std::string& path) {
 }
 
 // It looks from the end, because the start of a path such as //server/share/a is no folder.
+absl::Status RemoveFile(const std::string& path) {
+  platform::Remove(path);
+  const int error_number = errno;
+  return Inspect(path, Links::kKeep) ? IoError("remove", path, error_number) : absl::OkStatus();
+}
+
 absl::Status MakeFolder(const std::string& folder) {
   std::vector<std::string> missing;
   for (std::string part = folder; !part.empty();) {

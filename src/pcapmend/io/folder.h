@@ -1,4 +1,4 @@
-// Lists and makes folders.
+// Lists, makes and changes folders.
 #pragma once
 
 #include <cstddef>
@@ -28,5 +28,7 @@ bool MatchesGlob(const std::string& glob, const std::string& path);
 
 // Makes the folder and those above it, where they are missing.
 absl::Status MakeFolder(const std::string& folder);
+
+absl::Status RemoveFile(const std::string& path);
 
 }  // namespace pcapmend

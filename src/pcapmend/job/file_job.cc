@@ -6,12 +6,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "pcapmend/engine/pipeline.h"
-#include "pcapmend/engine/second_reading.h"
 #include "pcapmend/engine/sibling.h"
 #include "pcapmend/io/interrupt.h"
 #include "pcapmend/io/paths.h"
 #include "pcapmend/job/name_warnings.h"
 #include "pcapmend/job/own_report.h"
+#include "pcapmend/repair/second_reading.h"
 #include "pcapmend/report/escape.h"
 #include "pcapmend/report/formatted.h"
 #include "pcapmend/report/json.h"
@@ -319,6 +319,7 @@ absl::Status FileJob::Publish(Report& report) {
     status = report_beside_->Finish();
   }
   if (status.ok()) status = output_->Publish();
+  if (status.ok() && options_->settings.to == Format::kPcap) status = output_->RemoveStaleFiles();
   if (status.ok() && report_beside_) status = report_beside_->Publish();
   return status;
 }

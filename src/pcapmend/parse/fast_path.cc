@@ -67,7 +67,7 @@ std::optional<RunRules> FastPath::Rules() {
   rules.flags = rules.other_options || settings_.scrub;
   rules.unknown_options = log_.OnlyCounts(Code::kUnknownOption);
   rules.obsolete_blocks = log_.OnlyCounts(Code::kObsoletePacketBlock);
-  rules.simple_blocks = true;
+  rules.simple_blocks = !settings_.gate;                // which converts them
   rules.sliced_simple_blocks = !checks_.sink.IsLive();  // a stream has another snaplen
   return rules;
 }

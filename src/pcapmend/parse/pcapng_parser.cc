@@ -94,7 +94,7 @@ void PcapngParser::TakeRun() {
   if (!rules) return;
   Log& log = checks_.log;
   const bool ambiguous = interfaces_.size() > 1;
-  if (ambiguous) rules->simple_blocks = log.OnlyCounts(Code::kSimplePacketAmbiguous);
+  if (ambiguous) rules->simple_blocks &= log.OnlyCounts(Code::kSimplePacketAmbiguous);
   RunTally tally = ScanPcapngRun(checks_.window.Arrived(), *rules, order_, interfaces_.unmoved());
   if (ambiguous) log.Count(Code::kSimplePacketAmbiguous, tally.simple_blocks);
   log.Count(Code::kObsoletePacketBlock, tally.obsolete_blocks);

@@ -38,6 +38,8 @@ class Copies {
   // After the last EndInput: whether there are copies to compare.
   bool empty() const { return copies_.empty(); }
 
+  uint64_t packets() const { return packets_; }
+
   // --- The finishing pass ---
 
   // Takes each record in turn. Returns whether later ones are needed.

@@ -20,6 +20,7 @@ class MixFinder {
   // Returns whether unequal snaplens are the only reason. They are judged last, because any other makes them moot.
   bool Finish();
 
+  bool is_mixed() const { return reported_; }
   std::optional<ByteOrder> first_order() const { return first_order_; }
   const std::optional<Interface>& first_interface() const { return first_; }
 

@@ -12,6 +12,18 @@ namespace {
 // Real descriptions have a few hundred bytes of options. Beyond this much, an interface is written without waiting.
 constexpr size_t kMostWaitingOptionBytes = 256 * kKiB;
 
+Buffer WithPlainClock(const ByteReader& options) {
+  Buffer plain;
+  ByteWriter writer(plain, options.order());
+  for (size_t at = 0; options.U16(at) != 0;) {
+    const ByteReader option = options.Child(at, pcapng::kOptionHeaderBytes + Padded(options.U16(at + 2)));
+    if (option.U16(0) != pcapng::kIfTsresol && option.U16(0) != pcapng::kIfTsoffset) writer.Append(option.bytes());
+    at += option.size();
+  }
+  writer.U16(pcapng::kIfTsresol).U16(1).U8(kNanoseconds).Zeros(3).U32(0);
+  return plain;
+}
+
 // The bytes of a header that are not in the ledger yet. Those of a classic header are counted as converted.
 uint64_t OpenBytes(const Origin& origin, uint64_t pending_bytes = 0) {
   return origin.format == Format::kPcapng ? origin.framing_bytes + pending_bytes : 0;
@@ -24,7 +36,7 @@ PcapngLayout::PcapngLayout(Spool& spool, BlockWriter& blocks, const Settings& se
       blocks_(blocks),
       settings_(settings),
       log_(log),
-      asked_(settings.scrub || settings.to),
+      asked_(settings.gate || settings.scrub || settings.to),
       aligns_(asked_),
       mixes_(log),
       snaplen_(settings) {}
@@ -204,11 +216,17 @@ void PcapngLayout::Place(uint32_t source, std::optional<Bytes> options) {
     number = static_cast<uint32_t>(descriptions_.size());
     Describe(record, options);
   }
-  sources_[source].target = {number, record.interface};
+  sources_[source].target = {number, record.interface, NeedsPlainClock(record.interface)};
   if (record.interface.order != blocks_.order()) return;
-  if (number == source && !sources_[source].merged) ++unchanged_sources_;
+  if (number == source && !sources_[source].merged && !NeedsPlainClock(record.interface)) ++unchanged_sources_;
   const bool renumbered = number != source && record.origin.format == Format::kPcapng;
   if (renumbered) Align(Kept(record.origin.offset, 0));
+}
+
+// Wireshark 4.0 overflows at a finer unit. With a negative offset, a packet without a time would come before 1970.
+bool PcapngLayout::NeedsPlainClock(const Interface& interface) const {
+  if (!settings_.gate) return false;
+  return TicksPerSecond(interface.resolution) > kMostPlainTicksPerSecond || interface.offset_seconds < 0;
 }
 
 uint32_t PcapngLayout::StreamSnaplen(const Interface& interface) const {
@@ -230,6 +248,11 @@ void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> option
   snaplen_.Add(record);
   descriptions_.push_back({interface, spool_.size()});
   ++descriptions_written_;
+  Buffer plain_options;
+  if (NeedsPlainClock(interface)) {
+    Align(Kept(record.origin.offset, 0), "its clock becomes one of nanoseconds since 1970");
+    options = plain_options = WithPlainClock({options.value_or(Bytes()), blocks_.order()});
+  }
   blocks_.WriteInterface(interface, options, record.comment);
 }
 

@@ -9,6 +9,7 @@
 //   - All snaplens become the largest, at the end of the file. So they do if a packet outgrows one, or if nothing
 //     else keeps libpcap from reading the file.
 //   - Only where a flag asks: an interface waits until a packet uses its link type, so that idle ones make no mix.
+//   - Only under --gate: a clock that readers disagree on becomes one of nanoseconds since 1970.
 #pragma once
 
 #include <cstdint>
@@ -33,7 +34,8 @@ class PcapngLayout {
   // An interface in the output.
   struct Target {
     uint32_t number = 0;
-    Interface interface;  // with the snaplen as it was written, and the byte order of the input
+    Interface interface;           // with the snaplen as it was written, and the byte order of the input
+    bool has_plain_clock = false;  // it was given nanoseconds since 1970 in place of its own clock
   };
 
   PcapngLayout(Spool& spool, BlockWriter& blocks, const Settings& settings, Log& log);
@@ -64,6 +66,7 @@ class PcapngLayout {
   // Notes in `headers` what no patch can change.
   void Finish(bool is_mended, DraftHeaders& headers);
 
+  const MixFinder& mixes() const { return mixes_; }
   ByteOrder input_order() const { return input_order_; }
 
   // Whether each interface of the section is in the output under the parser's number, and in its own byte order.
@@ -95,6 +98,7 @@ class PcapngLayout {
   void Place(uint32_t source, std::optional<Bytes> options);
   bool JoinsFirst(const Interface& interface) const;
   void Describe(InterfaceRecord& record, std::optional<Bytes> options);
+  bool NeedsPlainClock(const Interface& interface) const;
   uint32_t StreamSnaplen(const Interface& interface) const;
   void RaiseSnaplens(DraftHeaders& headers);
 

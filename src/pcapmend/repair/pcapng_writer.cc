@@ -90,11 +90,15 @@ void PcapngWriter::WriteNow(const Block& block) {
   blocks_.End(block.type, *content, lists);
 }
 
-// Gives the packet the number and byte order that its interface has in the output.
+// Gives the packet the number, clock and byte order that its interface has in the output.
 void PcapngWriter::Move(Packet& packet, const PcapngLayout::Target& target) {
   uint64_t changed_bytes = 0;
   if (packet.interface != target.number) changed_bytes = std::min<uint64_t>(4, packet.origin.framing_bytes);
   packet.interface = target.number;
+  if (target.has_plain_clock && packet.time) {
+    packet.ticks = static_cast<uint64_t>(packet.time->seconds) * kNanosPerSecond + packet.time->nanos;
+    changed_bytes = std::min<uint64_t>(changed_bytes + sizeof packet.ticks, packet.origin.framing_bytes);
+  }
   if (target.interface.order != blocks_.order()) {
     changed_bytes = packet.origin.framing_bytes;
     packet.options = SwappedLists(pcapng::kEnhancedPacket, {packet.options, target.interface.order}, lists_);
@@ -109,7 +113,8 @@ void PcapngWriter::Move(Packet& packet, const PcapngLayout::Target& target) {
 
 // Returns false if the packet needs the fields of an Enhanced Packet Block.
 bool PcapngWriter::WriteSimple(const Packet& packet, const Interface& interface) {
-  const bool needs_fields = packet.interface != 0 || !packet.options.empty();
+  // tcpdump gives a packet without a time that of its clock's start, and tshark none.
+  const bool needs_fields = settings_.gate || packet.interface != 0 || !packet.options.empty();
   if (needs_fields || !FitsSimpleBlock(packet, interface)) {
     if (!packet.partial) {
       log_.Add(Code::kFormatConverted, Kept(packet.origin.offset, 0), "from a Simple to an Enhanced Packet Block");

@@ -25,6 +25,7 @@ class PcapngWriter {
   void Write(const PacketRun& run);
   void Finish(bool is_mended, DraftHeaders& headers);
 
+  const MixFinder& mixes() const { return layout_.mixes(); }
   uint64_t section_start() const { return blocks_.section_start(); }
   bool keeps_interfaces() const { return layout_.keeps_interfaces(); }
 

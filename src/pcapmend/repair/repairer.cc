@@ -302,13 +302,25 @@ void Repairer::OnNanoseconds(uint64_t offset) {
   if (alone && CanTakeBack(offset, "nanoseconds")) pcaps_.front().RelabelAsNanoseconds();
 }
 
+void Repairer::RefuseWhatReadersDisagreeOn(uint64_t offset) {
+  if (pcapng_ ? pcapng_->mixes().is_mixed() : pcaps_.size() > 1) {
+    log_.Refuse(Code::kGateRefusal, offset, "it mixes link types or interfaces, so that tcpdump would stop");
+    return;
+  }
+  const Interface first =
+      pcapng_ ? pcapng_->mixes().first_interface().value_or(Interface{}) : pcaps_.front().interface();
+  // A link type that has come this far under --allow-linktype is one that the caller's readers know.
+  if (BothReadersKnow(first.linktype) || !settings_.allowed_linktypes.empty()) return;
+  log_.Refuse(Code::kGateRefusal, offset, "tcpdump or tshark does not know link type {}; --allow-linktype admits it",
+              {LinktypeName(first.linktype)});
+}
+
 void Repairer::Flush() {
   for (Draft& draft : drafts_) draft.spool.Flush();
 }
 
 std::vector<WrittenFile> Repairer::Finish(uint64_t end_offset) {
   std::vector<WrittenFile> files;
-  if (log_.refused() || !log_.report().format) return files;
   if (spool_.size() == 0) {
     // No packet came, and perhaps not even a whole header.
     const InterfaceRecord source = first_source_.value_or(InterfaceRecord{{}, StandInInterface(settings_)});
@@ -323,14 +335,15 @@ std::vector<WrittenFile> Repairer::Finish(uint64_t end_offset) {
     if (pcaps_.empty()) headers.pcapng_from = 0;
     const bool is_mended = has_supplied_section_ || spool_.size() != end_offset;
     pcapng_->Finish(is_mended, headers);
-    files.push_back({"", Format::kPcapng, std::nullopt, log_.report().packets, spool_.size()});
+    files.push_back({"", Format::kPcapng, std::nullopt, drafts_.front().copies.packets(), spool_.size()});
   } else {
     for (PcapWriter& file : pcaps_) {
       if (file.Finish()) --log_.report().packets;
       files.push_back({"", Format::kPcap, file.interface().linktype, file.packets(), file.size()});
     }
   }
-  FinishDrafts({drafts_, files, hindsight_, conversion_reported_, end_offset}, settings_, log_);
+  if (settings_.gate) RefuseWhatReadersDisagreeOn(end_offset);
+  if (!log_.refused()) FinishDrafts({drafts_, files, hindsight_, conversion_reported_, end_offset}, settings_, log_);
   Flush();
   return files;
 }

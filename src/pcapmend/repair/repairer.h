@@ -49,7 +49,7 @@ class Repairer final : public RecordSink {
 
   void Flush();
 
-  // Completes the files, with the finishing pass if they need it. Nothing is written for an input that held no capture.
+  // Completes the files, with the finishing pass if they need it. Not for an input that held no capture.
   std::vector<WrittenFile> Finish(uint64_t end_offset);
 
  private:
@@ -62,6 +62,7 @@ class Repairer final : public RecordSink {
   PcapWriter& Open(Draft& draft, InterfaceRecord source);
   void SwitchToPcapng(uint64_t offset);
   uint32_t DescribeClassic(const InterfaceRecord& source);
+  void RefuseWhatReadersDisagreeOn(uint64_t offset);
   bool CanTakeBack(uint64_t offset, std::string_view what);
   void Reframe(const Origin& origin, std::string_view how);
   void GiveWay(InterfaceRecord& record);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <string_view>
+#include <utility>
 
 #include "pcapmend/format/evidence.h"
 
@@ -17,12 +18,17 @@ size_t LinkHeaderHash(uint16_t linktype, const Packet& packet) {
   return std::hash<std::string_view>()(AsText(Slice(packet.data, 0, size))) + linktype;
 }
 
+// Packets from several queues are out of order by far less than a second.
+bool IsLeap(Time from, Time to) { return to.seconds < from.seconds - 1 || to.seconds > from.seconds + kSecondsPerDay; }
+
 }  // namespace
 
 void Review::Survey(Draft& draft) {
   for (const UnverifiedStretch& stretch : hindsight_.unverified()) {
     if (stretch.is_corrupt) corrupt_end_ = stretch.end;
   }
+  last_time_ = std::nullopt;
+  last_uncleared_ = std::nullopt;
   bool compares = !draft.copies.empty();
   has_copies_ |= compares;
   const Stretch unwatched = hindsight_.Unwatched().value_or(Stretch{0, 0});
@@ -48,14 +54,23 @@ void Review::CountChecksums(const DraftRecord& record, const Packet& packet) {
 // A decoder that has taken a wrong turn copies wrong bytes into ever more packets. The first to show it is the sign.
 void Review::LookForTrouble(const DraftRecord& record, const Packet& packet) {
   UnverifiedStretch* const stretch = CorruptStretchOf(record, packet);
-  if (stretch != nullptr && packet.origin.offset >= stretch->trouble) return;
+  const uint64_t offset = packet.origin.offset;
+  const bool leaps = packet.time && last_time_ && IsLeap(*last_time_, *packet.time);
+  if (packet.time) last_time_ = packet.time;
+  const std::optional<uint64_t> uncleared_before = std::exchange(last_uncleared_, std::nullopt);
+  if (stretch != nullptr && (leaps || offset >= stretch->trouble)) {
+    // As before any gap, the damage that shows in a header mostly began in the packet before it.
+    stretch->trouble = std::min(stretch->trouble, uncleared_before.value_or(offset));
+    return;
+  }
   const Checksums checksums = ReadChecksums(record.linktype, packet.data);
   before_trouble_.Count(checksums);
   if (stretch != nullptr && before_trouble_.Accuses(checksums)) {
-    stretch->trouble = packet.origin.offset;
-  } else if (link_headers_.size() < kMostLinkHeaders) {
-    link_headers_.insert(LinkHeaderHash(record.linktype, packet));
+    stretch->trouble = offset;
+    return;
   }
+  if (stretch != nullptr && checksums.transport != Checksum::kGood) last_uncleared_ = offset;
+  if (link_headers_.size() < kMostLinkHeaders) link_headers_.insert(LinkHeaderHash(record.linktype, packet));
 }
 
 UnverifiedStretch* Review::CorruptStretchOf(const DraftRecord& record, const Packet& packet) const {

@@ -49,7 +49,9 @@ class Review {
 
   // What the packets before any trouble were like.
   ChecksumWatch before_trouble_;
-  std::set<size_t> link_headers_;  // their hashes
+  std::optional<Time> last_time_;
+  std::optional<uint64_t> last_uncleared_;  // the offset of the packet before, unless its checksum is right
+  std::set<size_t> link_headers_;           // their hashes
 };
 
 }  // namespace pcapmend

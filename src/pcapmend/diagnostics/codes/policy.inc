@@ -7,8 +7,8 @@ PCAPMEND_CODE(kEmptyFile, "empty-file", kError, kVerdict, "the file holds no byt
 PCAPMEND_CODE(kNotACapture, "not-a-capture", kError, kVerdict, "this is neither pcap nor pcapng",
               "The file is of another kind, whatever its name says.",
               "Writes nothing. --carve takes captures out of an archive or a disk image.", "")
-PCAPMEND_CODE(kLimitBytes, "limit-bytes", kError, kRefusal, "the input is larger than allowed",
-              "It is over --max-bytes, counted after decompression.", "Writes nothing.", "Raise --max-bytes.")
+PCAPMEND_CODE(kLimitBytes, "limit-bytes", kError, kRefusal, "the input or the output is larger than allowed",
+              "One is over --max-bytes, counted without compression.", "Writes nothing.", "Raise --max-bytes.")
 PCAPMEND_CODE(kLimitPackets, "limit-packets", kError, kRefusal, "the input holds more packets than allowed",
               "It is over --max-packets.", "Writes nothing.", "Raise --max-packets.")
 PCAPMEND_CODE(kLimitInterfaces, "limit-interfaces", kError, kRefusal, "the input describes too many interfaces",
@@ -23,5 +23,8 @@ PCAPMEND_CODE(kUnexpectedSize, "unexpected-size", kError, kRefusal, "the input i
 PCAPMEND_CODE(kStrictRefusal, "strict-refusal", kError, kRefusal, "the input has an error or a warning",
               "repair --strict passes only captures that need no repair.", "Writes nothing.",
               "Leave out --strict to get a repaired copy.")
+PCAPMEND_CODE(kGateRefusal, "gate-refusal", kError, kRefusal, "the input does not pass --gate",
+              "It is mostly junk, or tcpdump and tshark would not read the same packets at the same times.",
+              "Writes nothing.", "If you trust it, repair it without --gate.")
 PCAPMEND_CODE(kTooFewPackets, "too-few-packets", kError, kRefusal, "the input holds fewer packets than required",
               "A repair would write fewer than --min-packets.", "Writes nothing.", "Lower --min-packets.")

@@ -1,4 +1,4 @@
-#include "pcapmend/engine/second_reading.h"
+#include "pcapmend/repair/second_reading.h"
 
 namespace pcapmend {
 namespace {
