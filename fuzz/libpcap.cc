@@ -60,6 +60,7 @@ bool LibpcapRefuses(const Report& report) {
 }
 
 bool IsReadableAsItIs(const Report& report) {
+  if (report.Find(Code::kSnaplensDiffer) != nullptr) return false;
   return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report);
 }
 
