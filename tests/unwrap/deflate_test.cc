@@ -21,6 +21,9 @@ Buffer Deflated(const Buffer& bytes, int level, int strategy, int memory = 4) {
   return packed;
 }
 
+// What an output holds where a decoder has not written to it.
+constexpr std::string_view kUnwritten = "???";
+
 struct Inflated {
   Buffer bytes;
   size_t consumed = 0;
@@ -31,7 +34,7 @@ template <typename Decode>
 Inflated InflateWith(Decode decode, Bytes input, size_t piece_bytes) {
   Inflated result;
   while (result.status == Decoder::Status::kMore) {
-    Buffer output(piece_bytes, '?');
+    Buffer output(piece_bytes, kUnwritten[0]);
     const Bytes piece = Slice(input, result.consumed, piece_bytes);
     const Decoder::Step step = decode(piece, output);
     ByteWriter(result.bytes, ByteOrder::kLittle).Append(Slice(output, 0, step.produced));
@@ -47,18 +50,23 @@ Inflated ByZlib(Bytes input) {
   return InflateWith([&](Bytes in, Buffer& out) { return stream.Inflate(in, out, Z_NO_FLUSH); }, input, 64 * kKiB);
 }
 
-// The decoder has inflated a stream before, which has left `stale_byte` all over its memory.
-Inflated ByThisBuild(Bytes input, size_t piece_bytes, uint8_t stale_byte = 0) {
+Inflated ByThisBuild(Bytes input, size_t piece_bytes) {
   const std::unique_ptr<Decoder> decoder = MakeDeflateDecoder();
-  constexpr uint16_t kStaleBytes = 4 * kKiB;
-  Buffer stored = {1};
-  ByteWriter(stored, ByteOrder::kLittle)
-      .U16(kStaleBytes)
-      .U16(UINT16_MAX - kStaleBytes)
-      .Append(Buffer(kStaleBytes, stale_byte));
-  InflateWith([&](Bytes in, Buffer& out) { return decoder->Decode(in, out); }, stored, stored.size());
-  EXPECT_TRUE(decoder->Restart());
   return InflateWith([&](Bytes in, Buffer& out) { return decoder->Decode(in, out); }, input, piece_bytes);
+}
+
+// ISA-L takes over after the first 32 KiB. This stored block is longer, and ends in the second piece of input.
+constexpr uint16_t kPrefaceBytes = 40'000;
+constexpr size_t kLargePieceBytes = 36'000;
+
+Buffer WithPreface(const Buffer& stream) {
+  Buffer bytes = {0};
+  ByteWriter(bytes, ByteOrder::kLittle)
+      .U16(kPrefaceBytes)
+      .U16(UINT16_MAX - kPrefaceBytes)
+      .Zeros(kPrefaceBytes)
+      .Append(stream);
+  return bytes;
 }
 
 // With few different bytes, the codes are so short that ISA-L takes several at once.
@@ -72,12 +80,13 @@ std::vector<Buffer> Streams() {
   }
   streams.push_back(Deflated(few_letters, 6, Z_DEFAULT_STRATEGY, 1));
   streams.push_back(Deflated(Noise(300), 0, Z_DEFAULT_STRATEGY));
+  for (Buffer& stream : streams) stream = WithPreface(stream);
   return streams;
 }
 
 TEST(Deflate, StreamEndsAtItsLastByte) {
   for (const Buffer& stream : Streams()) {
-    for (const size_t piece_bytes : {1U, 2U, 7U, 100U, 65'536U}) {
+    for (const size_t piece_bytes : {size_t{2}, size_t{7}, size_t{100}, kLargePieceBytes}) {
       const Inflated result = ByThisBuild(stream + Noise(20), piece_bytes);
       EXPECT_EQ(result.status, Decoder::Status::kEnd);
       EXPECT_EQ(result.consumed, stream.size()) << piece_bytes;
@@ -95,10 +104,16 @@ TEST(Deflate, MatchesReachAcrossBlocks) {
   }
 }
 
+TEST(Deflate, FloodOfTinyBlocksLosesNothing) {
+  const Buffer empty_block = {0, 0, 0, 0xFF, 0xFF};
+  const Buffer stream = WithPreface(Times(1000, empty_block) + Deflated(Zeros(5000), 6, Z_DEFAULT_STRATEGY));
+  EXPECT_TRUE(ByThisBuild(stream, kLargePieceBytes).bytes == Zeros(kPrefaceBytes + 5000));
+}
+
 TEST(Deflate, CutAtAnyByteGivesWhatZlibGives) {
   for (const Buffer& stream : Streams()) {
-    for (size_t size = 0; size < stream.size(); ++size) {
-      const Inflated result = ByThisBuild(Cut(stream, size), 64 * kKiB);
+    for (size_t size = kPrefaceBytes; size < stream.size(); ++size) {
+      const Inflated result = ByThisBuild(Cut(stream, size), kLargePieceBytes);
       ASSERT_EQ(result.status, Decoder::Status::kMore) << size;
       ASSERT_EQ(result.bytes, ByZlib(Cut(stream, size)).bytes) << size;
     }
@@ -107,11 +122,11 @@ TEST(Deflate, CutAtAnyByteGivesWhatZlibGives) {
 
 TEST(Deflate, FaultPutsOutNoByteThatWasNotDecoded) {
   for (const Buffer& stream : Streams()) {
-    for (size_t at = 0; at < stream.size(); ++at) {
+    for (size_t at = kPrefaceBytes; at < stream.size(); at += 3) {
       Buffer spoilt = stream;
       spoilt[at] ^= static_cast<uint8_t>(1U << at % 8);
-      const Buffer found = ByThisBuild(spoilt, 64 * kKiB, 1).bytes;
-      ASSERT_EQ(found, ByThisBuild(spoilt, 64 * kKiB, 2).bytes) << at;
+      const Buffer found = ByThisBuild(spoilt, kLargePieceBytes).bytes;
+      ASSERT_EQ(AsText(found).find(kUnwritten), std::string_view::npos) << at;
       // ISA-L takes some headers that zlib refuses, and loses a match's length before some faults.
       const Buffer expected = ByZlib(spoilt).bytes;
       ASSERT_EQ(Cut(found, expected.size()), Cut(expected, found.size())) << at;

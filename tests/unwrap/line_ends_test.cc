@@ -277,7 +277,7 @@ TEST(LineEnds, PairThatNoChecksumCoversLeavesTheRestOfThePacketRight) {
 TEST(LineEnds, WithoutAChecksumThePairGoesAfterText) {
   Packets packets = WithLineEnds(kPcap).packets;
   packets[9].SetData(Buffer(40, 1) + Text("\na line\r\n."));
-  const Outcome outcome = Repair(FtpToUnix(Capture(kPcap, packets).bytes));
+  const Outcome outcome = RepairKeepingAll(FtpToUnix(Capture(kPcap, packets).bytes));
   EXPECT_EQ(outcome.packets(), packets);
   EXPECT_EQ(outcome.report.partial_packets, 1U);
 }

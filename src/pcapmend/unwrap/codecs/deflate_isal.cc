@@ -1,6 +1,7 @@
 // Deflate by ISA-L, which is faster than zlib. For a valid or cut stream, it is made to read and put out what zlib
 // does.
 //
+// zlib starts each member: only there can a match reach back too far, and ISA-L cannot tell where that happens. Then
 // ISA-L gets one block at a time, marked as the last. So its blocks can be counted, and zlib can take over at any one.
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
@@ -34,6 +35,9 @@ class IsalDecoder final : public Decoder {
     if (state_ == State::kAtBlock && first_bits_.count != 0) StartBlock();
     Step step;
     switch (state_) {
+      case State::kStarting:
+        step = DecodeStart(input, output);
+        break;
       case State::kAtBlock:
         if (input.empty()) return {};
         first_bits_ = {input[0], 8};
@@ -50,18 +54,31 @@ class IsalDecoder final : public Decoder {
   }
 
   bool Restart() override {
-    state_ = State::kAtBlock;
-    first_bits_ = {};
+    state_ = State::kStarting;
+    blocks_ = consumed_bytes_ = 0;
     history_.clear();
     return zlib_.Restart();
   }
 
  private:
-  enum class State : uint8_t { kAtBlock, kInBlock, kWithZlib };
+  enum class State : uint8_t { kStarting, kAtBlock, kInBlock, kWithZlib };
+
+  Step DecodeStart(Bytes input, std::span<uint8_t> output) {
+    const bool has_history = history_.size() >= kHistoryBytes;
+    const Step step = zlib_.Inflate(input, output, has_history ? Z_BLOCK : Z_NO_FLUSH);
+    Remember(output.first(step.produced));
+    if (has_history && step.status == Status::kMore && step.consumed != 0 && zlib_.IsAtBlock()) {
+      const int count = zlib_.unused_bits();
+      first_bits_ = {uint64_t{input[step.consumed - 1]} >> (8 - count), count};
+      state_ = State::kAtBlock;
+      zlib_.Restart();
+    }
+    return step;
+  }
 
   void StartBlock() {
-    const std::span<uint8_t> recent = std::span(history_).last(std::min(history_.size(), kHistoryBytes));
-    if (blocks_ > 1 + consumed_bytes_ / kLeastMeanBlockBytes) {
+    const std::span<uint8_t> recent = std::span(history_).last(kHistoryBytes);
+    if (blocks_ > consumed_bytes_ / kLeastMeanBlockBytes) {
       zlib_.SetHistory(recent);
       zlib_.SetBits(first_bits_.value, first_bits_.count);
       state_ = State::kWithZlib;
@@ -69,7 +86,7 @@ class IsalDecoder final : public Decoder {
     }
     ++blocks_;
     isal_inflate_reset(&isal_);
-    if (!recent.empty()) isal_inflate_set_dict(&isal_, recent.data(), static_cast<uint32_t>(recent.size()));
+    isal_inflate_set_dict(&isal_, recent.data(), static_cast<uint32_t>(recent.size()));
     isal_.read_in = first_bits_.value | 1U;  // the first bit of a block says that it is the last
     isal_.read_in_length = first_bits_.count;
     first_bytes_.clear();
@@ -127,7 +144,7 @@ class IsalDecoder final : public Decoder {
     return zlib_.Inflate({}, output, Z_NO_FLUSH);
   }
 
-  State state_ = State::kAtBlock;
+  State state_ = State::kStarting;
   inflate_state isal_;  // ISA-L sets what it needs of these 85 KiB
   ZlibStream zlib_{ZlibStream::kDeflate};
   Buffer history_;
@@ -136,7 +153,7 @@ class IsalDecoder final : public Decoder {
   Bits first_bits_;
   Buffer first_bytes_;
 
-  // Over all members.
+  // Of the present member.
   uint64_t blocks_ = 0;
   uint64_t consumed_bytes_ = 0;
 };

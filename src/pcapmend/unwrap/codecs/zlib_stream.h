@@ -41,12 +41,16 @@ class ZlibStream {
     });
   }
 
-  // After Z_BLOCK: whether a block starts here.
-  bool IsAtBlock() const { return (stream_.data_type & 128) != 0; }
+  // After Z_BLOCK: whether a block starts here, and then with how many bits of the last byte that was read.
+  bool IsAtBlock() const {
+    constexpr int kAfterLastBlock = 64;
+    constexpr int kBetweenBlocks = 128;
+    return (stream_.data_type & (kBetweenBlocks | kAfterLastBlock)) == kBetweenBlocks;
+  }
+  int unused_bits() const { return stream_.data_type % 8; }
 
   // For taking over a deflate stream: what came out before, and the bits that are read next.
   void SetHistory(Bytes bytes) {
-    if (bytes.empty()) return;
     if (inflateSetDictionary(&stream_, bytes.data(), static_cast<uInt>(bytes.size())) != Z_OK) throw std::bad_alloc();
   }
   void SetBits(uint64_t bits, int count) {
