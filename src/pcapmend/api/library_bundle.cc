@@ -35,8 +35,10 @@ class LibraryBundle::CallersSource final : public Source {
 void LibraryBundle::Add(const std::string& name, uint64_t size_bytes, pcapmend_reader reader, void* context) {
   if (is_listed_) throw LibraryRun::Misuse("files must be added before the bundle is listed");
   if (reader == nullptr) throw LibraryRun::Misuse("the file has no reader");
-  const auto source = std::make_shared<CallersSource>(failure_, name, size_bytes, reader, context);
-  bundle_.Add(name, OutputName(name, kRepairedTag, std::nullopt), size_bytes, [source] { return source; });
+  bundle_.Add(name, OutputName(name, kRepairedTag, std::nullopt), size_bytes,
+              [this, name, size_bytes, reader, context] {
+                return std::make_shared<CallersSource>(failure_, name, size_bytes, reader, context);
+              });
 }
 
 void LibraryBundle::List(unsigned flags) {
