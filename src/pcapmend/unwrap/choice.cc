@@ -20,6 +20,9 @@ constexpr uint64_t kTrialBytesPerHeadByte = 8;
 // The first head of an input pays for the trials of the whole stack, in which compressed bytes grow.
 constexpr uint64_t kTrialBytesPerFirstHeadByte = 128;
 
+// Asking all openers costs as much as a trial of this many bytes, however short the head.
+constexpr uint64_t kOpeningBytes = kKiB;
+
 // A trial ends after this much output: a head that inflates fourfold.
 constexpr uint64_t kTrialOutputBytes = 4 * kHeadBytes;
 
@@ -179,11 +182,13 @@ LayerChoice LayerChooser::Choose(const Head& head, bool whole) {
 }
 
 LayerChoice LayerChooser::ChooseWithinAllowance(const Head& head, bool whole) {
+  const bool may_try = Spend(kOpeningBytes);
   // A signature needs no trial, unless a text channel has let it through and mangled what follows.
   for (const Opener open : {OpenCompressed, OpenTar, OpenZip}) {
     std::unique_ptr<Unwrapper> layer = open(head);
-    if (layer && !MayBeText(head)) return {std::move(layer)};
+    if (layer && !(may_try && MayBeText(head))) return {std::move(layer)};
   }
+  if (!may_try) return {.finds_capture = Reading::AsItIs(head.bytes).finds_capture};
   const Reading best = ReadBest(head, whole, 0);
   // The records after a classic header tell a terminal from an ASCII transfer, and the driver asks once it has one.
   if (best.IsOnlyLineEnds() && FindBehindText(head.bytes, StartsClassicHeader)) return {.finds_capture = true};

@@ -48,7 +48,7 @@ class LayerChooser {
 
   // Each stack of layers that fits a head costs a trial, and a hostile head fits many. So trials may read this much,
   // and a multiple of each head. Beyond that only signatures count.
-  static constexpr uint64_t kStartingAllowanceBytes = 256 * kKiB;
+  static constexpr uint64_t kStartingAllowanceBytes = kMiB;
   uint64_t allowance_bytes_ = kStartingAllowanceBytes;
 
   // What the next head is the start of.
