@@ -120,6 +120,14 @@ TEST(Deflate, CutAtAnyByteGivesWhatZlibGives) {
   }
 }
 
+TEST(Deflate, FaultInTheLastBytesConsumesNoMoreThanThereIs) {
+  // A block with the fixed codes, which ends in an invalid one.
+  const Buffer block = {0x1a, 0xb8, 0x57, 0xc2, 0x70, 0xc7, 0xdb, 0xd9, 0x26, 0xcf, 0x6b, 0xca, 0xfb, 0x93, 0x11, 0xd8};
+  const Inflated result = ByThisBuild(WithPreface(block), kLargePieceBytes);
+  EXPECT_EQ(result.status, Decoder::Status::kCorrupt);
+  EXPECT_LE(result.consumed, WithPreface(block).size());
+}
+
 TEST(Deflate, FaultPutsOutNoByteThatWasNotDecoded) {
   for (const Buffer& stream : Streams()) {
     for (size_t at = kPrefaceBytes; at < stream.size(); at += 3) {

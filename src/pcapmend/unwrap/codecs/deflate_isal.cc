@@ -99,6 +99,8 @@ class IsalDecoder final : public Decoder {
       result = isal_inflate(&isal_);
       return Step{};
     });
+    // At a fault near the end of its input, ISA-L may count a byte more than it was given.
+    step.consumed = std::min(step.consumed, input.size());
     if (result < 0) {
       // A match that fails counts as put out, although its bytes were never written.
       if (result != ISAL_INVALID_BLOCK) step.produced -= std::min(step.produced, kLongestMatchBytes);
