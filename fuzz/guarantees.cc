@@ -163,8 +163,8 @@ class Checker {
     if (HasAny(report_, {kArchiveUnpacked})) return UINT64_MAX;  // a comment on each interface names its member
     const uint64_t losses = CountOf(report_, {kFramingLost, kZeroFilledHole, kRecordCutShort, kRepeatedStretch,
                                               kTruncatedTail, kZeroFilledTail, kTrailingData, kBlockTooShort});
-    // An input or a member may end inside its section header.
-    const uint64_t sections = headers + losses + CountOf(report_, {kTruncatedRecordHeader});
+    // An input or a member may end inside its section header, and --carve may take a broken one for other contents.
+    const uint64_t sections = headers + losses + CountOf(report_, {kTruncatedRecordHeader, kOtherContents});
     const uint64_t interfaces = CountOf(report_, {kInterfaceMissing}) + (report_.packets == 0 ? 1 : 0);
     const uint64_t ends =
         CountOf(report_, {kEndOfOptionsMissing, kOptionOverrunsBlock, kNameRecordInvalid, kBlockLengthUnaligned});

@@ -11,6 +11,11 @@ using test::operator+;  // NOLINT(misc-unused-using-decls): it joins buffers
 
 size_t WriteSize(Random& random) { return 16 + random.Size(10); }
 
+// As it is, or as someone copies it from a terminal.
+Buffer InConsole(const Buffer& dump, Random& random) {
+  return random.OneIn(2) ? dump : test::ThroughTerminal(Text("router# dump a.pcap\n") + dump + Text("router# "));
+}
+
 // The capture, perhaps between a log and a part of itself.
 std::vector<test::Member> MembersWith(const Buffer& capture, Random& random) {
   std::vector<test::Member> members;
@@ -48,6 +53,10 @@ Buffer InDockerFrames(const Buffer& bytes, Random& random) {
 
 Buffer InForm(const Buffer& bytes, Random& /*random*/) { return test::FormUpload(bytes); }
 
+Buffer AsBase64(const Buffer& bytes, Random& random) { return InConsole(test::Base64Dump(bytes), random); }
+
+Buffer AsHexDump(const Buffer& bytes, Random& random) { return InConsole(test::HexDump(bytes), random); }
+
 Buffer Compressed(const Buffer& bytes, Random& random) { return Stored(bytes, random.Below(bytes.size() + 1), random); }
 
 Buffer ThroughFtp(const Buffer& bytes, Random& random) {
@@ -82,7 +91,7 @@ Buffer InImage(const Buffer& bytes, Random& random) {
 Buffer Wrap(const Buffer& bytes, Random& random) {
   const Wrapper wrap =
       random.Of({ThroughTerminal, ThroughTerminal, AsUtf8, InHttpChunks, InHttpResponse, InDockerFrames, InForm,
-                 Compressed, Compressed, ThroughFtp, ThroughPowershell, InTar, InZip, InImage});
+                 AsBase64, AsHexDump, Compressed, Compressed, ThroughFtp, ThroughPowershell, InTar, InZip, InImage});
   return wrap(bytes, random);
 }
 

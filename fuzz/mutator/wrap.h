@@ -16,6 +16,8 @@ Buffer InHttpChunks(const Buffer& bytes, Random& random);
 Buffer InHttpResponse(const Buffer& bytes, Random& random);  // in chunks, after a head
 Buffer InDockerFrames(const Buffer& bytes, Random& random);
 Buffer InForm(const Buffer& bytes, Random& random);
+Buffer AsBase64(const Buffer& bytes, Random& random);
+Buffer AsHexDump(const Buffer& bytes, Random& random);
 Buffer Compressed(const Buffer& bytes, Random& random);
 
 // These lose the difference between line ends.

@@ -28,11 +28,14 @@ constexpr auto kSubjects = std::to_array<Subject>({
     {"compressed", OpenCompressed, Compressed},
     {"tar", OpenTar, InTar, true, 3 * kKiB},
     {"zip", OpenZip, InZip},
-    {"line-ends", OpenTransferredPcapng, ThroughFtp, false},
+    {"ftp-pcapng", OpenTransferredPcapng, ThroughFtp, false},
+    {"ftp-pcap", OpenTranslatedHeader, ThroughFtp, false},
     {"http-chunks", OpenHttpChunks, InHttpChunks},
     {"docker-frames", OpenDockerFrames, InDockerFrames},
     {"form-upload", OpenFormUpload, InForm},
     {"leading-text", OpenLeadingText, InHttpResponse, false},
+    {"base64", OpenConsoleLog, AsBase64},
+    {"hex-dump", OpenConsoleLog, AsHexDump},
     {"utf-16", OpenUtf16, ThroughPowershell, false},
     {"utf-8", OpenUtf8, AsUtf8},
     {"terminal", OpenTerminal, ThroughTerminal},
@@ -148,7 +151,11 @@ std::vector<Buffer> SeedsOf(const Subject& subject) {
   if (subject.open == OpenCompressed) seeds = CodecSeeds(CaptureAround(text));
   Random random(1);
   for (const test::Flavor& flavor : test::kFlavors) {
-    seeds.push_back(subject.wrap(test::Capture(flavor, {.count = 2, .max_payload = 8}).bytes, random));
+    // FDDI's number is a line feed.
+    for (const uint16_t linktype : {kLinkEthernet, kLinkFddi}) {
+      const test::Capture capture(flavor, {.count = 2, .linktype = linktype, .max_payload = 8});
+      seeds.push_back(subject.wrap(capture.bytes, random));
+    }
     seeds.push_back(subject.wrap(CaptureAround(text), random));
   }
   return seeds;

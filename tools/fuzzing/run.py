@@ -23,7 +23,7 @@ class Target(NamedTuple):
     max_bytes: int
     takes_captures: bool  # so its seeds are corpus/, and the mutator of captures changes them
     share: int = 1  # of a campaign's time
-    least_per_second: int = 200  # new inputs; a healthy target tries ten times as many
+    least_per_second: int = 200  # new inputs; a healthy target tries several times as many on a busy machine
     hang_seconds: int = 10
 
 
@@ -39,6 +39,10 @@ class Run:
     corpus: Path  # what earlier runs found, and where this one's finds go
     scratch: Path
     mutator: Path | None = None  # for an engine that loads it
+
+    @property
+    def least_new_inputs(self) -> int:
+        return self.target.least_per_second * self.seconds
 
     @property
     def log(self) -> Path:
