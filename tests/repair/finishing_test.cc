@@ -90,6 +90,19 @@ TEST_P(FinishingTest, LaterPlacesAreNumberedWithoutAPacketThatIsLeftOut) {
   EXPECT_EQ(OnlyPlace(outcome, Code::kFramingLost).packet, 60U);
 }
 
+TEST_P(FinishingTest, InALargeCaptureOnlyTheFirstPacketsWaitForTheFinishingPass) {
+  const Capture c(GetParam(), Traffic{.count = 5000, .max_payload = 700});
+  const Buffer spoilt = WithLastByteFlipped(c, WithLastByteFlipped(c, c.bytes, kEarly), 4900);
+  const Buffer damaged = Insert(Insert(spoilt, c.Start(4950), Noise(50)), c.Start(60), Noise(50));
+  const Settings drop{.partial = Partial::kDrop};
+  const Outcome outcome = Repair(damaged, drop);
+  EXPECT_TRUE(outcome.packets() == Without(Without(c.packets, 4900), kEarly));
+  ASSERT_EQ(outcome.Count(Code::kFramingLost), 2U);
+  EXPECT_EQ(outcome.report.Find(Code::kFramingLost)->places.at(1).packet, 4949U);
+  EXPECT_EQ(outcome.report.outputs.at(0).packets, 4998U);
+  EXPECT_EQ(Check(damaged, drop).report.packets, 4998U);
+}
+
 TEST_P(FinishingTest, APacketThatIsTrimmedLateGetsItsComment) {
   const Contents contents = Read(RepairAndVerify(WithGap(flipped_), {.annotate = true}).output);
   EXPECT_EQ(contents.comments.at(kEarly), "pcapmend: partial (checksum-wrong)");

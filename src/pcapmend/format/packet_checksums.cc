@@ -103,7 +103,7 @@ IpPacket ReadIpPacket(uint16_t linktype, Bytes packet, Sum sum_of) {
   return {checksums, FindTunnelled(protocol, segment), *evidence.ip_end};
 }
 
-Checksums ReadAnyChecksums(uint16_t linktype, Bytes packet, Sum sum_of) {
+[[gnu::noinline]] Checksums ReadAnyChecksums(uint16_t linktype, Bytes packet, Sum sum_of) {
   const IpPacket outer = ReadIpPacket(linktype, packet, sum_of);
   if (outer.checksums.transport != Checksum::kUnknown || !outer.tunnelled) return outer.checksums;
   // Tunnels mostly go without a checksum, and leave that to the packet inside.
@@ -149,7 +149,7 @@ bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end) {
   return rest.empty() || (AllZero(rest) && packet.size() <= kLongestPaddedBytes);
 }
 
-Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
+[[gnu::flatten]] Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
   if (linktype == kLinkEthernet) {
     if (const std::optional<Checksums> right = ReadRightChecksums(packet)) return *right;
   }

@@ -3,24 +3,13 @@
 namespace pcapmend {
 namespace {
 
-// 64 KiB, which stays in the processor's cache.
-constexpr size_t kSourceSlots = 4096;
-
 // "Nearly all right": so many right checksums for each other wrong one.
 constexpr uint64_t kGoodPerBad = 12;
 
 // A record with fewer right ones says nothing: an anonymiser leaves the three of a TCP handshake right.
 constexpr uint64_t kLeastGood = 4;
 
-size_t SlotOf(uint64_t source) { return static_cast<size_t>(source % kSourceSlots); }
-
 }  // namespace
-
-void ChecksumWatch::Table::Count(uint64_t source, Checksum checksum) {
-  if (checksum == Checksum::kUnknown) return;
-  if (slots_.empty()) slots_.resize(kSourceSlots);
-  for (Record* record : {&slots_[SlotOf(source)], &all_}) ++(checksum == Checksum::kGood ? record->good : record->bad);
-}
 
 bool ChecksumWatch::Table::Accuses(uint64_t source, Checksum checksum) const {
   if (checksum != Checksum::kBad || slots_.empty()) return false;
@@ -36,7 +25,7 @@ bool ChecksumWatch::Table::Accuses(uint64_t source, Checksum checksum) const {
 
 void ChecksumWatch::Table::LetPass(uint64_t source, Checksum checksum) {
   if (checksum != Checksum::kBad) return;
-  passed_.resize(kSourceSlots);
+  passed_.resize(kSlots);
   passed_[SlotOf(source)] = true;
 }
 
@@ -45,11 +34,6 @@ bool ChecksumWatch::Table::AccusesOneThatPassed() const {
     if (passed_[slot] && Accuses(slot, Checksum::kBad)) return true;
   }
   return false;
-}
-
-void ChecksumWatch::Count(const Checksums& checksums) {
-  headers_.Count(checksums.source, checksums.ip_header);
-  transport_.Count(checksums.source, checksums.transport);
 }
 
 bool ChecksumWatch::Accuses(const Checksums& checksums) const {

@@ -13,7 +13,10 @@ namespace pcapmend {
 
 class ChecksumWatch {
  public:
-  void Count(const Checksums& checksums);
+  void Count(const Checksums& checksums) {
+    headers_.Count(checksums.source, checksums.ip_header);
+    transport_.Count(checksums.source, checksums.transport);
+  }
 
   // Of a packet that was counted: whether it has a wrong checksum, where the others are nearly all right.
   bool Accuses(const Checksums& checksums) const;
@@ -31,12 +34,22 @@ class ChecksumWatch {
   // The records of one kind of checksum.
   class Table {
    public:
-    void Count(uint64_t source, Checksum checksum);
+    void Count(uint64_t source, Checksum checksum) {
+      if (checksum == Checksum::kUnknown) return;
+      if (slots_.empty()) slots_.resize(kSlots);
+      uint64_t Record::*const column = checksum == Checksum::kGood ? &Record::good : &Record::bad;
+      ++(slots_[SlotOf(source)].*column);
+      ++(all_.*column);
+    }
     bool Accuses(uint64_t source, Checksum checksum) const;
     void LetPass(uint64_t source, Checksum checksum);
     bool AccusesOneThatPassed() const;
 
    private:
+    // 16 KiB, which stays in the processor's cache.
+    static constexpr size_t kSlots = 1024;
+    static size_t SlotOf(uint64_t source) { return static_cast<size_t>(source % kSlots); }
+
     std::vector<Record> slots_;  // sources that meet in one share its record
     std::vector<bool> passed_;
     Record all_;

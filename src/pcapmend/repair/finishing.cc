@@ -44,7 +44,10 @@ class Finisher {
     const auto has_late_headers = [](const Draft& draft) { return draft.headers.are_late(); };
     const bool may_grow = std::any_of(pass_.drafts.begin(), pass_.drafts.end(), has_late_headers);
     std::vector<bool> changes(pass_.drafts.size());
-    if (review_.HasDoubts() || (may_grow && settings_.max_bytes != UINT64_MAX)) changes = ReviewAll();
+    uint64_t end = review_.DoubtsEnd();
+    // Only a whole review gives the final size.
+    if (settings_.max_bytes != UINT64_MAX && (may_grow || end != 0)) end = UINT64_MAX;
+    if (end != 0) changes = ReviewUpTo(end);
     if (RefuseIfTooLarge()) return;
     for (size_t i = 0; i < pass_.drafts.size(); ++i) {
       Draft& draft = pass_.drafts[i];
@@ -55,18 +58,23 @@ class Finisher {
   }
 
   // Returns for each draft whether a ruling changes it. Nothing is written, so that a check can do the same.
-  std::vector<bool> ReviewAll() {
+  std::vector<bool> ReviewUpTo(uint64_t end) {
     Revision revision(settings_, log_, pass_.is_converted, pass_.end_offset);
     if (pass_.drafts.size() == 1) revision.RenumberPlaces();
     for (UnverifiedStretch& stretch : hindsight_.unverified()) {
       if (stretch.is_corrupt) stretch.frames = {};
     }
     std::vector<bool> changes(pass_.drafts.size());
+    bool is_whole = true;
     for (size_t i = 0; i < pass_.drafts.size(); ++i) {
       Draft& draft = pass_.drafts[i];
       Spool counter(nullptr);
       FinalWriter writer(counter, draft.headers, settings_);
       ReadDraft(draft, [&](const DraftRecord& record) {
+        if (record.packet && record.packet->origin.offset >= end) {
+          is_whole = false;
+          return false;
+        }
         const Ruling ruling = review_.Rule(draft, record);
         if (ruling.remnant.fate != PacketFate::kKept || (ruling.finding && settings_.annotate)) changes[i] = true;
         revision.Add(record, ruling);
@@ -75,8 +83,9 @@ class Finisher {
       });
       writer.Finish();
       revision.EndDraft(pass_.files[i]);
-      pass_.files[i].bytes = counter.size();
+      if (is_whole) pass_.files[i].bytes = counter.size();
     }
+    if (is_whole) revision.ReplaceTimes();
     return changes;
   }
 

@@ -1,7 +1,7 @@
 // The finishing pass: where late facts change what was written, it reads the drafts and writes them again.
 //
 //   survey  reads as far as the rulings need: checksums before the first damage, a corrupt stream, copies
-//   review  reads all, rules on each record and revises the report; only if the survey leaves a doubt
+//   review  rules on each record and revises the report, as far as the survey leaves a doubt
 //   rewrite only if a ruling or a late header changes a byte
 //
 // A valid input needs none of the three. docs/architecture.md says which facts come late.

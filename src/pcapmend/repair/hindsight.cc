@@ -12,6 +12,10 @@ constexpr size_t kMostTroubles = 65'536;
 // A check that cannot read its input again counts the checksums of so many bytes in advance, which takes a millisecond.
 constexpr uint64_t kWatchedHeadBytes = 4 * kMiB;
 
+// Once so many packets are counted, later ones would seldom change a judgement. So it is made at once, which spares a
+// large capture the finishing pass.
+constexpr uint64_t kPacketsToJudgeBy = 4096;
+
 // Some writers get these fields wrong in every packet.
 bool IsWritersHabit(Code code) {
   return code == Code::kCaplenOverOriginal || code == Code::kTimestampFractionOutOfRange;
@@ -82,13 +86,27 @@ bool Hindsight::Accuses(uint64_t offset, uint16_t linktype, Bytes packet) {
   if (offset == last_accused_) return true;
   const Checksums checksums = ReadChecksums(linktype, packet);
   watch_.Count(checksums);
-  if (!checksums.HasWrong()) return false;
-  if (!can_revise_ && IsDamaged(offset) && watch_.Accuses(checksums)) {
+  ++watched_packets_;
+  return checksums.HasWrong() && JudgeWrongChecksum(offset, checksums);
+}
+
+bool Hindsight::JudgeWrongChecksum(uint64_t offset, const Checksums& checksums) {
+  const bool is_damaged = IsDamaged(offset);
+  const bool is_final = is_damaged && watched_packets_ > kPacketsToJudgeBy;
+  const bool judges_now = is_final || (is_damaged && !can_revise_);
+  if (judges_now && watch_.Accuses(checksums)) {
     last_accused_ = offset;
     return true;
   }
-  watch_.LetPass(checksums);
+  if (!is_final) LetPass(offset, checksums);
   return false;
+}
+
+void Hindsight::LetPass(uint64_t offset, const Checksums& checksums) {
+  // The finishing pass may have only an estimate of the offset.
+  constexpr uint64_t kSlackBytes = kMiB;
+  watch_.LetPass(checksums);
+  passed_end_ = std::max(passed_end_, offset + kSlackBytes);
 }
 
 void Hindsight::Close() {

@@ -61,6 +61,10 @@ class Hindsight {
   // Counts a packet's checksums. Returns whether they show damage, unless that is left to the finishing pass.
   bool Accuses(uint64_t offset, uint16_t linktype, Bytes packet);
 
+  // Leaves a packet with a wrong checksum to the finishing pass. All such lie before passed_end().
+  void LetPass(uint64_t offset, const Checksums& checksums);
+  uint64_t passed_end() const { return passed_end_; }
+
   // Ends the first pass.
   void Close();
 
@@ -82,6 +86,7 @@ class Hindsight {
   std::vector<UnverifiedStretch>& unverified() { return unverified_; }
 
  private:
+  bool JudgeWrongChecksum(uint64_t offset, const Checksums& checksums);
   void NoteTrouble(uint64_t offset);
 
   bool can_revise_;
@@ -93,6 +98,8 @@ class Hindsight {
   std::vector<uint64_t> troubles_;
 
   ChecksumWatch watch_;
+  uint64_t watched_packets_ = 0;
+  uint64_t passed_end_ = 0;
   Stretch unwatched_;
   std::optional<uint64_t> frames_before_damage_;
   std::optional<uint64_t> last_accused_;

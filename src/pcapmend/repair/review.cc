@@ -48,7 +48,7 @@ void Review::CountChecksums(const DraftRecord& record, const Packet& packet) {
   if (record.was_partial) return;
   const Checksums checksums = ReadChecksums(record.linktype, packet.data);
   hindsight_.watch().Count(checksums);
-  hindsight_.watch().LetPass(checksums);
+  if (checksums.HasWrong()) hindsight_.LetPass(packet.origin.offset, checksums);
 }
 
 // A decoder that has taken a wrong turn copies wrong bytes into ever more packets. The first to show it is the sign.
@@ -81,14 +81,18 @@ UnverifiedStretch* Review::CorruptStretchOf(const DraftRecord& record, const Pac
   return packet.origin.offset + record.bytes.size() > found->begin ? &*found : nullptr;
 }
 
-bool Review::HasDoubts() const { return has_copies_ || corrupt_end_ != 0 || hindsight_.MayHaveLetDamagePass(); }
+uint64_t Review::DoubtsEnd() const {
+  if (has_copies_ || corrupt_end_ != 0) return UINT64_MAX;
+  return hindsight_.MayHaveLetDamagePass() ? hindsight_.passed_end() : 0;
+}
 
 Ruling Review::Rule(const Draft& draft, const DraftRecord& record) const {
   if (draft.copies.IsSpare(record)) return {{PacketFate::kLeftOut}, Code::kRepeatedStart};
   if (!record.packet) return {};
   const Packet& packet = *record.packet;
   if (UnverifiedStretch* stretch = CorruptStretchOf(record, packet)) return RuleInCorrupt(record, packet, *stretch);
-  if (record.was_partial || !hindsight_.IsDamaged(packet.origin.offset)) return {};
+  const uint64_t offset = packet.origin.offset;
+  if (record.was_partial || offset >= hindsight_.passed_end() || !hindsight_.IsDamaged(offset)) return {};
   if (!hindsight_.watch().Accuses(ReadChecksums(record.linktype, packet.data))) return {};
   return {RemnantOf(packet, record.linktype, settings_.partial), Code::kChecksumWrong, Code::kChecksumWrong};
 }

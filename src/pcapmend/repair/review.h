@@ -30,8 +30,8 @@ class Review {
   // Reads as much of the draft as the rulings need. Call it for each draft before any ruling.
   void Survey(Draft& draft);
 
-  // Whether a ruling may have a cause.
-  bool HasDoubts() const;
+  // No ruling has a cause from this offset in the input on.
+  uint64_t DoubtsEnd() const;
 
   // The same record always gets the same ruling.
   Ruling Rule(const Draft& draft, const DraftRecord& record) const;

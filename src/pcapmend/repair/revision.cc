@@ -7,12 +7,8 @@ namespace pcapmend {
 
 Revision::Revision(const Settings& settings, Log& log, bool is_converted, uint64_t end_offset)
     : settings_(settings), log_(log), is_converted_(is_converted), end_offset_(end_offset) {
-  // The times of packets that are left out may be false, so all are counted again.
-  Report& report = log.report();
-  report.earliest = report.latest = std::nullopt;
-  report.timeline = {};
   uint64_t packets = 0;
-  for (const CarvedCapture& carved : report.carved) carved_ends_.push_back(packets += carved.packets);
+  for (const CarvedCapture& carved : log.report().carved) carved_ends_.push_back(packets += carved.packets);
 }
 
 void Revision::RenumberPlaces() {
@@ -35,7 +31,7 @@ void Revision::Add(const DraftRecord& record, const Ruling& ruling) {
   if (record.packet) last_offset_ = record.packet->origin.offset;
   if (ruling.cause) Account(record, ruling, *ruling.cause);
   if (ruling.follows_trouble && ruling.corrupt->trouble_frame == 0) ruling.corrupt->trouble_frame = frames_ + 1;
-  if (record.frame != 0 && !is_left_out) ++frames_;
+  if (record.frame != 0) ++(is_left_out ? left_out_frames_ : frames_);
   if (!record.packet) return;
   if (is_left_out) {
     UncountPacket(record.packet_index);
@@ -71,9 +67,8 @@ void Revision::Account(const DraftRecord& record, const Ruling& ruling, Code cau
 }
 
 void Revision::CountPacket(const DraftRecord& record, const Packet& packet, const Ruling& ruling) {
-  ++packets_;
   const bool follows_gap = std::exchange(follows_gap_, false) || record.follows_gap;
-  if (packet.time) log_.report().CountTime(*packet.time, follows_gap, settings_.charts);
+  if (packet.time) times_.CountTime(*packet.time, follows_gap, settings_.charts);
   if (ruling.corrupt == nullptr) return;
   // Where nothing shows the fault, it may lie in a time or a link header, which no checksum covers.
   const bool shows_fault = ruling.corrupt->trouble < ruling.corrupt->end;
@@ -86,15 +81,23 @@ void Revision::CountPacket(const DraftRecord& record, const Packet& packet, cons
 void Revision::UncountPacket(uint64_t index) {
   Report& report = log_.report();
   --report.packets;
+  ++left_out_packets_;
   const auto carved =
       static_cast<size_t>(std::upper_bound(carved_ends_.begin(), carved_ends_.end(), index) - carved_ends_.begin());
   if (carved < report.carved.size() && report.carved[carved].packets != 0) --report.carved[carved].packets;
 }
 
 void Revision::EndDraft(WrittenFile& file) {
-  Renumber(UINT64_MAX, false);
-  file.packets = std::exchange(packets_, 0);
+  for (Place* place : std::exchange(places_, {})) place->packet -= left_out_frames_;
+  file.packets -= std::exchange(left_out_packets_, 0);
   frames_ = 0;
+}
+
+void Revision::ReplaceTimes() {
+  Report& report = log_.report();
+  report.earliest = times_.earliest;
+  report.latest = times_.latest;
+  report.timeline = std::move(times_.timeline);
 }
 
 void ReportUnverified(const UnverifiedStretch& stretch, Log& log) {

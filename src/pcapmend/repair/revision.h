@@ -23,6 +23,9 @@ class Revision {
   void Add(const DraftRecord& record, const Ruling& ruling);
   void EndDraft(WrittenFile& file);
 
+  // Once all records were added: the times of those that are left out may be false, and no longer count.
+  void ReplaceTimes();
+
  private:
   void Renumber(uint64_t draft_frame, bool is_left_out);
   void Account(const DraftRecord& record, const Ruling& ruling, Code cause);
@@ -36,7 +39,9 @@ class Revision {
   std::vector<Place*> places_;  // that are still to get their number, the last first
   std::vector<uint64_t> carved_ends_;
   uint64_t frames_ = 0;  // that stay, of the present draft
-  uint64_t packets_ = 0;
+  uint64_t left_out_frames_ = 0;
+  uint64_t left_out_packets_ = 0;
+  Report times_;
   uint64_t last_offset_ = 0;  // in the input, of the last packet
   bool follows_gap_ = false;
 };
