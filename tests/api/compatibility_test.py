@@ -17,9 +17,10 @@ SHARED_FLAGS = ("--force, -f, --jobs 2, -j 2, --like a.pcap, --linktype ETHERNET
                 "--partial keep, --partial drop, --keep-oversize, --max-bytes 1M, --max-packets 99, --max-ratio 9, "
                 "--allow-linktype ETHERNET, --sandbox auto, --sandbox off, --json, --quiet, -q, --report r.json, "
                 "--report r.html, --report r.txt, --max-places 1, --color auto, --color always, --color never, "
-                "--strict, --checksums, --carve, --join, --exclude x, --min-packets 1, --hash, "
+                "--strict, --checksums, --carve, --exclude x, --min-packets 1, --hash, "
                 f"--expect-bytes {len(SOUND.raw)}")
-FLAGS = {"check": SHARED_FLAGS, "repair": f"{SHARED_FLAGS}, --annotate, --no-report, -o b, --output c"}
+FLAGS = {"check": f"{SHARED_FLAGS}, --join",
+         "repair": f"{SHARED_FLAGS}, --annotate, --no-report, -o b, --output c, --join -o d"}
 
 
 def keys(value, prefix=""):

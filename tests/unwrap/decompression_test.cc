@@ -310,7 +310,7 @@ TEST(Decompression, BlockChecksumsNarrowTheSuspectRange) {
   const LZ4F_frameInfo_t checked = {.blockSizeID = LZ4F_max64KB, .blockChecksumFlag = LZ4F_blockChecksumEnabled};
   for (Buffer packed : {Lz4With(Large().bytes, checked), Bzip2(Large().bytes)}) {
     packed[packed.size() * 3 / 4] ^= 4;
-    const Outcome outcome = Repair(packed);
+    const Outcome outcome = RepairKeepingAll(packed);
     EXPECT_GT(FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{}).first, 400U)
         << outcome;
   }

@@ -62,8 +62,8 @@ void Copies::EndInput() {
   if (!group.empty()) last_start_ = group.back();
   if (!repeated_) return;
   const Copy first = group[*repeated_];
-  repeated_.reset();
-  std::erase_if(group, [&](const Copy& copy) { return !copy.StartsLike(first); });
+  const size_t others = std::erase_if(group, [&](const Copy& copy) { return !copy.StartsLike(first); });
+  const bool has_others_between = others != std::exchange(repeated_, std::nullopt);
   bool was_cut = false;
   size_t longest = 0;
   for (size_t i = 0; i < group.size(); ++i) {
@@ -74,7 +74,8 @@ void Copies::EndInput() {
     copy.sound_end = std::min(copy.sound_end, copy.end);
     if (copy.sound_packets() >= group[longest].sound_packets()) longest = i;
     // A cut between two records leaves no trace but the length. In pcapng that makes a valid file, which must stay.
-    const bool has_other_length = copy.is_classic && copy.sound_packets() != group.front().sound_packets();
+    const bool has_other_length =
+        copy.is_classic && !has_others_between && copy.sound_packets() != group.front().sound_packets();
     const bool ends_in_cut_packet = copy.end == copy.sound_end + 1;
     was_cut |= has_other_length || ends_in_cut_packet || (i != 0 && copy.follows_cut);
   }

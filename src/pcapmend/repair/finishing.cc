@@ -86,6 +86,9 @@ class Finisher {
       if (is_whole) pass_.files[i].bytes = counter.size();
     }
     if (is_whole) revision.ReplaceTimes();
+    for (UnverifiedStretch& stretch : hindsight_.unverified()) {
+      if (!stretch.is_corrupt) revision.Renumber(stretch.frames, hindsight_.frames());
+    }
     return changes;
   }
 

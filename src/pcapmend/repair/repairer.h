@@ -26,7 +26,7 @@ class Repairer final : public RecordSink {
   Repairer(const Settings& settings, Output* output, Log& log);
 
   void OnSection(const Section& section) override;
-  void OnInterface(const InterfaceRecord& record) override;
+  void OnInterface(const InterfaceRecord& described) override;
   void OnBlock(const Block& block) override;
   bool OnPacket(const Packet& packet) override;
   bool TakesRuns() const override;

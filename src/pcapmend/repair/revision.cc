@@ -93,6 +93,11 @@ void Revision::EndDraft(WrittenFile& file) {
   frames_ = 0;
 }
 
+void Revision::Renumber(PacketRange& range, uint64_t draft_frames) const {
+  range.first -= std::min(range.first - 1, left_out_frames_);
+  range.last = std::min(range.last, draft_frames - std::min(draft_frames, left_out_frames_));
+}
+
 void Revision::ReplaceTimes() {
   Report& report = log_.report();
   report.earliest = times_.earliest;

@@ -23,6 +23,9 @@ class Revision {
   void Add(const DraftRecord& record, const Ruling& ruling);
   void EndDraft(WrittenFile& file);
 
+  // Makes a range of the first pass, which wrote `draft_frames`, one that holds the same frames now.
+  void Renumber(PacketRange& range, uint64_t draft_frames) const;
+
   // Once all records were added: the times of those that are left out may be false, and no longer count.
   void ReplaceTimes();
 
