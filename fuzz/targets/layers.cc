@@ -124,6 +124,9 @@ void CheckRoundTrip(const Subject& subject, const Input& input, FirstFault& faul
   if (!fault.Expect(result.has_value(), "the layer does not know a capture that was wrapped in it")) return;
   fault.Expect(GivesBack(*result, capture), "a wrapped capture of {} bytes comes back as {} others: {}",
                {capture.size(), result->output.size(), result->faults});
+  // These layers tell of the text that they leave out.
+  const bool has_other_text = subject.open == OpenFormUpload || subject.open == OpenConsoleLog;
+  fault.Expect(result->faults.empty() || has_other_text, "a sound wrapping has faults: {}", {result->faults});
 }
 
 // The head is as short as the layer allows, so that most of the input is left to be divided.
@@ -141,6 +144,11 @@ std::string LayerFaultOn(const Subject& subject, const Input& input) {
   FirstFault fault;
   const bool is_known = Unwrap(subject, input.bytes, {}, fault).has_value();
   if (is_known && (input.thorough || input.Seed() % 8 == 0)) CheckChunks(subject, input, fault);
+  // An engine seldom cuts an input short, and a transfer often does.
+  if (is_known && (input.thorough || input.Seed() % 8 == 1)) {
+    const size_t lost_bytes = std::min<size_t>(Random(input.Seed()).Size(7), input.bytes.size());
+    Unwrap(subject, input.bytes.first(input.bytes.size() - lost_bytes), {}, fault);
+  }
   if (input.thorough && subject.undoes_wrap) CheckRoundTrip(subject, input, fault);
   return fault.text();
 }

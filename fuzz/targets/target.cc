@@ -73,10 +73,9 @@ void Try(const Target& target, Bytes bytes, bool thorough) {
 std::string UnderTrial(const Input& input, std::string (*check)(Bytes input, const Trial& trial)) {
   Trial trial = DrawTrial(input.Seed(), input.bytes.size());
   trial.thorough = input.thorough;
-  // Inputs that decompress a hundredfold would take most of a campaign, so few may. Their mutants draw anew.
-  if (!Random(Hash(input.bytes)).OneIn(64)) {
-    trial.settings.max_bytes = std::min<uint64_t>(trial.settings.max_bytes, 2 * input.bytes.size() + 4 * kKiB);
-  }
+  // Inputs that decompress a hundredfold would take most of a campaign, so few may grow much. Their mutants draw anew.
+  const uint64_t growth = Random(Hash(input.bytes)).OneIn(64) ? 16 : 2;
+  trial.settings.max_bytes = std::min<uint64_t>(trial.settings.max_bytes, growth * input.bytes.size() + 4 * kKiB);
   const std::string fault = check(input.bytes, trial);
   return fault.empty() ? fault : fault + "\n  under: " + Describe(trial);
 }
