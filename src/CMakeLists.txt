@@ -51,7 +51,7 @@ endif()
 # The system calls: see io/platform.h.
 if(WIN32)
   set(platform_patterns windows/*.cc)
-  target_link_libraries(pcapmend_internal PUBLIC ntdll shlwapi)
+  target_link_libraries(pcapmend_internal PUBLIC ntdll)
 elseif(PCAPMEND_POSIX)
   set(platform_patterns posix/*.cc not_linux.cc)
 else()

@@ -8,6 +8,11 @@ add_compile_options(-w)
 set(ABSL_PROPAGATE_CXX_STD ON)
 add_subdirectory(${PCAPMEND_SOURCES}/abseil abseil EXCLUDE_FROM_ALL SYSTEM)
 
+# We print no stack traces. For those it would load dbghelp.dll, and take one that lies beside the program.
+if(WIN32)
+  target_compile_definitions(absl_symbolize PRIVATE WINAPI_FAMILY=WINAPI_FAMILY_APP)
+endif()
+
 # Most of the time for abseil's many small files goes on their headers, so CI compiles a library as one unit. Which
 # files clash in that depends on abseil's version, and numbers.cc is the one in Debian 12's.
 if(PCAPMEND_IN_CI)

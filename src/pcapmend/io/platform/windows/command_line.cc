@@ -1,12 +1,15 @@
 // What a shell does for a program on other systems.
 #include <algorithm>
-#include <memory>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "pcapmend/io/platform.h"
 #include "pcapmend/io/platform/windows/win32.h"
 #include "pcapmend/io/process.h"
+
+// The C library's own reader of the command line. Its headers do not declare it.
+extern "C" int __wgetmainargs(int* count, wchar_t*** words, wchar_t*** environment, int expand, int* new_mode);
 
 namespace pcapmend {
 namespace {
@@ -25,9 +28,13 @@ std::string WithSlashes(std::string word) {
 
 std::vector<std::string> Words() {
   int count = 0;
-  const std::unique_ptr<wchar_t*, decltype(&LocalFree)> wide(CommandLineToArgvW(GetCommandLineW(), &count), LocalFree);
+  wchar_t** wide = nullptr;
+  wchar_t** environment = nullptr;
+  int new_mode = 0;
+  // It must not expand wildcards: PowerShell has taken the quotes off a pattern that is for --exclude.
+  __wgetmainargs(&count, &wide, &environment, /*expand=*/0, &new_mode);
   std::vector<std::string> words;
-  for (const wchar_t* word : std::span(wide.get(), static_cast<size_t>(count))) {
+  for (const wchar_t* word : std::span(wide, static_cast<size_t>(count))) {
     words.push_back(WithSlashes(win32::ToUtf8(word)));
   }
   return words;
@@ -48,7 +55,12 @@ void AddMatches(const std::string& folder, const std::string& pattern, std::vect
 
 }  // namespace
 
-std::vector<std::string> CommandLine(int /*argc*/, char** /*argv*/) { return Words(); }
+std::vector<std::string> CommandLine(int /*argc*/, char** /*argv*/) {
+  std::vector<std::string> words = Words();
+  // Suggested commands start with it, and nobody types the extension.
+  if (!words.empty()) words[0] = std::string(absl::StripSuffix(words[0], ".exe"));
+  return words;
+}
 
 std::vector<std::string> ExpandWildcards(const std::string& word) {
   constexpr std::string_view kLongPathPrefix = "//?/";

@@ -8,9 +8,6 @@
 #include "pcapmend/io/platform.h"
 #include "pcapmend/io/platform/windows/win32.h"
 
-// It needs windows.h first.
-#include <shlwapi.h>
-
 namespace pcapmend {
 namespace {
 
@@ -45,6 +42,33 @@ bool IsOnLocalDisk(const std::string& folder) {
   return GetDriveTypeW(volume.c_str()) == DRIVE_FIXED;
 }
 
+std::wstring InCapitals(std::string_view name) {
+  std::wstring wide = win32::ToUtf16(name);
+  const auto size = static_cast<int>(wide.size());
+  LCMapStringW(LOCALE_INVARIANT, LCMAP_UPPERCASE, wide.data(), size, wide.data(), size);
+  return wide;
+}
+
+bool StartsWithFit(std::wstring_view name, std::wstring_view piece) {
+  const auto fits = [](wchar_t wanted, wchar_t found) { return wanted == L'?' || wanted == found; };
+  return name.size() >= piece.size() && std::equal(piece.begin(), piece.end(), name.begin(), fits);
+}
+
+// Each piece between two stars takes the first place where it fits.
+bool Fits(std::wstring_view name, std::wstring_view pattern) {
+  for (bool after_star = false;; after_star = true) {
+    const size_t star = pattern.find(L'*');
+    const std::wstring_view piece = pattern.substr(0, star);
+    const bool is_last = star == std::wstring_view::npos;
+    const auto fits_here = [&] { return StartsWithFit(name, piece) && (!is_last || name.size() == piece.size()); };
+    while (after_star && !name.empty() && !fits_here()) name.remove_prefix(1);
+    if (!fits_here()) return false;
+    if (is_last) return true;
+    name.remove_prefix(piece.size());
+    pattern.remove_prefix(star + 1);
+  }
+}
+
 }  // namespace
 
 std::optional<FileInfo> Inspect(const std::string& path, Links links) {
@@ -56,11 +80,7 @@ std::optional<FileInfo> Inspect(const std::string& path, Links links) {
   return platform::InfoOf(file.descriptor());
 }
 
-std::string ComparableName(std::string_view name) {
-  std::wstring wide = win32::ToUtf16(name);
-  CharUpperBuffW(wide.data(), static_cast<DWORD>(wide.size()));
-  return win32::ToUtf8(wide);
-}
+std::string ComparableName(std::string_view name) { return win32::ToUtf8(InCapitals(name)); }
 
 namespace platform {
 
@@ -123,7 +143,7 @@ bool ListFolder(const std::string& path, EntryTaker take) {
 }
 
 bool MatchesName(const std::string& pattern, const std::string& name) {
-  return PathMatchSpecW(win32::ToUtf16(name).c_str(), win32::ToUtf16(pattern).c_str());
+  return Fits(InCapitals(name), InCapitals(pattern));
 }
 
 }  // namespace platform

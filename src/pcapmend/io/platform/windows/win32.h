@@ -1,6 +1,9 @@
 // Between this project's paths, descriptors and errno, and what Windows has for each.
+//
+// Nothing in this folder uses shell32, shlwapi or user32, which would load the window system at each start.
 #pragma once
 
+#define WIN32_LEAN_AND_MEAN  // or `interface` is a macro
 #include <windows.h>
 
 #include <string>
