@@ -19,3 +19,9 @@ file(GLOB abseil ${folder}/libabsl_*.a)
 target_link_libraries(pcapmend_static PRIVATE
   $<TARGET_FILE:pcapmend_internal> -Wl,--start-group ${abseil} -Wl,--end-group bz2 lz4 lzma seccomp z zstd
   $<TARGET_NAME_IF_EXISTS:pcapmend_nettle>)
+
+# Debian 13's lz4 has no copy of its own.
+find_library(PCAPMEND_XXHASH_ARCHIVE libxxhash.a)
+if(PCAPMEND_XXHASH_ARCHIVE)
+  target_link_libraries(pcapmend_static PRIVATE ${PCAPMEND_XXHASH_ARCHIVE})
+endif()

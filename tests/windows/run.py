@@ -6,7 +6,8 @@ import importlib
 import sys
 import unittest
 
-MODULES = ["cli.command_test", "job.bundle_test", "job.folder_test", "job.join_test", "job.safety_test", "windows.promises"]
+MODULES = ["cli.command_test", "job.bundle_test", "job.folder_test", "job.join_test", "job.safety_test",
+           "windows.promises"]
 
 # Tests of what Windows lacks, or wine cannot pass on. promises.py has the counterparts of most.
 LEFT_OUT = {
