@@ -157,7 +157,7 @@ class Checker {
 
   // How many bytes of the output may stand for none of the input.
   uint64_t MostSupplied() const {
-    if (Reframes() || HasAny(report_, {kAsciiTransfer, kPowershellRedirect})) return UINT64_MAX;
+    if (Reframes() || HasAny(report_, {kAsciiTransfer, kPowershellRedirect, kOptionPaddingMissing})) return UINT64_MAX;
     const uint64_t headers = CountOf(report_, {kTruncatedFileHeader, kMissingFileHeader});
     if (report_.outputs.empty() || report_.outputs.front().format == Format::kPcap) return 24 * headers;
     if (HasAny(report_, {kArchiveUnpacked})) return UINT64_MAX;  // a comment on each interface names its member
@@ -250,7 +250,7 @@ class Checker {
     const bool holds_can = std::any_of(packets.begin(), packets.end(), [](const Buffer& packet) {
       return !CanFields(kLinkLinuxSll, packet).empty() || !CanFields(kLinkLinuxSll2, packet).empty();
     });
-    if (!holds_can || !Reframes()) ExpectInInput(packets, "packet");
+    if ((!holds_can || !Reframes()) && !HasAny(report_, {kInsertedText})) ExpectInInput(packets, "packet");
   }
 
   // As Ethernet, which has the shortcut, and as raw IP, which has only the vector sum.

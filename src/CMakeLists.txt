@@ -3,7 +3,7 @@ include(GNUInstallDirs)
 # The core: no I/O and no globals. It needs abseil, and can do without any codec.
 file(GLOB core_sources CONFIGURE_DEPENDS
   pcapmend/base/*.cc pcapmend/format/*.cc pcapmend/diagnostics/*.cc pcapmend/parse/*.cc pcapmend/recover/*.cc
-  pcapmend/recover/explanations/*.cc pcapmend/unwrap/*.cc pcapmend/unwrap/dumps/*.cc
+  pcapmend/unwrap/*.cc pcapmend/unwrap/dumps/*.cc
   pcapmend/unwrap/line_ends/*.cc pcapmend/repair/*.cc pcapmend/engine/*.cc)
 add_library(pcapmend_core OBJECT ${core_sources})
 target_include_directories(pcapmend_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -17,6 +17,7 @@ class NoLayers final : public LateLayers {
  public:
   bool TryAt(const BrokenRecord& /*record*/) override { return false; }
   bool PassOver() override { return false; }
+  bool IsCorrupt() const override { return false; }
 };
 
 std::string SearchFault(const Input& input) {

@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <cstdio>
 #include <functional>
 #include <string_view>
 
@@ -25,6 +26,10 @@ namespace {
 
 // Each thread may hold 32 MiB and a decompressor's window, and keeps several files open.
 constexpr uint64_t kMaxJobs = 256;
+
+void PrintTrace(std::string_view line) {
+  std::fprintf(stderr, "trace: %.*s\n", static_cast<int>(line.size()), line.data());
+}
 
 std::string Quoted(std::string_view word) { return "'" + Printable(word) + "'"; }
 
@@ -116,6 +121,8 @@ class CommandParser {
           "a link type such as ETHERNET or 113 (see 'pcapmend explain linktypes')",
           [this](const std::string& text) { return (arguments_.settings.linktype = ParseLinktype(text)).has_value(); });
     Flag("--checksums", "Find damage inside packets by their checksums", arguments_.settings.checksums);
+    Action("--trace", "Print each decision of recovery on standard error",
+           [this] { arguments_.settings.trace = PrintTrace; });
     Flag("--carve", "Take captures out of an archive or disk image", arguments_.settings.carve);
     Flag("--join", "Read pieces or a ring of files as one capture", arguments_.request.join);
     Value("--exclude", "GLOB", "Leave out files whose names match", "a pattern such as '*.txt'",

@@ -9,7 +9,7 @@ _pcapmend() {
   local word=${COMP_WORDS[COMP_CWORD]} flag=${COMP_WORDS[COMP_CWORD - 1]}
   local common='--help --force --jobs --like --linktype --to --partial --keep-oversize --scrub --max-bytes
     --max-packets --max-ratio --allow-linktype --sandbox --json --quiet --report --max-places --color
-    --strict --checksums --carve --min-packets --expect-bytes --join --exclude --hash --gate --no-scrub'
+    --strict --checksums --carve --min-packets --expect-bytes --join --exclude --hash --gate --no-scrub --trace'
   COMPREPLY=()
 
   if ((COMP_CWORD == 1)); then

@@ -14,6 +14,7 @@ local -a common=(
   '(-j --jobs)'{-j+,--jobs=}'[work on this many files at once]:count:'
   '--like=[take a lost header from this valid capture]:sibling:_files'
   "--linktype=[use this link type, whatever the file says]:link type:($linktypes)"
+  '--trace[print each decision of recovery on standard error]'
   '--checksums[find damage inside packets by their checksums]'
   '--carve[take captures out of an archive or disk image]'
   '--join[read pieces or a ring of files as one capture]'

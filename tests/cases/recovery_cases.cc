@@ -1,4 +1,6 @@
 // Damage that breaks the framing, or that befell the file as a whole.
+#include <functional>
+
 #include "cases/cases.h"
 
 namespace pcapmend::test {
@@ -69,7 +71,53 @@ Example LengthsInTheOtherOrder(const Capture& c) {
   return {bytes};
 }
 
+// Every record as `record` writes it, under a header with this snaplen.
+Buffer Written(const Capture& c, uint32_t snaplen, const std::function<Buffer(const Packet&)>& record) {
+  Buffer bytes = Capture(c.flavor, Packets(), snaplen).bytes;
+  for (const Packet& packet : c.packets) bytes = bytes + record(packet);
+  return bytes;
+}
+
+Buffer WithCaplen(const Capture& c, const Packet& packet, uint64_t caplen) {
+  return Overwrite(c.flavor.Record(packet), 8, c.flavor.U32(static_cast<uint32_t>(caplen)));
+}
+
+Example SnaplenNotApplied(const Capture& c) {
+  constexpr uint32_t kSnaplen = 48;
+  const auto record = [&](const Packet& packet) {
+    return WithCaplen(c, packet, std::min<size_t>(packet.data.size(), kSnaplen));
+  };
+  return {Written(c, kSnaplen, record), {}, c.bytes, {kCaplenOverSnaplen}};
+}
+
+Example CaplenRoundedUp(const Capture& c) {
+  return {Written(c, kUsualMaxCaplen, [&](const Packet& packet) {
+    const uint64_t padded = Padded(packet.data.size());
+    return WithCaplen(c, packet, padded) + Zeros(padded - packet.data.size());
+  })};
+}
+
+Example OptionPaddingMissing(const Capture& c) {
+  return {.input = Written(c, kUsualMaxCaplen,
+                           [&](const Packet& packet) {
+                             const Buffer bare = c.flavor.Record(packet);
+                             const Buffer length = c.flavor.U32(static_cast<uint32_t>(bare.size() + 12));
+                             const Buffer comment = c.flavor.U16(1) + c.flavor.U16(6) + Text("flow 1");
+                             return Overwrite(Cut(bare, bare.size() - 4), 4, length) + comment + length;
+                           }),
+          .also = {kEndOfOptionsMissing}};
+}
+
 constexpr Case kCases[] = {
+    {kInsertedText, "", kAll, Verdict::kDamaged,
+     [](const Capture& c) -> Example { return {Insert(c.bytes, c.Data(kMiddle) + 30, Text("Got 12\r"))}; }},
+    {kSnaplenNotApplied, "", kClassic, Verdict::kDamaged, SnaplenNotApplied},
+    {kCaplenMisused, "", kClassic, Verdict::kDamaged,
+     [](const Capture& c) -> Example {
+       return {Written(c, kUsualMaxCaplen, [&](const Packet& packet) { return WithCaplen(c, packet, UINT32_MAX); })};
+     }},
+    {kCaplenRoundedUp, "", kClassic, Verdict::kDamaged, CaplenRoundedUp},
+    {kOptionPaddingMissing, "", Flavors::kNextGeneration, Verdict::kDamaged, OptionPaddingMissing},
     {kLeadingData, "", kAll, Verdict::kDamaged,
      [](const Capture& c) -> Example { return {Text("tcpdump: listening on eth0, link-type EN10MB\n") + c.bytes}; }},
     {kLeadingData, "line-feed", kAll, Verdict::kDamaged,
@@ -188,9 +236,7 @@ constexpr Case kCases[] = {
     {kSearchCutShort, "", kOne, Verdict::kDamaged,
      [](const Capture& c) -> Example {
        // Records seem to start at each number of this table.
-       return {.input = Times(2000, c.flavor.U32(64)) + c.bytes,
-               .near_miss = Noise(8000) + c.bytes,
-               .also = {kLeadingData}};
+       return {.input = Beside(c, Times(2000, {1, 0})), .near_miss = Beside(c, Noise(4000)), .also = {kFramingLost}};
      }},
     {kSwappedWrites, "", kClassic, Verdict::kDamaged,
      [](const Capture& c) -> Example {

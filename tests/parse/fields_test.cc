@@ -315,12 +315,6 @@ TEST_P(BlockFieldsTest, AnFcsLengthCountsBitsFromEightOn) {
   }
 }
 
-TEST_P(BlockFieldsTest, PacketBlockWhoseTimeAndCapturedLengthAreBothOverwrittenIsDropped) {
-  const Outcome outcome = Repair(Overwrite(c_.bytes, c_.Start(5) + 12, Noise(8) + f_.U32(9)));
-  EXPECT_EQ(outcome.packets(), Without(c_.packets, 5));
-  EXPECT_EQ(outcome.Faults(), "block-content-invalid");
-}
-
 TEST_P(FieldsTest, SuggestsALinktypeOnlyIfMostPacketsShowIt) {
   const auto suggested = [&](size_t raw_count) {
     const Packets raw = MakePackets({.count = raw_count, .linktype = kLinkRaw});

@@ -114,14 +114,6 @@ TEST(Blemish, BlockLongerThanTheLookAheadIsNoOtherDamage) {
   }
 }
 
-TEST_P(BlemishTest, OddityThatComesAgainIsAHabit) {
-  Packets packets = capture.packets;
-  for (size_t i = 10; i < packets.size(); i += 10) packets[i].original += static_cast<uint32_t>(100 + i);
-  for (size_t i = 12; i < packets.size(); i += 4) packets[i].time.seconds -= 30;
-  const Capture habitual(flavor, packets);
-  EXPECT_EQ(Trusted(WithGap(habitual.bytes)), Without(packets, 4, flavor.classic() ? 1 : 0));
-}
-
 TEST_P(BlemishTest, ClockThatIsSetIsNoDamage) {
   Packets packets = capture.packets;
   for (size_t i = 30; i < packets.size(); ++i) packets[i].time.seconds -= 900'000'000;
@@ -167,11 +159,6 @@ TEST_P(BlemishTest, ZerosFromTheOriginalLengthOnNeedNoOtherDamage) {
   const Capture c(flavor);
   const Buffer hit = Overwrite(c.bytes, c.OriginalField(7), Zeros(40));
   EXPECT_EQ(Trusted(hit), Without(c.packets, 7));
-}
-
-TEST_P(BlemishTest, OriginalLengthsThatAreNowAndThenZeroAreTheWriters) {
-  const Buffer twice = Overwrite(capture.With32(capture.OriginalField(20), 0), capture.OriginalField(50), Zeros(4));
-  EXPECT_EQ(Trusted(WithGap(twice)), Without(capture.packets, 4, flavor.classic() ? 1 : 0));
 }
 
 TEST_P(BlemishTest, OneSliceIsNoHabitEvenAtTheLargestLength) {

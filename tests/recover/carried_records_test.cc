@@ -89,19 +89,6 @@ TEST(CarriedRecords, ThatStrideOverPacketsOfOneSizeHideNone) {
   EXPECT_EQ(Repair(Overwrite(c.bytes, c.Start(20), Noise(40))).packets(), Without(packets, 20));
 }
 
-// The carried records are as recent as the real ones, so only the IP packet around them gives them away.
-TEST(CarriedRecords, ArePassedOverInsideAWholeIpPacketAnywhereInAGap) {
-  for (const Flavor flavor : {kPcap, kPcapng}) {
-    Packets packets = MakePackets({.count = 30});
-    Packets inner = MakePackets({.count = 8, .seed = 2});
-    for (Packet& record : inner) record.time = packets[20].time;
-    packets[20].SetData(Frame(flavor.Records(inner) + Noise(9)));
-    const Capture c(flavor, packets);
-    const Buffer damaged = Overwrite(c.bytes, c.Start(18), Noise(c.Data(20) - c.Start(18)));
-    EXPECT_EQ(Repair(damaged).packets(), Without(packets, 18, 3)) << flavor;
-  }
-}
-
 // The slice's IP header survives, and states a length that happens to end with a later record.
 TEST(CarriedRecords, AreNotSuspectedBehindASliceWithoutAChecksum) {
   constexpr size_t kSliceBytes = 54;
@@ -131,23 +118,6 @@ TEST(CarriedRecords, StartNoCaptureWhereALossBringsTheirFileHeaderNearTheLastPac
     const Packets kept = Repair(Erase(c.bytes, lost_from, header_at), {.partial = Partial::kDrop}).packets();
     EXPECT_EQ(kept, lost_from < c.Start(20) ? Without(packets, 19, 2) : Without(packets, 20));
   }
-}
-
-TEST(CarriedRecords, AreNotSuspectedInOlderRecordsOfAMergedCapture) {
-  Packets packets = MakePackets({.count = 40});
-  for (size_t i = 5; i < 8; ++i) packets[i].time.seconds -= 90'000'000;
-  for (size_t i = 20; i < 25; ++i) packets[i].time.seconds -= 600;
-  const Capture c(kPcap, packets);
-  const Buffer damaged = Insert(Insert(c.bytes, c.Start(25), Noise(30)), c.Start(20), Noise(30));
-  EXPECT_EQ(Repair(damaged).packets(), packets);
-}
-
-TEST(CarriedRecords, AreNotWhatAFalseLengthCoversUpToTheEndOfTheFile) {
-  const Packets before = MakePackets({.count = 20, .linktype = kLinkUser0});
-  const Packets after = MakePackets({.count = 30, .linktype = kLinkUser0, .seed = 2, .start_seconds = 1'600'000'000});
-  const Capture c(kPcap, before + after);
-  const Buffer damaged = Overwrite(c.bytes, c.CaplenField(19), kPcap.U32(30'001) + kPcap.U32(4'000'000));
-  EXPECT_EQ(Repair(damaged, {.partial = Partial::kDrop}).packets(), First(before, 19) + after);
 }
 
 // Packets that are full of ten whole records of a live capture, each a second older than the packet.

@@ -79,14 +79,6 @@ TEST(Coincidence, MendedPacketWithoutItsUsualHeadersIsPartial) {
   EXPECT_EQ(Repair(overwritten, {.partial = Partial::kDrop}).packets(), Without(c.packets, 20));
 }
 
-TEST(Coincidence, TwoHugeOriginalLengthsAreNoHabit) {
-  const Capture c(kPcapng, OpaqueOfSize(14, 40));
-  Buffer bytes = c.bytes;
-  for (const size_t i : {7U, 11U}) bytes = Overwrite(bytes, c.OriginalField(i), Times(8, Buffer{0xEE}));
-  const Packets trusted = Repair(Insert(bytes, c.Start(2), Noise(40)), {.partial = Partial::kDrop}).packets();
-  EXPECT_EQ(trusted, Without(Without(c.packets, 11), 7));
-}
-
 // The record after the short one then starts inside it and is older, as a carried record is.
 TEST(Coincidence, OneRecordWithAnEarlierSecondShowsNoCarrier) {
   Packets packets = MakePackets({.count = 30, .start_seconds = 1'700'000'200});

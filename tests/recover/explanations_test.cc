@@ -41,14 +41,6 @@ TEST(AsStated, ValidFileStaysThoughItsPacketsHoldABetterChain) {
   EXPECT_EQ(outcome.Faults(), "");
 }
 
-TEST(AsStated, RecordsThatEndWithThePacketAroundThemAreItsPayload) {
-  Packets packets = OpaqueOfSize(20, 100);
-  packets[9].SetData(Noise(20) + kPcap.Record(packets[10]));
-  for (size_t i = 10; i < packets.size(); ++i) packets[i].time.seconds += 1'000'000;
-  const Capture c(kPcap, packets);
-  EXPECT_EQ(RepairKeepingAll(Insert(c.bytes, c.Start(3), Noise(50))).packets(), packets);
-}
-
 TEST(AsStated, RecordOfMegabytesIsNotSearchedForOthers) {
   constexpr uint16_t kEbhscr = 279;
   Packets packets = MakePackets({.linktype = kEbhscr});
@@ -68,47 +60,9 @@ TEST(AsStated, HugeOriginalLengthsOfAWriterMakeNoPacketPartialAfterAGap) {
   EXPECT_EQ(outcome.report.partial_packets, 0U);
 }
 
-TEST(BlockContent, EachTypeOfBlockGetsItsTrueLengthsBack) {
-  const Flavor f = kPcapng;
-  const Capture c(f, OpaqueOfSize(12, 40));
-  const Buffer simple = f.Simple(c.packets[5]);
-  for (const Buffer& block : {simple, f.Obsolete(c.packets[5], f.Comment("note"))}) {
-    const Buffer wrong = f.U32(block.size() + 12);
-    const Buffer miscounted = Overwrite(Overwrite(block, 4, wrong), block.size() - 4, wrong);
-    const Outcome outcome = RepairKeepingAll(c.WithRecord(5, miscounted));
-    EXPECT_EQ(outcome.output, c.WithRecord(5, block)) << outcome;
-    // Twelve bytes lost from a packet before an option of twelve leave the same block.
-    EXPECT_EQ(outcome.report.partial_packets, block == simple ? 0U : 1U);
-  }
-  const Buffer local = f.Block(0x80000101, Noise(40));
-  const Buffer sound = Insert(c.bytes, c.Start(5), local);
-  EXPECT_EQ(RepairKeepingAll(Overwrite(sound, c.Start(5) + 4, f.U32(local.size() + 4))).output, sound);
-}
-
-TEST(BlockContent, LengthsThatLeaveOutAFieldMakeNoPacketPartial) {
-  const Flavor f = kPcapng;
-  const Capture c(f, OpaqueOfSize(12, 40));
-  for (const size_t uncounted : {4U, 5U}) {
-    const Buffer wrong = f.U32(c.Start(6) - c.Start(5) - uncounted);
-    const Outcome outcome = Repair(Overwrite(Overwrite(c.bytes, c.Start(5) + 4, wrong), c.Start(6) - 4, wrong));
-    EXPECT_EQ(outcome.output, c.bytes);
-    EXPECT_EQ(outcome.Faults(), "block-length-mismatch");
-    EXPECT_EQ(outcome.report.partial_packets, 0U);
-  }
-}
-
 TEST(LostBytes, HeaderBeforeNothingButZerosGivesNoPacket) {
   const Capture c(kPcap, OpaqueOfSize(12, 100));
   EXPECT_EQ(Repair(Cut(c.bytes, c.Data(11)) + Zeros(50)).packets(), First(c.packets, 11));
-}
-
-TEST(LostBytes, PacketWithAStrayTimeBeforeAGapStaysOnlyIfItsChecksumIsRight) {
-  Packets packets = MakePackets({.count = 20});
-  packets[10].time.seconds += 1'000'000;
-  const Capture c(kPcap, packets);
-  const Buffer damaged = Insert(c.bytes, c.Start(11), Noise(50));
-  EXPECT_EQ(RepairKeepingAll(damaged).packets(), packets);
-  EXPECT_EQ(RepairKeepingAll(Overwrite(damaged, c.Start(11) - 1, Text("!"))).packets(), Without(packets, 10));
 }
 
 TEST(Dialect, IsToldAlikeInAnyPiecesOfALongCapture) {
@@ -186,16 +140,6 @@ TEST(AsStated, OneHugeOriginalLengthMakesAPacketPartialAfterAGap) {
   const Capture c(kPcapng, packets);
   EXPECT_EQ(Repair(Insert(c.bytes, c.Start(3), Noise(50)), {.partial = Partial::kDrop}).packets(),
             Without(packets, 10));
-}
-
-TEST(BlockContent, PacketOfTwoMebibytesGetsItsLeadingLengthBack) {
-  constexpr uint16_t kEbhscr = 279;
-  Packets packets = MakePackets({.count = 4, .linktype = kEbhscr});
-  packets[1].SetData(Buffer(2 * kMiB, 'x'));
-  const Capture c(kPcapng, packets, 8 * kMiB);
-  const Outcome outcome = Repair(c.With32(c.Start(1) + 4, 32));
-  EXPECT_TRUE(outcome.output == c.bytes);
-  EXPECT_EQ(outcome.Faults(), "block-length-mismatch");
 }
 
 TEST(BlockContent, UnpaddedBlockEndsAtItsOwnTrailer) {

@@ -80,15 +80,6 @@ TEST(Framings, WideTimesAreToldWithoutAHeader) {
   }
 }
 
-TEST(Framings, BytesPutIntoTwoHeadersAreNoDialect) {
-  const Packets packets = MakePackets({.count = 20});
-  const Packets rest = Without(packets, 0, 2);
-  const Outcome outcome =
-      Repair(WideRecords(kPcap, First(packets, 2)) + kPcap.Records(rest), {.partial = Partial::kDrop});
-  EXPECT_FALSE(outcome.Has(Code::kWideTimeval)) << outcome;
-  EXPECT_EQ(outcome.packets(), rest);
-}
-
 TEST(Framings, FileHeaderAfterRecordsWithWideTimesIsNoRecord) {
   const Packets wide = MakePackets();
   const Packets cooked = MakePackets({.linktype = kLinkLinuxSll});

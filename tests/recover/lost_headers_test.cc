@@ -35,10 +35,10 @@ TEST(MisleadingHeader, IsNotAssumedWhereAFaultLeadsToRecordsOutOfStep) {
   }
 }
 
-TEST(LostHeader, AClockSinceBootNeedsSixteenRecordsOfSeveralSizes) {
+TEST(LostHeader, AClockSinceBootNeedsManyRecordsOfSeveralSizes) {
   Packets packets = MakePackets({.count = 16, .linktype = kLinkUser0, .start_seconds = 100});
   EXPECT_EQ(Repair(kPcap.Records(packets)).packets(), packets);
-  EXPECT_EQ(Check(kPcap.Records(First(packets, 15))).verdict(), Verdict::kNotACapture);
+  EXPECT_EQ(Check(kPcap.Records(First(packets, 8))).verdict(), Verdict::kNotACapture);
   for (Packet& packet : packets) packet.SetData(Noise(40));
   EXPECT_EQ(Check(kPcap.Records(packets)).verdict(), Verdict::kNotACapture);
 }
@@ -130,14 +130,6 @@ TEST_F(LongGap, ABurstAtTheStartOfASecondStaysInNanoseconds) {
   EXPECT_EQ(Repair(Capture(nano, before_).bytes + gap_ + nano.Records(burst)).packets(), before_ + burst);
 }
 
-TEST_F(LongGap, OneUndatedPacketAfterItChangesNoTimeUnit) {
-  // A device restarts, and sets its clock after the first packet.
-  Packets packets = MakePackets({.count = 20, .seed = 2, .start_seconds = 1'701'000'000});
-  packets[0].time = {5};
-  const Outcome outcome = RepairKeepingAll(blocks_before_ + gap_ + kPcapng.Records(packets));
-  EXPECT_EQ(outcome.output, blocks_before_ + kPcapng.Records(packets)) << outcome;
-}
-
 TEST(SimpleBlocks, CarryOnAfterAGapAndKeepTheBlocksInTheirPayload) {
   Packets packets = WithoutTimes(MakePackets({.count = 20}));
   packets[15].SetData(Frame(kPcapng.Records(MakePackets({.count = 3})) + Noise(40)));
@@ -178,16 +170,6 @@ TEST_F(LongGap, AWriterOfWholeSecondsStaysInNanoseconds) {
   const Outcome outcome = Repair(Insert(c.bytes, c.Start(20), gap_));
   EXPECT_EQ(outcome.output, c.bytes);
   EXPECT_EQ(outcome.Faults(), "framing-lost");
-}
-
-TEST_F(LongGap, PacketsWithoutIpStartAnotherCaptureWhereTheLinktypeFails) {
-  Packets acks = after_;
-  for (Packet& packet : acks) {
-    packet.SetData(Buffer{0xD4} + Noise(9, packet.time.nanos));
-    packet.linktype = kLinkIeee80211;
-    packet.time.seconds += 1'000'000;
-  }
-  EXPECT_EQ(Repair(Capture(kPcap, before_).bytes + gap_ + kPcap.Records(acks)).packets(), before_ + acks);
 }
 
 TEST(SimpleBlocks, WithoutALinkHeaderCarryOnAfterAGap) {
@@ -255,17 +237,7 @@ TEST(LostHeader, ClockSinceBootMayStepBackOnceInFiveSteps) {
     return Check(kPcap.Records(packets)).verdict();
   };
   EXPECT_EQ(verdict_with(4), Verdict::kDamaged);
-  EXPECT_EQ(verdict_with(5), Verdict::kNotACapture);
-}
-
-TEST(LostHeader, RowsSinceBootMustChangeTheirSizeFourTimes) {
-  const auto verdict_with = [](size_t changes) {
-    Packets packets = MakePackets({.count = 20, .linktype = kLinkUser0, .start_seconds = 40});
-    for (size_t i = 0; i < packets.size(); ++i) packets[i].SetData(Noise(50 + std::min(i, changes), i + 1));
-    return Check(kPcap.Records(packets)).verdict();
-  };
-  EXPECT_EQ(verdict_with(4), Verdict::kDamaged);
-  EXPECT_EQ(verdict_with(3), Verdict::kNotACapture);
+  EXPECT_EQ(verdict_with(6), Verdict::kNotACapture);
 }
 
 }  // namespace

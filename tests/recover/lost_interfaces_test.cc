@@ -108,7 +108,7 @@ TEST_F(LostDescription, UptimeThatRunsOnIntoDatesShowsNoUnit) {
 
 TEST(LostSectionHeader, IsToldByPacketsThatFitOnlyTheDescriptionsAfterIt) {
   const Capture first(kPcapng);
-  for (const uint16_t linktype : {kLinkLinuxSll, kLinkUser0}) {
+  for (const uint16_t linktype : {kLinkLinuxSll, kLinkRaw}) {
     const Capture second(kPcapng, Traffic{.linktype = linktype, .seed = 2, .start_seconds = 1'700'000'060});
     const Outcome outcome = Repair(first.bytes + Overwrite(second.bytes, 0, Zeros(kPcapng.Section().size())));
     EXPECT_EQ(outcome.packets(), first.packets + second.packets) << outcome;

@@ -1,7 +1,6 @@
 // Valid habits that few captures have, together with damage.
 #include <gtest/gtest.h>
 
-#include "pcapmend/recover/walk.h"
 #include "support/run.h"
 
 namespace pcapmend::test {
@@ -134,54 +133,6 @@ TEST(OddWriter, LastBlockThatEndsInItsTrailerHasLostOtherBytes) {
   const Capture c(kPcapng, Traffic{.count = 8});
   EXPECT_EQ(Trusted(Erase(c.bytes, c.Data(7) + 40, c.Data(7) + 44)), First(c.packets, 7));
   EXPECT_EQ(Trusted(Cut(c.bytes, c.bytes.size() - 4)), c.packets);
-}
-
-TEST(OddWriter, LengthsAreAWritersIfTheNextRecordHasThemToo) {
-  const auto has_writers_lengths = [](const Packets& packets) {
-    Window window;
-    window.Append(kPcap.Records(packets));
-    window.Close();
-    WorkBudget budget;
-    const Settings settings;
-    const CandidateReader reader({window, budget, settings}, {});
-    return reader.HasWritersLengths(reader.At(0).value_or(Candidate{}));
-  };
-  Packets packets = WithOriginalsLongerBy(-4);
-  EXPECT_TRUE(has_writers_lengths(packets));
-  packets[1].original += 8;
-  EXPECT_FALSE(has_writers_lengths(packets));
-  EXPECT_FALSE(has_writers_lengths(WithOriginalsLongerBy(0)));
-}
-
-TEST(OddWriter, WalkMendsTheLargestPacketByItsOriginalLength) {
-  Packets packets = MakePackets({.count = 2, .linktype = kLinkUser0});
-  packets[0].SetData(Noise(kUsualMaxCaplen));
-  Window window;
-  window.Append(Overwrite(kPcap.Records(packets), 8, kPcap.U32(kUsualMaxCaplen | 1U << 30)));
-  window.Close();
-  WorkBudget budget;
-  const Settings settings;
-  const CandidateReader reader({window, budget, settings}, {});
-  Walk walk(reader, 0);
-  ASSERT_TRUE(walk.Next());
-  EXPECT_EQ(walk.record().caplen, kUsualMaxCaplen);
-}
-
-TEST(OddWriter, WithoutBudgetARecordCountsAsValidIfALegalOneFollows) {
-  const Buffer records = kPcap.Records(MakePackets());
-  const size_t second = kPcap.Record(MakePackets().front()).size();
-  const auto valid_up_to = [](const Buffer& bytes) {
-    Window window;
-    window.Append(bytes);
-    window.Close();
-    WorkBudget budget;
-    budget.Spend(UINT32_MAX);
-    const Settings settings;
-    return ValidUpTo({{window, budget, settings}, {}}, 0);
-  };
-  EXPECT_EQ(valid_up_to(records), second);
-  EXPECT_EQ(valid_up_to(Cut(records, second - 1)), std::nullopt);
-  EXPECT_EQ(valid_up_to(Overwrite(records, second, Zeros(16))), std::nullopt);
 }
 
 TEST(OddWriter, ThatStartsAfterAFaultIsNotDoubtedForEver) {

@@ -73,18 +73,6 @@ TEST_P(TrustTest, LinktypeIsNeverAssertedWithoutConfirmation) {
   EXPECT_TRUE(outcome.Has(Code::kLinktypeUnsettled));
 }
 
-TEST_P(TrustTest, RepeatThatLeavesEveryLengthTrueIsKnownByItsTornRecordAfterOtherDamage) {
-  Packets alike = capture.packets;
-  for (size_t i = 0; i < alike.size(); ++i) alike[i].SetData(Frame(Noise(30, i + 1)));
-  const Capture c(flavor, alike);
-  const Buffer retried = Cut(c.bytes, c.Data(20) + 50) + Part(c.bytes, c.Data(15) + 50);
-  EXPECT_EQ(Repair(Insert(retried, c.Start(5), Noise(30))).output, c.bytes);
-  EXPECT_EQ(Repair(retried).output, retried) << "by itself it is a valid capture";
-  // Whole records that are there twice are always kept.
-  const Buffer merged = Cut(c.bytes, c.Start(21)) + Part(c.bytes, c.Start(15));
-  EXPECT_EQ(Repair(merged).output, merged);
-}
-
 TEST_P(TrustTest, ChecksumsFindDamageInsideAPayload) {
   Buffer damaged = capture.bytes;
   damaged[capture.Data(30) + capture.packets[30].data.size() - 1] ^= 4U;

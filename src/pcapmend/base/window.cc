@@ -5,7 +5,7 @@
 namespace pcapmend {
 
 std::span<uint8_t> Window::Space(size_t size) {
-  const uint64_t settled = position_ - History().size() - start_;
+  const uint64_t settled = history_start() - start_;
   const uint64_t live = end_ - start_ - settled;
   // Moving to the front keeps the window in the processor's cache. Each byte moved is paid for by an eighth of a byte
   // settled, so that time stays linear under any look-ahead.
@@ -39,6 +39,12 @@ void Window::MoveToFront(uint64_t offset) {
 void Window::Append(Bytes bytes) {
   std::copy(bytes.begin(), bytes.end(), Space(bytes.size()).begin());
   Commit(bytes.size());
+}
+
+void Window::Rotate(uint64_t first, uint64_t middle, uint64_t last) {
+  PCAPMEND_DCHECK(position_ <= first && first <= middle && middle <= last && last <= end_, "the bytes are unsettled");
+  const auto at = [&](uint64_t offset) { return memory_.get() + skew_ + (offset - start_); };
+  std::rotate(at(first), at(middle), at(last));
 }
 
 Buffer Window::TakeBack() {

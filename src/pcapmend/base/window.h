@@ -43,15 +43,22 @@ class Window {
   // The bytes of [offset, offset + size), or fewer where the input ends or the window starves.
   Bytes Peek(uint64_t offset, uint64_t size) {
     PCAPMEND_DCHECK(offset >= position_, "settled bytes are not read again");
-    if (offset + size > end_ && !closed_ && wanted_ == 0) wanted_ = offset + size;
-    return Slice(Arrived(), offset - position_, size);
+    return Recall(offset, size);
   }
 
-  // The last settled bytes, up to kHistoryBytes of them.
-  Bytes History() const {
-    const uint64_t size = std::min(position_, kHistoryBytes);
-    return Slice(Held(), position_ - size - start_, size);
+  // So many settled bytes are kept: a page, which is what a write is most often tried again from.
+  static constexpr uint64_t kHistoryBytes = 4096;
+  uint64_t history_start() const { return position_ - std::min(position_, kHistoryBytes); }
+
+  // As Peek, from the start of those bytes on.
+  Bytes Recall(uint64_t offset, uint64_t size) {
+    PCAPMEND_DCHECK(offset >= history_start(), "older bytes may be gone");
+    if (offset + size > end_ && !closed_ && wanted_ == 0) wanted_ = offset + size;
+    return Slice(Held(), offset - start_, size);
   }
+
+  // Moves the unsettled bytes of [middle, last) before those of [first, middle).
+  void Rotate(uint64_t first, uint64_t middle, uint64_t last);
 
   // Whether the input is at least `offset` bytes long.
   bool Reaches(uint64_t offset) { return offset <= position_ || !Peek(offset - 1, 1).empty(); }
@@ -70,9 +77,6 @@ class Window {
   }
 
  private:
-  // A page, which is what a write is most often tried again from.
-  static constexpr uint64_t kHistoryBytes = 4096;
-
   // A byte has the same place in a cache line here as in the kernel's copy of the file, which makes read() faster.
   static constexpr size_t kLineBytes = 64;
 

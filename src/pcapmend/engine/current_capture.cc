@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "pcapmend/recover/thresholds.h"
-
 namespace pcapmend {
 
 void CurrentCapture::Begin(Format format) {
@@ -12,7 +10,6 @@ void CurrentCapture::Begin(Format format) {
   if (pcapng_) pcapng_->EndSection(false);
   pcap_.reset();
   pcapng_.reset();
-  valid_up_to_ = 0;
   checks_.BeginCapture();
   if (!checks_.log.report().format) checks_.log.report().format = format;
   if (is_next_section) return;
@@ -74,12 +71,10 @@ void CurrentCapture::Join(const HeaderReading& header) {
   StartAtHeader(header, PcapParser::Role::kJoined);
 }
 
-void CurrentCapture::StartWithoutHeader(const SearchResult& found, const std::optional<InferredInterface>& inferred) {
-  const Framing framing = found.new_framing.value_or(Framing{});
+void CurrentCapture::StartWithoutHeader(const Framing& framing, const std::optional<InferredInterface>& inferred) {
   const ByteOrder order = framing.layout.order;
   BeginWithoutHeader(framing.format);
-  const unsigned records = found.chain ? found.chain->records : 0;
-  checks_.log.Infer("byte-order", Name(order), Substitute("{} records in a row read in it", {records}));
+  checks_.log.Infer("byte-order", Name(order), "the records follow each other only in it");
   if (!inferred) {
     pcapng_.emplace(checks_, order, order).SupplySection();
     return;
@@ -124,24 +119,34 @@ void CurrentCapture::Take(const Mend& mend) {
   if (pcapng_) pcapng_->Take(mend);
 }
 
-void CurrentCapture::Apply(const Explanation& explanation, const std::optional<Candidate>& record) {
+void CurrentCapture::Apply(const Explanation& explanation, bool is_packet) {
   Log& log = checks_.log;
+  Window& window = checks_.window;
   // The Section Header Block itself is lost.
   if (pcapng_ && !IsInSection() && !explanation.take) pcapng_->SupplySection();
   if (const std::optional<Diagnosis>& diagnosis = explanation.diagnosis) {
-    if (record && record->is_packet) checks_.BeginPacket();
+    if (is_packet) checks_.BeginPacket();
     if (diagnosis->loss) {
       log.AddGap(diagnosis->code, diagnosis->place, *diagnosis->loss, "{}", {diagnosis->detail});
     } else {
       log.Add(diagnosis->code, diagnosis->place, "{}", {diagnosis->detail});
     }
+    log.Account(diagnosis->code, Dropped(window.position(), explanation.dropped_bytes));
     checks_.EndPacket();
     checks_.profile.is_damaged = true;
   }
+  if (const std::optional<Rotation>& rotation = explanation.rotation)
+    window.Rotate(rotation->first, rotation->middle, rotation->last);
+  if (explanation.dropped_bytes != 0) checks_.NoteDamage();
+  window.AdvanceTo(window.position() + explanation.dropped_bytes);
   if (explanation.take) Take(*explanation.take);
-  if (explanation.swap && pcap_) pcap_->TakeSwapped(*explanation.swap);
-  valid_up_to_ = std::max(valid_up_to_, explanation.valid_up_to);
+  if (explanation.take_second) Take(*explanation.take_second);
   if (carved_ && explanation.gap) carved_->bytes = checks_.window.position() - carved_->offset;
+}
+
+void CurrentCapture::SwitchToVariant(const Framing& variant) {
+  if (pcap_) pcap_->SwitchLengths(variant.layout.lengths);
+  if (pcapng_) pcapng_->SwitchToUnpaddedOptions();
 }
 
 void CurrentCapture::SwitchToNanoseconds() {
@@ -179,8 +184,6 @@ Framing CurrentCapture::framing() const {
   if (pcap_) return pcap_->framing();
   return pcapng_ ? pcapng_->framing() : Framing{};
 }
-
-uint64_t CurrentCapture::longest_block() const { return pcapng_ ? pcapng_->longest_block() : 0; }
 
 bool CurrentCapture::IsInSection() const { return pcapng_ && pcapng_->state() == PcapngParser::State::kInSection; }
 

@@ -20,7 +20,7 @@ class CurrentCapture {
   // Each of these starts a capture at the window's position, and ends the one before.
   void StartAtHeader(const HeaderReading& header, PcapParser::Role role);
   void Join(const HeaderReading& header);
-  void StartWithoutHeader(const SearchResult& found, const std::optional<InferredInterface>& inferred);
+  void StartWithoutHeader(const Framing& framing, const std::optional<InferredInterface>& inferred);
   void StartEmpty(const Framing& framing);
 
   // The input ends after a whole record, or inside one.
@@ -30,9 +30,10 @@ class CurrentCapture {
   Progress Advance();
   void Take(const Mend& mend);
 
-  // Reports an explanation of `record`, and passes on what it keeps.
-  void Apply(const Explanation& explanation, const std::optional<Candidate>& record);
+  // Reports an explanation of the bytes at the window's position, and passes on what it keeps.
+  void Apply(const Explanation& explanation, bool is_packet);
 
+  void SwitchToVariant(const Framing& variant);
   void SwitchToNanoseconds();
   void SupplyInterface(uint32_t id, const InferredInterface& inferred);
   void SupplySection();  // for the descriptions that follow
@@ -42,11 +43,7 @@ class CurrentCapture {
   void NoteOtherBytes();
 
   Framing framing() const;
-  uint64_t longest_block() const;
   bool IsInSection() const;
-
-  // Whether `record` is part of a chain that was found to be valid.
-  bool IsTrusted(const Candidate& record) const { return record.start < valid_up_to_ && pcap_; }
 
   // Whether the magic number says microseconds, and the records so far do not prove it.
   bool MayHaveWrongUnit() const;
@@ -63,7 +60,6 @@ class CurrentCapture {
   CommonChecks& checks_;
   std::optional<PcapParser> pcap_;
   std::optional<PcapngParser> pcapng_;
-  uint64_t valid_up_to_ = 0;
 
   // For --carve: a capture is listed once it has ended, if the input holds more than that capture.
   std::optional<CarvedCapture> carved_;  // its `packets` are those before it

@@ -3,30 +3,19 @@
 #include <utility>
 
 #include "pcapmend/base/check.h"
-#include "pcapmend/recover/capture_start.h"
+#include "pcapmend/parse/interface_table.h"
 #include "pcapmend/recover/lost_interfaces.h"
-#include "pcapmend/recover/resume.h"
-#include "pcapmend/recover/thresholds.h"
+#include "pcapmend/recover/odd_steps.h"
+#include "pcapmend/recover/search.h"
+#include "pcapmend/recover/trace.h"
 
 namespace pcapmend {
-namespace {
-
-// Whether the framing breaks at the record, or right after it.
-bool ShowsBreak(const Fault& fault, const Explanation& explanation) {
-  if (explanation.diagnosis || explanation.gap) return true;
-  if (!explanation.take || explanation.take->partial) return true;
-  // Added CRs push a packet's last bytes out of its record. Where those are zeros, the record itself looks sound.
-  const std::optional<Candidate> next = fault.RecordAt(fault.start() + explanation.take->size);
-  return next && !next->legal();
-}
-
-}  // namespace
 
 void Driver::Run() {
   while (state_ != State::kEnded && !log_.refused() && window_.Ready()) {
     const WorkBudget budget = budget_;
     const uint64_t position = window_.position();
-    const State next = Step();
+    const State next = Handle();
     if (!window_.starved()) {
       state_ = next;
       continue;
@@ -41,10 +30,12 @@ void Driver::Run() {
 
 void Driver::Restart() {
   input_ = {.start = window_.position()};
+  checks_.profile = {};
+  SetPath({});
   state_ = State::kOpening;
 }
 
-Driver::State Driver::Step() {
+Driver::State Driver::Handle() {
   switch (state_) {
     case State::kOpening:
       return Open();
@@ -58,10 +49,12 @@ Driver::State Driver::Step() {
       return Parse();
     case State::kAtFileHeader:
       return ReadFileHeader();
-    case State::kInDoubt:
-      return Doubt();
     case State::kSearching:
       return Search();
+    case State::kFollowing:
+      return Follow();
+    case State::kInGap:
+      return CrossGap();
     case State::kResuming:
       return Resume();
     case State::kEnded:
@@ -76,9 +69,9 @@ Driver::State Driver::Open() {
   const InputStart start = RecogniseInput(workspace());
   if (window_.starved()) return state_;
   // The CRs that a terminal adds to each record can read as the longer record headers of a dialect.
-  if (start.kind == InputStart::Kind::kFileHeader && HasUnconfirmedDialect(workspace(), start.header)) {
-    if (window_.starved() || layers_.TryAt({start.header.stated.framing})) return state_;
-  }
+  const Framing& stated = start.header.stated.framing;
+  if (!HaveSameLayout(start.header.framing, stated) && !start.header.is_confirmed && layers_.TryAt({stated}))
+    return state_;
   if (window_.starved()) return state_;
   input_.foreign_name = start.name;
   switch (start.kind) {
@@ -106,7 +99,7 @@ Driver::State Driver::EndInCutHeader(const Framing& framing) {
 
 Driver::State Driver::Skip() {
   const uint64_t from = window_.position();
-  const Bytes step = window_.Peek(from, SearchStepBytes(checks_.settings));
+  const Bytes step = window_.Peek(from, WindowBytes(checks_.settings));
   if (window_.starved()) return state_;
   window_.AdvanceTo(from + step.size());
   return step.empty() ? EndWithoutCapture() : State::kSkipping;
@@ -115,7 +108,7 @@ Driver::State Driver::Skip() {
 Driver::State Driver::EndWithoutCapture() {
   if (layers_.PassOver()) return State::kEnded;
   const Region all = Dropped(input_.start, window_.end() - input_.start);
-  if (!input_.only_zeros && log_.count(Code::kCompressedStreamCorrupt) != 0) {
+  if (!input_.only_zeros && layers_.IsCorrupt()) {
     log_.Add(Code::kNotACapture, all, "it is a corrupt compressed stream, and what came out of it is {}",
              {input_.foreign_name});
   } else if (!input_.only_zeros) {
@@ -131,26 +124,23 @@ Driver::State Driver::EndWithoutCapture() {
 
 Driver::State Driver::FindStart() {
   const uint64_t from = window_.position();
-  const SearchResult found = FindStartOfInput(workspace(), from == input_.start);
-  std::optional<HeaderReading> header;
-  if (found.chain && found.chain->file_header)
-    header = ReadHeader(workspace(), found.resume, *found.chain->file_header);
-  const std::optional<InferredInterface> inferred = InferForNewCapture(found);
-  const Bytes passed = window_.Peek(from, found.resume - from);
-  if (window_.starved()) return state_;
-
-  if (found.chain) ReportHaste();
-  if (input_.only_zeros) input_.only_zeros = AllZero(passed);
-  window_.AdvanceTo(found.resume);
-  if (!found.chain) return passed.empty() ? EndWithoutCapture() : State::kFindingStart;
-  ReportLeadingBytes(header.has_value());
-  if (header) {
-    capture_.StartAtHeader(*header, PcapParser::Role::kFirst);
-    return State::kStarting;
+  if (next_step_ >= path_.settled) {
+    Path path = FindStartOfInput(workspace(), from == input_.start);
+    if (window_.starved()) return state_;
+    SetPath(std::move(path));
+    const Bytes passed = window_.Peek(from, path_.StartOf(0) - from);
+    input_.only_zeros = input_.only_zeros && AllZero(passed);
+    window_.AdvanceTo(from + passed.size());
+    return path_.is_last && path_.settled == 0 ? EndWithoutCapture() : State::kFindingStart;
   }
-  capture_.StartWithoutHeader(found, inferred);
-  doubtful_time_ = found.doubtful_head;
-  return State::kResuming;
+  const PathStep& step = path_.steps[next_step_];
+  const std::optional<HeaderReading> header = step.record.is_file_header() ? ReadHeader(workspace()) : std::nullopt;
+  const std::optional<InferredInterface> inferred = header ? std::nullopt : InferForNewCapture(path_.FramingOf(step));
+  if (window_.starved()) return state_;
+  ReportLeadingBytes(header.has_value());
+  if (!header) return StartWithoutHeader(path_.FramingOf(step), inferred);
+  capture_.StartAtHeader(*header, PcapParser::Role::kFirst);
+  return State::kStarting;
 }
 
 void Driver::ReportLeadingBytes(bool before_header) {
@@ -172,8 +162,10 @@ void Driver::ReportLeadingBytes(bool before_header) {
 
 // The time unit is checked before the first packet goes out, unless that would hold up a live stream.
 Driver::State Driver::Start() {
+  SetPath({});
+  outlook_ = {};
   if (!capture_.MayHaveWrongUnit() || checks_.sink.IsLive()) return State::kParsing;
-  const bool nanoseconds = ShowsNanoseconds(Reader(), window_.position());
+  const bool nanoseconds = ShowsNanoseconds(OwnReader(), window_.position());
   if (window_.starved()) return state_;
   if (nanoseconds) capture_.SwitchToNanoseconds();
   return State::kParsing;
@@ -191,140 +183,210 @@ Driver::State Driver::Parse() {
     case Progress::kFileHeader:
       return State::kAtFileHeader;
     case Progress::kDoubt:
-      return State::kInDoubt;
+      return State::kSearching;
   }
   return State::kParsing;
 }
 
 Driver::State Driver::ReadFileHeader() {
-  const uint64_t offset = window_.position();
-  const std::optional<FileHeader> stated = FileHeaderAt(window_, offset);
-  if (!stated) return State::kInDoubt;
-  const HeaderReading header = ReadHeader(workspace(), offset, *stated);
+  const std::optional<HeaderReading> header = ReadHeader(workspace());
   if (window_.starved()) return state_;
-  capture_.Join(header);
+  if (!header) return State::kSearching;
+  capture_.Join(*header);
   return State::kStarting;
 }
 
-Driver::State Driver::Doubt() {
-  const CandidateReader reader = Reader();
-  Fault fault(reader, capture_.longest_block(), checks_.sink.IsLive());
-  if (window_.starved()) return state_;
-  if (const std::optional<State> next = Reinterpret(fault)) return *next;
-  if (window_.starved()) return state_;
-  Explanation explanation = Explain(fault);
-  if (explanation.take && fault.record()) CorrectDescription(reader, *fault.record(), *explanation.take);
-  // Only a broken record can be the work of a layer. If one restores the bytes, they need no explanation.
-  if (ShowsBreak(fault, explanation)) {
-    if (window_.starved()) return state_;
-    const Profile& profile = checks_.profile;
-    const BrokenRecord record{reader.framing(), profile.line_feeds, profile.TrustsChecksums(), profile.pairs};
-    if (layers_.TryAt(record)) return State::kParsing;
-  }
-  return CarryOut(fault, std::move(explanation));
+// --- Along the best path ---
+
+void Driver::SetPath(Path path) {
+  path_ = std::move(path);
+  next_step_ = 0;
+  lane_ = 0;
+  if (path_.was_hurried)
+    log_.Add(Code::kSearchCutShort, Kept(window_.position(), 0), "within {} bytes", {path_.limit - window_.position()});
 }
 
-// Tries the cases in which the bytes are intact, and only what was said about them is missing or wrong.
-std::optional<Driver::State> Driver::Reinterpret(const Fault& fault) {
-  const CandidateReader& reader = fault.reader();
-  const std::optional<Candidate>& record = fault.record();
-  if (!record) return std::nullopt;
-  if (capture_.IsTrusted(*record) && record->block_type != pcapng::kInterfaceDescription) {
-    capture_.Take(Mend{record->size()});
-    return State::kParsing;
-  }
-  if (capture_.IsInSection() && !record->legal() && SectionAt(window_, record->start)) return State::kAtFileHeader;
-  if (record->odd_fraction && capture_.MayHaveWrongUnit() && ShowsNanoseconds(reader, record->start)) {
-    if (!window_.starved()) capture_.SwitchToNanoseconds();
-    return ReadOn();
-  }
-  if (capture_.IsInSection() && LacksInterface(reader, *record)) {
-    const InferredInterface inferred = InferInterface(reader, record->start, record->interface);
-    if (!window_.starved()) capture_.SupplyInterface(record->interface, inferred);
-    return ReadOn();
-  }
-  return std::nullopt;
+// The cases in which the record in doubt needs no search.
+std::optional<Driver::State> Driver::TakeWithoutSearch(const CandidateReader& reader) {
+  const uint64_t start = window_.position();
+  const std::optional<Candidate> record = reader.At(start);
+  const bool is_sound = record && record->is_sound();
+  if (capture_.IsInSection() && (!is_sound || record->block_type == pcapng::kSectionHeader) &&
+      SectionAt(window_, start))
+    return State::kAtFileHeader;
+  const bool is_valid = outlook_.kind == Outlook::Kind::kValid && start < outlook_.end;
+  if (!is_valid && !(checks_.sink.IsLive() && LeadsOn(reader, start, false))) return std::nullopt;
+  Mend mend{record ? record->size() : reader.framing().header_bytes()};
+  if (!window_.Reaches(start + mend.size) || window_.starved()) return std::nullopt;
+  if (record && Reinterpret(reader, *record)) return State::kParsing;
+  if (record) CorrectDescription({reader, start}, *record, mend);
+  if (!window_.starved()) capture_.Take(mend);
+  return State::kParsing;
 }
-
-Driver::State Driver::CarryOut(const Fault& fault, Explanation explanation) {
-  const std::optional<InferredInterface> inferred = InferForNewCapture(explanation.next);
-  if (window_.starved()) return state_;
-  // The doubt is about a packet, so it outlasts any other block before that.
-  const bool is_other_block = fault.record() && !fault.record()->is_packet && !explanation.gap;
-  if (doubtful_time_ && !is_other_block) {
-    doubtful_time_ = false;
-    if (explanation.take) explanation.take->MarkPartial();
-  }
-  if (explanation.gap) gap_.emplace(*explanation.gap, fault, explanation.take, capture_.longest_block());
-  capture_.Apply(explanation, fault.record());
-  if (!gap_) return ReadOn();
-  if (input_.has_leading_bytes) gap_->NoteTextAround();
-  return Follow(explanation.next, inferred);
-}
-
-// --- Across a gap ---
 
 Driver::State Driver::Search() {
-  const SearchResult found = SearchOn(Reader(), window_.position());
-  const std::optional<InferredInterface> inferred = InferForNewCapture(found);
+  const uint64_t start = window_.position();
+  const CandidateReader reader = OwnReader();
+  const std::optional<State> next = gap_ ? std::nullopt : TakeWithoutSearch(reader);
+  if (next || window_.starved()) return next.value_or(state_);
+  Path path =
+      pcapmend::Search(workspace(), {start, gap_ ? std::nullopt : std::optional(start), reader.framing(), !gap_});
   if (window_.starved()) return state_;
-  if (!found.chain && found.resume == window_.position()) return EndInGap();
-  return Follow(found, inferred);
-}
 
-std::optional<InferredInterface> Driver::InferForNewCapture(const SearchResult& found) {
-  if (!found.chain || !found.new_framing) return std::nullopt;
-  if (found.chain->file_header || found.new_framing->format != Format::kPcap) return std::nullopt;
-  return InferInterface({workspace(), *found.new_framing}, found.resume, 0);
-}
-
-// Drops the bytes up to where a search leads. They have all arrived.
-Driver::State Driver::Follow(const SearchResult& found, const std::optional<InferredInterface>& inferred) {
-  PCAPMEND_DCHECK(gap_.has_value(), "a search runs inside a gap");
-  if (!gap_) return State::kEnded;
-  ReportHaste();
-  gap_->Extend(found, checks_);
-  if (!found.chain) return State::kSearching;
-  gap_->CloseBefore(found, checks_);
-  gap_.reset();
-  capture_.NoteOtherBytes();
-  if (found.new_framing) {
-    log_.Add(Code::kMissingFileHeader, Kept(found.resume, 0), "another capture starts after the gap");
-    capture_.StartWithoutHeader(found, inferred);
+  // A valid capture stays as it is, and an odd header counts as damage only beside other damage.
+  const bool has_fault = HasFault(path, start);
+  const bool has_doubt =
+      std::any_of(path.steps.begin(), path.steps.end(), [](const PathStep& step) { return step.is_odd; });
+  const bool is_in_question =
+      !checks_.profile.is_damaged && !gap_ && (has_fault || (has_doubt && !checks_.sink.IsLive()));
+  if (is_in_question && start >= outlook_.end) {
+    const Outlook outlook = LookAhead(reader, start);
+    if (window_.starved()) return state_;
+    outlook_ = outlook;
+    if (outlook.kind == Outlook::Kind::kValid) return State::kSearching;
   }
-  doubtful_time_ = found.doubtful_head;
-  return State::kResuming;
+  is_damaged_ = checks_.profile.is_damaged || has_fault || (is_in_question && outlook_.kind == Outlook::Kind::kBroken);
+  SetPath(std::move(path));
+  return gap_ ? State::kInGap : State::kFollowing;
 }
 
-// After a search from the window's position. Once is enough: the budget grows back slowly.
-void Driver::ReportHaste() {
-  if (budget_.Covers(window_.position()) || log_.count(Code::kSearchCutShort) != 0) return;
-  log_.Add(Code::kSearchCutShort, Kept(window_.position(), 0), "for the first time here");
+// Mends what was said about an intact record, and returns whether there was something.
+bool Driver::Reinterpret(const CandidateReader& reader, const Candidate& record) {
+  if (record.ticks >= kMicrosPerSecond && capture_.MayHaveWrongUnit() && ShowsNanoseconds(reader, record.start)) {
+    if (!window_.starved()) capture_.SwitchToNanoseconds();
+    return true;
+  }
+  if (!capture_.IsInSection() || !record.is_packet || FindLink(reader.framing(), record.interface) != nullptr)
+    return false;
+  // Bytes that reached from the id into the time leave an id that no section has, and no date.
+  const bool is_wild = record.Shows(Value::kWildInterface);
+  if (is_wild && !record.is_confirmed() && DaySign(checks_.profile.clock, record.time) != Value::kOwnDay) return false;
+  const InferredInterface inferred = InferInterface({reader, record.start, steps_ahead()}, record.interface);
+  if (!window_.starved()) capture_.SupplyInterface(record.interface, inferred);
+  return true;
 }
 
-Driver::State Driver::EndInGap() {
-  PCAPMEND_DCHECK(gap_.has_value(), "a search runs inside a gap");
-  if (gap_) gap_->CloseAtEnd(capture_.CanBeTruncated(), checks_);
+// Whether the last block leads to one that no search finds: a huge one, or a section header without its type.
+bool Driver::IsBeyondSearch(const CandidateReader& reader) {
+  if (!capture_.IsInSection()) return false;
+  const std::optional<Candidate> block = reader.At(window_.position());
+  return (block && block->is_sound() && block->size() > kLookAheadBytes) || SectionAt(window_, window_.position());
+}
+
+Driver::State Driver::Follow() {
+  const uint64_t start = window_.position();
+  while (next_step_ < path_.steps.size() && path_.StartOf(next_step_) < start) ++next_step_;
+  const bool is_at_step = next_step_ < path_.steps.size() && path_.StartOf(next_step_) == start;
+  if (next_step_ >= path_.settled && (is_at_step || start >= path_.limit)) {
+    SetPath({});
+    return State::kParsing;
+  }
+  const Node* record = is_at_step ? &path_.steps[next_step_].record : nullptr;
+  const CandidateReader reader = OwnReader();
+  if (record != nullptr) {
+    if (record->is_file_header() || record->lane != lane_) return State::kResuming;
+    if (Reinterpret(reader, *record)) return state_;
+  } else if (next_step_ != 0 && IsBeyondSearch(reader) && !window_.starved()) {
+    SetPath({});
+    return State::kParsing;
+  }
+  return TakeStep(reader, record);
+}
+
+// Only a broken record can be the work of a layer. If one restores the bytes, they need no explanation.
+bool Driver::IsTakenByLayer(const Framing& framing, const Explanation& explanation, uint64_t end) {
+  const bool leads_on = path_.StartOf(next_step_ + 1) == end || next_step_ + 1 == path_.steps.size();
+  const bool is_partial = explanation.take && explanation.take->partial;
+  if (leads_on && !is_partial && !explanation.diagnosis && !explanation.gap) return false;
+  const Profile& profile = checks_.profile;
+  return layers_.TryAt({framing, profile.line_feeds, profile.TrustsChecksums(), profile.pairs});
+}
+
+// Without a `record`, the bytes at the window's position come before the next step.
+Driver::State Driver::TakeStep(const CandidateReader& reader, const Node* record) {
+  const uint64_t start = window_.position();
+  Explanation explanation = Explain(reader, path_, next_step_, is_damaged_);
+  std::optional<Mend>& take = explanation.take;
+  if (record != nullptr && take) CorrectDescription({reader, start, steps_ahead()}, *record, *take);
+  if (window_.starved()) return state_;
+  if (IsTakenByLayer(reader.framing(), explanation, record != nullptr ? record->end : start)) return State::kStarting;
+  std::optional<OpenGap> gap;
+  if (explanation.gap) gap.emplace(*explanation.gap, reader, take);
+  if (take) window_.Reaches(start + take->size);
+  if (window_.starved()) return state_;
+
+  if (checks_.settings.trace != nullptr) Trace(TraceLine(path_, next_step_, start, explanation));
+  capture_.Apply(explanation, record != nullptr && record->is_packet);
+  if (record != nullptr) ++next_step_;
+  gap_ = gap;
+  if (gap_ && input_.has_leading_bytes) gap_->NoteTextAround();
+  // An exact move may end at a record that is not on the path.
+  if (explanation.dropped_bytes != 0 && !take) {
+    const std::span<const PathStep> steps = steps_ahead();
+    const auto is_here = [&](const PathStep& step) { return step.record.start == window_.position(); };
+    if (std::none_of(steps.begin(), steps.end(), is_here)) SetPath({});
+  }
+  return gap_ ? State::kInGap : State::kFollowing;
+}
+
+Driver::State Driver::CrossGap() {
+  PCAPMEND_DCHECK(gap_.has_value(), "a gap is open");
+  if (!gap_) return State::kEnded;
+  gap_->Extend(path_, path_.StartOf(next_step_), checks_);
+  if (next_step_ < path_.settled) return State::kResuming;
+  if (!path_.is_last || next_step_ < path_.steps.size()) return State::kSearching;
+  gap_->CloseAtEnd(capture_.CanBeTruncated(), checks_);
   gap_.reset();
   capture_.NoteOtherBytes();
   capture_.EndCut();
   return State::kEnded;
 }
 
+std::optional<InferredInterface> Driver::InferForNewCapture(const Framing& framing) {
+  if (framing.format != Format::kPcap) return std::nullopt;
+  Framing unstated{Format::kPcap, {framing.layout.order, true, framing.layout.dialect}};
+  const Workspace fresh{window_, budget_, checks_.settings, kNoProfile};
+  return InferInterface({{fresh, unstated}, window_.position(), steps_ahead()}, 0);
+}
+
+Driver::State Driver::StartWithoutHeader(const Framing& framing, const std::optional<InferredInterface>& inferred) {
+  if (checks_.settings.trace != nullptr) Trace(TraceLine(framing, window_.position()));
+  capture_.StartWithoutHeader(framing, inferred);
+  lane_ = path_.steps[next_step_].record.lane;
+  is_damaged_ = true;
+  outlook_ = {};
+  return State::kFollowing;
+}
+
 Driver::State Driver::Resume() {
-  const std::optional<HeaderReading> header = ReadHeaderWithoutMagic(workspace(), window_.position());
+  const PathStep& step = path_.steps[next_step_];
+  const Node& record = step.record;
+  const Lane& lane = path_.lanes[record.lane];
+  const Ahead ahead(OwnReader(), record.start, steps_ahead());
+  const bool is_variant = record.lane != lane_ && lane.is_variant;
+  bool is_new = !record.is_file_header() && !is_variant && !HaveSameLayout(lane.framing, capture_.framing());
+  LostBlocks lost;
+  if (!is_new && gap_ && record.is_packet) is_new = ContradictsInterface(ahead, record.start);
+  if (!is_new && capture_.IsInSection() && record.block_type == pcapng::kInterfaceDescription)
+    lost = FindLostBlocks(ahead);
+  const std::optional<InferredInterface> inferred = is_new ? InferForNewCapture(lane.framing) : std::nullopt;
   if (window_.starved()) return state_;
-  if (header) {
-    capture_.Join(*header);
-    return State::kStarting;
+
+  if (gap_) {
+    gap_->CloseBefore(steps_ahead(), is_new || record.is_file_header(), checks_);
+    gap_.reset();
+    capture_.NoteOtherBytes();
   }
-  if (capture_.IsInSection()) {
-    const LostBlocks lost = FindLostBlocks(Reader(), window_.position());
-    if (window_.starved()) return state_;
-    if (lost.section_header) capture_.SupplySection();
-    capture_.SkipInterfaces(lost.descriptions);
+  if (record.is_file_header()) return State::kAtFileHeader;
+  if (is_new) {
+    log_.Add(Code::kMissingFileHeader, Kept(record.start, 0), "another capture starts after the gap");
+    return StartWithoutHeader(lane.framing, inferred);
   }
-  return ReadOn();
+  if (is_variant) capture_.SwitchToVariant(lane.framing);
+  lane_ = record.lane;
+  if (lost.section_header) capture_.SupplySection();
+  capture_.SkipInterfaces(lost.descriptions);
+  return State::kFollowing;
 }
 
 }  // namespace pcapmend

@@ -3,14 +3,15 @@
 // Each state has one handler, which returns the next state. docs/architecture.md draws these transitions:
 //
 //   kOpening       -> kStarting, kFindingStart, kSkipping (another format), kEnded (a cut header)
-//   kFindingStart  -> kStarting, kResuming (records without a header), kEnded (no capture)
+//   kFindingStart  -> kStarting, kFollowing (records without a header), kEnded (no capture)
 //   kSkipping      -> kEnded
 //   kStarting      -> kParsing
-//   kParsing       -> kInDoubt, kAtFileHeader, kEnded
-//   kAtFileHeader  -> kStarting, kInDoubt (it is none)
-//   kInDoubt       -> kParsing, kAtFileHeader, kSearching, kResuming
-//   kSearching     -> kResuming, kEnded
-//   kResuming      -> kParsing, kInDoubt (the first record's time may be false), kStarting (a header without its magic)
+//   kParsing       -> kSearching, kAtFileHeader, kEnded
+//   kAtFileHeader  -> kStarting, kSearching (it is none)
+//   kSearching     -> kFollowing, kInGap, kParsing (the record is as it states), kAtFileHeader (a damaged one)
+//   kFollowing     -> kInGap, kResuming (another framing), kParsing, kStarting (a layer has taken the bytes)
+//   kInGap         -> kResuming, kSearching (the gap goes on), kEnded
+//   kResuming      -> kFollowing, kAtFileHeader
 //
 // A handler first decides from the window, and acts only if the window did not starve. If it did, the state stays, and
 // the handler runs again when more bytes have come.
@@ -26,6 +27,7 @@
 #include "pcapmend/parse/common_checks.h"
 #include "pcapmend/recover/explanation.h"
 #include "pcapmend/recover/input_start.h"
+#include "pcapmend/recover/validity.h"
 
 namespace pcapmend {
 
@@ -58,38 +60,41 @@ class Driver {
     kStarting,      // a file header has been read, and no record yet
     kParsing,
     kAtFileHeader,  // the parser has stopped at what looks like one
-    kInDoubt,       // the parser has stopped at a record that is not ordinary, or before one
-    kSearching,     // in a gap
-    kResuming,      // at the first record after a gap or a lost header
+    kSearching,     // the parser has stopped in doubt, or a gap has outlasted the last search
+    kFollowing,     // along the best path
+    kInGap,
+    kResuming,  // at the path's first step after a gap, or in another framing
     kEnded,
   };
 
-  State Step();
+  State Handle();
   State Open();
   State FindStart();
   State Skip();
   State Start();
   State Parse();
   State ReadFileHeader();
-  State Doubt();
   State Search();
+  State Follow();
+  State CrossGap();
   State Resume();
 
   State EndWithoutCapture();
   State EndInCutHeader(const Framing& framing);
   void ReportLeadingBytes(bool before_header);
-  std::optional<State> Reinterpret(const Fault& fault);
-  State CarryOut(const Fault& fault, Explanation explanation);
-  std::optional<InferredInterface> InferForNewCapture(const SearchResult& found);
-  State Follow(const SearchResult& found, const std::optional<InferredInterface>& inferred);
-  void ReportHaste();
-  State EndInGap();
+  std::optional<State> TakeWithoutSearch(const CandidateReader& reader);
+  State TakeStep(const CandidateReader& reader, const Node* record);
+  bool IsTakenByLayer(const Framing& framing, const Explanation& explanation, uint64_t end);
+  bool IsBeyondSearch(const CandidateReader& reader);
+  bool Reinterpret(const CandidateReader& reader, const Candidate& record);
+  State StartWithoutHeader(const Framing& framing, const std::optional<InferredInterface>& inferred);
+  std::optional<InferredInterface> InferForNewCapture(const Framing& framing);
+  void SetPath(Path path);
+  void Trace(const std::string& line) const { checks_.settings.trace(line); }
 
-  // The parser would take a packet with a doubtful time for an ordinary one.
-  State ReadOn() const { return doubtful_time_ ? State::kInDoubt : State::kParsing; }
-
-  Workspace workspace() { return {window_, budget_, checks_.settings}; }
-  CandidateReader Reader() { return {workspace(), capture_.framing(), checks_.profile}; }
+  Workspace workspace() { return {window_, budget_, checks_.settings, checks_.profile}; }
+  CandidateReader OwnReader() { return {workspace(), capture_.framing()}; }
+  std::span<const PathStep> steps_ahead() const { return std::span(path_.steps).subspan(next_step_); }
 
   // What is known of the present input.
   struct Input {
@@ -108,7 +113,11 @@ class Driver {
   State state_ = State::kOpening;
   Input input_;
   std::optional<OpenGap> gap_;
-  bool doubtful_time_ = false;  // of the next packet
+  Path path_;
+  size_t next_step_ = 0;
+  uint32_t lane_ = 0;        // the path's, in which the parser reads
+  bool is_damaged_ = false;  // the capture, as far as the path and the outlook show
+  Outlook outlook_;
 };
 
 }  // namespace pcapmend

@@ -18,6 +18,9 @@ class LateLayers {
   // The input has ended without a capture. Returns whether that is no fault, as for the log in an archive. The layers
   // have then accounted for its bytes.
   virtual bool PassOver() = 0;
+
+  // Whether a decompressor has met bytes that it could not decode.
+  virtual bool IsCorrupt() const = 0;
 };
 
 }  // namespace pcapmend

@@ -211,6 +211,11 @@ void LayerStack::ReadWithoutLayer(const Head& head, bool whole, bool finds_captu
   }
 }
 
+bool LayerStack::IsCorrupt() const {
+  const auto is_corrupt = [](const auto& stage) { return stage->last_fault == Code::kCompressedStreamCorrupt; };
+  return std::any_of(stages_.begin(), stages_.end(), is_corrupt);
+}
+
 bool LayerStack::PassOver() {
   const Stage* const container = Container();
   if (container == nullptr) return false;

@@ -62,6 +62,7 @@ class LayerStack final : private LateLayers {
 
   bool TryAt(const BrokenRecord& record) override;
   bool PassOver() override;
+  bool IsCorrupt() const override;
 
   Stream& StreamInto(size_t depth) { return depth < stages_.size() ? stages_[depth]->input : engine_.stream(); }
   Stage* Container();

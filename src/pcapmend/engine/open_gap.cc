@@ -1,18 +1,19 @@
 #include "pcapmend/engine/open_gap.h"
 
-#include "pcapmend/recover/clock.h"
-
 namespace pcapmend {
 namespace {
 
 // Two writers on one file, or a file written over an older one, leave packets from an earlier time after a gap.
-void ReportStepBack(const Chain& chain, CommonChecks& checks) {
+void ReportStepBack(std::span<const PathStep> steps, CommonChecks& checks) {
+  constexpr int64_t kLeastJitterNanos = 1'000'000;
   const Profile& profile = checks.profile;
   Log& log = checks.log;
-  if (chain.file_header || !chain.time || !profile.clock) return;
-  if (*profile.clock < *chain.time || IsInOrder(*profile.clock, *chain.time, profile)) return;
   // One packet alone may have a damaged time.
-  if (!chain.second_time || chain.second_time >= profile.clock || chain.ends_at_jump) return;
+  if (steps.size() < 2 || !steps[1].follows() || !profile.clock) return;
+  const Candidate& chain = steps[0].record;
+  if (!chain.time || !steps[1].record.time || steps[1].record.time >= profile.clock || steps[0].is_odd) return;
+  if (NanosBetween(*chain.time, *profile.clock) <= std::max(kLeastJitterNanos, 2 * profile.longest_step_back_nanos))
+    return;
   const Code code = chain.time < profile.first_time ? Code::kOlderStretch : Code::kOverlappingWriters;
   if (code == Code::kOlderStretch) checks.NoteOlderStretch();
   const auto seconds = static_cast<uint64_t>(profile.clock->seconds - chain.time->seconds);
@@ -26,28 +27,30 @@ void ReportStepBack(const Chain& chain, CommonChecks& checks) {
 
 }  // namespace
 
-OpenGap::OpenGap(const Gap& gap, const Fault& fault, const std::optional<Mend>& taken, uint64_t longest_block)
-    : gap_(gap), intact_end_(fault.start()) {
-  const CandidateReader& reader = fault.reader();
+OpenGap::OpenGap(const Gap& gap, const CandidateReader& reader, const std::optional<Mend>& taken)
+    : gap_(gap), intact_end_(reader.window().position()) {
+  const uint64_t start = intact_end_;
   if (reader.classic()) {
     if (taken && !taken->cause) intact_end_ += taken->size;
     const Profile& profile = reader.profile();
     // An empty record alone may read as zeros, and one in doubt may read otherwise without the bytes after it.
-    const bool has_only_empty = intact_end_ == fault.start() && profile.packets != 0 && profile.largest_caplen == 0;
+    const bool has_only_empty = intact_end_ == start && profile.packets != 0 && profile.largest_caplen == 0;
     is_valid_before_ = !has_only_empty && !profile.has_partial_packets;
     return;
   }
-  const uint64_t length = fault.record() ? fault.record()->size() : 0;
+  const uint64_t length = reader.LengthAt(start + pcapng::kLengthAt);
+  const uint64_t longest_block = reader.framing().longest_block;
   if (!taken && length > longest_block && pcapng::IsBlockLength(length)) {
-    oversize_ = {fault.start(), length, longest_block, reader.framing().length_order()};
+    oversize_ = {start, length, longest_block, reader.framing().length_order()};
   }
 }
 
-void OpenGap::Extend(const SearchResult& found, CommonChecks& checks) {
+void OpenGap::Extend(const Path& path, uint64_t end, CommonChecks& checks) {
   Window& window = checks.window;
   const uint64_t from = window.position();
-  const uint64_t to = std::clamp(found.resume, from, window.end());
-  if (!payload_records_) payload_records_ = found.payload_records;
+  const uint64_t to = std::clamp(end, from, window.end());
+  if (!payload_records_ && path.carried_records >= intact_end_ && path.carried_records < to)
+    payload_records_ = path.carried_records;
   CheckOversize(to, checks);
   gap_.Extend(window.Peek(from, to - from));
   window.AdvanceTo(to);
@@ -78,26 +81,26 @@ std::optional<Code> OpenGap::CloseAfterCapture(CommonChecks& checks) const {
   return gap_.CloseAtEnd({checks.last_time()}, checks.profile, checks.log);
 }
 
-void OpenGap::CloseBefore(const SearchResult& found, CommonChecks& checks) const {
-  const Chain chain = found.chain.value_or(Chain{});
-  const bool starts_capture = chain.file_header || found.new_framing;
+void OpenGap::CloseBefore(std::span<const PathStep> steps, bool starts_capture, CommonChecks& checks) const {
   checks.BeginPacket();
   std::optional<Code> code;
   if (starts_capture && checks.settings.carve) {
     code = CloseAfterCapture(checks);
   } else {
-    Loss loss{checks.last_time(), chain.time};
+    Loss loss{checks.last_time(), steps.front().record.time};
     if (!starts_capture) loss.estimated_packets = gap_.EstimateLostPackets(loss, checks.profile);
     code = gap_.CloseBefore(loss, checks.log);
   }
   if (code) ReportPayload(checks.log);
-  if (code && !starts_capture) ReportStepBack(chain, checks);
-  if (code && !starts_capture) checks.NoteDamage();
+  if (code && !starts_capture) {
+    ReportStepBack(steps, checks);
+    checks.NoteDamage();
+  }
   checks.EndPacket();
   checks.profile.is_damaged = true;
-  if (!code || code == Code::kRepeatedStretch) return;  // nothing is lost
-  checks.profile.LearnGap(found.resume);
-  checks.NoteGap(*code);
+  checks.profile.last_gap_end = checks.window.position();
+  checks.profile.clock_before_gap = checks.profile.clock;
+  if (code) checks.NoteGap(*code);
 }
 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {

@@ -11,15 +11,16 @@ namespace pcapmend {
 
 class OpenGap {
  public:
-  // `gap` follows what was taken of the record at `fault`.
-  OpenGap(const Gap& gap, const Fault& fault, const std::optional<Mend>& taken, uint64_t longest_block);
+  // `gap` follows what is `taken` of the record at the window's position.
+  OpenGap(const Gap& gap, const CandidateReader& reader, const std::optional<Mend>& taken);
 
   void NoteTextAround() { gap_.NoteTextAround(); }
 
-  // Drops the bytes up to where a search has got.
-  void Extend(const SearchResult& found, CommonChecks& checks);
+  // Drops the bytes up to `end`, which `path` passes over.
+  void Extend(const Path& path, uint64_t end, CommonChecks& checks);
 
-  void CloseBefore(const SearchResult& found, CommonChecks& checks) const;
+  // `steps` are those after the gap.
+  void CloseBefore(std::span<const PathStep> steps, bool starts_capture, CommonChecks& checks) const;
   void CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const;
 
  private:

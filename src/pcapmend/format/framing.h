@@ -17,8 +17,12 @@ struct Framing {
   pcap::Layout layout;               // of pcapng, only the byte order
   std::optional<uint16_t> linktype;  // of classic pcap
   uint32_t snaplen = 0;
-  const InterfaceTable* interfaces = nullptr;  // of pcapng
-  bool swapped_lengths = false;                // of pcapng: each block's type and lengths are in the other byte order
+  const InterfaceTable* interfaces = nullptr;   // of pcapng
+  bool swapped_lengths = false;                 // of pcapng: each block's type and lengths are in the other byte order
+  bool unpadded_options = false;                // of pcapng: a block's length counts padding that its last option lacks
+  bool is_unconfirmed = false;                  // a classic header states it, and no record has borne it out
+  uint64_t section_at = UINT64_MAX;             // a Section Header Block is due here, whatever its type says
+  uint64_t longest_block = kLibpcapBlockBytes;  // that the parser takes
 
   ByteOrder length_order() const { return swapped_lengths ? Opposite(layout.order) : layout.order; }
 

@@ -37,6 +37,21 @@ std::string_view Name(Dialect dialect) { return kDialects[static_cast<size_t>(di
 
 size_t HeaderBytes(Dialect dialect) { return kDialects[static_cast<size_t>(dialect)].header_bytes; }
 
+uint32_t Layout::TrueCaplen(const RecordHeader& stated) const {
+  const uint32_t caplen = snaplen != 0 ? std::min(stated.original, snaplen) : stated.original;
+  switch (lengths) {
+    case Lengths::kSnaplenNotApplied:
+      return stated.caplen == caplen ? stated.original : UINT32_MAX;
+    case Lengths::kCaplenMisused:
+      return stated.caplen != caplen ? caplen : UINT32_MAX;
+    case Lengths::kRoundedUp:
+      return stated.caplen == Padded(caplen) ? caplen : UINT32_MAX;
+    case Lengths::kAsStated:
+      break;
+  }
+  return stated.caplen;
+}
+
 std::optional<Layout> LayoutOfMagic(Bytes bytes) {
   for (const ByteOrder order : kByteOrders) {
     const uint32_t value = ByteReader(bytes, order).U32(0);

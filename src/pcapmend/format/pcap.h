@@ -32,6 +32,14 @@ enum class Dialect : uint8_t { kStandard, kKuznetzov, kSuse, kRedHat, kNokia, kW
 std::string_view Name(Dialect dialect);
 size_t HeaderBytes(Dialect dialect);  // of a record
 
+// A writer's mistake with the captured length of every record that it affects.
+enum class Lengths : uint8_t {
+  kAsStated,
+  kSnaplenNotApplied,  // the whole packet follows a captured length that is cut to the snaplen
+  kCaplenMisused,      // the field holds something else
+  kRoundedUp,          // it counts padding to a multiple of four, which follows the packet
+};
+
 struct RecordHeader {
   uint32_t seconds = 0;
   uint32_t fraction = 0;
@@ -49,13 +57,20 @@ struct Layout {
   // Versions before 2.3 store the original length first, and writers of 2.3 did it either way. The captured length is
   // then the smaller one, which also reads right where only the version is damaged.
   bool either_length_first = false;
+  Lengths lengths = Lengths::kAsStated;
+  uint32_t snaplen = 0;
 
   size_t file_header_bytes() const { return dialect == Dialect::kIxia ? kFileHeaderBytes + 4 : kFileHeaderBytes; }
   size_t header_bytes() const { return dialect == Dialect::kStandard ? kRecordHeaderBytes : HeaderBytes(dialect); }
   size_t caplen_at() const { return dialect == Dialect::kWideTimeval ? 16 : 8; }
   uint32_t ticks_per_second() const { return nanos ? kNanosPerSecond : kMicrosPerSecond; }
 
+  // The captured length is the true one. It is UINT32_MAX for a record that lacks the writer's mistake.
   RecordHeader Read(Bytes header) const;
+  uint32_t TrueCaplen(const RecordHeader& stated) const;
+  uint64_t PaddingAfter(const RecordHeader& header) const {
+    return lengths == Lengths::kRoundedUp ? Padded(header.caplen) - header.caplen : 0;
+  }
 
   // Carries a fraction of a second or more into the seconds. Writers that subtract times leave negative ones, which
   // borrow from the seconds.
@@ -72,6 +87,7 @@ inline RecordHeader Layout::Read(Bytes header) const {
     if (fields.U64(0) > UINT32_MAX) record.fraction = UINT32_MAX;  // so that the time counts as out of range
   }
   if (either_length_first && record.caplen > record.original) std::swap(record.caplen, record.original);
+  if (lengths != Lengths::kAsStated) record.caplen = TrueCaplen(record);
   return record;
 }
 

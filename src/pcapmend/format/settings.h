@@ -47,7 +47,8 @@ struct Settings {
   std::optional<uint64_t> max_places;  // for each code, in place of the defaults of MostPlaces
   uint64_t max_carved = 64;            // captures that Report::carved lists
   bool charts = false;                 // fill in Report::map and Report::timeline, at some cost for each packet
-  bool fast_paths = true;              // false takes the plain twin of each fast path, which must give the same result
+  void (*trace)(std::string_view line) = nullptr;  // is told each decision of the search
+  bool fast_paths = true;     // false takes the plain twin of each fast path, which must give the same result
   bool small_limits = false;  // shrinks windows and budgets, so that the short inputs of a fuzzer reach their ends
 };
 

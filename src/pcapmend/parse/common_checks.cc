@@ -48,6 +48,7 @@ Link CommonChecks::Declare(const InterfaceRecord& record) {
     log.Add(Code::kTimeUnitTooFine, place, "{} ticks in a second", {ticks});
   }
   if (!log.refused()) {
+    has_interface_ = true;
     log.report().AddInterface(interface);
     sink.OnInterface(record);
   }
@@ -60,7 +61,7 @@ void CommonChecks::BeginPacket() {
 }
 
 void CommonChecks::BeginCapture() {
-  profile = {.unbroken_from = window.position()};
+  profile = {.start = window.position()};
   withholds_before_.reset();
 }
 

@@ -77,6 +77,7 @@ class CommonChecks {
 
   void Finish();
 
+  bool has_interface() const { return has_interface_; }
   uint64_t packets() const { return packets_; }
   std::optional<Time> last_time() const { return last_time_; }  // of the last packet, partial or not
 
@@ -94,6 +95,7 @@ class CommonChecks {
   void Pass(const Packet& packet);
 
   const Guesses& guesses_;
+  bool has_interface_ = false;
   uint64_t packets_ = 0;  // in the output
   uint64_t frames_ = 0;   // those, and the other blocks that Wireshark numbers
   uint64_t accounted_before_packet_ = 0;

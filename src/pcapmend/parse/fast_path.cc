@@ -155,7 +155,6 @@ void FastPath::Deliver(RunTally& tally) {
   profile.packets += run.packets;
   profile.bytes += run.bytes.size();
   profile.largest_caplen = std::max(profile.largest_caplen, run.largest_caplen);
-  profile.smallest_caplen = std::min(profile.smallest_caplen, run.smallest_caplen);
   if (tally.slices != 0) profile.slice_caplen = tally.last_slice_caplen;
 
   if (!forwards_) {

@@ -16,22 +16,9 @@ constexpr bool IsImplausibleOriginal(uint32_t original, uint32_t caplen) {
   return original > std::max(kLargestOriginal, caplen);
 }
 
-enum class Legality : uint8_t {
-  kIllegal,    // no writer makes this, so its length is never followed
-  kTolerated,  // it breaks a rule in a way that real writers do
-  kLegal,
-};
-
-inline Legality LegalityOf(const pcap::RecordHeader& header, const Framing& framing) {
-  if (header.IsZero()) return Legality::kIllegal;
-  if (header.caplen > framing.max_caplen()) {
-    const uint32_t largest = std::min(header.original, MaxOversizeCaplen(framing.linktype.value_or(kLinkUser0)));
-    return header.caplen <= largest ? Legality::kTolerated : Legality::kIllegal;
-  }
-  if (header.caplen > header.original) return Legality::kTolerated;
-  if (IsImplausibleOriginal(header.original, header.caplen)) return Legality::kTolerated;
-  if (header.fraction >= framing.layout.ticks_per_second()) return Legality::kTolerated;
-  return Legality::kLegal;
+inline bool IsLegal(const pcap::RecordHeader& header, const Framing& framing) {
+  if (header.IsZero() || header.caplen > std::min(framing.max_caplen(), header.original)) return false;
+  return !IsImplausibleOriginal(header.original, header.caplen) && header.fraction < framing.layout.ticks_per_second();
 }
 
 inline PacketHeader HeaderOf(const pcap::RecordHeader& header, const Framing& framing) {
@@ -45,7 +32,7 @@ inline bool IsFileHeaderAmongRecords(Bytes bytes, const Framing& framing) {
   if (pcapng::StartsSection(bytes)) return true;
   if (!pcap::StartsFileHeader(bytes)) return false;
   const pcap::RecordHeader header = framing.layout.Read(bytes);
-  return header.caplen == 0 || LegalityOf(header, framing) != Legality::kLegal;
+  return header.caplen == 0 || !IsLegal(header, framing);
 }
 
 }  // namespace pcapmend

@@ -14,7 +14,8 @@ struct Mend {
   bool partial = false;
   bool framed = true;     // a pcapng block ends in its trailing length
   bool only_cut = false;  // of a partial packet: it lacks its end, and nothing casts doubt on the bytes that are there
-  bool runs_into_zeros = false;  // of such a packet: the zeros at its end may be those of a hole
+  bool runs_into_zeros = false;    // of such a packet: the zeros at its end may be those of a hole
+  std::optional<uint32_t> caplen;  // of a block whose own field is wrong
 
   // Of an Interface Description Block in doubt: what its packets show.
   std::optional<uint16_t> linktype;
@@ -26,12 +27,6 @@ struct Mend {
     only_cut = false;
     if (!cause) cause = Code::kPartialPacket;
   }
-};
-
-// Two legal classic headers are followed by their two packets.
-struct Swap {
-  bool second_body_first = false;
-  bool partial = false;
 };
 
 }  // namespace pcapmend

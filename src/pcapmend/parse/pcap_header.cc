@@ -43,7 +43,7 @@ void PcapParser::ReadFileHeader(ByteOrder records_order) {
   if (role_ == Role::kJoined) {
     log.Account(Code::kConcatenatedCapture, Dropped(header_offset_, size));
     header_accounted_ = true;
-  } else if (log.report().interface_count != 0) {  // it starts a further input or member
+  } else if (checks_.has_interface()) {  // it starts a further input or member
     log.Add(Code::kFileHeaderMerged, Dropped(header_offset_, size), "{} bytes", {size});
     header_accounted_ = true;
   }
@@ -72,6 +72,7 @@ void PcapParser::ReadFileHeader(ByteOrder records_order) {
   record.origin.framing_bytes =
       log.ledger().Unaccounted(Kept(header_offset_, size), accounted_before, record.pending_bytes);
   layout_.order = records_order;
+  layout_.snaplen = record.interface.snaplen;
   link_ = checks_.Declare(record);
   checks_.window.AdvanceTo(header_offset_ + size);
 }

@@ -12,6 +12,13 @@ Code CodeOf(pcap::Dialect dialect) {
   return dialect == pcap::Dialect::kWideTimeval ? Code::kWideTimeval : Code::kLegacyDialect;
 }
 
+// The code under which a length field differs from what the layout reads.
+Code CodeOf(pcap::Lengths lengths) {
+  constexpr std::array kCodes = {Code::kLegacyVersion, Code::kSnaplenNotApplied, Code::kCaplenMisused,
+                                 Code::kCaplenRoundedUp};
+  return kCodes[static_cast<size_t>(lengths)];
+}
+
 }  // namespace
 
 PcapParser::PcapParser(CommonChecks& checks, const pcap::Layout& layout, ByteOrder records_order, Role role,
@@ -41,10 +48,11 @@ Progress PcapParser::Advance() {
     const std::optional<PacketHeader> header = OrdinaryHeader(bytes, framing, checks_.profile.clock);
     if (!header) return Progress::kDoubt;
 
-    const uint64_t size = header_bytes + header->caplen;
+    const uint64_t size = header_bytes + header->caplen + layout_.PaddingAfter({.caplen = header->caplen});
     const Bytes next = window.Peek(start + size, header_bytes);
     if (window.starved()) break;
-    if (!OrdinaryHeader(next, framing, header->time)) return Progress::kDoubt;
+    const bool is_last = next.empty() ? window.Reaches(start + size) : IsFileHeaderAmongRecords(next, framing);
+    if (!is_last && !OrdinaryHeader(next, framing, header->time)) return Progress::kDoubt;
     Take({size});
   }
   return Progress::kNeedMore;
@@ -62,7 +70,7 @@ std::optional<PacketHeader> PcapParser::OrdinaryHeader(Bytes bytes, const Framin
 
 void PcapParser::TakeRun() {
   using enum pcap::Dialect;
-  if (layout_.dialect == kWideTimeval || layout_.dialect == kAix) return;
+  if (layout_.dialect == kWideTimeval || layout_.dialect == kAix || layout_.lengths != pcap::Lengths::kAsStated) return;
   const size_t spare_bytes = layout_.header_bytes() - pcap::kRecordHeaderBytes;
   if (spare_bytes != 0 && checks_.settings.charts) return;  // the map needs the place of each
   const std::optional<RunRules> rules = fast_path_.Rules();
@@ -78,6 +86,11 @@ void PcapParser::SwitchDialect(pcap::Dialect dialect) {
   layout_.dialect = dialect;
   checks_.log.Add(CodeOf(dialect), Kept(checks_.window.position(), layout_.header_bytes()),
                   "{}, with record headers of {} bytes", {Name(dialect), layout_.header_bytes()});
+}
+
+void PcapParser::SwitchLengths(pcap::Lengths lengths) {
+  layout_.lengths = lengths;
+  checks_.log.Add(CodeOf(lengths), Kept(checks_.window.position(), layout_.header_bytes()), "from this record on");
 }
 
 void PcapParser::SwitchToNanoseconds() {
@@ -97,29 +110,6 @@ void PcapParser::Take(const Mend& mend) {
   window.AdvanceTo(start + mend.size);
 }
 
-// Each record is accounted for at the offset that it would have had.
-void PcapParser::TakeSwapped(const Swap& swap) {
-  Window& window = checks_.window;
-  const uint64_t start = window.position();
-  const size_t header_bytes = layout_.header_bytes();
-  const pcap::RecordHeader first = layout_.Read(window.Peek(start, header_bytes));
-  const pcap::RecordHeader second = layout_.Read(window.Peek(start + header_bytes, header_bytes));
-  const Bytes bodies = window.Peek(start + 2 * header_bytes, uint64_t{first.caplen} + second.caplen);
-  Bytes first_body = bodies.first(first.caplen);
-  Bytes second_body = bodies.last(second.caplen);
-  if (swap.second_body_first) {
-    first_body = bodies.last(first.caplen);
-    second_body = bodies.first(second.caplen);
-  }
-  uint64_t offset = start;
-  for (const auto& [header, body] : {std::pair{first, first_body}, std::pair{second, second_body}}) {
-    const Mend mend{header_bytes + body.size(), Code::kSwappedWrites, swap.partial};
-    TakeRecord(offset, header, body, mend);
-    offset += mend.size;
-  }
-  window.AdvanceTo(offset);
-}
-
 // Draft, "Packet Record".
 void PcapParser::TakeRecord(uint64_t start, const pcap::RecordHeader& header, Bytes data, const Mend& mend) {
   Time time = layout_.TimeOf(header);
@@ -131,7 +121,8 @@ void PcapParser::TakeRecord(uint64_t start, const pcap::RecordHeader& header, By
   packet.ticks = static_cast<uint64_t>(time.seconds) * per_second + (layout_.nanos ? time.nanos : time.nanos / 1000);
   packet.odd_fraction = header.fraction >= per_second;
   packet.original = header.original;
-  packet.data = data;
+  const bool is_padded = layout_.lengths == pcap::Lengths::kRoundedUp;
+  packet.data = is_padded ? Slice(data, 0, header.caplen) : data;
   const size_t padding = SkipAixPadding(packet);
   packet.TakeDoubtOf(mend);
   checks_.BeginPacket();
@@ -143,13 +134,15 @@ void PcapParser::TakeRecord(uint64_t start, const pcap::RecordHeader& header, By
   if (packet.data.size() != header.caplen) packet.changed = caplen_cause;
   if (admission.original_cause) packet.changed = admission.original_cause;
   if (packet.odd_fraction) packet.changed = Code::kTimestampFractionOutOfRange;
+  const bool is_plain = layout_.dialect == pcap::Dialect::kStandard && layout_.lengths == pcap::Lengths::kAsStated &&
+                        !layout_.either_length_first;
   if (mend.cause == Code::kSwappedWrites) {
     checks_.log.Account(Code::kSwappedWrites, Changed(start, kept));
-  } else if (packet.changed || layout_.dialect != pcap::Dialect::kStandard || layout_.either_length_first) {
+  } else if (packet.changed || !is_plain) {
     AccountFields(packet, caplen_cause, admission.original_cause);
   }
   checks_.log.Account(Code::kLegacyDialect, Dropped(start + layout_.header_bytes(), padding));
-  if (caplen_cause) checks_.log.Account(*caplen_cause, Dropped(start + kept, mend.size - kept));
+  checks_.log.Account(caplen_cause.value_or(Code::kCaplenRoundedUp), Dropped(start + kept, mend.size - kept));
   checks_.Deliver(packet, mend.size);
 }
 
@@ -168,7 +161,7 @@ void PcapParser::AccountFields(const Packet& packet, std::optional<Code> caplen_
             "this record has its lengths in the order of 2.4, and readers swap them");
   }
   if (stored.U32(0) != packet.data.size()) {
-    log.Account(caplen_cause.value_or(Code::kLegacyVersion), Changed(start + lengths_at, 4));
+    log.Account(caplen_cause.value_or(CodeOf(layout_.lengths)), Changed(start + lengths_at, 4));
   }
   if (stored.U32(4) != packet.original) {
     log.Account(original_cause.value_or(Code::kLegacyVersion), Changed(start + lengths_at + 4, 4));

@@ -29,12 +29,12 @@ class PcapParser {
 
   Progress Advance();
 
-  // Passes on the record at the window's position, or the two whose headers are there.
+  // Passes on the record at the window's position.
   void Take(const Mend& mend);
-  void TakeSwapped(const Swap& swap);
 
   // Each reads the records otherwise from now on.
   void SwitchDialect(pcap::Dialect dialect);
+  void SwitchLengths(pcap::Lengths lengths);
   void SwitchToNanoseconds();
 
   Framing framing() const { return {Format::kPcap, layout_, link_.interface.linktype, link_.snaplen}; }

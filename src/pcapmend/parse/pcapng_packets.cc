@@ -13,17 +13,6 @@ bool HasConfirmedEnd(const Mend& mend) {
   return !mend.cause || mend.cause == Code::kBlockLengthUnaligned || mend.cause == Code::kPartialPacket;
 }
 
-// Whether so many bytes of data, and then a whole list of options, fill the room.
-bool Fits(const ByteReader& room, uint32_t caplen) {
-  return caplen <= room.size() && pcapng::IsFramedList(room.Child(Padded(caplen)));
-}
-
-// A time that is missing contradicts nothing.
-bool IsNear(std::optional<Time> time, std::optional<Time> clock) {
-  if (!time || !clock) return true;
-  return AreNear(*time, *clock);
-}
-
 // Whether a damaged captured length may have taken in the options that follow the packet in `room`.
 bool MayReachIntoOptions(const ByteReader& room, const pcapng::PacketFields& fields, const Link& link,
                          const Packet& packet) {
@@ -39,42 +28,6 @@ bool MayReachIntoOptions(const ByteReader& room, const pcapng::PacketFields& fie
 }
 
 }  // namespace
-
-// Finds the packet's bytes where the captured length and the block disagree. Returns false if there is no packet.
-bool PcapngParser::SettleCaplen(Current& current, const pcapng::PacketFields& fields, const Link& link,
-                                Packet& packet) {
-  const ByteReader room = current.block.Child(fields.data_at);
-  uint32_t caplen = fields.caplen;
-  if (current.type == pcapng::kSimplePacket) {
-    caplen = pcapng::SimplePacketCaplen(fields.original, link.interface.snaplen, room.size());
-  }
-  packet.data = Slice(room.bytes(), 0, caplen);
-  if (!current.mend.framed || Fits(room, caplen)) return true;
-
-  const auto correct = [&](Code code, uint64_t true_caplen) {
-    checks_.log.Add(code, Kept(current.offset, current.mend.size),
-                    "captured length {}, original length {}, room for {}",
-                    {fields.caplen, fields.original, room.size()});
-    current.cause = code;
-    packet.data = Slice(room.bytes(), 0, true_caplen);
-  };
-  const bool overruns = caplen > room.size();
-  if (!checks_.profile.LengthsAgree({packet.time, caplen, fields.original, link.snaplen})) {
-    // With a wrong time as well, all the block's fields were overwritten.
-    if (!IsNear(packet.time, checks_.profile.clock)) return false;
-    if (fields.original != 0 && Fits(room, fields.original)) {
-      correct(overruns ? Code::kCaplenOverBlock : Code::kCaplenDamaged, fields.original);
-      if (checks_.profile.short_originals.WasSeen()) packet.partial = current.cause;
-      return true;
-    }
-  }
-  if (overruns) {
-    if (caplen > std::min(fields.original, link.max_caplen) || room.size() == 0) return false;
-    correct(Code::kCaplenOverBlock, room.size());
-    packet.partial = Code::kCaplenOverBlock;
-  }
-  return !packet.data.empty();
-}
 
 // Returns how many bytes the block gains where it needs another type.
 size_t PcapngParser::CheckPacketType(Current& current, const Link& link, Packet& packet) {
@@ -100,10 +53,16 @@ std::optional<Packet> PcapngParser::ReadPacket(Current& current, const pcapng::P
   packet.original = fields.original;
   packet.TakeDoubtOf(current.mend);
   if (current.type != pcapng::kSimplePacket) packet.time = link.interface.TimeOf(fields.ticks);
-  if (!SettleCaplen(current, fields, link, packet)) return std::nullopt;
+  const ByteReader room = current.block.Child(fields.data_at);
+  uint32_t caplen = fields.caplen;
+  if (current.type == pcapng::kSimplePacket)
+    caplen = pcapng::SimplePacketCaplen(fields.original, link.interface.snaplen, room.size());
+  caplen = current.mend.caplen.value_or(caplen);
+  const bool is_blank = caplen == 0 && !pcapng::IsFramedList(room);
+  if (current.mend.framed && (caplen > room.size() || is_blank)) return std::nullopt;
+  packet.data = Slice(room.bytes(), 0, caplen);
   if (checks_.settings.scrub) {
-    packet.length_in_doubt = !HasConfirmedEnd(current.mend) ||
-                             MayReachIntoOptions(current.block.Child(fields.data_at), fields, link, packet);
+    packet.length_in_doubt = !HasConfirmedEnd(current.mend) || MayReachIntoOptions(room, fields, link, packet);
   }
   return packet;
 }

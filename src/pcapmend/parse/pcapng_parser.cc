@@ -18,6 +18,21 @@ std::optional<uint32_t> SoundLength(Window& window, uint64_t offset, ByteOrder o
   return trailer.U32(0) == length ? std::optional(length) : std::nullopt;
 }
 
+Framing PcapngParser::framing() const {
+  return {.format = Format::kPcapng,
+          .layout = {order_},
+          .interfaces = &interfaces_,
+          .swapped_lengths = length_order_ != order_,
+          .unpadded_options = unpadded_options_,
+          .section_at = state_ == State::kBeforeSection ? checks_.window.position() : UINT64_MAX,
+          .longest_block = longest_block_};
+}
+
+void PcapngParser::SwitchToUnpaddedOptions() {
+  unpadded_options_ = true;
+  checks_.log.Add(Code::kOptionPaddingMissing, Kept(checks_.window.position(), 0), "from this block on");
+}
+
 Progress PcapngParser::Advance() {
   Window& window = checks_.window;
   while (!checks_.log.refused()) {
@@ -82,6 +97,7 @@ bool PcapngParser::HasOrdinaryFields(uint64_t offset) const {
   const pcapng::PacketFields fields = pcapng::ReadPacketFields(type, {checks_.window.Peek(offset, size), order_});
   const Link* link = interfaces_.Find(fields.interface);
   if (link == nullptr) return false;
+  if (std::min(fields.caplen, link->snaplen) + size + pcapng::kTrailerBytes > head.U32(pcapng::kLengthAt)) return false;
   if (type == pcapng::kSimplePacket) return true;
   const PacketHeader header{link->interface.TimeOf(fields.ticks), fields.caplen, fields.original, link->snaplen};
   return checks_.profile.HasUsualFields(header, checks_.profile.clock);

@@ -42,6 +42,8 @@ class PcapngParser {
   void SupplyInterface(uint32_t id, const Interface& inferred);
   void NoteLoss() { interfaces_.NoteLoss(); }
 
+  void SwitchToUnpaddedOptions();
+
   // Leaves out so many ids, whose descriptions are lost.
   void SkipInterfaces(unsigned count);
 
@@ -50,11 +52,8 @@ class PcapngParser {
 
   State state() const { return state_; }
   const InterfaceTable& interfaces() const { return interfaces_; }
-  Framing framing() const {
-    return {Format::kPcapng, {order_}, std::nullopt, 0, &interfaces_, length_order_ != order_};
-  }
+  Framing framing() const;
   bool states_length() const { return stated_length_ != pcapng::kNoSectionLength; }
-  uint64_t longest_block() const { return longest_block_; }
 
  private:
   // The block being taken.
@@ -91,7 +90,6 @@ class PcapngParser {
   void BeginSection(const Section& section);
   bool HasRoomForInterface(uint64_t offset);
   Link Declare(const InterfaceRecord& record);
-  bool SettleCaplen(Current& current, const pcapng::PacketFields& fields, const Link& link, Packet& packet);
   size_t CheckPacketType(Current& current, const Link& link, Packet& packet);
   void AccountPacketFields(const Current& current, const pcapng::PacketFields& fields, const Admission& admission,
                            Packet& packet);
@@ -113,6 +111,7 @@ class PcapngParser {
   Buffer reordered_;  // the block being taken, where its type and length had to be turned round
   State state_ = State::kBeforeSection;
   InterfaceTable interfaces_;
+  bool unpadded_options_ = false;
   uint64_t longest_block_ = kLibpcapBlockBytes;  // holding one is what the bound on memory allows
   uint64_t readable_block_ = kLibpcapBlockBytes;
   // An interface gets another id after one that was supplied, or after a description that was dropped.

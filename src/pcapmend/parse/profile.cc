@@ -8,12 +8,10 @@ void Profile::Learn(const PacketHeader& header, uint64_t record_bytes) {
   ++packets;
   bytes += record_bytes;
 
-  if (first.caplen == 0) first = header;
   empty_records.Count(header.caplen == 0);
   short_originals.Count(header.caplen > header.original);
   huge_originals.Count(HasHugeOriginal(header));
   odd_fractions.Count(header.odd_fraction);
-  smallest_caplen = std::min(smallest_caplen, header.caplen);
   largest_caplen = std::max(largest_caplen, header.caplen);
   if (header.caplen < header.original && !LengthsAgree(header)) {
     new_slices.Count(true);
@@ -37,11 +35,6 @@ void Profile::LearnPartial(std::optional<Time> time) {
   if (!time) return;
   if (!clock && IsDated(*time)) first_time = clock = time;
   if (clock && *clock < *time && NanosBetween(*clock, *time) < kNanosPerSecond) clock = time;
-}
-
-void Profile::LearnGap(uint64_t offset) {
-  unbroken_from = offset;
-  clock_before_gap = clock;
 }
 
 void Profile::LearnContent(uint16_t linktype, Bytes packet, uint32_t original) {

@@ -66,22 +66,11 @@ constexpr bool HasFarShortOriginal(const PacketHeader& header) {
   return header.caplen > header.original && !FollowsWritersRule(header);
 }
 
-// Whether two packets follow the same such rule.
-constexpr bool DisagreeAlike(const PacketHeader& a, const PacketHeader& b) {
-  if (!FollowsWritersRule(a) || !FollowsWritersRule(b)) return false;
-  if (a.original == 0) return b.original == 0;
-  return a.original - a.caplen == b.original - b.caplen;
-}
-
 // Counts an oddity. Damage can cause one or two, and only a writer causes more.
 class Oddity {
  public:
   void Count(bool seen) { count_ += static_cast<uint64_t>(seen); }
-  bool WasSeen() const { return count_ != 0; }
   bool IsUsual() const { return count_ > 2; }
-
-  // Whether it is seen among so many packets no more often than dense damage would cause it.
-  bool IsRareAmong(uint64_t packets) const { return count_ * 16 <= packets; }
 
  private:
   uint64_t count_ = 0;
@@ -97,19 +86,11 @@ struct Profile {
   // Of a partial packet, only a time just after the clock is believed, or a date where there is no clock yet.
   void LearnPartial(std::optional<Time> time);
 
-  // Learns that the records go on at `offset`, after a gap in which some may be lost.
-  void LearnGap(uint64_t offset);
-
   // Learns from the bytes of the next packet, if it is one of the first.
   void LearnContent(uint16_t linktype, Bytes packet, uint32_t original);
 
   // Whether the lengths are equal, or the packet is sliced as this capture slices.
   bool LengthsAgree(const PacketHeader& header) const;
-
-  // The same, or the lengths are just apart.
-  bool LengthsNearlyAgree(const PacketHeader& header) const {
-    return LengthsAgree(header) || HasLengthsJustApart(header);
-  }
 
   // Whether the lengths agree, or disagree as this writer's often do.
   bool HasUsualLengths(const PacketHeader& header) const;
@@ -131,18 +112,11 @@ struct Profile {
   // Whether nearly all packets have the link header that their link type calls for.
   bool ExpectsLinkHeaders() const { return examined != 0 && recognised * 8 >= examined * 7; }
 
-  // Whether every packet so far has borne itself out, as by an IP header with the right checksum.
-  bool AreAllConfirmed() const { return examined != 0 && confirmed == examined; }
-
-  // Whether most have, and nearly all the others have their link header.
-  bool AreMostConfirmed() const { return ExpectsLinkHeaders() && confirmed * 2 >= examined; }
-
   // Whether the packets have shown another link type than the stated one all along.
   bool HasWrongLinktype() const { return misplaced != 0 && confirmed == 0; }
 
   // Anonymisers and network cards leave wrong checksums in undamaged captures.
   bool TrustsChecksums() const { return good_checksums >= 3 && bad_checksums == 0; }
-  bool HasMostlyWrongChecksums() const { return bad_checksums > good_checksums; }
 
   uint64_t packets = 0;
   uint64_t bytes = 0;       // of their records
@@ -151,17 +125,16 @@ struct Profile {
 
   std::optional<Time> first_time;
   std::optional<Time> clock;            // the time of the last packet that had one
-  std::optional<Time> other_clock;      // on the far side of a jump: before the last one, or after one in a gap ahead
+  std::optional<Time> other_clock;      // before the last jump
   int64_t longest_step_back_nanos = 0;  // of those within a day
   Oddity jumps;                         // of over a day, either way
 
-  uint64_t unbroken_from = 0;  // the offset after the last gap, or of the capture's start
+  uint64_t start = 0;  // the capture's offset
+  uint64_t last_gap_end = 0;
   std::optional<Time> clock_before_gap;
 
-  uint32_t smallest_caplen = UINT32_MAX;
   uint32_t largest_caplen = 0;
   uint32_t slice_caplen = 0;  // of the last packet that was sliced
-  PacketHeader first;         // the first packet with bytes, which shows the writer's rule for the two lengths
   Oddity new_slices;          // another length than `slice_caplen`
   Oddity short_originals;
   Oddity huge_originals;

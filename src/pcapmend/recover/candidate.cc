@@ -1,12 +1,24 @@
 #include "pcapmend/recover/candidate.h"
 
+#include "pcapmend/format/evidence.h"
+#include "pcapmend/format/pcapng_options.h"
 #include "pcapmend/parse/interface_table.h"
-#include "pcapmend/recover/clock.h"
-#include "pcapmend/recover/file_header.h"
-#include "pcapmend/recover/score.h"
-#include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
+namespace {
+
+using pcapng::kTrailerBytes;
+
+// Writers that miscount a block's length are off by a field or three.
+constexpr uint64_t kMiscountBytes = 16;
+
+// The options of a packet are seldom longer, so a lost trailer is looked for no further.
+constexpr uint64_t kUsualOptionsBytes = kKiB;
+
+// The size of a block without options.
+uint64_t BareSize(const Candidate& block) { return Padded(block.data_end() - block.start) + kTrailerBytes; }
+
+}  // namespace
 
 std::optional<uint8_t> ResolutionOf(uint64_t ticks) {
   constexpr uint8_t kMilliseconds = 3;
@@ -17,188 +29,203 @@ std::optional<uint8_t> ResolutionOf(uint64_t ticks) {
   return std::nullopt;
 }
 
-bool HasError(const CandidateReader& reader, const Candidate& record) {
-  if (!reader.classic()) return false;
-  return record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen);
+std::optional<Candidate> CandidateReader::ByOtherLength(uint64_t offset) const {
+  return classic() ? RecordAt(offset, true) : BlockByTrailer(offset);
 }
 
-bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record) {
-  if (!record.linktype || reader.profile().HasWrongLinktype()) return false;
-  if (reader.EvidenceOf(record).grade == Evidence::Grade::kConfirmed) return false;
-  record.linktype.reset();
-  return reader.EvidenceOf(record).ip_end.has_value();
+std::optional<Candidate> CandidateReader::After(const Candidate& record) const {
+  if (!record.is_sound() || record.end > window().position() + kLookAheadBytes) return std::nullopt;
+  return At(record.end);
 }
 
-uint32_t SliceBytes(const CandidateReader& reader) {
-  const Profile& profile = reader.profile();
-  if (profile.packets == 0) {
-    const Link* first = FirstLink(reader.framing());
-    const uint32_t snaplen = first != nullptr ? first->snaplen : reader.framing().snaplen;
-    return snaplen != 0 ? snaplen : UINT32_MAX;
-  }
-  const uint32_t largest = profile.largest_caplen;
-  return largest == profile.slice_caplen || largest == profile.first.snaplen ? largest : UINT32_MAX;
-}
+// --- Classic records ---
 
-bool IsDamagedFileHeader(const CandidateReader& reader, const Candidate& record) {
-  if (reader.IsFileHeaderAt(record.start)) return true;
-  // Only in a dialect is an empty record as long as a file header.
-  if (!reader.classic() || record.caplen != 0 || record.size() != pcap::kFileHeaderBytes) return false;
-  return OrderOfHeaderFields(reader.window().Peek(record.start, pcap::kFileHeaderBytes)).has_value();
-}
-
-bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset) {
-  if (!reader.classic()) return false;
-  return std::any_of(kByteOrders.begin(), kByteOrders.end(), [&](ByteOrder order) {
-    const CandidateReader blocks(reader.workspace(), {Format::kPcapng, {order}});
-    const auto end_of_sound_block = [&](uint64_t at) -> std::optional<uint64_t> {
-      // The type comes first, since a false length would have to be waited for.
-      if (pcapng::FindBlock(blocks.BlockLengthAt(at)) == nullptr) return std::nullopt;
-      const std::optional<Candidate> block = blocks.At(at);
-      return block && block->legal() && HasFramedLists(blocks, *block) ? std::optional(block->end) : std::nullopt;
-    };
-    const std::optional<uint64_t> end = end_of_sound_block(offset);
-    return end && end_of_sound_block(*end);
-  });
-}
-
-bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset) {
-  if (!reader.classic()) return false;
-  const pcap::Layout& layout = reader.framing().layout;
-  const Bytes header = reader.window().Peek(offset, layout.header_bytes());
-  return header.size() == layout.header_bytes() && layout.Read(header).IsZero();
-}
-
-bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record) {
-  if (reader.profile().packets != 0 || !IsZeroRecordAt(reader, record.start)) return false;
-  const std::optional<Candidate> next = reader.At(record.end);
-  return next && next->legal();
-}
-
-std::optional<Candidate> CandidateReader::At(uint64_t offset) const {
-  return classic() ? RecordAt(offset) : BlockAt(offset);
-}
-
-std::optional<Candidate> CandidateReader::RecordAt(uint64_t offset) const {
+std::optional<Candidate> CandidateReader::RecordAt(uint64_t offset, bool by_original) const {
   const pcap::Layout& layout = framing_.layout;
-  const Bytes bytes = window().Peek(offset, layout.header_bytes());
-  // Built in place: this is the inner loop of every search, and a copy of fresh stores stalls the processor.
+  const Bytes bytes = window().Recall(offset, layout.header_bytes());
+  // Built in place: this is the inner loop of the search, and a copy of fresh stores stalls the processor.
   std::optional<Candidate> result;
   if (bytes.size() < layout.header_bytes()) return result;
-  const pcap::RecordHeader header = layout.Read(bytes);
+  pcap::RecordHeader header = layout.Read(bytes);
+  if (by_original) {
+    const PacketHeader lengths{std::nullopt, header.caplen, header.original, framing_.snaplen};
+    if (header.original == 0 || profile().LengthsAgree(lengths)) return result;
+    header.caplen = header.original;
+  }
+  const bool is_oversize = !by_original && (header.caplen == header.original || header.caplen == framing_.snaplen);
+  const uint32_t largest = is_oversize ? MaxOversizeCaplen(framing_.linktype.value_or(0)) : kUsualMaxCaplen;
+  if (header.IsZero() || header.caplen > largest) return result;
+
   Candidate& record = result.emplace();
-  record.time.emplace(layout.TimeOf(header));
+  record.odd_fraction = header.fraction >= layout.ticks_per_second();
+  // A large fraction is taken for nanoseconds, so that the records of such a capture stay in order.
+  const bool is_micros = !layout.nanos && !record.odd_fraction;
+  record.time = {header.seconds, is_micros ? header.fraction * 1000 : header.fraction % kNanosPerSecond};
   record.caplen = header.caplen;
   record.original = header.original;
   record.snaplen = framing_.snaplen;
-  record.odd_fraction = header.fraction >= layout.ticks_per_second();
   record.start = offset;
   record.data_start = offset + bytes.size();
-  record.end = record.data_end();
-  record.legality = LegalityOf(header, framing_);
+  record.end = record.data_end() + layout.PaddingAfter(header);
   record.ticks = header.fraction;
   record.linktype = framing_.linktype;
+  record.is_packet = true;
+  if (by_original) record.signs[Sign::kEnding] = Value::kByOriginal;
+  if (record.odd_fraction) {
+    record.signs[Sign::kField] = header.fraction < kNanosPerSecond ? Value::kLargeFraction : Value::kNoFraction;
+  }
   return result;
 }
 
-uint32_t CandidateReader::BlockLengthAt(uint64_t offset) const {
-  return ByteReader(window().Peek(offset, sizeof(uint32_t)), framing_.length_order()).U32(0);
-}
+// --- Blocks ---
 
-std::optional<Candidate> CandidateReader::BlockAt(uint64_t offset) const {
-  const ByteReader head(window().Peek(offset, pcapng::kBodyAt), framing_.length_order());
+// All but the ending. The block ends where its leading length says.
+std::optional<Candidate> CandidateReader::ReadBlockHeader(uint64_t offset) const {
+  const ByteReader head(window().Recall(offset, pcapng::kBodyAt), framing_.length_order());
   if (head.size() < pcapng::kBodyAt) return std::nullopt;
-  const uint32_t length = head.U32(pcapng::kLengthAt);
   Candidate block;
   block.start = offset;
-  block.end = offset + length;
-  block.data_start = offset + pcapng::kBodyAt;
-  block.block_type = head.U32(0);
+  block.end = offset + head.U32(pcapng::kLengthAt);
+  block.block_type = offset == framing_.section_at ? pcapng::kSectionHeader : head.U32(0);
   block.is_packet = pcapng::IsPacketBlock(block.block_type);
-  if (pcapng::FindBlock(block.block_type) != nullptr) block.legality = Legality::kTolerated;
-  if (pcapng::IsBlockLength(length) && length <= kLongestGuessBytes) {
-    if (BlockLengthAt(block.end - pcapng::kTrailerBytes) == length) block.legality = Legality::kLegal;
-  }
-  if (block.is_packet) ReadPacketBlock(block);
+  const pcapng::BlockInfo* info = pcapng::FindBlock(block.block_type);
+  block.data_start = offset + pcapng::kBodyAt + (info != nullptr ? info->fixed_bytes : 0);
+  if (block.is_packet) ReadPacketFields(block);
   return block;
 }
 
-void CandidateReader::ReadPacketBlock(Candidate& block) const {
-  const bool simple = block.block_type == pcapng::kSimplePacket;
-  const Bytes head = window().Peek(block.start, simple ? pcapng::kSimplePacketDataAt : pcapng::kPacketDataAt);
-  const pcapng::PacketFields fields = pcapng::ReadPacketFields(block.block_type, {head, framing_.layout.order});
-  block.data_start = block.start + fields.data_at;
+void CandidateReader::ReadPacketFields(Candidate& block) const {
+  const ByteReader head(window().Recall(block.start, block.data_start - block.start), framing_.layout.order);
+  const pcapng::PacketFields fields = pcapng::ReadPacketFields(block.block_type, head);
+  const bool is_simple = block.block_type == pcapng::kSimplePacket;
   block.caplen = fields.caplen;
   block.original = fields.original;
   block.interface = fields.interface;
   block.ticks = fields.ticks;
-
-  Interface clock{.resolution = ResolutionOf(fields.ticks).value_or(kMicroseconds)};
   if (const Link* link = FindLink(framing_, fields.interface)) {
-    clock = link->interface;
     block.linktype = link->interface.linktype;
     block.snaplen = link->snaplen;
-    if (simple) block.caplen = std::min(fields.caplen, link->snaplen);
+    const uint64_t room = block.size() - pcapng::kSimplePacketDataAt - kTrailerBytes;
+    if (is_simple) block.caplen = pcapng::SimplePacketCaplen(fields.original, link->interface.snaplen, room);
+    if (!is_simple) block.time = link->interface.TimeOf(fields.ticks);
+    return;
   }
-  if (!simple) block.time = clock.TimeOf(fields.ticks);
+  if (!is_simple)
+    block.time = Interface{.resolution = ResolutionOf(fields.ticks).value_or(kMicroseconds)}.TimeOf(fields.ticks);
+  const uint32_t next_id = framing_.interfaces != nullptr ? framing_.interfaces->next_id() : 0;
+  if (next_id != 0) block.signs[Sign::kField] = Value::kNewInterface;
+  if (fields.interface > next_id + kMostLostInterfaces) block.signs[Sign::kField] = Value::kWildInterface;
 }
 
-ByteReader CandidateReader::BlockRest(const Candidate& block, uint64_t at) const {
-  const uint64_t trailer_at = block.size() - std::min<uint64_t>(block.size(), pcapng::kTrailerBytes);
-  return ByteReader(window().Peek(block.start, trailer_at), framing_.layout.order).Child(at);
-}
-
-bool CandidateReader::IsFileHeaderAt(uint64_t offset) const {
-  if (classic()) return IsFileHeaderAmongRecords(window().Peek(offset, framing_.header_bytes()), framing_);
-  const Bytes head = window().Peek(offset, pcapng::kFrameBytes);
-  return pcapng::StartsSection(head) || pcap::StartsFileHeader(head);
-}
-
-Evidence CandidateReader::EvidenceOf(const Candidate& record) const {
-  const Bytes data = window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
-  if (record.linktype) return Examine(*record.linktype, data, record.wire_bytes());
-  for (const uint16_t linktype : kRecognisableLinktypes) {
-    const Evidence evidence = Examine(linktype, data, record.wire_bytes());
-    if (evidence.grade == Evidence::Grade::kConfirmed) return evidence;
+// The two lengths of the block agree. Its packet and then whole options must fill it.
+void CandidateReader::FitPacket(Candidate& block) const {
+  const uint64_t room_bytes = block.end - kTrailerBytes - std::min(block.data_start, block.end - kTrailerBytes);
+  const ByteReader room(window().Recall(block.data_start, room_bytes), framing_.layout.order);
+  const auto fits = [&](uint32_t caplen) {
+    return caplen <= room.size() && pcapng::IsFramedList(room.Child(Padded(caplen)));
+  };
+  Value& ending = block.signs[Sign::kEnding];
+  ending = Value::kTrailer;
+  const bool lengths_agree = profile().LengthsAgree(block);
+  if (block.block_type == pcapng::kSimplePacket && BareSize(block) != block.size()) {
+    ending = Value::kMisfit;
+    return;
   }
-  return {};
+  if (BareSize(block) <= Padded(block.size()) && (lengths_agree || fits(block.caplen))) return;
+  if (!lengths_agree && block.original != 0 && fits(block.original)) {
+    block.caplen = block.original;
+    ending = Value::kByOriginal;
+  } else if (block.caplen > room.size() && (block.caplen > block.original || room.size() == 0)) {
+    block = {{}, block.start, block.start, block.end};  // its fields describe no packet
+    block.signs[Sign::kEnding] = Value::kUnknownBlock;
+  } else if (block.caplen > room.size()) {
+    ending = Value::kMisfit;
+  }
 }
 
-bool CandidateReader::HasWritersLengths(const Candidate& record) const {
-  if (!FollowsWritersRule(record) || record.legality == Legality::kIllegal) return false;
-  if (DisagreeAlike(record, profile_.first)) return true;
-  if (record.size() > kLongestGuessBytes) return false;
-  const std::optional<Candidate> next = At(record.end);
-  if (!next || next->legality == Legality::kIllegal || next->odd_fraction) return false;
-  return DisagreeAlike(record, *next) && IsNearOrPause(record.time.value_or(Time{}), next->time.value_or(Time{}));
+bool CandidateReader::EndsInUnpaddedOption(const Candidate& block, uint64_t unwritten) const {
+  const ByteReader options = WithoutTrailer(block).Child(BareSize(block) - kTrailerBytes);
+  for (size_t at = 0; options.U16(at) != 0; at += pcapng::kOptionHeaderBytes + Padded(options.U16(at + 2))) {
+    if (at + pcapng::kOptionHeaderBytes + options.U16(at + 2) + unwritten == options.size()) return true;
+  }
+  return false;
 }
 
-// Nothing where the packet is not all there, or the budget is spent.
-Bytes CandidateReader::PacketForChecksum(const Candidate& record) const {
-  if (!record.linktype || record.caplen > kUsualMaxCaplen) return {};
-  if (!budget().Covers(record.start)) return {};
-  const Bytes data = window().Peek(record.data_start, record.caplen);
-  budget().Spend(data.size() / kRecordCostBytes);
-  return data.size() == record.caplen ? data : Bytes();
+std::optional<Candidate> CandidateReader::BlockAt(uint64_t offset) const {
+  std::optional<Candidate> block = ReadBlockHeader(offset);
+  if (!block) return block;
+  const uint64_t length = block->size();
+  // Only where the structure has led to a block is its trailer waited for however far it is.
+  const uint64_t longest = offset == window().position() ? framing_.longest_block : kLookAheadBytes;
+  if (pcapng::IsBlockLength(length) && length <= longest) {
+    for (uint64_t unwritten = 0; unwritten < (framing_.unpadded_options ? 4 : 1); ++unwritten) {
+      if (LengthAt(block->end - unwritten - kTrailerBytes) != length) continue;
+      if (unwritten != 0 && !EndsInUnpaddedOption(*block, unwritten)) continue;
+      block->end -= unwritten;
+      const bool is_known = pcapng::FindBlock(block->block_type) != nullptr && block->data_start < block->end;
+      block->signs[Sign::kEnding] = is_known ? Value::kOtherBlock : Value::kUnknownBlock;
+      if (block->is_packet) FitPacket(*block);
+      return block;
+    }
+  }
+  if (pcapng::FindBlock(block->block_type) == nullptr || block->caplen > kUsualMaxCaplen) return std::nullopt;
+  const uint64_t bare_size = BareSize(*block);
+  const bool holds_content = pcapng::IsBlockLength(length) && length >= bare_size;
+  if (!holds_content || length > bare_size + (block->is_packet ? kUsualOptionsBytes : kLookAheadBytes)) {
+    if (!block->is_packet || block->block_type == pcapng::kSimplePacket) return std::nullopt;
+    block->end = offset + bare_size;
+  }
+  block->signs[Sign::kEnding] = Value::kNoTrailer;
+  return block;
 }
 
-bool CandidateReader::ChecksumClears(const Candidate& record) const {
-  if (ChecksumOf(record) != Checksum::kGood) return false;
-  return HasOnlyPaddingAfter(window().Peek(record.data_start, record.caplen), EvidenceOf(record).ip_end.value_or(0));
+// A bit of the leading length has flipped, or the writer miscounts: lengths that are 4 or 12 off are known from
+// several.
+std::optional<Candidate> CandidateReader::BlockByTrailer(uint64_t offset) const {
+  std::optional<Candidate> block = ReadBlockHeader(offset);
+  if (!block || pcapng::FindBlock(block->block_type) == nullptr || block->caplen > kUsualMaxCaplen) return std::nullopt;
+  const uint64_t leading = block->size();
+  const auto ends_at = [&](uint64_t size) {
+    const uint32_t trailing = LengthAt(offset + size - kTrailerBytes);
+    const bool is_near = std::max(size, leading) - std::min(size, leading) <= kMiscountBytes;
+    if (trailing != size && (trailing != leading || !is_near)) return false;
+    block->end = offset + size;
+    block->signs[Sign::kEnding] = trailing == leading ? Value::kMiscounted : Value::kOnlyTrailer;
+    return true;
+  };
+  const uint64_t bare_size = BareSize(*block);
+  const bool is_unpadded = leading % 4 != 0 && Padded(leading) >= bare_size && leading <= kLookAheadBytes;
+  if (is_unpadded && ends_at(leading)) return block;
+  if (pcapng::IsBlockLength(leading) && leading <= kLookAheadBytes && ends_at(leading)) return std::nullopt;
+  for (uint64_t size = bare_size; size <= bare_size + kUsualOptionsBytes; size += 4) {
+    if (ends_at(size)) return block;
+    // Options hold no packets, so the trailer lies before the next one.
+    if (size > bare_size + kMiscountBytes && LengthAt(offset + size) == pcapng::kEnhancedPacket) break;
+  }
+  return std::nullopt;
 }
 
-bool CandidateReader::IpHeaderGivesCaplen(const Candidate& record) const {
-  const std::optional<uint32_t> ip_end = EvidenceOf(record).ip_end;
-  return ip_end && *ip_end <= record.caplen && record.caplen - *ip_end <= kMostLengthsApartBytes;
+// --- Packets ---
+
+void CandidateReader::Examine(Candidate& record) const {
+  const Bytes data = Data(record, kExaminedBytes);
+  record.signs[Sign::kContent] = ContentSign(record, data);
+  const ByteReader bytes(data, ByteOrder::kLittle);
+  record.first_bytes = bytes.Has(0, sizeof(uint32_t)) ? bytes.U32(0) : bytes.U8(0);
+  record.last_bytes = bytes.U64(data.size() - std::min(data.size(), sizeof(uint64_t)));
 }
 
-Checksum CandidateReader::ChecksumOf(const Candidate& record) const {
-  const Checksums checksums = ReadChecksums(record.linktype.value_or(kLinkUser0), PacketForChecksum(record));
-  return checksums.ip_header == Checksum::kBad ? Checksum::kBad : checksums.transport;
+bool CandidateReader::ChecksumClears(const Candidate& record, Bytes data) {
+  if (!record.linktype || data.size() != record.caplen) return false;
+  const Checksums checksums = ReadChecksums(*record.linktype, data);
+  if (checksums.transport != Checksum::kGood || checksums.ip_header == Checksum::kBad) return false;
+  return HasOnlyPaddingAfter(data, pcapmend::Examine(*record.linktype, data, record.caplen).ip_end.value_or(0));
 }
 
 bool CandidateReader::ChecksumAccuses(const Candidate& record) const {
-  return profile_.TrustsChecksums() && ChecksumOf(record) == Checksum::kBad;
+  if (!record.linktype || !profile().TrustsChecksums()) return false;
+  const Checksums checksums = ReadChecksums(*record.linktype, Data(record));
+  return checksums.ip_header == Checksum::kBad || checksums.transport == Checksum::kBad;
 }
 
 }  // namespace pcapmend

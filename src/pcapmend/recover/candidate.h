@@ -1,4 +1,4 @@
-// Reads what might be a record at any offset, in either format, so that recovery can weigh it.
+// Reads what might be a record at any offset, under one framing.
 #pragma once
 
 #include <cstdint>
@@ -6,127 +6,127 @@
 
 #include "pcapmend/base/window.h"
 #include "pcapmend/base/work_budget.h"
-#include "pcapmend/format/evidence.h"
 #include "pcapmend/format/framing.h"
 #include "pcapmend/format/packet_checksums.h"
 #include "pcapmend/format/settings.h"
-#include "pcapmend/parse/legality.h"
 #include "pcapmend/parse/profile.h"
+#include "pcapmend/recover/signs.h"
 
 namespace pcapmend {
 
-inline constexpr int64_t kYear2100 = 4'102'444'800;
+// No walk along the records goes further. The window holds all of it.
+inline constexpr uint64_t kLookAheadBytes = kMiB;
 
-constexpr bool IsOfThisEra(Time time) { return time.seconds >= kYear1990 && time.seconds < kYear2100; }
+// So many interface descriptions in a row may be lost. A page holds about as many of dumpcap's.
+inline constexpr unsigned kMostLostInterfaces = 64;
 
-// A record or block, as its header describes it.
+// A record, a block or a file header, as its bytes describe it.
 struct Candidate : PacketHeader {
   uint64_t start = 0;
-  uint64_t end = 0;
   uint64_t data_start = 0;
-  // A block is legal if its trailing length repeats its leading one, and tolerated if only its type is known.
-  Legality legality = Legality::kIllegal;
-  bool is_packet = true;
+  uint64_t end = 0;
+  uint64_t ticks = 0;       // a record's fraction, or a block's timestamp
+  uint64_t last_bytes = 0;  // of what was examined of its packet
+  uint32_t first_bytes = 0;
   uint32_t block_type = 0;
   uint32_t interface = 0;
-  uint64_t ticks = 0;  // a record's fraction, or a block's timestamp
   std::optional<uint16_t> linktype;
+  bool is_packet = false;
+  Signs signs;  // a CandidateReader gives only the ending and the field
 
-  bool legal() const { return legality == Legality::kLegal; }
   uint64_t size() const { return end - start; }
-  uint32_t wire_bytes() const { return std::max(caplen, original); }  // some writers leave the original length 0
-  // A filter that keeps no bytes of a packet still gives its length. Zeros in a payload do not.
-  bool is_blank() const { return caplen == 0 && (original == 0 || original > kUsualMaxCaplen); }
   uint64_t data_end() const { return data_start + caplen; }
+  uint32_t wire_bytes() const { return std::max(caplen, original); }  // some writers leave the original length 0
+  bool Shows(Value value) const { return signs[PriorOf(value).sign] == value; }
+  bool is_file_header() const { return Shows(Value::kFileHeader) || Shows(Value::kLoneHeader); }
+
+  // Whether it ends where its lengths say, as in a valid file.
+  bool is_sound() const {
+    using enum Value;
+    const Value ending = signs[Sign::kEnding];
+    return ending == kNone || ending == kTrailer || ending == kOtherBlock || ending == kUnknownBlock;
+  }
+
+  // Whether its packet's own headers bear it out.
+  bool is_confirmed() const {
+    return Shows(Value::kIpFits) || Shows(Value::kOtherLink) || Shows(Value::kKnownProtocol);
+  }
+
+  // Whether those do, or a date on the capture's clock.
+  bool is_telling() const { return is_confirmed() || Shows(Value::kOwnDay); }
 };
+
+inline Candidate FileHeaderCandidate(uint64_t start, uint64_t end) {
+  Candidate header{{}, start, end, end};
+  header.signs[Sign::kEnding] = Value::kFileHeader;
+  return header;
+}
 
 // What all of recovery works with.
 struct Workspace {
   Window& window;
   WorkBudget& budget;
   const Settings& settings;
+  const Profile& profile;  // of the capture up to the window's position
 };
 
-// The input, read under one framing and compared with one profile.
+inline constexpr Profile kNoProfile{};
+
 class CandidateReader {
  public:
-  CandidateReader(Workspace workspace, const Framing& framing, const Profile& profile)
-      : workspace_(workspace), framing_(framing), profile_(profile) {}
+  CandidateReader(const Workspace& workspace, const Framing& framing) : workspace_(workspace), framing_(framing) {}
 
-  // For a capture of which nothing is known yet.
-  CandidateReader(Workspace workspace, const Framing& framing) : CandidateReader(workspace, framing, kBlank) {}
+  // The record as it states itself. Nothing where no record can be, or the input ends within its header.
+  std::optional<Candidate> At(uint64_t offset) const { return classic() ? RecordAt(offset) : BlockAt(offset); }
 
-  // Nothing where the input ends within the header.
-  std::optional<Candidate> At(uint64_t offset) const;
+  // The record by another length: a classic one by its original length, or a block up to a trailer nearby.
+  std::optional<Candidate> ByOtherLength(uint64_t offset) const;
 
-  // Whether a file header starts at `offset`, where a record is expected.
-  bool IsFileHeaderAt(uint64_t offset) const;
+  // The record that starts where `record` ends, if that is sound and within the look-ahead.
+  std::optional<Candidate> After(const Candidate& record) const;
 
-  // With an unknown link type, only a confirmation under one of the recognisable ones counts.
-  Evidence EvidenceOf(const Candidate& record) const;
+  Bytes Data(const Candidate& record, size_t most = SIZE_MAX) const {
+    return window().Recall(record.data_start, std::min<size_t>(record.caplen, most));
+  }
 
-  // Whether a right checksum shows that the packet is intact up to its last byte.
-  bool ChecksumClears(const Candidate& record) const;
+  ByteReader WithoutTrailer(const Candidate& block) const {
+    return {window().Recall(block.start, block.size() - pcapng::kTrailerBytes), framing_.layout.order};
+  }
 
-  // Whether the packet's IP header says that it is as long as its record does, but for a trailer.
-  bool IpHeaderGivesCaplen(const Candidate& record) const;
+  // Fills in the content sign, which takes a look into the packet.
+  void Examine(Candidate& record) const;
 
-  // What the packet's checksums say of it.
-  Checksum ChecksumOf(const Candidate& record) const;
+  // Whether right checksums show that `data`, as this record's packet, is intact up to its last byte.
+  static bool ChecksumClears(const Candidate& record, Bytes data);
+  bool ChecksumClears(const Candidate& record) const { return ChecksumClears(record, Data(record)); }
 
   // Whether a checksum is wrong, in a capture whose checksums were right.
   bool ChecksumAccuses(const Candidate& record) const;
 
-  // Whether the two lengths of a record disagree as those of the capture's first do, or of the next.
-  bool HasWritersLengths(const Candidate& record) const;
+  // The number at `offset`, in the byte order of a block's lengths.
+  uint32_t LengthAt(uint64_t offset) const {
+    return ByteReader(window().Recall(offset, sizeof(uint32_t)), framing_.length_order()).U32(0);
+  }
 
-  // The bytes of a block from `at`, counted from its start, up to its trailer.
-  ByteReader BlockRest(const Candidate& block, uint64_t at) const;
-
-  // The length at `offset`, in the byte order of a block's lengths.
-  uint32_t BlockLengthAt(uint64_t offset) const;
-
-  Workspace workspace() const { return workspace_; }
+  const Workspace& workspace() const { return workspace_; }
   Window& window() const { return workspace_.window; }
-  WorkBudget& budget() const { return workspace_.budget; }
   const Settings& settings() const { return workspace_.settings; }
+  const Profile& profile() const { return workspace_.profile; }
   const Framing& framing() const { return framing_; }
-  const Profile& profile() const { return profile_; }
   bool classic() const { return framing_.format == Format::kPcap; }
 
  private:
-  static constexpr Profile kBlank{};
-
-  std::optional<Candidate> RecordAt(uint64_t offset) const;
+  std::optional<Candidate> RecordAt(uint64_t offset, bool by_original = false) const;
   std::optional<Candidate> BlockAt(uint64_t offset) const;
-  void ReadPacketBlock(Candidate& block) const;
-  Bytes PacketForChecksum(const Candidate& record) const;
+  std::optional<Candidate> ReadBlockHeader(uint64_t offset) const;
+  void ReadPacketFields(Candidate& block) const;
+  bool EndsInUnpaddedOption(const Candidate& block, uint64_t unwritten) const;
+  void FitPacket(Candidate& block) const;
+  std::optional<Candidate> BlockByTrailer(uint64_t offset) const;
 
   Workspace workspace_;
   Framing framing_;
-  const Profile& profile_;
 };
-
-// Whether a classic record's lengths are an error by themselves.
-bool HasError(const CandidateReader& reader, const Candidate& record);
-
-// Whether the packet is confirmed under another link type than its own, as none of the capture's first packets was.
-bool ShowsOtherLinktype(const CandidateReader& reader, Candidate record);
-
-// The most that the writer takes of a packet, as the packets so far show it, or else the header.
-uint32_t SliceBytes(const CandidateReader& reader);
-
-// Whether `record`, at which a parser has stopped, is rather a file header that is cut or has lost its magic number.
-bool IsDamagedFileHeader(const CandidateReader& reader, const Candidate& record);
-
-// Whether two sound pcapng blocks start at `offset`, where a classic record is expected.
-bool StartsBlocksAt(const CandidateReader& reader, uint64_t offset);
-
-// Whether a classic record's time and lengths are all zero, whatever further fields its dialect has.
-bool IsZeroRecordAt(const CandidateReader& reader, uint64_t offset);
-
-// Such zeros are a hole, except as the first record of a device whose clock starts at zero.
-bool IsEmptyFirstRecord(const CandidateReader& reader, const Candidate& record);
 
 // The one of milliseconds, microseconds and nanoseconds in which `ticks` lie between 1990 and 2100, if any.
 std::optional<uint8_t> ResolutionOf(uint64_t ticks);

@@ -1,156 +1,209 @@
 #include "pcapmend/recover/explanation.h"
 
-#include <array>
-#include <climits>
-#include <utility>
+#include <bit>
 
-#include "pcapmend/base/check.h"
-#include "pcapmend/recover/false_leads.h"
-#include "pcapmend/recover/odd_content.h"
-#include "pcapmend/recover/thresholds.h"
+#include "pcapmend/recover/exact_moves.h"
 
 namespace pcapmend {
 namespace {
 
-struct Explainer {
-  int cost;
-  std::optional<Explanation> (*explain)(Fault&);
-  bool searches = false;  // for the next records, which may be far
-};
+// From so many bytes on, a packet shows its link header.
+constexpr size_t kTellingBytes = 32;
 
-// Cheapest first, so that those which can no longer win are not tried.
-constexpr std::array<Explainer, 6> kExplainers = {{
-    {0, ExplainAsStated},
-    {kRepeatCost, ExplainByRepeat, true},
-    {kOtherLengthCost, ExplainByOtherLength},
-    {kOtherLengthCost, ExplainByBlockContent},
-    {kSwappedCost, ExplainBySwappedWrites},
-    {kLostBytesCost, ExplainByLostBytes, true},
-}};
+// So many zeros can stand for a whole inner packet, whose own checksums made it add up to zero as well.
+constexpr size_t kInnerPacketBytes = 20;
 
-Explanation Choose(Fault& fault) {
-  Explanation best;
-  int least = INT_MAX;
-  for (const Explainer& explainer : kExplainers) {
-    if (explainer.cost >= least || fault.reader().window().starved()) break;
-    // A search that loses passes over nothing, and would be made again at each of the next records.
-    const bool is_optional = explainer.searches && least != INT_MAX && !fault.has_searched();
-    if (is_optional && !fault.reader().budget().Covers(fault.start())) continue;
-    std::optional<Explanation> explanation = explainer.explain(fault);
-    if (!explanation || explainer.cost + explanation->penalty >= least) continue;
-    least = explainer.cost + explanation->penalty;
-    best = std::move(*explanation);
-  }
-  PCAPMEND_DCHECK(least != INT_MAX || fault.reader().window().starved(), "lost bytes explain anything");
-  // A valid file stays as it is, whatever its packets hold.
-  const bool is_changed = best.diagnosis || best.gap;
-  if (is_changed && fault.MayBeValid()) {
-    const Candidate record = fault.record().value_or(Candidate{});
-    const uint64_t from = IsEmptyFirstRecord(fault.reader(), record) ? record.end : record.start;
-    if (const std::optional<uint64_t> end = ValidUpTo(fault.reader(), from)) {
-      return {.take = Mend{record.size()}, .valid_up_to = *end};
+// Whether bytes that damage is known to have touched are still the start of a packet.
+bool IsWorthKeeping(Bytes data) { return !data.empty() && (data.size() < kTellingBytes || !AllZero(data)); }
+
+class Explainer {
+ public:
+  Explainer(const CandidateReader& reader, const Path& path, size_t index, bool is_damaged)
+      : reader_(reader),
+        window_(reader.window()),
+        path_(path),
+        index_(index),
+        is_damaged_(is_damaged),
+        step_(path.steps[index]),
+        record_(step_.record),
+        next_(index + 1 < path.steps.size() ? &path.steps[index + 1] : nullptr),
+        next_start_(NextStart()) {}
+
+  Explanation Explain() const {
+    const bool follows = next_start_ == record_.end;
+    if (!follows || !record_.is_sound()) {
+      if (std::optional<Explanation> exact =
+              FindExactMove(reader_, path_, index_ + 1, record_.start, reader_.profile().clock))
+        return *exact;
     }
+    if (follows) return Whole(next_ != nullptr && next_->is_odd);
+    if (next_start_ < record_.end) return CutShort();
+    const bool has_trailer = !reader_.classic() && !record_.Shows(Value::kNoTrailer);
+    if (has_trailer || FindExactMove(reader_, path_, index_ + 1, record_.end, record_.time)) return Whole(false);
+    return BeforeGap();
   }
-  return best;
-}
 
-// If the clock jumps across a gap, it may have done so in the last records before it. The time after the gap then bears
-// those out.
-Explanation ChooseFromBothSides(Fault& fault) {
-  const CandidateReader& reader = fault.reader();
-  Explanation first = Choose(fault);
-  const std::optional<Time> ahead = first.gap && first.next.chain ? first.next.chain->time : std::nullopt;
-  if (!ahead || !reader.profile().clock || reader.profile().IsNearClock(*ahead)) return first;
-  if (!reader.budget().Covers(fault.start())) return first;
-  Profile profile = reader.profile();
-  profile.other_clock = ahead;
-  const CandidateReader both_sides(reader.workspace(), reader.framing(), profile);
-  Fault again = fault.With(both_sides, fault.start());
-  Explanation second = Choose(again);
-  // It counts only where it keeps a record that the first reading drops, or finds nothing wrong at all.
-  const bool keeps_more = second.take && (!first.take || (!second.gap && !second.diagnosis));
-  return keeps_more ? second : first;
-}
-
-// Whether `next` will turn out to be no record, or one whose header is overwritten, although the length of `record`
-// seems to lead on through it.
-bool IsLastBeforeDamage(const Fault& fault, const Candidate& record, const Candidate& next) {
-  const CandidateReader& reader = fault.reader();
-  Profile profile = reader.profile();
-  profile.Learn(record, record.size());
-  if (profile.IsOrdinary(next, record.time) || !reader.budget().Covers(record.start)) return false;
-  const CandidateReader later_reader(reader.workspace(), reader.framing(), profile);
-  Fault later = fault.With(later_reader, next.start);
-  const Explanation explanation = ChooseFromBothSides(later);
-  if (explanation.gap) {
-    const bool is_last_written =
-        !explanation.next.chain && (explanation.diagnosis || explanation.gap->starts_like_header());
-    return !explanation.take && !is_last_written;
+ private:
+  uint64_t NextStart() const {
+    if (next_ != nullptr || path_.is_last || record_.end < path_.limit) return path_.StartOf(index_ + 1);
+    // The record is longer than the search's window.
+    if (!window_.Reaches(record_.end)) return window_.end();
+    return reader_.At(record_.end) || window_.EndsAt(record_.end) ? record_.end : record_.end + 1;
   }
-  return explanation.diagnosis && BlemishOf(reader, next, record.time) != Blemish::kNone;
-}
 
-// Wrong content next to a mended or odd header is no coincidence, where the capture is damaged.
-bool HasWrongContentNextToDamage(const Fault& fault, const Candidate& record, const std::optional<Candidate>& next,
-                                 const Mend& mend) {
-  const CandidateReader& reader = fault.reader();
-  const Profile& profile = reader.profile();
-  const bool is_next_odd = reader.classic() && next && !profile.HasUsualFields(*next, record.time);
-  if (!mend.cause && !is_next_odd) return false;
-  return HasLoneWrongChecksum(reader, record) && fault.IsDamaged(record);
-}
+  bool EndsInput() const { return next_ == nullptr && (path_.is_last || window_.EndsAt(next_start_)); }
+  bool IsOdd() const { return is_damaged_ && step_.is_odd && record_.is_packet; }
+  Explanation AllGap() const { return {.gap = Gap(reader_, record_.start, 0)}; }
 
-// Zeros that start in a header's original length run on into the packet. The two signs together need no other damage.
-bool HasZerosFromOriginalLength(const CandidateReader& reader, const Candidate& record) {
-  if (record.caplen <= record.original || reader.profile().HasUsualLengths(record)) return false;
-  if (HasLengthsJustApart(record) || reader.HasWritersLengths(record)) return false;
-  const Bytes start = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kTellingBytes));
-  return LacksUsualLinkHeader(reader, record) || (reader.profile().ExpectsLinkHeaders() && AllZero(start));
-}
+  // The next record follows. Damage that shows in its header may have begun in this packet.
+  Explanation Whole(bool is_next_odd) const {
+    Explanation explanation{.diagnosis = DiagnoseLengths()};
+    Mend mend{record_.size()};
+    if (explanation.diagnosis) mend.cause = explanation.diagnosis->code;
+    if (reader_.framing().unpadded_options && record_.size() % 4 != 0) mend.cause = Code::kOptionPaddingMissing;
+    if (!reader_.classic() && record_.is_packet) mend.caplen = std::min<uint64_t>(record_.caplen, RoomBytes());
+    const Value ending = record_.signs[Sign::kEnding];
+    const bool lacks_end = ending == Value::kNoTrailer || (!reader_.classic() && record_.caplen > RoomBytes());
+    const bool may_be_touched =
+        lacks_end || (reader_.classic() && is_damaged_ && is_next_odd) || (mend.cause && IsMendingSuspect());
+    if (IsOdd() || (record_.is_packet && may_be_touched && !reader_.ChecksumClears(record_))) mend.MarkPartial();
+    explanation.take = mend;
+    return explanation;
+  }
 
-// Whether the classic header after `record` is damaged or no header at all.
-bool IsNextHeaderHit(Fault& fault, const Candidate& record, const Candidate& next, bool has_mended_length) {
-  const CandidateReader& reader = fault.reader();
-  const Blemish blemish = fault.BlemishIfDamaged(next, record.time);
-  // Some writers get every captured length wrong.
-  if (has_mended_length) return blemish == Blemish::kTime;
-  if (blemish != Blemish::kNone) return true;
-  if (HasError(reader, next) && ScoreOf(reader, next, reader.profile()).total() < kCrediblePoints) return true;
-  return fault.MayLookAhead() && (LeadsAstray(reader, record) || IsLastBeforeDamage(fault, record, next));
-}
+  uint64_t RoomBytes() const { return record_.end - std::min(record_.data_start + pcapng::kTrailerBytes, record_.end); }
 
-// Whether damage shows in the header before or after the packet, and so may have reached into it.
-bool IsTouched(Fault& fault, const Candidate& stated, const Mend& mend) {
-  const CandidateReader& reader = fault.reader();
-  Candidate record = stated;
-  record.end = stated.start + mend.size;
-  const bool has_mended_length = reader.classic() && record.end != stated.end;
-  if (has_mended_length) record.original = record.caplen = static_cast<uint32_t>(record.end - record.data_start);
-  if (fault.BlemishIfDamaged(record, reader.profile().clock) != Blemish::kNone) return true;
-  if ((has_mended_length || mend.cause) && LacksUsualConfirmation(reader, record)) return true;
-  if (HasZerosFromOriginalLength(reader, record)) return true;
-  const std::optional<Candidate> next = fault.RecordAt(record.end);
-  if (HasWrongContentNextToDamage(fault, record, next, mend)) return true;
-  // A block has its trailer between the packet and the next header.
-  if (!reader.classic() || !mend.framed || !next) return false;
-  return IsNextHeaderHit(fault, record, *next, has_mended_length) && !reader.ChecksumClears(record);
-}
+  // More than a flipped bit may have reached into the packet, unless the writer miscounts all along.
+  bool IsMendingSuspect() const {
+    const Value content = record_.signs[Sign::kContent];
+    if (step_.has_rare_ending && record_.Shows(Value::kMiscounted) && record_.size() % 4 == 0) return true;
+    return reader_.ChecksumAccuses(record_) || content == Value::kIpMisfits ||
+           (content == Value::kNoLinkHeader && reader_.profile().ExpectsLinkHeaders());
+  }
+
+  std::optional<Diagnosis> DiagnoseLengths() const {
+    const Region place = Kept(record_.start, record_.size());
+    const Value ending = record_.signs[Sign::kEnding];
+    if (reader_.classic()) {
+      if (ending != Value::kByOriginal) return std::nullopt;
+      const uint32_t stated =
+          reader_.framing().layout.Read(window_.Peek(record_.start, reader_.framing().header_bytes())).caplen;
+      const Code code = stated > reader_.framing().max_caplen() ? Code::kCaplenOverMaximum : Code::kCaplenDamaged;
+      return Diagnosis{code, place,
+                       Substitute("the next record starts after {} bytes of the packet", {record_.caplen})};
+    }
+    if (ending == Value::kByOriginal || (record_.is_packet && record_.caplen > RoomBytes())) {
+      const uint32_t stated =
+          pcapng::ReadPacketFields({window_.Peek(record_.start, pcapng::kPacketDataAt), reader_.framing().layout.order})
+              .caplen;
+      return Diagnosis{
+          stated > RoomBytes() ? Code::kCaplenOverBlock : Code::kCaplenDamaged, place,
+          Substitute("captured length {}, original length {}, room for {}", {stated, record_.original, RoomBytes()})};
+    }
+    if (record_.is_sound() || ending == Value::kMisfit) return std::nullopt;
+    std::string_view wrong = "both its lengths say";
+    if (ending == Value::kOnlyTrailer) wrong = "its leading length says";
+    if (ending == Value::kNoTrailer) wrong = "its trailing length says";
+    const uint32_t leading = reader_.LengthAt(record_.start + pcapng::kLengthAt);
+    const bool is_unaligned =
+        ending == Value::kMiscounted && leading % 4 != 0 && Padded(leading) == Padded(record_.size());
+    return Diagnosis{is_unaligned ? Code::kBlockLengthUnaligned : Code::kBlockLengthMismatch, place,
+                     Substitute("the block has {} bytes, and {} otherwise", {record_.size(), wrong})};
+  }
+
+  // The next record, or the end of the input, comes before the end that the record states.
+  Explanation CutShort() const {
+    const Code cause = EndsInput() ? Code::kTruncatedTail : Code::kRecordCutShort;
+    const uint64_t size = next_start_ - record_.start;
+    Explanation explanation;
+    explanation.diagnosis = {cause, Kept(record_.start, size),
+                             Substitute("{} of its {} bytes are there", {size, record_.size()}),
+                             Loss{record_.time, next_ != nullptr ? next_->record.time : std::nullopt}};
+    const uint64_t end = std::clamp(next_start_, record_.data_start, record_.data_end());
+    const Bytes data = reader_.Data(record_, end - record_.data_start);
+    if (!IsWorthKeeping(data)) {
+      explanation.gap = Gap::RestOf(cause, record_.start);
+      return explanation;
+    }
+    Mend mend{.size = end - record_.start, .cause = cause, .partial = true, .framed = false};
+    const bool is_all_there = end == record_.data_end();
+    if (EndsInput()) {
+      // If the input ends with the block's trailer, the block has lost other bytes than its last.
+      const bool ends_in_trailer =
+          !reader_.classic() && reader_.LengthAt(next_start_ - pcapng::kTrailerBytes) == record_.size();
+      mend.only_cut = !ends_in_trailer && !(is_all_there && reader_.ChecksumAccuses(record_));
+      mend.runs_into_zeros = TrailingZeros(data) >= kHoleZeros;
+      mend.partial = !is_all_there || !mend.only_cut || mend.runs_into_zeros;
+    } else {
+      mend.only_cut = next_ != nullptr && next_->record.is_file_header();
+    }
+    if (is_all_there && reader_.ChecksumClears(record_)) mend.partial = false;
+    if (IsOdd()) mend.MarkPartial();
+    explanation.take = mend;
+    explanation.gap = Gap::RestOf(cause, end);
+    return explanation;
+  }
+
+  // Whether no gap follows the packet, but the end of what was written: the start of a header, zeros, or both.
+  bool IsLastWritten(const Gap& gap) const {
+    if (next_ != nullptr) return false;
+    const Bytes rest = window_.Peek(record_.data_end(), next_start_ - record_.data_end());
+    // A cut end says nothing against the packet before it.
+    if (reader_.classic() && gap.starts_like_header() && rest.size() < reader_.framing().header_bytes()) return true;
+    if (reader_.ChecksumAccuses(record_)) return false;
+    const size_t written = rest.size() - TrailingZeros(rest);
+    // Zeros may have started inside the packet.
+    if (written == 0 && rest.size() >= sizeof(uint32_t)) return !AllZero(window_.Peek(record_.data_end() - 1, 1));
+    if (!reader_.classic()) return written <= record_.end - record_.data_end() && rest.size() >= kHoleZeros;
+    return written <= reader_.framing().header_bytes() && (gap.starts_like_header() || written < sizeof(uint32_t));
+  }
+
+  // The record is all there, but what follows is no record. The damage may have begun anywhere inside it.
+  Explanation BeforeGap() const {
+    // An empty record has no bytes to show that it is one.
+    if (record_.caplen == 0 && (record_.original == 0 || !EndsInput())) return AllGap();
+    const Bytes data = reader_.Data(record_);
+    const size_t zeros = TrailingZeros(data);
+    Explanation explanation{.gap = Gap(reader_, record_.data_end(), zeros)};
+    Mend mend{.size = record_.data_end() - record_.start, .framed = false};
+    const bool runs_into_zeros = explanation.gap->is_hole() && zeros != 0;
+    const bool is_cleared = !(runs_into_zeros && zeros >= kInnerPacketBytes) && reader_.ChecksumClears(record_);
+    if (IsOdd() || (!is_cleared && !IsLastWritten(*explanation.gap))) {
+      mend.MarkPartial();
+      if (runs_into_zeros && zeros == data.size()) return AllGap();
+      const bool is_accused = reader_.ChecksumAccuses(record_);
+      mend.only_cut = !IsOdd() && (runs_into_zeros || (explanation.gap->is_hole() && !is_accused));
+      mend.runs_into_zeros = runs_into_zeros;
+      // Zeros are cut off only where the checksum proves them false.
+      if (runs_into_zeros && is_accused) {
+        mend.size -= zeros;
+        explanation.gap = Gap(reader_, record_.start + mend.size, 0);
+      }
+    }
+    explanation.take = mend;
+    if (!reader_.classic()) explanation.gap->StartsInsideBlock(record_.end);
+    return explanation;
+  }
+
+  const CandidateReader& reader_;
+  Window& window_;
+  const Path& path_;
+  size_t index_;
+  bool is_damaged_;
+  const PathStep& step_;
+  const Node& record_;
+  const PathStep* next_;
+  uint64_t next_start_;
+};
 
 }  // namespace
 
-int SwallowedPoints(const CandidateReader& reader, const Candidate& record) {
-  const std::optional<Chain> chain = FindRecords(reader, record.start + 1, record.end, HeldRecord{record}).chain;
-  return chain ? chain->points : 0;
-}
-
-Explanation Explain(Fault& fault) {
-  Explanation best = ChooseFromBothSides(fault);
-  if (best.valid_up_to != 0) return best;
-  if (best.diagnosis) fault.NoteDamage();
-  if (best.take && !best.take->partial && fault.record()) {
-    if (IsTouched(fault, *fault.record(), *best.take)) best.take->MarkPartial();
-  }
-  return best;
+Explanation Explain(const CandidateReader& reader, const Path& path, size_t index, bool is_damaged) {
+  const uint64_t position = reader.window().position();
+  if (index < path.steps.size() && path.StartOf(index) == position)
+    return Explainer(reader, path, index, is_damaged).Explain();
+  std::optional<Explanation> exact = FindExactMove(reader, path, index, position, reader.profile().clock);
+  return exact ? *exact : Explanation{.gap = Gap(reader, position, 0)};
 }
 
 }  // namespace pcapmend

@@ -1,5 +1,4 @@
-// What to make of a record at which a parser has stopped in doubt. Each file in explanations/ proposes one reading of
-// the same bytes, and the best wins. They only read: the driver carries the winner out.
+// What to make of one step of the best path: what to pass on, how far to trust it, and what to report.
 #pragma once
 
 #include <cstdint>
@@ -8,13 +7,11 @@
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/parse/mend.h"
-#include "pcapmend/recover/fault.h"
 #include "pcapmend/recover/gap.h"
-#include "pcapmend/recover/search.h"
+#include "pcapmend/recover/path.h"
 
 namespace pcapmend {
 
-// What an explanation reports.
 struct Diagnosis {
   Code code{};
   Region place;
@@ -22,31 +19,25 @@ struct Diagnosis {
   std::optional<Loss> loss;
 };
 
-struct Explanation {
-  // The points of evidence that it must ignore, and of rules that it must break, beyond its cost in the table.
-  int penalty = 0;
-
-  std::optional<Diagnosis> diagnosis;
-  std::optional<Mend> take;  // what to pass on of the record
-  std::optional<Swap> swap;  // or of it and the next
-  std::optional<Gap> gap;    // what follows, up to where `next` leads
-  SearchResult next;
-  uint64_t valid_up_to = 0;  // so that no record of this capture before there need be weighed
+// The bytes of [middle, last) belong before those of [first, middle).
+struct Rotation {
+  uint64_t first = 0;
+  uint64_t middle = 0;
+  uint64_t last = 0;
 };
 
-// The explanations. Each gives nothing where it does not fit.
-std::optional<Explanation> ExplainAsStated(Fault& fault);
-std::optional<Explanation> ExplainByOtherLength(Fault& fault);
-std::optional<Explanation> ExplainByBlockContent(Fault& fault);
-std::optional<Explanation> ExplainBySwappedWrites(Fault& fault);
-std::optional<Explanation> ExplainByRepeat(Fault& fault);
-std::optional<Explanation> ExplainByLostBytes(Fault& fault);
+// The driver carries the members out in this order.
+struct Explanation {
+  std::optional<Diagnosis> diagnosis;
+  std::optional<Rotation> rotation;
+  uint64_t dropped_bytes = 0;  // under the diagnosis
+  std::optional<Mend> take;
+  std::optional<Mend> take_second;
+  std::optional<Gap> gap;  // up to the next step
+};
 
-// The explanation whose cost and penalty are least. There always is one.
-Explanation Explain(Fault& fault);
-
-// The points of the records that start inside `record` and are no payload. An explanation that takes it whole ignores
-// them.
-int SwallowedPoints(const CandidateReader& reader, const Candidate& record);
+// For the bytes at the window's position, before step `index` or at its start. Odd headers cast doubt only in a capture
+// that `is_damaged`.
+Explanation Explain(const CandidateReader& reader, const Path& path, size_t index, bool is_damaged);
 
 }  // namespace pcapmend

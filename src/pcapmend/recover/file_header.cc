@@ -1,14 +1,14 @@
 #include "pcapmend/recover/file_header.h"
 
 #include "pcapmend/parse/pcapng_parser.h"
-#include "pcapmend/recover/thresholds.h"
+#include "pcapmend/recover/candidate.h"
 
 namespace pcapmend {
 namespace {
 
 // The order in which the block's two lengths agree. The stated one goes first.
 std::optional<ByteOrder> OrderOfLengths(Window& window, uint64_t offset, std::optional<ByteOrder> stated) {
-  if (stated && SoundLength(window, offset, *stated, kLongestGuessBytes)) return stated;
+  if (stated && SoundLength(window, offset, *stated, 2 * kLookAheadBytes)) return stated;
   for (const ByteOrder order : kByteOrders) {
     if (SoundLength(window, offset, order, kLookAheadBytes)) return order;
   }
@@ -22,21 +22,8 @@ Framing ClassicFraming(Window& window, uint64_t offset, const pcap::Layout& layo
   Framing framing{Format::kPcap, layout, static_cast<uint16_t>(header.U32(pcap::kLinkAt)),
                   header.U32(pcap::kSnaplenAt)};
   framing.layout.either_length_first = pcap::HasLegacyVersion(header);
+  framing.layout.snaplen = framing.snaplen;
   return framing;
-}
-
-std::vector<pcap::Layout> RivalsOf(const pcap::Layout& stated) {
-  using enum pcap::Dialect;
-  std::vector<pcap::Layout> rivals;
-  const auto add = [&](pcap::Dialect dialect) { rivals.emplace_back(stated).dialect = dialect; };
-  if (stated.dialect == kKuznetzov) {
-    for (const pcap::Dialect dialect : {kSuse, kStandard}) add(dialect);
-  }
-  if (stated.dialect != kStandard) return rivals;
-  // The likeliest comes first, since the budget may end before the last.
-  rivals.emplace_back(stated).order = Opposite(stated.order);
-  for (const pcap::Dialect dialect : {kWideTimeval, kRedHat, kNokia}) add(dialect);
-  return rivals;
 }
 
 std::optional<FileHeader> SectionAt(Window& window, uint64_t offset) {
@@ -58,14 +45,16 @@ std::optional<FileHeader> SectionAt(Window& window, uint64_t offset) {
   return header;
 }
 
-std::optional<ByteOrder> OrderOfHeaderFields(Bytes bytes) {
-  if (bytes.size() < pcap::kFileHeaderBytes) return std::nullopt;
+std::optional<FileHeader> HeaderWithoutMagicAt(Window& window, uint64_t offset) {
+  const Bytes bytes = window.Peek(offset, pcap::kFileHeaderBytes);
+  if (bytes.size() < pcap::kFileHeaderBytes || pcap::LayoutOfMagic(bytes)) return std::nullopt;
   for (const ByteOrder order : kByteOrders) {
     const ByteReader header(bytes, order);
     if (header.U16(pcap::kVersionAt) != 2 || header.U16(pcap::kVersionAt + 2) != 4) continue;
     if (header.U64(pcap::kTimeZoneAt) != 0 || header.U32(pcap::kSnaplenAt) == 0) continue;
     const uint32_t link = header.U32(pcap::kLinkAt);
-    if (link <= UINT16_MAX && IsAssignedLinktype(static_cast<uint16_t>(link))) return order;
+    if (link > UINT16_MAX || !IsAssignedLinktype(static_cast<uint16_t>(link))) continue;
+    return FileHeader{ClassicFraming(window, offset, {.order = order, .nanos = true}), offset + bytes.size(), false};
   }
   return std::nullopt;
 }

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 #include "pcapmend/base/window.h"
 #include "pcapmend/format/framing.h"
@@ -14,6 +13,7 @@ namespace pcapmend {
 struct FileHeader {
   Framing framing;
   uint64_t end = 0;
+  bool has_magic = true;
 };
 
 // A whole classic header with a magic number and version 2, or a section as SectionAt finds it.
@@ -22,11 +22,8 @@ std::optional<FileHeader> FileHeaderAt(Window& window, uint64_t offset);
 // A Section Header Block that has two of its three marks: its type, its byte-order magic and its two equal lengths.
 std::optional<FileHeader> SectionAt(Window& window, uint64_t offset);
 
-// The byte order in which all fields after the magic number are those of a usual classic header, if there is one.
-std::optional<ByteOrder> OrderOfHeaderFields(Bytes bytes);
-
-// The other layouts that records are known to have after a classic header which states this one.
-std::vector<pcap::Layout> RivalsOf(const pcap::Layout& stated);
+// A classic header that has lost only its magic number: all its other fields are the usual ones.
+std::optional<FileHeader> HeaderWithoutMagicAt(Window& window, uint64_t offset);
 
 // What the fields of the classic header at `offset` say, read in `layout`.
 Framing ClassicFraming(Window& window, uint64_t offset, const pcap::Layout& layout);

@@ -1,125 +1,174 @@
 #include "pcapmend/recover/framings.h"
 
-#include "pcapmend/recover/clock.h"
-#include "pcapmend/recover/thresholds.h"
+#include <array>
+
+#include "pcapmend/recover/scan.h"
 
 namespace pcapmend {
 namespace {
 
-using enum ByteOrder;
-using enum pcap::Dialect;
+using pcap::Dialect;
+using pcap::Lengths;
 
-Framing UnknownFraming(Format format, ByteOrder order, pcap::Dialect dialect, const Settings& settings) {
-  Framing framing{format, {.order = order, .nanos = true, .dialect = dialect}};  // nanoseconds allow both units
-  if (!settings.like.interfaces.empty()) framing.snaplen = settings.like.interfaces.front().snaplen;
-  return framing;
+// A way in which writers get a stated framing wrong.
+struct Variant {
+  Format format;
+  Dialect stated;
+  bool shows_at_once;  // in the very first record. The others show in the first record that they affect
+  void (*change)(Framing&);
+};
+
+// clang-format off
+constexpr auto kVariants = std::to_array<Variant>({
+    {Format::kPcap,   Dialect::kStandard,  true,  [](Framing& f) { f.layout.order = Opposite(f.layout.order); }},
+    {Format::kPcap,   Dialect::kStandard,  true,  [](Framing& f) { f.layout.dialect = Dialect::kWideTimeval; }},
+    {Format::kPcap,   Dialect::kStandard,  true,  [](Framing& f) { f.layout.dialect = Dialect::kRedHat; }},
+    {Format::kPcap,   Dialect::kStandard,  true,  [](Framing& f) { f.layout.dialect = Dialect::kNokia; }},
+    {Format::kPcap,   Dialect::kKuznetzov, true,  [](Framing& f) { f.layout.dialect = Dialect::kSuse; }},
+    {Format::kPcap,   Dialect::kKuznetzov, true,  [](Framing& f) { f.layout.dialect = Dialect::kStandard; }},
+    {Format::kPcap,   Dialect::kStandard,  false, [](Framing& f) { f.layout.lengths = Lengths::kSnaplenNotApplied; }},
+    {Format::kPcap,   Dialect::kStandard,  false, [](Framing& f) { f.layout.lengths = Lengths::kCaplenMisused; }},
+    {Format::kPcap,   Dialect::kStandard,  false, [](Framing& f) { f.layout.lengths = Lengths::kRoundedUp; }},
+    {Format::kPcapng, Dialect::kStandard,  false, [](Framing& f) { f.unpadded_options = true; }},
+});
+// clang-format on
+
+// The framings that are tried without a file header, each in both byte orders. Fractions may be nanoseconds.
+constexpr auto kStrangers = std::to_array<Framing>({
+    {Format::kPcapng},
+    {Format::kPcap, {.nanos = true}},
+    {Format::kPcap, {.nanos = true, .dialect = Dialect::kWideTimeval}},
+    {Format::kPcap, {.nanos = true, .dialect = Dialect::kKuznetzov}},
+});
+
+// A chain that proves so little for each packet is a table.
+constexpr int kLeastMeanProof = kWholeProof / 32;
+
+// With a header or the caller to vouch for them, so many records in a row will do.
+constexpr unsigned kVouchedRecords = 3;
+
+bool IsInOrder(Value step) { return step != Value::kBack && step != Value::kFar; }
+
+// As in a table of one number, or a payload that repeats itself.
+bool AreAlike(const Candidate& a, const Candidate& b) {
+  return a.start != b.start && std::tie(a.time, a.caplen, a.first_bytes, a.last_bytes) ==
+                                   std::tie(b.time, b.caplen, b.first_bytes, b.last_bytes);
 }
 
-bool IsSame(const Framing& a, const Framing& b) {
-  return a.format == b.format && a.length_order() == b.length_order() && a.layout.dialect == b.layout.dialect;
+bool HasTellingLengths(const Candidate& record) {
+  const Value lengths = LengthsSign(record, false);
+  return !record.is_packet || (lengths != Value::kShortOriginal && lengths != Value::kHugeOriginal);
 }
 
-// The best chain that starts about where the record at `offset` does.
-std::optional<Chain> ChainNear(const CandidateReader& reader, uint64_t offset) {
-  uint64_t from = std::max(offset - std::min(offset, kOutOfStepBytes), reader.window().position());
-  std::optional<Chain> best;
-  while (const std::optional<Chain> chain = NextChain(reader, from, offset + kOutOfStepBytes + 1)) {
-    if (!chain->file_header && (!best || chain->points > best->points)) best = chain;
-    from = chain->start + 1;
+// Whether the chain that starts at `offset` proves a capture.
+bool Proves(const CandidateReader& reader, uint64_t offset, bool is_vouched) {
+  Window& window = reader.window();
+  // A disk offers far more chances than one file does, and holds tables of dates.
+  const bool is_disk = reader.settings().carve && !is_vouched;
+  const int least_proof = is_disk ? -kWholeProof / 2 : 0;
+  int proof = least_proof;
+  int packets = 0;
+  unsigned in_order = 0;
+  std::optional<Candidate> record = reader.At(offset);
+  Candidate before = record.value_or(Candidate{});
+  for (unsigned count = 0; record && record->is_sound() && HasTellingLengths(*record); ++count) {
+    if (record->odd_fraction && reader.framing().layout.nanos) return false;
+    packets += record->is_packet ? 1 : 0;
+    if (count > 2 * kMostLostInterfaces || proof - least_proof < (packets - 4) * kLeastMeanProof) return false;
+    const std::optional<Candidate> next = reader.After(*record);
+    const bool is_last =
+        !next && record->size() <= kLookAheadBytes && !window.Reaches(record->end + reader.framing().header_bytes());
+    if (count == 0 && !next && !is_last) return false;
+    reader.Examine(*record);
+    if (is_disk && reader.classic() && count == 0 && !record->is_confirmed()) return false;
+    if (record->is_confirmed() || !is_disk || !reader.classic()) proof += ShareOfProof(before, *record);
+    if (is_vouched || !AreAlike(before, *record))
+      in_order = IsInOrder(StepSign(before.time, record->time)) ? in_order + 1 : 0;
+    const bool is_all = is_last && offset == window.position() && window.EndsAt(record->end);
+    const bool is_dated_end = is_last && !is_disk && IsOfThisEra(record->time.value_or(Time{}));
+    if (proof >= kWholeProof || (is_all && (is_vouched || record->is_confirmed()))) return true;
+    if (in_order >= kVouchedRecords && (is_vouched || is_dated_end)) return true;
+    before = *record;
+    record = next;
   }
-  return best;
+  return false;
 }
 
-// The points of the first records of a chain. Damage may end one reading sooner than the other.
-int Merit(const CandidateReader& reader, const Chain& chain, unsigned records, bool only_headers) {
-  int points = 0;
-  for (Walk walk(reader, chain.start); records != 0 && walk.Next(); --records) {
-    const Score score = walk.score();
-    points += only_headers ? score.clock + score.lengths : score.total();
-    if (walk.is_mended()) points -= kOtherLengthCost;
-    // A byte out of step, the end of the fraction is read as seconds, which then go to and fro.
-    const Time time = walk.record().time.value_or(Time{});
-    const Time before = walk.profile().clock.value_or(time);
-    if (time < before && !AreClose(before, time)) points += kStepBackPoints;
+// The first offset in [from, limit) from which on the records prove themselves.
+std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, bool is_vouched) {
+  const Scanner scanner(reader.framing(), reader.settings().fast_paths);
+  const Bytes bytes = reader.window().Peek(from, limit - from + Scanner::kReachBytes);
+  const size_t size = std::min<uint64_t>(limit - from, bytes.size());
+  for (size_t at = scanner.NextRecord(bytes, 0, size); at < size; at = scanner.NextRecord(bytes, at + 1, size)) {
+    if (Proves(reader, from + at, is_vouched)) return from + at;
   }
-  return points;
-}
-
-// Whether the lengths lead from the chain to the end of the input, or to a file header.
-bool EndsCleanly(const CandidateReader& reader, const Chain& chain) {
-  Walk walk(reader, chain.last_start);
-  while (reader.budget().Covers(chain.start) && walk.Next()) reader.budget().Spend(sizeof(uint32_t));
-  return walk.ending() == Ending::kClean;
-}
-
-bool IsBetter(const Framing& rival, const CandidateReader& reader, const Chain& own, const Framing& likelier) {
-  if (IsSame(rival, reader.framing())) return false;
-  const CandidateReader rival_reader(reader.workspace(), rival);
-  const std::optional<Chain> chain = ChainNear(rival_reader, own.start);
-  if (!chain || chain->records < std::min(own.records, kLayoutRecords)) return false;
-  const unsigned records = std::min({chain->records, own.records, kSamplePackets});
-  // One dialect can take a short link header for its further fields, and then finds a link type in what follows.
-  const pcap::Layout& layout = reader.framing().layout;
-  const bool are_dialects = rival.layout.dialect != kStandard && layout.dialect != kStandard;
-  const bool only_headers = are_dialects && rival.layout.order == layout.order;
-  const int merit = Merit(rival_reader, *chain, records, only_headers);
-  const int own_merit = Merit(reader, own, records, only_headers);
-  if (merit != own_merit) return merit > own_merit;
-  const bool ends_cleanly = EndsCleanly(rival_reader, *chain);
-  if (ends_cleanly != EndsCleanly(reader, own)) return ends_cleanly;
-  if (chain->points != own.points) return chain->points > own.points;
-  if (rival.format != reader.framing().format || rival.format == likelier.format) return IsSame(rival, likelier);
-  return rival.layout.order == likelier.layout.order && layout.order != likelier.layout.order;
-}
-
-// Whether sound blocks start inside the first record of a classic chain, and go on past it. A row of equally long
-// descriptions reads as such records, with a name for the time.
-bool AreMisreadBlocks(const CandidateReader& reader, const Chain& chain) {
-  if (!reader.classic() || chain.confirmed != 0) return false;
-  const uint64_t head_end = HeadOf(reader, chain).end;
-  reader.budget().Spend((head_end - chain.start) / kRecordCostBytes);
-  return std::any_of(kByteOrders.begin(), kByteOrders.end(), [&](ByteOrder order) {
-    const CandidateReader blocks(reader.workspace(),
-                                 UnknownFraming(Format::kPcapng, order, kStandard, reader.settings()));
-    uint64_t from = chain.start;
-    const std::optional<Chain> rival = NextChain(blocks, from, head_end, head_end);
-    return rival && rival->records >= kNeighbourRecords && rival->last_start >= head_end;
-  });
+  return std::nullopt;
 }
 
 }  // namespace
 
-std::array<Framing, 4> UsualFramings(const Settings& settings) {
-  return {UnknownFraming(Format::kPcapng, kLittle, kStandard, settings),
-          UnknownFraming(Format::kPcapng, kBig, kStandard, settings),
-          UnknownFraming(Format::kPcap, kLittle, kStandard, settings),
-          UnknownFraming(Format::kPcap, kBig, kStandard, settings)};
+// It takes two packets that bear themselves out, three blocks, eight dated records, or sixteen with a running clock.
+// The rows of a table have one size.
+int ShareOfProof(const Candidate& before, const Candidate& record) {
+  if (!record.is_packet) return 0;
+  if (record.is_confirmed() && !record.Shows(Value::kKnownProtocol)) return kWholeProof / 2;
+  if (!IsInOrder(StepSign(before.time, record.time)) || record.caplen == 0 || AreAlike(before, record)) return 0;
+  if (record.is_confirmed()) return kWholeProof / (IsDated(record.time.value_or(Time{})) ? 2 : 4);
+  if (record.block_type != 0) return kWholeProof / 3;
+  if (IsOfThisEra(record.time.value_or(Time{}))) return kWholeProof / 8;
+  const bool is_running = before.time < record.time &&
+                          NanosBetween(before.time.value_or(Time{}), record.time.value_or(Time{})) < kNanosPerSecond;
+  return is_running && before.caplen != record.caplen && record.caplen == record.original ? kWholeProof / 12 : 0;
 }
 
-std::array<Framing, 4> DialectFramings(const Settings& settings) {
-  return {UnknownFraming(Format::kPcap, kLittle, kWideTimeval, settings),
-          UnknownFraming(Format::kPcap, kBig, kWideTimeval, settings),
-          UnknownFraming(Format::kPcap, kLittle, kKuznetzov, settings),
-          UnknownFraming(Format::kPcap, kBig, kKuznetzov, settings)};
-}
-
-bool ReadsBetterOtherwise(const CandidateReader& reader, const Chain& chain, const Framing& likelier) {
-  if (chain.file_header || !reader.budget().Covers(chain.start)) return false;
-  if (AreMisreadBlocks(reader, chain)) return true;
-  // The first record may be cut in the true framing, so the chain is also tried from its second.
-  Walk walk(reader, chain.start);
-  Chain rest = chain;
-  if (chain.records > 1 && walk.Next()) {
-    rest.start = walk.record().end;
-    rest.points -= chain.head_points;
-    --rest.records;
-  }
-  const auto is_better = [&](const Framing& rival) {
-    return IsBetter(rival, reader, chain, likelier) || (chain.records > 1 && IsBetter(rival, reader, rest, likelier));
+bool HaveSameLayout(const Framing& a, const Framing& b) {
+  const auto layout = [](const Framing& f) {
+    return std::tuple(f.format, f.layout.order, f.header_bytes(), f.layout.caplen_at());
   };
-  const std::array<Framing, 4> usual = UsualFramings(reader.settings());
-  const std::array<Framing, 4> dialects = DialectFramings(reader.settings());
-  return std::any_of(usual.begin(), usual.end(), is_better) || std::any_of(dialects.begin(), dialects.end(), is_better);
+  return layout(a) == layout(b);
+}
+
+void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, std::vector<Lane>& lanes) {
+  const Framing& stated = own.framing();
+  if (stated.layout.lengths != Lengths::kAsStated || stated.unpadded_options) return;
+  for (const Variant& variant : kVariants) {
+    if (variant.format != stated.format || variant.stated != stated.layout.dialect) continue;
+    if (variant.shows_at_once != stated.is_unconfirmed) continue;
+    Framing framing = stated;
+    variant.change(framing);
+    const CandidateReader reader(own.workspace(), framing);
+    if (variant.shows_at_once) {
+      if (const std::optional<uint64_t> from = FindProof(reader, offset, limit, true))
+        lanes.push_back({framing, *from, true, true});
+      continue;
+    }
+    // The parser stops at the first record that the mistake affects, or just before it.
+    const auto end_of_two = [&](const CandidateReader& one) {
+      const std::optional<Candidate> first = one.At(offset);
+      const Candidate second = (first ? one.After(*first) : first).value_or(Candidate{});
+      return std::tuple(first.value_or(second).data_end(), second.data_end(), second.end);
+    };
+    if (end_of_two(reader) != end_of_two(own) && Proves(reader, offset, true))
+      lanes.push_back({framing, offset, true, true});
+  }
+}
+
+void AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool with_dialects,
+                  std::vector<Lane>& lanes) {
+  const Settings& settings = workspace.settings;
+  const bool is_named = lanes.empty() && !settings.carve && (settings.linktype || !settings.like.interfaces.empty());
+  for (Framing framing : kStrangers) {
+    if (framing.layout.dialect != Dialect::kStandard && !with_dialects) continue;
+    for (const ByteOrder order : kByteOrders) {
+      framing.layout.order = order;
+      const auto is_there = [&](const Lane& lane) {
+        return lane.framing.header_bytes() == framing.header_bytes() && lane.framing.layout.order == order;
+      };
+      if (std::any_of(lanes.begin(), lanes.end(), is_there)) continue;
+      const std::optional<uint64_t> start = FindProof({workspace, framing}, from, limit, is_named);
+      if (start) lanes.push_back({framing, *start});
+    }
+  }
 }
 
 }  // namespace pcapmend

@@ -1,27 +1,36 @@
-// The framings in which records are looked for where no file header names one, and the choice between two that read
-// the same records.
-//
-// Lengths are small numbers, which read the same in the other byte order, one or three bytes off:
-//
-//   3c 00 00 00 3c 00 00 00     60 and 60, little-endian
-//      00 00 00 3c 00 00 00 ..  60 and more, big-endian
-//
-// Likewise the record headers of a dialect hold a standard one. So a chain alone does not show its framing.
+// The framings that records may have beside the stated one, and what it takes for one to enter the search.
 #pragma once
 
-#include <array>
+#include <cstdint>
+#include <vector>
 
-#include "pcapmend/recover/chain.h"
+#include "pcapmend/recover/candidate.h"
 
 namespace pcapmend {
 
-// pcapng and classic pcap, in both byte orders.
-std::array<Framing, 4> UsualFramings(const Settings& settings);
+// A framing in the search, whose records start at `from` or later.
+struct Lane {
+  Framing framing;
+  uint64_t from = 0;
+  bool is_variant = false;  // of the capture's own framing: its writer got something wrong, and no new capture starts
+  bool is_vouched = false;  // a file header speaks for it
+};
 
-// Classic pcap with 64-bit times, and Kuznetzov's. Writers still make these. Other dialects need their file header.
-std::array<Framing, 4> DialectFramings(const Settings& settings);
+// A chain of records proves that it is a capture once their shares add up to this.
+inline constexpr int kWholeProof = 48;
 
-// Whether the records of `chain` read better in another framing than the reader's. A tie goes to the `likelier` one.
-bool ReadsBetterOtherwise(const CandidateReader& reader, const Chain& chain, const Framing& likelier);
+// What `record` adds to that, after a step in time from the record `before` it.
+int ShareOfProof(const Candidate& before, const Candidate& record);
+
+// The variants of `own` that have records at `offset`, or, before the capture's first packet, somewhere before `limit`.
+void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, std::vector<Lane>& lanes);
+
+// The framings of captures without a file header that prove themselves in [from, limit). Dialects are too rare to be
+// looked for all through a long gap.
+void AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool with_dialects,
+                  std::vector<Lane>& lanes);
+
+// Whether both read the same records out of the same bytes.
+bool HaveSameLayout(const Framing& a, const Framing& b);
 
 }  // namespace pcapmend

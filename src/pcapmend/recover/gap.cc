@@ -1,6 +1,6 @@
 #include "pcapmend/recover/gap.h"
 
-#include "pcapmend/recover/thresholds.h"
+#include "pcapmend/parse/legality.h"
 
 namespace pcapmend {
 namespace {
@@ -32,14 +32,14 @@ Gap::Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before) : G
   const size_t header_bytes = framing.header_bytes();
   const Bytes bytes = reader.window().Peek(start, header_bytes + kHoleZeros);
   const uint32_t first_field = ByteReader(bytes, framing.length_order()).U32(0);
-  const std::optional<Candidate> record = reader.At(start);
   header_end_ = start + header_bytes;
   is_hole_ = StartsHole(bytes, header_bytes, zeros_before);
   is_blank_end_ = IsBlankEnd(bytes, framing.length_order(), reader.classic() ? reader.profile().clock : std::nullopt);
   if (!reader.classic()) {
     starts_like_header_ = pcapng::FindBlock(first_field) != nullptr;
-    if (!record || IsText(Slice(bytes, 0, header_bytes))) return;
-    if (pcapng::IsBlockLength(record->size()) && record->size() <= kLibpcapBlockBytes) claimed_end_ = record->end;
+    const uint32_t length = reader.LengthAt(start + pcapng::kLengthAt);
+    if (IsText(Slice(bytes, 0, header_bytes))) return;
+    if (pcapng::IsBlockLength(length) && length <= kLibpcapBlockBytes) claimed_end_ = start + length;
     return;
   }
   if (pcap::LayoutOfMagic(bytes)) {  // a writer that was started again
@@ -49,10 +49,13 @@ Gap::Gap(const CandidateReader& reader, uint64_t start, size_t zeros_before) : G
   }
   const std::optional<Time> clock = reader.profile().clock;
   starts_like_header_ = clock && AreNear(*clock, Time{first_field});
-  if (!record) return;
+  if (bytes.size() < header_bytes) return;
+  const pcap::RecordHeader header = framing.layout.Read(bytes);
   const bool may_be_header = starts_like_header_ || !clock;
-  claims_oversize_ = may_be_header && record->caplen > framing.max_caplen();
-  if (record->legal() && (may_be_header || reader.profile().LengthsAgree(*record))) claimed_end_ = record->end;
+  claims_oversize_ = may_be_header && header.caplen > framing.max_caplen();
+  if (!IsLegal(header, framing)) return;
+  if (may_be_header || reader.profile().LengthsAgree(HeaderOf(header, framing)))
+    claimed_end_ = header_end_ + header.caplen;
 }
 
 Gap Gap::RestOf(Code cause, uint64_t start) {
@@ -60,8 +63,6 @@ Gap Gap::RestOf(Code cause, uint64_t start) {
   gap.cause_ = cause;
   return gap;
 }
-
-Gap Gap::Repeat(uint64_t start) { return {Kind::kRepeat, start}; }
 
 void Gap::StartsInsideBlock(uint64_t end) {
   header_end_ = end;
@@ -120,10 +121,6 @@ std::optional<Code> Gap::Close(Code code, const Loss& loss, Log& log) const {
     return cause_;
   }
   if (size() == 0) return std::nullopt;
-  if (kind_ == Kind::kRepeat) {
-    log.Add(Code::kRepeatedStretch, region, "its records and the bytes before them were read already");
-    return Code::kRepeatedStretch;
-  }
   ReportUnexplained(code, loss, log);
   return code;
 }

@@ -10,6 +10,9 @@
 
 namespace pcapmend {
 
+// Payloads seldom end in so many zeros, and no disk loses fewer.
+inline constexpr size_t kHoleZeros = 48;
+
 class Gap {
  public:
   // Looks at the bytes at `start`, where a header is expected. The packet before ends in so many zeros.
@@ -17,9 +20,6 @@ class Gap {
 
   // The rest of a record whose damage has been reported under `cause`.
   static Gap RestOf(Code cause, uint64_t start);
-
-  // Bytes that were read already.
-  static Gap Repeat(uint64_t start);
 
   // The gap starts with the last bytes of a block, which ends at `end`.
   void StartsInsideBlock(uint64_t end);
@@ -51,7 +51,7 @@ class Gap {
   bool starts_like_header() const { return starts_like_header_; }
 
  private:
-  enum class Kind : uint8_t { kUnexplained, kRest, kRepeat };
+  enum class Kind : uint8_t { kUnexplained, kRest };
 
   Gap(Kind kind, uint64_t start) : kind_(kind), start_(start), end_(start), nonzero_end_(start), header_end_(start) {}
 

@@ -2,89 +2,75 @@
 
 #include <bit>
 #include <utility>
-#include <vector>
 
 #include "pcapmend/format/link_votes.h"
-#include "pcapmend/format/pcapng_options.h"
 #include "pcapmend/parse/interface_table.h"
-#include "pcapmend/recover/survey.h"
-#include "pcapmend/recover/thresholds.h"
 
 namespace pcapmend {
 namespace {
 
+// Enough packets to outvote a few odd ones, and fewer that will do where a gap follows them.
+constexpr unsigned kSamplePackets = 64;
+constexpr unsigned kFewPackets = 4;
+
 // What the first packets of one interface show.
 struct Sample {
-  unsigned packets = 0;
   LinkVotes votes;
-  Votes for_known;                    // for the link type that the caller has in mind
-  unsigned large_fractions = 0;       // classic: over 999,999
-  bool is_dated = false;              // classic
-  std::optional<uint8_t> resolution;  // pcapng: under which the first dated timestamp is a date
-  uint64_t dated_ticks = 0;           // that timestamp
+  Votes for_known;               // for the link type that the caller has in mind
+  unsigned large_fractions = 0;  // classic: over 999,999
+  unsigned seconds = 0;          // classic: how many different ones
+  bool is_dated = false;
+  bool has_later_large_fraction = false;  // a burst at the start of a second has small ones in either unit
+  std::optional<uint8_t> resolution;      // pcapng: under which the timestamps are dates
+  uint64_t ticks = 0;                     // the last timestamp
+
+  unsigned packets() const { return votes.packets(); }
+
+  // One damaged fraction among microseconds must not make nanoseconds of all.
+  bool HasNanoseconds() const { return large_fractions == 1 ? packets() == 1 : large_fractions * 8 > packets(); }
+
+  bool HasMicroseconds() const {
+    return is_dated && !has_later_large_fraction && large_fractions == 0 && packets() >= 2 * kFewPackets;
+  }
 };
 
-// Two programs that write one file take turns after a few packets, each of which may have its own link type.
-bool IsSettled(const Sample& sample) {
-  const std::optional<Votes> winner = sample.votes.Winner();
-  if (!winner) return false;
-  return sample.packets >= kProvingDatedRecords || winner->with_ip >= kProvingConfirmedPackets;
-}
-
-Sample TakeSample(const CandidateReader& reader, uint64_t offset, uint32_t id, uint16_t known_linktype) {
+Sample TakeSample(const Ahead& ahead, uint32_t id, uint16_t known_linktype) {
   Sample sample;
-  Survey survey(reader, offset, kLookAheadBytes);
-  while (sample.packets < kSamplePackets && survey.Next()) {
-    const Candidate& record = survey.record();
+  std::optional<int64_t> second;
+  ahead.ForEach([&](const Candidate& record, bool is_after_gap) {
     // What follows a gap may be another capture, so it has a say only where the packets so far leave doubt.
-    if (!survey.is_linked() && IsSettled(sample)) break;
-    if (record.caplen == 0 || record.interface != id) continue;
-    ++sample.packets;
-    if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
-    if (IsDated(record.time.value_or(Time{}))) sample.is_dated = true;
-    if (!sample.resolution) {
-      sample.resolution = ResolutionOf(record.ticks);
-      sample.dated_ticks = record.ticks;
+    const bool is_classic = record.block_type == 0;
+    const std::optional<Votes> winner = is_after_gap && is_classic ? sample.votes.Winner() : std::nullopt;
+    if (winner && (winner->with_ip >= kFewPackets || sample.packets() >= 2 * kFewPackets)) return false;
+    if (record.caplen == 0 || record.interface != id) return true;
+    // A device may set its clock late. Minutes of uptime in nanoseconds become a date too, but without a jump.
+    if (!sample.resolution && record.ticks / 2 > sample.ticks) sample.resolution = ResolutionOf(record.ticks);
+    if (sample.resolution != ResolutionOf(record.ticks) && sample.packets() < 2) sample.resolution.reset();
+    if (!sample.resolution || sample.resolution == ResolutionOf(record.ticks)) sample.ticks = record.ticks;
+    const Time time = record.time.value_or(Time{});
+    if (std::exchange(second, time.seconds) != time.seconds) ++sample.seconds;
+    if (sample.packets() == kSamplePackets) {
+      sample.has_later_large_fraction = record.ticks >= kMicrosPerSecond;
+      return is_classic ? !sample.has_later_large_fraction && sample.seconds < kMicrosecondProofSeconds
+                        : !sample.resolution;
     }
-    const Bytes data = reader.window().Peek(record.data_start, std::min<size_t>(record.caplen, kExaminedBytes));
+    sample.is_dated = sample.is_dated || IsDated(time);
+    if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
+    const Bytes data = ahead.reader().Data(record, kExaminedBytes);
     sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()));
     sample.votes.Count(data, record.wire_bytes());
-  }
+    return true;
+  });
   return sample;
-}
-
-// A device may set its clock only after the first packets. Its ticks show their unit from then on.
-void LookForLaterDate(const CandidateReader& reader, uint64_t offset, uint32_t id, Sample& sample) {
-  unsigned dates = 0;
-  uint64_t uptime_ticks = 0;
-  for (Survey survey(reader, offset, kLookAheadBytes); survey.Next();) {
-    const Candidate& record = survey.record();
-    if (record.caplen == 0 || record.interface != id) continue;
-    const std::optional<uint8_t> resolution = ResolutionOf(record.ticks);
-    // Minutes of uptime in nanoseconds become a date in milliseconds too, but without a jump.
-    const bool is_set = resolution && record.ticks / 2 > uptime_ticks;
-    if (!is_set) uptime_ticks = record.ticks;
-    dates = is_set ? dates + 1 : 0;
-    // One alone may be damaged.
-    if (dates < 2) continue;
-    sample.resolution = resolution;
-    sample.dated_ticks = record.ticks;
-    return;
-  }
-}
-
-// One damaged fraction among microseconds must not make nanoseconds of all.
-bool HasNanoseconds(const Sample& sample) {
-  if (sample.large_fractions == 1) return sample.packets == 1;
-  return sample.large_fractions * 8 > sample.packets;
 }
 
 void InferUnit(const Sample& sample, Format format, InferredInterface& inferred) {
   Interface& interface = inferred.interface;
   if (format == Format::kPcap) {
-    if (HasNanoseconds(sample)) interface.resolution = kNanoseconds;
-    inferred.unit_evidence = Substitute("{} of {} fractions are over 999999", {sample.large_fractions, sample.packets});
-  } else if (sample.resolution != interface.resolution && IsOfThisEra(interface.TimeOf(sample.dated_ticks))) {
+    if (sample.HasNanoseconds()) interface.resolution = kNanoseconds;
+    inferred.unit_evidence =
+        Substitute("{} of {} fractions are over 999999", {sample.large_fractions, sample.packets()});
+  } else if (sample.resolution != interface.resolution && IsOfThisEra(interface.TimeOf(sample.ticks))) {
     inferred.unit_evidence = "assumed: it is that of a described interface, and gives dates between 1990 and 2100";
   } else if (sample.resolution) {
     interface.resolution = *sample.resolution;
@@ -96,25 +82,18 @@ void InferUnit(const Sample& sample, Format format, InferredInterface& inferred)
   }
 }
 
-// Whether dated classic records have no fraction over 999,999, although a writer of nanoseconds would have had one.
-bool ShowsMicroseconds(const CandidateReader& reader, const Sample& sample, uint64_t offset) {
-  // A burst at the start of a second has small fractions in either unit, so the records after the sample count too.
-  return sample.is_dated && sample.large_fractions == 0 && !ShowsNanoseconds(reader, offset);
-}
-
-// Whether the times of the packets from `offset` on can be in the sibling's unit.
-bool FitsUnitOf(const Interface& sibling, const CandidateReader& reader, const Sample& sample, uint64_t offset) {
+// Whether the times of the sample can be in the sibling's unit.
+bool FitsUnitOf(const Interface& sibling, const CandidateReader& reader, const Sample& sample) {
   const std::optional<Time> clock = reader.settings().like.clock;
   if (reader.classic()) {
     // A classic record cannot have any other unit of a pcapng sibling.
-    if (sibling.resolution != kNanoseconds) return sibling.resolution == kMicroseconds && !HasNanoseconds(sample);
+    if (sibling.resolution != kNanoseconds) return sibling.resolution == kMicroseconds && !sample.HasNanoseconds();
     // A source that sends on the second has small fractions in the sibling too.
-    if (clock && clock->nanos < kMicrosPerSecond) return true;
-    return !ShowsMicroseconds(reader, sample, offset);
+    return (clock && clock->nanos < kMicrosPerSecond) || !sample.HasMicroseconds();
   }
   // A week of uptime in microseconds is a date in milliseconds, so only finer units speak against a sibling.
   if (!sample.resolution || *sample.resolution < kMicroseconds) return true;
-  const Time time = sibling.TimeOf(sample.dated_ticks);
+  const Time time = sibling.TimeOf(sample.ticks);
   // In nanoseconds it is a date in microseconds. Only the sibling's own clock tells the two apart.
   return IsOfThisEra(time) || (clock && !IsDated(*clock) && !IsDated(time));
 }
@@ -143,66 +122,37 @@ const Link* NearestLink(const Framing& framing, uint32_t id) {
 void InferLinktype(const Sample& sample, bool may_assume, InferredInterface& inferred) {
   const std::optional<Votes> winner = sample.votes.Winner();
   // Damage changes the id of one packet, so a lone one needs a link type of its own only if it proves one.
-  const bool is_lone = sample.packets <= 1;
-  const bool fits = is_lone || sample.for_known.contradicted * 2 <= sample.packets;
+  const bool is_lone = sample.packets() <= 1;
+  const bool fits = is_lone || sample.for_known.contradicted * 2 <= sample.packets();
   const bool has_rival = winner && sample.for_known.confirmed == 0 && (!is_lone || winner->with_ip != 0);
   if (may_assume && fits && !has_rival) {
     inferred.linktype_evidence =
         Substitute("assumed: it is that of a described interface, which {} of {} packets confirm",
-                   {sample.for_known.confirmed, sample.packets});
+                   {sample.for_known.confirmed, sample.packets()});
   } else if (winner) {
     inferred.interface.linktype = winner->linktype;
     inferred.linktype_evidence = Substitute("{} of {} packets have its link header, and their content confirms {}",
-                                            {winner->recognised, sample.packets, winner->confirmed});
+                                            {winner->recognised, sample.packets(), winner->confirmed});
   } else {
     inferred.settled = false;
     inferred.interface.linktype = kLinkUser0;
-    inferred.linktype_evidence = Substitute("no known link type is confirmed by {} packets", {sample.packets});
+    inferred.linktype_evidence = Substitute("no known link type is confirmed by {} packets", {sample.packets()});
   }
 }
 
-// The first packet from `offset` on.
-std::optional<Candidate> FirstPacket(const CandidateReader& reader, uint64_t offset) {
-  Survey survey(reader, offset, kLookAheadBytes);
-  while (survey.Next()) {
-    if (survey.record().is_packet) return survey.record();
-  }
-  return std::nullopt;
-}
-
-// Damage can give a few headers in a row large fractions. So this asks the packets beyond any breaks too: whether at
-// least one in `share` has one.
-bool LargeFractionsRecur(const CandidateReader& reader, uint64_t offset, unsigned share) {
-  unsigned counted = 0;  // from the first large fraction on
-  unsigned large = 0;
-  for (Survey survey(reader, offset, kLookAheadBytes); counted < kTimeUnitRecords && survey.Next();) {
-    if (survey.points() < kLeastHeadPoints) continue;  // perhaps the numbers of a table
-    if (survey.record().ticks >= kMicrosPerSecond) ++large;
-    if (large != 0) ++counted;
-  }
-  return large != 0 && large * share >= counted;
-}
-
-bool ContradictsUnit(const CandidateReader& reader, const CandidateReader& fresh, const Sample& sample,
-                     const Candidate& packet) {
-  if (!reader.classic()) {
-    const Link* link = FindLink(reader.framing(), packet.interface);
-    if (link == nullptr || link->interface.offset_seconds != 0) return false;
-    if (IsOfThisEra(packet.time.value_or(Time{}))) return false;
-    const std::optional<uint8_t> resolution = ResolutionOf(packet.ticks);
-    if (!resolution || resolution != sample.resolution || resolution == link->interface.resolution) return false;
+bool ContradictsUnit(const CandidateReader& reader, const Sample& sample, const Link* link) {
+  const Time clock = reader.profile().clock.value_or(Time{});
+  if (sample.packets() < kFewPackets) return false;
+  if (link != nullptr) {
+    if (!sample.resolution || link->interface.offset_seconds != 0 || IsOfThisEra(link->interface.TimeOf(sample.ticks)))
+      return false;
     // A week of uptime in microseconds is a date in milliseconds.
-    return resolution >= kMicroseconds || IsDated(reader.profile().clock.value_or(Time{}));
+    return sample.resolution >= kMicroseconds || IsDated(clock);
   }
-  if (reader.framing().layout.nanos) {
-    // A writer of whole seconds has had no large fractions before either.
-    const std::optional<Time> clock = reader.profile().clock;
-    if (clock && clock->nanos == 0) return false;
-    return ShowsMicroseconds(reader, sample, packet.start);
-  }
-  if (!HasNanoseconds(sample) || reader.profile().odd_fractions.IsUsual()) return false;
-  // Of two programs that write one file, one may have fewer packets.
-  return sample.large_fractions >= kUnbrokenRecords || LargeFractionsRecur(fresh, packet.start, 4);
+  // A writer of whole seconds has had no large fractions before either.
+  if (reader.framing().layout.nanos) return clock.nanos >= kMicrosPerSecond && sample.HasMicroseconds();
+  return sample.large_fractions * 2 > sample.packets() && reader.profile().packets != 0 &&
+         !reader.profile().odd_fractions.IsUsual();
 }
 
 }  // namespace
@@ -217,25 +167,25 @@ void InferredInterface::ReportTo(Log& log, uint64_t offset) const {
   if (!settled) log.Add(Code::kLinktypeUnsettled, Kept(offset, 0), "{}", {linktype_evidence});
 }
 
-InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset, uint32_t id) {
+InferredInterface InferInterface(const Ahead& ahead, uint32_t id) {
+  const CandidateReader& reader = ahead.reader();
   const Framing& framing = reader.framing();
   const Settings& settings = reader.settings();
   const Link* nearest = NearestLink(framing, id);
   InferredInterface inferred;
   Interface& interface = inferred.interface;
   if (nearest != nullptr) interface = nearest->interface;
-  Sample sample = TakeSample(reader, offset, id, interface.linktype);
-  if (!reader.classic() && !sample.resolution) LookForLaterDate(reader, offset, id, sample);
+  Sample sample = TakeSample(ahead, id, interface.linktype);
   const std::optional<Time> clock = reader.profile().clock;
   if (clock && !IsDated(*clock) && sample.resolution < kMicroseconds) sample.resolution.reset();
   InferUnit(sample, framing.format, inferred);
   const std::optional<Votes> winner = sample.votes.Winner();
-  if (winner && winner->confirmed * 2 > sample.packets) inferred.proven_linktype = winner->linktype;
+  if (winner && winner->confirmed * 2 > sample.packets()) inferred.proven_linktype = winner->linktype;
   if (const std::vector<Interface>& like = settings.like.interfaces; !like.empty()) {
     const Interface& sibling = like[id < like.size() ? id : 0];
-    TakeFromSibling(sibling, FitsUnitOf(sibling, reader, sample, offset), framing.format, inferred);
+    TakeFromSibling(sibling, FitsUnitOf(sibling, reader, sample), framing.format, inferred);
   } else if (!settings.linktype) {
-    const bool may_assume = nearest != nullptr && (sample.packets <= 1 || !framing.interfaces->MayHaveLost(id));
+    const bool may_assume = nearest != nullptr && (sample.packets() <= 1 || !framing.interfaces->MayHaveLost(id));
     InferLinktype(sample, may_assume, inferred);
   }
   if (settings.linktype) {
@@ -247,69 +197,70 @@ InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset,
   return inferred;
 }
 
-void CorrectDescription(const CandidateReader& reader, const Candidate& block, Mend& mend) {
-  if (block.block_type != pcapng::kInterfaceDescription || reader.framing().interfaces == nullptr) return;
-  const ByteReader description = reader.BlockRest(block, 0);
+void CorrectDescription(const Ahead& ahead, const Candidate& block, Mend& mend) {
+  const CandidateReader& reader = ahead.reader();
+  if (block.block_type != pcapng::kInterfaceDescription) return;
+  const ByteReader description = reader.WithoutTrailer(block);
   if (!pcapng::IsDescriptionInDoubt(description)) return;
-  const InferredInterface inferred = InferInterface(reader, block.end, reader.framing().interfaces->next_id());
+  const InferredInterface inferred = InferInterface(ahead, reader.framing().interfaces->next_id());
   mend.linktype = inferred.proven_linktype;
   if (pcapng::MayHaveLostOptions(description)) mend.resolution = inferred.interface.resolution;
 }
 
-bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset,
-                          bool are_passed_over) {
-  const std::optional<Candidate> found = FirstPacket(fresh, offset);
-  if (!found) return false;
-  const Candidate packet = reader.At(found->start).value_or(*found);
-  if (!packet.linktype) return false;
-  const Sample sample = TakeSample(fresh, offset, packet.interface, *packet.linktype);
-  if (ContradictsUnit(reader, fresh, sample, packet)) return true;
-  if (reader.settings().linktype || sample.for_known.confirmed != 0) return false;
-  if (reader.profile().HasWrongLinktype()) return false;
+bool ContradictsInterface(const Ahead& ahead, uint64_t offset) {
+  const CandidateReader& reader = ahead.reader();
+  Candidate first = reader.At(offset).value_or(Candidate{});
+  reader.Examine(first);
+  const Link* link = FindLink(reader.framing(), first.interface);
+  const std::optional<uint16_t> linktype = link != nullptr ? link->interface.linktype : reader.framing().linktype;
+  // After most gaps the first packet settles it.
+  const bool has_own_unit = reader.framing().layout.nanos ? first.ticks >= kMicrosPerSecond : !first.odd_fraction;
+  if (!linktype ||
+      (first.Shows(Value::kIpFits) && DaySign(reader.profile().clock, first.time) == Value::kOwnDay && has_own_unit))
+    return false;
+
+  const Sample sample = TakeSample(ahead, first.interface, *linktype);
+  if (ContradictsUnit(reader, sample, link)) return true;
+  if (reader.settings().linktype || sample.for_known.confirmed != 0 || reader.profile().HasWrongLinktype())
+    return false;
   // Some Ethernet addresses pass for a radiotap header, so it takes IP headers, or the known link type must fail too.
   const std::optional<Votes> winner = sample.votes.Winner();
-  if (winner && winner->with_ip * 2 > sample.packets) return true;
-  if (sample.for_known.contradicted * 2 <= sample.packets) return false;
-  const bool was_right = reader.profile().examined == 0 || reader.profile().ExpectsLinkHeaders();
-  return was_right && (winner || are_passed_over);
+  if (!winner) return false;
+  return winner->with_ip * 2 > sample.packets() ||
+         (sample.for_known.contradicted * 2 > sample.packets() && reader.profile().ExpectsLinkHeaders());
 }
 
 bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
-  Framing framing = reader.framing();
-  framing.layout.nanos = true;
-  const CandidateReader as_nanoseconds(reader.workspace(), framing, reader.profile());
-  uint64_t small_before = reader.profile().packets;
+  // Nanoseconds that show only later are corrected in the output, which a stream does not allow.
+  constexpr unsigned kMostRecords = 512;
+  // A writer that forgets to carry its microseconds stays within a few seconds.
+  constexpr uint32_t kLeastNanosecondFraction = 4 * kMicrosPerSecond;
   unsigned small_seconds = 0;
-  std::optional<int64_t> second;
   unsigned counted = 0;  // from the first large fraction on
   unsigned large = 0;
   uint64_t largest = 0;
-  // The walk does not score, since every capture in microseconds pays for it.
-  Walk walk(as_nanoseconds, offset);
-  for (unsigned records = 0; records < kTimeUnitRecords && counted < kSamplePackets && walk.Next(); ++records) {
-    const Candidate& record = walk.record();
-    if (record.odd_fraction) break;
-    largest = std::max(largest, record.ticks);
-    // A header that is read out of step is days away from the others, and it or those after it have large fractions
-    // too.
-    const Time time = record.time.value_or(Time{});
-    if (small_before + counted != 0 && !walk.profile().IsNearClock(time)) break;
-    if (record.ticks >= kMicrosPerSecond) ++large;
-    if (large != 0) {
-      ++counted;
-      continue;
-    }
-    ++small_before;
-    if (std::exchange(second, time.seconds) != time.seconds) ++small_seconds;
-    if (small_seconds == kMicrosecondProofSeconds) return false;
+  bool ends_input = false;
+  std::optional<Time> before = reader.profile().clock;
+  std::optional<Candidate> record = reader.At(offset);
+  for (unsigned records = 0; record && records < kMostRecords && counted < kSamplePackets; ++records) {
+    const Time time = record->time.value_or(Time{});
+    // A header that is read out of step has a large fraction too, and is days away from the others.
+    const bool is_in_step = !before || AreNear(*before, time) || IsPause(*before, time);
+    if (!is_in_step || record->ticks >= kNanosPerSecond) break;
+    largest = std::max(largest, record->ticks);
+    large += record->odd_fraction ? 1U : 0U;
+    counted += large != 0 ? 1U : 0U;
+    if (large == 0 && (!before || before->seconds != time.seconds) && ++small_seconds == kMicrosecondProofSeconds)
+      return false;
+    if (!before && large != 0 && reader.window().EndsAt(record->end)) return largest >= kLeastNanosecondFraction;
+    before = time;
+    ends_input = !reader.window().Reaches(record->end + 1);
+    record = reader.After(*record);
   }
-  // One large fraction is a flipped bit or a shifted header, unless the file holds no other packet.
-  const bool is_only_packet = small_before == 0 && walk.ending() == Ending::kClean;
-  if (large < 2 && !is_only_packet) return false;
-  if (largest < kLeastNanosecondFraction || large * 2 <= counted) return false;
-  const bool is_unbroken = counted == kSamplePackets || walk.ending() == Ending::kClean;
-  return (is_unbroken && small_before == 0 && !reader.profile().is_damaged) ||
-         LargeFractionsRecur(as_nanoseconds, offset, 2);
+  // A few large fractions are flipped bits or shifted headers, unless there are no other packets.
+  const bool is_first = small_seconds == 0 && reader.profile().packets == 0;
+  const bool are_enough = large >= (is_first ? 2 : ends_input ? kFewPackets : kSamplePackets / 2);
+  return are_enough && largest >= kLeastNanosecondFraction && large * 2 > counted;
 }
 
 }  // namespace pcapmend

@@ -6,7 +6,7 @@
 
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/parse/mend.h"
-#include "pcapmend/recover/candidate.h"
+#include "pcapmend/recover/ahead.h"
 
 namespace pcapmend {
 
@@ -21,19 +21,19 @@ struct InferredInterface {
   void ReportTo(Log& log, uint64_t offset) const;
 };
 
-// Looks at the packets of interface `id` from `offset` on. --linktype and --like go before what they show.
-InferredInterface InferInterface(const CandidateReader& reader, uint64_t offset, uint32_t id);
+// Looks at the packets of interface `id`. --linktype and --like go before what they show.
+InferredInterface InferInterface(const Ahead& ahead, uint32_t id);
 
 // If `block` is a description in doubt, adds to its `mend` what the packets after it show.
-void CorrectDescription(const CandidateReader& reader, const Candidate& block, Mend& mend);
+void CorrectDescription(const Ahead& ahead, const Candidate& block, Mend& mend);
 
-// Whether the packets from `offset` on, as `fresh` reads them, show another link type or time unit than `reader` has
-// for them.
-// `are_passed_over` says that the capture would not take them for its own anyway.
-bool ContradictsInterface(const CandidateReader& reader, const CandidateReader& fresh, uint64_t offset,
-                          bool are_passed_over);
+// Whether the packets after a gap, from `offset` on, show another link type or time unit than the capture's.
+bool ContradictsInterface(const Ahead& ahead, uint64_t offset);
 
 // Whether the records from `offset` on hold nanoseconds, although the magic number says microseconds.
 bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset);
+
+// Once fractions under a million were seen in so many different seconds, they are microseconds.
+inline constexpr unsigned kMicrosecondProofSeconds = 3;
 
 }  // namespace pcapmend

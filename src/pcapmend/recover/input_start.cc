@@ -1,16 +1,67 @@
 #include "pcapmend/recover/input_start.h"
 
 #include "pcapmend/format/foreign.h"
-#include "pcapmend/recover/capture_start.h"
-#include "pcapmend/recover/layout.h"
-#include "pcapmend/recover/thresholds.h"
+#include "pcapmend/recover/search.h"
+#include "pcapmend/recover/validity.h"
 
 namespace pcapmend {
 namespace {
 
-using enum InputStart::Kind;
+using Kind = InputStart::Kind;
 
-InputStart CutHeader(const Framing& framing) { return {kCutHeader, {{framing}, framing}}; }
+bool HasVersion2(const ByteReader& header) { return header.U16(pcap::kVersionAt) == 2; }
+
+// Asks the search under which framing the records after a classic header read best.
+void SearchFraming(const Workspace& workspace, HeaderReading& reading, Path& path) {
+  const FileHeader& header = reading.stated;
+  Framing stated = header.framing;
+  stated.is_unconfirmed = true;
+  path = Search(workspace, {workspace.window.position() + 1, header.end, stated});
+  reading.has_records = path.StartOf(0) == header.end && path.settled != 0;
+  if (path.settled == 0) return;
+  const auto is_confirmed = [](const PathStep& step) { return step.record.is_confirmed() && step.follows(); };
+  reading.is_confirmed =
+      path.steps.size() >= 4 && std::all_of(path.steps.begin(), path.steps.begin() + 4, is_confirmed);
+  // The first record may be damaged, and then reads no worse as stated.
+  for (size_t index = 0; index < std::min<size_t>(path.settled, 3); ++index) {
+    const Lane& lane = path.lanes[path.steps[index].record.lane];
+    if (path.steps[index].record.is_file_header()) break;
+    if (lane.is_variant) reading.framing.layout = lane.framing.layout;
+    if (lane.is_variant) return;
+  }
+  const Node& first = path.steps.front().record;
+  const bool has_moved_linktype = first.start != header.end && first.Shows(Value::kOtherLink);
+  const bool is_cut =
+      first.start < header.end && (first.is_file_header() || first.is_confirmed() || path.StartOf(1) == first.end);
+  reading.misleads = is_cut || (!first.is_file_header() && (first.lane != 0 || has_moved_linktype));
+}
+
+HeaderReading ReadClassicHeader(const Workspace& outer, FileHeader header) {
+  const Workspace workspace{outer.window, outer.budget, outer.settings, kNoProfile};
+  Window& window = workspace.window;
+  // Where only the magic number is in the other byte order, the version shows it.
+  pcap::Layout other = header.framing.layout;
+  other.order = Opposite(other.order);
+  if (HasVersion2({window.Peek(window.position(), pcap::kTimeZoneAt), other.order}))
+    header.framing = ClassicFraming(window, window.position(), other);
+
+  HeaderReading reading{header, header.framing};
+  const CandidateReader stated(workspace, header.framing);
+  Path path;
+  if (!LeadsOn(stated, header.end, true)) SearchFraming(workspace, reading, path);
+  const bool is_changed = reading.misleads || !HaveSameLayout(reading.framing, header.framing);
+  if (is_changed && LookAhead(stated, header.end).kind == Outlook::Kind::kValid) reading = {header, header.framing};
+  if (header.has_magic && IsAssignedLinktype(header.framing.linktype.value_or(0))) return reading;
+  const InferredInterface inferred = InferInterface({{workspace, reading.framing}, header.end, path.steps}, 0);
+  reading.proven_linktype = inferred.proven_linktype;
+  if (header.has_magic) return reading;
+  // Only the magic number would have given the time unit.
+  reading.without_magic = inferred;
+  reading.stated.framing.layout.nanos = reading.framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
+  return reading;
+}
+
+InputStart CutHeader(const Framing& framing) { return {Kind::kCutHeader, {{framing}, framing}}; }
 
 // For fewer than four bytes.
 InputStart RecogniseCutMagic(Bytes head) {
@@ -25,79 +76,26 @@ InputStart RecogniseCutMagic(Bytes head) {
   return {};
 }
 
-// Whether the input ends inside its Section Header Block, and no damaged length only makes it seem so.
-bool IsCutSection(Workspace workspace, const FileHeader& section) {
+std::optional<InputStart> RecogniseSection(const Workspace& workspace) {
   Window& window = workspace.window;
   const uint64_t start = window.position();
-  const uint64_t length = section.end - start;
-  if (!pcapng::IsBlockLength(length) || length > kLookAheadBytes) return false;
-  if (window.Reaches(section.end)) return false;
-  uint64_t from = start + 1;
-  return !NextChain({workspace, section.framing}, from, section.end);
-}
-
-std::optional<InputStart> RecogniseSection(Workspace workspace) {
-  const uint64_t start = workspace.window.position();
-  if (const std::optional<FileHeader> section = SectionAt(workspace.window, start)) {
-    if (IsCutSection(workspace, *section)) return CutHeader(section->framing);
-    return InputStart{kFileHeader, {*section, section->framing}};
+  if (const std::optional<FileHeader> section = SectionAt(window, start)) {
+    // A damaged length also makes it seem that the input ends inside the block.
+    const uint64_t length = section->end - start;
+    const bool may_be_cut = pcapng::IsBlockLength(length) && length <= kLookAheadBytes && !window.Reaches(section->end);
+    if (may_be_cut && Search(workspace, {start + 1, std::nullopt, section->framing}).steps.empty())
+      return CutHeader(section->framing);
+    return InputStart{Kind::kFileHeader, {*section, section->framing}};
   }
   // The type alone is four line ends, as a text file may start with.
-  const Bytes head = workspace.window.Peek(start, pcapng::kFrameBytes);
+  const Bytes head = window.Peek(start, pcapng::kFrameBytes);
   if (head.size() == pcapng::kFrameBytes) return std::nullopt;
   if (ByteReader(head, ByteOrder::kLittle).U32(0) != pcapng::kSectionHeader) return std::nullopt;
   if (head.size() >= pcapng::kBodyAt && IsText(head)) return std::nullopt;
   return CutHeader({Format::kPcapng});
 }
 
-bool HasVersion2(const ByteReader& header) { return header.U16(pcap::kVersionAt) == 2; }
-
-// Where only the magic number is in the other byte order, the version shows it.
-FileHeader CorrectOrder(Window& window, uint64_t offset, FileHeader header) {
-  pcap::Layout layout = header.framing.layout;
-  layout.order = Opposite(layout.order);
-  if (HasVersion2({window.Peek(offset, pcap::kTimeZoneAt), layout.order})) {
-    header.framing = ClassicFraming(window, offset, layout);
-  }
-  return header;
-}
-
-// Whether the header lost or gained bytes, was cut and written again, or belongs to other records than those that
-// follow. The input is then read as if it had none.
-bool Misleads(Workspace workspace, const FileHeader& header, const ChosenLayout& chosen) {
-  if (chosen.starts_at_once) return false;
-  const uint64_t from = workspace.window.position() + 1;
-  const SearchResult found = FindCaptureStart(workspace, from, from + SearchStepBytes(workspace.settings));
-  if (!found.chain) return false;
-  // Bytes lost from the time of the first record also make that start early.
-  if (found.resume < header.end) {
-    // The header's own snaplen and link type read as the lengths of a record, which are then not as they should be.
-    const std::optional<Candidate> head = CandidateReader(workspace, *found.new_framing).At(found.resume);
-    const bool needs_mending = head && HasFarShortOriginal(*head);
-    return !found.doubtful_head && (found.chain->file_header || !needs_mending);
-  }
-  if (found.chain->file_header) return false;
-  const Framing& other = *found.new_framing;
-  if (other.format != Format::kPcap) return !chosen.has_records;
-  // Records in the other byte order would have won as a layout, unless they are a payload's small numbers.
-  if (other.layout.order != chosen.framing.layout.order) return !chosen.has_records && found.chain->confirmed != 0;
-  // Bytes that were put into the header have moved its link type.
-  const InferredInterface inferred = InferInterface({workspace, other}, found.resume, 0);
-  const std::optional<Candidate> first = CandidateReader(workspace, chosen.framing).At(found.resume);
-  if (!first || found.chain->confirmed == 0) return false;
-  const Bytes data = workspace.window.Peek(first->data_start, std::min<size_t>(first->caplen, kExaminedBytes));
-  const auto confirms = [&](uint16_t linktype) {
-    return Examine(linktype, data, first->original).grade == Evidence::Grade::kConfirmed;
-  };
-  return confirms(inferred.interface.linktype) && !confirms(first->linktype.value_or(kLinkUser0));
-}
-
-HeaderReading WithProvenLinktype(Workspace workspace, const FileHeader& header, const Framing& framing) {
-  if (!framing.linktype || IsAssignedLinktype(*framing.linktype)) return {header, framing};
-  return {header, framing, std::nullopt, InferInterface({workspace, framing}, header.end, 0).proven_linktype};
-}
-
-std::optional<InputStart> RecogniseClassic(Workspace workspace) {
+std::optional<InputStart> RecogniseClassic(const Workspace& workspace) {
   Window& window = workspace.window;
   const uint64_t start = window.position();
   const std::optional<pcap::Layout> layout = pcap::LayoutOfMagic(window.Peek(start, sizeof(uint32_t)));
@@ -105,52 +103,38 @@ std::optional<InputStart> RecogniseClassic(Workspace workspace) {
   const Bytes bytes = window.Peek(start, layout->file_header_bytes());
   if (layout->dialect == pcap::Dialect::kIxia && !pcap::StartsFileHeader(bytes)) return std::nullopt;
   if (bytes.size() < layout->file_header_bytes()) return CutHeader({Format::kPcap, *layout});
-  const FileHeader header = CorrectOrder(window, start, {ClassicFraming(window, start, *layout), start + bytes.size()});
-  const ChosenLayout chosen = ChooseLayout(workspace, header);
-  if (Misleads(workspace, header, chosen)) return InputStart{};
-  return InputStart{kFileHeader, WithProvenLinktype(workspace, header, chosen.framing)};
+  const HeaderReading reading =
+      ReadClassicHeader(workspace, {ClassicFraming(window, start, *layout), start + bytes.size()});
+  return reading.misleads ? InputStart{} : InputStart{Kind::kFileHeader, reading};
 }
 
-// A classic header is known without its magic number by its other fields, if records follow it.
-bool IsHeaderWithoutMagic(const CandidateReader& reader, const ByteReader& header, uint64_t end) {
-  const uint32_t link = header.U32(pcap::kLinkAt);
-  const uint32_t snaplen = header.U32(pcap::kSnaplenAt);
-  const bool has_version = HasVersion2(header) && header.U16(pcap::kVersionAt + 2) == 4;
-  const bool has_link = link <= UINT16_MAX && IsAssignedLinktype(static_cast<uint16_t>(link)) && snaplen != 0;
-  if (!has_version && !has_link) return false;
-  if (has_version && has_link && header.U64(pcap::kTimeZoneAt) == 0) {
-    if (snaplen >= UINT16_MAX || reader.window().EndsAt(end)) return true;
-  }
-  const std::optional<Chain> chain = FollowChain(reader, end, end);
-  if (!chain || chain->file_header) return false;
-  if (has_version) return true;
-  // Zeros pass for the link type of loopback.
-  return link != 0 && chain->confirmed * 2 > chain->packets;
-}
-
-// Only the magic number would have given the time unit.
-HeaderReading WithInferredUnit(Workspace workspace, FileHeader header, Framing framing) {
-  const InferredInterface inferred = InferInterface({workspace, framing}, header.end, 0);
-  header.framing.layout.nanos = framing.layout.nanos = inferred.interface.resolution == kNanoseconds;
-  return {header, framing, inferred, inferred.proven_linktype};
-}
-
-std::optional<InputStart> RecogniseWithoutMagic(Workspace workspace) {
-  const uint64_t start = workspace.window.position();
+// Without its magic number, a header is known by all its other fields, or by its version or link type if records
+// follow.
+std::optional<InputStart> RecogniseWithoutMagic(const Workspace& workspace) {
+  Window& window = workspace.window;
+  const uint64_t start = window.position();
   const uint64_t end = start + pcap::kFileHeaderBytes;
-  if (!workspace.window.Reaches(end)) return std::nullopt;
+  if (!window.Reaches(end)) return std::nullopt;
   for (const ByteOrder order : kByteOrders) {
-    const Framing framing = ClassicFraming(workspace.window, start, {.order = order, .nanos = true});
-    const CandidateReader reader(workspace, framing);
-    if (!IsHeaderWithoutMagic(reader, {workspace.window.Peek(start, pcap::kFileHeaderBytes), order}, end)) continue;
-    const ChosenLayout chosen = ChooseLayout(workspace, {framing, end});
-    if (chosen.framing.layout.order != order || Misleads(workspace, {framing, end}, chosen)) continue;
-    return InputStart{kFileHeader, WithInferredUnit(workspace, {framing, end}, chosen.framing)};
+    const FileHeader header{ClassicFraming(window, start, {.order = order, .nanos = true}), end, false};
+    const CandidateReader reader(workspace, header.framing);
+    const ByteReader fields(window.Peek(start, pcap::kFileHeaderBytes), order);
+    std::optional<Candidate> first = reader.At(end);
+    if (first) reader.Examine(*first);
+    // Zeros pass for the link type of loopback.
+    const uint32_t link = fields.U32(pcap::kLinkAt);
+    const bool has_link = first && first->Shows(Value::kIpFits) && link != 0 && link <= UINT16_MAX;
+    const bool has_version = HasVersion2(fields) && fields.U16(pcap::kVersionAt + 2) == 4;
+    if (!has_version && !has_link) continue;
+    const HeaderReading reading = ReadClassicHeader(workspace, header);
+    const bool is_whole = HeaderWithoutMagicAt(window, start).has_value();
+    if (!reading.misleads && reading.framing.layout.order == order && (is_whole || (first && reading.has_records)))
+      return InputStart{Kind::kFileHeader, reading};
   }
   return std::nullopt;
 }
 
-InputStart RecogniseCapture(Workspace workspace) {
+InputStart RecogniseCapture(const Workspace& workspace) {
   const Bytes magic = workspace.window.Peek(workspace.window.position(), sizeof(uint32_t));
   if (magic.size() < sizeof(uint32_t)) return RecogniseCutMagic(magic);
   for (const auto recognise : {RecogniseSection, RecogniseClassic, RecogniseWithoutMagic}) {
@@ -161,65 +145,39 @@ InputStart RecogniseCapture(Workspace workspace) {
 
 }  // namespace
 
-HeaderReading ReadHeader(Workspace workspace, uint64_t offset, FileHeader header) {
-  if (header.framing.format == Format::kPcapng) return {header, header.framing};
-  header = CorrectOrder(workspace.window, offset, header);
-  return WithProvenLinktype(workspace, header, ChooseLayout(workspace, header).framing);
+std::optional<HeaderReading> ReadHeader(const Workspace& workspace) {
+  Window& window = workspace.window;
+  std::optional<FileHeader> header = FileHeaderAt(window, window.position());
+  if (!header) header = HeaderWithoutMagicAt(window, window.position());
+  if (!header) return std::nullopt;
+  return header->framing.format == Format::kPcap ? ReadClassicHeader(workspace, *header)
+                                                 : HeaderReading{*header, header->framing};
 }
 
-bool HasUnconfirmedDialect(Workspace workspace, const HeaderReading& header) {
-  if (header.framing.layout.dialect == header.stated.framing.layout.dialect) return false;
-  const std::optional<Chain> chain = FollowChain({workspace, header.framing}, header.stated.end, header.stated.end);
-  return !chain || chain->confirmed < kTellingPackets;
-}
-
-std::optional<HeaderReading> ReadHeaderWithoutMagic(Workspace workspace, uint64_t offset) {
-  const Bytes bytes = workspace.window.Peek(offset, pcap::kFileHeaderBytes);
-  if (pcap::LayoutOfMagic(bytes)) return std::nullopt;
-  const std::optional<ByteOrder> order = OrderOfHeaderFields(bytes);
-  if (!order) return std::nullopt;
-  const FileHeader header{ClassicFraming(workspace.window, offset, {.order = *order, .nanos = true}),
-                          offset + bytes.size()};
-  // Two such headers in a row read as empty records, so it takes a packet with bytes. No other layout is searched for:
-  // an input may hold any number of these headers.
-  const CandidateReader reader(workspace, header.framing);
-  const std::optional<Candidate> first = reader.At(header.end);
-  if (!first || first->legality == Legality::kIllegal || first->caplen == 0) return std::nullopt;
-  if (SupportAt(reader, *first) < kLedToPoints) return std::nullopt;
-  return WithInferredUnit(workspace, header, header.framing);
-}
-
-InputStart RecogniseInput(Workspace workspace) {
-  const std::optional<std::string_view> lossy =
-      NameLossyUtf8(workspace.window.Peek(workspace.window.position(), kLossyHeadBytes));
-  if (lossy) return {.kind = kForeign, .name = *lossy};
+InputStart RecogniseInput(const Workspace& workspace) {
+  Window& window = workspace.window;
+  const std::optional<std::string_view> lossy = NameLossyUtf8(window.Peek(window.position(), kLossyHeadBytes));
+  if (lossy) return {.kind = Kind::kForeign, .name = *lossy};
   InputStart start = RecogniseCapture(workspace);
-  if (start.kind != kUnknown) return start;
-  const Bytes head = workspace.window.Peek(workspace.window.position(), kForeignHeadBytes);
+  if (start.kind != Kind::kUnknown) return start;
+  const Bytes head = window.Peek(window.position(), kForeignHeadBytes);
   const std::optional<std::string_view> name = NameBySignature(head);
   start.name = name ? *name : NameByContent(head);
-  if (name && !workspace.settings.carve) start.kind = kForeign;
+  if (name && !workspace.settings.carve) start.kind = Kind::kForeign;
   return start;
 }
 
-SearchResult FindStartOfInput(Workspace workspace, bool is_first_step) {
+Path FindStartOfInput(const Workspace& workspace, bool is_first) {
   Window& window = workspace.window;
   const uint64_t from = window.position();
-  const uint64_t step = SearchStepBytes(workspace.settings);
-  if (!is_first_step) return FindCaptureStart(workspace, from, from + step);
+  if (!is_first) return Search(workspace, {.from = from, .with_dialects = false});
   // A file header right after a banner needs no records to bear it out: they may be of a dialect, or damaged.
   const auto is_header = [](Bytes rest) { return pcap::StartsFileHeader(rest) || pcapng::StartsSection(rest); };
-  const uint64_t at = from + FindBehindText(window.Peek(from, step), is_header).value_or(0);
-  if (at != from) {
-    const std::optional<FileHeader> header = FileHeaderAt(window, at);
-    if (header) return {.chain = Chain{.start = at, .file_header = header}, .resume = at};
-  }
+  const uint64_t at = from + FindBehindText(window.Peek(from, 64 * kKiB), is_header).value_or(0);
+  const bool has_header = FileHeaderAt(window, at).has_value();
+  if (at != from && has_header) return {.lanes = {{}}, .steps = {{{FileHeaderCandidate(at, at)}}}, .settled = 1};
   // A header in the first byte has been found to mislead.
-  const uint64_t first = FileHeaderAt(window, from) ? from + 1 : from;
-  const SearchResult found = FindCaptureStart(workspace, first, from + step);
-  // These are too rare to slow down the rest of the search for.
-  const SearchResult dialect = FindDialectStart(workspace, first, found.resume);
-  return dialect.chain ? dialect : found;
+  return Search(workspace, {.from = has_header ? from + 1 : from, .with_dialects = !workspace.settings.carve});
 }
 
 }  // namespace pcapmend

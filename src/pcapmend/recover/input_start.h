@@ -5,10 +5,8 @@
 #include <optional>
 #include <string_view>
 
-#include "pcapmend/recover/candidate.h"
 #include "pcapmend/recover/file_header.h"
 #include "pcapmend/recover/inference.h"
-#include "pcapmend/recover/search.h"
 
 namespace pcapmend {
 
@@ -18,16 +16,13 @@ struct HeaderReading {
   Framing framing;
   std::optional<InferredInterface> without_magic;  // the time unit, where no magic number gives it
   std::optional<uint16_t> proven_linktype;         // where the stated one is not assigned
+  bool misleads = false;  // it lost or gained bytes, was cut and written again, or belongs to other records
+  bool has_records = true;
+  bool is_confirmed = false;  // by the headers of several packets
 };
 
-// For a header that FileHeaderAt found.
-HeaderReading ReadHeader(Workspace workspace, uint64_t offset, FileHeader header);
-
-// Whether the records read in another dialect than the header states, and too few packets bear that out.
-bool HasUnconfirmedDialect(Workspace workspace, const HeaderReading& header);
-
-// The header of a joined capture that has lost only its magic number, if one is at `offset` and records follow it.
-std::optional<HeaderReading> ReadHeaderWithoutMagic(Workspace workspace, uint64_t offset);
+// Of the header at the window's position, if one is there.
+std::optional<HeaderReading> ReadHeader(const Workspace& workspace);
 
 struct InputStart {
   enum class Kind : uint8_t {
@@ -43,9 +38,9 @@ struct InputStart {
 };
 
 // For the input that starts at the window's position.
-InputStart RecogniseInput(Workspace workspace);
+InputStart RecogniseInput(const Workspace& workspace);
 
-// One step of the search for the capture in an input of unknown kind, from the window's position on.
-SearchResult FindStartOfInput(Workspace workspace, bool is_first_step);
+// One search for the capture in an input of unknown kind, from the window's position on.
+Path FindStartOfInput(const Workspace& workspace, bool is_first);
 
 }  // namespace pcapmend

@@ -1,116 +1,211 @@
 #include "pcapmend/recover/search.h"
 
-#include "pcapmend/recover/head.h"
-#include "pcapmend/recover/payload.h"
-#include "pcapmend/recover/thresholds.h"
+#include <algorithm>
+
+#include "pcapmend/recover/carriers.h"
+#include "pcapmend/recover/chains.h"
+#include "pcapmend/recover/file_header.h"
+#include "pcapmend/recover/odd_steps.h"
+#include "pcapmend/recover/strangers.h"
 
 namespace pcapmend {
 namespace {
 
-// Whether `rival`, which starts inside the first record of `chain`, is the better reading of their bytes.
-bool ReadsBetter(const Chain& rival, const Chain& chain) {
-  if (rival.records < kNeighbourRecords && !rival.Lasts()) return false;
-  if (rival.timely != 0 && chain.timely == 0) return true;
-  return rival.head_points > chain.head_points && rival.MeanPoints() >= chain.MeanPoints() + kRivalMeanMarginPoints;
-}
+// A path is sure once its last run has so many records and bits, and is too long to lie in a packet.
+constexpr size_t kSureRecords = 4;
+constexpr int kSureWorth = 48 * kBit;
 
-// The same for a rival that leads on to the chain's second record. It is payload, unless the first record has no link
-// header to carry it in and the rival's has one.
-bool DisplacesHead(const CandidateReader& reader, const Chain& rival, const Chain& chain) {
-  if (rival.last_start < chain.last_start || rival.timely == 0) return false;
-  if (rival.head_points < chain.head_points + kRivalMarginPoints) return false;
-  const auto grade = [&](const Chain& one) { return reader.EvidenceOf(HeadOf(reader, one)).grade; };
-  return grade(chain) == Evidence::Grade::kContradicts && grade(rival) == Evidence::Grade::kConfirmed;
-}
+// Doubt about a record depends on the next two.
+constexpr size_t kUnsettledRecords = 2;
 
-// The last records in a payload can lead on to real ones. They show by being packets of another link type.
-bool HasForeignHead(const CandidateReader& reader, const Chain& chain) {
-  if (chain.file_header || chain.confirmed == 0) return false;
-  return ShowsOtherLinktype(reader, HeadOf(reader, chain));
-}
+// Room for a damaged packet and a sure run after it.
+constexpr uint64_t kFirstWindowBytes = 2 * kUsualCarrierBytes + kKiB;
 
-// Whether a right checksum covers the bytes that the chain's first record shares with the held packet. Zeros would
-// leave the checksum right wherever they came from.
-bool StartsInIntactPacket(const CandidateReader& reader, const Candidate& held, const Chain& chain) {
-  if (chain.start >= held.data_end()) return false;
-  if (AllZero(reader.window().Peek(chain.start, held.data_end() - chain.start))) return false;
-  return reader.ChecksumClears(held);
-}
-
-// Whether the chain's first record is none of this capture's. The others are then weighed without it.
-bool HasFalseStart(const SearchContext& context, const PayloadJudge& payloads, const Chain& chain) {
-  const CandidateReader& reader = context.reader;
-  if (const HeldRecord* held = context.HeldAround(chain)) {
-    if (StartsInIntactPacket(reader, held->record, chain) || payloads.GoesOnWithCarried(chain)) return true;
+// Trusts the records that the path enters and leaves without a gap. Returns whether most were not trusted before.
+bool TrustInnerRecords(const BestPath& path, std::vector<Node>& nodes) {
+  const auto trusted = std::count_if(nodes.begin(), nodes.end(), [](const Node& node) { return node.is_trusted; });
+  int added = 0;
+  for (size_t i = 1; i + 1 < path.visits.size(); ++i) {
+    const Way& way = path.visits[i].way;
+    Node& node = nodes[path.visits[i].index];
+    const bool is_inner = way.move == Move::kFollows && path.visits[i + 1].way.move == Move::kFollows;
+    if (!is_inner || node.stranger != Stranger::kNo) continue;
+    if (!node.is_trusted) ++added;
+    node.Trust(nodes[way.from]);
   }
-  return IsStray(reader, chain) || HasForeignHead(reader, chain) || IsMisreading(reader, chain);
+  return added > trusted;
 }
 
-// Nothing where the chain is payload.
-std::optional<Head> Judge(const SearchContext& context, PayloadJudge& payloads, const Chain& chain) {
-  if (payloads.IsInHeld(chain)) return std::nullopt;
-  if (HasFalseStart(context, payloads, chain)) return Head::kFalse;
-  if (payloads.IsShortPayload(chain)) return std::nullopt;
-  return JudgeHead(context, chain);
+// One search of one window.
+class Round {
+ public:
+  Round(const Workspace& workspace, const Query& query) : workspace_(workspace), query_(query) {}
+
+  Path Run(std::vector<Lane> lanes, uint64_t limit) const {
+    const Window& window = workspace_.window;
+    const Profile& profile = workspace_.profile;
+    // The records just passed teach the model.
+    const uint64_t history = std::max(window.history_start(), profile.start);
+    const uint64_t from = query_.expected && profile.packets != 0 ? history : query_.from;
+    Candidates candidates = Collect(workspace_, std::move(lanes), from, query_.expected, limit);
+    if (candidates.nodes.empty() || window.starved()) return {.limit = candidates.limit, .is_last = candidates.is_last};
+
+    Judge judge(profile, candidates);
+    MarkOffClock(profile, candidates);
+    TrustLongChains(judge, candidates);
+    const bool has_carriers = MarkCarried(workspace_, candidates);
+    judge.Learn();
+    const PathStart start{query_.from, query_.expected, query_.framing.has_value(), profile.clock};
+    BestPath best = FindBestPath(candidates, judge, start);
+    // Where faults are dense, no chain is long. The first path then teaches a second search.
+    if (!has_carriers && TrustInnerRecords(best, candidates.nodes)) {
+      judge.Learn();
+      best = FindBestPath(candidates, judge, start);
+    }
+    Path path = PathOf(best, candidates);
+    MarkOddSteps(workspace_, has_carriers, path);
+    if (has_carriers) path.largest_carrier = std::max(path.largest_carrier, 8 * kUsualCarrierBytes);
+    return path;
+  }
+
+ private:
+  // No scan finds such a header, so it is looked for before the records that follow a gap.
+  void AddHeaderWithoutMagic(const Node& record, Path& path) const {
+    const Node* before = path.steps.empty() ? nullptr : &path.steps.back().record;
+    if (!record.is_packet || record.block_type != 0 || (before != nullptr && before->end == record.start)) return;
+    if (record.start < (before != nullptr ? before->data_start : query_.from) + pcap::kFileHeaderBytes) return;
+    const uint64_t start = record.start - pcap::kFileHeaderBytes;
+    if (!HeaderWithoutMagicAt(workspace_.window, start)) return;
+    path.steps.push_back({{FileHeaderCandidate(start, record.start), record.lane}, Move::kAfterGap});
+  }
+
+  Path PathOf(const BestPath& best, const Candidates& candidates) const {
+    const std::vector<Node>& nodes = candidates.nodes;
+    Path path{.lanes = candidates.lanes,
+              .limit = candidates.limit,
+              .is_last = candidates.is_last,
+              .total = best.total,
+              .was_hurried = candidates.was_hurried,
+              .largest_carrier = candidates.LargestCarrier()};
+    for (Lane& lane : path.lanes) lane.framing.interfaces = nullptr;  // the path may outlive them
+    path.steps.reserve(best.visits.size());
+    for (const Visit& visit : best.visits) {
+      AddHeaderWithoutMagic(nodes[visit.index], path);
+      PathStep& step = path.steps.emplace_back(PathStep{nodes[visit.index], visit.way.move, visit.way.worth});
+      step.record.signs[Sign::kStep] = visit.way.step;
+      if (visit.rival.from != kNoIndex) step.rival_from = nodes[visit.rival.from].start;
+      if (visit.rival.exists()) step.rival_margin = visit.way.total - visit.rival.total;
+    }
+    const auto carried = std::find_if(nodes.begin(), nodes.end(), [&](const Node& node) {
+      return node.stranger >= Stranger::kOffClock && node.is_confirmed() && node.start >= query_.from;
+    });
+    if (carried != nodes.end()) path.carried_records = carried->start;
+    return path;
+  }
+
+  const Workspace& workspace_;
+  const Query& query_;
+};
+
+// Whether the path ends in a run that no payload or table can be.
+bool IsSure(const Path& path, const Profile& profile) {
+  if (path.steps.empty() || path.steps.back().record.end < path.limit) return false;
+  size_t records = 0;
+  int worth = 0;
+  uint64_t start = path.limit;
+  bool may_be_payload = false;
+  for (auto step = path.steps.rbegin(); step != path.steps.rend(); ++step) {
+    const Node& record = step->record;
+    if (record.Shows(Value::kByOriginal) || record.is_file_header()) break;
+    ++records;
+    worth += step->worth;
+    start = record.start;
+    const bool is_expected = step + 1 == path.steps.rend() && step->follows() && record.lane == 0;
+    if (record.time) may_be_payload = !is_expected && IsOlder(record.time, profile);
+    if (!step->follows()) break;
+  }
+  const bool is_long = path.limit - start > (may_be_payload ? kLargestCarrierBytes : path.largest_carrier);
+  return records >= kSureRecords && worth >= kSureWorth && is_long;
 }
 
-// Whether a chain in a payload may be mere bytes, whose false lengths lead past real records to the like bytes of a
-// later packet.
-bool MayStepOverRecords(const CandidateReader& reader, const Chain& chain) {
-  if (chain.file_header || chain.confirmed != 0 || chain.of_this_era != 0) return false;
-  const Profile& profile = reader.profile();
-  const bool fits_no_packet = profile.packets != 0 && chain.last_start - chain.start > profile.largest_caplen;
-  return fits_no_packet && reader.budget().Covers(chain.start);
+// Where the search may go on in a gap, if that starts with many zeros. A record's time may be the last of them.
+uint64_t EndOfZeros(const Workspace& workspace, const Query& query) {
+  if (query.expected) return query.from;
+  const size_t zeros = LeadingZeros(workspace.window.Peek(query.from, WindowBytes(workspace.settings)));
+  return zeros < kKiB ? query.from : query.from + zeros - pcapng::kPacketDataAt;
 }
 
-// The record in doubt sets the clock, unless its header may be damaged itself.
-SearchContext ContextOf(const CandidateReader& reader, std::optional<HeldRecord> held) {
-  const std::optional<Time> clock = reader.profile().clock;
-  if (!held || !held->record.time) return {reader, held, clock};
-  const Score score = ScoreOf(reader, held->record, reader.profile());
-  if (clock && (score.clock < 0 || score.lengths <= 0)) held->record.time = clock;
-  return {reader, held, held->record.time};
+// Another capture may be wherever the path has no records that the clock or their packets bear out.
+void AddStrangersInGaps(const Workspace& workspace, const Query& query, const Path& path, std::vector<Lane>& lanes) {
+  constexpr uint64_t kLeastCaptureBytes = 24;
+  uint64_t from = query.from;
+  const auto look_up_to = [&](uint64_t to) {
+    const bool with_dialects = query.with_dialects && from == query.from;
+    if (to > from + kLeastCaptureBytes) AddStrangers(workspace, from, to, with_dialects, lanes);
+  };
+  for (const PathStep& step : path.steps) {
+    if (!step.record.is_telling()) continue;
+    look_up_to(step.record.start);
+    from = step.record.end;
+  }
+  look_up_to(path.limit);
+}
+
+// Searches in the capture's own framing and its variants, and again if other captures show in the gaps.
+Path SearchWindow(const Workspace& workspace, const Query& query, uint64_t limit) {
+  const Round round(workspace, query);
+  std::vector<Lane> lanes;
+  if (query.framing) lanes.push_back({*query.framing});
+  if (query.framing && query.expected) AddVariants({workspace, *query.framing}, *query.expected, limit, lanes);
+  const size_t known = lanes.size();
+  Path path = known == 0 ? Path{.limit = limit} : round.Run(lanes, limit);
+  AddStrangersInGaps(workspace, query, path, lanes);
+  if (known == 0 || lanes.size() != known) path = round.Run(lanes, limit);
+  return path;
+}
+
+// The signs compare each time with the clock at the search's start. So where that is set anew, another search goes on.
+std::optional<size_t> StepsUpToNewClock(const Path& path, const Profile& profile) {
+  if (!profile.clock || profile.jumps.IsUsual()) return std::nullopt;
+  for (size_t index = 0; index + kUnsettledRecords < path.steps.size(); ++index) {
+    const PathStep& step = path.steps[index];
+    const PathStep& next = path.steps[index + 1];
+    if (!step.jumps() || step.is_odd || step.record.lane != 0 || !next.follows() || next.jumps()) continue;
+    return step.follows() ? std::optional(index + 1) : std::nullopt;
+  }
+  return std::nullopt;
+}
+
+// How many steps no more bytes would change, if that is known.
+std::optional<size_t> SettledSteps(const Workspace& workspace, const Path& path) {
+  if (const std::optional<size_t> steps = StepsUpToNewClock(path, workspace.profile)) return steps;
+  if (path.is_last || workspace.window.starved()) return path.steps.size();
+  if (IsSure(path, workspace.profile)) return path.steps.size() - kUnsettledRecords;
+  return std::nullopt;
 }
 
 }  // namespace
 
-bool IsMisreading(const CandidateReader& reader, const Chain& chain) {
-  if (chain.records < 2 || chain.file_header) return false;
-  if (chain.timely != 0 && std::min(chain.head_points, chain.MeanPoints()) >= kUnrivalledMeanPoints) return false;
-  const uint64_t head_end = HeadOf(reader, chain).end;
-  reader.budget().Spend((head_end - chain.start) / kRecordCostBytes);
-  for (uint64_t from = chain.start + 1; reader.budget().Covers(chain.start);) {
-    const std::optional<Chain> rival = NextChain(reader, from, head_end, head_end);
-    if (!rival) break;
-    const bool is_payload = rival->last_start < head_end || LeadsTo(reader, rival->start, head_end);
-    if (is_payload ? DisplacesHead(reader, *rival, chain) : ReadsBetter(*rival, chain)) return true;
-    from = (rival->last_start < head_end ? rival->last_start : rival->start) + 1;
+Path Search(const Workspace& workspace, const Query& query) {
+  if (const uint64_t end = EndOfZeros(workspace, query); end != query.from) return {.limit = end};
+  const uint64_t widest = WindowBytes(workspace.settings);
+  uint64_t base = query.from;
+  if (query.framing && query.expected) {
+    const std::optional<Candidate> first = CandidateReader(workspace, *query.framing).At(*query.expected);
+    if (first && first->size() < widest) base = first->end;
   }
-  return false;
-}
-
-SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t limit, std::optional<HeldRecord> held) {
-  const SearchContext context = ContextOf(reader, held);
-  // The held packet has its header, and is judged by that.
-  const uint64_t after_held_headers =
-      held ? std::min(held->record.data_end(), held->record.data_start + kExaminedBytes) : from;
-  PayloadJudge payloads(context, after_held_headers);
-  std::optional<uint64_t> payload_records;
-  while (const std::optional<Chain> chain = NextChain(reader, from, limit, payloads.Reach())) {
-    if (const std::optional<uint64_t> end = payloads.EndOfLostCarrier(*chain)) {
-      payload_records = payload_records.value_or(chain->start);
-      from = *end;
-      continue;
-    }
-    const std::optional<Head> head = Judge(context, payloads, *chain);
-    if (head && head != Head::kFalse) return {chain, chain->start, head == Head::kDoubtful, payload_records};
-    // One record alone may as well be a real one whose time is damaged.
-    const bool ends_in_held = context.held && chain->last_start < context.held->record.end;
-    const bool is_reported = !head && chain->records > 1 && (!ends_in_held || chain->ending == Ending::kClean);
-    if (is_reported) payload_records = payload_records.value_or(chain->start);
-    from = (head || MayStepOverRecords(reader, *chain) ? chain->start : chain->last_start) + 1;
+  // In a gap that has outlasted one search, a narrow window would only be read twice.
+  for (uint64_t span = query.expected ? kFirstWindowBytes : widest;; span *= 4) {
+    const uint64_t limit = base + std::min(span, widest);
+    Path path = SearchWindow(workspace, query, limit);
+    const std::optional<size_t> settled = SettledSteps(workspace, path);
+    if (!settled && span < widest && path.limit == limit) continue;
+    // Where the window can grow no more, its first half counts.
+    const uint64_t middle = query.from + (path.limit - query.from) / 2;
+    while (path.settled < path.steps.size() && path.StartOf(path.settled) <= middle) ++path.settled;
+    path.settled = settled.value_or(path.settled);
+    return path;
   }
-  return {.resume = from, .payload_records = payload_records};
 }
 
 }  // namespace pcapmend

@@ -1,27 +1,24 @@
-// Finds the framing again: the first convincing chain of records that is not the payload of a packet.
+// The one search of recovery: it widens its window until the best path is settled. docs/recovery.md explains the model.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
-#include "pcapmend/recover/search_context.h"
+#include "pcapmend/recover/path.h"
 
 namespace pcapmend {
 
-struct SearchResult {
-  std::optional<Chain> chain;
-  uint64_t resume = 0;                      // the chain's start; without one, nothing starts before here
-  bool doubtful_head = false;               // the time of the chain's first packet is out of order
-  std::optional<uint64_t> payload_records;  // where records were passed over as payload
-  std::optional<Framing> new_framing;       // the chain is another capture's, which has lost its header
+struct Query {
+  uint64_t from = 0;
+  std::optional<uint64_t> expected;  // where the next record should start; nothing in a gap
+  std::optional<Framing> framing;    // of the capture so far, if there is one
+  bool with_dialects = true;         // of captures without a file header
 };
 
-// Records that are read a few bytes out of step can chain as far as the real ones, and so can bytes that packets of
-// one size repeat at even steps. The real records then start inside the first false one, and score better.
-bool IsMisreading(const CandidateReader& reader, const Chain& chain);
+// It settles at least one byte, unless the input ends at `from`. The result is void if the window starves.
+Path Search(const Workspace& workspace, const Query& query);
 
-// Looks for a chain that starts in [from, limit), in the reader's framing.
-SearchResult FindRecords(const CandidateReader& reader, uint64_t from, uint64_t limit,
-                         std::optional<HeldRecord> held = std::nullopt);
+// The most that one search looks at, beyond its first record. Fuzzers get a short window.
+inline uint64_t WindowBytes(const Settings& settings) { return settings.small_limits ? 8 * kKiB : 256 * kKiB; }
 
 }  // namespace pcapmend

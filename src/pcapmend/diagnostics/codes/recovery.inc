@@ -96,6 +96,23 @@ PCAPMEND_CODE(kSwappedWrites, "swapped-writes", kError, kPlain, "two record head
               "Two threads or programs wrote to the file without a lock.",
               "Pairs each header with its packet. If their content does not show which is whose, both are partial.",
               "Write each record with one call, or under a lock.")
+PCAPMEND_CODE(kInsertedText, "inserted-text", kError, kPlain, "lines of text are inside a packet",
+              "tcpdump's status text or another program's output got into the file, between two writes.",
+              "Takes them out, since the lengths and the packet's checksum leave one answer.",
+              "Keep standard error and other programs' output out of the file.")
+PCAPMEND_CODE(kSnaplenNotApplied, "snaplen-not-applied", kError, kPlain,
+              "whole packets follow captured lengths that are cut to the snaplen",
+              "A home-made writer applies the snaplen to the length and not to the bytes.",
+              "Keeps the whole packets, and writes their true lengths.", "")
+PCAPMEND_CODE(kCaplenMisused, "caplen-misused", kError, kPlain, "every captured length holds something else",
+              "A home-made writer fills the field wrongly.",
+              "Writes the original length or the snaplen, whichever is less.", "")
+PCAPMEND_CODE(kCaplenRoundedUp, "caplen-rounded-up", kError, kPlain,
+              "captured lengths count padding to a multiple of four",
+              "A home-made writer pads classic records as pcapng does.", "Drops the padding.", "")
+PCAPMEND_CODE(kOptionPaddingMissing, "option-padding-missing", kError, kPlain,
+              "block lengths count padding that the last option lacks",
+              "A home-made writer counts the padding and does not write it.", "Writes the blocks with true lengths.", "")
 PCAPMEND_CODE(kMixedByteOrder, "mixed-byte-order", kError, kPlain, "parts of the file disagree on the byte order",
               "A home-made writer converted some of its numbers and not others.",
               "Writes all numbers in the byte order of the packets' fields.", "")

@@ -1,0 +1,92 @@
+#include "pcapmend/recover/carriers.h"
+
+#include <algorithm>
+#include <span>
+
+namespace pcapmend {
+namespace {
+
+// After a short write, a block's length can land on the equal length at the start of the next block.
+bool IsInside(const Node& inner, const Node& outer) {
+  return inner.start >= outer.data_start && inner.start + pcapng::kBodyAt < outer.end && inner.start < outer.data_end();
+}
+
+std::span<Node> Within(Candidates& candidates, uint32_t index) {
+  return std::span(candidates.nodes).subspan(index + 1, candidates.nodes[index].next - index - 1);
+}
+
+// Whether a whole record that bears itself out is inside the packet.
+bool HoldsRecord(Candidates& candidates, uint32_t index) {
+  const Node& outer = candidates.nodes[index];
+  const auto is_held = [&](const Node& inner) {
+    return IsInside(inner, outer) && inner.end <= outer.end && inner.is_confirmed() && inner.is_sound();
+  };
+  const std::span<Node> within = Within(candidates, index);
+  return outer.is_packet && std::any_of(within.begin(), within.end(), is_held);
+}
+
+// Whether a trailer or a checksum bears the packet's length out, or else the records around it.
+bool IsIntact(const Workspace& workspace, const Candidates& candidates, const Node& node) {
+  if (node.Shows(Value::kTrailer)) return true;
+  const CandidateReader reader(workspace, candidates.lanes[node.lane].framing);
+  const bool leads_on =
+      node.follower != kNoIndex && node.Shows(Value::kIpFits) && candidates.nodes[node.follower].is_confirmed();
+  const bool is_in_step = node.is_trusted && node.trusted_step != Value::kFar &&
+                          PriorOf(node.signs[Sign::kLengths]).real < PriorOf(Value::kShortOriginal).real;
+  if (is_in_step || leads_on) return !reader.ChecksumAccuses(node);
+  return node.is_confirmed() && node.end <= candidates.limit && reader.ChecksumClears(node);
+}
+
+// Returns the size of the largest packet that holds a record.
+uint64_t MarkEnclosed(const Workspace& workspace, Candidates& candidates) {
+  uint64_t largest = 0;
+  for (uint32_t index = 0; index < candidates.nodes.size(); ++index) {
+    Node& outer = candidates.nodes[index];
+    const auto is_telling = [&](const Node& inner) {
+      return IsInside(inner, outer) && (inner.is_confirmed() || inner.block_type != 0);
+    };
+    const std::span<Node> within = Within(candidates, index);
+    if (!outer.is_packet || std::none_of(within.begin(), within.end(), is_telling) ||
+        !IsIntact(workspace, candidates, outer))
+      continue;
+    if (HoldsRecord(candidates, index)) largest = std::max(largest, outer.size());
+    outer.is_trusted = true;
+    for (Node& inner : within) {
+      if (!IsInside(inner, outer)) continue;
+      inner.stranger = Stranger::kCarried;
+      inner.is_trusted = false;
+    }
+    index = outer.next - 1;
+  }
+  return largest;
+}
+
+}  // namespace
+
+bool MarkCarried(const Workspace& workspace, Candidates& candidates) {
+  uint64_t largest = MarkEnclosed(workspace, candidates);
+  if (largest == 0) return false;
+  if (largest > kUsualCarrierBytes / 2) largest = candidates.LargestCarrier();
+  std::vector<Node>& nodes = candidates.nodes;
+  // For each node, where its chain ends. One that holds records itself counts as endless.
+  std::vector<uint64_t> ends(nodes.size());
+  for (auto index = static_cast<uint32_t>(nodes.size()); index-- > 0;) {
+    const Node& node = nodes[index];
+    const bool is_large = node.caplen > largest / 2 && node.is_confirmed() && node.follower != kNoIndex;
+    const bool reaches_limit = node.end >= candidates.limit && node.is_sound();
+    ends[index] = node.follower != kNoIndex ? ends[node.follower] : node.start;
+    if (is_large || reaches_limit || node.is_file_header() || HoldsRecord(candidates, index)) ends[index] = UINT64_MAX;
+  }
+  for (uint32_t index = 0; index < nodes.size(); ++index) {
+    Node& node = nodes[index];
+    const bool is_too_long = ends[index] - node.start > largest || node.start == candidates.expected;
+    if (is_too_long && node.follower != kNoIndex && node.stranger == Stranger::kNo) ends[node.follower] = UINT64_MAX;
+    const bool is_sliced = node.Shows(Value::kUsualSlice) && node.caplen == node.snaplen;
+    if (is_too_long || node.caplen > largest / 2 || is_sliced) continue;
+    node.stranger = Stranger::kCarried;
+    node.is_trusted = false;
+  }
+  return true;
+}
+
+}  // namespace pcapmend

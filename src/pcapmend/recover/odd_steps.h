@@ -1,0 +1,16 @@
+// Finds the damage that leaves the lengths whole: steps of the best path whose headers are unlike the others.
+#pragma once
+
+#include <cstdint>
+
+#include "pcapmend/recover/path.h"
+
+namespace pcapmend {
+
+// `has_carriers` says that packets nearby hold records in their payload.
+void MarkOddSteps(const Workspace& workspace, bool has_carriers, Path& path);
+
+// Whether a path that should start at `from` shows other damage than a cut end.
+bool HasFault(const Path& path, uint64_t from);
+
+}  // namespace pcapmend

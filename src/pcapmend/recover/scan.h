@@ -1,0 +1,32 @@
+// Finds the few offsets at which a record or a file header may start. Each search spends most of its time here.
+#pragma once
+
+#include <cstdint>
+
+#include "pcapmend/format/framing.h"
+
+namespace pcapmend {
+
+class Scanner {
+ public:
+  // It reads this far past an offset.
+  static constexpr size_t kReachBytes = 48;
+
+  Scanner(const Framing& framing, bool fast_paths);
+
+  // The first offset in [from, limit) of `bytes` that has the numbers of a record's header, or `limit`.
+  size_t NextRecord(Bytes bytes, size_t from, size_t limit) const;
+
+  // The same for the first bytes of a magic number.
+  size_t NextMagic(Bytes bytes, size_t from, size_t limit) const;
+
+ private:
+  bool MayBeRecord(Bytes header) const;
+
+  Framing framing_;
+  bool fast_paths_;
+  size_t first_at_ = 0;  // two numbers under 2^24 are here, and the first is not 0: the lengths, or type and length
+  size_t second_at_ = 0;
+};
+
+}  // namespace pcapmend

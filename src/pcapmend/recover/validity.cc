@@ -1,0 +1,91 @@
+#include "pcapmend/recover/validity.h"
+
+#include "pcapmend/parse/legality.h"
+#include "pcapmend/recover/file_header.h"
+
+namespace pcapmend {
+namespace {
+
+using enum Outlook::Kind;
+
+// When four bytes are lost, each original length is where a captured one is looked for, and the stated lengths can lead
+// on for ever through legal records. Their original lengths are then the first bytes of packets.
+constexpr unsigned kOutOfStepRecords = 64;
+
+// Without a date or an IP header, it takes so many legal records in a row to show a framing.
+constexpr unsigned kPlainRecords = 16;
+
+Outlook::Kind KindOf(const CandidateReader& reader, const Candidate& record) {
+  if (!record.is_sound() || record.Shows(Value::kWildInterface)) return kBroken;
+  const bool is_too_long =
+      reader.classic() ? record.caplen > reader.framing().max_caplen() : record.data_end() > record.end;
+  if (is_too_long || (reader.classic() && IsImplausibleOriginal(record.original, record.caplen))) return kBroken;
+  return record.odd_fraction || record.caplen > record.original ? kSound : kValid;
+}
+
+bool EndsCapture(const CandidateReader& reader, uint64_t offset) {
+  const Bytes next =
+      reader.window().Peek(offset, reader.classic() ? reader.framing().header_bytes() : pcapng::kFrameBytes);
+  if (next.empty()) return reader.window().Reaches(offset);
+  return reader.classic() ? IsFileHeaderAmongRecords(next, reader.framing())
+                          : pcapng::StartsSection(next) || pcap::StartsFileHeader(next);
+}
+
+// Its trailer lies beyond the look-ahead.
+bool IsHugeBlock(const CandidateReader& reader, uint64_t offset) {
+  if (reader.classic()) return false;
+  const uint32_t length = reader.LengthAt(offset + pcapng::kLengthAt);
+  return pcapng::IsBlockLength(length) && length > kLookAheadBytes && length <= reader.framing().longest_block;
+}
+
+}  // namespace
+
+Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
+  Window& window = reader.window();
+  const size_t header_bytes = reader.framing().header_bytes();
+  Outlook outlook{kValid, offset};
+  // Zeros are a hole, except as the first record of a device whose clock starts at zero.
+  const bool is_first = reader.classic() && reader.profile().packets == 0;
+  const bool is_zero = is_first && AllZero(window.Peek(offset, header_bytes));
+  if (is_zero && reader.At(offset + header_bytes)) outlook.end += header_bytes;
+  unsigned out_of_step = 0;
+  std::array<uint64_t, 4> recent{};  // the starts of the last records
+  while (outlook.end < window.position() + kLookAheadBytes && !window.starved()) {
+    if (outlook.end != offset && EndsCapture(reader, outlook.end)) return outlook;
+    if (outlook.end != offset && IsHugeBlock(reader, outlook.end)) return outlook;
+    const std::optional<Candidate> record = reader.At(outlook.end);
+    const bool is_cut = !window.Reaches(record ? record->end : outlook.end + header_bytes);
+    // A cut end says nothing against the records well before it.
+    if (is_cut && outlook.kind == kValid && out_of_step == 0 && recent.front() > offset)
+      return {kValid, recent.front()};
+    std::rotate(recent.begin(), recent.begin() + 1, recent.end());
+    recent.back() = outlook.end;
+    if (is_cut || !record) return {is_cut ? kSound : kBroken, outlook.end};
+    outlook.kind = std::max(outlook.kind, KindOf(reader, *record));
+    if (outlook.kind == kBroken) return outlook;
+    const bool is_in_step = !HasHugeOriginal(*record) && !record->Shows(Value::kUnknownBlock);
+    out_of_step = is_in_step ? 0 : out_of_step + 1;
+    outlook.end = record->end;
+  }
+  if (out_of_step >= kOutOfStepRecords) outlook.kind = kSound;
+  return outlook;
+}
+
+bool LeadsOn(const CandidateReader& reader, uint64_t offset, bool is_after_header) {
+  std::optional<Time> before;
+  for (unsigned count = 0; count < kPlainRecords; ++count) {
+    if ((count != 0 || is_after_header) && EndsCapture(reader, offset)) return true;
+    std::optional<Candidate> record = reader.At(offset);
+    if (!record || KindOf(reader, *record) == kBroken || HasHugeOriginal(*record) || HasFarShortOriginal(*record))
+      return false;
+    if (record->Shows(Value::kNoFraction)) return false;
+    if (count != 0 || is_after_header) reader.Examine(*record);
+    const bool carries_on = before && record->time && IsDated(*before) && AreNear(*before, *record->time);
+    if (carries_on || record->Shows(Value::kIpFits) || (count != 0 && !reader.classic())) return true;
+    before = record->time;
+    offset = record->end;
+  }
+  return true;
+}
+
+}  // namespace pcapmend
