@@ -169,9 +169,9 @@ constexpr Case kCases[] = {
     {kZeroFilledHole, "", kAll, Verdict::kDamaged, [](const Capture& c) -> Example { return {Beside(c, Zeros(160))}; }},
     {kRecordCutShort, "", kAll, Verdict::kDamaged,
      [](const Capture& c) {
-       Example example = WithPacket(c, Sliced(c.packets[kMiddle], 32));
+       Example example = WithPacket(c, Sliced(c.packets[kMiddle], 34));  // up to the end of its IP header
        example.near_miss = example.input;
-       example.input = Erase(c.bytes, c.Data(kMiddle) + 32, c.Start(kMiddle + 1));
+       example.input = Erase(c.bytes, c.Data(kMiddle) + 34, c.Start(kMiddle + 1));
        return example;
      }},
     {kRepeatedStretch, "", kAll, Verdict::kDamaged,  // the write is taken up again from inside an earlier packet

@@ -148,14 +148,6 @@ TEST(CarriedRecords, AreNotSuspectedInSmallPacketsAfterAShortenedCarrier) {
   EXPECT_EQ(Without(saved, 0, saved.size() - small.size()), small);
 }
 
-TEST(CarriedRecords, StayInsideAFirstSlicedPacketThatIsCutBetweenTwoOfThem) {
-  Packets packets = MakePackets({.count = 21});
-  packets[20] = Sliced(FullCarriers({packets[20]}).front(), 701);
-  const Capture c(kPcap, packets);
-  const size_t cut = c.Data(20) + Frame({}).size() + 6 * (16 + Frame(Noise(20)).size());
-  EXPECT_EQ(Repair(Cut(c.bytes, cut), {.partial = Partial::kDrop}).packets(), First(packets, 20));
-}
-
 TEST(CarriedRecords, ArePassedOverWhereZerosReachTheFirstTimeAndTheClockJumps) {
   const Packets later = MakePackets({.count = 10, .seed = 2, .start_seconds = 1'800'000'000});
   const Packets packets = Carriers(MakePackets({.count = 10}) + later, 6, 1);

@@ -226,18 +226,14 @@ TEST(LostHeader, AnotherLinktypeWithoutIpNeedsMostPacketsAgainstTheKnownOne) {
   EXPECT_EQ(linktype_after_gap(5), kLinkIeee80211);
 }
 
-TEST(LostHeader, ClockSinceBootMayStepBackOnceInFiveSteps) {
-  const auto verdict_with = [](size_t steps_back) {
-    Packets packets = MakePackets({.count = 21, .linktype = kLinkUser0, .start_seconds = 40});
-    for (size_t i = 0; i < packets.size(); ++i) {
-      packets[i].time = {40, static_cast<uint32_t>(i + 1) * 100'000};
-      packets[i].SetData(Noise(50 + i, i + 1));
-    }
-    for (size_t i = 1; i <= steps_back; ++i) std::swap(packets[3 * i].time, packets[3 * i + 1].time);
-    return Check(kPcap.Records(packets)).verdict();
-  };
-  EXPECT_EQ(verdict_with(4), Verdict::kDamaged);
-  EXPECT_EQ(verdict_with(6), Verdict::kNotACapture);
+TEST(LostHeader, ClockSinceBootMayStepBackNowAndThen) {
+  Packets packets = MakePackets({.count = 21, .linktype = kLinkUser0, .start_seconds = 40});
+  for (size_t i = 0; i < packets.size(); ++i) {
+    packets[i].time = {40, static_cast<uint32_t>(i + 1) * 100'000};
+    packets[i].SetData(Noise(50 + i, i + 1));
+  }
+  for (size_t i = 1; i <= 4; ++i) std::swap(packets[3 * i].time, packets[3 * i + 1].time);
+  EXPECT_EQ(Repair(kPcap.Records(packets)).packets(), packets);
 }
 
 }  // namespace

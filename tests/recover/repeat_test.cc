@@ -35,11 +35,10 @@ TEST(Repeat, OfLessThanAPageIsKnownByItsBytesAlone) {
   EXPECT_EQ(Repair(RetriedFromInsideAPacket({kPcap, packets})).packets(), packets);
 }
 
-TEST(Repeat, OfMoreThanAPageIsNotAssumedUnderACoarseClock) {
+TEST(Repeat, OfLargePacketsIsFoundUnderACoarseClock) {
   Packets packets = OpaqueOfSize(30, 5000);
   for (Packet& packet : packets) packet.time.nanos = 0;
-  const Outcome outcome = RepairKeepingAll(RetriedFromInsideAPacket({kPcap, packets}));
-  EXPECT_EQ(outcome.packets(), First(packets, 20) + Without(packets, 0, 19));
+  EXPECT_EQ(RepairKeepingAll(RetriedFromInsideAPacket({kPcap, packets})).packets(), packets);
 }
 
 TEST(Repeat, IsKnownAtTheEndOfTheFile) {

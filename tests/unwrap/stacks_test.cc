@@ -305,13 +305,13 @@ TEST(Stacks, DamageInsideTheEighthLayerIsRepaired) {
 }
 
 TEST(Stacks, MaxBytesHoldsWhereALayerIsFoundLate) {
-  Packets packets = MakePackets({.count = 60});
+  Packets packets = MakePackets({.count = 20});
   for (size_t i = 0; i < packets.size(); ++i) {
     packets[i].time = {1'700'000'000 + 16 * static_cast<int64_t>(i)};
     packets[i].SetData(Frame(i < 5 ? Text("plain") : Buffer(30'000, 'x') + Text("\n."), kLinkEthernet, 0));
   }
   const Outcome outcome =
-      Repair(ThroughTerminal(Capture(kPcap, packets).bytes), {.max_bytes = 1400 * kKiB}, {.to_stream = true});
+      Repair(ThroughTerminal(Capture(kPcap, packets).bytes), {.max_bytes = 350 * kKiB}, {.to_stream = true});
   EXPECT_TRUE(outcome.Has(Code::kTerminalLineEnds)) << outcome;
   EXPECT_TRUE(outcome.Has(Code::kLimitBytes)) << outcome;
 }

@@ -49,7 +49,16 @@ std::optional<Candidate> CandidateReader::RecordAt(uint64_t offset, bool by_orig
   pcap::RecordHeader header = layout.Read(bytes);
   if (by_original) {
     const PacketHeader lengths{std::nullopt, header.caplen, header.original, framing_.snaplen};
-    if (header.original == 0 || profile().LengthsAgree(lengths)) return result;
+    const std::optional<Time> clock = profile().clock;
+    if (header.original > kUsualMaxCaplen && clock && AreNear(*clock, Time{header.seconds})) {
+      // Both lengths are lost, and only the packet's IP header has one.
+      const Bytes data = window().Recall(offset + bytes.size(), kExaminedBytes);
+      const Evidence evidence = pcapmend::Examine(framing_.linktype.value_or(kLinkUser0), data, kUsualMaxCaplen);
+      header.original = evidence.ip_end.value_or(0);
+    } else if (profile().LengthsAgree(lengths)) {
+      return result;
+    }
+    if (header.original == 0 || header.original == header.caplen) return result;
     header.caplen = header.original;
   }
   const bool is_oversize = !by_original && (header.caplen == header.original || header.caplen == framing_.snaplen);

@@ -62,10 +62,11 @@ class Explainer {
     if (explanation.diagnosis) mend.cause = explanation.diagnosis->code;
     if (reader_.framing().unpadded_options && record_.size() % 4 != 0) mend.cause = Code::kOptionPaddingMissing;
     if (!reader_.classic() && record_.is_packet) mend.caplen = std::min<uint64_t>(record_.caplen, RoomBytes());
-    const Value ending = record_.signs[Sign::kEnding];
-    const bool lacks_end = ending == Value::kNoTrailer || (!reader_.classic() && record_.caplen > RoomBytes());
-    const bool may_be_touched =
-        lacks_end || (reader_.classic() && is_damaged_ && is_next_odd) || (mend.cause && IsMendingSuspect());
+    // A block that is too short for its packet was written so, since its two lengths agree.
+    mend.partial = mend.only_cut = record_.Shows(Value::kMisfit) && record_.caplen > RoomBytes();
+    const bool is_header_hit = reader_.classic() && is_damaged_ && is_next_odd;
+    const bool is_badly_mended = mend.cause && !mend.only_cut && IsMendingSuspect();
+    const bool may_be_touched = record_.Shows(Value::kNoTrailer) || is_header_hit || is_badly_mended;
     if (IsOdd() || (record_.is_packet && may_be_touched && !reader_.ChecksumClears(record_))) mend.MarkPartial();
     explanation.take = mend;
     return explanation;

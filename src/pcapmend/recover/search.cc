@@ -164,13 +164,15 @@ Path SearchWindow(const Workspace& workspace, const Query& query, uint64_t limit
   return path;
 }
 
-// The signs compare each time with the clock at the search's start. So where that is set anew, another search goes on.
+// The signs compare each time with the clock at the search's start. So where that is set, another search goes on.
 std::optional<size_t> StepsUpToNewClock(const Path& path, const Profile& profile) {
-  if (!profile.clock || profile.jumps.IsUsual()) return std::nullopt;
+  if (profile.jumps.IsUsual()) return std::nullopt;
   for (size_t index = 0; index + kUnsettledRecords < path.steps.size(); ++index) {
     const PathStep& step = path.steps[index];
     const PathStep& next = path.steps[index + 1];
-    if (!step.jumps() || step.is_odd || step.record.lane != 0 || !next.follows() || next.jumps()) continue;
+    const bool sets_clock = profile.clock ? step.jumps() : index > kUnsettledRecords && step.record.time;
+    if (!profile.clock && !step.follows()) break;
+    if (!sets_clock || step.is_odd || step.record.lane != 0 || !next.follows() || next.jumps()) continue;
     return step.follows() ? std::optional(index + 1) : std::nullopt;
   }
   return std::nullopt;

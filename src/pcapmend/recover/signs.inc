@@ -35,7 +35,7 @@ PCAPMEND_VALUE(kNoOriginal,     kLengths, "no-original",      6,  4)
 PCAPMEND_VALUE(kEmpty,          kLengths, "empty",            6,  4)
 PCAPMEND_VALUE(kNewSlice,       kLengths, "new-slice",        5,  6)
 PCAPMEND_VALUE(kShortOriginal,  kLengths, "short-original",  10,  4)
-PCAPMEND_VALUE(kHugeOriginal,   kLengths, "huge-original",   11,  2)
+PCAPMEND_VALUE(kHugeOriginal,   kLengths, "huge-original",   13,  2)
 
 // What the packet's own headers say.
 PCAPMEND_VALUE(kIpFits,         kContent, "ip-fits",          0, 22)

@@ -1,5 +1,7 @@
 #include "pcapmend/recover/validity.h"
 
+#include <utility>
+
 #include "pcapmend/parse/legality.h"
 #include "pcapmend/recover/file_header.h"
 
@@ -49,15 +51,17 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
   const bool is_zero = is_first && AllZero(window.Peek(offset, header_bytes));
   if (is_zero && reader.At(offset + header_bytes)) outlook.end += header_bytes;
   unsigned out_of_step = 0;
+  bool has_jump = false;
+  std::optional<Time> clock = reader.profile().clock;
   std::array<uint64_t, 4> recent{};  // the starts of the last records
   while (outlook.end < window.position() + kLookAheadBytes && !window.starved()) {
     if (outlook.end != offset && EndsCapture(reader, outlook.end)) return outlook;
     if (outlook.end != offset && IsHugeBlock(reader, outlook.end)) return outlook;
     const std::optional<Candidate> record = reader.At(outlook.end);
     const bool is_cut = !window.Reaches(record ? record->end : outlook.end + header_bytes);
-    // A cut end says nothing against the records well before it.
-    if (is_cut && outlook.kind == kValid && out_of_step == 0 && recent.front() > offset)
-      return {kValid, recent.front()};
+    // A cut end says nothing against the records well before it, if their clock runs on.
+    const bool is_steady = outlook.kind == kValid && out_of_step == 0 && !has_jump;
+    if (is_cut && is_steady && recent.front() > offset) return {kValid, recent.front()};
     std::rotate(recent.begin(), recent.begin() + 1, recent.end());
     recent.back() = outlook.end;
     if (is_cut || !record) return {is_cut ? kSound : kBroken, outlook.end};
@@ -65,6 +69,7 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
     if (outlook.kind == kBroken) return outlook;
     const bool is_in_step = !HasHugeOriginal(*record) && !record->Shows(Value::kUnknownBlock);
     out_of_step = is_in_step ? 0 : out_of_step + 1;
+    has_jump = has_jump || StepSign(std::exchange(clock, record->time), record->time) == Value::kFar;
     outlook.end = record->end;
   }
   if (out_of_step >= kOutOfStepRecords) outlook.kind = kSound;
