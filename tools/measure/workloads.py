@@ -3,6 +3,7 @@
 import itertools
 import os
 import subprocess
+import tempfile
 from functools import cache, partial
 from pathlib import Path
 from random import Random
@@ -212,6 +213,31 @@ def compressed(program: str, style: Style, size: int) -> Iterator[bytes]:
     yield subprocess.run([program, "-c"], input=b"".join(mixed(style, size)), capture_output=True, check=True).stdout
 
 
+def programs(size: int) -> bytes:
+    """The system's own, whose tables of small numbers read as records."""
+    found = bytearray()
+    for path in itertools.cycle(sorted(Path("/usr/bin").iterdir())):
+        if len(found) >= size:
+            break
+        if path.is_file() and not path.is_symlink() and os.access(path, os.R_OK):
+            found += path.read_bytes()[:4 * MIB]
+    return bytes(found[:size])
+
+
+def image_files(style: Style, size: int) -> list[bytes]:
+    """Random bytes and programs, a third of `size` each, around a small capture."""
+    return [Random(6).randbytes(size // 3), header(style) + records(style, 65536), programs(size // 3)]
+
+
+def ext4_image(style: Style, size: int) -> Iterator[bytes]:
+    with tempfile.TemporaryDirectory() as files, tempfile.NamedTemporaryFile() as image:
+        for index, data in enumerate(image_files(style, size)):
+            Path(files, str(index)).write_bytes(data)
+        subprocess.run(["/sbin/mke2fs", "-qF", "-t", "ext4", "-b", "4096", "-d", files, image.name, f"{size // 1024}k"],
+                       capture_output=True, check=True)
+        yield Path(image.name).read_bytes()
+
+
 HOSTILE: dict[str, Workload] = {
     "near-records": partial(searched, near_record),
     "near-chains": partial(searched, near_chain),
@@ -242,6 +268,8 @@ WORKLOADS: dict[str, Workload] = {
     "damaged": damaged,
     "random": partial(searched, lambda style, rng: rng.randbytes(MIB)),
     "zeros": partial(searched, lambda style, rng: bytes(MIB)),
+    "image": lambda style, size: [bytes(size // 3), *image_files(style, size)],
+    "ext4": ext4_image,
     "gzip": partial(compressed, "gzip"),
     "zstd": partial(compressed, "zstd"),
     "one-file": lambda style, size: [header(style), records(style, 8192)],

@@ -246,7 +246,7 @@ bool ShowsNanoseconds(const CandidateReader& reader, uint64_t offset) {
     const Time time = record->time.value_or(Time{});
     // A header that is read out of step has a large fraction too, and is days away from the others.
     const bool is_in_step = !before || AreNear(*before, time) || IsPause(*before, time);
-    if (!is_in_step || record->ticks >= kNanosPerSecond) break;
+    if (!is_in_step || record->ticks >= kNanosPerSecond || HasHugeOriginal(*record)) break;
     largest = std::max(largest, record->ticks);
     large += record->odd_fraction ? 1U : 0U;
     counted += large != 0 ? 1U : 0U;

@@ -58,6 +58,7 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
     if (outlook.end != offset && EndsCapture(reader, outlook.end)) return outlook;
     if (outlook.end != offset && IsHugeBlock(reader, outlook.end)) return outlook;
     const std::optional<Candidate> record = reader.At(outlook.end);
+    if (reader.classic() && record && KindOf(reader, *record) == kBroken) return {kBroken, outlook.end};
     const bool is_cut = !window.Reaches(record ? record->end : outlook.end + header_bytes);
     // A cut end says nothing against the records well before it, if their clock runs on.
     const bool is_steady = outlook.kind == kValid && out_of_step == 0 && !has_jump;
