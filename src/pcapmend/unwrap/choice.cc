@@ -38,6 +38,9 @@ constexpr size_t kConclusivePairs = 4;
 // No decompressor is chosen in the middle of a capture, so a trial there needs no large window.
 constexpr uint64_t kLateWindowBytes = kMiB;
 
+// A fault of a layer weighs about as much as a gap between records.
+constexpr int64_t kFaultBits = 24;
+
 // What came out of a layer in a trial.
 struct TrialOutput {
   std::vector<Buffer> members;  // one, unless the layer has members
@@ -103,7 +106,7 @@ bool HasOnlyPairs(Bytes bytes) {
 struct LayerChooser::Reading {
   bool finds_capture = false;
   bool finds_header = false;
-  int64_t score = 0;  // records that fit, less breaks between them and faults of layers
+  int64_t bits = 0;  // of the best path through what comes out, less the faults of layers
 
   int64_t faults = 0;
 
@@ -124,12 +127,12 @@ struct LayerChooser::Reading {
     const bool mostly_records = fit.records >= kLeastRecords && fit.bytes >= bytes.size() / 2;
     return {.finds_capture = header_at.has_value() || mostly_records,
             .finds_header = header_at.has_value(),
-            .score = static_cast<int64_t>(fit.records) - static_cast<int64_t>(fit.breaks),
+            .bits = fit.bits,
             .flawless = header_at == 0U && mostly_records && fit.breaks == 0};
   }
 
   bool IsOnlyLineEnds() const { return open == OpenTerminal && layer_count == 1; }
-  auto rank() const { return std::tuple(finds_capture, score); }
+  auto rank() const { return std::tuple(finds_capture, bits); }
 
   // Whether no other layer needs a trial. A text channel around frames would have upset their sizes, but a line that
   // is taken for leading text may be such a size.
@@ -235,7 +238,9 @@ LayerChooser::Reading LayerChooser::ReadBest(const Head& head, bool whole, size_
 LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& head, bool whole, size_t depth) {
   const LayerInfo& info = layer.info();
   const TrialOutput output = RunTrial(layer, head.bytes, whole);
-  Reading sum{.finds_capture = info.is_archive || info.is_innermost, .score = -output.faults, .faults = output.faults};
+  Reading sum{.finds_capture = info.is_archive || info.is_innermost,
+              .bits = -kFaultBits * output.faults,
+              .faults = output.faults};
   const bool decompresses = info.inflates && info.proof == Proof::kSignature;
   sum.intact_stream = decompresses && ShowsIntactStream(output, head, whole);
   const bool silent = output.members.empty() && output.faults == 0;
@@ -251,7 +256,7 @@ LayerChooser::Reading LayerChooser::ReadThrough(Unwrapper& layer, const Head& he
     sum.unseen |= inner.unseen;
     sum.flawless |= inner.flawless;
     sum.faults += inner.faults;
-    sum.score += inner.score;
+    sum.bits += inner.bits;
     sum.layer_count = std::max(sum.layer_count, inner.layer_count);
   }
   return sum;

@@ -1,5 +1,5 @@
 // Tells which layer is outermost on a stream. Each layer that knows the first bytes is tried on a sample, with the
-// layers inside it in turn, and the reading under which most records fit wins.
+// layers inside it in turn, and the reading with the best path through its records wins.
 #pragma once
 
 #include <cstddef>
