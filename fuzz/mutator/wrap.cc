@@ -71,8 +71,7 @@ Buffer InTar(const Buffer& bytes, Random& random) {
   Buffer archive;
   if (random.OneIn(8)) archive = test::TarEntry({"././@LongLink", Text("a/long/name") + test::Zeros(1)}, 'L');
   if (random.OneIn(8)) archive = archive + test::TarEntry({"header", Text("15 path=b.pcap\n")}, 'x');
-  for (const test::Member& member : MembersWith(bytes, random)) archive = archive + test::TarEntry(member);
-  return random.OneIn(4) ? archive + test::Tar({}) : archive;
+  return archive + test::Tar(MembersWith(bytes, random));
 }
 
 Buffer InZip(const Buffer& bytes, Random& random) {

@@ -119,7 +119,7 @@ void CheckRoundTrip(const Subject& subject, const Input& input, FirstFault& faul
   const Buffer capture = CaptureAround(input.bytes);
   // No form can hold its own boundary.
   if (subject.wrap == InForm && test::Contains(capture, "\r\n--")) return;
-  Random random(input.Seed());
+  Random random(input.Seed() + input.bytes.size());  // every tar ends in zeros
   const std::optional<Unwrapped> result = Unwrap(subject, subject.wrap(capture, random), {}, fault);
   if (!fault.Expect(result.has_value(), "the layer does not know a capture that was wrapped in it")) return;
   fault.Expect(GivesBack(*result, capture), "a wrapped capture of {} bytes comes back as {} others: {}",
@@ -173,6 +173,7 @@ std::vector<Buffer> SeedsOf(const Subject& subject) {
 
 std::vector<Target> LayerTargets() {
   std::vector<Target> targets;
+  targets.reserve(kSubjects.size());
   for (const Subject& subject : kSubjects) {
     targets.push_back({subject.name, [subject](const Input& input) { return LayerFaultOn(subject, input); },
                        [subject] { return SeedsOf(subject); }, subject.max_bytes});
