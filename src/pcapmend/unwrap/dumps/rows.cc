@@ -64,6 +64,7 @@ std::optional<uint64_t> NumberOf(std::string_view word, int radix) {
 bool ReadGroup(std::string_view word, const RowLayout& layout, Buffer& row) {
   const size_t start = row.size();
   if (layout.is_octal()) {
+    if (layout.group_bytes() > sizeof(uint64_t)) return false;
     const std::optional<uint64_t> number = NumberOf(word, 8);
     if (!number || word.size() != layout.group_digits) return false;
     for (size_t i = layout.group_bytes(); i > 0; --i) row.push_back(static_cast<uint8_t>(*number >> (8 * (i - 1))));
