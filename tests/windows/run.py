@@ -36,6 +36,7 @@ LEFT_OUT = {
         "OneOutputEachTest.test_limits",
     ],
     "suggested commands that are run in bash, or are for Unix tools": [
+        "test_a_member_that_cannot_be_read_is_named_with_a_command_that_unpacks_it",
         "test_check_suggests_a_join_that_works",
         "test_check_suggests_carving_a_split_archive",
         "test_only_a_file_with_a_fault_gets_more_than_a_line",
