@@ -1,17 +1,6 @@
 // Reads one input from its first byte to its last: it starts the right parser, and recovers wherever that stops.
 //
-// Each state has one handler, which returns the next state. docs/architecture.md draws these transitions:
-//
-//   kOpening       -> kStarting, kFindingStart, kSkipping (another format), kEnded (a cut header)
-//   kFindingStart  -> kStarting, kFollowing (records without a header), kEnded (no capture)
-//   kSkipping      -> kEnded
-//   kStarting      -> kParsing
-//   kParsing       -> kSearching, kAtFileHeader, kEnded
-//   kAtFileHeader  -> kStarting, kSearching (it is none)
-//   kSearching     -> kFollowing, kInGap, kParsing (the record is as it states), kAtFileHeader (a damaged one)
-//   kFollowing     -> kInGap, kResuming (another framing), kParsing, kStarting (a layer has taken the bytes)
-//   kInGap         -> kResuming, kSearching (the gap goes on), kEnded
-//   kResuming      -> kFollowing, kAtFileHeader
+// Each state has one handler, which returns the next state. docs/architecture.md draws the transitions.
 //
 // A handler first decides from the window, and acts only if the window did not starve. If it did, the state stays, and
 // the handler runs again when more bytes have come.

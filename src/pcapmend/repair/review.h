@@ -1,4 +1,7 @@
 // Decides what becomes of each record of a draft, now that all of the input has been read.
+//
+// It sees the draft and not the input. So a field that was mended in a packet that it leaves out stays counted as
+// changed.
 #pragma once
 
 #include <cstdint>

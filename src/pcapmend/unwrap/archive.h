@@ -1,4 +1,7 @@
 // What the layers for tar and zip share.
+//
+// libarchive is not used. It pulls its input, which a pushed stream could serve only from a second thread, and it would
+// add a large parser to the sandbox and the browser build for two simple formats.
 #pragma once
 
 #include <cstddef>

@@ -3,7 +3,7 @@
 namespace pcapmend {
 namespace {
 
-// A stream that was only cut seldom ends in so many.
+// A stream that was only cut seldom ends in so many. A stored block that is cut after real zeros loses those.
 constexpr uint64_t kLeastZeros = 16;
 
 // Compressors write rows of zeros too, but start a new block long before this many. It bounds the look-ahead.
