@@ -12,7 +12,7 @@ namespace pcapmend {
 class WorkBudget {
  public:
   // A small one lets the short inputs of a fuzzer reach the limit.
-  explicit WorkBudget(bool small = false) : starting_bytes_(small ? 16 * kKiB : 32 * kMiB) {}
+  explicit WorkBudget(bool small = false) : starting_bytes_(small ? 16 * kKiB : 16 * kMiB) {}
 
   // Layers try many samples, so each gets a small start and the share of its own bytes.
   static WorkBudget ForSample(uint64_t sample_bytes) {

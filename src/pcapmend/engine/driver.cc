@@ -229,8 +229,8 @@ Driver::State Driver::Search() {
   const CandidateReader reader = OwnReader();
   const std::optional<State> next = gap_ ? std::nullopt : TakeWithoutSearch(reader);
   if (next || window_.starved()) return next.value_or(state_);
-  Path path =
-      pcapmend::Search(workspace(), {start, gap_ ? std::nullopt : std::optional(start), reader.framing(), !gap_});
+  Path path = pcapmend::Search(workspace(),
+                               {start, gap_ ? std::nullopt : std::optional(start), reader.framing(), gap_.has_value()});
   if (window_.starved()) return state_;
 
   // A valid capture stays as it is, and an odd header counts as damage only beside other damage.
@@ -315,7 +315,9 @@ Driver::State Driver::TakeStep(const CandidateReader& reader, const Node* record
   if (take) window_.Reaches(start + take->size);
   if (window_.starved()) return state_;
 
-  if (checks_.settings.trace != nullptr) Trace(TraceLine(path_, next_step_, start, explanation));
+  if (checks_.settings.trace != nullptr && IsNearFault(path_, next_step_)) {
+    Trace(TraceLine(path_, next_step_, start, explanation));
+  }
   capture_.Apply(explanation, record != nullptr && record->is_packet);
   if (record != nullptr) ++next_step_;
   gap_ = gap;

@@ -9,15 +9,17 @@
 namespace pcapmend {
 namespace {
 
-// The caps. A slice holds at most 64 real records, and zeros give each a few decoys.
+// The caps. Zeros give each real record a few decoys.
 constexpr uint64_t kSliceBytes = kKiB;
-constexpr unsigned kMostInSlice = 384;       // for each lane
-constexpr unsigned kMostInSliceHurried = 8;  // once the budget is spent
+constexpr unsigned kMostRecordsInSlice = kSliceBytes / pcap::kRecordHeaderBytes;
+constexpr unsigned kMostInSlice = 384;        // for each lane
+constexpr unsigned kMostInSliceHurried = 12;  // once the budget is spent
 constexpr size_t kMostNodes = 16'384;
 constexpr unsigned kMostFileHeaders = 3;  // a path is followed only up to its first
 
-// What one candidate costs, in bytes of the work budget.
-constexpr uint64_t kCandidateCostBytes = 32;
+// What a search and each of its candidates cost, in bytes of the work budget.
+constexpr uint64_t kSearchCostBytes = 512;
+constexpr uint64_t kCandidateCostBytes = 64;
 
 class Collector {
  public:
@@ -42,7 +44,7 @@ class Collector {
     return end;
   }
 
-  bool IsFull() const { return result_.nodes.size() >= kMostNodes || file_headers_ > kMostFileHeaders; }
+  bool IsFull() const { return result_.nodes.size() >= kMostNodes || file_headers_ > most_file_headers_; }
 
  private:
   uint64_t TakeFileHeaders(uint64_t begin, uint64_t end) {
@@ -53,7 +55,7 @@ class Collector {
       const bool is_own = !result_.lanes.empty() && at == result_.lanes.front().framing.section_at;
       const std::optional<FileHeader> header = is_own ? std::nullopt : FileHeaderAt(workspace_.window, at);
       if (!header) continue;
-      if (++file_headers_ > kMostFileHeaders) return at;
+      if (++file_headers_ > most_file_headers_) return at;
       // The length of a Section Header Block may be false.
       const uint64_t header_end =
           header->end - at < kKiB ? std::max(header->end, at + pcapng::kFrameBytes) : at + pcapng::kFrameBytes;
@@ -73,9 +75,14 @@ class Collector {
   void TakeRecords(uint32_t lane, uint64_t begin, uint64_t end) {
     if (begin >= end) return;
     const CandidateReader reader(workspace_, result_.lanes[lane].framing);
-    const Scanner scanner(reader.framing(), workspace_.settings.fast_paths);
+    const bool is_hurried = !workspace_.budget.Covers(begin);
+    const Sieve sieve = std::max(result_.lanes[lane].sieve, is_hurried ? Sieve::kDatedOrWhole : Sieve::kAny);
+    const Scanner scanner(reader.framing(), workspace_.settings.fast_paths, sieve,
+                          workspace_.profile.clock.value_or(Time{}));
     Offsets& led_to = led_to_[lane];
-    unsigned finds_left = workspace_.budget.Covers(begin) ? kMostInSlice : kMostInSliceHurried;
+    unsigned finds_left = is_hurried ? kMostInSliceHurried : kMostInSlice;
+    const unsigned most_taken = is_hurried ? kMostRecordsInSlice : 2 * kMostInSlice;
+    if (sieve != result_.lanes[lane].sieve) result_.was_hurried = true;
     const auto find = [&](uint64_t at) { return from_ + scanner.NextRecord(bytes_, at - from_, end - from_); };
     uint64_t found = find(begin);
     for (unsigned taken = 0;; ++taken) {
@@ -88,14 +95,21 @@ class Collector {
         result_.was_hurried = true;
         found = end;
       }
-      if (taken > 2 * kMostInSlice) continue;
-      const std::optional<Candidate> stated = reader.At(at);
-      if (stated && (stated->block_type != pcapng::kSectionHeader || at == reader.framing().section_at))
-        Add(reader, lane, *stated, is_led_to);
-      const bool may_be_wrong = reader.classic() ? is_led_to : !stated || stated->Shows(Value::kNoTrailer);
-      const std::optional<Candidate> other = may_be_wrong ? reader.ByOtherLength(at) : std::nullopt;
-      if (other) Add(reader, lane, *other, is_led_to);
+      if (taken <= most_taken) TakeOffset(reader, lane, at, is_led_to);
     }
+  }
+
+  void TakeOffset(const CandidateReader& reader, uint32_t lane, uint64_t at, bool is_led_to) {
+    const std::optional<Candidate> stated = reader.At(at);
+    const bool is_other_section =
+        stated && stated->block_type == pcapng::kSectionHeader && at != reader.framing().section_at;
+    if (stated && !is_other_section) Add(reader, lane, *stated, is_led_to);
+    // Looking for a block's trailer is slow, so something must speak for the block.
+    const bool lacks_trailer = !stated || stated->Shows(Value::kNoTrailer);
+    const bool is_dated = stated && IsOfThisEra(stated->time.value_or(Time{}));
+    const bool may_be_wrong = reader.classic() ? is_led_to : lacks_trailer && (is_led_to || is_dated);
+    const std::optional<Candidate> other = may_be_wrong ? reader.ByOtherLength(at) : std::nullopt;
+    if (other) Add(reader, lane, *other, is_led_to);
   }
 
   // Most offsets of a table pass for a header. One counts only if a sign speaks for it, or such a one leads to it.
@@ -125,6 +139,7 @@ class Collector {
   std::vector<Offsets> led_to_;       // for each lane
   uint64_t stated_end_ = UINT64_MAX;  // where the stated lengths have led from the expected record
   unsigned file_headers_ = 0;
+  unsigned most_file_headers_ = workspace_.budget.Covers(from_) ? kMostFileHeaders : 1;
 };
 
 }  // namespace
@@ -138,6 +153,7 @@ Candidates Collect(const Workspace& workspace, std::vector<Lane> lanes, uint64_t
   const Bytes bytes = workspace.window.Recall(from, limit - from + Scanner::kReachBytes);
   const bool has_end = bytes.size() < limit - from + Scanner::kReachBytes;
   if (has_end) limit = from + bytes.size();
+  workspace.budget.Spend(kSearchCostBytes);
   Collector collector(workspace, result, from, bytes);
   if (expected) collector.Expect(*expected);
   while (result.limit < limit && !collector.IsFull() && !workspace.window.starved()) {

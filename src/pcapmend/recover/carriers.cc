@@ -15,19 +15,28 @@ std::span<Node> Within(Candidates& candidates, uint32_t index) {
   return std::span(candidates.nodes).subspan(index + 1, candidates.nodes[index].next - index - 1);
 }
 
+// Records in a payload show among its first candidates, and looking at all would take quadratic time.
+std::span<Node> FirstWithin(Candidates& candidates, uint32_t index) {
+  constexpr size_t kMost = 64;
+  const std::span<Node> within = Within(candidates, index);
+  return within.first(std::min(within.size(), kMost));
+}
+
 // Whether a whole record that bears itself out is inside the packet.
 bool HoldsRecord(Candidates& candidates, uint32_t index) {
   const Node& outer = candidates.nodes[index];
   const auto is_held = [&](const Node& inner) {
     return IsInside(inner, outer) && inner.end <= outer.end && inner.is_confirmed() && inner.is_sound();
   };
-  const std::span<Node> within = Within(candidates, index);
+  const std::span<Node> within = FirstWithin(candidates, index);
   return outer.is_packet && std::any_of(within.begin(), within.end(), is_held);
 }
 
 // Whether a trailer or a checksum bears the packet's length out, or else the records around it.
 bool IsIntact(const Workspace& workspace, const Candidates& candidates, const Node& node) {
   if (node.Shows(Value::kTrailer)) return true;
+  if (!workspace.budget.Covers(node.start)) return false;
+  workspace.budget.Spend(node.caplen / 8);  // a sum is fast
   const CandidateReader reader(workspace, candidates.lanes[node.lane].framing);
   const bool leads_on =
       node.follower != kNoIndex && node.Shows(Value::kIpFits) && candidates.nodes[node.follower].is_confirmed();
@@ -42,16 +51,16 @@ uint64_t MarkEnclosed(const Workspace& workspace, Candidates& candidates) {
   uint64_t largest = 0;
   for (uint32_t index = 0; index < candidates.nodes.size(); ++index) {
     Node& outer = candidates.nodes[index];
+    const bool may_be_intact = outer.is_trusted || outer.is_confirmed() || outer.Shows(Value::kTrailer);
+    if (!outer.is_packet || !may_be_intact) continue;
     const auto is_telling = [&](const Node& inner) {
       return IsInside(inner, outer) && (inner.is_confirmed() || inner.block_type != 0);
     };
-    const std::span<Node> within = Within(candidates, index);
-    if (!outer.is_packet || std::none_of(within.begin(), within.end(), is_telling) ||
-        !IsIntact(workspace, candidates, outer))
-      continue;
+    const std::span<Node> first = FirstWithin(candidates, index);
+    if (std::none_of(first.begin(), first.end(), is_telling) || !IsIntact(workspace, candidates, outer)) continue;
     if (HoldsRecord(candidates, index)) largest = std::max(largest, outer.size());
     outer.is_trusted = true;
-    for (Node& inner : within) {
+    for (Node& inner : Within(candidates, index)) {
       if (!IsInside(inner, outer)) continue;
       inner.stranger = Stranger::kCarried;
       inner.is_trusted = false;

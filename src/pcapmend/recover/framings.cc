@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "pcapmend/recover/scan.h"
-
 namespace pcapmend {
 namespace {
 
@@ -47,6 +45,10 @@ constexpr int kLeastMeanProof = kWholeProof / 32;
 // With a header or the caller to vouch for them, so many records in a row will do.
 constexpr unsigned kVouchedRecords = 3;
 
+// What one record of a proof costs in the work budget, and how far apart the tries are once that is spent.
+constexpr uint64_t kProofCostBytes = 24;
+constexpr size_t kHurriedStepBytes = 256;
+
 bool IsInOrder(Value step) { return step != Value::kBack && step != Value::kFar; }
 
 // As in a table of one number, or a payload that repeats itself.
@@ -72,6 +74,7 @@ bool Proves(const CandidateReader& reader, uint64_t offset, bool is_vouched) {
   std::optional<Candidate> record = reader.At(offset);
   Candidate before = record.value_or(Candidate{});
   for (unsigned count = 0; record && record->is_sound() && HasTellingLengths(*record); ++count) {
+    reader.workspace().budget.Spend(kProofCostBytes);
     if (record->odd_fraction && reader.framing().layout.nanos) return false;
     packets += record->is_packet ? 1 : 0;
     if (count > 2 * kMostLostInterfaces || proof - least_proof < (packets - 4) * kLeastMeanProof) return false;
@@ -95,12 +98,15 @@ bool Proves(const CandidateReader& reader, uint64_t offset, bool is_vouched) {
 }
 
 // The first offset in [from, limit) from which on the records prove themselves.
-std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, bool is_vouched) {
-  const Scanner scanner(reader.framing(), reader.settings().fast_paths);
+std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, bool is_vouched,
+                                  Sieve sieve) {
+  WorkBudget& budget = reader.workspace().budget;
+  const Scanner scanner(reader.framing(), reader.settings().fast_paths, sieve);
   const Bytes bytes = reader.window().Peek(from, limit - from + Scanner::kReachBytes);
   const size_t size = std::min<uint64_t>(limit - from, bytes.size());
   for (size_t at = scanner.NextRecord(bytes, 0, size); at < size; at = scanner.NextRecord(bytes, at + 1, size)) {
     if (Proves(reader, from + at, is_vouched)) return from + at;
+    if (!budget.Covers(from + at)) at += kHurriedStepBytes;
   }
   return std::nullopt;
 }
@@ -131,6 +137,9 @@ bool HaveSameLayout(const Framing& a, const Framing& b) {
 void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, std::vector<Lane>& lanes) {
   const Framing& stated = own.framing();
   if (stated.layout.lengths != Lengths::kAsStated || stated.unpadded_options) return;
+  // The capture ends at the next file header, if not before.
+  const Bytes bytes = stated.is_unconfirmed ? own.window().Peek(offset, limit - offset) : Bytes();
+  limit = offset + Scanner({}, own.settings().fast_paths).NextMagic(bytes, 0, bytes.size());
   for (const Variant& variant : kVariants) {
     if (variant.format != stated.format || variant.stated != stated.layout.dialect) continue;
     if (variant.shows_at_once != stated.is_unconfirmed) continue;
@@ -138,7 +147,7 @@ void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, st
     variant.change(framing);
     const CandidateReader reader(own.workspace(), framing);
     if (variant.shows_at_once) {
-      if (const std::optional<uint64_t> from = FindProof(reader, offset, limit, true))
+      if (const std::optional<uint64_t> from = FindProof(reader, offset, limit, true, Sieve::kAny))
         lanes.push_back({framing, *from, true, true});
       continue;
     }
@@ -153,22 +162,32 @@ void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, st
   }
 }
 
-void AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool with_dialects,
+bool AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,
                   std::vector<Lane>& lanes) {
   const Settings& settings = workspace.settings;
   const bool is_named = lanes.empty() && !settings.carve && (settings.linktype || !settings.like.interfaces.empty());
+  const Sieve sieve = is_long_gap && !is_named ? Sieve::kDatedOrWhole : Sieve::kAny;
+  bool has_added = false;
   for (Framing framing : kStrangers) {
-    if (framing.layout.dialect != Dialect::kStandard && !with_dialects) continue;
+    if (framing.layout.dialect != Dialect::kStandard && is_long_gap) continue;
     for (const ByteOrder order : kByteOrders) {
       framing.layout.order = order;
       const auto is_there = [&](const Lane& lane) {
         return lane.framing.header_bytes() == framing.header_bytes() && lane.framing.layout.order == order;
       };
-      if (std::any_of(lanes.begin(), lanes.end(), is_there)) continue;
-      const std::optional<uint64_t> start = FindProof({workspace, framing}, from, limit, is_named);
-      if (start) lanes.push_back({framing, *start});
+      const auto lane = std::find_if(lanes.begin(), lanes.end(), is_there);
+      if (lane != lanes.end() && lane->sieve != Sieve::kOwnDate) continue;
+      const std::optional<uint64_t> start = FindProof({workspace, framing}, from, limit, is_named, sieve);
+      if (!start) continue;
+      has_added = true;
+      if (lane != lanes.end()) {
+        lane->sieve = Sieve::kAny;
+      } else {
+        lanes.push_back({framing, *start});
+      }
     }
   }
+  return has_added;
 }
 
 }  // namespace pcapmend

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "pcapmend/recover/candidate.h"
+#include "pcapmend/recover/scan.h"
 
 namespace pcapmend {
 
@@ -14,6 +15,7 @@ struct Lane {
   uint64_t from = 0;
   bool is_variant = false;  // of the capture's own framing: its writer got something wrong, and no new capture starts
   bool is_vouched = false;  // a file header speaks for it
+  Sieve sieve = Sieve::kAny;
 };
 
 // A chain of records proves that it is a capture once their shares add up to this.
@@ -25,9 +27,9 @@ int ShareOfProof(const Candidate& before, const Candidate& record);
 // The variants of `own` that have records at `offset`, or, before the capture's first packet, somewhere before `limit`.
 void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, std::vector<Lane>& lanes);
 
-// The framings of captures without a file header that prove themselves in [from, limit). Dialects are too rare to be
-// looked for all through a long gap.
-void AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool with_dialects,
+// Adds the framings of captures without a file header that prove themselves in [from, limit), and returns whether there
+// are any. In a long gap the sieve is finer, and dialects are left out.
+bool AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,
                   std::vector<Lane>& lanes);
 
 // Whether both read the same records out of the same bytes.

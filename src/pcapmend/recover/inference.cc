@@ -13,6 +13,9 @@ namespace {
 constexpr unsigned kSamplePackets = 64;
 constexpr unsigned kFewPackets = 4;
 
+// What one packet of a sample costs in the work budget.
+constexpr uint64_t kSampleCostBytes = 256;
+
 // What the first packets of one interface show.
 struct Sample {
   LinkVotes votes;
@@ -42,6 +45,7 @@ Sample TakeSample(const Ahead& ahead, uint32_t id, uint16_t known_linktype) {
     const bool is_classic = record.block_type == 0;
     const std::optional<Votes> winner = is_after_gap && is_classic ? sample.votes.Winner() : std::nullopt;
     if (winner && (winner->with_ip >= kFewPackets || sample.packets() >= 2 * kFewPackets)) return false;
+    ahead.reader().workspace().budget.Spend(kSampleCostBytes);
     if (record.caplen == 0 || record.interface != id) return true;
     // A device may set its clock late. Minutes of uptime in nanoseconds become a date too, but without a jump.
     if (!sample.resolution && record.ticks / 2 > sample.ticks) sample.resolution = ResolutionOf(record.ticks);
@@ -215,9 +219,8 @@ bool ContradictsInterface(const Ahead& ahead, uint64_t offset) {
   const std::optional<uint16_t> linktype = link != nullptr ? link->interface.linktype : reader.framing().linktype;
   // After most gaps the first packet settles it.
   const bool has_own_unit = reader.framing().layout.nanos ? first.ticks >= kMicrosPerSecond : !first.odd_fraction;
-  if (!linktype ||
-      (first.Shows(Value::kIpFits) && DaySign(reader.profile().clock, first.time) == Value::kOwnDay && has_own_unit))
-    return false;
+  const bool is_own = first.Shows(Value::kIpFits) && DaySign(reader.profile().clock, first.time) == Value::kOwnDay;
+  if (!linktype || (is_own && has_own_unit) || !reader.workspace().budget.Covers(offset)) return false;
 
   const Sample sample = TakeSample(ahead, first.interface, *linktype);
   if (ContradictsUnit(reader, sample, link)) return true;

@@ -48,7 +48,8 @@ HeaderReading ReadClassicHeader(const Workspace& outer, FileHeader header) {
   HeaderReading reading{header, header.framing};
   const CandidateReader stated(workspace, header.framing);
   Path path;
-  if (!LeadsOn(stated, header.end, true)) SearchFraming(workspace, reading, path);
+  if (!LeadsOn(stated, header.end, true) && workspace.budget.Covers(header.end))
+    SearchFraming(workspace, reading, path);
   const bool is_changed = reading.misleads || !HaveSameLayout(reading.framing, header.framing);
   if (is_changed && LookAhead(stated, header.end).kind == Outlook::Kind::kValid) reading = {header, header.framing};
   if (header.has_magic && IsAssignedLinktype(header.framing.linktype.value_or(0))) return reading;
@@ -170,14 +171,14 @@ InputStart RecogniseInput(const Workspace& workspace) {
 Path FindStartOfInput(const Workspace& workspace, bool is_first) {
   Window& window = workspace.window;
   const uint64_t from = window.position();
-  if (!is_first) return Search(workspace, {.from = from, .with_dialects = false});
+  if (!is_first) return Search(workspace, {.from = from, .is_long_gap = true});
   // A file header right after a banner needs no records to bear it out: they may be of a dialect, or damaged.
   const auto is_header = [](Bytes rest) { return pcap::StartsFileHeader(rest) || pcapng::StartsSection(rest); };
   const uint64_t at = from + FindBehindText(window.Peek(from, 64 * kKiB), is_header).value_or(0);
   const bool has_header = FileHeaderAt(window, at).has_value();
   if (at != from && has_header) return {.lanes = {{}}, .steps = {{{FileHeaderCandidate(at, at)}}}, .settled = 1};
   // A header in the first byte has been found to mislead.
-  return Search(workspace, {.from = has_header ? from + 1 : from, .with_dialects = !workspace.settings.carve});
+  return Search(workspace, {.from = has_header ? from + 1 : from, .is_long_gap = workspace.settings.carve});
 }
 
 }  // namespace pcapmend

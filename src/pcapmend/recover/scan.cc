@@ -8,7 +8,10 @@ namespace pcapmend {
 namespace {
 
 // The compiler maps this to SSE2 or NEON, which every x86-64 and ARM64 processor has.
-using Lanes = int8_t __attribute__((vector_size(16)));
+using Lanes = uint8_t __attribute__((vector_size(16)));
+using OneLane = uint8_t __attribute__((vector_size(1)));
+
+constexpr uint8_t TopByte(int64_t seconds) { return static_cast<uint8_t>(static_cast<uint32_t>(seconds) >> 24U); }
 
 Lanes LoadLanes(Bytes bytes, size_t at) {
   Lanes lanes;
@@ -16,12 +19,13 @@ Lanes LoadLanes(Bytes bytes, size_t at) {
   return lanes;
 }
 
-// The first offset in [from, limit) that `passes`. `may_pass` rules out most offsets, sixteen at a time.
+// The first offset in [from, limit) that `passes`. `may_pass` rules out most offsets. It is given a function that loads
+// either one byte of a header, or that byte of sixteen headers at once.
 template <typename LanesTest, typename Test>
 size_t FindFirst(Bytes bytes, size_t from, size_t limit, bool fast_paths, LanesTest may_pass, Test passes) {
   size_t at = from;
   for (; fast_paths && at < limit && at + sizeof(Lanes) + Scanner::kReachBytes <= bytes.size(); at += sizeof(Lanes)) {
-    const Lanes lanes = may_pass(at);
+    const auto lanes = may_pass([&](size_t offset) { return LoadLanes(bytes, at + offset); });
     std::array<uint64_t, 2> halves{};
     std::memcpy(halves.data(), &lanes, sizeof lanes);
     if ((halves[0] | halves[1]) == 0) continue;
@@ -32,61 +36,73 @@ size_t FindFirst(Bytes bytes, size_t from, size_t limit, bool fast_paths, LanesT
       }
     }
   }
-  while (at < limit && !passes(at)) ++at;
+  const auto byte_at = [&](size_t offset) { return OneLane{ByteReader(bytes, {}).U8(at + offset)}; };
+  while (at < limit && (may_pass(byte_at)[0] == 0 || !passes(at))) ++at;
   return std::min(at, limit);
-}
-
-// For one byte, or for each lane. Every pcap magic but Ixia's has A1 B2 at one end, and pcapng's starts 0A 0D 0D.
-template <typename Byte>
-auto MayBeMagic(Byte first, Byte second, Byte third, Byte fourth) {
-  constexpr auto kA1 = static_cast<int8_t>(0xA1);
-  constexpr auto kB2 = static_cast<int8_t>(0xB2);
-  return ((first == kA1) & (second == kB2)) | ((third == kB2) & (fourth == kA1)) |
-         ((first == 0x0A) & (second == 0x0D) & (third == 0x0D));
 }
 
 }  // namespace
 
-Scanner::Scanner(const Framing& framing, bool fast_paths) : framing_(framing), fast_paths_(fast_paths) {
+Scanner::Scanner(const Framing& framing, bool fast_paths, Sieve sieve, Time clock)
+    : framing_(framing), fast_paths_(fast_paths), sieve_(sieve), clock_(clock) {
   if (framing.format == Format::kPcap) first_at_ = framing.layout.caplen_at();
   second_at_ = first_at_ + 4;
   if (framing.layout.lengths == pcap::Lengths::kCaplenMisused) first_at_ = second_at_;
 }
 
 inline bool Scanner::MayBeRecord(Bytes header) const {
-  const ByteReader numbers(header, framing_.length_order());
-  const uint32_t first = numbers.U32(first_at_);
-  const uint32_t second = numbers.U32(second_at_);
-  if (first == 0 || (first | second) >> 24 != 0) return false;
-  if (framing_.format == Format::kPcapng) return pcapng::IsBlockLength(second) && pcapng::FindBlock(first) != nullptr;
+  if (framing_.format == Format::kPcapng) {
+    const ByteReader numbers(header, framing_.length_order());
+    return pcapng::IsBlockLength(numbers.U32(second_at_)) && pcapng::FindBlock(numbers.U32(0)) != nullptr;
+  }
   const pcap::RecordHeader fields = framing_.layout.Read(header);
   if (std::max(fields.caplen, fields.original) > kUsualMaxCaplen || fields.fraction >= kNanosPerSecond) return false;
   return fields.caplen <= fields.original + kMostLengthsApartBytes || fields.original == 0;
 }
 
 size_t Scanner::NextRecord(Bytes bytes, size_t from, size_t limit) const {
-  const bool is_little = framing_.length_order() == ByteOrder::kLittle;
-  const size_t top = is_little ? 3 : 0;
-  const size_t low_at = first_at_ + (is_little ? 0 : 1);
-  const auto may_pass = [&](size_t at) {
-    const Lanes tops = LoadLanes(bytes, at + first_at_ + top) | LoadLanes(bytes, at + second_at_ + top);
-    const Lanes low =
-        LoadLanes(bytes, at + low_at) | LoadLanes(bytes, at + low_at + 1) | LoadLanes(bytes, at + low_at + 2);
-    return (tops == 0) & (low != 0);
+  // The places of a number's bytes, from the least significant on.
+  const size_t b0 = framing_.length_order() == ByteOrder::kLittle ? 0 : 3;
+  const size_t b1 = b0 ^ 1U;
+  const size_t b2 = b0 ^ 2U;
+  const size_t b3 = b0 ^ 3U;
+  const auto find = [&](auto may_pass) {
+    return FindFirst(bytes, from, limit, fast_paths_, may_pass,
+                     [&](size_t at) { return MayBeRecord(Slice(bytes, at)); });
   };
-  return FindFirst(bytes, from, limit, fast_paths_, may_pass, [&](size_t at) { return MayBeRecord(Slice(bytes, at)); });
+  const auto are_small = [&](auto byte) {
+    const auto low = byte(first_at_ + b0) | byte(first_at_ + b1) | byte(first_at_ + b2);
+    return ((byte(first_at_ + b3) | byte(second_at_ + b3)) == 0) & (low != 0);
+  };
+  if (framing_.format == Format::kPcapng) {
+    return find([&](auto byte) {
+      const auto rest = byte(b2) | byte(b3) | byte(second_at_ + b3) | (byte(second_at_ + b0) & 3);
+      const auto length = byte(second_at_ + b0) | byte(second_at_ + b1) | byte(second_at_ + b2);
+      return (rest == 0) & (byte(b0) != 0) & (length != 0);
+    });
+  }
+  if (sieve_ == Sieve::kAny || framing_.layout.dialect == pcap::Dialect::kWideTimeval) return find(are_small);
+  if (sieve_ == Sieve::kOwnDate) {
+    const uint8_t earlier = TopByte(clock_.seconds - kSecondsPerDay);
+    const uint8_t later = TopByte(clock_.seconds + kSecondsPerDay);
+    return find([&](auto byte) { return are_small(byte) & ((byte(b3) == earlier) | (byte(b3) == later)); });
+  }
+  return find([&](auto byte) {
+    const auto is_dated = (byte(b3) >= TopByte(kYear1990)) & (byte(b3) <= TopByte(INT32_MAX));
+    const auto is_whole =
+        (byte(first_at_ + b0) == byte(second_at_ + b0)) & (byte(first_at_ + b1) == byte(second_at_ + b1));
+    const auto is_short = (byte(first_at_ + b2) | byte(second_at_ + b2)) == 0;
+    return are_small(byte) & is_short & (is_dated | is_whole);
+  });
 }
 
+// Every pcap magic but Ixia's has A1 B2 at one end, and pcapng's starts 0A 0D 0D.
 size_t Scanner::NextMagic(Bytes bytes, size_t from, size_t limit) const {
-  const auto may_pass = [&](size_t at) {
-    return MayBeMagic(LoadLanes(bytes, at), LoadLanes(bytes, at + 1), LoadLanes(bytes, at + 2),
-                      LoadLanes(bytes, at + 3));
+  const auto may_pass = [](auto byte) {
+    return ((byte(0) == 0xA1) & (byte(1) == 0xB2)) | ((byte(2) == 0xB2) & (byte(3) == 0xA1)) |
+           ((byte(0) == 0x0A) & (byte(1) == 0x0D) & (byte(2) == 0x0D));
   };
-  const auto passes = [&](size_t at) {
-    const auto byte = [&](size_t i) { return static_cast<int8_t>(ByteReader(bytes, {}).U8(at + i)); };
-    return MayBeMagic(byte(0), byte(1), byte(2), byte(3)) != 0;
-  };
-  return FindFirst(bytes, from, limit, fast_paths_, may_pass, passes);
+  return FindFirst(bytes, from, limit, fast_paths_, may_pass, [](size_t) { return true; });
 }
 
 }  // namespace pcapmend

@@ -7,12 +7,20 @@
 
 namespace pcapmend {
 
+// Which classic records a scan finds. The finer ones spare the search most tables and payloads.
+enum class Sieve : uint8_t {
+  kAny,
+  kDatedOrWhole,  // those with a date, or with two equal lengths
+  kOwnDate,       // those within months of the clock
+};
+
 class Scanner {
  public:
   // It reads this far past an offset.
   static constexpr size_t kReachBytes = 48;
 
-  Scanner(const Framing& framing, bool fast_paths);
+  // `clock` is needed for Sieve::kOwnDate.
+  Scanner(const Framing& framing, bool fast_paths, Sieve sieve = Sieve::kAny, Time clock = {});
 
   // The first offset in [from, limit) of `bytes` that has the numbers of a record's header, or `limit`.
   size_t NextRecord(Bytes bytes, size_t from, size_t limit) const;
@@ -25,6 +33,8 @@ class Scanner {
 
   Framing framing_;
   bool fast_paths_;
+  Sieve sieve_;
+  Time clock_;
   size_t first_at_ = 0;  // two numbers under 2^24 are here, and the first is not 0: the lengths, or type and length
   size_t second_at_ = 0;
 };

@@ -58,7 +58,7 @@ class Round {
     const PathStart start{query_.from, query_.expected, query_.framing.has_value(), profile.clock};
     BestPath best = FindBestPath(candidates, judge, start);
     // Where faults are dense, no chain is long. The first path then teaches a second search.
-    if (!has_carriers && TrustInnerRecords(best, candidates.nodes)) {
+    if (!has_carriers && workspace_.budget.Covers(from) && TrustInnerRecords(best, candidates.nodes)) {
       judge.Learn();
       best = FindBestPath(candidates, judge, start);
     }
@@ -136,12 +136,12 @@ uint64_t EndOfZeros(const Workspace& workspace, const Query& query) {
 }
 
 // Another capture may be wherever the path has no records that the clock or their packets bear out.
-void AddStrangersInGaps(const Workspace& workspace, const Query& query, const Path& path, std::vector<Lane>& lanes) {
+bool AddStrangersInGaps(const Workspace& workspace, const Query& query, const Path& path, std::vector<Lane>& lanes) {
   constexpr uint64_t kLeastCaptureBytes = 24;
   uint64_t from = query.from;
+  bool has_added = false;
   const auto look_up_to = [&](uint64_t to) {
-    const bool with_dialects = query.with_dialects && from == query.from;
-    if (to > from + kLeastCaptureBytes) AddStrangers(workspace, from, to, with_dialects, lanes);
+    if (to > from + kLeastCaptureBytes && AddStrangers(workspace, from, to, query.is_long_gap, lanes)) has_added = true;
   };
   for (const PathStep& step : path.steps) {
     if (!step.record.is_telling()) continue;
@@ -149,18 +149,21 @@ void AddStrangersInGaps(const Workspace& workspace, const Query& query, const Pa
     from = step.record.end;
   }
   look_up_to(path.limit);
+  return has_added;
 }
+
+bool HasDate(const Workspace& workspace) { return IsOfThisEra(workspace.profile.clock.value_or(Time{})); }
 
 // Searches in the capture's own framing and its variants, and again if other captures show in the gaps.
 Path SearchWindow(const Workspace& workspace, const Query& query, uint64_t limit) {
   const Round round(workspace, query);
   std::vector<Lane> lanes;
-  if (query.framing) lanes.push_back({*query.framing});
+  const Sieve sieve = query.is_long_gap && HasDate(workspace) ? Sieve::kOwnDate : Sieve::kAny;
+  if (query.framing) lanes.push_back({.framing = *query.framing, .sieve = sieve});
   if (query.framing && query.expected) AddVariants({workspace, *query.framing}, *query.expected, limit, lanes);
-  const size_t known = lanes.size();
-  Path path = known == 0 ? Path{.limit = limit} : round.Run(lanes, limit);
-  AddStrangersInGaps(workspace, query, path, lanes);
-  if (known == 0 || lanes.size() != known) path = round.Run(lanes, limit);
+  const bool has_lanes = !lanes.empty();
+  Path path = has_lanes ? round.Run(lanes, limit) : Path{.limit = limit};
+  if (AddStrangersInGaps(workspace, query, path, lanes) || !has_lanes) path = round.Run(lanes, limit);
   return path;
 }
 
@@ -186,6 +189,24 @@ std::optional<size_t> SettledSteps(const Workspace& workspace, const Path& path)
   return std::nullopt;
 }
 
+// Most faults are a short gap between records that are beyond doubt. The finest sieve finds those at a fraction of the
+// cost.
+std::optional<Path> SearchQuickly(const Workspace& workspace, const Query& query, uint64_t limit) {
+  if (!query.expected || !query.framing || !HasDate(workspace) || !workspace.profile.ExpectsLinkHeaders())
+    return std::nullopt;
+  Path path = Round(workspace, query).Run({{.framing = *query.framing, .sieve = Sieve::kOwnDate}}, limit);
+  uint64_t end = *query.expected;
+  for (const PathStep& step : path.steps) {
+    const Node& record = step.record;
+    const bool is_plain =
+        record.is_sound() && record.lane == 0 && record.Shows(Value::kOwnDay) && record.is_confirmed();
+    const bool is_near = record.start >= end && record.start - end <= 2 * kUsualCarrierBytes;
+    if (!is_near || (!is_plain && !step.follows()) || record.is_file_header()) return std::nullopt;
+    end = record.end;
+  }
+  return end < limit ? std::nullopt : std::optional(std::move(path));
+}
+
 }  // namespace
 
 Path Search(const Workspace& workspace, const Query& query) {
@@ -199,7 +220,8 @@ Path Search(const Workspace& workspace, const Query& query) {
   // In a gap that has outlasted one search, a narrow window would only be read twice.
   for (uint64_t span = query.expected ? kFirstWindowBytes : widest;; span *= 4) {
     const uint64_t limit = base + std::min(span, widest);
-    Path path = SearchWindow(workspace, query, limit);
+    std::optional<Path> quick = SearchQuickly(workspace, query, limit);
+    Path path = quick ? *std::move(quick) : SearchWindow(workspace, query, limit);
     const std::optional<size_t> settled = SettledSteps(workspace, path);
     if (!settled && span < widest && path.limit == limit) continue;
     // Where the window can grow no more, its first half counts.

@@ -12,7 +12,7 @@ struct Query {
   uint64_t from = 0;
   std::optional<uint64_t> expected;  // where the next record should start; nothing in a gap
   std::optional<Framing> framing;    // of the capture so far, if there is one
-  bool with_dialects = true;         // of captures without a file header
+  bool is_long_gap = false;          // it has outlasted a search
 };
 
 // It settles at least one byte, unless the input ends at `from`. The result is void if the window starves.

@@ -21,6 +21,14 @@ std::string StepInWords(const PathStep& step) {
 
 }  // namespace
 
+bool IsNearFault(const Path& path, size_t index) {
+  if (index == 0 || index + 1 >= path.steps.size()) return true;
+  const auto is_unusual = [](const PathStep& step) {
+    return !step.follows() || step.is_odd || !step.record.is_sound();
+  };
+  return is_unusual(path.steps[index - 1]) || is_unusual(path.steps[index]) || is_unusual(path.steps[index + 1]);
+}
+
 std::string TraceLine(const Path& path, size_t index, uint64_t offset, const Explanation& explanation) {
   const bool is_step = index < path.steps.size() && path.StartOf(index) == offset;
   std::string line = Substitute("{}: {} ->", {offset, is_step ? StepInWords(path.steps[index]) : "no record"});

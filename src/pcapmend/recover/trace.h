@@ -8,6 +8,9 @@
 
 namespace pcapmend {
 
+// Whether step `index` is the first or the last, or it or a neighbour shows damage.
+bool IsNearFault(const Path& path, size_t index);
+
 // The line for what `explanation` makes of the bytes at `offset`, before step `index` or at its start.
 std::string TraceLine(const Path& path, size_t index, uint64_t offset, const Explanation& explanation);
 
