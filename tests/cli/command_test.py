@@ -88,6 +88,16 @@ class VerdictTest(CommandTest):
             written = {f"{verdict}.repaired.pcap", f"{verdict}.repaired.pcap.report.json"} if repair == 0 else set()
             self.assertEqual({file for file in self.files() if file.startswith(f"{verdict}.r")}, written)
 
+    def test_trace_gives_each_step_near_a_fault_once(self):
+        middle = len(SOUND.raw) // 2
+        self.put("gap.pcap", SOUND.raw[:middle] + b"secret" * 500 + SOUND.raw[middle:])
+        lines = self.run_command("check", "--trace", "-q", "gap.pcap", status=1).stderr.decode().splitlines()
+        self.assertEqual(sum(": after a gap, " in line for line in lines), 1)
+        self.assertLess(len(lines), 10)
+        for line in lines:
+            self.assertRegex(line, r"\Atrace: \d+: [a-z ]+, \d+ bytes, \+\d+ bits \[[a-z0-9 -]+\]")
+            self.assertNotIn("secret", line)
+
     def test_strict_fails_a_warning(self):
         self.put("zoned.pcap", SOUND.raw[:8] + b"\x01" + SOUND.raw[9:])
         self.run_command("check", "zoned.pcap")

@@ -49,6 +49,12 @@ TEST_F(LiveOutput, WaitsForSixteenPacketsAtMostUnderAClockSinceBoot) {
   EXPECT_EQ(Read(stream_.bytes).packets, First(packets, 15)) << "the last waits for the header after it";
 }
 
+TEST_F(LiveOutput, IsNotHeldUpByAStepBackInTime) {
+  Packets packets = MakePackets({.count = 40});
+  packets[30].time.seconds -= 2;
+  EXPECT_EQ(GivenSoFar(packets), First(packets, 39));
+}
+
 // Four bytes out of step, each frame reads as a sound one without its tag.
 TEST(LiveOutputWithVlanTags, KeepsItsStepAfterALossOfFourBytes) {
   Packets packets = MakePackets({.count = 30});

@@ -226,6 +226,12 @@ TEST(LostHeader, AnotherLinktypeWithoutIpNeedsMostPacketsAgainstTheKnownOne) {
   EXPECT_EQ(linktype_after_gap(5), kLinkIeee80211);
 }
 
+TEST(LostHeader, CutEndHasItsTimeInTheInferredUnit) {
+  const Capture c(kPcap);
+  const Outcome outcome = Check(Part(c.bytes, c.Start(1), c.Data(11) + 40));
+  EXPECT_EQ(FirstPlace(outcome, Code::kTruncatedTail).loss.value_or(Loss{}).before, c.packets[11].time);
+}
+
 TEST(LostHeader, ClockSinceBootMayStepBackNowAndThen) {
   Packets packets = MakePackets({.count = 21, .linktype = kLinkUser0, .start_seconds = 40});
   for (size_t i = 0; i < packets.size(); ++i) {

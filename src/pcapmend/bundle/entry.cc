@@ -268,7 +268,7 @@ Exhibits Entry::Origins() const {
 Report ReadEntry(const Entry& entry, const Settings& settings, Output* output, Reader& reader,
                  const ReadWatcher& on_read) {
   SecondReading again([&](Output& tap, const bool& wants_more) {
-    ReadEntry(entry, settings, &tap, reader, [&](Bytes /*bytes*/) { return wants_more; });
+    ReadEntry(entry, WithoutTrace(settings), &tap, reader, [&](Bytes /*bytes*/) { return wants_more; });
   });
   EntryReading reading(entry, settings, reader);
   Pipeline pipeline(reading.settings(), output != nullptr ? output : &again);

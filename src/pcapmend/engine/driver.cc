@@ -355,6 +355,14 @@ Driver::State Driver::StartWithoutHeader(const Framing& framing, const std::opti
   if (checks_.settings.trace != nullptr) Trace(TraceLine(framing, window_.position()));
   capture_.StartWithoutHeader(framing, inferred);
   lane_ = path_.steps[next_step_].record.lane;
+  // Without a header, the search has taken each classic fraction for nanoseconds.
+  const bool is_micros = inferred && inferred->interface.resolution == kMicroseconds;
+  for (PathStep& step : std::span(path_.steps).subspan(next_step_)) {
+    Node& record = step.record;
+    if (is_micros && record.lane == lane_ && record.time && record.ticks < kMicrosPerSecond) {
+      record.time->nanos = static_cast<uint32_t>(record.ticks) * 1000;
+    }
+  }
   is_damaged_ = true;
   outlook_ = {};
   return State::kFollowing;

@@ -124,7 +124,8 @@ class FileJob::Reading {
   }
 
   void ReadAgain(Output& output, const bool& wants_more) {
-    Pipeline pipeline(job_.options_->settings, &output);
+    const Settings settings = WithoutTrace(job_.options_->settings);
+    Pipeline pipeline(settings, &output);
     for (uint64_t offset = 0; offset < read_bytes_ && wants_more && read_again_.ok(); offset += kReadBytes) {
       const auto size = static_cast<size_t>(std::min<uint64_t>(kReadBytes, read_bytes_ - offset));
       read_again_ = job_.input_.value().ReadAt(offset, pipeline.Space(size).first(size));

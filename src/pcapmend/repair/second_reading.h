@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "pcapmend/format/settings.h"
 #include "pcapmend/repair/output.h"
 
 namespace pcapmend {
@@ -31,5 +32,11 @@ class SecondReading final : public Output {
   size_t file_;  // counted as in Report::outputs
   std::list<SecondReading> further_;
 };
+
+// The first reading has printed the trace.
+inline Settings WithoutTrace(Settings settings) {
+  settings.trace = nullptr;
+  return settings;
+}
 
 }  // namespace pcapmend

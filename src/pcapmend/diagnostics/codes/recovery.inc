@@ -11,7 +11,7 @@ PCAPMEND_CODE(kTruncatedRecordHeader, "truncated-record-header", kError, kCut,
               "Stop the capture with SIGINT or SIGTERM before copying it.")
 PCAPMEND_CODE(kTruncatedTail, "truncated-tail", kError, kCut, "the file ends inside a record or block",
               "The writer was killed or is still running, the disk filled up, or a copy stopped early.",
-              "Keeps what is there of the last packet, unless --partial drop is given.",
+              "Keeps what is there of the last packet, unless partial packets are left out.",
               "Stop the capture with SIGINT or SIGTERM before copying it.")
 PCAPMEND_CODE(kZeroFilledTail, "zero-filled-tail", kError, kCut, "the file ends in zeros",
               "The file got its size before its data: power failed, or a download or a writer reserved the space.",
