@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "support/run.h"
+#include "unwrap/outcomes.h"
 
 namespace pcapmend::test {
 namespace {
