@@ -77,7 +77,7 @@ class Explainer {
   // More than a flipped bit may have reached into the packet, unless the writer miscounts all along.
   bool IsMendingSuspect() const {
     const Value content = record_.signs[Sign::kContent];
-    if (step_.has_rare_ending && record_.Shows(Value::kMiscounted) && record_.size() % 4 == 0) return true;
+    if (step_.has_rare_ending && record_.size() % 4 == 0) return true;
     return reader_.ChecksumAccuses(record_) || content == Value::kIpMisfits ||
            (content == Value::kNoLinkHeader && reader_.profile().ExpectsLinkHeaders());
   }

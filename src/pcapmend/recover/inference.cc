@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "pcapmend/format/link_votes.h"
+#include "pcapmend/format/pcapng_options.h"
 #include "pcapmend/parse/interface_table.h"
 
 namespace pcapmend {

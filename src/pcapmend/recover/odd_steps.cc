@@ -15,18 +15,20 @@ constexpr int64_t kLeastFalseTimeNanos = 900'000'000;
 // Tells which values only damage would have left: those that hardly another step of the path has.
 class Rarities {
  public:
-  explicit Rarities(std::span<const PathStep> steps) : most_(1 + steps.size() / 32) {
+  explicit Rarities(std::span<const PathStep> steps) : steps_(steps.size()) {
     for (const PathStep& step : steps) {
       for (const Value value : step.record.signs) ++counts_[static_cast<size_t>(value)];
     }
   }
 
   bool Has(const Node& record, Value value) const {
-    return record.Shows(value) && counts_[static_cast<size_t>(value)] <= most_;
+    return record.Shows(value) && counts_[static_cast<size_t>(value)] <= 1 + steps_ / 32;
   }
 
+  bool IsHabit(Value value) const { return counts_[static_cast<size_t>(value)] > steps_ / 2; }
+
  private:
-  size_t most_;
+  size_t steps_;
   std::array<size_t, kPriors.size()> counts_{};
 };
 
@@ -98,7 +100,7 @@ void MarkOddSteps(const Workspace& workspace, bool has_carriers, Path& path) {
     PathStep& step = rest.front();
     if (step.record.is_file_header()) clock.reset();
     step.has_false_time = clock && HasFalseTime(*clock, rest, profile);
-    step.has_rare_ending = rarities.Has(step.record, Value::kMiscounted);
+    step.has_rare_ending = step.record.Shows(Value::kMiscounted) && !rarities.IsHabit(Value::kMiscounted);
     step.is_odd = step.has_false_time || HasRareFields(step.record, rarities, profile) || IsWeak(rest, has_carriers);
     if (step.record.time && !step.has_false_time) clock = step.record.time;
   }

@@ -174,7 +174,8 @@ std::optional<size_t> StepsUpToNewClock(const Path& path, const Profile& profile
     const PathStep& step = path.steps[index];
     const PathStep& next = path.steps[index + 1];
     const bool sets_clock = profile.clock ? step.jumps() : index > kUnsettledRecords && step.record.time;
-    if (!profile.clock && !step.follows()) break;
+    // What comes after a gap or a cut may be a payload, unless it carries the clock on.
+    if (!step.follows() && !step.record.Shows(Value::kOwnDay)) break;
     if (!sets_clock || step.is_odd || step.record.lane != 0 || !next.follows() || next.jumps()) continue;
     return step.follows() ? std::optional(index + 1) : std::nullopt;
   }

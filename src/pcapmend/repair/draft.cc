@@ -4,6 +4,7 @@
 
 #include "pcapmend/format/pcap.h"
 #include "pcapmend/format/pcapng.h"
+#include "pcapmend/format/pcapng_options.h"
 
 namespace pcapmend {
 namespace {
