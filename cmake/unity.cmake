@@ -10,7 +10,7 @@ if(NOT PCAPMEND_UNITY)
 endif()
 
 foreach(target IN ITEMS pcapmend_core pcapmend_internal pcapmend_cli pcapmend_guarantees pcapmend_mutation
-                        pcapmend_targets pcapmend_truth pcapmend_test_support pcapmend_tests)
+                        pcapmend_targets pcapmend_truth pcapmend_test_support pcapmend_tests pcapmend_web)
   if(NOT TARGET ${target})
     continue()
   endif()

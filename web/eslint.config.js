@@ -14,7 +14,7 @@ export default [
       "no-restricted-properties": ["error", { property: "innerHTML" }, { property: "insertAdjacentHTML" }],
     },
   },
-  { files: ["page.js"], languageOptions: { globals: globals.browser } },
-  { files: ["worker.js"], languageOptions: { globals: globals.worker } },
+  { files: ["page/*.js"], languageOptions: { globals: globals.browser } },
+  { files: ["worker/*.js"], languageOptions: { globals: globals.worker } },
   { files: ["tests/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

@@ -1,67 +1,119 @@
-// What page.js, worker.js and bindings.cc pass to each other.
+// What the page, the worker and engine/bindings.cc pass to each other.
 
+/** What the controls of the same names hold. "" is the default of each. */
 interface Options {
-  dropPartial: boolean;
-  scrub: boolean;
-  carve: boolean;
-  checksums: boolean;
-  /** "pcap", "pcapng", "annotated", or "" for the input's format. */
+  /** "keep" or "drop". */
+  partial: string;
+  /** "pcap", "pcapng" or "annotated". */
   format: string;
-  /** A name that --linktype takes, or "". */
+  scrub: string;
+  checksums: string;
+  /** The name of a link type. */
   linktype: string;
-  like: File | undefined;
+  /** An intact capture from the same source. */
+  like?: File;
 }
 
-/** The page's one message to a worker. */
-interface Job {
-  wasm: Uint8Array;
+/** A chosen file. Its name holds the folders that were chosen with it. */
+interface Input {
+  name: string;
   file: File;
-  options: Options;
+}
+
+/** What makes one capture and one card: a file, a member of an archive, or several that belong together. */
+interface Entry {
+  name: string;
+  sizeBytes: number;
+  isWholeMember: boolean;
+  /** Among the inputs, if the entry is just one of them. */
+  fileIndex?: number;
+}
+
+interface Fact {
+  label: string;
+  text: string;
+}
+
+/** A next step. "ask" asks for the link type, and the name of an option sets that to `value`. */
+interface Offer {
+  text: string;
+  action: "" | "ask" | "searchImages" | Exclude<keyof Options, "like">;
+  value: string;
 }
 
 interface Download {
+  /** A safe relative path. */
   name: string;
   blob: Blob;
+  /** The input, if the browser reads parts of `blob` from it. */
+  original?: File;
 }
 
-interface Done {
-  kind: "done";
-  captures: Download[];
-  /** Whether a download reads parts of the input again. */
-  needsInput: boolean;
+interface Findings {
   json: string;
   html: string;
+  outcome: string;
+  missing: Fact[];
+  doubted: Fact[];
+  offers: Offer[];
 }
 
-/** A worker sends any number of "progress", then one of the others. */
-type WorkerMessage = { kind: "progress"; readBytes: number } | { kind: "failed"; reason: string } | Done;
+interface Result extends Findings {
+  report: JsonReport;
+  captures: Download[];
+}
 
 /** The part of the JSON report that the page reads. */
 interface JsonReport {
   verdict: "valid" | "truncated" | "damaged" | "empty" | "not-a-capture" | "refused";
   packets: number;
-  partial_packets: number;
   bytes: { changed: number; dropped: number };
+  diagnostics: { code: string; severity: "error" | "warning" | "note"; message: string }[];
+  inferences: { field: string; value: string }[];
+  joined: string[];
+  joined_omitted: number;
+  outputs: { path: string }[];
 }
 
-/** class Repair of bindings.cc. `Output` is whatever its constructor's `newFile` gives. */
-interface Repair<Output> {
-  dropPartial(): void;
-  scrub(): void;
-  carve(): void;
-  checksums(): void;
-  annotate(): void;
-  to(format: string): void;
-  linktype(name: string): void;
-  like(name: string, start: Uint8Array): boolean;
-  feed(bytes: Uint8Array): boolean;
-  finish(): { names: string[]; files: Output[]; json: string; html: string };
+/** A worker takes one "list", and then any number of "repair". */
+interface ListRequest {
+  kind: "list";
+  wasm: Uint8Array;
+  inputs: Input[];
+  searchImages: boolean;
+}
+interface RepairRequest {
+  kind: "repair";
+  index: number;
+  options: Options;
 }
 
-/** Defined by Emscripten's script, which bundle.py puts before worker.js. */
-declare function loadEngine(settings: { wasmBinary: Uint8Array }): Promise<{
-  Repair: new <Output>(name: string, newFile: () => Output, mayShare: boolean) => Repair<Output>;
-}>;
+/** For each request a worker sends any number of "progress", and then one of the others. */
+type WorkerMessage =
+  | { kind: "progress"; readBytes: number }
+  | { kind: "failed"; reason: string }
+  | { kind: "done"; answer: Entry[] | Result };
+
+interface Readable {
+  /** Fills `space` with the bytes from `offset` on, or throws. */
+  read(offset: number, space: Uint8Array): void;
+}
+
+/** class PageBundle of bindings.cc. `Output` is whatever `newFile` gives. */
+interface Bundle {
+  add(name: string, sizeBytes: number, reader: Readable): void;
+  list(searchImages: boolean): Entry[];
+  repair<Output>(index: number, options: Options, sibling: Uint8Array | undefined, newFile: () => Output,
+    mayShare: boolean, onRead: (bytes: number) => void): Findings & { files: Output[] };
+}
+
+interface EngineModule {
+  Bundle: new (newScratchFile: () => unknown) => Bundle;
+  hasHeader(start: Uint8Array): boolean;
+}
+
+/** Defined by Emscripten's script, which bundle.py puts before the worker's. */
+declare function loadEngine(settings: { wasmBinary: Uint8Array }): Promise<EngineModule>;
 
 /** Exists in workers only, so TypeScript's DOM library lacks it. */
 declare class FileReaderSync {

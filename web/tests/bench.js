@@ -1,8 +1,9 @@
 // Times the page and the command in turns on a capture of 1 GiB, and fails if their outputs differ. The page's time
-// runs from choosing the file to the download link. On a busy machine, only the processor times mean much.
+// runs from choosing the file to the download button. On a busy machine, only the processor times mean much.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import { PAGE_URL, choose, largeCapture, launch, runCommand } from "./browser.js";
+import { choose, launch } from "./chromium.js";
+import { PAGE_URL, largeCapture, runCommand } from "./fixtures.js";
 
 const ROUNDS = 3;
 
@@ -43,7 +44,7 @@ for (let round = 1; round <= ROUNDS; round++) {
   await timed(times.page, browserSeconds, () => choose(page, file));
   if (round === ROUNDS) {
     const saved = await timed(times.download, browserSeconds, async () => {
-      const [download] = await Promise.all([page.waitForEvent("download"), page.click("a[download]")]);
+      const [download] = await Promise.all([page.waitForEvent("download"), page.click(".download")]);
       return download.path();
     });
     execFileSync("cmp", [expected.path, saved]);

@@ -8,19 +8,17 @@ namespace pcapmend {
 using emscripten::val;
 
 // Each Blob costs the browser a round trip between its processes, so bytes are handed over in slices of this size.
-constexpr size_t kSliceBytes = 8 * kMiB;
+constexpr size_t kBlobBytes = 8 * kMiB;
 
 // A slice of the input costs such a round trip too, so a shorter stretch is copied.
 constexpr size_t kLeastSharedBytes = 512 * kKiB;
-
-val ViewOf(Bytes bytes) { return val(emscripten::typed_memory_view(bytes.size(), bytes.data())); }
 
 namespace {
 
 void ReadWhile(const val& file, uint64_t size_bytes, const std::function<bool(Bytes)>& take) {
   Buffer slice;
   for (uint64_t offset = 0; offset < size_bytes; offset += slice.size()) {
-    slice.resize(static_cast<size_t>(std::min<uint64_t>(kSliceBytes, size_bytes - offset)));
+    slice.resize(static_cast<size_t>(std::min<uint64_t>(kBlobBytes, size_bytes - offset)));
     file.call<void>("read", static_cast<double>(offset), ViewOf(slice));
     if (!take(slice)) return;
   }
@@ -28,7 +26,7 @@ void ReadWhile(const val& file, uint64_t size_bytes, const std::function<bool(By
 
 }  // namespace
 
-BlobOutput::BlobOutput(val new_file, const RecentInput* input)
+BlobOutput::BlobOutput(val new_file, const InputWindow* input)
     : new_file_(std::move(new_file)), input_(input), file_(new_file_()) {}
 
 void BlobOutput::Write(Bytes bytes, std::optional<uint64_t> source_offset) {
@@ -61,6 +59,12 @@ void BlobOutput::ReadBack(const std::function<bool(Bytes)>& take) {
   EndMatch();
   Flush();
   ReadWhile(file_, file_bytes_, take);
+}
+
+void BlobOutput::ReadAt(uint64_t offset, std::span<uint8_t> space) {
+  EndMatch();
+  Flush();
+  file_.call<void>("read", static_cast<double>(offset), ViewOf(space));
 }
 
 void BlobOutput::Rewrite(const std::function<void(Bytes)>& replay) {
@@ -109,7 +113,7 @@ void BlobOutput::EndMatch() {
 
 void BlobOutput::Copy(Bytes bytes) {
   pending_.insert(pending_.end(), bytes.begin(), bytes.end());
-  if (pending_.size() >= kSliceBytes) Flush();
+  if (pending_.size() >= kBlobBytes) Flush();
 }
 
 void BlobOutput::Flush() {

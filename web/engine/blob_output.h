@@ -8,22 +8,20 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
+#include "input_window.h"
 #include "pcapmend/base/bytes.h"
 #include "pcapmend/repair/output.h"
-#include "recent_input.h"
 
 namespace pcapmend {
 
-// A Uint8Array over `bytes`. It is valid until the next allocation, which may move WebAssembly's memory.
-emscripten::val ViewOf(Bytes bytes);
-
 class BlobOutput final : public Output {
  public:
-  // `new_file` is a function that gives an empty OutputFile (worker.js). With an `input`, which outlives this, the
+  // `new_file` is a function that gives an empty OutputFile (output-file.js). With an `input`, which outlives this, the
   // output may share its bytes.
-  BlobOutput(emscripten::val new_file, const RecentInput* input);
+  BlobOutput(emscripten::val new_file, const InputWindow* input);
 
   void Write(Bytes bytes, std::optional<uint64_t> source_offset) override;
   bool IsStream() const override { return false; }
@@ -31,6 +29,9 @@ class BlobOutput final : public Output {
   void ReadBack(const std::function<bool(Bytes)>& take) override;
   void Rewrite(const std::function<void(Bytes)>& replay) override;
   Output* Another(uint16_t linktype) override;
+
+  // Fills `space` with bytes that were written before.
+  void ReadAt(uint64_t offset, std::span<uint8_t> space);
 
   // The array of this output's OutputFile and those of its further outputs, in the order of Report::outputs.
   emscripten::val Finish();
@@ -49,7 +50,7 @@ class BlobOutput final : public Output {
   void Flush();
 
   emscripten::val new_file_;
-  const RecentInput* input_;
+  const InputWindow* input_;
   emscripten::val file_;
   uint64_t file_bytes_ = 0;
   Buffer pending_;  // follows the bytes of file_
