@@ -119,3 +119,8 @@ declare function loadEngine(settings: { wasmBinary: Uint8Array }): Promise<Engin
 declare class FileReaderSync {
   readAsArrayBuffer(blob: Blob): ArrayBuffer;
 }
+
+/** Exists in Chromium only. */
+interface DataTransferItem {
+  getAsFileSystemHandle?(): Promise<FileSystemHandle>;
+}

@@ -39,11 +39,27 @@ async function filesIn(entry) {
   }
 }
 
+/**
+ * @param {FileSystemHandle} handle
+ * @param {string} folder The path to it, which is empty or ends in a slash.
+ * @returns {Promise<Input[]>}
+ */
+async function filesUnder(handle, folder = "") {
+  const name = folder + handle.name;
+  if (handle instanceof FileSystemFileHandle) return [{ name, file: await handle.getFile() }];
+  const found = [];
+  for await (const child of /** @type {FileSystemDirectoryHandle} */ (handle).values()) {
+    found.push(await filesUnder(child, `${name}/`));
+  }
+  return found.flat();
+}
+
 /** @param {DataTransfer} transfer It is emptied once its event has passed, so nothing here waits before reading it. */
 async function droppedFiles(transfer) {
   const found = [...transfer.items].map((item) => {
     const entry = item.webkitGetAsEntry();
-    if (entry?.isDirectory) return filesIn(entry);
+    // Chromium cannot read an entry in a page that was opened from the disk, and other browsers have no handles.
+    if (entry?.isDirectory) return item.getAsFileSystemHandle?.().then(filesUnder) ?? filesIn(entry);
     const file = item.getAsFile();
     return file ? [{ name: file.name, file }] : [];
   });

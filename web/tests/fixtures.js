@@ -91,11 +91,11 @@ export function filesUnder(folder) {
   return fs.readdirSync(folder, { recursive: true }).filter((name) => fs.statSync(path.join(folder, name)).isFile());
 }
 
-/** The hashes of the captures under `folder`, in an order that does not depend on their names. */
+/** The hash of each capture under `folder`, after its name as far as the first dot. */
 function capturesUnder(folder) {
   const names = filesUnder(folder).filter((name) => !name.endsWith(".report.json"));
   const hash = (name) => createHash("sha256").update(fs.readFileSync(path.join(folder, name))).digest("hex");
-  return names.map(hash).sort();
+  return names.map((name) => `${path.basename(name).split(".")[0]} ${hash(name)}`).sort();
 }
 
 /** The zip file must hold the captures that the command writes into a folder. Gives the names in it. */

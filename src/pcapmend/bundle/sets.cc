@@ -204,7 +204,7 @@ void OrderByTime(std::vector<WholeFile>& files, Reader& reader) {
   });
   for (auto first = files.begin(); first != files.end() && start(*first);) {
     const auto last = std::find_if(first, files.end(), [&](const WholeFile& f) { return start(f) != start(*first); });
-    if (last - first > 1) DropCopies({first, last}, reader);
+    if (last - first > 1) DropCopies({&*first, static_cast<size_t>(last - first)}, reader);
     first = last;
   }
   std::erase_if(files, [](const WholeFile& file) { return file.pieces.empty(); });
