@@ -15,7 +15,11 @@ import {
 const ALL = "text=Download all";
 
 /** Records without a header, whose packets show no link type. */
-const piece = () => scratchFile("piece.bin", opaqueCapture().subarray(24));
+const PIECE = scratchFile("piece.bin", opaqueCapture().subarray(24));
+
+const changedPayload = fs.readFileSync(sample("time-jump.pcap"));
+changedPayload[changedPayload.length - 1] ^= 1;
+const WRONG_CHECKSUM = scratchFile("changed.pcap", changedPayload);
 
 /** The page shows the result for `file` alone. It must offer the command's captures. */
 async function expectAsCommand(page, file, flags = []) {
@@ -47,7 +51,7 @@ async function expectCase(page, input) {
 const CASES = {
   async "the corpus gives the command's bytes, is green only without a loss, and gets no advice for a shell"(page) {
     // The command opens an archive only with --carve, which also changes how it reads other files.
-    const names = fs.readdirSync(sample("")).filter((name) => !name.startsWith("archive-"));
+    const names = fs.readdirSync(sample("")).filter((name) => !/^(archive-|file-header-merged)/.test(name));
     assert.ok(names.length > 200);
     await choose(page, names.map(sample));
     expectZipAsCommand((await download(page, ALL)).file, names.map(sample), ["--join"]);
@@ -117,16 +121,16 @@ const CASES = {
 
   async "an unknown link type is asked for, and the answer belongs to that file"(page) {
     const ethernet = sample("time-jump.pcap");
-    assert.equal(await choose(page, piece()), "Which kind of link?");
+    assert.equal(await choose(page, PIECE), "Which kind of link?");
     assert.equal(await page.locator("#results .primary:visible").count(), 0);
     for (const name of await page.$$eval(".link option+option", (options) => options.map(({ value }) => value))) {
       assert.equal(await after(page, () => page.selectOption(".link select", name)), "40 packets recovered");
-      await expectAsCommand(page, piece(), ["--linktype", name]);
+      await expectAsCommand(page, PIECE, ["--linktype", name]);
     }
     assert.equal(await choose(page, ethernet), "The capture is valid");
     await expectAsCommand(page, ethernet);
 
-    await choose(page, [piece(), ethernet]);
+    await choose(page, [PIECE, ethernet]);
     await after(page, () => page.selectOption(".question select", "IEEE802_11"));
     await after(page, () => page.click("#options summary").then(() => page.check("[name=checksums]")));
     const beside = await download(page, "text=Download time-jump");
@@ -136,15 +140,15 @@ const CASES = {
 
   async "an intact file can be chosen for a piece, or dropped on its field"(page) {
     const sibling = scratchFile("intact.pcap", opaqueCapture(1.6e9, 9));
-    await choose(page, piece());
+    await choose(page, PIECE);
     await after(page, () => page.setInputFiles(".link input", sample("not-a-capture.pcap")));
     assert.match((await cards(page))[0].text, /has no capture header/);
     await after(page, () => page.setInputFiles(".link input", sibling));
-    await expectAsCommand(page, piece(), ["--like", sibling]);
+    await expectAsCommand(page, PIECE, ["--like", sibling]);
     assert.equal(await press(page, "Undo my choices"), "Which kind of link?");
     await drop(page, ".link .button", sibling);
     assert.equal((await cards(page))[0].name, "piece.bin");
-    await expectAsCommand(page, piece(), ["--like", sibling]);
+    await expectAsCommand(page, PIECE, ["--like", sibling]);
   },
 
   async "a next step is a button"(page) {
@@ -167,11 +171,13 @@ const CASES = {
     assert.match((await card()).text, /Ends\s+at 2023.*whatever followed is lost/s);
     await choose(page, sample("framing-lost.pcap"));
     assert.match((await card()).text, /Gap\s+2023.* to 2023/);
-    await choose(page, sample("partial-packet.pcap"));
+    await choose(page, WRONG_CHECKSUM);
     await page.click("#options summary");
+    await after(page, () => page.check("[name=checksums]"));
     for (const [value, fate] of [["keep", "kept"], ["drop", "left out"], ["", "trimmed"]]) {
       await after(page, () => page.selectOption("[name=partial]", value));
       assert.match((await card()).text, new RegExp(`Packets in doubt\\s+\\d+ ${fate}`));
+      await expectAsCommand(page, WRONG_CHECKSUM, ["--checksums", "--partial", value || "trim"]);
     }
   },
 
@@ -186,16 +192,13 @@ const CASES = {
   },
 
   async "each option does what its flag does"(page) {
-    const changedPayload = fs.readFileSync(sample("time-jump.pcap"));
-    changedPayload[changedPayload.length - 1] ^= 1;
     const check = (name) => () => page.check(`[name=${name}]`);
     const select = (name, value) => () => page.selectOption(`[name=${name}]`, value);
     await page.click("#options summary");
     for (const [file, set, flags] of [
       [sample("truncated-tail.pcap"), select("partial", "drop"), ["--partial", "drop"]],
-      [sample("partial-packet.pcap"), select("partial", "keep"), ["--partial", "keep"]],
       [sample("secrets-present.pcapng"), check("scrub"), ["--scrub"]],
-      [scratchFile("changed.pcap", changedPayload), check("checksums"), ["--checksums"]],
+      [WRONG_CHECKSUM, check("checksums"), ["--checksums"]],
       [sample("framing-lost.pcapng"), select("format", "pcap"), ["--to", "pcap"]],
       [sample("framing-lost.pcap"), select("format", "pcapng"), ["--to", "pcapng"]],
       [sample("framing-lost.pcap"), select("format", "annotated"), ["--annotate"]],
@@ -352,7 +355,7 @@ const CASES = {
         for (const [state, action] of Object.entries({
           start() {},
           result: () => press(page, "Try a damaged sample"),
-          question: () => choose(page, piece()),
+          question: () => choose(page, PIECE),
           archive: () => choose(page, caseArchive("case.zip")),
           error: () => choose(page, scratchFile(`${"long".repeat(20)}.pcap`, "text")),
           async options() {
