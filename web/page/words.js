@@ -66,6 +66,7 @@ function whatWasDone(report) {
   const sentences = [];
   const joined = report.joined.length + report.joined_omitted;
   if (joined > 1) sentences.push(`It is joined from ${counted(joined, "file")}.`);
+  if (has(report, "copy-left-out")) sentences.push("A file that only repeats its packets is left out.");
   if (has(report, "metadata-scrubbed")) {
     sentences.push("Keys, comments and other metadata are removed. The packets are not anonymised.");
   } else if (report.verdict === "valid") {
