@@ -4,6 +4,9 @@
 const MOST_BYTES = 0xffff_fffe;
 const MOST_FILES = 0xfffe;
 
+/** A number goes before this, so that a report is still named for its capture. */
+const ENDING = /(\.\w+)?(\.report\.json)?$/;
+
 const VERSION = 20;
 const NAMES_ARE_UTF8 = 0x800;
 const STORED = 0;
@@ -48,7 +51,7 @@ function dosTime(date) {
  */
 function unique(name, taken) {
   let free = name;
-  for (let number = 2; taken.has(free.toLowerCase()); number++) free = name.replace(/\.\w+$|$/, `.${number}$&`);
+  for (let number = 2; taken.has(free.toLowerCase()); number++) free = name.replace(ENDING, `.${number}$&`);
   taken.add(free.toLowerCase());
   return free;
 }
