@@ -84,6 +84,11 @@ class OneOutputEachTest(BundleTest):
             self.assertEqual([report["diagnostics"] for report in reports[:-1]], [r["diagnostics"] for r in alone])
             self.assertEqual((reports[-1]["path"], reports[-1]["verdict"]), (f"case.{kind}/notes", "not-a-capture"))
 
+    def test_the_suggested_command_keeps_the_members_apart(self):
+        self.put("case.zip", zipped([("a.pcap", SOUND.raw), ("b.pcap", LONG.raw)]))
+        self.tool("bash", "-c", self.run_command("check", "case.zip", status=2).stdout.splitlines()[-1])
+        self.assertEqual([self.get(f"case.carved/{name}.pcap") for name in "ab"], [SOUND.raw, LONG.raw])
+
     def test_names_never_leave_the_folder_or_collide(self):
         names = {"../../up.pcap": "up.pcap", "/etc/x.pcap": "etc/x.pcap", "..\\..\\y.pcap": "y.pcap",
                  "CON": "_CON.pcap", "aux.pcap": "_aux.pcap", "a:b.pcap": "a_b.pcap", "a?b.pcap": "a_b.2.pcap",

@@ -168,7 +168,14 @@ TEST_P(FinishingTest, ADownloadThatWasTriedAgainGivesEachPacketOnce) {
     EXPECT_EQ(RepairAndVerify(first + c_.bytes, {.partial = partial}).output, c_.bytes);
     EXPECT_EQ(RepairAndVerify(first + second + c_.bytes, {.partial = partial}).output, c_.bytes);
   }
-  EXPECT_EQ(RepairAndVerify(c_.bytes + first).packets(), c_.packets);
+}
+
+TEST_P(FinishingTest, ACutTryAfterAWholeDownloadAddsNoPacket) {
+  for (const size_t size : {c_.Start(30) + 5, c_.Data(30) - 1, c_.Data(30) + 9}) {
+    for (const Partial partial : {Partial::kTrim, Partial::kKeep, Partial::kDrop}) {
+      EXPECT_EQ(RepairAndVerify(c_.bytes + Cut(c_.bytes, size), {.partial = partial}).packets(), c_.packets) << size;
+    }
+  }
 }
 
 TEST_P(FinishingTest, CapturesThatOnlyStartAlikeBothStay) {

@@ -358,6 +358,25 @@ TEST(EveryReport, SaysWhichOfSeveralFilesEndsEarly) {
   EXPECT_TRUE(Holds(PlainText(report), "\n  ends: in cap1, at 2023-11-15T12:00:00Z; whatever followed is lost\nerror"));
 }
 
+TEST(TextReport, ADownloadThatWasTriedAgainEndsWithItsLongestTry) {
+  Report report = ReportOf(Verdict::kTruncated, {Code::kTruncatedTail, 1, 0, 0, {{.loss = Loss{kNoon}}}});
+  report.findings.push_back({Code::kRepeatedStart, 1, 0, 900});
+  report.latest = Time{kNoon.seconds + 9, 0};
+  EXPECT_TRUE(Holds(PlainText(report), "ends: at 2023-11-15T12:00:09Z"));
+}
+
+TEST(TextReport, AMemberThatCannotBeReadIsNotSaidToBeOfAnotherKind) {
+  Report report = ReportOf(Verdict::kNotACapture, {Code::kArchiveUnreadable, 1, 0, 0, {{.detail = "b is encrypted"}}});
+  report.findings.push_back({Code::kNotACapture, 1});
+  EXPECT_TRUE(Holds(PlainText(report), "not-a-capture: part of an archive cannot be read: b is encrypted\n"));
+}
+
+TEST(TextReport, GivesNoShareOfACaptureThatBecameText) {
+  Report report = ReportOf(Verdict::kDamaged, {Code::kPowershellRedirect, 1, 0, 9000});
+  report.bytes = {18000, 9000, 0, 9000};
+  EXPECT_FALSE(Holds(PlainText(report), "of the input"));
+}
+
 TEST(EveryReport, TheFilterSelectsThePartialPacketsThatAreInTheOutput) {
   using enum PacketFate;
   Report report = ReportOf(Verdict::kDamaged, {Code::kPartialPacket, 5});

@@ -151,6 +151,18 @@ Capture WithoutChecksums(Flavor flavor, size_t count, const Buffer& payload) {
   return {flavor, packets};
 }
 
+TEST_P(LineEndsTest, APacketWhoseTimeAloneIsInDoubtKeepsItsBytes) {
+  Packets packets = WithoutChecksums(flavor, 8, Text("plain")).packets;
+  for (size_t i = 0; i < packets.size(); ++i) packets[i].time = {1'700'000'000 + static_cast<int64_t>(i) * 16, 0};
+  // The lowest byte of the clock is then LF, and could have been CR. These seconds leave that byte zero in any unit.
+  packets[4].time.nanos = flavor.resolution == kNanoseconds ? '\n' : '\n' * 1000;
+  const Buffer input = ThroughPowerShell(Capture(flavor, packets).bytes);
+  const Outcome outcome = RepairChecked(input);
+  EXPECT_EQ(outcome.packets(), packets);
+  ASSERT_TRUE(outcome.Has(Code::kPartialPacket));
+  EXPECT_EQ(std::ranges::count(RepairWithoutGuesses(input).packets(), packets[4]), 0);
+}
+
 TEST(LineEnds, StatusLineWithABareLineFeedMayFollowATerminalsOutput) {
   const Capture sound = WithLineEnds(kPcap);
   const Outcome outcome = RepairChecked(ThroughTerminal(sound.bytes) + Text("16 packets captured\n"));

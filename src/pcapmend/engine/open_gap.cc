@@ -106,6 +106,7 @@ void OpenGap::CloseBefore(std::span<const PathStep> steps, bool starts_capture, 
 void OpenGap::CloseAtEnd(bool can_be_truncated, CommonChecks& checks) const {
   const std::optional<Code> code = CloseAfterCapture(checks);
   if (code) ReportPayload(checks.log);
+  if (code && Describe(*code).kind == CodeKind::kCut) checks.sink.OnCutEnd();
   if (code == Code::kTrailingData && !gap_.is_text()) checks.NoteDamage();  // its end may have been overwritten
   // Records that were passed over may be real ones, and nobody should be told to cut them off.
   if (!can_be_truncated || !is_valid_before_ || payload_records_) return;

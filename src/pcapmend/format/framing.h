@@ -12,6 +12,10 @@ namespace pcapmend {
 
 class InterfaceTable;
 
+// Where a packet's time lies in its record: in classic pcap, and in a pcapng block that has one.
+inline constexpr size_t kTimeBytes = 8;
+constexpr size_t TimeAt(Format format) { return format == Format::kPcap ? 0 : pcapng::kCaplenAt - kTimeBytes; }
+
 struct Framing {
   Format format = Format::kPcap;
   pcap::Layout layout;               // of pcapng, only the byte order

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "pcapmend/format/framing.h"
+#include "pcapmend/format/packet_checksums.h"
 #include "pcapmend/format/pcap.h"
 #include "pcapmend/parse/hidden_metadata.h"
 #include "pcapmend/parse/packet_times.h"
@@ -14,6 +16,20 @@ namespace {
 bool IsAllowed(uint16_t linktype, const Settings& settings) {
   const std::vector<uint16_t>& allowed = settings.allowed_linktypes;
   return allowed.empty() || std::find(allowed.begin(), allowed.end(), linktype) != allowed.end();
+}
+
+// A guess at the time says nothing against the packet's bytes, and trimming them would not make the time right.
+void TakeDoubtOf(const Guesses& guesses, Region place, uint16_t linktype, Packet& packet) {
+  const uint64_t end = place.offset + place.length;
+  const std::optional<Guess> guess = guesses.FirstIn(place.offset, end);
+  if (!guess) return;
+  const uint64_t time_at = place.offset + TimeAt(packet.origin.format);
+  const bool has_time = packet.block_type != pcapng::kSimplePacket;
+  const bool is_in_time = has_time && guess->begin >= time_at && !guesses.FirstIn(time_at + kTimeBytes, end);
+  packet.time_in_doubt = is_in_time && !packet.partial && !ReadChecksums(linktype, packet.data).HasWrong();
+  packet.holds_guess = !packet.time_in_doubt;
+  packet.partial = guess->cause;
+  packet.only_cut = false;
 }
 
 }  // namespace
@@ -73,6 +89,7 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
   const Region place = Kept(packet.origin.offset, size);
   if (packet.partial) {
     profile.LearnPartial(packet.time);
+    if (Describe(*packet.partial).kind == CodeKind::kCut) sink.OnCutEnd();
   } else {
     Learn(packet, size, link);
   }
@@ -93,11 +110,7 @@ Admission CommonChecks::Admit(Packet& packet, uint64_t size, const Link& link) {
 // Settles which of the packet's bytes go out.
 Admission CommonChecks::Settle(Packet& packet, Region place, const Link& link) {
   const uint16_t linktype = link.interface.linktype;
-  if (const std::optional<Guess> guess = guesses_.FirstIn(place.offset, place.offset + place.length)) {
-    packet.partial = guess->cause;
-    packet.only_cut = false;
-    packet.holds_guess = true;
-  }
+  TakeDoubtOf(guesses_, place, linktype, packet);
   const bool is_withheld = settings.scrub && MayHoldMetadata(packet, linktype);
   if (!packet.partial && sink.Accuses(place.offset, linktype, packet.data)) packet.partial = Code::kChecksumWrong;
 

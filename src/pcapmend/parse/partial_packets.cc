@@ -12,6 +12,7 @@ std::string InWords(Remnant remnant) {
 }
 
 size_t VouchedBytes(const Packet& packet, uint16_t linktype) {
+  if (packet.time_in_doubt) return packet.data.size();
   if (!packet.holds_guess && ChecksumsClear(linktype, packet.data)) return packet.data.size();
   if (!packet.only_cut) return VouchedHeaderBytes(linktype, packet.data);
   return packet.data.size() - (packet.runs_into_zeros ? TrailingZeros(packet.data) : 0);
@@ -28,7 +29,8 @@ Remnant RemnantOf(const Packet& packet, uint16_t linktype, Partial policy) {
 
 std::string DescribePartial(const Packet& packet, Remnant remnant) {
   const bool has_only_true_bytes = packet.only_cut && !packet.runs_into_zeros;
-  const std::string_view doubt = has_only_true_bytes ? "" : ", of which some may be false";
+  std::string_view doubt = has_only_true_bytes ? "" : ", of which some may be false";
+  if (packet.time_in_doubt) doubt = ", whose time may be false";
   return Substitute("{} bytes of a packet{}{}, {}", {packet.data.size(), OfOriginal(packet), doubt, InWords(remnant)});
 }
 

@@ -51,6 +51,7 @@ struct Packet {
   bool only_cut = false;        // this and the next are as in Mend
   bool runs_into_zeros = false;
   bool holds_guess = false;         // of a layer, which may lie where no checksum reaches
+  bool time_in_doubt = false;       // a layer guessed at nothing else
   std::optional<Code> changed;      // why its record was changed
   std::optional<Code> follows_gap;  // why bytes before it were dropped
   bool length_in_doubt = false;     // under --scrub: it may reach into options or into another block
@@ -102,6 +103,9 @@ class RecordSink {
 
   // Before `offset`, the capture has lost or gained bytes, or had some overwritten.
   virtual void OnDamage(uint64_t offset) = 0;
+
+  // The present input ends inside a record.
+  virtual void OnCutEnd() = 0;
 
   // Whether it wants to see the checksums of packets that are not partial, from the one at `offset` on. It answers
   // whether they show damage, unless it sees to that later.

@@ -60,11 +60,11 @@ bool Copies::AddUnusual(const Packet& packet, std::optional<uint64_t> section_of
 void Copies::EndInput() {
   std::vector<Copy> group = std::exchange(starts_, {});
   if (!group.empty()) last_start_ = group.back();
+  bool was_cut = std::exchange(has_cut_end_, false);
   if (!repeated_) return;
   const Copy first = group[*repeated_];
   const size_t others = std::erase_if(group, [&](const Copy& copy) { return !copy.StartsLike(first); });
   const bool has_others_between = others != std::exchange(repeated_, std::nullopt);
-  bool was_cut = false;
   size_t longest = 0;
   for (size_t i = 0; i < group.size(); ++i) {
     Copy& copy = group[i];

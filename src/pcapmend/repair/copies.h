@@ -22,6 +22,9 @@ class Copies {
   void EndInput();
   void BeginCapture() { awaits_first_packet_ = true; }
 
+  // The packets do not show a cut in a record that is left out.
+  void NoteCutEnd() { has_cut_end_ = true; }
+
   // Returns whether a capture starts with the packet, and an earlier one did too. `section_offset` is that of the
   // pcapng section in the draft which holds it.
   bool Add(const Packet& packet, std::optional<uint64_t> section_offset) {
@@ -81,6 +84,7 @@ class Copies {
   uint64_t packets_ = 0;
   bool awaits_first_packet_ = true;
   bool last_was_mended_ = false;
+  bool has_cut_end_ = false;
   std::optional<uint64_t> last_section_offset_;
 };
 

@@ -32,6 +32,9 @@ class Repairer final : public RecordSink {
   bool TakesRuns() const override;
   void OnRun(const PacketRun& run) override;
   void OnDamage(uint64_t offset) override { hindsight_.NoteDamage(offset); }
+  void OnCutEnd() override {
+    for (Draft& draft : drafts_) draft.copies.NoteCutEnd();
+  }
   bool WatchesChecksums(uint64_t offset) const override { return hindsight_.Watches(offset); }
   bool Accuses(uint64_t offset, uint16_t linktype, Bytes packet) override {
     return hindsight_.Accuses(offset, linktype, packet);

@@ -58,12 +58,15 @@ void AddEnds(const Report& report, uint64_t most, std::vector<Fact>& facts) {
   if (cuts.count == 0) return;
   std::erase_if(cuts.listed, [](const Place* place) { return !place->loss; });
   if (cuts.listed.empty() && report.Find(Code::kPieceMissing) != nullptr) return;  // that is a gap, and no end
+  const bool is_one_capture = report.joined.empty() && report.carved.size() <= 1;
+  // Where a download was tried again, an earlier try may have come further than the one that ends the file.
+  const Finding* const copies = report.Find(Code::kRepeatedStart);
+  if (is_one_capture && copies != nullptr && copies->dropped_bytes != 0) cuts.listed.clear();
   if (cuts.listed.size() > most) cuts.listed.resize(static_cast<size_t>(most));
   for (const Place* place : cuts.listed) {
     facts.push_back({"ends", InFile(*place) + EndText(place->loss.value_or(Loss{}).before)});
   }
   if (!cuts.listed.empty()) return;
-  const bool is_one_capture = report.joined.empty() && report.carved.size() <= 1;
   facts.push_back({"ends", EndText(is_one_capture ? report.latest : std::nullopt)});
 }
 

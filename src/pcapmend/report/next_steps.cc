@@ -71,7 +71,7 @@ class StepWriter {
       case Advice::kRepair:
         return Repair("Write a repaired copy", {}, HasDefaultOutput() ? "" : "repaired", format);
       case Advice::kCarveArchive:
-        return Repair("Take out the captures in it", {"--carve"}, "carved", std::nullopt);
+        return CarveArchive();
       case Advice::kCarveImage:
         return Repair("This looks like a disk image or memory dump. Take out all the captures in it", {"--carve"},
                       "carved", std::nullopt);
@@ -134,6 +134,15 @@ class StepWriter {
     }
     if (!tag.empty()) words.insert(words.end(), {"-o", OutputName(tag, format)});
     return Step{text + Ending(), ShellLine(words)};
+  }
+
+  // A folder keeps the captures of several devices apart, and takes an archive that can be read twice.
+  std::optional<Step> CarveArchive() const {
+    const std::string text = "Take out the captures in it";
+    if (!IsOneFile()) return Repair(text, {"--carve"}, "carved", std::nullopt);
+    Words words = ProgramWords("repair", invocation_, {"--carve"});
+    words.insert(words.end(), {PathWord(report_.path), "-o", PathWord(Stem(report_.path) + ".carved/")});
+    return Step{text + ":", ShellLine(words)};
   }
 
   std::optional<Step> Relabel(const std::string& linktype) const {

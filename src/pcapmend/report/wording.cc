@@ -157,7 +157,10 @@ std::string Yield(const Report& report, const Invocation& invocation) {
   if (report.verdict == Verdict::kValid) return invocation.repair ? packets + " written" : packets;
   if (report.packets == 0) return invocation.repair ? "no packet was saved" : "no packet can be saved";
   std::string saved = packets + (invocation.repair ? " saved" : " can be saved");
-  if (HasUnknownLoss(report)) return saved;
+  // Text takes up to twice the bytes of the capture in it, so a share of those would tell of a loss that is not there.
+  const bool became_text =
+      report.Find(Code::kPowershellRedirect) != nullptr || report.Find(Code::kSavedAsUtf8) != nullptr;
+  if (became_text || HasUnknownLoss(report)) return saved;
   return Formatted("%s (%s of the input)", saved,
                    Share(report.bytes.kept + report.bytes.changed, EstimatedInputBytes(report)));
 }
@@ -212,6 +215,9 @@ std::string Description(const Report& report) {
 }
 
 const Finding* Decisive(const Report& report) {
+  // Nothing shows that a member which cannot be read is no capture.
+  const Finding* const unreadable = report.Find(Code::kArchiveUnreadable);
+  if (unreadable != nullptr && report.verdict == Verdict::kNotACapture) return unreadable;
   const CodeKind kind = report.verdict == Verdict::kRefused ? CodeKind::kRefusal : CodeKind::kVerdict;
   const auto found = std::find_if(report.findings.begin(), report.findings.end(),
                                   [&](const Finding& finding) { return Describe(finding.code).kind == kind; });

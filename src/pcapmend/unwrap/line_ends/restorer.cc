@@ -28,6 +28,16 @@ bool MayHaveLostOtherBytes(const Restored& restored) {
   return restored.record.certainty != Certainty::kProved && spelt.CountPairsOutsideText(kLineBytes) != 0;
 }
 
+// Whether two readings of a header are the same but for the packet's time.
+bool DifferOnlyInTime(const SpeltHeader& first, const SpeltHeader& second) {
+  const std::string_view one = AsText(first.spelt.bytes);
+  const std::string_view other = AsText(second.spelt.bytes);
+  const size_t begin = TimeAt(first.framing.format);
+  const size_t end = begin + kTimeBytes;
+  if (first.caplen == 0 || first.end != second.end || one.size() != other.size() || one.size() < end) return false;
+  return one.substr(0, begin) == other.substr(0, begin) && one.substr(end) == other.substr(end);
+}
+
 // Erases the items that `is_wrong`, unless that is all of them.
 template <typename Item, typename Predicate>
 void EraseUnlessAll(std::vector<Item>& items, Predicate is_wrong) {
@@ -70,6 +80,9 @@ class RestoringLayer final : public Unwrapper {
     if (IsGuess(*restored)) {
       out.AppendGuess(spelt.bytes, info().code);
     } else {
+      if (const std::optional<size_t> at = restored->guessed_time) {
+        out.guesses.Add({offset + *at, offset + *at + kTimeBytes, info().code});
+      }
       out.window.Append(spelt.bytes);
     }
     LayerStep step;
@@ -177,7 +190,11 @@ std::optional<Restored> LineEndRestorer::RestoreRecord() {
   if (time_in_doubt && restored.record.certainty == Certainty::kGuessed) restored.kind = Restored::Kind::kHopeless;
   const bool untried_spellings =
       context_.translation == Translation::kRewritten && header.spelt.line_feeds > kMostHeaderLineFeeds;
-  if (candidates.size() > 1 || untried_spellings) restored.record.certainty = Certainty::kGuessed;
+  const bool has_one_packet = std::all_of(candidates.begin() + 1, candidates.end(), [&](const Candidate& other) {
+    return other.pairs == chosen.pairs && DifferOnlyInTime(header, other.header);
+  });
+  if (!has_one_packet || untried_spellings) restored.record.certainty = Certainty::kGuessed;
+  if (candidates.size() > 1) restored.guessed_time = TimeAt(header.framing.format);
   restored.earlier_guess = input_.guesses.FirstIn(input_.position(), chosen.end());
   input_.Skip(chosen.end() - input_.position());
   context_.framing = header.framing;

@@ -23,6 +23,7 @@ struct Restored {
   Kind kind = Kind::kUnframed;
   SpeltRecord record;
   size_t header_bytes = 0;             // of the record, as it is spelt
+  std::optional<size_t> guessed_time;  // where in the header, if the time has several answers
   bool date_in_doubt = false;          // of this first packet and all after it
   std::optional<Guess> earlier_guess;  // by a layer further out
 };
