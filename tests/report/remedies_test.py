@@ -25,9 +25,10 @@ class RemedyTest(CommandTest):
         """Returns the capture that the command made."""
         done = subprocess.run([shell, "-c", command], cwd=self.folder, capture_output=True, **options)
         self.assertEqual(done.returncode, 0, (command, done.stderr))
-        (made,) = self.folder.glob("*.cap")
+        (made,) = [*self.folder.glob("*.cap"), *self.folder.glob("*.carved/*.pcap")]
         raw = made.read_bytes()
-        made.unlink()
+        for path in made, made.with_name(made.name + ".report.json"):
+            path.unlink(missing_ok=True)
         return raw
 
     def converted(self, raw, phrase, shell="bash"):
