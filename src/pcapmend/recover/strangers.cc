@@ -21,38 +21,60 @@ bool RunsOn(const Node& node, const Node& next, const Profile& profile) {
   return step != Value::kFar;
 }
 
+// The records that follow each other from one node on.
+struct Sequel {
+  uint64_t end = 0;
+  int proof = kWholeProof / 8;
+  bool leads_to_own = false;  // to records that are on the clock
+};
+
+// No packet that was seen could hold the chain. One with older dates may still be an unusually large payload.
+bool IsTooLongForPayload(const Node& node, const Sequel& sequel, const Candidates& candidates, const Profile& profile) {
+  const bool has_older_date = IsOlder(node.time, profile) && IsOfThisEra(node.time.value_or(Time{}));
+  const bool is_joined = node.is_file_header() && sequel.leads_to_own;
+  return sequel.end - node.start > candidates.LargestCarrier() && (is_joined || (node.time && !has_older_date));
+}
+
+// Where the packet starts that the end of the input has cut, if there is one.
+uint64_t StartOfCutPacket(const Profile& profile, const Candidates& candidates) {
+  for (const Node& node : candidates.nodes) {
+    const bool is_cut = candidates.is_last && node.end > candidates.limit;
+    if (is_cut && node.is_confirmed() && IsOnClock(node, profile)) return node.start;
+  }
+  return UINT64_MAX;
+}
+
 // Going backwards, each node is judged by what comes after it.
 void MarkByWhatFollows(const Profile& profile, Candidates& candidates) {
   std::vector<Node>& nodes = candidates.nodes;
-  std::vector<int> proof(nodes.size(), kWholeProof / 8);  // of the chain from each node on
-  std::vector<bool> is_merged(nodes.size());              // its chain leads into the capture's own records
-  uint64_t own_again = UINT64_MAX;                        // where the capture's own records next follow each other
-  // The end of the input may have cut the packet around a payload.
-  const auto is_cut = [&](const Node& node) {
-    return node.end > candidates.limit && node.is_confirmed() && IsOnClock(node, profile);
-  };
-  const auto cut = candidates.is_last ? std::find_if(nodes.begin(), nodes.end(), is_cut) : nodes.end();
+  std::vector<Sequel> sequels(nodes.size());
+  const uint64_t cut_packet = StartOfCutPacket(profile, candidates);
+  uint64_t own_again = UINT64_MAX;  // where the capture's own records next follow each other
   for (auto index = static_cast<uint32_t>(nodes.size()); index-- > 0;) {
     Node& node = nodes[index];
     const Node* next = node.follower != kNoIndex ? &nodes[node.follower] : nullptr;
-    if (next != nullptr) is_merged[index] = is_merged[node.follower] || next->start == own_again;
-    // A file that leads into the capture's later records passes for a payload only if the packets seen could hold it.
-    const uint64_t reach =
-        node.is_file_header() && is_merged[index] ? candidates.LargestCarrier() : kLargestCarrierBytes;
-    const bool may_be_in_packet = (cut != nodes.end() && cut->start < node.start) || own_again - node.start < reach;
+    Sequel& sequel = sequels[index];
+    sequel.end = node.start;
+    if (next != nullptr) {
+      const Sequel& rest = sequels[node.follower];
+      const bool meets_own = next->start == own_again;
+      sequel = {meets_own ? own_again : rest.end, rest.proof + ShareOfProof(node, *next),
+                rest.leads_to_own || meets_own};
+    }
+    const bool is_near_own = own_again - node.start < kLargestCarrierBytes;
+    const bool may_be_payload =
+        cut_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
     const bool is_next_own = next != nullptr && next->stranger == Stranger::kNo;
-    if (next != nullptr) proof[index] = proof[node.follower] + ShareOfProof(node, *next);
     const bool proves_itself = node.is_telling() && !node.Shows(Value::kKnownProtocol);  // a table has types by chance
     const bool is_on_clock = IsOnClock(node, profile);
     if (!node.time) {
       // A file header or another block is like the packets after it.
-      if (may_be_in_packet && next != nullptr && next->stranger == Stranger::kOffClock)
-        node.stranger = Stranger::kOffClock;
+      if (may_be_payload && next != nullptr && next->stranger == Stranger::kOffClock) node.stranger = next->stranger;
     } else if (is_on_clock && (node.lane == 0 || candidates.lanes[node.lane].is_vouched)) {
       if (node.is_telling() && is_next_own && node.lane == 0) own_again = node.start;
-    } else if (!is_on_clock && !proves_itself && proof[index] < kWholeProof) {
+    } else if (!is_on_clock && !proves_itself && sequel.proof < kWholeProof) {
       node.stranger = Stranger::kUnproven;
-    } else if (may_be_in_packet && !(is_next_own && RunsOn(node, *next, profile))) {
+    } else if (may_be_payload && !(is_next_own && RunsOn(node, *next, profile))) {
       node.stranger = Stranger::kOffClock;
     }
   }
