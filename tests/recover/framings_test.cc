@@ -38,6 +38,17 @@ Buffer LongerRecords(Flavor f, const Packets& packets) {
   return records;
 }
 
+TEST(Framings, WritersMistakeMayEndAgain) {
+  Packets packets = MakePackets({.count = 200});
+  for (size_t i = 10; i < packets.size(); ++i) packets[i] = Sliced(packets[i], 50);
+  const Capture c(kPcap, packets);
+  Buffer bytes = c.bytes;
+  for (size_t i = 0; i < 10; ++i) bytes = Overwrite(bytes, c.CaplenField(i), kPcap.U32(UINT32_MAX));
+  const Outcome outcome = Repair(bytes);
+  EXPECT_EQ(outcome.Faults(), "caplen-misused");
+  EXPECT_EQ(outcome.packets(), packets);
+}
+
 TEST(Framings, BlocksWithoutTimesOrLinkHeadersKeepTheirByteOrder) {
   const Packets packets = Timeless(20);
   for (const Flavor f : {kPcapng, kBigBlocks}) {

@@ -146,7 +146,7 @@ void CurrentCapture::Apply(const Explanation& explanation, bool is_packet) {
 
 void CurrentCapture::SwitchToVariant(const Framing& variant) {
   if (pcap_) pcap_->SwitchLengths(variant.layout.lengths);
-  if (pcapng_) pcapng_->SwitchToUnpaddedOptions();
+  if (pcapng_ && variant.unpadded_options && !framing().unpadded_options) pcapng_->SwitchToUnpaddedOptions();
 }
 
 void CurrentCapture::SwitchToNanoseconds() {

@@ -373,8 +373,8 @@ Driver::State Driver::Resume() {
   const Node& record = step.record;
   const Lane& lane = path_.lanes[record.lane];
   const Ahead ahead(OwnReader(), record.start, steps_ahead());
-  const bool is_variant = record.lane != lane_ && lane.is_variant;
-  bool is_new = !record.is_file_header() && !is_variant && !HaveSameLayout(lane.framing, capture_.framing());
+  const bool is_variant = record.lane != lane_ && (lane.is_variant || path_.lanes[lane_].is_variant);
+  bool is_new = !record.is_file_header() && !HaveSameLayout(lane.framing, capture_.framing());
   LostBlocks lost;
   if (!is_new && gap_ && record.is_packet) is_new = ContradictsInterface(ahead, record.start);
   if (!is_new && capture_.IsInSection() && record.block_type == pcapng::kInterfaceDescription)

@@ -90,6 +90,7 @@ void PcapParser::SwitchDialect(pcap::Dialect dialect) {
 
 void PcapParser::SwitchLengths(pcap::Lengths lengths) {
   layout_.lengths = lengths;
+  if (lengths == pcap::Lengths::kAsStated) return;
   checks_.log.Add(CodeOf(lengths), Kept(checks_.window.position(), layout_.header_bytes()), "from this record on");
 }
 

@@ -7,10 +7,10 @@ namespace pcapmend {
 namespace {
 
 // The costs of the moves, in bits.
-constexpr int kFaultBits = 9;      // one record in 500 meets a fault
-constexpr int kCutEndBits = 6;     // the input ends inside a record
-constexpr int kVariantBits = 16;   // the writer makes a mistake in every record
-constexpr int kStrangerBits = 32;  // another capture starts without a file header
+constexpr int kFaultBits = 9;        // one record in 500 meets a fault
+constexpr int kCutEndBits = 6;       // the input ends inside a record
+constexpr int kVariantBits = 16;     // the writer makes a mistake in every record
+constexpr int kHeaderlessBits = 32;  // another capture starts without a file header
 
 // So many of the best paths so far may go on across a gap.
 constexpr size_t kBeam = 5;
@@ -78,7 +78,7 @@ class PathFinder {
   int LaneCost(uint32_t from, const Node& node) const {
     const bool stays = from == kNoIndex ? start_.has_own_lane && node.lane == 0 : nodes_[from].lane == node.lane;
     if (stays || node.is_file_header()) return 0;
-    return (candidates_.lanes[node.lane].is_variant ? kVariantBits : kStrangerBits) * kBit;
+    return (candidates_.lanes[node.lane].is_variant ? kVariantBits : kHeaderlessBits) * kBit;
   }
 
   void Offer(uint32_t from, uint32_t index) {

@@ -32,7 +32,7 @@ struct Candidate : PacketHeader {
   uint32_t interface = 0;
   std::optional<uint16_t> linktype;
   bool is_packet = false;
-  Signs signs;  // a CandidateReader gives only the ending and the field
+  Signs signs;  // a CandidateReader gives the ending, the field and the content
 
   uint64_t size() const { return end - start; }
   uint64_t data_end() const { return data_start + caplen; }

@@ -95,6 +95,7 @@ class Collector {
         result_.was_hurried = true;
         found = end;
       }
+      if (taken > most_taken) result_.was_hurried = true;
       if (taken <= most_taken) TakeOffset(reader, lane, at, is_led_to);
     }
   }

@@ -86,6 +86,7 @@ bool MarkCarried(const Workspace& workspace, Candidates& candidates) {
     ends[index] = node.follower != kNoIndex ? ends[node.follower] : node.start;
     if (is_large || reaches_limit || node.is_file_header() || HoldsRecord(candidates, index)) ends[index] = UINT64_MAX;
   }
+  // A chain of small records that would fit in a carrier is taken for the payload of a damaged one.
   for (uint32_t index = 0; index < nodes.size(); ++index) {
     Node& node = nodes[index];
     const bool is_too_long = ends[index] - node.start > largest || node.start == candidates.expected;

@@ -48,7 +48,8 @@ class Explainer {
     if (next_ != nullptr || path_.is_last || record_.end < path_.limit) return path_.StartOf(index_ + 1);
     // The record is longer than the search's window.
     if (!window_.Reaches(record_.end)) return window_.end();
-    return reader_.At(record_.end) || window_.EndsAt(record_.end) ? record_.end : record_.end + 1;
+    if (reader_.At(record_.end) || window_.EndsAt(record_.end)) return record_.end;
+    return record_.end + 1;  // a gap follows, whose end the next search finds
   }
 
   bool EndsInput() const { return next_ == nullptr && (path_.is_last || window_.EndsAt(next_start_)); }

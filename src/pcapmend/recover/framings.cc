@@ -8,7 +8,7 @@ namespace {
 using pcap::Dialect;
 using pcap::Lengths;
 
-// A way in which writers get a stated framing wrong.
+// A way in which writers get a stated framing wrong, or right again.
 struct Variant {
   Format format;
   Dialect stated;
@@ -24,6 +24,7 @@ constexpr auto kVariants = std::to_array<Variant>({
     {Format::kPcap,   Dialect::kStandard,  true,  [](Framing& f) { f.layout.dialect = Dialect::kNokia; }},
     {Format::kPcap,   Dialect::kKuznetzov, true,  [](Framing& f) { f.layout.dialect = Dialect::kSuse; }},
     {Format::kPcap,   Dialect::kKuznetzov, true,  [](Framing& f) { f.layout.dialect = Dialect::kStandard; }},
+    {Format::kPcap,   Dialect::kStandard,  false, [](Framing& f) { f.layout.lengths = Lengths::kAsStated; }},
     {Format::kPcap,   Dialect::kStandard,  false, [](Framing& f) { f.layout.lengths = Lengths::kSnaplenNotApplied; }},
     {Format::kPcap,   Dialect::kStandard,  false, [](Framing& f) { f.layout.lengths = Lengths::kCaplenMisused; }},
     {Format::kPcap,   Dialect::kStandard,  false, [](Framing& f) { f.layout.lengths = Lengths::kRoundedUp; }},
@@ -32,7 +33,7 @@ constexpr auto kVariants = std::to_array<Variant>({
 // clang-format on
 
 // The framings that are tried without a file header, each in both byte orders. Fractions may be nanoseconds.
-constexpr auto kStrangers = std::to_array<Framing>({
+constexpr auto kHeaderless = std::to_array<Framing>({
     {Format::kPcapng},
     {Format::kPcap, {.nanos = true}},
     {Format::kPcap, {.nanos = true, .dialect = Dialect::kWideTimeval}},
@@ -113,7 +114,7 @@ std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, 
 
 }  // namespace
 
-// It takes two packets that bear themselves out, three blocks, eight dated records, or sixteen with a running clock.
+// It takes two packets that bear themselves out, three blocks, eight dated records, or thirteen with a running clock.
 // The rows of a table have one size.
 int ShareOfProof(const Candidate& before, const Candidate& record) {
   if (!record.is_packet) return 0;
@@ -136,7 +137,6 @@ bool HaveSameLayout(const Framing& a, const Framing& b) {
 
 void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, std::vector<Lane>& lanes) {
   const Framing& stated = own.framing();
-  if (stated.layout.lengths != Lengths::kAsStated || stated.unpadded_options) return;
   // The capture ends at the next file header, if not before.
   const Bytes bytes = stated.is_unconfirmed ? own.window().Peek(offset, limit - offset) : Bytes();
   limit = offset + Scanner({}, own.settings().fast_paths).NextMagic(bytes, 0, bytes.size());
@@ -162,19 +162,17 @@ void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, st
   }
 }
 
-bool AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,
-                  std::vector<Lane>& lanes) {
+bool AddHeaderless(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,
+                   std::vector<Lane>& lanes) {
   const Settings& settings = workspace.settings;
   const bool is_named = lanes.empty() && !settings.carve && (settings.linktype || !settings.like.interfaces.empty());
   const Sieve sieve = is_long_gap && !is_named ? Sieve::kDatedOrWhole : Sieve::kAny;
   bool has_added = false;
-  for (Framing framing : kStrangers) {
+  for (Framing framing : kHeaderless) {
     if (framing.layout.dialect != Dialect::kStandard && is_long_gap) continue;
     for (const ByteOrder order : kByteOrders) {
       framing.layout.order = order;
-      const auto is_there = [&](const Lane& lane) {
-        return lane.framing.header_bytes() == framing.header_bytes() && lane.framing.layout.order == order;
-      };
+      const auto is_there = [&](const Lane& lane) { return HaveSameLayout(lane.framing, framing); };
       const auto lane = std::find_if(lanes.begin(), lanes.end(), is_there);
       if (lane != lanes.end() && lane->sieve != Sieve::kOwnDate) continue;
       const std::optional<uint64_t> start = FindProof({workspace, framing}, from, limit, is_named, sieve);

@@ -29,10 +29,10 @@ void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, st
 
 // Adds the framings of captures without a file header that prove themselves in [from, limit), and returns whether there
 // are any. In a long gap the sieve is finer, and dialects are left out.
-bool AddStrangers(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,
-                  std::vector<Lane>& lanes);
+bool AddHeaderless(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,
+                   std::vector<Lane>& lanes);
 
-// Whether both read the same records out of the same bytes.
+// Whether their record headers have the same fields in the same places.
 bool HaveSameLayout(const Framing& a, const Framing& b);
 
 }  // namespace pcapmend

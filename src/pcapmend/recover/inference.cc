@@ -30,6 +30,16 @@ struct Sample {
 
   unsigned packets() const { return votes.packets(); }
 
+  void AddTimestamp(uint64_t next) {
+    const std::optional<uint8_t> dated_in = ResolutionOf(next);
+    // A device may set its clock late. Minutes of uptime in nanoseconds become a date too, but without a jump.
+    const bool jumps = next / 2 > ticks;
+    if (!resolution && jumps) resolution = dated_in;
+    // The second packet must agree with the first, whose time may be damaged.
+    if (resolution != dated_in && packets() < 2) resolution.reset();
+    if (!resolution || resolution == dated_in) ticks = next;
+  }
+
   // One damaged fraction among microseconds must not make nanoseconds of all.
   bool HasNanoseconds() const { return large_fractions == 1 ? packets() == 1 : large_fractions * 8 > packets(); }
 
@@ -48,10 +58,7 @@ Sample TakeSample(const Ahead& ahead, uint32_t id, uint16_t known_linktype) {
     if (winner && (winner->with_ip >= kFewPackets || sample.packets() >= 2 * kFewPackets)) return false;
     ahead.reader().workspace().budget.Spend(kSampleCostBytes);
     if (record.caplen == 0 || record.interface != id) return true;
-    // A device may set its clock late. Minutes of uptime in nanoseconds become a date too, but without a jump.
-    if (!sample.resolution && record.ticks / 2 > sample.ticks) sample.resolution = ResolutionOf(record.ticks);
-    if (sample.resolution != ResolutionOf(record.ticks) && sample.packets() < 2) sample.resolution.reset();
-    if (!sample.resolution || sample.resolution == ResolutionOf(record.ticks)) sample.ticks = record.ticks;
+    sample.AddTimestamp(record.ticks);
     const Time time = record.time.value_or(Time{});
     if (std::exchange(second, time.seconds) != time.seconds) ++sample.seconds;
     if (sample.packets() == kSamplePackets) {
@@ -214,7 +221,7 @@ void CorrectDescription(const Ahead& ahead, const Candidate& block, Mend& mend) 
 
 bool ContradictsInterface(const Ahead& ahead, uint64_t offset) {
   const CandidateReader& reader = ahead.reader();
-  Candidate first = reader.At(offset).value_or(Candidate{});
+  Candidate first = reader.At(offset).value_or(Candidate{{}, offset, offset, offset});
   reader.Examine(first);
   const Link* link = FindLink(reader.framing(), first.interface);
   const std::optional<uint16_t> linktype = link != nullptr ? link->interface.linktype : reader.framing().linktype;

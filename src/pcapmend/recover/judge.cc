@@ -8,7 +8,7 @@ namespace {
 // A stranger is worth no more than this after a gap, and next to nothing where it is led to.
 constexpr int kStrangerHeadWorth = -16 * kBit;
 
-// No gap costs less.
+// A little less than any gap costs.
 constexpr int kLeastGapCost = 12 * kBit;
 
 // Tells the numbers that were seen more than once, but for the few that share a slot.

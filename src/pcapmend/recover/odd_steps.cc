@@ -80,7 +80,10 @@ void DropBorrowedHeaders(const Workspace& workspace, Path& path) {
     steps.erase(steps.begin() + static_cast<ptrdiff_t>(index));
   };
   const bool cuts_header = steps.size() > 1 && steps[0].move == Move::kCutsShort && steps[1].follows();
-  if (cuts_header && PriorOf(steps[1].record.signs[Sign::kStep]).real > PriorOf(Value::kWithinMinute).real) drop(0);
+  const auto is_in_step = [](const Node& record) {
+    return PriorOf(record.signs[Sign::kStep]).real <= PriorOf(Value::kWithinMinute).real;  // as likely as that
+  };
+  if (cuts_header && !is_in_step(steps[1].record)) drop(0);
   for (size_t index = 1; index + 1 < steps.size(); ++index) {
     const Node& before = steps[index - 1].record;
     if (steps[index].move != Move::kCutsShort || before.block_type != 0 || !before.is_packet) continue;

@@ -136,12 +136,13 @@ uint64_t EndOfZeros(const Workspace& workspace, const Query& query) {
 }
 
 // Another capture may be wherever the path has no records that the clock or their packets bear out.
-bool AddStrangersInGaps(const Workspace& workspace, const Query& query, const Path& path, std::vector<Lane>& lanes) {
+bool AddHeaderlessInGaps(const Workspace& workspace, const Query& query, const Path& path, std::vector<Lane>& lanes) {
   constexpr uint64_t kLeastCaptureBytes = 24;
   uint64_t from = query.from;
   bool has_added = false;
   const auto look_up_to = [&](uint64_t to) {
-    if (to > from + kLeastCaptureBytes && AddStrangers(workspace, from, to, query.is_long_gap, lanes)) has_added = true;
+    if (to > from + kLeastCaptureBytes && AddHeaderless(workspace, from, to, query.is_long_gap, lanes))
+      has_added = true;
   };
   for (const PathStep& step : path.steps) {
     if (!step.record.is_telling()) continue;
@@ -163,7 +164,7 @@ Path SearchWindow(const Workspace& workspace, const Query& query, uint64_t limit
   if (query.framing && query.expected) AddVariants({workspace, *query.framing}, *query.expected, limit, lanes);
   const bool has_lanes = !lanes.empty();
   Path path = has_lanes ? round.Run(lanes, limit) : Path{.limit = limit};
-  if (AddStrangersInGaps(workspace, query, path, lanes) || !has_lanes) path = round.Run(lanes, limit);
+  if (AddHeaderlessInGaps(workspace, query, path, lanes) || !has_lanes) path = round.Run(lanes, limit);
   return path;
 }
 
