@@ -195,7 +195,7 @@ FoundDump FindDumpIn(std::string_view text) {
   };
   FoundDump first;
   size_t dump_line_letters = 0;  // of the line before, if that may be part of a dump
-  for (size_t at = 0, next = 0; at < text.size(); at = next) {
+  for (size_t before = 0, at = 0, next = 0; at < text.size(); before = std::exchange(at, next)) {
     next = at + LineLetters(text.substr(at));
     const bool is_short = next - at < kShortestFirstLineLetters;
     while (next < text.size() && EndsLine(text[next])) ++next;
@@ -204,7 +204,8 @@ FoundDump FindDumpIn(std::string_view text) {
     const std::string line = line_at(at);
     const bool is_in_dump = line.size() == full_letters;
     const std::string second = line_at(next);
-    const DumpStart start{line, second};
+    const std::string command = at == 0 ? "" : line_at(before);
+    const DumpStart start{line, second, command};
     const bool is_whole_line = line.size() == second.size() || next - at > kLongestLineLetters;
     for (const ReaderMaker make : kReaderMakers) {
       const std::unique_ptr<DumpReader> reader = make(start);

@@ -54,7 +54,11 @@ DigitRun LeadingDigits(const Alphabet& alphabet, std::string_view text) {
 
 class DigitReader final : public DumpReader {
  public:
-  DigitReader(const Alphabet& alphabet, size_t full_digits) : alphabet_(alphabet), full_digits_(full_digits) {}
+  DigitReader(const Alphabet& alphabet, size_t full_digits, const DigitRun& prompt)
+      : alphabet_(alphabet),
+        full_digits_(full_digits),
+        prompt_digits_(prompt.digits),
+        after_prompt_digits_(prompt.rest.substr(0, 1)) {}
 
   std::string_view layer_name() const override { return alphabet_.layer_name; }
 
@@ -64,7 +68,7 @@ class DigitReader final : public DumpReader {
       Finish(out);
       return {};
     }
-    held_ += run.digits;
+    held_ += WithoutPrompt(run);
     const bool is_full = run.rest.empty() && run.digits.size() >= full_digits_;
     if (line.goes_on && run.rest.empty()) {
       DecodeUnits(out);
@@ -96,6 +100,14 @@ class DigitReader final : public DumpReader {
     return place_ == Place::kAfterFullLine || run.digits.size() >= full_digits_;
   }
 
+  // The first letters of such a prompt read as digits too.
+  std::string_view WithoutPrompt(const DigitRun& run) const {
+    std::string_view digits = run.digits;
+    const bool goes_on_like_prompt = !after_prompt_digits_.empty() && run.rest.starts_with(after_prompt_digits_);
+    if (goes_on_like_prompt && digits.ends_with(prompt_digits_)) digits.remove_suffix(prompt_digits_.size());
+    return digits;
+  }
+
   void DecodeUnits(Buffer& out) {
     const size_t whole = held_.size() - held_.size() % alphabet_.unit_digits;
     alphabet_.decode(std::string_view(held_).substr(0, whole), out);
@@ -104,14 +116,16 @@ class DigitReader final : public DumpReader {
 
   const Alphabet& alphabet_;
   size_t full_digits_;
-  Place place_ = Place::kInLine;  // so that the first line is taken whatever follows its digits
+  std::string prompt_digits_;
+  std::string after_prompt_digits_;  // one letter, if the prompt is known
+  Place place_ = Place::kInLine;     // so that the first line is taken whatever follows its digits
   std::string held_;
 };
 
-std::unique_ptr<DumpReader> MakeDigitReader(const Alphabet& alphabet, std::string_view first_line) {
-  const size_t digits = LeadingDigits(alphabet, first_line).digits.size();
+std::unique_ptr<DumpReader> MakeDigitReader(const Alphabet& alphabet, const DumpStart& start) {
+  const size_t digits = LeadingDigits(alphabet, start.first).digits.size();
   if (digits < kLeastFirstDigits) return nullptr;
-  return std::make_unique<DigitReader>(alphabet, digits);
+  return std::make_unique<DigitReader>(alphabet, digits, LeadingDigits(alphabet, start.command));
 }
 
 }  // namespace
@@ -122,12 +136,10 @@ void DecodeHex(std::string_view digits, Buffer& out) {
   }
 }
 
-std::unique_ptr<DumpReader> MakeBase64Reader(const DumpStart& start) {
-  return MakeDigitReader(kBase64Digits, start.first);
-}
+std::unique_ptr<DumpReader> MakeBase64Reader(const DumpStart& start) { return MakeDigitReader(kBase64Digits, start); }
 
 std::unique_ptr<DumpReader> MakePlainHexReader(const DumpStart& start) {
-  return MakeDigitReader(kPlainHexDigits, start.first);
+  return MakeDigitReader(kPlainHexDigits, start);
 }
 
 }  // namespace pcapmend

@@ -45,6 +45,7 @@ class DumpReader {
 struct DumpStart {
   std::string_view first;
   std::string_view second;
+  std::string_view command;  // the line before them, which starts with the prompt
 };
 
 // Each gives a reader for a dump that is laid out as those lines are, or null.
