@@ -30,7 +30,7 @@ void Driver::Run() {
 
 void Driver::Restart() {
   input_ = {.start = window_.position()};
-  checks_.profile = {};
+  checks_.EndInput();
   SetPath({});
   state_ = State::kOpening;
 }

@@ -212,10 +212,16 @@ void CommonChecks::CorrectToNanoseconds() {
   sink.OnNanoseconds(window.position());
 }
 
+void CommonChecks::EndInput() {
+  if (profile.packets > 2) {
+    log.report().has_wrapped = log.count(Code::kTimeBackwards) == 1 && last_time_ < profile.first_time;
+  }
+  profile = {};
+}
+
 void CommonChecks::Finish() {
   EndPacket();
-  log.report().has_wrapped =
-      log.count(Code::kTimeBackwards) == 1 && profile.packets > 2 && last_time_ < profile.first_time;
+  EndInput();
   const std::optional<LinkWatch::Mismatch> mismatch = link_watch_.Found();
   if (!mismatch) return;
   log.Add(Code::kLinktypeMismatch, Kept(mismatch->offset, 0),

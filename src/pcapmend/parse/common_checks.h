@@ -75,6 +75,7 @@ class CommonChecks {
   // Rescales the times so far, whose fractions were taken for microseconds.
   void CorrectToNanoseconds();
 
+  void EndInput();
   void Finish();
 
   bool has_interface() const { return has_interface_; }
