@@ -24,13 +24,13 @@ function applyOptions() {
   const count = Object.values(chosenOptions()).filter(Boolean).length;
   find("#options-set", HTMLElement).textContent = count > 0 ? `(${count} set)` : "";
   batch?.repairAll();
+  keepResultInSight();
 }
 
 /** On a narrow screen the open options cover its lower part, so the result moves to the top. */
 function keepResultInSight() {
   const isCovering = getComputedStyle(panel).position === "fixed";
   if (isCovering) find("#results", HTMLElement).scrollIntoView();
-  else if (batch) scrollTo(0, 0);
 }
 
 /** @param {Promise<Input[]>} inputs */
@@ -39,6 +39,7 @@ function take(inputs) {
   document.body.classList.add("has-file");
   batch = new Batch(chosenOptions, take);
   batch.open(inputs);
+  scrollTo(0, 0);
   keepResultInSight();
 }
 

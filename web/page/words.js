@@ -32,9 +32,9 @@ export function sizeText(bytes) {
   return counted(bytes, "byte");
 }
 
-/** @param {string} text From the engine, which names the flag behind a limit in brackets. */
+/** @param {string} text From the engine, which may name a flag in brackets. */
 export function withoutBracketedFlags(text) {
-  return text.replace(/ \(--[a-z-]+\)/g, "");
+  return text.replace(/ \(--[a-z][^)]*\)/g, "");
 }
 
 /** @param {string} clause */

@@ -183,12 +183,15 @@ const CASES = {
 
   async "each codec is read, whole and cut"(page) {
     const capture = largeCapture("packed.pcap", 1);
-    const files = ["gzip", "zstd", "lz4", "xz", "bzip2"].flatMap((codec) => {
+    for (const codec of ["gzip", "zstd", "lz4", "xz", "bzip2"]) {
       const packed = execFileSync(codec, ["-1", "-c", capture]);
-      return [scratchFile(`${codec}-whole.cap`, packed), scratchFile(`cut-by-${codec}.cap`, packed.subarray(0, -20))];
-    });
-    assert.equal(await choose(page, files), "10 captures");
-    expectZipAsCommand((await download(page, ALL)).file, files, ["--join"]);
+      // In one folder, files with equal packets might count as copies.
+      scratchFile(`codecs/${codec}/whole.cap`, packed);
+      scratchFile(`codecs/${codec}/cut.cap`, packed.subarray(0, -20));
+    }
+    const folder = path.join(SCRATCH, "codecs");
+    assert.equal(await after(page, () => page.setInputFiles("#folder", folder)), "10 captures");
+    expectZipAsCommand((await download(page, ALL)).file, [folder], ["--join"]);
   },
 
   async "each option does what its flag does"(page) {
