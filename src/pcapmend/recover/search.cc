@@ -21,21 +21,6 @@ constexpr size_t kUnsettledRecords = 2;
 // Room for a damaged packet and a sure run after it.
 constexpr uint64_t kFirstWindowBytes = 2 * kUsualCarrierBytes + kKiB;
 
-// Trusts the records that the path enters and leaves without a gap. Returns whether most were not trusted before.
-bool TrustInnerRecords(const BestPath& path, std::vector<Node>& nodes) {
-  const auto trusted = std::count_if(nodes.begin(), nodes.end(), [](const Node& node) { return node.is_trusted; });
-  int added = 0;
-  for (size_t i = 1; i + 1 < path.visits.size(); ++i) {
-    const Way& way = path.visits[i].way;
-    Node& node = nodes[path.visits[i].index];
-    const bool is_inner = way.move == Move::kFollows && path.visits[i + 1].way.move == Move::kFollows;
-    if (!is_inner || node.stranger != Stranger::kNo) continue;
-    if (!node.is_trusted) ++added;
-    node.Trust(nodes[way.from]);
-  }
-  return added > trusted;
-}
-
 // One search of one window.
 class Round {
  public:
@@ -56,13 +41,7 @@ class Round {
     const bool has_carriers = MarkCarried(workspace_, candidates);
     judge.Learn();
     const PathStart start{query_.from, query_.expected, query_.framing.has_value(), profile.clock};
-    BestPath best = FindBestPath(candidates, judge, start);
-    // Where faults are dense, no chain is long. The first path then teaches a second search.
-    if (!has_carriers && workspace_.budget.Covers(from) && TrustInnerRecords(best, candidates.nodes)) {
-      judge.Learn();
-      best = FindBestPath(candidates, judge, start);
-    }
-    Path path = PathOf(best, candidates);
+    Path path = PathOf(FindBestPath(candidates, judge, start), candidates);
     MarkOddSteps(workspace_, has_carriers, path);
     if (has_carriers) path.largest_carrier = std::max(path.largest_carrier, 8 * kUsualCarrierBytes);
     return path;
