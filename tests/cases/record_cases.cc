@@ -154,7 +154,9 @@ constexpr Case kCases[] = {
     {kCaplenOverMaximum, "", kClassic, Verdict::kDamaged,
      [](const Capture& c) -> Example {
        const Buffer lengths = c.flavor.U32(0x7fffff00) + c.flavor.U32(0x7fffff00);
-       return {Overwrite(c.bytes, c.CaplenField(kMiddle), lengths), {}, {}, {kOriginalLengthImplausible}};
+       return {.input = Overwrite(c.bytes, c.CaplenField(kMiddle), lengths),
+               .also = {kOriginalLengthImplausible},
+               .settings = {.partial = Partial::kKeep}};
      }},
     {kCaplenOverMaximum, "confirmed", kAll, Verdict::kDamaged, Oversize},
     {kCaplenDamaged, "", kClassic, Verdict::kDamaged,

@@ -76,10 +76,12 @@ class LegalFiles(InFolder):
 
     def test_pcapmend_finds_them_valid_with_their_packets(self):
         expected = json.loads((LEGAL / "expected.json").read_text())
-        done = run(os.environ["PCAPMEND"], "check", "--strict", "--json", *(LEGAL / name for name in expected))
+        done = run(os.environ["PCAPMEND"], "check", "--json", *(LEGAL / name for name in expected))
         self.assertEqual(done.returncode, 0)
-        self.assertEqual([json.loads(line)["packets"] for line in done.stdout.splitlines()],
-                         [len(file["packets"]) for file in expected.values()])
+        reports = [json.loads(line) for line in done.stdout.splitlines()]
+        self.assertEqual([one["packets"] for one in reports], [len(file["packets"]) for file in expected.values()])
+        flaws = {one["code"] for report in reports for one in report["findings"] if one["severity"] != "note"}
+        self.assertEqual(flaws, {"snaplens-differ"}, "that is legal, but libpcap refuses it")
 
 
 class Conform(InFolder):

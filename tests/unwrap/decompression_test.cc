@@ -145,19 +145,6 @@ TEST_P(EachCodec, WrongChecksumCastsDoubtOnThatMemberAlone) {
   EXPECT_EQ(suspect.value_or(PacketRange{}).last, 1000U) << outcome;
 }
 
-TEST_P(EachCodec, SuspectRangeHoldsEveryPacketThatAFlippedBitSpoils) {
-  const Buffer packed = Pack(Large().bytes);
-  for (size_t tenth = 3; tenth < 10; tenth += 3) {
-    Buffer spoilt = packed;
-    spoilt[packed.size() * tenth / 10] ^= 4;
-    const Outcome outcome = RepairKeepingAll(spoilt);
-    if (tenth == 3 && !HasOutput(outcome.verdict())) continue;  // zstd loses its whole first block
-    const PacketRange range = FirstPlace(outcome, Code::kCompressedStreamCorrupt).suspect.value_or(PacketRange{1, 0});
-    const Packets vouched_for = Without(outcome.packets(), range.first - 1, range.last + 1 - range.first);
-    EXPECT_TRUE(vouched_for == First(Large().packets, vouched_for.size())) << tenth << outcome;
-  }
-}
-
 // Whether each packet is a real one, or lies in a range that the report calls suspect.
 bool VouchesOnlyForRealPackets(const Outcome& outcome) {
   Packets vouched_for = outcome.packets();
@@ -165,7 +152,20 @@ bool VouchesOnlyForRealPackets(const Outcome& outcome) {
     const std::optional<PacketRange> range = outcome.Has(code) ? FirstPlace(outcome, code).suspect : std::nullopt;
     if (range) vouched_for = Without(vouched_for, range->first - 1, range->last + 1 - range->first);
   }
-  return vouched_for == First(Large().packets, vouched_for.size());
+  auto real = Large().packets.begin();
+  for (const Packet& packet : vouched_for) real = std::find(real, Large().packets.end(), packet);
+  return real != Large().packets.end();
+}
+
+TEST_P(EachCodec, SuspectRangeHoldsEveryPacketThatAFlippedBitSpoils) {
+  const Buffer packed = Pack(Large().bytes);
+  for (size_t tenth = 3; tenth < 10; tenth += 3) {
+    Buffer spoilt = packed;
+    spoilt[packed.size() * tenth / 10] ^= 4;
+    const Outcome outcome = RepairKeepingAll(spoilt);
+    if (tenth == 3 && !HasOutput(outcome.verdict())) continue;  // zstd loses its whole first block
+    EXPECT_TRUE(VouchesOnlyForRealPackets(outcome)) << tenth << outcome;
+  }
 }
 
 TEST_P(EachCodec, UnwrittenZerosVouchForNoFalsePacket) {

@@ -18,6 +18,8 @@ std::string Flags(const Example& example) {
   const Settings& settings = example.settings;
   std::string flags;
   if (settings.partial == Partial::kDrop) flags += " --partial drop";
+  if (settings.partial == Partial::kKeep) flags += " --partial keep";
+  if (settings.gate) flags += " --gate";
   if (settings.scrub) flags += " --scrub";
   if (settings.checksums) flags += " --checksums";
   if (settings.carve) flags += " --carve";

@@ -3,6 +3,7 @@
 #include "pcapmend/format/evidence.h"
 #include "pcapmend/format/pcapng_options.h"
 #include "pcapmend/parse/interface_table.h"
+#include "pcapmend/parse/legality.h"
 
 namespace pcapmend {
 namespace {
@@ -64,6 +65,7 @@ std::optional<Candidate> CandidateReader::RecordAt(uint64_t offset, bool by_orig
   const bool is_oversize = !by_original && (header.caplen == header.original || header.caplen == framing_.snaplen);
   const uint32_t largest = is_oversize ? MaxOversizeCaplen(framing_.linktype.value_or(0)) : kUsualMaxCaplen;
   if (header.IsZero() || header.caplen > largest) return result;
+  if (header.caplen == 0 && IsFileHeaderAmongRecords(window().Recall(offset, bytes.size()), framing_)) return result;
 
   Candidate& record = result.emplace();
   record.odd_fraction = header.fraction >= layout.ticks_per_second();

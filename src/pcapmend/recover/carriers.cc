@@ -38,8 +38,10 @@ bool IsIntact(const Workspace& workspace, const Candidates& candidates, const No
   if (!workspace.budget.Covers(node.start)) return false;
   workspace.budget.Spend(node.caplen / 8);  // a sum is fast
   const CandidateReader reader(workspace, candidates.lanes[node.lane].framing);
-  const bool leads_on =
-      node.follower != kNoIndex && node.Shows(Value::kIpFits) && candidates.nodes[node.follower].is_confirmed();
+  const bool is_next_confirmed = node.follower != kNoIndex && candidates.nodes[node.follower].is_confirmed();
+  // Among packets that bear themselves out, one that does not is a false header that leads on by chance.
+  if (is_next_confirmed && !node.is_confirmed() && !node.Shows(Value::kIpMisfits)) return false;
+  const bool leads_on = is_next_confirmed && node.Shows(Value::kIpFits);
   const bool is_in_step = node.is_trusted && node.trusted_step != Value::kFar &&
                           PriorOf(node.signs[Sign::kLengths]).real < PriorOf(Value::kShortOriginal).real;
   if (is_in_step || leads_on) return !reader.ChecksumAccuses(node);
@@ -83,7 +85,11 @@ bool MarkCarried(const Workspace& workspace, Candidates& candidates) {
     const Node& node = nodes[index];
     const bool is_large = node.caplen > largest / 2 && node.is_confirmed() && node.follower != kNoIndex;
     const bool reaches_limit = node.end >= candidates.limit && node.is_sound();
-    ends[index] = node.follower != kNoIndex ? ends[node.follower] : node.start;
+    // The last record of a payload can end with its packet. It is older than the capture, and leads to a newer one.
+    const std::optional<Time> clock = workspace.profile.clock;
+    const bool goes_on = node.follower != kNoIndex &&
+                         !(node.start > candidates.expected && node.time < clock && nodes[node.follower].time > clock);
+    ends[index] = goes_on ? ends[node.follower] : node.start;
     if (is_large || reaches_limit || node.is_file_header() || HoldsRecord(candidates, index)) ends[index] = UINT64_MAX;
   }
   // A chain of small records that would fit in a carrier is taken for the payload of a damaged one.

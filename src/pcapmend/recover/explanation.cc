@@ -69,8 +69,14 @@ class Explainer {
     const bool is_badly_mended = mend.cause && !mend.only_cut && IsMendingSuspect();
     const bool may_be_touched = record_.Shows(Value::kNoTrailer) || is_header_hit || is_badly_mended;
     if (IsOdd() || (record_.is_packet && may_be_touched && !reader_.ChecksumClears(record_))) mend.MarkPartial();
+    // Damage to both lengths may have reached the link header, which no checksum covers.
+    if (reader_.classic() && explanation.diagnosis && StatedHeader().original != record_.original) mend.MarkPartial();
     explanation.take = mend;
     return explanation;
+  }
+
+  pcap::RecordHeader StatedHeader() const {
+    return reader_.framing().layout.Read(window_.Peek(record_.start, reader_.framing().header_bytes()));
   }
 
   uint64_t RoomBytes() const { return record_.end - std::min(record_.data_start + pcapng::kTrailerBytes, record_.end); }
@@ -88,9 +94,8 @@ class Explainer {
     const Value ending = record_.signs[Sign::kEnding];
     if (reader_.classic()) {
       if (ending != Value::kByOriginal) return std::nullopt;
-      const uint32_t stated =
-          reader_.framing().layout.Read(window_.Peek(record_.start, reader_.framing().header_bytes())).caplen;
-      const Code code = stated > reader_.framing().max_caplen() ? Code::kCaplenOverMaximum : Code::kCaplenDamaged;
+      const Code code =
+          StatedHeader().caplen > reader_.framing().max_caplen() ? Code::kCaplenOverMaximum : Code::kCaplenDamaged;
       return Diagnosis{code, place,
                        Substitute("the next record starts after {} bytes of the packet", {record_.caplen})};
     }

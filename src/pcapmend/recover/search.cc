@@ -176,6 +176,7 @@ std::optional<Path> SearchQuickly(const Workspace& workspace, const Query& query
   if (!query.expected || !query.framing || !HasDate(workspace) || !workspace.profile.ExpectsLinkHeaders())
     return std::nullopt;
   Path path = Round(workspace, query).Run({{.framing = *query.framing, .sieve = Sieve::kOwnDate}}, limit);
+  if (path.carried_records) return std::nullopt;
   uint64_t end = *query.expected;
   for (const PathStep& step : path.steps) {
     const Node& record = step.record;

@@ -48,7 +48,7 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
   Outlook outlook{kValid, offset};
   // Zeros are a hole, except as the first record of a device whose clock starts at zero.
   const bool is_first = reader.classic() && reader.profile().packets == 0;
-  const bool is_zero = is_first && AllZero(window.Peek(offset, header_bytes));
+  const bool is_zero = is_first && AllZero(window.Peek(offset, reader.framing().layout.caplen_at() + 8));
   if (is_zero && reader.At(offset + header_bytes)) outlook.end += header_bytes;
   unsigned out_of_step = 0;
   bool has_jump = false;
@@ -70,7 +70,8 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
     if (outlook.kind == kBroken) return outlook;
     const bool is_in_step = !HasHugeOriginal(*record) && !record->Shows(Value::kUnknownBlock);
     out_of_step = is_in_step ? 0 : out_of_step + 1;
-    has_jump = has_jump || StepSign(std::exchange(clock, record->time), record->time) == Value::kFar;
+    const bool has_time = record->time && record->caplen != 0;
+    if (has_time && StepSign(std::exchange(clock, record->time), record->time) == Value::kFar) has_jump = true;
     outlook.end = record->end;
   }
   if (out_of_step >= kOutOfStepRecords) outlook.kind = kSound;
