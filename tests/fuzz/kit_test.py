@@ -80,7 +80,7 @@ class LegalFiles(InFolder):
         self.assertEqual(done.returncode, 0)
         reports = [json.loads(line) for line in done.stdout.splitlines()]
         self.assertEqual([one["packets"] for one in reports], [len(file["packets"]) for file in expected.values()])
-        flaws = {one["code"] for report in reports for one in report["findings"] if one["severity"] != "note"}
+        flaws = {one["code"] for report in reports for one in report["diagnostics"] if one["severity"] != "note"}
         self.assertEqual(flaws, {"snaplens-differ"}, "that is legal, but libpcap refuses it")
 
 

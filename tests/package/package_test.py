@@ -63,7 +63,8 @@ class PackageTest(unittest.TestCase):
                               re.MULTILINE)
         exported = run("nm", "--dynamic", "--defined-only", "--format=just-symbols", self.library).split()
         self.assertCountEqual([name.split("@@")[0] for name in exported if "@@" in name], declared)
-        self.assertCountEqual([name for name in exported if "@@" not in name], ["pcapmend_0.1", "pcapmend_0.2"])
+        versions = ["pcapmend_0.1", "pcapmend_0.2", "pcapmend_0.3"]
+        self.assertCountEqual([name for name in exported if "@@" not in name], versions)
         self.assertIn("soname: [libpcapmend.so.0]", run("readelf", "--dynamic", self.library))
 
     def test_release_is_hardened(self):
@@ -76,7 +77,7 @@ class PackageTest(unittest.TestCase):
 
     def test_the_kit_for_other_readers_runs_where_it_is_installed(self):
         run(self.prefix / "bin/pcapmend-mutate", CUT, "-o", self.folder, "--count", "3", "--seed", "1")
-        self.assertEqual(len(list(self.folder.iterdir())), 3)
+        self.assertEqual(len(list(self.folder.glob("mutant-*"))), 3)
         silent_reader = "true {}"
         result = subprocess.run([self.prefix / "bin/pcapmend-conform", silent_reader], capture_output=True, text=True)
         self.assertEqual(result.returncode, 1, result.stderr)
@@ -95,7 +96,8 @@ class PackageTest(unittest.TestCase):
 
     def test_fetch_content_builds_no_tests(self):
         url = snapshot(self.folder / "origin")
-        built = self.build_examples(f"-DPCAPMEND_GIT_URL={url}", "-DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON")
+        built = self.build_examples(f"-DPCAPMEND_GIT_URL={url}", "-DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON",
+                                    "-DPCAPMEND_UNITY=ON")
         self.expect_examples_to_repair(built)
         self.assertNotRegex(run("cmake", "--build", built, "--target", "help"), r"pcapmend_\w*(test|replay|fuzz)")
 

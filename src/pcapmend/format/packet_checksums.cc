@@ -81,6 +81,12 @@ std::optional<Tunnelled> FindTunnelled(uint8_t protocol, const ByteReader& segme
   return TunnelledAs(header.U16(2), header.Child(8 + 4 * option_words));
 }
 
+// No checksum covers what follows the IP packet. Zeros pad a short frame, and anything else may be damage.
+bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end) {
+  const Bytes rest = Slice(packet, ip_end);
+  return rest.empty() || (AllZero(rest) && packet.size() <= kLongestPaddedBytes);
+}
+
 // One IP packet's own checksums, and the packet that it carries.
 struct IpPacket {
   Checksums checksums;
@@ -143,11 +149,6 @@ std::optional<Checksums> ReadRightChecksums(Bytes frame) {
 }
 
 }  // namespace
-
-bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end) {
-  const Bytes rest = Slice(packet, ip_end);
-  return rest.empty() || (AllZero(rest) && packet.size() <= kLongestPaddedBytes);
-}
 
 [[gnu::flatten]] Checksums ReadChecksums(uint16_t linktype, Bytes packet) {
   if (linktype == kLinkEthernet) {

@@ -19,9 +19,6 @@ struct Checksums {
   bool HasWrong() const { return ip_header == Checksum::kBad || transport == Checksum::kBad; }
 };
 
-// No checksum covers what follows the IP packet. Zeros pad a short frame, and anything else may be damage.
-bool HasOnlyPaddingAfter(Bytes packet, size_t ip_end);
-
 Checksums ReadChecksums(uint16_t linktype, Bytes packet);
 
 // The same without the shortcut for common packets, and without vector instructions.

@@ -227,16 +227,11 @@ void CandidateReader::Examine(Candidate& record) const {
 }
 
 bool CandidateReader::ChecksumClears(const Candidate& record, Bytes data) {
-  if (!record.linktype || data.size() != record.caplen) return false;
-  const Checksums checksums = ReadChecksums(*record.linktype, data);
-  if (checksums.transport != Checksum::kGood || checksums.ip_header == Checksum::kBad) return false;
-  return HasOnlyPaddingAfter(data, pcapmend::Examine(*record.linktype, data, record.caplen).ip_end.value_or(0));
+  return record.linktype && data.size() == record.caplen && ChecksumsClear(*record.linktype, data);
 }
 
 bool CandidateReader::ChecksumAccuses(const Candidate& record) const {
-  if (!record.linktype || !profile().TrustsChecksums()) return false;
-  const Checksums checksums = ReadChecksums(*record.linktype, Data(record));
-  return checksums.ip_header == Checksum::kBad || checksums.transport == Checksum::kBad;
+  return record.linktype && profile().TrustsChecksums() && ReadChecksums(*record.linktype, Data(record)).HasWrong();
 }
 
 }  // namespace pcapmend

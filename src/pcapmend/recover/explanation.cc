@@ -103,9 +103,8 @@ class Explainer {
       const uint32_t stated =
           pcapng::ReadPacketFields({window_.Peek(record_.start, pcapng::kPacketDataAt), reader_.framing().layout.order})
               .caplen;
-      return Diagnosis{
-          stated > RoomBytes() ? Code::kCaplenOverBlock : Code::kCaplenDamaged, place,
-          Substitute("captured length {}, original length {}, room for {}", {stated, record_.original, RoomBytes()})};
+      return Diagnosis{stated > RoomBytes() ? Code::kCaplenOverBlock : Code::kCaplenDamaged, place,
+                       Substitute("the block has room for {} bytes", {RoomBytes()})};
     }
     if (record_.is_sound() || ending == Value::kMisfit) return std::nullopt;
     std::string_view wrong = "both its lengths say";

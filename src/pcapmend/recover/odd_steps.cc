@@ -114,7 +114,8 @@ bool HasFault(const Path& path, uint64_t from) {
   for (const PathStep& step : path.steps) {
     const Node& record = step.record;
     const bool is_cut = path.is_last && record.end > path.limit;
-    if (record.start != from || (!record.is_sound() && !is_cut) || record.lane != 0) return true;
+    const bool is_overwritten = step.is_odd && record.caplen > record.original && record.Shows(Value::kNoLinkHeader);
+    if (is_overwritten || record.start != from || (!record.is_sound() && !is_cut) || record.lane != 0) return true;
     from = record.end;
   }
   const uint64_t cut_header_bytes = path.is_last ? pcapng::kPacketDataAt : 0;
