@@ -40,8 +40,17 @@ if(unit_tests)
     target_compile_definitions(pcapmend_tests PRIVATE PCAPMEND_SANITIZED)
   endif()
   target_precompile_headers(pcapmend_tests PRIVATE <gtest/gtest.h> <algorithm> <functional> <optional> <span>)
-  gtest_discover_tests(pcapmend_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-                       PROPERTIES LABELS unit)
+  if(PCAPMEND_SANITIZE)
+    # Starting the program takes longer than most tests do.
+    foreach(shard RANGE 7)
+      add_test(NAME unit_tests_${shard} COMMAND pcapmend_tests --gtest_brief=1)
+      set_tests_properties(unit_tests_${shard} PROPERTIES LABELS unit
+                           ENVIRONMENT "GTEST_TOTAL_SHARDS=8;GTEST_SHARD_INDEX=${shard}")
+    endforeach()
+  else()
+    gtest_discover_tests(pcapmend_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                         PROPERTIES LABELS unit)
+  endif()
 endif()
 
 add_subdirectory(allocation)

@@ -25,7 +25,7 @@ FLAGS = {"check": f"{SHARED_FLAGS}, --join",
 
 def keys(value, prefix=""):
     if isinstance(value, list):
-        return {key for item in value for key in keys(item, prefix)}
+        return {prefix} | {key for item in value for key in keys(item, prefix)}
     if not isinstance(value, dict):
         return {prefix}
     return {prefix} | {key for name, item in value.items() for key in keys(item, f"{prefix}.{name}")}
