@@ -124,7 +124,7 @@ bool LibpcapReadsToEnd(Bytes input) { return ReadWithLibpcap(input).error.empty(
 
 std::string LibpcapDisagreement(Bytes input, const Trial& trial) {
   FirstFault fault;
-  Settings as_it_is;
+  Settings as_it_is{.partial = Partial::kKeep};
   as_it_is.small_limits = trial.settings.small_limits;
   as_it_is.max_bytes = trial.settings.max_bytes;
   const Report check = RunPipeline(input, as_it_is, Sink::kNone).report;

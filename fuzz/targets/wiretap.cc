@@ -159,7 +159,7 @@ void CompareReaders(Bytes capture, const Report& report, std::string_view what, 
 
 std::string WiretapDisagreement(Bytes input, const Trial& trial) {
   FirstFault fault;
-  Settings as_it_is;
+  Settings as_it_is{.partial = Partial::kKeep};
   as_it_is.max_bytes = trial.settings.max_bytes;
   const Report check = RunPipeline(input, as_it_is, Sink::kNone).report;
   if (IsReadableAsItIs(check)) CompareReaders(input, check, "a valid input", fault);

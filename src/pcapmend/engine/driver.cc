@@ -234,7 +234,7 @@ Driver::State Driver::Search() {
   if (window_.starved()) return state_;
 
   // A valid capture stays as it is, and an odd header counts as damage only beside other damage.
-  const bool has_fault = HasFault(path, start);
+  const bool has_fault = HasFault(path, start, checks_.profile);
   const bool has_doubt =
       std::any_of(path.steps.begin(), path.steps.end(), [](const PathStep& step) { return step.is_odd; });
   const bool is_in_question =

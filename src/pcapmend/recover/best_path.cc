@@ -89,7 +89,10 @@ class PathFinder {
     if (!is_led_to && node.Shows(Value::kByOriginal)) return;
     Way way{from, Move::kFollows, StepSign(ClockOf(from), node.time)};
     if (!is_led_to) way.move = node.start < end ? Move::kCutsShort : Move::kAfterGap;
-    way.worth = judge_.Worth(index, way.step, is_led_to);
+    // The last record in a payload ends where the next real one starts, and says nothing for it.
+    const bool leaves_payload =
+        from != kNoIndex && nodes_[from].stranger == Stranger::kCarried && node.stranger == Stranger::kNo;
+    way.worth = judge_.Worth(index, way.step, is_led_to && !leaves_payload);
     way.total = TotalOf(from) + way.worth - LaneCost(from, node) - (is_led_to ? 0 : GapCost(end, node.start));
     Ways& ways = ways_[index];
     if (way.total > ways.way.total) std::swap(way, ways.way);

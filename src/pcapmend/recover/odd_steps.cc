@@ -110,11 +110,12 @@ void MarkOddSteps(const Workspace& workspace, bool has_carriers, Path& path) {
   DropBorrowedHeaders(workspace, path);
 }
 
-bool HasFault(const Path& path, uint64_t from) {
+bool HasFault(const Path& path, uint64_t from, const Profile& profile) {
   for (const PathStep& step : path.steps) {
     const Node& record = step.record;
     const bool is_cut = path.is_last && record.end > path.limit;
-    const bool is_overwritten = step.is_odd && record.caplen > record.original && record.Shows(Value::kNoLinkHeader);
+    const bool lacks_link_header = record.Shows(Value::kNoLinkHeader) && profile.ExpectsLinkHeaders();
+    const bool is_overwritten = step.is_odd && record.caplen > record.original && lacks_link_header;
     if (is_overwritten || record.start != from || (!record.is_sound() && !is_cut) || record.lane != 0) return true;
     from = record.end;
   }

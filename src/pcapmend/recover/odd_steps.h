@@ -11,6 +11,6 @@ namespace pcapmend {
 void MarkOddSteps(const Workspace& workspace, bool has_carriers, Path& path);
 
 // Whether a path that should start at `from` shows other damage than a cut end.
-bool HasFault(const Path& path, uint64_t from);
+bool HasFault(const Path& path, uint64_t from, const Profile& profile);
 
 }  // namespace pcapmend
