@@ -85,7 +85,7 @@ class CorpusTest(unittest.TestCase):
         output = self.folder / (row["file"] + ".out")
         flags = row["flags"].split() if row["flags"] != "-" else []
         streamed = "-o" in flags
-        result = run(PCAPMEND, "repair", "--json", self.folder / row["file"], *flags,
+        result = run(PCAPMEND, "repair", "--json", self.folder / row["file"], *flags, "--sandbox", "auto",
                      *([] if streamed else ["-o", output]))
         self.expect_report(row, result.stderr if streamed else result.stdout)
         has_output = row["packets"] != "-"
