@@ -17,6 +17,9 @@ const WITHOUT_OUTPUT = {
   "refused": "Refused: the file is over a limit",
 };
 
+/** A member of such a name that holds no capture has lost it. */
+const CAPTURE_NAME = /\.(pcap|cap\b|ntar\b)[^/]*$/i;
+
 /**
  * @param {number} count
  * @param {string} noun
@@ -86,7 +89,8 @@ function whatWasDone(report) {
 export function describe(entry, result) {
   const { report } = result;
   if (report.verdict in WITHOUT_OUTPUT) {
-    const tone = entry.isWholeMember && report.verdict !== "refused" ? "other" : "error";
+    const isOther = entry.isWholeMember && report.verdict !== "refused" && !CAPTURE_NAME.test(entry.name);
+    const tone = isOther ? "other" : "error";
     return { tone, title: WITHOUT_OUTPUT[report.verdict], detail: sentence(result.outcome) };
   }
   const facts = factsOf(result);
@@ -97,6 +101,7 @@ export function describe(entry, result) {
   const isSound = report.diagnostics.every(({ severity }) => severity !== "error");
   const cause = report.verdict === "truncated" ? "The capture was cut short." : "The capture was damaged.";
   if (!isSound && report.packets === 0) return state("error", "No packet could be recovered", cause);
+  if (report.packets === 0) return state("error", "The capture has no packets", "The file itself is well formed.");
   if (has(report, "linktype-unsettled")) return state("question", "Which kind of link?", `${packets} found.`);
   if (!isSound) return state("warning", `${packets} recovered`, cause);
   if (facts.length > 0) return state("warning", `${packets}, with doubts`, "The file itself is well formed.");

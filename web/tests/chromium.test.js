@@ -21,6 +21,12 @@ const changedPayload = fs.readFileSync(sample("time-jump.pcap"));
 changedPayload[changedPayload.length - 1] ^= 1;
 const WRONG_CHECKSUM = scratchFile("changed.pcap", changedPayload);
 
+function zipOf(name, files, flags = []) {
+  const archive = path.join(SCRATCH, name);
+  execFileSync("zip", ["-qj", ...flags, archive, ...files]);
+  return archive;
+}
+
 /** The page shows the result for `file` alone. It must offer the command's captures. */
 async function expectAsCommand(page, file, flags = []) {
   const { outputs } = runCommand(file, flags);
@@ -104,8 +110,7 @@ const CASES = {
     const cut = scratchFile("cut.tar.gz", fs.readFileSync(caseArchive("case.tar.gz")).subarray(0, -200));
     await choose(page, cut);
     assert.ok((await cards(page)).some(({ tone }) => tone === "error" || tone === "warning"));
-    execFileSync("zip", ["-qjP", "secret", path.join(SCRATCH, "locked.zip"), sample("time-jump.pcap")]);
-    await choose(page, path.join(SCRATCH, "locked.zip"));
+    await choose(page, zipOf("locked.zip", [sample("time-jump.pcap")], ["-P", "secret"]));
     const [locked] = await cards(page);
     assert.equal(locked.tone, "error");
     assert.match(locked.text, /asks for any password/);
@@ -179,6 +184,14 @@ const CASES = {
       assert.match((await card()).text, new RegExp(`Packets in doubt\\s+\\d+ ${fate}`));
       await expectAsCommand(page, WRONG_CHECKSUM, ["--checksums", "--partial", value || "trim"]);
     }
+  },
+
+  async "a capture without packets is red, alone or in an archive"(page) {
+    assert.equal(await choose(page, scratchFile("bare.pcap", opaqueCapture().subarray(0, 24))),
+      "The capture has no packets");
+    const members = [scratchFile("sound.pcap", opaqueCapture()), scratchFile("wiped.pcap", Buffer.alloc(4096))];
+    await choose(page, zipOf("wiped.zip", members));
+    assert.deepEqual((await cards(page)).map(({ tone }) => tone), ["warning", "good", "error"]);
   },
 
   async "each codec is read, whole and cut"(page) {
