@@ -58,6 +58,15 @@ function factsOf({ report, missing, doubted }) {
   const facts = [...missing, ...doubted].map(({ label, text }) => {
     return { label: LABELS[label] ?? label, text: withoutBracketedFlags(text) };
   });
+  // A stream that fails its checksum puts packets in doubt without touching any one of them.
+  if (doubted[0]?.label === "filter") {
+    const text = "kept; in Wireshark, use this filter on the output";
+    facts.splice(missing.length, 0, { label: LABELS.partial, text });
+  }
+  if (has(report, "missing-file-header")) {
+    facts.unshift({ label: "Header", text: "missing; if this is one of several pieces, choose them all together" });
+  }
+  if (has(report, "archive-cut")) facts.push({ label: "Archive", text: "cut short; any later files in it are lost" });
   for (const { code, message } of report.diagnostics) {
     if (DOUBTS.has(code)) facts.push({ label: "Note", text: sentence(message) });
   }
@@ -89,6 +98,12 @@ function whatWasDone(report) {
 export function describe(entry, result) {
   const { report } = result;
   if (report.verdict in WITHOUT_OUTPUT) {
+    if (has(report, "archive-unreadable")) {
+      return { tone: "error", title: "It could not be unpacked", detail: sentence(result.outcome) };
+    }
+    if (has(report, "archive-cut")) {
+      return { tone: "error", title: "The archive was cut short", detail: "Any later files in it are lost." };
+    }
     const isOther = entry.isWholeMember && report.verdict !== "refused" && !CAPTURE_NAME.test(entry.name);
     const tone = isOther ? "other" : "error";
     return { tone, title: WITHOUT_OUTPUT[report.verdict], detail: sentence(result.outcome) };

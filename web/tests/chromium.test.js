@@ -112,7 +112,7 @@ const CASES = {
     assert.ok((await cards(page)).some(({ tone }) => tone === "error" || tone === "warning"));
     await choose(page, zipOf("locked.zip", [sample("time-jump.pcap")], ["-P", "secret"]));
     const [locked] = await cards(page);
-    assert.equal(locked.tone, "error");
+    assert.deepEqual([locked.tone, locked.title], ["error", "It could not be unpacked"]);
     assert.match(locked.text, /asks for any password/);
   },
 
@@ -192,6 +192,19 @@ const CASES = {
     const members = [scratchFile("sound.pcap", opaqueCapture()), scratchFile("wiped.pcap", Buffer.alloc(4096))];
     await choose(page, zipOf("wiped.zip", members));
     assert.deepEqual((await cards(page)).map(({ tone }) => tone), ["warning", "good", "error"]);
+  },
+
+  async "the card tells of a lost header, of a cut archive, and of a stream in doubt"(page) {
+    const zip = fs.readFileSync(zipOf("two.zip", [sample("time-jump.pcap"), sample("time-zero.pcap")], ["-0"]));
+    for (const [file, words] of [
+      [sample("missing-file-header.inside-a-record.pcap"), /Header\s+missing.*several pieces/],
+      [scratchFile("half.zip", zip.subarray(0, 900)), /Archive\s+cut short/],
+      [sample("archive-cut.pcap"), /The archive was cut short/],
+      [sample("compressed-stream-corrupt.pcap"), /Packets in doubt\s+kept.*Filter/s],
+    ]) {
+      await choose(page, file);
+      assert.match(await page.innerText("#results"), words);
+    }
   },
 
   async "each codec is read, whole and cut"(page) {
