@@ -105,7 +105,7 @@ export class Row {
     const { linktype = "", like } = this.choices;
     if (![...this.#linktype.options].some(({ value }) => value === linktype)) this.#linktype.add(new Option(linktype));
     this.#linktype.value = linktype;
-    find(".sibling", HTMLElement, this.#question).textContent = like ? `Using the header of ${like.name}` : "";
+    find(".sibling", HTMLElement, this.#question).textContent = like ? `Added: ${like.name}` : "";
     this.#owner.repair(this);
   }
 

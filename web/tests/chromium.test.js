@@ -207,6 +207,12 @@ const CASES = {
     }
   },
 
+  async "an intact file is not said to give its header to a capture that has one"(page) {
+    await choose(page, sample("time-jump.pcap"));
+    await after(page, () => page.setInputFiles(".link input", scratchFile("other.pcap", opaqueCapture(1.6e9, 9))));
+    assert.equal(await page.textContent(".sibling"), "Added: other.pcap");
+  },
+
   async "each codec is read, whole and cut"(page) {
     const capture = largeCapture("packed.pcap", 1);
     for (const codec of ["gzip", "zstd", "lz4", "xz", "bzip2"]) {
