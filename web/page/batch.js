@@ -30,6 +30,8 @@ export class Batch {
   #engine;
   /** @type {Row[]} */
   #rows = [];
+  /** @type {Map<string, Partial<Options>>} By the entry's name. A search for images makes all rows anew. */
+  #earlierChoices = new Map();
   /** @type {Set<Row>} */
   #waiting = new Set();
   /** @type {Row | undefined} */
@@ -107,6 +109,7 @@ export class Batch {
     this.#waiting.clear();
     this.#engine?.stop();
     for (const card of this.#cards()) card.remove();
+    for (const { entry, choices } of this.#rows) this.#earlierChoices.set(entry.name, choices);
     this.#rows = [];
     const engine = this.#engine = new Engine(this.#inputs, searchImages);
     const detail = `${counted(this.#inputs.length, "file")}, ${sizeText(totalBytes(this.#inputs))}`;
@@ -126,7 +129,7 @@ export class Batch {
       searchImages: searchImages ? undefined : () => this.#list(true),
       takeDrop: this.#takeDrop,
     };
-    this.#rows = entries.map((entry, index) => new Row(entry, index, owner));
+    this.#rows = entries.map((entry, index) => new Row(entry, index, owner, this.#earlierChoices.get(entry.name)));
     for (const card of this.#cards()) results.append(card.element);
     if (this.#cards().length === 1) this.#rows[0]?.openReport();
     this.repairAll();

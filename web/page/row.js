@@ -22,8 +22,6 @@ function textFile(name, text, type) {
 }
 
 export class Row {
-  /** @type {Partial<Options>} */
-  choices = {};
   /** @type {Result | undefined} */
   result;
 
@@ -37,8 +35,10 @@ export class Row {
    * @param {Entry} entry
    * @param {number} index Of the entry.
    * @param {Owner} owner
+   * @param {Partial<Options>} choices
    */
-  constructor(entry, index, owner) {
+  constructor(entry, index, owner, choices = {}) {
+    this.choices = choices;
     this.entry = entry;
     this.index = index;
     this.card = new Card(entry.name);
@@ -53,6 +53,7 @@ export class Row {
     sibling.onchange = () => takeSibling(takeChosen(sibling));
     acceptDrops(this.#question, (inputs) => inputs.then(takeSibling));
     this.#linktype.onchange = () => this.#choose({ linktype: this.#linktype.value, like: undefined });
+    this.#showChoices();
   }
 
   openReport() {
@@ -74,6 +75,9 @@ export class Row {
     const isKnownOther = state.tone === "other" && !result.offers.some(({ action }) => action === "ask");
     const offers = isKnownOther ? [] : result.offers;
     const advice = offers.filter(({ action }) => action === "" || action === "ask").map(({ text }) => text);
+    if (!this.#owner.searchImages && !isKnownOther && result.report.verdict === "not-a-capture") {
+      advice.unshift("The search as a disk image found no capture in it.");
+    }
     if (result.captures.some(({ original }) => original)) {
       advice.push("The download reads from the original, so leave that unchanged until it is done.");
     }
@@ -102,11 +106,15 @@ export class Row {
   }
 
   #repairAgain() {
+    this.#showChoices();
+    this.#owner.repair(this);
+  }
+
+  #showChoices() {
     const { linktype = "", like } = this.choices;
     if (![...this.#linktype.options].some(({ value }) => value === linktype)) this.#linktype.add(new Option(linktype));
     this.#linktype.value = linktype;
     find(".sibling", HTMLElement, this.#question).textContent = like ? `Added: ${like.name}` : "";
-    this.#owner.repair(this);
   }
 
   #undo() {

@@ -213,6 +213,15 @@ const CASES = {
     assert.equal(await page.textContent(".sibling"), "Added: other.pcap");
   },
 
+  async "a search for images keeps the choices for other files, and says if it finds nothing"(page) {
+    const secrets = sample("secrets-present.pcapng");
+    await choose(page, [secrets, sample("not-a-capture.noise.pcap")]);
+    await press(page, "Prepare for sharing");
+    await press(page, "Search it as a disk image");
+    await expectAsCommand(page, secrets, ["--carve", "--scrub"]);
+    assert.match((await cards(page))[1].text, /found no capture/);
+  },
+
   async "each codec is read, whole and cut"(page) {
     const capture = largeCapture("packed.pcap", 1);
     for (const codec of ["gzip", "zstd", "lz4", "xz", "bzip2"]) {
