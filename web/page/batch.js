@@ -10,6 +10,9 @@ import { fitsInZip, zip } from "./zip.js";
 /** Chromium keeps 2 GiB of Blobs in memory, and in a private window puts none on the disk. page.html states it. */
 const LARGEST_BYTES = 2e9;
 
+/** macOS and Windows put these into folders, and hide them from the user. */
+const SYSTEM_FILE = /\/(\.DS_Store|\._[^/]*|Thumbs\.db|desktop\.ini)$/;
+
 const results = find("#results", HTMLElement);
 
 /** @param {Input[]} inputs */
@@ -53,7 +56,7 @@ export class Batch {
   async open(chosen) {
     this.#showStatus({ tone: "plain", title: "Reading…", detail: "", isBusy: true });
     this.#status.focus();
-    const inputs = await chosen.catch(() => undefined);
+    const inputs = await chosen.then((all) => all.filter(({ name }) => !SYSTEM_FILE.test(name)), () => undefined);
     inputs?.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
     const isReadable = await Promise.all(inputs?.map(({ file }) => canRead(file)) ?? []);
     if (this.#isClosed) return;

@@ -222,6 +222,12 @@ const CASES = {
     assert.match((await cards(page))[1].text, /found no capture/);
   },
 
+  async "a folder's hidden system files get no card"(page) {
+    for (const name of [".DS_Store", "._a.pcap", "Thumbs.db"]) scratchFile(`mac/${name}`, "\0\0\0\x01Bud1");
+    const folder = path.dirname(scratchFile("mac/a.pcap", opaqueCapture()));
+    assert.equal(await after(page, () => page.setInputFiles("#folder", folder)), "The capture is valid");
+  },
+
   async "each codec is read, whole and cut"(page) {
     const capture = largeCapture("packed.pcap", 1);
     for (const codec of ["gzip", "zstd", "lz4", "xz", "bzip2"]) {
