@@ -17,8 +17,8 @@ const WITHOUT_OUTPUT = {
   "refused": "Refused: the file is over a limit",
 };
 
-/** A member of such a name that holds no capture has lost it. */
-const CAPTURE_NAME = /\.(pcap|cap\b|ntar\b)[^/]*$/i;
+/** A member of such a name that holds no capture has lost it. macOS keeps a file's attributes in "._NAME". */
+const CAPTURE_NAME = /\/(?!\._)[^/]*\.(pcapng|pcap|cap)\d*(\.(gz|zst|lz4|xz|bz2))?$/i;
 
 /**
  * @param {number} count

@@ -190,8 +190,9 @@ const CASES = {
     assert.equal(await choose(page, scratchFile("bare.pcap", opaqueCapture().subarray(0, 24))),
       "The capture has no packets");
     const members = [scratchFile("sound.pcap", opaqueCapture()), scratchFile("wiped.pcap", Buffer.alloc(4096))];
-    await choose(page, zipOf("wiped.zip", members));
-    assert.deepEqual((await cards(page)).map(({ tone }) => tone), ["warning", "good", "error"]);
+    const others = ["._sound.pcap", "sound.pcap.md5"].map((name) => scratchFile(name, `About ${name}\n`));
+    await choose(page, zipOf("wiped.zip", [...members, ...others]));
+    assert.deepEqual((await cards(page)).map(({ tone }) => tone), ["warning", "good", "error", "other", "other"]);
   },
 
   async "the card tells of a lost header, of a cut archive, and of a stream in doubt"(page) {
