@@ -112,6 +112,7 @@ class Conform(InFolder):
             "READ {} | sed 's/[^ ]*$/00000000/'": ["misread", "passed"],
             "false {}": ["refused", "passed"],
             "READ {} || kill -SEGV $$": ["passed", "crashed"],
+            "{ READ {} || sh -c 'kill -SEGV $$'; } | cat": ["passed", "crashed"],
             "READ {} || { echo 'panic: index out of range' >&2; exit 2; }": ["passed", "crashed"],
             "READ {} || echo 'a.c:3:9: runtime error: signed integer overflow' >&2": ["passed", "crashed"],
             "READ {} || { echo '==1==WARNING: MemorySanitizer: use-of-' >&2; exit 1; }": ["passed", "crashed"],
