@@ -198,6 +198,12 @@ class Conform(InFolder):
         self.assertEqual((done.returncode, done.stdout), (64, ""))
         self.assertIn("no such module", done.stderr)
 
+    def test_a_reader_that_refuses_all_of_your_own_files_is_pointed_out(self):
+        (self.folder / "a").write_bytes(SEED.read_bytes())
+        for command, refuses in ("echo no such module >&2; false {}", True), ("echo warning >&2; true {}", False):
+            table = run(BUILD / "pcapmend-conform", command, "--corpus", self.folder).stdout
+            self.assertEqual("refused every file, the first with: no such module" in table, refuses)
+
     def test_libpcap_reads_most_legal_files_and_refuses_mixed_link_types(self):
         result = json.loads(run(BUILD / "pcapmend-conform", f"{self.reader} {{}}", "--legal-only", "--json").stdout)
         outcomes = {Path(file["file"]).name: file["outcome"] for file in result["files"]}
