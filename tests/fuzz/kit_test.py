@@ -152,6 +152,7 @@ class Conform(InFolder):
 
     def test_any_folder_is_a_corpus_and_a_format_leaves_out_the_other(self):
         (self.folder / "deep").mkdir()
+        (self.folder / "manifest.tsv").write_text("name\tsize\nb\t4\n")
         for name, content in (("deep/a", SEED.read_bytes()), ("b", b"\xd4\xc3\xb2\xa1"), ("c", b"?"), ("d.md", b"")):
             (self.folder / name).write_bytes(content)
         for words, names in (([], ["b", "c", "deep/a"]), (["--format", "pcap"], ["b", "c"]),
