@@ -47,6 +47,13 @@ def flag_words(keyword: str, value: Flag) -> list[str]:
     return [word for item in value for word in flag_words(keyword, item)]
 
 
+def is_open_on(source: Source, path: PathName) -> bool:
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(source.fileno()))  # type: ignore[union-attr]
+    except (AttributeError, OSError):
+        return False
+
+
 def command_line(source: Source, output: PathName | None, flags: dict[str, Flag]) -> list[str]:
     words = [str(PROGRAM), "check" if output is None else "repair", "--json", "--sandbox", "require"]
     if isinstance(source, (str, os.PathLike)):
@@ -55,6 +62,9 @@ def command_line(source: Source, output: PathName | None, flags: dict[str, Flag]
     else:
         words.append("-")
     if output is not None:
+        # The command sees only a pipe, and cannot tell.
+        if is_open_on(source, output):
+            raise ValueError(f"the output {os.fspath(output)!r} is the source, and no input is ever written")
         words += ["--output", file_word(output), *flag_words("no_report", not flags.get("report"))]
     return words + [word for keyword, value in flags.items() for word in flag_words(keyword, value)]
 

@@ -107,6 +107,11 @@ class ModuleTest(CommandTest):
         self.assertRaisesRegex(TypeError, "binary mode", pcapmend.check, io.StringIO("text"))
         self.assertEqual(self.files(), {"taken": b"precious"})
 
+    def test_the_source_is_never_replaced(self):
+        for source in self.put("a", CUT), self.enterContext(open("a", "rb")):
+            self.assertRaisesRegex(ValueError, "no input is ever written", pcapmend.repair, source, "a", force=True)
+        self.assertEqual(self.files(), {"a": CUT})
+
     def test_a_source_that_fails_is_not_written_as_a_cut_capture(self):
         class Failing(io.BytesIO):
             def read(self, size):
