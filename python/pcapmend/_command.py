@@ -7,7 +7,7 @@ import os
 import subprocess
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Protocol
 
@@ -40,10 +40,12 @@ def flag_words(keyword: str, value: Flag) -> list[str]:
     flag = "--" + keyword.replace("_", "-")
     if value is None or isinstance(value, bool):
         return [flag] if value else []
-    if isinstance(value, int):
+    if isinstance(value, (str, bytes, os.PathLike)):
+        return [flag, os.fsdecode(value)]
+    if not isinstance(value, Collection):
         return [flag, str(value)]
-    if isinstance(value, (str, os.PathLike)):
-        return [flag, os.fspath(value)]
+    if not value:
+        raise ValueError(f"{keyword} is empty; give None to leave it out")
     return [word for item in value for word in flag_words(keyword, item)]
 
 
@@ -120,7 +122,7 @@ class Call:
                 # This comes before its input is closed, or a source that fails would be written as a cut capture.
                 cleanup.callback(self.stop)
                 if self.timeout is not None:
-                    timer = threading.Timer(self.timeout, self.stop)
+                    timer = threading.Timer(min(self.timeout, threading.TIMEOUT_MAX), self.stop)
                     cleanup.callback(timer.cancel)
                     timer.start()
                 assert process.stdin

@@ -107,6 +107,12 @@ class ModuleTest(CommandTest):
         self.assertRaisesRegex(TypeError, "binary mode", pcapmend.check, io.StringIO("text"))
         self.assertEqual(self.files(), {"taken": b"precious"})
 
+    def test_a_wrong_limit_is_not_left_out(self):
+        self.assertRaisesRegex(ValueError, "allow_linktype is empty", pcapmend.check, CUT, allow_linktype=[])
+        self.assertRaisesRegex(ValueError, "--max-packets", pcapmend.check, CUT, max_packets=1.5)
+        self.assertRaises(TypeError, pcapmend.repair, CUT, "out", timeout="60")
+        self.assert_nothing_is_left()
+
     def test_the_source_is_never_replaced(self):
         for source in self.put("a", CUT), self.enterContext(open("a", "rb")):
             self.assertRaisesRegex(ValueError, "no input is ever written", pcapmend.repair, source, "a", force=True)
