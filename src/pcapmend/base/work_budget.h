@@ -25,7 +25,7 @@ class WorkBudget {
   void Spend(uint64_t bytes) { spent_ += bytes; }
 
  private:
-  static constexpr uint64_t kBytesPerInputByte = 8;
+  static constexpr uint64_t kBytesPerInputByte = 3;
 
   uint64_t starting_bytes_;
   uint64_t spent_ = 0;

@@ -74,12 +74,12 @@ absl::Status MakeFolder(const std::string& folder) {
     const std::optional<FileInfo> info = Inspect(part);
     if (info && info->kind != FileKind::kFolder) return IoError("make the folder", folder, ENOTDIR);
     if (info) break;
-    missing.push_back(part);
+    missing.insert(missing.begin(), part);
     const size_t slash = part.rfind('/');
     part.resize(slash == std::string::npos ? 0 : slash);
   }
-  for (auto part = missing.rbegin(); part != missing.rend(); ++part) {
-    if (!platform::MakeOneFolder(*part) && errno != EEXIST) return IoError("make the folder", folder, errno);
+  for (const std::string& part : missing) {
+    if (!platform::MakeOneFolder(part) && errno != EEXIST) return IoError("make the folder", folder, errno);
   }
   return {};
 }

@@ -162,23 +162,28 @@ bool CandidateReader::EndsInUnpaddedOption(const Candidate& block, uint64_t unwr
   return false;
 }
 
+// Returns false if no trailer repeats the block's leading length.
+bool CandidateReader::EndAtTrailer(Candidate& block) const {
+  const uint64_t length = block.size();
+  // Only where the structure has led to a block is its trailer waited for however far it is.
+  const uint64_t longest = block.start == window().position() ? framing_.longest_block : kLookAheadBytes;
+  if (!pcapng::IsBlockLength(length) || length > longest) return false;
+  for (uint64_t unwritten = 0; unwritten < (framing_.unpadded_options ? 4 : 1); ++unwritten) {
+    if (LengthAt(block.end - unwritten - kTrailerBytes) != length) continue;
+    if (unwritten != 0 && !EndsInUnpaddedOption(block, unwritten)) continue;
+    block.end -= unwritten;
+    const bool is_known = pcapng::FindBlock(block.block_type) != nullptr && block.data_start < block.end;
+    block.signs[Sign::kEnding] = is_known ? Value::kOtherBlock : Value::kUnknownBlock;
+    if (block.is_packet) FitPacket(block);
+    return true;
+  }
+  return false;
+}
+
 std::optional<Candidate> CandidateReader::BlockAt(uint64_t offset) const {
   std::optional<Candidate> block = ReadBlockHeader(offset);
-  if (!block) return block;
+  if (!block || EndAtTrailer(*block)) return block;
   const uint64_t length = block->size();
-  // Only where the structure has led to a block is its trailer waited for however far it is.
-  const uint64_t longest = offset == window().position() ? framing_.longest_block : kLookAheadBytes;
-  if (pcapng::IsBlockLength(length) && length <= longest) {
-    for (uint64_t unwritten = 0; unwritten < (framing_.unpadded_options ? 4 : 1); ++unwritten) {
-      if (LengthAt(block->end - unwritten - kTrailerBytes) != length) continue;
-      if (unwritten != 0 && !EndsInUnpaddedOption(*block, unwritten)) continue;
-      block->end -= unwritten;
-      const bool is_known = pcapng::FindBlock(block->block_type) != nullptr && block->data_start < block->end;
-      block->signs[Sign::kEnding] = is_known ? Value::kOtherBlock : Value::kUnknownBlock;
-      if (block->is_packet) FitPacket(*block);
-      return block;
-    }
-  }
   if (pcapng::FindBlock(block->block_type) == nullptr || block->caplen > kUsualMaxCaplen) return std::nullopt;
   const uint64_t bare_size = BareSize(*block);
   const bool holds_content = pcapng::IsBlockLength(length) && length >= bare_size;

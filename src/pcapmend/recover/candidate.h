@@ -121,6 +121,7 @@ class CandidateReader {
   std::optional<Candidate> ReadBlockHeader(uint64_t offset) const;
   void ReadPacketFields(Candidate& block) const;
   bool EndsInUnpaddedOption(const Candidate& block, uint64_t unwritten) const;
+  bool EndAtTrailer(Candidate& block) const;
   void FitPacket(Candidate& block) const;
   std::optional<Candidate> BlockByTrailer(uint64_t offset) const;
 

@@ -117,7 +117,7 @@ class Collector {
   void Add(const CandidateReader& reader, uint32_t lane, Candidate record, bool is_led_to) {
     reader.Examine(record);
     const Value day = DaySign(workspace_.profile.clock, record.time);
-    const bool has_time = day != Value::kOtherUptime && day != Value::kNoDate;
+    const bool has_time = record.time && day != Value::kOtherUptime && day != Value::kNoDate;
     const bool has_lengths = record.is_sound() && (record.caplen == record.original ||
                                                    record.caplen == record.snaplen || record.block_type != 0);
     const bool is_sure = record.is_confirmed() && record.start > stated_end_;

@@ -63,11 +63,10 @@ bool IsCopy(const Fault& fault, uint64_t copy, bool clock_runs) {
 }
 
 std::optional<Explanation> PastRepeat(const Fault& fault) {
-  constexpr int64_t kLeastJitterNanos = 1'000'000;
   const CandidateReader& reader = fault.reader;
   if (fault.index >= fault.path.steps.size() || !fault.clock || fault.path.steps[fault.index].record.is_file_header())
     return std::nullopt;
-  const int64_t jitter = std::max(kLeastJitterNanos, 2 * reader.profile().longest_step_back_nanos);
+  const int64_t jitter = 2 * reader.profile().longest_step_back_nanos;
   const std::optional<Time> torn_time = fault.record ? fault.record->time : std::nullopt;
   const uint64_t first = fault.path.StartOf(fault.index);
   std::optional<Time> last_time;

@@ -46,8 +46,10 @@ constexpr int kLeastMeanProof = kWholeProof / 32;
 // With a header or the caller to vouch for them, so many records in a row will do.
 constexpr unsigned kVouchedRecords = 3;
 
-// What one record of a proof costs in the work budget, and how far apart the tries are once that is spent.
-constexpr uint64_t kProofCostBytes = 24;
+// What a try at a proof and each of its packets cost in the work budget, and how far apart tries are once that is
+// spent.
+constexpr uint64_t kTryCostBytes = 12;
+constexpr uint64_t kPacketCostBytes = 64;
 constexpr size_t kHurriedStepBytes = 256;
 
 bool IsInOrder(Value step) { return step != Value::kBack && step != Value::kFar; }
@@ -63,35 +65,71 @@ bool HasTellingLengths(const Candidate& record) {
   return !record.is_packet || (lengths != Value::kShortOriginal && lengths != Value::kHugeOriginal);
 }
 
+bool MayBeLink(const CandidateReader& reader, const Candidate& record) {
+  return record.is_sound() && HasTellingLengths(record) && !(record.odd_fraction && reader.framing().layout.nanos);
+}
+
+bool IsLastOfInput(const CandidateReader& reader, const Candidate& record) {
+  return record.size() <= kLookAheadBytes && !reader.window().Reaches(record.end + reader.framing().header_bytes());
+}
+
+// What the records of one chain have shown so far.
+class Proof {
+ public:
+  // A disk offers far more chances than one file does, and holds tables of dates.
+  Proof(const CandidateReader& reader, bool is_vouched)
+      : is_vouched_(is_vouched), is_disk_(reader.settings().carve && !is_vouched) {}
+
+  void Add(const Candidate& before, const Candidate& record) {
+    const bool counts = record.is_confirmed() || !is_disk_ || record.block_type != 0;
+    if (counts) sum_ += ShareOfProof(before, record);
+    if (is_vouched_ || !AreAlike(before, record))
+      in_order_ = IsInOrder(StepSign(before.time, record.time)) ? in_order_ + 1 : 0;
+    if (record.is_packet) ++packets_;
+    ++records_;
+  }
+
+  bool IsWhole() const {
+    return sum_ >= (is_disk_ ? kWholeProof * 3 / 2 : kWholeProof) || (is_vouched_ && in_order_ >= kVouchedRecords);
+  }
+
+  // Less will do where the input ends after `last`, and least if the chain is all of it.
+  bool IsEnoughAtEnd(const Candidate& last, bool is_all) const {
+    if (is_all && (is_vouched_ || last.is_confirmed())) return true;
+    return !is_disk_ && in_order_ >= kVouchedRecords && IsOfThisEra(last.time.value_or(Time{}));
+  }
+
+  // After `last`.
+  bool IsHopeless(const Candidate& last) const {
+    if (is_disk_ && last.block_type == 0 && sum_ == 0 && !last.is_confirmed()) return true;
+    return records_ > 2 * kMostLostInterfaces || sum_ < (packets_ - 3) * kLeastMeanProof;
+  }
+
+ private:
+  bool is_vouched_;
+  bool is_disk_;
+  int sum_ = 0;
+  int packets_ = 0;
+  unsigned records_ = 0;
+  unsigned in_order_ = 0;
+};
+
 // Whether the chain that starts at `offset` proves a capture.
 bool Proves(const CandidateReader& reader, uint64_t offset, bool is_vouched) {
   Window& window = reader.window();
-  // A disk offers far more chances than one file does, and holds tables of dates.
-  const bool is_disk = reader.settings().carve && !is_vouched;
-  const int least_proof = is_disk ? -kWholeProof / 2 : 0;
-  int proof = least_proof;
-  int packets = 0;
-  unsigned in_order = 0;
+  Proof proof(reader, is_vouched);
   std::optional<Candidate> record = reader.At(offset);
   Candidate before = record.value_or(Candidate{});
-  for (unsigned count = 0; record && record->is_sound() && HasTellingLengths(*record); ++count) {
-    reader.workspace().budget.Spend(kProofCostBytes);
-    if (record->odd_fraction && reader.framing().layout.nanos) return false;
-    packets += record->is_packet ? 1 : 0;
-    if (count > 2 * kMostLostInterfaces || proof - least_proof < (packets - 4) * kLeastMeanProof) return false;
+  while (record && MayBeLink(reader, *record)) {
     const std::optional<Candidate> next = reader.After(*record);
-    const bool is_last =
-        !next && record->size() <= kLookAheadBytes && !window.Reaches(record->end + reader.framing().header_bytes());
-    if (count == 0 && !next && !is_last) return false;
+    const bool is_last = !next && IsLastOfInput(reader, *record);
+    if (record->start == offset && !next && !is_last) return false;
+    reader.workspace().budget.Spend(kPacketCostBytes);
     reader.Examine(*record);
-    if (is_disk && reader.classic() && count == 0 && !record->is_confirmed()) return false;
-    if (record->is_confirmed() || !is_disk || !reader.classic()) proof += ShareOfProof(before, *record);
-    if (is_vouched || !AreAlike(before, *record))
-      in_order = IsInOrder(StepSign(before.time, record->time)) ? in_order + 1 : 0;
-    const bool is_all = is_last && offset == window.position() && window.EndsAt(record->end);
-    const bool is_dated_end = is_last && !is_disk && IsOfThisEra(record->time.value_or(Time{}));
-    if (proof >= kWholeProof || (is_all && (is_vouched || record->is_confirmed()))) return true;
-    if (in_order >= kVouchedRecords && (is_vouched || is_dated_end)) return true;
+    proof.Add(before, *record);
+    if (proof.IsWhole()) return true;
+    if (is_last) return proof.IsEnoughAtEnd(*record, offset == window.position() && window.EndsAt(record->end));
+    if (proof.IsHopeless(*record)) return false;
     before = *record;
     record = next;
   }
@@ -107,6 +145,7 @@ std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, 
   const size_t size = std::min<uint64_t>(limit - from, bytes.size());
   for (size_t at = scanner.NextRecord(bytes, 0, size); at < size; at = scanner.NextRecord(bytes, at + 1, size)) {
     if (Proves(reader, from + at, is_vouched)) return from + at;
+    budget.Spend(kTryCostBytes);
     if (!budget.Covers(from + at)) at += kHurriedStepBytes;
   }
   return std::nullopt;

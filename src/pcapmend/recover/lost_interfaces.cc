@@ -21,7 +21,8 @@ struct Stretch {
 Stretch ReadStretch(const Ahead& ahead, uint32_t next_id) {
   const CandidateReader& reader = ahead.reader();
   Stretch stretch;
-  ahead.ForEach([&](Candidate record, bool is_after_gap) {
+  ahead.ForEach([&](const Candidate& found, bool is_after_gap) {
+    Candidate record = found;
     if (record.block_type == pcapng::kInterfaceDescription) {
       // A later one, or one after a further gap, may describe any id beyond these.
       if (!stretch.packets.empty() || is_after_gap) return false;

@@ -18,7 +18,7 @@ size_t IndexOf(Value value) { return static_cast<size_t>(value); }
 }  // namespace
 
 int Log2(uint64_t number) {
-  const int whole = static_cast<int>(std::bit_width(number)) - 1;
+  const int whole = static_cast<int>(std::bit_width(number | 1U)) - 1;
   return whole * kBit + static_cast<int>((number * kBit >> whole) - kBit);
 }
 

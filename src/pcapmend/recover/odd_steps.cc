@@ -95,7 +95,7 @@ void DropBorrowedHeaders(const Workspace& workspace, Path& path) {
 
 }  // namespace
 
-void MarkOddSteps(const Workspace& workspace, bool has_carriers, Path& path) {
+void MarkOddSteps(const Workspace& workspace, Path& path) {
   const Profile& profile = workspace.profile;
   const Rarities rarities(path.steps);
   std::optional<Time> clock = profile.clock;
@@ -104,7 +104,8 @@ void MarkOddSteps(const Workspace& workspace, bool has_carriers, Path& path) {
     if (step.record.is_file_header()) clock.reset();
     step.has_false_time = clock && HasFalseTime(*clock, rest, profile);
     step.has_rare_ending = step.record.Shows(Value::kMiscounted) && !rarities.IsHabit(Value::kMiscounted);
-    step.is_odd = step.has_false_time || HasRareFields(step.record, rarities, profile) || IsWeak(rest, has_carriers);
+    step.is_odd =
+        step.has_false_time || HasRareFields(step.record, rarities, profile) || IsWeak(rest, path.has_carriers);
     if (step.record.time && !step.has_false_time) clock = step.record.time;
   }
   DropBorrowedHeaders(workspace, path);

@@ -7,8 +7,7 @@
 
 namespace pcapmend {
 
-// `has_carriers` says that packets nearby hold records in their payload.
-void MarkOddSteps(const Workspace& workspace, bool has_carriers, Path& path);
+void MarkOddSteps(const Workspace& workspace, Path& path);
 
 // Whether a path that should start at `from` shows other damage than a cut end.
 bool HasFault(const Path& path, uint64_t from, const Profile& profile);

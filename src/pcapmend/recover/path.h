@@ -34,6 +34,7 @@ struct Path {
   bool is_last = false;  // and there the input ends
   int total = 0;
   bool was_hurried = false;
+  bool has_carriers = false;  // packets nearby hold records in their payload
   uint64_t largest_carrier = 0;
   std::optional<uint64_t> carried_records;  // the first that were passed over as a payload
 

@@ -17,7 +17,7 @@ enum class Sieve : uint8_t {
 class Scanner {
  public:
   // It reads this far past an offset.
-  static constexpr size_t kReachBytes = 48;
+  static constexpr size_t kReachBytes = 96;
 
   // `clock` is needed for Sieve::kOwnDate.
   Scanner(const Framing& framing, bool fast_paths, Sieve sieve = Sieve::kAny, Time clock = {});

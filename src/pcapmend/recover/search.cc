@@ -42,7 +42,8 @@ class Round {
     judge.Learn();
     const PathStart start{query_.from, query_.expected, query_.framing.has_value(), profile.clock};
     Path path = PathOf(FindBestPath(candidates, judge, start), candidates);
-    MarkOddSteps(workspace_, has_carriers, path);
+    path.has_carriers = has_carriers;
+    MarkOddSteps(workspace_, path);
     if (has_carriers) path.largest_carrier = std::max(path.largest_carrier, 8 * kUsualCarrierBytes);
     return path;
   }
@@ -92,18 +93,19 @@ bool IsSure(const Path& path, const Profile& profile) {
   size_t records = 0;
   int worth = 0;
   uint64_t start = path.limit;
-  bool may_be_payload = false;
+  bool is_older = false;  // than the capture's clock, as records in a payload are
+  bool is_expected = false;
   for (auto step = path.steps.rbegin(); step != path.steps.rend(); ++step) {
     const Node& record = step->record;
     if (record.Shows(Value::kByOriginal) || record.is_file_header()) break;
     ++records;
     worth += step->worth;
     start = record.start;
-    const bool is_expected = step + 1 == path.steps.rend() && step->follows() && record.lane == 0;
-    if (record.time) may_be_payload = !is_expected && IsOlder(record.time, profile);
+    is_expected = step + 1 == path.steps.rend() && step->follows() && record.lane == 0;
+    if (record.time && !step->has_false_time) is_older = IsOlder(record.time, profile);
     if (!step->follows()) break;
   }
-  const bool is_long = path.limit - start > (may_be_payload ? kLargestCarrierBytes : path.largest_carrier);
+  const bool is_long = path.limit - start > (is_older && !is_expected ? kLargestCarrierBytes : path.largest_carrier);
   return records >= kSureRecords && worth >= kSureWorth && is_long;
 }
 
@@ -176,7 +178,7 @@ std::optional<Path> SearchQuickly(const Workspace& workspace, const Query& query
   if (!query.expected || !query.framing || !HasDate(workspace) || !workspace.profile.ExpectsLinkHeaders())
     return std::nullopt;
   Path path = Round(workspace, query).Run({{.framing = *query.framing, .sieve = Sieve::kOwnDate}}, limit);
-  if (path.carried_records) return std::nullopt;
+  if (path.has_carriers) return std::nullopt;
   uint64_t end = *query.expected;
   for (const PathStep& step : path.steps) {
     const Node& record = step.record;
@@ -199,16 +201,17 @@ Path Search(const Workspace& workspace, const Query& query) {
     const std::optional<Candidate> first = CandidateReader(workspace, *query.framing).At(*query.expected);
     if (first && first->size() < widest) base = first->end;
   }
-  // In a gap that has outlasted one search, a narrow window would only be read twice.
-  for (uint64_t span = query.expected ? kFirstWindowBytes : widest;; span *= 4) {
+  // In a gap that has outlasted one search, or where faults have spent the budget, a narrow window would be read twice.
+  const bool starts_narrow = query.expected && workspace.budget.Covers(query.from);
+  for (uint64_t span = starts_narrow ? kFirstWindowBytes : widest;; span *= 4) {
     const uint64_t limit = base + std::min(span, widest);
-    std::optional<Path> quick = SearchQuickly(workspace, query, limit);
+    std::optional<Path> quick = starts_narrow ? SearchQuickly(workspace, query, limit) : std::nullopt;
     Path path = quick ? *std::move(quick) : SearchWindow(workspace, query, limit);
     const std::optional<size_t> settled = SettledSteps(workspace, path);
     if (!settled && span < widest && path.limit == limit) continue;
-    // Where the window can grow no more, its first half counts.
-    const uint64_t middle = query.from + (path.limit - query.from) / 2;
-    while (path.settled < path.steps.size() && path.StartOf(path.settled) <= middle) ++path.settled;
+    // Where the window can grow no more, all counts but its last quarter, which has room for the largest payload.
+    const uint64_t end = path.limit - (path.limit - query.from) / 4;
+    while (path.settled < path.steps.size() && path.StartOf(path.settled) <= end) ++path.settled;
     path.settled = settled.value_or(path.settled);
     return path;
   }

@@ -44,35 +44,37 @@ uint64_t StartOfCutPacket(const Profile& profile, const Candidates& candidates) 
   return UINT64_MAX;
 }
 
+// `rest` is the sequel of `next`. The capture's own records next follow each other at `own_again`.
+Sequel SequelOf(const Node& node, const Node& next, const Sequel& rest, uint64_t own_again) {
+  const bool meets_own = next.start == own_again;
+  return {meets_own ? own_again : rest.end, rest.proof + ShareOfProof(node, next), rest.leads_to_own || meets_own};
+}
+
+// A table has the types of protocols by chance.
+bool ProvesItself(const Node& node) { return node.is_telling() && !node.Shows(Value::kKnownProtocol); }
+
 // Going backwards, each node is judged by what comes after it.
 void MarkByWhatFollows(const Profile& profile, Candidates& candidates) {
   std::vector<Node>& nodes = candidates.nodes;
   std::vector<Sequel> sequels(nodes.size());
   const uint64_t cut_packet = StartOfCutPacket(profile, candidates);
-  uint64_t own_again = UINT64_MAX;  // where the capture's own records next follow each other
+  uint64_t own_again = UINT64_MAX;
   for (auto index = static_cast<uint32_t>(nodes.size()); index-- > 0;) {
     Node& node = nodes[index];
     const Node* next = node.follower != kNoIndex ? &nodes[node.follower] : nullptr;
     Sequel& sequel = sequels[index];
-    sequel.end = node.start;
-    if (next != nullptr) {
-      const Sequel& rest = sequels[node.follower];
-      const bool meets_own = next->start == own_again;
-      sequel = {meets_own ? own_again : rest.end, rest.proof + ShareOfProof(node, *next),
-                rest.leads_to_own || meets_own};
-    }
+    sequel = next != nullptr ? SequelOf(node, *next, sequels[node.follower], own_again) : Sequel{node.start};
     const bool is_near_own = own_again - node.start < kLargestCarrierBytes;
     const bool may_be_payload =
         cut_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
     const bool is_next_own = next != nullptr && next->stranger == Stranger::kNo;
-    const bool proves_itself = node.is_telling() && !node.Shows(Value::kKnownProtocol);  // a table has types by chance
     const bool is_on_clock = IsOnClock(node, profile);
     if (!node.time) {
       // A file header or another block is like the packets after it.
       if (may_be_payload && next != nullptr && next->stranger == Stranger::kOffClock) node.stranger = next->stranger;
     } else if (is_on_clock && (node.lane == 0 || candidates.lanes[node.lane].is_vouched)) {
       if (node.is_telling() && is_next_own && node.lane == 0) own_again = node.start;
-    } else if (!is_on_clock && !proves_itself && sequel.proof < kWholeProof) {
+    } else if (!is_on_clock && !ProvesItself(node) && sequel.proof < kWholeProof) {
       node.stranger = Stranger::kUnproven;
     } else if (may_be_payload && !(is_next_own && RunsOn(node, *next, profile))) {
       node.stranger = Stranger::kOffClock;

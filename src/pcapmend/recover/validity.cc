@@ -40,41 +40,54 @@ bool IsHugeBlock(const CandidateReader& reader, uint64_t offset) {
   return pcapng::IsBlockLength(length) && length > kLookAheadBytes && length <= reader.framing().longest_block;
 }
 
+// Zeros are a hole, except as the first record of a device whose clock starts at zero. Returns where the walk starts.
+uint64_t PastZeroRecord(const CandidateReader& reader, uint64_t offset) {
+  const Framing& framing = reader.framing();
+  if (!reader.classic() || reader.profile().packets != 0) return offset;
+  const bool is_zero = AllZero(reader.window().Peek(offset, framing.layout.caplen_at() + 8));
+  return is_zero && reader.At(offset + framing.header_bytes()) ? offset + framing.header_bytes() : offset;
+}
+
+// How the legal records of a walk keep in step.
+struct Pace {
+  void Add(const Candidate& record) {
+    const bool is_in_step = !HasHugeOriginal(record) && !record.Shows(Value::kUnknownBlock);
+    out_of_step = is_in_step ? 0 : out_of_step + 1;
+    const bool has_time = record.time && record.caplen != 0;
+    if (has_time && StepSign(std::exchange(clock, record.time), record.time) == Value::kFar) has_jump = true;
+    std::rotate(recent.begin(), recent.begin() + 1, recent.end());
+    recent.back() = record.start;
+  }
+
+  bool IsSteady() const { return out_of_step == 0 && !has_jump; }
+
+  std::optional<Time> clock;
+  bool has_jump = false;
+  unsigned out_of_step = 0;          // of the last records, in a row
+  std::array<uint64_t, 4> recent{};  // their starts
+};
+
 }  // namespace
 
 Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
   Window& window = reader.window();
-  const size_t header_bytes = reader.framing().header_bytes();
-  Outlook outlook{kValid, offset};
-  // Zeros are a hole, except as the first record of a device whose clock starts at zero.
-  const bool is_first = reader.classic() && reader.profile().packets == 0;
-  const bool is_zero = is_first && AllZero(window.Peek(offset, reader.framing().layout.caplen_at() + 8));
-  if (is_zero && reader.At(offset + header_bytes)) outlook.end += header_bytes;
-  unsigned out_of_step = 0;
-  bool has_jump = false;
-  std::optional<Time> clock = reader.profile().clock;
-  std::array<uint64_t, 4> recent{};  // the starts of the last records
+  Outlook outlook{kValid, PastZeroRecord(reader, offset)};
+  Pace pace{reader.profile().clock};
   while (outlook.end < window.position() + kLookAheadBytes && !window.starved()) {
-    if (outlook.end != offset && EndsCapture(reader, outlook.end)) return outlook;
-    if (outlook.end != offset && IsHugeBlock(reader, outlook.end)) return outlook;
+    if (outlook.end != offset && (EndsCapture(reader, outlook.end) || IsHugeBlock(reader, outlook.end))) return outlook;
     const std::optional<Candidate> record = reader.At(outlook.end);
-    if (reader.classic() && record && KindOf(reader, *record) == kBroken) return {kBroken, outlook.end};
-    const bool is_cut = !window.Reaches(record ? record->end : outlook.end + header_bytes);
-    // A cut end says nothing against the records well before it, if their clock runs on.
-    const bool is_steady = outlook.kind == kValid && out_of_step == 0 && !has_jump;
-    if (is_cut && is_steady && recent.front() > offset) return {kValid, recent.front()};
-    std::rotate(recent.begin(), recent.begin() + 1, recent.end());
-    recent.back() = outlook.end;
-    if (is_cut || !record) return {is_cut ? kSound : kBroken, outlook.end};
-    outlook.kind = std::max(outlook.kind, KindOf(reader, *record));
-    if (outlook.kind == kBroken) return outlook;
-    const bool is_in_step = !HasHugeOriginal(*record) && !record->Shows(Value::kUnknownBlock);
-    out_of_step = is_in_step ? 0 : out_of_step + 1;
-    const bool has_time = record->time && record->caplen != 0;
-    if (has_time && StepSign(std::exchange(clock, record->time), record->time) == Value::kFar) has_jump = true;
-    outlook.end = record->end;
+    const Outlook::Kind kind = record ? KindOf(reader, *record) : kBroken;
+    if (reader.classic() && record && kind == kBroken) return {kBroken, outlook.end};
+    if (!window.Reaches(record ? record->end : outlook.end + reader.framing().header_bytes())) {
+      // A cut end says nothing against the records well before it, if their clock runs on.
+      const bool is_valid_before = outlook.kind == kValid && pace.IsSteady() && pace.recent.front() > offset;
+      return is_valid_before ? Outlook{kValid, pace.recent.front()} : Outlook{kSound, outlook.end};
+    }
+    if (!record || kind == kBroken) return {kBroken, outlook.end};
+    pace.Add(*record);
+    outlook = {std::max(outlook.kind, kind), record->end};
   }
-  if (out_of_step >= kOutOfStepRecords) outlook.kind = kSound;
+  if (pace.out_of_step >= kOutOfStepRecords) outlook.kind = kSound;
   return outlook;
 }
 
