@@ -126,12 +126,11 @@ inline bool Scanner::MayBeRecord(Bytes header) const {
 
 // Every pcap magic but Ixia's has A1 B2 at one end, and pcapng's starts 0A 0D 0D.
 size_t Scanner::NextMagic(Bytes bytes, size_t from, size_t limit) const {
-  const auto rough = [](auto byte) { return (byte(1) == 0xB2) | (byte(2) == 0xB2) | (byte(1) == 0x0D); };
-  const auto fine = [](auto byte) {
+  const auto may_pass = [](auto byte) {
     return ((byte(0) == 0xA1) & (byte(1) == 0xB2)) | ((byte(2) == 0xB2) & (byte(3) == 0xA1)) |
            ((byte(0) == 0x0A) & (byte(1) == 0x0D) & (byte(2) == 0x0D));
   };
-  return FindFirst(bytes, from, limit, fast_paths_, rough, fine, [](size_t) { return true; });
+  return FindFirst(bytes, from, limit, fast_paths_, may_pass, may_pass, [](size_t) { return true; });
 }
 
 }  // namespace pcapmend

@@ -29,9 +29,10 @@ class Round {
   Path Run(std::vector<Lane> lanes, uint64_t limit) const {
     const Window& window = workspace_.window;
     const Profile& profile = workspace_.profile;
-    // The records just passed teach the model.
+    // The records just passed teach the model. The finest sieve leaves it little to learn.
     const uint64_t history = std::max(window.history_start(), profile.start);
-    const uint64_t from = query_.expected && profile.packets != 0 ? history : query_.from;
+    const bool learns = query_.expected && profile.packets != 0 && lanes.front().sieve != Sieve::kOwnDate;
+    const uint64_t from = learns ? history : query_.from;
     Candidates candidates = Collect(workspace_, std::move(lanes), from, query_.expected, limit);
     if (candidates.nodes.empty() || window.starved()) return {.limit = candidates.limit, .is_last = candidates.is_last};
 
@@ -126,7 +127,7 @@ bool AddHeaderlessInGaps(const Workspace& workspace, const Query& query, const P
       has_added = true;
   };
   for (const PathStep& step : path.steps) {
-    if (!step.record.is_telling()) continue;
+    if (!step.record.is_telling() && !step.record.is_file_header()) continue;
     look_up_to(step.record.start);
     from = step.record.end;
   }
