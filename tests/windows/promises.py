@@ -66,7 +66,7 @@ class PathTest(command.CommandTest):
 
     def test_members_with_names_that_mean_something_here(self):
         names = ["CON", "nul.pcap", "in/COM1.pcap", "a:b", "..\\x", "..\\..\\y", "C:\\z", "\\\\host\\share\\w", "dot.",
-                 "dot", "DOT", "what?*<>|\"", "a\\AUX\\b"]
+                 "dot", "DOT", "what?*<>|\"", "a\\AUX\\b", "É.pcap", "é.pcap"]
         captures = [command.capture(count).raw for count in range(1, len(names) + 1)]
         with zipfile.ZipFile(bundle := io.BytesIO(), "w") as archive:
             for name, raw in zip(names, captures):

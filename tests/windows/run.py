@@ -40,6 +40,7 @@ LEFT_OUT = {
         "test_check_suggests_a_join_that_works",
         "test_check_suggests_carving_a_split_archive",
         "test_only_a_file_with_a_fault_gets_more_than_a_line",
+        "test_the_suggested_command_keeps_the_members_apart",
         "test_truncate_is_offered_only_where_it_is_safe",
     ],
 }

@@ -25,6 +25,10 @@
 #include "pcapmend/report/losses.h"
 
 namespace pcapmend {
+
+// The page names files only inside a zip file.
+std::string ComparableName(std::string_view name) { return std::string(name); }
+
 namespace {
 
 using emscripten::val;

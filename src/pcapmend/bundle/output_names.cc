@@ -64,17 +64,20 @@ std::string SafePath(std::string_view wanted) {
   return path + SafePart(parts.back());
 }
 
+// The folder may be copied to a system where case does not count.
+std::string WithoutCase(const std::string& path) { return ComparableName(absl::AsciiStrToLower(path)); }
+
 }  // namespace
 
 std::string OutputNames::Take(std::string_view wanted, Format format, bool must_fit) {
   std::string path = SafePath(wanted);
   while (!CompressionExtension(path).empty()) path.resize(path.size() - CompressionExtension(path).size());
   if (must_fit || !HasCaptureExtension(path)) path = OutputName(path, "", format);
-  size_t& uses = uses_[absl::AsciiStrToLower(path)];
+  size_t& uses = uses_[WithoutCase(path)];
   if (++uses == 1) return path;
   while (true) {
     std::string numbered = OutputName(path, absl::StrCat(".", uses), std::nullopt);
-    if (uses_.emplace(absl::AsciiStrToLower(numbered), 1).second) return numbered;
+    if (uses_.emplace(WithoutCase(numbered), 1).second) return numbered;
     ++uses;
   }
 }

@@ -43,9 +43,6 @@ enum class Links : uint8_t { kFollow, kKeep };
 // Nothing where the path cannot be reached, and errno says why. It is in platform/.
 std::optional<FileInfo> Inspect(const std::string& path, Links links = Links::kFollow);
 
-// Equal for two names that this system takes for one: on Windows, case does not count. It is in platform/.
-std::string ComparableName(std::string_view name);
-
 // A call that is interrupted, would block or does only a part of its work is taken up again.
 class File {
  public:

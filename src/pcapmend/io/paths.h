@@ -42,4 +42,7 @@ std::string LinktypeOutputName(std::string_view output, uint16_t linktype, size_
 // Fills in the paths of the files that a repair to `output` wrote.
 void NameOutputs(std::string_view output, std::vector<WrittenFile>& files);
 
+// Equal for two names that this system takes for one: on Windows, case does not count. Each platform has its own.
+std::string ComparableName(std::string_view name);
+
 }  // namespace pcapmend

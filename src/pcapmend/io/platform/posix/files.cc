@@ -11,6 +11,7 @@
 #include <cstdio>
 #include <memory>
 
+#include "pcapmend/io/paths.h"
 #include "pcapmend/io/platform.h"
 
 namespace pcapmend {

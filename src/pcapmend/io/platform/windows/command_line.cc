@@ -15,7 +15,7 @@ namespace pcapmend {
 namespace {
 
 bool StartsWithDrive(std::string_view word) {
-  return word.size() > 2 && absl::ascii_isalpha(static_cast<unsigned char>(word[0])) && word[1] == ':';
+  return word.size() >= 2 && absl::ascii_isalpha(static_cast<unsigned char>(word[0])) && word[1] == ':';
 }
 
 // Gives a path the form in which the rest of the program can take it apart.
