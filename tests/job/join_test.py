@@ -45,6 +45,23 @@ class JoinTest(CommandTest):
         text = self.run_command("check", *words, status=None).stdout.decode()
         return [line.strip() for line in text.splitlines() if line.startswith("    ") and "--join" in line]
 
+    def test_a_file_that_is_missing_from_a_ring_is_named(self):
+        stamped = [f"r_0000{n}_2024013112000{n}.pcap" for n in range(4)]
+        for n, (names, missing) in enumerate([
+            (["cap", "cap1", None, "cap3.gz"], "cap2"), ([stamped[0], None, None, stamped[3]], "r_00001.pcap and 1 more"),
+            (["cap8", "cap9", "cap0", "cap1"], None), (["t1258", "t1259", "t1300", "t1301"], None),
+            (["t1200", "t1202", "t1204", "t1206"], None),
+        ]):
+            for at, name in enumerate(names):
+                raw = LONG.style.write(LONG.packets[20 * at:20 * at + 20]).raw
+                if name:
+                    self.put(f"{n}/{name}", gzip.compress(raw) if name.endswith(".gz") else raw)
+            report, _ = self.joined(str(n))
+            self.assertEqual(report["verdict"], "damaged" if missing else "valid", names)
+            places = [place for one in report["diagnostics"] if one["code"] == "piece-missing" for place in one["places"]]
+            self.assertEqual([place["detail"] for place in places], [f"{n}/{missing}"] if missing else [])
+            self.assertTrue(all(place["loss"]["before"] < place["loss"]["after"] for place in places))
+
     def test_pieces_give_the_original(self):
         for n, (original, stored, flags) in enumerate([
             (LONG.raw, LONG.raw, ["-b", "5000"]), (LONG.raw, LONG.raw, ["-b", "9000", "-d", "-", "a.pcap."]),

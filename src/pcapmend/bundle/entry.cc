@@ -123,9 +123,11 @@ class EntryReading {
 EntryReading::EntryReading(const Entry& entry, const Settings& settings, Reader& reader)
     : entry_(entry), like_(settings.like), settings_(settings), reader_(reader) {
   if (entry.is_inside || entry.files.empty()) settings_.expect_bytes.reset();  // the bundle has checked it
-  for (const WholeFile& file : entry.files) {
+  const std::vector<std::optional<std::string>> missing_files = MissingFiles(entry.files);
+  for (size_t index = 0; index < entry.files.size(); ++index) {
+    const WholeFile& file = entry.files[index];
     for (size_t i = 0; i < file.pieces.size(); ++i) {
-      std::optional<std::string> missing = file.MissingBefore(i);
+      std::optional<std::string> missing = i == 0 ? missing_files[index] : file.MissingBefore(i);
       if (i == 0 || missing) stretches_.push_back({&file, std::span(file.pieces).subspan(i, 0), std::move(missing)});
       std::span<const ExhibitPtr>& pieces = stretches_.back().pieces;
       pieces = {pieces.data(), pieces.size() + 1};
@@ -157,6 +159,8 @@ void EntryReading::Start(Stretch& stretch, Pipeline& pipeline) {
   if (!faults.empty()) layer = std::make_unique<KnownFaults>(std::move(faults));
   pipeline.NextInput(stretches_.size() > 1 ? stretch.pieces.front()->name : "", std::move(layer));
   stretch.latest_before = pipeline.latest();
+  if (stretch.missing_before)
+    pipeline.NoteMissing(*stretch.missing_before, stretch.pieces.front()->traits.first_packet);
 
   const Traits& traits = stretch.file->first().traits;
   settings_.carve = entry_.may_be_image && (!traits.format || traits.is_among_other_bytes || traits.starts_late);
@@ -210,7 +214,7 @@ void EntryReading::NamePlaces(Report& report) const {
   }
 }
 
-// None of these changes the verdict: the pieces around a missing one have errors of their own.
+// None of these changes the verdict.
 void EntryReading::AddSeams(Report& report) const {
   std::set<std::string_view> before_gaps;
   std::string_view previous;
@@ -219,11 +223,7 @@ void EntryReading::AddSeams(Report& report) const {
     if (stretch.missing_before) before_gaps.insert(previous);
     previous = stretch.pieces.back()->name;
     const std::optional<Time> start = first.traits.first_packet;
-    if (stretch.missing_before) {
-      const Loss loss{stretch.latest_before, start};
-      AddPlace(Code::kPieceMissing, {.detail = *stretch.missing_before, .loss = loss, .file = first.name}, report);
-      continue;
-    }
+    if (&first != &stretch.file->first()) continue;
     if (start && stretch.latest_before && *start < *stretch.latest_before) {
       AddPlace(Code::kTimesOverlap, {.detail = "it starts before an earlier file ends", .file = first.name}, report);
     }

@@ -129,6 +129,15 @@ bool AreOfOneSeries(std::string_view first, std::string_view second) {
   return DifferInCounter(first, second, IsLower, 'z') || DifferInCounter(first, second, IsHexDigit, 'f');
 }
 
+std::string WithoutStamp(std::string_view name) {
+  constexpr size_t kStampDigits = 14;
+  const size_t start = name.rfind('_');
+  const size_t end = std::min(name.find_first_not_of(kDecimal, start + 1), name.size());
+  const bool has_stamp =
+      start != std::string_view::npos && start != 0 && IsDigit(name[start - 1]) && end - start == 1 + kStampDigits;
+  return has_stamp ? std::string(name).erase(start, end - start) : std::string(name);
+}
+
 CounterGap CounterStep(std::string_view first, std::string_view second) {
   if (first.size() + 2 == second.size()) return {};  // split has widened its counter
   size_t start = SharedPrefixSize(first, second);

@@ -16,10 +16,13 @@ void SortByCounter(std::vector<std::string>& paths);
 // Whether two paths differ only in a counter: "cap.pcap" and "cap.pcap10", "xaa" and "xab", or "x09" and "x0a".
 bool AreOfOneSeries(std::string_view first, std::string_view second);
 
+// "ring_00007.pcap" for dumpcap's "ring_00007_20240131120000.pcap". Other names stay as they are.
+std::string WithoutStamp(std::string_view name);
+
 // What lies between two names of one series, in their order.
 struct CounterGap {
   uint64_t missing = 0;
-  std::string first_name;  // of those that are missing
+  std::string first_name;  // the one after the first, if the counter rises
 };
 CounterGap CounterStep(std::string_view first, std::string_view second);
 

@@ -73,6 +73,15 @@ bool CountsByOne(const Exhibits& pieces) {
   return false;
 }
 
+std::optional<std::string> NameOfMissing(const CounterGap& step) {
+  if (step.missing == 0) return std::nullopt;
+  return step.missing == 1 ? step.first_name : step.first_name + " and " + std::to_string(step.missing - 1) + " more";
+}
+
+std::string WithoutCompression(const std::string& name) {
+  return name.substr(0, name.size() - CompressionExtension(name).size());
+}
+
 void SortByPlace(std::vector<WholeFile>& files) {
   std::sort(files.begin(), files.end(),
             [](const WholeFile& a, const WholeFile& b) { return a.first().place < b.first().place; });
@@ -161,10 +170,25 @@ bool IsRing(const std::vector<WholeFile>& series, Reader& reader) {
 
 std::optional<std::string> WholeFile::MissingBefore(size_t index) const {
   if (index == 0 || !counts_by_one) return std::nullopt;
-  CounterGap step = CounterStep(pieces[index - 1]->name, pieces[index]->name);
-  if (step.missing == 0) return std::nullopt;
-  if (step.missing > 1) step.first_name += " and " + std::to_string(step.missing - 1) + " more";
-  return step.first_name;
+  return NameOfMissing(CounterStep(pieces[index - 1]->name, pieces[index]->name));
+}
+
+std::vector<std::optional<std::string>> MissingFiles(const std::vector<WholeFile>& files) {
+  // A name may hold a time of day or a date, which skips from 1259 to 1300.
+  constexpr uint64_t kLeastClockSkip = 40;
+  std::vector<std::optional<std::string>> missing(files.size());
+  bool counts_by_one = false;
+  for (size_t i = 1; i < files.size(); ++i) {
+    const std::string before = WithoutCompression(files[i - 1].first().name);
+    const std::string after = WithoutCompression(files[i].first().name);
+    // A file without packets goes last, wherever it belongs.
+    if (!AreOfOneSeries(before, after) || !files[i].first().traits.first_packet) continue;
+    const bool is_stamped = WithoutStamp(before) != before;
+    const CounterGap step = CounterStep(WithoutStamp(before), WithoutStamp(after));
+    if (is_stamped || (step.missing == 0 && !step.first_name.empty())) counts_by_one = true;
+    if (is_stamped || step.missing < kLeastClockSkip) missing[i] = NameOfMissing(step);
+  }
+  return counts_by_one ? missing : std::vector<std::optional<std::string>>(files.size());
 }
 
 std::vector<WholeFile> JoinPieces(Exhibits exhibits, bool may_be_unrelated, Reader& reader) {
@@ -212,10 +236,8 @@ void OrderByTime(std::vector<WholeFile>& files, Reader& reader) {
 
 std::vector<std::vector<WholeFile>> FindRings(std::vector<WholeFile> files, Reader& reader) {
   std::vector<std::string> names;
-  for (const WholeFile& file : files) {
-    const std::string& name = file.first().name;
-    names.push_back(name.substr(0, name.size() - CompressionExtension(name).size()));
-  }
+  names.reserve(files.size());
+  for (const WholeFile& file : files) names.push_back(WithoutCompression(file.first().name));
   std::vector<std::vector<WholeFile>> all_series;
   std::vector<std::vector<WholeFile>> sets;
   const std::string* previous = nullptr;

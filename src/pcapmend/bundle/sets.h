@@ -30,6 +30,9 @@ std::vector<WholeFile> JoinPieces(Exhibits exhibits, bool may_be_unrelated, Read
 // Orders the files by their first packets, and moves each whose bytes are the start of another's into its `copies`.
 void OrderByTime(std::vector<WholeFile>& files, Reader& reader);
 
+// For each of `files`, in the order of time, the name of the first file of a ring that is missing before it.
+std::vector<std::optional<std::string>> MissingFiles(const std::vector<WholeFile>& files);
+
 // Parts the files into the rings among them, each in order, and the others, each alone.
 std::vector<std::vector<WholeFile>> FindRings(std::vector<WholeFile> files, Reader& reader);
 

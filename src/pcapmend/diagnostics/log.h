@@ -66,6 +66,7 @@ class Log {
 
   // Names the file or archive member that starts at `offset`. Places from there on count from its start.
   void EnterFile(std::string name, uint64_t offset);
+  uint64_t file_offset() const { return file_.offset; }
 
   // The number that Wireshark gives the packet being read; 0 while something else is.
   void set_packet(uint64_t number);

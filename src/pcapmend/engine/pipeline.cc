@@ -39,6 +39,11 @@ void Pipeline::NextInput(std::string name, std::unique_ptr<Unwrapper> layer) {
   if (layer) stack_->StartInside(std::move(layer));
 }
 
+void Pipeline::NoteMissing(std::string_view name, std::optional<Time> start) {
+  Log& log = stack_->log();
+  log.AddGap(Code::kPieceMissing, Kept(log.file_offset(), 0), {latest(), start}, "{}", {name});
+}
+
 std::optional<Time> Pipeline::latest() const { return stack_->log().report().latest; }
 
 Report Pipeline::Finish() {

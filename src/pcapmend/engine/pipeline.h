@@ -41,6 +41,9 @@ class Pipeline {
   void NextInput(std::string name);
   void NextInput(std::string name, std::unique_ptr<Unwrapper> layer);
 
+  // Says that the file `name` belongs before this input, whose first packet is from `start`.
+  void NoteMissing(std::string_view name, std::optional<Time> start);
+
   // Of the packets so far.
   std::optional<Time> latest() const;
 

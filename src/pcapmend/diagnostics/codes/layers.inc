@@ -38,8 +38,8 @@ PCAPMEND_CODE(kArchiveMemberSkipped, "archive-member-skipped", kNote, kRequested
               "")
 PCAPMEND_CODE(kOtherContents, "other-contents", kNote, kRequested, "the input holds more than captures",
               "A disk image or memory dump has other files and free space too.", "Leaves them out.", "")
-PCAPMEND_CODE(kPieceMissing, "piece-missing", kError, kPlain, "a piece is missing",
-              "The counter in the pieces' names skips it.", "Reads the pieces before and after it apart.",
+PCAPMEND_CODE(kPieceMissing, "piece-missing", kError, kPlain, "a piece or a file of a ring is missing",
+              "The counter in the names skips it.", "Reads the pieces before and after it apart.",
               "Find the piece, and join them again.")
 PCAPMEND_CODE(kCopyLeftOut, "copy-left-out", kNote, kRequested, "a file's packets are another's",
               "It was compressed or copied, and the original was kept.", "Writes them once.", "")
