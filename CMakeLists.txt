@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(pcapmend VERSION 0.2.0 DESCRIPTION "Checks and repairs pcap and pcapng files" LANGUAGES C CXX)
+project(pcapmend VERSION 0.3.0 DESCRIPTION "Checks and repairs pcap and pcapng files" LANGUAGES C CXX)
 
 option(PCAPMEND_BUILD_TESTS "Build the tests, the corpus generator and the fuzz targets' replay programs" OFF)
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
