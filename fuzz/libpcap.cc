@@ -139,6 +139,8 @@ std::string LibpcapDisagreement(Bytes input, const Trial& trial) {
       before && !trial.settings.linktype && check.Find(Code::kTimestampFractionOutOfRange) == nullptr;
   for (const Buffer& file : repair.files) {
     const Report report = RunPipeline(file, {}, Sink::kNone).report;
+    // The packets that are left can outvote a link type that all of them together did not.
+    if (report.Find(Code::kLinktypeDamaged) != nullptr) continue;
     if (LibpcapRefuses(report)) {
       fault.Expect(!keeps_interfaces, "libpcap reads the input, and by our own note not its repair");
       continue;

@@ -104,6 +104,7 @@ Reading ReadWithWiretap(Bytes capture) {
 
 // Guarantee 1 holds as far as a reader supports the link types.
 bool HasUnknownLinktype(const Report& report) {
+  if (report.Find(Code::kLinktypeDamaged) != nullptr) return true;  // the report has the mended one
   return std::any_of(report.interfaces.begin(), report.interfaces.end(), [](const Interface& interface) {
     return wtap_pcap_encap_to_wtap_encap(interface.linktype) == WTAP_ENCAP_UNKNOWN;
   });

@@ -164,6 +164,7 @@ void CurrentCapture::SupplySection() {
   checks_.log.Add(Code::kMissingFileHeader, Kept(checks_.window.position(), 0),
                   "another section starts after the gap: its packets fit the descriptions here, and not the earlier");
   BeginWithoutHeader(Format::kPcapng);
+  checks_.log.Infer("byte-order", Name(before.layout.order), "the records follow each other only in it");
   pcapng_.emplace(checks_, before.layout.order, before.length_order()).SupplySection();
 }
 

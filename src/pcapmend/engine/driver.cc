@@ -237,8 +237,8 @@ Driver::State Driver::Search() {
   const bool has_fault = HasFault(path, start, checks_.profile);
   const bool has_doubt =
       std::any_of(path.steps.begin(), path.steps.end(), [](const PathStep& step) { return step.is_odd; });
-  const bool is_in_question =
-      !checks_.profile.is_damaged && !gap_ && (has_fault || (has_doubt && !checks_.sink.IsLive()));
+  const bool may_harm = has_fault || path.is_last || (has_doubt && !checks_.sink.IsLive());
+  const bool is_in_question = !checks_.profile.is_damaged && !gap_ && may_harm;
   if (is_in_question && start >= outlook_.end) {
     const Outlook outlook = LookAhead(reader, start);
     if (window_.starved()) return state_;

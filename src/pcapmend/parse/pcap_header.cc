@@ -43,7 +43,7 @@ void PcapParser::ReadFileHeader(ByteOrder records_order) {
   if (role_ == Role::kJoined) {
     log.Account(Code::kConcatenatedCapture, Dropped(header_offset_, size));
     header_accounted_ = true;
-  } else if (checks_.has_interface()) {  // it starts a further input or member
+  } else if (checks_.has_interface() || log.report().format != Format::kPcap) {  // it starts a further input or member
     log.Add(Code::kFileHeaderMerged, Dropped(header_offset_, size), "{} bytes", {size});
     header_accounted_ = true;
   }

@@ -101,7 +101,9 @@ std::optional<Candidate> CandidateReader::ReadBlockHeader(uint64_t offset) const
   block.is_packet = pcapng::IsPacketBlock(block.block_type);
   const pcapng::BlockInfo* info = pcapng::FindBlock(block.block_type);
   block.data_start = offset + pcapng::kBodyAt + (info != nullptr ? info->fixed_bytes : 0);
-  if (block.is_packet) ReadPacketFields(block);
+  if (!block.is_packet) return block;
+  if (!window().Reaches(block.data_start)) return std::nullopt;
+  ReadPacketFields(block);
   return block;
 }
 
@@ -113,11 +115,16 @@ void CandidateReader::ReadPacketFields(Candidate& block) const {
   block.original = fields.original;
   block.interface = fields.interface;
   block.ticks = fields.ticks;
-  if (const Link* link = FindLink(framing_, fields.interface)) {
+  const Link* link = FindLink(framing_, fields.interface);
+  if (is_simple) {
+    const uint64_t room = block.size() - pcapng::kSimplePacketDataAt - kTrailerBytes;
+    // The interface may be described on the way here, with any snaplen.
+    const auto snaplen = link != nullptr ? link->interface.snaplen : static_cast<uint32_t>(room);
+    block.caplen = pcapng::SimplePacketCaplen(fields.original, snaplen, room);
+  }
+  if (link != nullptr) {
     block.linktype = link->interface.linktype;
     block.snaplen = link->snaplen;
-    const uint64_t room = block.size() - pcapng::kSimplePacketDataAt - kTrailerBytes;
-    if (is_simple) block.caplen = pcapng::SimplePacketCaplen(fields.original, link->interface.snaplen, room);
     if (!is_simple) block.time = link->interface.TimeOf(fields.ticks);
     return;
   }

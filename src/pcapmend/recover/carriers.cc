@@ -44,7 +44,8 @@ bool IsIntact(const Workspace& workspace, const Candidates& candidates, const No
   const bool leads_on = is_next_confirmed && node.Shows(Value::kIpFits);
   const bool is_in_step = node.is_trusted && node.trusted_step != Value::kFar &&
                           PriorOf(node.signs[Sign::kLengths]).real < PriorOf(Value::kShortOriginal).real;
-  if (is_in_step || leads_on) return !reader.ChecksumAccuses(node);
+  // Under a writer's mistake that was never made, a length can lead on by chance and cover real records.
+  if (!candidates.lanes[node.lane].is_variant && (is_in_step || leads_on)) return !reader.ChecksumAccuses(node);
   return node.is_confirmed() && node.end <= candidates.limit && reader.ChecksumClears(node);
 }
 

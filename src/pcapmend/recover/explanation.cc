@@ -81,10 +81,19 @@ class Explainer {
 
   uint64_t RoomBytes() const { return record_.end - std::min(record_.data_start + pcapng::kTrailerBytes, record_.end); }
 
+  // Whether the block's leading length may be true, and bytes were lost or added after it.
+  bool MayHaveChangedSize() const {
+    if (record_.Shows(Value::kMiscounted)) return record_.size() % 4 == 0;
+    const uint32_t leading = reader_.LengthAt(record_.start + pcapng::kLengthAt);
+    const bool holds_packet = pcapng::IsBlockLength(leading) && record_.start + leading > record_.data_end();
+    const bool is_flipped = std::has_single_bit(leading ^ record_.size());
+    return record_.Shows(Value::kOnlyTrailer) && holds_packet && leading < record_.size() + kKiB && !is_flipped;
+  }
+
   // More than a flipped bit may have reached into the packet, unless the writer miscounts all along.
   bool IsMendingSuspect() const {
     const Value content = record_.signs[Sign::kContent];
-    if (step_.has_rare_ending && record_.size() % 4 == 0) return true;
+    if (step_.has_rare_ending && MayHaveChangedSize()) return true;
     return reader_.ChecksumAccuses(record_) || content == Value::kIpMisfits ||
            (content == Value::kNoLinkHeader && reader_.profile().ExpectsLinkHeaders());
   }

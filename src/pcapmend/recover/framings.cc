@@ -43,9 +43,6 @@ constexpr auto kHeaderless = std::to_array<Framing>({
 // A chain that proves so little for each packet is a table.
 constexpr int kLeastMeanProof = kWholeProof / 32;
 
-// With a header or the caller to vouch for them, so many records in a row will do.
-constexpr unsigned kVouchedRecords = 3;
-
 // What a try at a proof and each of its packets cost in the work budget, and how far apart tries are once that is
 // spent.
 constexpr uint64_t kTryCostBytes = 12;
@@ -158,13 +155,17 @@ std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, 
 int ShareOfProof(const Candidate& before, const Candidate& record) {
   if (!record.is_packet) return 0;
   if (record.is_confirmed() && !record.Shows(Value::kKnownProtocol)) return kWholeProof / 2;
-  if (!IsInOrder(StepSign(before.time, record.time)) || record.caplen == 0 || AreAlike(before, record)) return 0;
+  if (!IsNextInOrder(before, record)) return 0;
   if (record.is_confirmed()) return kWholeProof / (IsDated(record.time.value_or(Time{})) ? 2 : 4);
   if (record.block_type != 0) return kWholeProof / 3;
   if (IsOfThisEra(record.time.value_or(Time{}))) return kWholeProof / 8;
   const bool is_running = before.time < record.time &&
                           NanosBetween(before.time.value_or(Time{}), record.time.value_or(Time{})) < kNanosPerSecond;
   return is_running && before.caplen != record.caplen && record.caplen == record.original ? kWholeProof / 12 : 0;
+}
+
+bool IsNextInOrder(const Candidate& before, const Candidate& record) {
+  return IsInOrder(StepSign(before.time, record.time)) && record.caplen != 0 && !AreAlike(before, record);
 }
 
 bool HaveSameLayout(const Framing& a, const Framing& b) {

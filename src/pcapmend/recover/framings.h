@@ -35,4 +35,10 @@ bool AddHeaderless(const Workspace& workspace, uint64_t from, uint64_t limit, bo
 // Whether their record headers have the same fields in the same places.
 bool HaveSameLayout(const Framing& a, const Framing& b);
 
+// With a header, the caller or the capture's own records to vouch for them, so many records in a row will do.
+inline constexpr unsigned kVouchedRecords = 3;
+
+// Whether `record` is another packet, on the clock of `before`.
+bool IsNextInOrder(const Candidate& before, const Candidate& record);
+
 }  // namespace pcapmend

@@ -65,6 +65,7 @@ bool IsWeak(std::span<const PathStep> steps, bool has_carriers) {
   if (step.record.stranger == Stranger::kUnproven && step.worth < 0) return true;
   const bool is_at_edge = !step.follows() || (has_next && !steps[1].follows());
   if (is_at_edge && step.record.is_packet && step.worth < kWeakWorth) return true;
+  if (step.record.Shows(Value::kByOriginal) && step.worth < 2 * kWeakWorth) return true;
   if (step.follows()) return false;
   // The last records of a payload can end with their packet, and so lead on.
   if (has_carriers && step.record.caplen < kUsualCarrierBytes / 4) return true;
@@ -103,7 +104,7 @@ void MarkOddSteps(const Workspace& workspace, Path& path) {
     PathStep& step = rest.front();
     if (step.record.is_file_header()) clock.reset();
     step.has_false_time = clock && HasFalseTime(*clock, rest, profile);
-    step.has_rare_ending = step.record.Shows(Value::kMiscounted) && !rarities.IsHabit(Value::kMiscounted);
+    step.has_rare_ending = !rarities.IsHabit(step.record.signs[Sign::kEnding]);
     step.is_odd =
         step.has_false_time || HasRareFields(step.record, rarities, profile) || IsWeak(rest, path.has_carriers);
     if (step.record.time && !step.has_false_time) clock = step.record.time;
@@ -117,7 +118,8 @@ bool HasFault(const Path& path, uint64_t from, const Profile& profile) {
     const bool is_cut = path.is_last && record.end > path.limit;
     const bool lacks_link_header = record.Shows(Value::kNoLinkHeader) && profile.ExpectsLinkHeaders();
     const bool is_overwritten = step.is_odd && record.caplen > record.original && lacks_link_header;
-    if (is_overwritten || record.start != from || (!record.is_sound() && !is_cut) || record.lane != 0) return true;
+    const bool is_broken = is_cut ? record.stranger == Stranger::kUnproven && step.is_odd : !record.is_sound();
+    if (is_overwritten || is_broken || record.start != from || record.lane != 0) return true;
     from = record.end;
   }
   const uint64_t cut_header_bytes = path.is_last ? pcapng::kPacketDataAt : 0;

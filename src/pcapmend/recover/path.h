@@ -16,7 +16,7 @@ struct PathStep {
   int worth = 0;
   bool is_odd = false;  // its header is unlike the others, as if damage had hit it
   bool has_false_time = false;
-  bool has_rare_ending = false;  // a miscounted block, where most are not
+  bool has_rare_ending = false;  // most records of the path end in another way
 
   // The next best way to it: from the record at this offset, and worse by so much.
   std::optional<uint64_t> rival_from;

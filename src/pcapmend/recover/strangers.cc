@@ -26,6 +26,7 @@ struct Sequel {
   uint64_t end = 0;
   int proof = kWholeProof / 8;
   bool leads_to_own = false;  // to records that are on the clock
+  unsigned in_order = 0;      // so many of its first steps are those of a running clock
 };
 
 // No packet that was seen could hold the chain. One with older dates may still be an unusually large payload.
@@ -47,14 +48,15 @@ uint64_t StartOfCutPacket(const Profile& profile, const Candidates& candidates) 
 // `rest` is the sequel of `next`. The capture's own records next follow each other at `own_again`.
 Sequel SequelOf(const Node& node, const Node& next, const Sequel& rest, uint64_t own_again) {
   const bool meets_own = next.start == own_again;
-  return {meets_own ? own_again : rest.end, rest.proof + ShareOfProof(node, next), rest.leads_to_own || meets_own};
+  return {meets_own ? own_again : rest.end, rest.proof + ShareOfProof(node, next), rest.leads_to_own || meets_own,
+          IsNextInOrder(node, next) ? rest.in_order + 1 : 0};
 }
 
 // A table has the types of protocols by chance.
 bool ProvesItself(const Node& node) { return node.is_telling() && !node.Shows(Value::kKnownProtocol); }
 
 // Going backwards, each node is judged by what comes after it.
-void MarkByWhatFollows(const Profile& profile, Candidates& candidates) {
+std::vector<Sequel> MarkByWhatFollows(const Profile& profile, Candidates& candidates) {
   std::vector<Node>& nodes = candidates.nodes;
   std::vector<Sequel> sequels(nodes.size());
   const uint64_t cut_packet = StartOfCutPacket(profile, candidates);
@@ -80,6 +82,7 @@ void MarkByWhatFollows(const Profile& profile, Candidates& candidates) {
       node.stranger = Stranger::kOffClock;
     }
   }
+  return sequels;
 }
 
 }  // namespace
@@ -95,7 +98,7 @@ bool IsOlder(const std::optional<Time>& time, const Profile& profile) {
 
 void MarkOffClock(const Profile& profile, Candidates& candidates) {
   if (!profile.clock) return;
-  MarkByWhatFollows(profile, candidates);
+  const std::vector<Sequel> sequels = MarkByWhatFollows(profile, candidates);
   // Where the capture's records lead on to others, the clock has only been set.
   for (Node& node : candidates.nodes) {
     if (node.start == candidates.expected && node.stranger == Stranger::kOffClock) node.stranger = Stranger::kNo;
@@ -103,7 +106,8 @@ void MarkOffClock(const Profile& profile, Candidates& candidates) {
     Node& next = candidates.nodes[node.follower];
     const bool is_same_chain =
         node.is_packet && !IsOnClock(node, profile) && StepSign(node.time, next.time) != Value::kFar;
-    if (next.stranger == Stranger::kOffClock || is_same_chain) next.stranger = Stranger::kNo;
+    const bool is_vouched = sequels[node.follower].in_order + 1 >= kVouchedRecords;
+    if (next.stranger == Stranger::kOffClock || is_same_chain || is_vouched) next.stranger = Stranger::kNo;
   }
 }
 

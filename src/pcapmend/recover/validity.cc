@@ -22,7 +22,8 @@ Outlook::Kind KindOf(const CandidateReader& reader, const Candidate& record) {
   const bool is_too_long =
       reader.classic() ? record.caplen > reader.framing().max_caplen() : record.data_end() > record.end;
   if (is_too_long || (reader.classic() && IsImplausibleOriginal(record.original, record.caplen))) return kBroken;
-  return record.odd_fraction || record.caplen > record.original ? kSound : kValid;
+  const bool is_rounded_up = record.caplen > record.original && record.caplen == Padded(record.original);
+  return record.odd_fraction || HasFarShortOriginal(record) || is_rounded_up ? kSound : kValid;
 }
 
 bool EndsCapture(const CandidateReader& reader, uint64_t offset) {
@@ -55,14 +56,24 @@ struct Pace {
     out_of_step = is_in_step ? 0 : out_of_step + 1;
     const bool has_time = record.time && record.caplen != 0;
     if (has_time && StepSign(std::exchange(clock, record.time), record.time) == Value::kFar) has_jump = true;
+    short_originals += record.caplen > record.original ? 1 : 0;
+    ++records;
     std::rotate(recent.begin(), recent.begin() + 1, recent.end());
     recent.back() = record.start;
+  }
+
+  // Damage leaves a few, and a writer that miscounts leaves many.
+  bool HasStrayLengths(const Profile& profile) const {
+    const bool is_habit = profile.short_originals.IsUsual() || (short_originals > 2 && short_originals > records / 2);
+    return short_originals != 0 && !is_habit;
   }
 
   bool IsSteady() const { return out_of_step == 0 && !has_jump; }
 
   std::optional<Time> clock;
   bool has_jump = false;
+  unsigned records = 0;
+  unsigned short_originals = 0;
   unsigned out_of_step = 0;          // of the last records, in a row
   std::array<uint64_t, 4> recent{};  // their starts
 };
@@ -74,20 +85,23 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
   Outlook outlook{kValid, PastZeroRecord(reader, offset)};
   Pace pace{reader.profile().clock};
   while (outlook.end < window.position() + kLookAheadBytes && !window.starved()) {
-    if (outlook.end != offset && (EndsCapture(reader, outlook.end) || IsHugeBlock(reader, outlook.end))) return outlook;
+    if (outlook.end != offset && (EndsCapture(reader, outlook.end) || IsHugeBlock(reader, outlook.end))) break;
     const std::optional<Candidate> record = reader.At(outlook.end);
     const Outlook::Kind kind = record ? KindOf(reader, *record) : kBroken;
     if (reader.classic() && record && kind == kBroken) return {kBroken, outlook.end};
     if (!window.Reaches(record ? record->end : outlook.end + reader.framing().header_bytes())) {
       // A cut end says nothing against the records well before it, if their clock runs on.
-      const bool is_valid_before = outlook.kind == kValid && pace.IsSteady() && pace.recent.front() > offset;
+      const bool is_valid_before = outlook.kind == kValid && !pace.HasStrayLengths(reader.profile()) &&
+                                   pace.IsSteady() && pace.recent.front() > offset;
       return is_valid_before ? Outlook{kValid, pace.recent.front()} : Outlook{kSound, outlook.end};
     }
     if (!record || kind == kBroken) return {kBroken, outlook.end};
     pace.Add(*record);
     outlook = {std::max(outlook.kind, kind), record->end};
   }
-  if (pace.out_of_step >= kOutOfStepRecords) outlook.kind = kSound;
+  const bool is_out_of_step =
+      outlook.end >= window.position() + kLookAheadBytes && pace.out_of_step >= kOutOfStepRecords;
+  if (is_out_of_step || pace.HasStrayLengths(reader.profile())) outlook.kind = kSound;
   return outlook;
 }
 
