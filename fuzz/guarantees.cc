@@ -146,13 +146,17 @@ class Checker {
     fault_.Expect(packets == report_.packets, "outputs: they hold {} of {} packets", {packets, report_.packets});
     const ByteLedger& bytes = report_.bytes;
     const uint64_t written = bytes.kept + (Reframes() ? 0 : bytes.changed);
-    fault_.Expect(written <= size && size - written <= MostSupplied(),
+    // Of a converted record that the finishing pass leaves out, it books only the packet as dropped.
+    const bool is_rough = HasAny(report_, {kFormatConverted}) && MayHaveLeftOutLate();
+    fault_.Expect(is_rough || (written <= size && size - written <= MostSupplied()),
                   "ledger: {} kept and {} changed make an output of {}", {bytes.kept, bytes.changed, size});
     return fault_.Expect(report_.outputs.size() == outcome_.files.size(), "outputs: {} are listed and {} written",
                          {report_.outputs.size(), outcome_.files.size()});
   }
 
   // Whether changed bytes may come out as more or as fewer.
+  bool MayHaveLeftOutLate() const { return HasAny(report_, {kRepeatedStart}) || report_.partial_packets != 0; }
+
   bool Reframes() const { return settings_.annotate || HasAny(report_, {kFormatConverted, kInterfacesAligned}); }
 
   // How many bytes of the output may stand for none of the input.
@@ -188,8 +192,9 @@ class Checker {
     fault_.Expect(report.packets == listed.packets && report.format == listed.format && file.size() == listed.bytes,
                   "sound output: it is listed with {} packets in {} bytes of {}, and reads as {} in {}",
                   {listed.packets, listed.bytes, Name(listed.format), report.packets, file.size()});
-    // A stream cannot take back a snaplen that a later interface outgrows, and a second --scrub can.
-    const bool is_aligned = stream() && HasAny(report, {kInterfacesAligned}) && !HasAny(report, {kMetadataScrubbed});
+    // A second --scrub can align a snaplen that a stream could not take back, or an interface whose packets went late.
+    const bool is_late = stream() || MayHaveLeftOutLate();
+    const bool is_aligned = is_late && HasAny(report, {kInterfacesAligned}) && !HasAny(report, {kMetadataScrubbed});
     fault_.Expect(second.files.size() == 1 && (second.files.front() == file || is_aligned),
                   "no harm: a second repair changes it");
     fault_.Expect(listed.format == (settings_.annotate ? Format::kPcapng : settings_.to.value_or(listed.format)),

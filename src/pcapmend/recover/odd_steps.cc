@@ -113,7 +113,7 @@ void MarkOddSteps(const Workspace& workspace, Path& path) {
 }
 
 bool HasFault(const Path& path, uint64_t from, const Profile& profile) {
-  for (const PathStep& step : path.steps) {
+  for (const PathStep& step : std::span(path.steps).first(path.settled)) {
     const Node& record = step.record;
     const bool is_cut = path.is_last && record.end > path.limit;
     const bool lacks_link_header = record.Shows(Value::kNoLinkHeader) && profile.ExpectsLinkHeaders();
@@ -122,6 +122,7 @@ bool HasFault(const Path& path, uint64_t from, const Profile& profile) {
     if (is_overwritten || is_broken || record.start != from || record.lane != 0) return true;
     from = record.end;
   }
+  if (path.settled < path.steps.size()) return from != path.StartOf(path.settled);
   const uint64_t cut_header_bytes = path.is_last ? pcapng::kPacketDataAt : 0;
   return from + cut_header_bytes < path.limit;
 }

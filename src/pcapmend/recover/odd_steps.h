@@ -9,7 +9,7 @@ namespace pcapmend {
 
 void MarkOddSteps(const Workspace& workspace, Path& path);
 
-// Whether a path that should start at `from` shows other damage than a cut end.
+// Whether the settled part of a path that should start at `from` shows other damage than a cut end.
 bool HasFault(const Path& path, uint64_t from, const Profile& profile);
 
 }  // namespace pcapmend

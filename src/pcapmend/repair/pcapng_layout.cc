@@ -250,7 +250,7 @@ void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> option
   ++descriptions_written_;
   Buffer plain_options;
   if (NeedsPlainClock(interface)) {
-    Align(Kept(record.origin.offset, 0), "its clock becomes one of nanoseconds since 1970");
+    Align(Changed(record.origin.offset, OpenBytes(record.origin)), "its clock becomes one of nanoseconds since 1970");
     options = plain_options = WithPlainClock({options.value_or(Bytes()), blocks_.order()});
   }
   blocks_.WriteInterface(interface, options, record.comment);
