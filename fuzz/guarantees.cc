@@ -154,9 +154,9 @@ class Checker {
                          {report_.outputs.size(), outcome_.files.size()});
   }
 
-  // Whether changed bytes may come out as more or as fewer.
   bool MayHaveLeftOutLate() const { return HasAny(report_, {kRepeatedStart}) || report_.partial_packets != 0; }
 
+  // Whether changed bytes may come out as more or as fewer.
   bool Reframes() const { return settings_.annotate || HasAny(report_, {kFormatConverted, kInterfacesAligned}); }
 
   // How many bytes of the output may stand for none of the input.

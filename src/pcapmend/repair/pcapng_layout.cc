@@ -241,8 +241,9 @@ void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> option
   record.options = options;
   mixes_.AddInterface(record);
   if (spool_.is_stream()) SetStreamSnaplen(record, StreamSnaplen(interface), log_);
+  uint64_t open_bytes = OpenBytes(record.origin);
   if (options && interface.order != blocks_.order()) {
-    Align(Changed(record.origin.offset, OpenBytes(record.origin)));
+    Align(Changed(record.origin.offset, std::exchange(open_bytes, 0)));
     options = SwappedLists(pcapng::kInterfaceDescription, {*options, interface.order}, scratch_);
   }
   snaplen_.Add(record);
@@ -250,7 +251,7 @@ void PcapngLayout::Describe(InterfaceRecord& record, std::optional<Bytes> option
   ++descriptions_written_;
   Buffer plain_options;
   if (NeedsPlainClock(interface)) {
-    Align(Changed(record.origin.offset, OpenBytes(record.origin)), "its clock becomes one of nanoseconds since 1970");
+    Align(Changed(record.origin.offset, open_bytes), "its clock becomes one of nanoseconds since 1970");
     options = plain_options = WithPlainClock({options.value_or(Bytes()), blocks_.order()});
   }
   blocks_.WriteInterface(interface, options, record.comment);
