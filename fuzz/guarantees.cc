@@ -237,7 +237,7 @@ class Checker {
   }
 
   // libpcap refuses this output. Only link types that are in use excuse that, or a mix that the input had and that
-  // no flag asks to remove. A stream cannot take back an interface that turns out to be idle.
+  // no flag asks to remove. An interface that turns out to be idle stays in a stream, and after the finishing pass.
   void CheckMix(Bytes file, const std::vector<Interface>& interfaces) {
     std::set<uint16_t> in_use;
     for (const truth::Packet& packet : truth::ReadCapture(file)) in_use.insert(packet.linktype);
@@ -247,7 +247,8 @@ class Checker {
     if (in_use.empty() && !interfaces.empty()) in_use.insert(interfaces.front().linktype);
     if (!in_use.empty() && CannotBeAligned(file, interfaces, *in_use.begin())) return;
     const bool asked = settings_.scrub || settings_.to;
-    fault_.Expect(!asked || stream(), "sound output: a mix of interfaces outlives --scrub or --to");
+    fault_.Expect(!asked || stream() || MayHaveLeftOutLate(),
+                  "sound output: a mix of interfaces outlives --scrub or --to");
   }
 
   void CheckPackets(const std::vector<Buffer>& packets, uint64_t listed) {

@@ -60,7 +60,8 @@ bool LibpcapRefuses(const Report& report) {
 }
 
 bool IsReadableAsItIs(const Report& report) {
-  if (report.Find(Code::kSnaplensDiffer) != nullptr) return false;
+  if (report.Find(Code::kSnaplensDiffer) != nullptr || report.Find(Code::kPacketUnrepresentable) != nullptr)
+    return false;
   return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report);
 }
 

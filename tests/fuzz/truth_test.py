@@ -19,10 +19,10 @@ class Truth(unittest.TestCase):
 
     # Any change to recovery draws anew which recipes fail. So each bound is the rate that is aimed at, and three
     # standard deviations of a draw of this size.
-    def test_at_most_four_in_a_thousand_fail(self):
+    def test_few_recipes_fail(self):
         self.assert_failures_at_most(16 + 12)
 
-    def test_at_most_one_in_a_thousand_ordinary_ones_fails(self):
+    def test_fewer_ordinary_ones_fail(self):
         self.assert_failures_at_most(4 + 6, "--ordinary")
 
 

@@ -1,8 +1,20 @@
 #include "pcapmend/recover/fit.h"
 
+#include "pcapmend/recover/file_header.h"
 #include "pcapmend/recover/search.h"
+#include "pcapmend/recover/validity.h"
 
 namespace pcapmend {
+namespace {
+
+bool StartsValidCapture(const Workspace& workspace) {
+  const std::optional<FileHeader> header = FileHeaderAt(workspace.window, 0);
+  if (!header) return false;
+  return workspace.window.EndsAt(header->end) ||
+         LookAhead({workspace, header->framing}, header->end).kind == Outlook::Kind::kValid;
+}
+
+}  // namespace
 
 Fit MeasureFit(Bytes sample) {
   Window window;
@@ -10,8 +22,10 @@ Fit MeasureFit(Bytes sample) {
   window.Close();
   WorkBudget budget = WorkBudget::ForSample(sample.size());
   const Settings settings;
-  const Path path = Search({window, budget, settings, kNoProfile}, {});
+  const Workspace workspace{window, budget, settings, kNoProfile};
+  const Path path = Search(workspace, {});
   Fit fit{.bits = path.total / kBit, .breaks = path.StartOf(0) != 0 ? 1U : 0U};
+  fit.is_valid = StartsValidCapture(workspace);
   for (size_t index = 0; index < path.steps.size(); ++index) {
     const Candidate& record = path.steps[index].record;
     const uint64_t next = path.StartOf(index + 1);

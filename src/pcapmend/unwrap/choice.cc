@@ -128,7 +128,7 @@ struct LayerChooser::Reading {
     return {.finds_capture = header_at.has_value() || mostly_records,
             .finds_header = header_at.has_value(),
             .bits = fit.bits,
-            .flawless = header_at == 0U && mostly_records && fit.breaks == 0};
+            .flawless = fit.is_valid || (header_at == 0U && mostly_records && fit.breaks == 0)};
   }
 
   bool IsOnlyLineEnds() const { return open == OpenTerminal && layer_count == 1; }
