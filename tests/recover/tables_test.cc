@@ -82,5 +82,33 @@ TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAReboot) {
   EXPECT_EQ(outcome.report.verdict, Verdict::kTruncated);
 }
 
+// Gigabytes of programs hold some of each shape.
+TEST(AfterLongGap, ShapesOfRecordsDoNotCarryTheCaptureOn) {
+  for (const Flavor flavor : kFlavors) {
+    const Capture capture(flavor);
+    Packets rows = capture.packets;
+    for (Packet& row : rows) row.SetData(Buffer(40, 0x11));
+    Packets huge = {rows.back()};
+    huge.front().SetData(Buffer(131'072, 0x11));
+    for (const Packets& shapes : {rows, huge}) {
+      for (size_t gap = 300'000; gap < 600'000; gap += 60'000) {
+        const Buffer image = capture.bytes + Noise(gap) + flavor.Records(shapes) + Noise(300'000);
+        const Outcome outcome = Repair(image, {.carve = true});
+        EXPECT_EQ(outcome.Faults(), "") << flavor << gap;
+        EXPECT_EQ(outcome.packets().size(), capture.packets.size()) << flavor << gap;
+      }
+    }
+  }
+}
+
+TEST(AfterLongGap, OnePacketThatBearsItselfOutIsKept) {
+  for (const Flavor flavor : kFlavors) {
+    const Capture capture(flavor);
+    const size_t last = capture.packets.size() - 1;
+    const Buffer damaged = Insert(capture.bytes, capture.Start(last), Noise(700'000)) + Noise(700'000);
+    EXPECT_EQ(Repair(damaged).packets(), capture.packets) << flavor;
+  }
+}
+
 }  // namespace
 }  // namespace pcapmend::test

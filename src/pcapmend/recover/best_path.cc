@@ -114,8 +114,9 @@ class PathFinder {
     if (end == limit) return 0;
     const int gap_cost = GapCost(end, limit);
     if (!candidates_.is_last) {
-      // The next search goes on from a record that reaches past this one, unless it is a lone guess from far back.
-      const bool goes_on = ways_[index].way.move == Move::kFollows || nodes_[index].start > (start_.from + limit) / 2;
+      // A record may reach past the limit for nothing, unless it is a lone guess that no later search will test.
+      const bool goes_on =
+          ways_[index].way.move == Move::kFollows || nodes_[index].start > LastQuarter(start_.from, limit);
       return end > limit && goes_on ? 0 : gap_cost;
     }
     if (MustLeadOn(nodes_[index])) return kNever;

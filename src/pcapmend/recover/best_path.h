@@ -33,6 +33,9 @@ struct PathStart {
   std::optional<Time> clock;
 };
 
+// The last quarter of a window that can grow no more is searched again. It has room for the largest payload.
+constexpr uint64_t LastQuarter(uint64_t from, uint64_t limit) { return limit - (limit - from) / 4; }
+
 struct Visit {
   uint32_t index = 0;
   Way way;

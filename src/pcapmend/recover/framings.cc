@@ -70,15 +70,28 @@ bool IsLastOfInput(const CandidateReader& reader, const Candidate& record) {
   return record.size() <= kLookAheadBytes && !reader.window().Reaches(record.end + reader.framing().header_bytes());
 }
 
+// What speaks for a framing, beside its records.
+enum class Backing : uint8_t {
+  kNone,
+  kEarlierRecords,  // it is the capture's own, before a long gap
+  kVouched,         // by a file header, the caller, or the records just passed
+};
+
 // What the records of one chain have shown so far.
 class Proof {
  public:
-  // A disk offers far more chances than one file does, and holds tables of dates.
-  Proof(const CandidateReader& reader, bool is_vouched)
-      : is_vouched_(is_vouched), is_disk_(reader.settings().carve && !is_vouched) {}
+  Proof(const CandidateReader& reader, Backing backing)
+      : is_vouched_(backing == Backing::kVouched),
+        is_disk_(reader.settings().carve && backing == Backing::kNone),
+        expects_link_headers_(backing == Backing::kEarlierRecords && reader.profile().ExpectsLinkHeaders()) {
+    if (backing == Backing::kEarlierRecords) needed_ = kWholeProof / 2;
+    // A disk offers far more chances than one file does, and holds tables of dates.
+    if (is_disk_) needed_ = kWholeProof * 3 / 2;
+  }
 
   void Add(const Candidate& before, const Candidate& record) {
-    const bool counts = record.is_confirmed() || !is_disk_ || record.block_type != 0;
+    const bool is_unlike_earlier = expects_link_headers_ && record.Shows(Value::kNoLinkHeader);
+    const bool counts = (record.is_confirmed() || !is_disk_ || record.block_type != 0) && !is_unlike_earlier;
     if (counts) sum_ += ShareOfProof(before, record);
     if (is_vouched_ || !AreAlike(before, record))
       in_order_ = IsInOrder(StepSign(before.time, record.time)) ? in_order_ + 1 : 0;
@@ -86,9 +99,7 @@ class Proof {
     ++records_;
   }
 
-  bool IsWhole() const {
-    return sum_ >= (is_disk_ ? kWholeProof * 3 / 2 : kWholeProof) || (is_vouched_ && in_order_ >= kVouchedRecords);
-  }
+  bool IsWhole() const { return sum_ >= needed_ || (is_vouched_ && in_order_ >= kVouchedRecords); }
 
   // Less will do where the input ends after `last`, and least if the chain is all of it.
   bool IsEnoughAtEnd(const Candidate& last, bool is_all) const {
@@ -105,6 +116,8 @@ class Proof {
  private:
   bool is_vouched_;
   bool is_disk_;
+  bool expects_link_headers_;
+  int needed_ = kWholeProof;
   int sum_ = 0;
   int packets_ = 0;
   unsigned records_ = 0;
@@ -112,15 +125,16 @@ class Proof {
 };
 
 // Whether the chain that starts at `offset` proves a capture.
-bool Proves(const CandidateReader& reader, uint64_t offset, bool is_vouched) {
+bool Proves(const CandidateReader& reader, uint64_t offset, Backing backing) {
   Window& window = reader.window();
-  Proof proof(reader, is_vouched);
+  Proof proof(reader, backing);
   std::optional<Candidate> record = reader.At(offset);
   Candidate before = record.value_or(Candidate{});
   while (record && MayBeLink(reader, *record)) {
     const std::optional<Candidate> next = reader.After(*record);
     const bool is_last = !next && IsLastOfInput(reader, *record);
-    if (record->start == offset && !next && !is_last) return false;
+    const bool is_alone = record->start == offset && !next && !is_last;
+    if (is_alone && backing != Backing::kEarlierRecords) return false;
     reader.workspace().budget.Spend(kPacketCostBytes);
     reader.Examine(*record);
     proof.Add(before, *record);
@@ -134,14 +148,14 @@ bool Proves(const CandidateReader& reader, uint64_t offset, bool is_vouched) {
 }
 
 // The first offset in [from, limit) from which on the records prove themselves.
-std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, bool is_vouched,
+std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, uint64_t limit, Backing backing,
                                   Sieve sieve) {
   WorkBudget& budget = reader.workspace().budget;
-  const Scanner scanner(reader.framing(), reader.settings().fast_paths, sieve);
+  const Scanner scanner(reader.framing(), reader.settings().fast_paths, sieve, reader.profile().clock.value_or(Time{}));
   const Bytes bytes = reader.window().Peek(from, limit - from + Scanner::kReachBytes);
   const size_t size = std::min<uint64_t>(limit - from, bytes.size());
   for (size_t at = scanner.NextRecord(bytes, 0, size); at < size; at = scanner.NextRecord(bytes, at + 1, size)) {
-    if (Proves(reader, from + at, is_vouched)) return from + at;
+    if (Proves(reader, from + at, backing)) return from + at;
     budget.Spend(kTryCostBytes);
     if (!budget.Covers(from + at)) at += kHurriedStepBytes;
   }
@@ -187,7 +201,7 @@ void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, st
     variant.change(framing);
     const CandidateReader reader(own.workspace(), framing);
     if (variant.shows_at_once) {
-      if (const std::optional<uint64_t> from = FindProof(reader, offset, limit, true, Sieve::kAny))
+      if (const std::optional<uint64_t> from = FindProof(reader, offset, limit, Backing::kVouched, Sieve::kAny))
         lanes.push_back({framing, *from, true, true});
       continue;
     }
@@ -197,9 +211,15 @@ void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, st
       const Candidate second = (first ? one.After(*first) : first).value_or(Candidate{});
       return std::tuple(first.value_or(second).data_end(), second.data_end(), second.end);
     };
-    if (end_of_two(reader) != end_of_two(own) && Proves(reader, offset, true))
+    if (end_of_two(reader) != end_of_two(own) && Proves(reader, offset, Backing::kVouched))
       lanes.push_back({framing, offset, true, true});
   }
+}
+
+Lane LaneAfterLongGap(const CandidateReader& own, uint64_t from, uint64_t limit) {
+  const Sieve sieve = HasDate(own.profile()) ? Sieve::kOwnDate : Sieve::kAny;
+  const std::optional<uint64_t> start = FindProof(own, from, limit, Backing::kEarlierRecords, sieve);
+  return {.framing = own.framing(), .from = start.value_or(limit), .sieve = sieve};
 }
 
 bool AddHeaderless(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,
@@ -207,6 +227,7 @@ bool AddHeaderless(const Workspace& workspace, uint64_t from, uint64_t limit, bo
   const Settings& settings = workspace.settings;
   const bool is_named = lanes.empty() && !settings.carve && (settings.linktype || !settings.like.interfaces.empty());
   const Sieve sieve = is_long_gap && !is_named ? Sieve::kDatedOrWhole : Sieve::kAny;
+  const Backing backing = is_named ? Backing::kVouched : Backing::kNone;
   bool has_added = false;
   for (Framing framing : kHeaderless) {
     if (framing.layout.dialect != Dialect::kStandard && is_long_gap) continue;
@@ -215,11 +236,12 @@ bool AddHeaderless(const Workspace& workspace, uint64_t from, uint64_t limit, bo
       const auto is_there = [&](const Lane& lane) { return HaveSameLayout(lane.framing, framing); };
       const auto lane = std::find_if(lanes.begin(), lanes.end(), is_there);
       if (lane != lanes.end() && lane->sieve != Sieve::kOwnDate) continue;
-      const std::optional<uint64_t> start = FindProof({workspace, framing}, from, limit, is_named, sieve);
+      const std::optional<uint64_t> start = FindProof({workspace, framing}, from, limit, backing, sieve);
       if (!start) continue;
       has_added = true;
       if (lane != lanes.end()) {
         lane->sieve = Sieve::kAny;
+        lane->from = std::min(lane->from, *start);
       } else {
         lanes.push_back({framing, *start});
       }

@@ -27,6 +27,12 @@ int ShareOfProof(const Candidate& before, const Candidate& record);
 // The variants of `own` that have records at `offset`, or, before the capture's first packet, somewhere before `limit`.
 void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, std::vector<Lane>& lanes);
 
+// The capture's own framing, from where its records prove themselves in [from, limit). Gigabytes of other files hold
+// every shape of record, but hardly a packet that bears itself out.
+Lane LaneAfterLongGap(const CandidateReader& own, uint64_t from, uint64_t limit);
+
+inline bool HasDate(const Profile& profile) { return IsOfThisEra(profile.clock.value_or(Time{})); }
+
 // Adds the framings of captures without a file header that prove themselves in [from, limit), and returns whether there
 // are any. In a long gap the sieve is finer, and dialects are left out.
 bool AddHeaderless(const Workspace& workspace, uint64_t from, uint64_t limit, bool is_long_gap,

@@ -117,7 +117,7 @@ uint64_t EndOfZeros(const Workspace& workspace, const Query& query) {
   return zeros < kKiB ? query.from : query.from + zeros - pcapng::kPacketDataAt;
 }
 
-// Another capture may be wherever the path has no records that the clock or their packets bear out.
+// Another capture may be wherever the path has no records that the clock, their packets or a trailer bear out.
 bool AddHeaderlessInGaps(const Workspace& workspace, const Query& query, const Path& path, std::vector<Lane>& lanes) {
   constexpr uint64_t kLeastCaptureBytes = 24;
   uint64_t from = query.from;
@@ -127,23 +127,25 @@ bool AddHeaderlessInGaps(const Workspace& workspace, const Query& query, const P
       has_added = true;
   };
   for (const PathStep& step : path.steps) {
-    if (!step.record.is_telling() && !step.record.is_file_header()) continue;
-    look_up_to(step.record.start);
-    from = step.record.end;
+    const Node& record = step.record;
+    const bool has_trailer = step.follows() && record.Shows(Value::kTrailer);
+    if (!record.is_telling() && !record.is_file_header() && !has_trailer) continue;
+    look_up_to(record.start);
+    from = record.end;
   }
   look_up_to(path.limit);
   return has_added;
 }
 
-bool HasDate(const Workspace& workspace) { return IsOfThisEra(workspace.profile.clock.value_or(Time{})); }
-
 // Searches in the capture's own framing and its variants, and again if other captures show in the gaps.
 Path SearchWindow(const Workspace& workspace, const Query& query, uint64_t limit) {
   const Round round(workspace, query);
   std::vector<Lane> lanes;
-  const Sieve sieve = query.is_long_gap && HasDate(workspace) ? Sieve::kOwnDate : Sieve::kAny;
-  if (query.framing) lanes.push_back({.framing = *query.framing, .sieve = sieve});
-  if (query.framing && query.expected) AddVariants({workspace, *query.framing}, *query.expected, limit, lanes);
+  if (query.framing) {
+    const CandidateReader own(workspace, *query.framing);
+    lanes.push_back(query.is_long_gap ? LaneAfterLongGap(own, query.from, limit) : Lane{own.framing()});
+    if (query.expected) AddVariants(own, *query.expected, limit, lanes);
+  }
   const bool has_lanes = !lanes.empty();
   Path path = has_lanes ? round.Run(lanes, limit) : Path{.limit = limit};
   if (AddHeaderlessInGaps(workspace, query, path, lanes) || !has_lanes) path = round.Run(lanes, limit);
@@ -176,7 +178,7 @@ std::optional<size_t> SettledSteps(const Workspace& workspace, const Path& path)
 // Most faults are a short gap between records that are beyond doubt. The finest sieve finds those at a fraction of the
 // cost.
 std::optional<Path> SearchQuickly(const Workspace& workspace, const Query& query, uint64_t limit) {
-  if (!query.expected || !query.framing || !HasDate(workspace) || !workspace.profile.ExpectsLinkHeaders())
+  if (!query.expected || !query.framing || !HasDate(workspace.profile) || !workspace.profile.ExpectsLinkHeaders())
     return std::nullopt;
   Path path = Round(workspace, query).Run({{.framing = *query.framing, .sieve = Sieve::kOwnDate}}, limit);
   if (path.has_carriers) return std::nullopt;
@@ -210,8 +212,7 @@ Path Search(const Workspace& workspace, const Query& query) {
     Path path = quick ? *std::move(quick) : SearchWindow(workspace, query, limit);
     const std::optional<size_t> settled = SettledSteps(workspace, path);
     if (!settled && span < widest && path.limit == limit) continue;
-    // Where the window can grow no more, all counts but its last quarter, which has room for the largest payload.
-    const uint64_t end = path.limit - (path.limit - query.from) / 4;
+    const uint64_t end = LastQuarter(query.from, path.limit);
     while (path.settled < path.steps.size() && path.StartOf(path.settled) <= end) ++path.settled;
     path.settled = settled.value_or(path.settled);
     return path;

@@ -19,10 +19,9 @@ constexpr unsigned kPlainRecords = 16;
 
 Outlook::Kind KindOf(const CandidateReader& reader, const Candidate& record) {
   if (!record.is_sound() || record.Shows(Value::kWildInterface)) return kBroken;
-  // Its trailer bears a block's framing out, however odd the packet's lengths are.
-  if (!reader.classic()) return record.data_end() > record.end ? kBroken : kValid;
-  if (record.caplen > reader.framing().max_caplen() || IsImplausibleOriginal(record.original, record.caplen))
-    return kBroken;
+  const bool is_too_long =
+      reader.classic() ? record.caplen > reader.framing().max_caplen() : record.data_end() > record.end;
+  if (is_too_long || (reader.classic() && IsImplausibleOriginal(record.original, record.caplen))) return kBroken;
   const bool is_rounded_up = record.caplen > record.original && record.caplen == Padded(record.original);
   return record.odd_fraction || HasFarShortOriginal(record) || is_rounded_up ? kSound : kValid;
 }
@@ -57,7 +56,7 @@ struct Pace {
     out_of_step = is_in_step ? 0 : out_of_step + 1;
     const bool has_time = record.time && record.caplen != 0;
     if (has_time && StepSign(std::exchange(clock, record.time), record.time) == Value::kFar) has_jump = true;
-    if (record.block_type == 0 && record.caplen > record.original) ++short_originals;
+    short_originals += record.caplen > record.original ? 1 : 0;
     ++records;
     std::rotate(recent.begin(), recent.begin() + 1, recent.end());
     recent.back() = record.start;
