@@ -90,7 +90,9 @@ TEST(AfterLongGap, ShapesOfRecordsDoNotCarryTheCaptureOn) {
     for (Packet& row : rows) row.SetData(Buffer(40, 0x11));
     Packets huge = {rows.back()};
     huge.front().SetData(Buffer(131'072, 0x11));
-    for (const Packets& shapes : {rows, huge}) {
+    std::vector<Packets> all_shapes = {huge};
+    if (flavor.format == Format::kPcap) all_shapes.push_back(rows);  // blocks in a row are a capture by their trailers
+    for (const Packets& shapes : all_shapes) {
       for (size_t gap = 300'000; gap < 600'000; gap += 60'000) {
         const Buffer image = capture.bytes + Noise(gap) + flavor.Records(shapes) + Noise(300'000);
         const Outcome outcome = Repair(image, {.carve = true});

@@ -5,6 +5,7 @@
 
 #include "pcapmend/recover/file_header.h"
 #include "pcapmend/recover/scan.h"
+#include "pcapmend/recover/validity.h"
 
 namespace pcapmend {
 namespace {
@@ -47,6 +48,15 @@ class Collector {
   bool IsFull() const { return result_.nodes.size() >= kMostNodes || file_headers_ > most_file_headers_; }
 
  private:
+  // Each file header takes a search of its own.
+  bool IsLoneInAHurry(const FileHeader& header) {
+    if (workspace_.budget.Covers(from_)) return false;
+    const CandidateReader reader(workspace_, header.framing);
+    if (reader.At(header.end) && LeadsOn(reader, header.end, true)) return false;
+    result_.was_hurried = true;
+    return true;
+  }
+
   uint64_t TakeFileHeaders(uint64_t begin, uint64_t end) {
     const Scanner scanner({}, workspace_.settings.fast_paths);
     for (uint64_t at = std::max(begin, std::min(workspace_.window.position(), end));; ++at) {
@@ -54,7 +64,7 @@ class Collector {
       if (at >= end) return end;
       const bool is_own = !result_.lanes.empty() && at == result_.lanes.front().framing.section_at;
       const std::optional<FileHeader> header = is_own ? std::nullopt : FileHeaderAt(workspace_.window, at);
-      if (!header) continue;
+      if (!header || IsLoneInAHurry(*header)) continue;
       if (++file_headers_ > most_file_headers_) return at;
       // The length of a Section Header Block may be false.
       const uint64_t header_end =

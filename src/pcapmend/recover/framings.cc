@@ -47,7 +47,7 @@ constexpr int kLeastMeanProof = kWholeProof / 32;
 // spent.
 constexpr uint64_t kTryCostBytes = 12;
 constexpr uint64_t kPacketCostBytes = 64;
-constexpr size_t kHurriedStepBytes = 256;
+constexpr size_t kHurriedStepBytes = kKiB;
 
 bool IsInOrder(Value step) { return step != Value::kBack && step != Value::kFar; }
 
@@ -162,6 +162,12 @@ std::optional<uint64_t> FindProof(const CandidateReader& reader, uint64_t from, 
   return std::nullopt;
 }
 
+// A capture ends there, if not before.
+uint64_t NextFileHeader(const CandidateReader& reader, uint64_t from, uint64_t limit) {
+  const Bytes bytes = reader.window().Peek(from, limit - from);
+  return from + Scanner({}, reader.settings().fast_paths).NextMagic(bytes, 0, bytes.size());
+}
+
 }  // namespace
 
 // It takes two packets that bear themselves out, three blocks, eight dated records, or thirteen with a running clock.
@@ -191,9 +197,7 @@ bool HaveSameLayout(const Framing& a, const Framing& b) {
 
 void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, std::vector<Lane>& lanes) {
   const Framing& stated = own.framing();
-  // The capture ends at the next file header, if not before.
-  const Bytes bytes = stated.is_unconfirmed ? own.window().Peek(offset, limit - offset) : Bytes();
-  limit = offset + Scanner({}, own.settings().fast_paths).NextMagic(bytes, 0, bytes.size());
+  if (stated.is_unconfirmed) limit = NextFileHeader(own, offset, limit);
   for (const Variant& variant : kVariants) {
     if (variant.format != stated.format || variant.stated != stated.layout.dialect) continue;
     if (variant.shows_at_once != stated.is_unconfirmed) continue;
@@ -217,6 +221,7 @@ void AddVariants(const CandidateReader& own, uint64_t offset, uint64_t limit, st
 }
 
 Lane LaneAfterLongGap(const CandidateReader& own, uint64_t from, uint64_t limit) {
+  limit = NextFileHeader(own, from, limit);
   const Sieve sieve = HasDate(own.profile()) ? Sieve::kOwnDate : Sieve::kAny;
   const std::optional<uint64_t> start = FindProof(own, from, limit, Backing::kEarlierRecords, sieve);
   return {.framing = own.framing(), .from = start.value_or(limit), .sieve = sieve};

@@ -124,13 +124,23 @@ inline bool Scanner::MayBeRecord(Bytes header) const {
   });
 }
 
+size_t Scanner::NextSmallNumbers(Bytes bytes, size_t from, size_t limit) const {
+  const auto have_zero_tops = [](auto byte) { return (byte(1) | byte(5)) == 0; };
+  const auto are_small = [&](auto byte) { return have_zero_tops(byte) & ((byte(0) < 8) | (byte(2) < 8)); };
+  return FindFirst(bytes, from, limit, fast_paths_, have_zero_tops, are_small, [](size_t) { return true; });
+}
+
 // Every pcap magic but Ixia's has A1 B2 at one end, and pcapng's starts 0A 0D 0D.
 size_t Scanner::NextMagic(Bytes bytes, size_t from, size_t limit) const {
   const auto may_pass = [](auto byte) {
     return ((byte(0) == 0xA1) & (byte(1) == 0xB2)) | ((byte(2) == 0xB2) & (byte(3) == 0xA1)) |
            ((byte(0) == 0x0A) & (byte(1) == 0x0D) & (byte(2) == 0x0D));
   };
-  return FindFirst(bytes, from, limit, fast_paths_, may_pass, may_pass, [](size_t) { return true; });
+  const auto is_magic = [&](size_t at) {
+    const Bytes rest = Slice(bytes, at);
+    return pcap::LayoutOfMagic(rest) || ByteReader(rest, ByteOrder::kLittle).U32(0) == pcapng::kSectionHeader;
+  };
+  return FindFirst(bytes, from, limit, fast_paths_, may_pass, may_pass, is_magic);
 }
 
 }  // namespace pcapmend

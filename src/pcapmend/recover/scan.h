@@ -25,8 +25,12 @@ class Scanner {
   // The first offset in [from, limit) of `bytes` that has the numbers of a record's header, or `limit`.
   size_t NextRecord(Bytes bytes, size_t from, size_t limit) const;
 
-  // The same for the first bytes of a magic number.
+  // The same for a magic number.
   size_t NextMagic(Bytes bytes, size_t from, size_t limit) const;
+
+  // The same for two small numbers side by side, in either byte order. A header's lengths are such a pair, and
+  // compressed or encrypted bytes have one in a megabyte.
+  size_t NextSmallNumbers(Bytes bytes, size_t from, size_t limit) const;
 
  private:
   bool MayBeRecord(Bytes header) const;

@@ -117,6 +117,16 @@ uint64_t EndOfZeros(const Workspace& workspace, const Query& query) {
   return zeros < kKiB ? query.from : query.from + zeros - pcapng::kPacketDataAt;
 }
 
+// The same for compressed or encrypted bytes, which fill most of a disk. One scan then serves for all framings.
+uint64_t EndOfNoise(const Workspace& workspace, const Query& query) {
+  const bool has_one_length = query.framing && query.framing->layout.lengths == pcap::Lengths::kCaplenMisused;
+  if (!query.is_long_gap || has_one_length) return query.from;
+  const Bytes bytes = workspace.window.Peek(query.from, WindowBytes(workspace.settings));
+  const Scanner scanner({}, workspace.settings.fast_paths);
+  const size_t noise = scanner.NextMagic(bytes, 0, scanner.NextSmallNumbers(bytes, 0, bytes.size()));
+  return noise < kKiB ? query.from : query.from + noise - Scanner::kReachBytes;
+}
+
 // Another capture may be wherever the path has no records that the clock, their packets or a trailer bear out.
 bool AddHeaderlessInGaps(const Workspace& workspace, const Query& query, const Path& path, std::vector<Lane>& lanes) {
   constexpr uint64_t kLeastCaptureBytes = 24;
@@ -198,6 +208,7 @@ std::optional<Path> SearchQuickly(const Workspace& workspace, const Query& query
 
 Path Search(const Workspace& workspace, const Query& query) {
   if (const uint64_t end = EndOfZeros(workspace, query); end != query.from) return {.limit = end};
+  if (const uint64_t end = EndOfNoise(workspace, query); end != query.from) return {.limit = end};
   const uint64_t widest = WindowBytes(workspace.settings);
   uint64_t base = query.from;
   if (query.framing && query.expected) {
@@ -206,7 +217,7 @@ Path Search(const Workspace& workspace, const Query& query) {
   }
   // In a gap that has outlasted one search, or where faults have spent the budget, a narrow window would be read twice.
   const bool starts_narrow = query.expected && workspace.budget.Covers(query.from);
-  for (uint64_t span = starts_narrow ? kFirstWindowBytes : widest;; span *= 4) {
+  for (uint64_t span = starts_narrow ? kFirstWindowBytes : widest;; span *= (span == kFirstWindowBytes ? 2 : 4)) {
     const uint64_t limit = base + std::min(span, widest);
     std::optional<Path> quick = starts_narrow ? SearchQuickly(workspace, query, limit) : std::nullopt;
     Path path = quick ? *std::move(quick) : SearchWindow(workspace, query, limit);
