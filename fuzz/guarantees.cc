@@ -182,7 +182,9 @@ class Checker {
   void CheckFile(const Buffer& file, const WrittenFile& listed) {
     Settings again;
     again.keep_oversize = settings_.keep_oversize;
-    again.scrub = settings_.scrub && !settings_.annotate;
+    // An oversize record that was kept is damage, beside which odd records are doubted, and withheld by --scrub.
+    if (settings_.keep_oversize) again.partial = Partial::kKeep;
+    again.scrub = settings_.scrub && !settings_.annotate && !settings_.keep_oversize;
     const Outcome second = RunPipeline(file, again);
     const Report& report = second.report;
     const std::string_view flaw = Flaw(report, settings_.keep_oversize);

@@ -82,6 +82,18 @@ TEST(Table, IsNotWhatPacketsOfARareProtocolMakeAfterAReboot) {
   EXPECT_EQ(outcome.report.verdict, Verdict::kTruncated);
 }
 
+TEST(Table, InEveryPayloadCrowdsOutNoPacketOfAFragment) {
+  Packets packets = MakePackets({.count = 600});
+  for (uint32_t index = 0; index < packets.size(); ++index) {
+    Buffer table;
+    for (uint32_t row = 0; row < 360; ++row) table = std::move(table) + kPcap.U32((index + row * row) % 23 + 1);
+    packets[index].SetData(Frame(table, kLinkEthernet, index));
+  }
+  const Outcome outcome = Repair(kPcap.Records(packets));
+  EXPECT_TRUE(outcome.Has(Code::kSearchCutShort));
+  EXPECT_EQ(outcome.packets().size(), packets.size());
+}
+
 // Gigabytes of programs hold some of each shape.
 TEST(AfterLongGap, ShapesOfRecordsDoNotCarryTheCaptureOn) {
   for (const Flavor flavor : kFlavors) {

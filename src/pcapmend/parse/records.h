@@ -57,6 +57,11 @@ struct Packet {
   bool length_in_doubt = false;     // under --scrub: it may reach into options or into another block
   bool over_snaplen = false;        // caplen-over-snaplen was reported for it
 
+  // For damage, and not for a field that some writers get wrong in every packet.
+  bool WasMended() const {
+    return changed && changed != Code::kCaplenOverOriginal && changed != Code::kTimestampFractionOutOfRange;
+  }
+
   void TakeDoubtOf(const Mend& mend) {
     if (mend.partial) partial = mend.cause;
     only_cut = mend.partial && mend.only_cut;

@@ -105,8 +105,12 @@ class Collector {
         result_.was_hurried = true;
         found = end;
       }
-      if (taken > most_taken) result_.was_hurried = true;
-      if (taken <= most_taken) TakeOffset(reader, lane, at, is_led_to);
+      // No crowd of decoys may push out the successor of a real packet.
+      if (taken <= most_taken || at == confirmed_end_) {
+        TakeOffset(reader, lane, at, is_led_to);
+      } else {
+        result_.was_hurried = true;
+      }
     }
   }
 
@@ -132,8 +136,10 @@ class Collector {
                                                    record.caplen == record.snaplen || record.block_type != 0);
     const bool is_sure = record.is_confirmed() && record.start > stated_end_;
     const bool is_as_stated = lane == 0 && (record.start == stated_end_ || is_sure) && record.is_sound();
-    if (record.Shows(Value::kIpFits) || (record.is_confirmed() && has_lengths))
+    if (record.Shows(Value::kIpFits) || (record.is_confirmed() && has_lengths)) {
       result_.largest_packet = std::max(result_.largest_packet, record.caplen);
+      if (record.start >= confirmed_end_) confirmed_end_ = record.end;
+    }
     if (is_as_stated) stated_end_ = record.end;
     const bool is_telling = has_time || has_lengths || record.is_confirmed() || is_as_stated;
     if (!is_telling && !is_led_to) return;
@@ -149,6 +155,7 @@ class Collector {
   Bytes bytes_;                       // from there on
   std::vector<Offsets> led_to_;       // for each lane
   uint64_t stated_end_ = UINT64_MAX;  // where the stated lengths have led from the expected record
+  uint64_t confirmed_end_ = 0;        // of the last packet whose own headers bear it out
   unsigned file_headers_ = 0;
   unsigned most_file_headers_ = workspace_.budget.Covers(from_) ? kMostFileHeaders : 1;
 };

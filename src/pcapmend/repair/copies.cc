@@ -35,7 +35,7 @@ bool Copies::Copy::StartsLike(const Copy& other) const {
 
 bool Copies::AddUnusual(const Packet& packet, std::optional<uint64_t> section_offset) {
   const uint64_t index = packets_++;
-  const bool follows_cut = std::exchange(last_was_mended_, packet.partial || packet.changed) || packet.follows_gap;
+  const bool follows_cut = std::exchange(last_was_mended_, packet.partial || packet.WasMended()) || packet.follows_gap;
   const bool starts_section = std::exchange(last_section_offset_, section_offset) != section_offset;
   for (Copy& start : starts_) {
     if (packet.partial || packet.follows_gap) start.sound_end = std::min(start.sound_end, index);

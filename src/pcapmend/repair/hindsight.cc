@@ -16,11 +16,6 @@ constexpr uint64_t kWatchedHeadBytes = 4 * kMiB;
 // large capture the finishing pass.
 constexpr uint64_t kPacketsToJudgeBy = 4096;
 
-// Some writers get these fields wrong in every packet.
-bool IsWritersHabit(Code code) {
-  return code == Code::kCaplenOverOriginal || code == Code::kTimestampFractionOutOfRange;
-}
-
 Stretch UnwatchedAtFirst(const Settings& settings, const Output* output) {
   // A stream must know what it has let pass, and a disk image is too large to read twice.
   const bool watches_all = settings.checksums || settings.carve || (output != nullptr && output->IsStream());
@@ -76,8 +71,7 @@ void Hindsight::NotePacket(const Packet& packet) {
   const uint64_t offset = packet.origin.offset;
   for (; NeedsEachPacket() && unverified_[open_].end <= offset; ++open_) unverified_[open_].frames.last = frames_;
   ++frames_;
-  const bool is_mended = packet.changed && !IsWritersHabit(*packet.changed);
-  if (packet.partial || packet.follows_gap || is_mended) NoteTrouble(offset);
+  if (packet.partial || packet.follows_gap || packet.WasMended()) NoteTrouble(offset);
 }
 
 bool Hindsight::Accuses(uint64_t offset, uint16_t linktype, Bytes packet) {
