@@ -51,6 +51,18 @@ TEST_F(DiskImage, CompressedCaptureThatWasOverwrittenIsReportedAndTheNextIsRead)
   EXPECT_EQ(outcome.report.carved.at(1).packets, second_.packets.size());
 }
 
+TEST_F(DiskImage, CutCompressedCaptureEndsAtTheNextOneOrAtZeros) {
+  const Buffer cut = Cut(Gzip(Capture(kPcap, Traffic{.count = 400}).bytes), 8192);
+  const Packets readable = Repair(cut).packets();
+  for (const size_t zeros : {0U, 4096U, 2U << 20U}) {
+    for (const Buffer& next : {second_.bytes, Gzip(second_.bytes)}) {
+      const Outcome outcome = RepairChecked(other_file_ + cut + Zeros(zeros) + InBlocks(next), {.carve = true});
+      EXPECT_TRUE(outcome.Has(Code::kCompressedStreamCut)) << zeros;
+      EXPECT_EQ(outcome.packets(), readable + second_.packets) << zeros;
+    }
+  }
+}
+
 TEST_F(DiskImage, WithoutACaptureIsNone) {
   EXPECT_EQ(Check(other_file_, {.carve = true}).verdict(), Verdict::kNotACapture);
   EXPECT_EQ(Check(Zeros(99'000), {.carve = true}).verdict(), Verdict::kEmpty);

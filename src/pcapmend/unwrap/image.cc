@@ -5,6 +5,7 @@
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/unwrap/choice.h"
 #include "pcapmend/unwrap/decoder.h"
+#include "pcapmend/unwrap/unwritten_zeros.h"
 
 namespace pcapmend {
 namespace {
@@ -19,6 +20,12 @@ constexpr size_t kImageTrialBytes = kMiB;
 // bytes can describe. Trials may cost the first amount, and twice as much as the image has bytes.
 constexpr uint64_t kFreeTrialBytes = 16 * kMiB;
 uint64_t DecoderCostBytes(const Codec& codec) { return codec.name == "bzip2" ? 64 * kKiB : kSectorBytes; }
+
+// Whether a capture or a compressed file starts with `bytes`.
+bool StartsFile(Bytes bytes, uint64_t offset) {
+  const Bytes head = Slice(bytes, 0, kOtherFileHeadBytes);
+  return offset % kSectorBytes == 0 && (Recognize(head).codec != nullptr || HasFileHeader(head));
+}
 
 class Image final : public Unwrapper {
  public:
@@ -55,36 +62,45 @@ class Image final : public Unwrapper {
             .member_is_plain = state_ == State::kInPlain};
   }
 
-  LayerStep PassPlain(Stream& in, Stream& out) {
-    const Bytes view = in.Peek(kPieceBytes + kLongestSignature);
-    if (in.starved()) return {};
-    if (view.empty()) return {LayerStep::Status::kEnded};
+  // How much of the next piece comes before a sector at which an untried file starts.
+  size_t BytesBeforeFile(Stream& in) const {
+    const Bytes view = in.Peek(kPieceBytes + kOtherFileHeadBytes);
     const size_t limit = std::min(view.size(), kPieceBytes);
     auto at = static_cast<size_t>((kSectorBytes - in.position() % kSectorBytes) % kSectorBytes);
-    if (tried_at_ == in.position()) at = kSectorBytes;
-    for (codec_ = nullptr; at < limit; at += kSectorBytes) {
-      codec_ = Recognize(Slice(view, at)).codec;
-      if (codec_ != nullptr) break;
-    }
-    if (at == 0) return Try(in);
-    in.Pass(std::min(at, limit), out);
-    return {};
+    if (at == 0 && tried_at_ == in.position()) at = kSectorBytes;
+    while (at < limit && !StartsFile(Slice(view, at), in.position() + at)) at += kSectorBytes;
+    return std::min(at, limit);
   }
 
-  LayerStep Try(Stream& in) {
+  LayerStep PassPlain(Stream& in, Stream& out) {
+    const size_t size = BytesBeforeFile(in);
+    if (in.starved()) return {};
+    if (size != 0) {
+      in.Pass(size, out);
+      return {};
+    }
     const Bytes input = in.Peek(kImageTrialBytes);
     if (in.starved()) return {};
+    if (input.empty()) return {LayerStep::Status::kEnded};
     tried_at_ = in.position();
-    const bool is_affordable = trial_cost_bytes_ <= kFreeTrialBytes + 2 * in.position();
-    if (codec_->make_decoder == nullptr || !is_affordable || !YieldsFileHeader(input)) return {};
-    decoder_ = codec_->make_decoder(max_window_bytes_);
+    codec_ = CodecOfCapture(input, in.position());
+    if (codec_ == nullptr) return {};
+    StartStream();
     state_ = State::kBeforeCompressed;
     return {LayerStep::Status::kMemberEnds};
   }
 
-  bool YieldsFileHeader(Bytes input) {
-    const std::unique_ptr<Decoder> decoder = codec_->make_decoder(max_window_bytes_);
-    trial_cost_bytes_ += DecoderCostBytes(*codec_);
+  // Null unless `input` starts with a compressed capture.
+  const Codec* CodecOfCapture(Bytes input, uint64_t offset) {
+    const Codec* const codec = Recognize(input).codec;
+    const bool is_affordable = trial_cost_bytes_ <= kFreeTrialBytes + 2 * offset;
+    if (codec == nullptr || codec->make_decoder == nullptr || !is_affordable) return nullptr;
+    return YieldsFileHeader(*codec, input) ? codec : nullptr;
+  }
+
+  bool YieldsFileHeader(const Codec& codec, Bytes input) {
+    const std::unique_ptr<Decoder> decoder = codec.make_decoder(max_window_bytes_);
+    trial_cost_bytes_ += DecoderCostBytes(codec);
     std::array<uint8_t, 24> start{};
     size_t filled = 0;
     while (filled < start.size() && !input.empty()) {
@@ -97,16 +113,40 @@ class Image final : public Unwrapper {
     return HasFileHeader(Slice(start, 0, filled));
   }
 
+  void StartStream() {
+    decoder_ = codec_->make_decoder(max_window_bytes_);
+    zeros_at_.reset();
+  }
+
+  // The input that the stream's file may still hold. A decoder would go on into other files, and make up packets.
+  Bytes OwnInput(Stream& in) {
+    const uint64_t position = in.position();
+    const size_t size = BytesBeforeFile(in);
+    if (in.starved()) return {};
+    if (size == 0) {
+      const Bytes file = in.Peek(kImageTrialBytes);
+      if (in.starved()) return {};
+      const bool is_capture = HasFileHeader(Slice(file, 0, kOtherFileHeadBytes)) || CodecOfCapture(file, position);
+      return Slice(file, 0, is_capture ? 0 : 1);
+    }
+    if (!zeros_at_ && codec_->has_trailer) zeros_at_ = zeros_.FindIn(in.window, position, position + size);
+    if (!zeros_at_ || in.starved()) return in.Peek(size);
+    const uint64_t end = *zeros_at_ + (position < *zeros_at_ ? 0 : kMostFinalZeros);
+    return in.Peek(std::min<uint64_t>(size, end - position));
+  }
+
   LayerStep Decode(Stream& in, Stream& out) {
-    const Bytes input = in.Peek(kPieceBytes);
+    const Bytes input = OwnInput(in);
     if (in.starved()) return {};
     const Decoder::Step step = decoder_->Decode(input, out.window.Space(kInflatedPieceBytes));
+    const bool is_made_up = step.status == Decoder::Status::kCorrupt || (step.consumed != 0 && step.produced != 0);
+    if (zeros_at_ && in.position() >= *zeros_at_ && is_made_up) return Cut(in);
     out.window.Commit(step.produced);
     in.Skip(step.consumed);
     switch (step.status) {
       case Decoder::Status::kMore:
         if (step.consumed + step.produced != 0) return {.verified = step.verified};
-        return Fail(in, LayerFault::Kind::kCut, Code::kCompressedStreamCut, "the image ends");
+        return Cut(in);
       case Decoder::Status::kEnd:
         state_ = State::kAfterStream;
         return {.verified = true};
@@ -123,12 +163,17 @@ class Image final : public Unwrapper {
     const Bytes start = in.Peek(kLongestSignature);
     if (in.starved()) return {};
     if (Recognize(start).codec == codec_) {
-      decoder_ = codec_->make_decoder(max_window_bytes_);
+      StartStream();
+      tried_at_ = in.position();
       state_ = State::kInCompressed;
       return {};
     }
     state_ = State::kBeforePlain;
     return {LayerStep::Status::kMemberEnds};
+  }
+
+  LayerStep Cut(const Stream& in) {
+    return Fail(in, LayerFault::Kind::kCut, Code::kCompressedStreamCut, "its file ends");
   }
 
   LayerStep Fail(const Stream& in, LayerFault::Kind kind, Code code, std::string_view reason) {
@@ -143,7 +188,9 @@ class Image final : public Unwrapper {
   uint64_t start_ = 0;  // of the member
   const Codec* codec_ = nullptr;
   std::unique_ptr<Decoder> decoder_;
-  std::optional<uint64_t> tried_at_;
+  UnwrittenZeros zeros_{StartsFile};
+  std::optional<uint64_t> zeros_at_;  // where the stream runs into unwritten zeros
+  std::optional<uint64_t> tried_at_;  // the last sector that was tried for a compressed capture
   uint64_t trial_cost_bytes_ = 0;
 };
 

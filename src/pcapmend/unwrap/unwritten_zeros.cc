@@ -22,6 +22,11 @@ std::optional<uint64_t> UnwrittenZeros::FindIn(Window& window, uint64_t from, ui
     const size_t zeros = LeadingZeros(ahead);
     if (zeros == wanted && wanted < kEndlessZeros) continue;
     if (zeros == ahead.size() && zeros >= kLeastZeros) return start;
+    if (starts_other_file_ != nullptr && zeros >= kLeastZeros) {
+      const Bytes after = window.Peek(start + zeros, kOtherFileHeadBytes);
+      if (window.starved()) return std::nullopt;
+      if (starts_other_file_(after, start + zeros)) return start;
+    }
     written_up_to_ = start + zeros;
     return std::nullopt;
   }

@@ -12,12 +12,21 @@ namespace pcapmend {
 // The checksum and the size that end a member have no more zeros in a row, even with the end of the data before them.
 inline constexpr uint64_t kMostFinalZeros = 10;
 
+// So many bytes show what kind of file starts with them.
+inline constexpr size_t kOtherFileHeadBytes = 12;
+
 class UnwrittenZeros {
  public:
+  // Tells by some bytes and their offset whether another file starts there, so that this one has ended.
+  using StartsOtherFile = bool (*)(Bytes bytes, uint64_t offset);
+
+  explicit UnwrittenZeros(StartsOtherFile starts_other_file = nullptr) : starts_other_file_(starts_other_file) {}
+
   // Where they start, if that is in [from, to). Each call has the same offsets or later ones. May starve the window.
   std::optional<uint64_t> FindIn(Window& window, uint64_t from, uint64_t to);
 
  private:
+  StartsOtherFile starts_other_file_;
   uint64_t written_up_to_ = 0;  // no such zeros start before it
 };
 
