@@ -94,6 +94,18 @@ TEST(Table, InEveryPayloadCrowdsOutNoPacketOfAFragment) {
   EXPECT_EQ(outcome.packets().size(), packets.size());
 }
 
+TEST(Table, OnADiskDoesNotCarryOnACaptureWithoutADate) {
+  for (const size_t count : {0U, 1U, 3U}) {
+    Packets packets = MakePackets({.count = count});
+    for (Packet& packet : packets) packet.time = {};
+    Buffer symbols;  // each reads as an empty record
+    for (uint32_t row = 0; row < 300; ++row)
+      symbols = std::move(symbols) + kPcap.U32(0) + kPcap.U32(8 * row) + kPcap.U32(0) + kPcap.U32(row % 5 + 8);
+    const Buffer image = Noise(512) + Capture(kPcap, packets).bytes + Noise(5000) + symbols + Noise(5000);
+    EXPECT_EQ(Repair(image, {.carve = true}).report.packets, count);
+  }
+}
+
 // Gigabytes of programs hold some of each shape.
 TEST(AfterLongGap, ShapesOfRecordsDoNotCarryTheCaptureOn) {
   for (const Flavor flavor : kFlavors) {

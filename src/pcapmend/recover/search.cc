@@ -37,7 +37,7 @@ class Round {
     if (candidates.nodes.empty() || window.starved()) return {.limit = candidates.limit, .is_last = candidates.is_last};
 
     Judge judge(profile, candidates);
-    MarkOffClock(profile, candidates);
+    MarkOffClock(workspace_, candidates);
     TrustLongChains(judge, candidates);
     const bool has_carriers = MarkCarried(workspace_, candidates);
     judge.Learn();

@@ -56,7 +56,7 @@ Sequel SequelOf(const Node& node, const Node& next, const Sequel& rest, uint64_t
 bool ProvesItself(const Node& node) { return node.is_telling() && !node.Shows(Value::kKnownProtocol); }
 
 // Going backwards, each node is judged by what comes after it.
-std::vector<Sequel> MarkByWhatFollows(const Profile& profile, Candidates& candidates) {
+std::vector<Sequel> MarkByWhatFollows(const Profile& profile, bool needs_proof, Candidates& candidates) {
   std::vector<Node>& nodes = candidates.nodes;
   std::vector<Sequel> sequels(nodes.size());
   const uint64_t cut_packet = StartOfCutPacket(profile, candidates);
@@ -70,7 +70,7 @@ std::vector<Sequel> MarkByWhatFollows(const Profile& profile, Candidates& candid
     const bool may_be_payload =
         cut_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
     const bool is_next_own = next != nullptr && next->stranger == Stranger::kNo;
-    const bool is_on_clock = IsOnClock(node, profile);
+    const bool is_on_clock = IsOnClock(node, profile) && (node.is_telling() || !needs_proof);
     if (!node.time) {
       // A file header or another block is like the packets after it.
       if (may_be_payload && next != nullptr && next->stranger == Stranger::kOffClock) node.stranger = next->stranger;
@@ -96,16 +96,20 @@ bool IsOlder(const std::optional<Time>& time, const Profile& profile) {
   return NanosBetween(*time, *profile.clock) > std::max<int64_t>(kNanosPerSecond, 2 * profile.longest_step_back_nanos);
 }
 
-void MarkOffClock(const Profile& profile, Candidates& candidates) {
-  if (!profile.clock) return;
-  const std::vector<Sequel> sequels = MarkByWhatFollows(profile, candidates);
+void MarkOffClock(const Workspace& workspace, Candidates& candidates) {
+  const Profile& profile = workspace.profile;
+  // A disk is full of small numbers, so there only a clock with a date can vouch for a record.
+  const bool needs_proof = workspace.settings.carve && !HasDate(profile);
+  if (!profile.clock && !needs_proof) return;
+  const std::vector<Sequel> sequels = MarkByWhatFollows(profile, needs_proof, candidates);
   // Where the capture's records lead on to others, the clock has only been set.
   for (Node& node : candidates.nodes) {
-    if (node.start == candidates.expected && node.stranger == Stranger::kOffClock) node.stranger = Stranger::kNo;
+    const bool is_excused = node.stranger == Stranger::kOffClock || needs_proof;
+    if (node.start == candidates.expected && is_excused) node.stranger = Stranger::kNo;
     if (node.stranger != Stranger::kNo || node.follower == kNoIndex) continue;
     Node& next = candidates.nodes[node.follower];
-    const bool is_same_chain =
-        node.is_packet && !IsOnClock(node, profile) && StepSign(node.time, next.time) != Value::kFar;
+    const bool is_excused_too = needs_proof || (node.is_packet && !IsOnClock(node, profile));
+    const bool is_same_chain = is_excused_too && StepSign(node.time, next.time) != Value::kFar;
     const bool is_vouched = sequels[node.follower].in_order + 1 >= kVouchedRecords;
     if (next.stranger == Stranger::kOffClock || is_same_chain || is_vouched) next.stranger = Stranger::kNo;
   }

@@ -9,6 +9,6 @@ namespace pcapmend {
 bool IsOlder(const std::optional<Time>& time, const Profile& profile);
 
 // The nodes have their day signs.
-void MarkOffClock(const Profile& profile, Candidates& candidates);
+void MarkOffClock(const Workspace& workspace, Candidates& candidates);
 
 }  // namespace pcapmend
