@@ -149,6 +149,7 @@ class Conform(InFolder):
         late = "READ {} | sed 's/000 /999 /'"
         self.assertEqual(self.conform(late, "--time-tolerance", "1e-6").returncode, 0)
         self.assertEqual(self.conform(late, "--time-tolerance", "1e-7").returncode, 1)
+        self.assertIn("invalid duration value", self.conform(late, "--time-tolerance", "1/0").stderr)
 
     def test_any_folder_is_a_corpus_and_a_format_leaves_out_the_other(self):
         (self.folder / "deep").mkdir()

@@ -185,6 +185,13 @@ TEST_P(FinishingTest, CapturesThatOnlyStartAlikeBothStay) {
   EXPECT_EQ(RepairAndVerify(c_.bytes + c_.bytes).packets(), c_.packets + c_.packets);
 }
 
+TEST_P(FinishingTest, AWritersHabitIsNoSignOfACutDownload) {
+  Packets packets = c_.packets;
+  for (Packet& packet : packets) packet.original = 0;
+  const Buffer once = Capture(GetParam(), packets).bytes;
+  EXPECT_EQ(RepairAndVerify(once + once).report.packets, 2 * c_.packets.size());
+}
+
 TEST_P(FinishingTest, ScrubLeavesOutTheTailOfAnOlderCapture) {
   const Capture older(GetParam(), Traffic{.count = 160, .seed = 2, .start_seconds = 1'698'000'000});
   const Buffer overwritten = Overwrite(older.bytes, 0, c_.bytes);
