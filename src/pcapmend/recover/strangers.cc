@@ -36,11 +36,13 @@ bool IsTooLongForPayload(const Node& node, const Sequel& sequel, const Candidate
   return sequel.end - node.start > candidates.LargestCarrier() && (is_joined || (node.time && !has_older_date));
 }
 
-// Where the packet starts that the end of the input has cut, if there is one.
-uint64_t StartOfCutPacket(const Profile& profile, const Candidates& candidates) {
+// Where the packet starts in which or with which the input ends, if there is one.
+uint64_t StartOfLastPacket(const Profile& profile, const Candidates& candidates) {
+  if (!candidates.is_last) return UINT64_MAX;
   for (const Node& node : candidates.nodes) {
-    const bool is_cut = candidates.is_last && node.end > candidates.limit;
-    if (is_cut && node.is_confirmed() && IsOnClock(node, profile)) return node.start;
+    const bool is_cut = node.end > candidates.limit && node.is_confirmed();
+    const bool is_whole = node.end == candidates.limit && node.is_telling();
+    if ((is_cut || is_whole) && IsOnClock(node, profile)) return node.start;
   }
   return UINT64_MAX;
 }
@@ -59,7 +61,7 @@ bool ProvesItself(const Node& node) { return node.is_telling() && !node.Shows(Va
 std::vector<Sequel> MarkByWhatFollows(const Profile& profile, bool needs_proof, Candidates& candidates) {
   std::vector<Node>& nodes = candidates.nodes;
   std::vector<Sequel> sequels(nodes.size());
-  const uint64_t cut_packet = StartOfCutPacket(profile, candidates);
+  const uint64_t last_packet = StartOfLastPacket(profile, candidates);
   uint64_t own_again = UINT64_MAX;
   for (auto index = static_cast<uint32_t>(nodes.size()); index-- > 0;) {
     Node& node = nodes[index];
@@ -68,14 +70,15 @@ std::vector<Sequel> MarkByWhatFollows(const Profile& profile, bool needs_proof, 
     sequel = next != nullptr ? SequelOf(node, *next, sequels[node.follower], own_again) : Sequel{node.start};
     const bool is_near_own = own_again - node.start < kLargestCarrierBytes;
     const bool may_be_payload =
-        cut_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
+        last_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
     const bool is_next_own = next != nullptr && next->stranger == Stranger::kNo;
     const bool is_on_clock = IsOnClock(node, profile) && (node.is_telling() || !needs_proof);
     if (!node.time) {
       // A file header or another block is like the packets after it.
       if (may_be_payload && next != nullptr && next->stranger == Stranger::kOffClock) node.stranger = next->stranger;
     } else if (is_on_clock && (node.lane == 0 || candidates.lanes[node.lane].is_vouched)) {
-      if (node.is_telling() && is_next_own && node.lane == 0) own_again = node.start;
+      const bool goes_on = is_next_own || node.start == last_packet;
+      if (node.is_telling() && goes_on && node.lane == 0) own_again = node.start;
     } else if (!is_on_clock && !ProvesItself(node) && sequel.proof < kWholeProof) {
       node.stranger = Stranger::kUnproven;
     } else if (may_be_payload && !(is_next_own && RunsOn(node, *next, profile))) {
