@@ -97,4 +97,5 @@ class Afl:
         stats = "".join(file.read_text(errors="replace") for file in [run.log, *run.scratch.glob("afl/*/fuzzer_stats")])
         executions = figure(r"execs_done +: (\d+)", stats)
         repeated = self.RUNS_FOR_EACH_KEPT_INPUT * figure(r"corpus_count +: (\d+)", stats)
-        return Figures(executions, max(0, executions - repeated), figure(r"edges_found +: (\d+)", stats))
+        new_inputs = max(figure(r"corpus_found +: (\d+)", stats), executions - repeated)  # at least
+        return Figures(executions, new_inputs, figure(r"edges_found +: (\d+)", stats))
