@@ -48,7 +48,8 @@ class JoinTest(CommandTest):
     def test_a_file_that_is_missing_from_a_ring_is_named(self):
         stamped = [f"r_0000{n}_2024013112000{n}.pcap" for n in range(4)]
         for n, (names, missing) in enumerate([
-            (["cap", "cap1", None, "cap3.gz"], "cap2"), ([stamped[0], None, None, stamped[3]], "r_00001.pcap and 1 more"),
+            (["cap", "cap1", None, "cap3.gz"], "cap2"),
+            ([stamped[0], None, None, stamped[3]], "r_00001.pcap and 1 more"),
             (["cap8", "cap9", "cap0", "cap1"], None), (["t1258", "t1259", "t1300", "t1301"], None),
             (["t1200", "t1202", "t1204", "t1206"], None),
         ]):
@@ -58,7 +59,8 @@ class JoinTest(CommandTest):
                     self.put(f"{n}/{name}", gzip.compress(raw) if name.endswith(".gz") else raw)
             report, _ = self.joined(str(n))
             self.assertEqual(report["verdict"], "damaged" if missing else "valid", names)
-            places = [place for one in report["diagnostics"] if one["code"] == "piece-missing" for place in one["places"]]
+            missing = [one for one in report["diagnostics"] if one["code"] == "piece-missing"]
+            places = [place for one in missing for place in one["places"]]
             self.assertEqual([place["detail"] for place in places], [f"{n}/{missing}"] if missing else [])
             self.assertTrue(all(place["loss"]["before"] < place["loss"]["after"] for place in places))
 
