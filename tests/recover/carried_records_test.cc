@@ -43,6 +43,28 @@ TEST(CarriedRecords, DoNotMakePayloadOfMoreRecordsThanAPacketHolds) {
   EXPECT_EQ(Repair(kPcap.Records(plain) + Noise(30) + kPcap.Records(carriers)).packets(), plain + carriers);
 }
 
+TEST(CarriedRecords, InOnePacketDoNotMakePayloadOfAllPacketsBetweenDenseFaults) {
+  Packets packets = MakePackets({.count = 200});
+  packets[100] = Carriers({packets[100]}, 8, 40'000'000).front();
+  Buffer damaged = Capture(kPcap, First(packets, 4)).bytes;
+  for (size_t i = 4; i < packets.size(); i += 4) {
+    damaged = std::move(damaged) + Noise(30) + kPcap.Records(First(Without(packets, 0, i), 4));
+  }
+  EXPECT_EQ(RepairKeepingAll(damaged).packets(), packets);
+}
+
+TEST(CarriedRecords, DoNotOutnumberTheLastPacketsOfTheFile) {
+  Packets packets = MakePackets({.count = 30});
+  Packets inner = MakePackets({.count = 400, .seed = 2, .start_seconds = packets.front().time.seconds - 600'000});
+  for (Packet& record : inner) record.SetData(Noise(90));
+  const Buffer stream = kPcap.Records(inner);
+  for (size_t i = 0; i < packets.size(); ++i) {
+    packets[i].SetData(packets[i].data + Noise(1500) + Cut(Part(stream, i * 1200), 1200));
+  }
+  const Capture c(kPcap, packets);
+  EXPECT_EQ(RepairKeepingAll(Overwrite(c.bytes, c.Start(26), Noise(32))).packets(), Without(packets, 26));
+}
+
 TEST(CarriedRecords, DoNotCutShortAPacketBeforeAnEmptyRecord) {
   // The last carried record reaches over the empty one, to the next real record.
   Packets packets = MakePackets({.count = 12'000});

@@ -6,6 +6,9 @@
 namespace pcapmend {
 namespace {
 
+// In bytes of carriers. Damage seldom hits more of them than it spares.
+constexpr uint64_t kMostDamagedPerIntact = 4;
+
 // After a short write, a block's length can land on the equal length at the start of the next block.
 bool IsInside(const Node& inner, const Node& outer) {
   return inner.start >= outer.data_start && inner.start + pcapng::kBodyAt < outer.end && inner.start < outer.data_end();
@@ -49,9 +52,14 @@ bool IsIntact(const Workspace& workspace, const Candidates& candidates, const No
   return node.is_confirmed() && node.end <= candidates.limit && reader.ChecksumClears(node);
 }
 
-// Returns the size of the largest packet that holds a record.
-uint64_t MarkEnclosed(const Workspace& workspace, Candidates& candidates) {
-  uint64_t largest = 0;
+// The intact packets that hold a record.
+struct Carriers {
+  uint64_t largest_bytes = 0;
+  uint64_t total_bytes = 0;
+};
+
+Carriers MarkEnclosed(const Workspace& workspace, Candidates& candidates) {
+  Carriers carriers;
   for (uint32_t index = 0; index < candidates.nodes.size(); ++index) {
     Node& outer = candidates.nodes[index];
     const bool may_be_intact = outer.is_trusted || outer.is_confirmed() || outer.Shows(Value::kTrailer);
@@ -61,7 +69,8 @@ uint64_t MarkEnclosed(const Workspace& workspace, Candidates& candidates) {
     };
     const std::span<Node> first = FirstWithin(candidates, index);
     if (std::none_of(first.begin(), first.end(), is_telling) || !IsIntact(workspace, candidates, outer)) continue;
-    if (HoldsRecord(candidates, index)) largest = std::max(largest, outer.size());
+    if (HoldsRecord(candidates, index))
+      carriers = {std::max(carriers.largest_bytes, outer.size()), carriers.total_bytes + outer.size()};
     outer.is_trusted = true;
     for (Node& inner : Within(candidates, index)) {
       if (!IsInside(inner, outer)) continue;
@@ -70,15 +79,11 @@ uint64_t MarkEnclosed(const Workspace& workspace, Candidates& candidates) {
     }
     index = outer.next - 1;
   }
-  return largest;
+  return carriers;
 }
 
-}  // namespace
-
-bool MarkCarried(const Workspace& workspace, Candidates& candidates) {
-  uint64_t largest = MarkEnclosed(workspace, candidates);
-  if (largest == 0) return false;
-  if (largest > kUsualCarrierBytes / 2) largest = candidates.LargestCarrier();
+// A chain of small records that would fit in a carrier of `largest` bytes may be the payload of a damaged one.
+std::vector<Node*> FindSuspects(const std::optional<Time>& clock, uint64_t largest, Candidates& candidates) {
   std::vector<Node>& nodes = candidates.nodes;
   // For each node, where its chain ends. One that holds records itself counts as endless.
   std::vector<uint64_t> ends(nodes.size());
@@ -87,21 +92,39 @@ bool MarkCarried(const Workspace& workspace, Candidates& candidates) {
     const bool is_large = node.caplen > largest / 2 && node.is_confirmed() && node.follower != kNoIndex;
     const bool reaches_limit = node.end >= candidates.limit && node.is_sound();
     // The last record of a payload can end with its packet. It is older than the capture, and leads to a newer one.
-    const std::optional<Time> clock = workspace.profile.clock;
     const bool goes_on = node.follower != kNoIndex &&
                          !(node.start > candidates.expected && node.time < clock && nodes[node.follower].time > clock);
     ends[index] = goes_on ? ends[node.follower] : node.start;
     if (is_large || reaches_limit || node.is_file_header() || HoldsRecord(candidates, index)) ends[index] = UINT64_MAX;
   }
-  // A chain of small records that would fit in a carrier is taken for the payload of a damaged one.
+  std::vector<Node*> suspects;
   for (uint32_t index = 0; index < nodes.size(); ++index) {
     Node& node = nodes[index];
     const bool is_too_long = ends[index] - node.start > largest || node.start == candidates.expected;
     if (is_too_long && node.follower != kNoIndex && node.stranger == Stranger::kNo) ends[node.follower] = UINT64_MAX;
     const bool is_sliced = node.Shows(Value::kUsualSlice) && node.caplen == node.snaplen;
-    if (is_too_long || node.caplen > largest / 2 || is_sliced) continue;
-    node.stranger = Stranger::kCarried;
-    node.is_trusted = false;
+    if (!is_too_long && node.caplen <= largest / 2 && !is_sliced) suspects.push_back(&node);
+  }
+  return suspects;
+}
+
+}  // namespace
+
+bool MarkCarried(const Workspace& workspace, Candidates& candidates) {
+  const Carriers carriers = MarkEnclosed(workspace, candidates);
+  if (carriers.total_bytes == 0) return false;
+  const bool are_small = carriers.largest_bytes <= kUsualCarrierBytes / 2;
+  const uint64_t largest = are_small ? carriers.largest_bytes : candidates.LargestCarrier();
+  const std::vector<Node*> suspects = FindSuspects(workspace.profile.clock, largest, candidates);
+  uint64_t suspect_bytes = 0;
+  for (const Node* node : suspects) {
+    if (node->stranger == Stranger::kNo && node->is_telling()) suspect_bytes += node->size();
+  }
+  // Far more of them than the intact carriers hold are the capture's own, between dense faults.
+  if (suspect_bytes > kMostDamagedPerIntact * carriers.total_bytes) return true;
+  for (Node* node : suspects) {
+    node->stranger = Stranger::kCarried;
+    node->is_trusted = false;
   }
   return true;
 }
