@@ -68,6 +68,8 @@ Sample TakeSample(const Ahead& ahead, uint32_t id, uint16_t known_linktype) {
     }
     sample.is_dated = sample.is_dated || IsDated(time);
     if (record.ticks >= kMicrosPerSecond) ++sample.large_fractions;
+    // A file with a cut end gets the link type that it would get without the cut packet.
+    if (sample.packets() != 0 && !ahead.reader().window().Reaches(record.data_end())) return false;
     const Bytes data = ahead.reader().Data(record, kExaminedBytes);
     sample.for_known.Count(Examine(known_linktype, data, record.wire_bytes()));
     sample.votes.Count(data, record.wire_bytes());
