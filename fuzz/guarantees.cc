@@ -194,10 +194,11 @@ class Checker {
     fault_.Expect(report.packets == listed.packets && report.format == listed.format && file.size() == listed.bytes,
                   "sound output: it is listed with {} packets in {} bytes of {}, and reads as {} in {}",
                   {listed.packets, listed.bytes, Name(listed.format), report.packets, file.size()});
-    // A second --scrub can align a snaplen that a stream could not take back, or an interface whose packets went late.
-    const bool is_late = stream() || MayHaveLeftOutLate();
-    const bool is_aligned = is_late && HasAny(report, {kInterfacesAligned}) && !HasAny(report, {kMetadataScrubbed});
-    fault_.Expect(second.files.size() == 1 && (second.files.front() == file || is_aligned),
+    // A second --scrub can align a snaplen that a stream could not take back. It can also move or drop an interface
+    // whose first packets went late.
+    const bool is_aligned = (stream() && HasAny(report, {kInterfacesAligned})) || (again.scrub && MayHaveLeftOutLate());
+    const bool may_differ = is_aligned && !HasAny(report, {kMetadataScrubbed});
+    fault_.Expect(second.files.size() == 1 && (second.files.front() == file || may_differ),
                   "no harm: a second repair changes it");
     fault_.Expect(listed.format == (settings_.annotate ? Format::kPcapng : settings_.to.value_or(listed.format)),
                   "settings: the output is {}", {Name(listed.format)});
