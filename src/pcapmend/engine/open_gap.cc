@@ -28,14 +28,14 @@ void ReportStepBack(std::span<const PathStep> steps, CommonChecks& checks) {
 }  // namespace
 
 OpenGap::OpenGap(const Gap& gap, const CandidateReader& reader, const std::optional<Mend>& taken)
-    : gap_(gap), intact_end_(reader.window().position()) {
+    : gap_(gap), intact_end_(reader.window().position()), is_valid_before_(!reader.profile().has_partial_packets) {
   const uint64_t start = intact_end_;
   if (reader.classic()) {
     if (taken && !taken->cause) intact_end_ += taken->size;
     const Profile& profile = reader.profile();
-    // An empty record alone may read as zeros, and one in doubt may read otherwise without the bytes after it.
+    // An empty record alone may read as zeros.
     const bool has_only_empty = intact_end_ == start && profile.packets != 0 && profile.largest_caplen == 0;
-    is_valid_before_ = !has_only_empty && !profile.has_partial_packets;
+    if (has_only_empty) is_valid_before_ = false;
     return;
   }
   const uint64_t length = reader.LengthAt(start + pcapng::kLengthAt);

@@ -37,8 +37,8 @@ class OpenGap {
   void ReportPayload(Log& log) const;
 
   Gap gap_;
-  uint64_t intact_end_;          // of the last record that needed no mending
-  bool is_valid_before_ = true;  // the records up to there would be by themselves, if they have no error
+  uint64_t intact_end_;   // of the last record that needed no mending
+  bool is_valid_before_;  // the records up to there would be by themselves, if they have no error and none is in doubt
   std::optional<uint64_t> payload_records_;
   std::optional<Oversize> oversize_;
 };

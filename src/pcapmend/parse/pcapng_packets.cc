@@ -57,6 +57,11 @@ std::optional<Packet> PcapngParser::ReadPacket(Current& current, const pcapng::P
   uint32_t caplen = fields.caplen;
   if (current.type == pcapng::kSimplePacket)
     caplen = pcapng::SimplePacketCaplen(fields.original, link.interface.snaplen, room.size());
+  // The search may have read a simple block before it knew the snaplen.
+  if (current.mend.framed && current.mend.caplen && caplen > room.size() && !current.mend.cause) {
+    checks_.log.Add(Code::kCaplenOverBlock, Kept(current.offset, current.mend.size), "the block has room for {} bytes",
+                    {room.size()});
+  }
   caplen = current.mend.caplen.value_or(caplen);
   const bool is_blank = caplen == 0 && !pcapng::IsFramedList(room);
   if (current.mend.framed && (caplen > room.size() || is_blank)) return std::nullopt;

@@ -238,6 +238,8 @@ RunTally ScanInOrder(ByteOrder order, Bytes bytes, const RunRules& rules, const 
 }  // namespace
 
 RunTally ScanPcapRun(Bytes bytes, const RunRules& rules, const pcap::Layout& layout, const Link& link) {
+  // The header that vouches for a run's last record must be whole, also where a dialect makes it longer.
+  bytes = bytes.first(bytes.size() - std::min(bytes.size(), layout.header_bytes() - pcap::kRecordHeaderBytes));
   return ScanInOrder<PcapRecords>(layout.order, bytes, rules, link, std::min(link.largest_caplen, rules.largest_caplen),
                                   layout.header_bytes(), kNanosPerSecond / layout.ticks_per_second(),
                                   layout.either_length_first);
