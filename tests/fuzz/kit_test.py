@@ -170,11 +170,13 @@ class Conform(InFolder):
         self.assertTrue(120 < counts["passed"] + counts["refused"] < 180 and counts["refused"] < 30, counts)
 
     def test_the_action_fails_until_its_own_list_is_the_baseline(self):
+        loses_second_packet = f"{self.reader} {{}} | sed 2d"
+
         def action(results, **inputs):
-            return run(SOURCE / "fuzz/kit/action.sh", READER=f"{self.reader} {{}}", MUTANTS="20", SEED="1",
+            return run(SOURCE / "fuzz/kit/action.sh", READER=loses_second_packet, MUTANTS="20", SEED="1",
                        FORMAT="pcap", RESULTS=str(self.folder / results), **inputs)
 
-        self.assertEqual(action("first").returncode, 1)  # libpcap misreads times after 2038
+        self.assertEqual(action("first").returncode, 1)
         self.assertEqual(action("second", BASELINE=str(self.folder / "first/baseline.txt")).returncode, 0)
         self.assertIn('name="mutant-1-', (self.folder / "second/junit.xml").read_text())
 

@@ -59,8 +59,8 @@ class JoinTest(CommandTest):
                     self.put(f"{n}/{name}", gzip.compress(raw) if name.endswith(".gz") else raw)
             report, _ = self.joined(str(n))
             self.assertEqual(report["verdict"], "damaged" if missing else "valid", names)
-            missing = [one for one in report["diagnostics"] if one["code"] == "piece-missing"]
-            places = [place for one in missing for place in one["places"]]
+            findings = [one for one in report["diagnostics"] if one["code"] == "piece-missing"]
+            places = [place for one in findings for place in one["places"]]
             self.assertEqual([place["detail"] for place in places], [f"{n}/{missing}"] if missing else [])
             self.assertTrue(all(place["loss"]["before"] < place["loss"]["after"] for place in places))
 
