@@ -13,7 +13,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from support.command import CUT, IO_FAILURE, MIXED, SOUND, CommandTest, capture, large, packets
+from support.command import CUT, IO_FAILURE, MIXED, SOUND, CommandTest, capture, is_instrumented, large, packets
 
 INJECTOR = Path(os.environ["PCAPMEND_BUILD_DIR"], "libpcapmend_faults.so")
 SANITIZED = bool(os.environ.get("PCAPMEND_SANITIZE"))
@@ -216,7 +216,7 @@ class RoomTest(FaultTest):
 
 class OtherKernelTest(FaultTest):
     def test_the_kernel_sees_the_filter_before_the_first_read(self):
-        if b"instrumented" in self.run_command("check", "--sandbox=require", "-", input=b"", status=None).stderr:
+        if is_instrumented():
             self.skipTest("an instrumented build has no sandbox")
 
         def filters(pid):

@@ -13,7 +13,7 @@ import time
 import unittest
 from pathlib import Path
 
-from support.command import CUT, PCAPMEND, SOURCE
+from support.command import CUT, PCAPMEND, SOURCE, is_instrumented
 from support.module import install_module
 
 CODES = SOURCE / "corpus/codes"
@@ -162,6 +162,6 @@ class EndlessRepairTest(ServerTest):
 
 
 if __name__ == "__main__":
-    if os.environ.get("PCAPMEND_SANITIZE"):
-        sys.exit(77)  # It tests the endpoint, which no sanitizer sees.
+    if is_instrumented():
+        sys.exit(77)
     unittest.main()

@@ -12,7 +12,7 @@ import time
 import unittest
 from pathlib import Path
 
-from support.command import AWKWARD_NAME, CUT, MIXED, SOUND, CommandTest, large, packets
+from support.command import AWKWARD_NAME, CUT, MIXED, SOUND, CommandTest, is_instrumented, large, packets
 from support.module import install_module
 
 pcapmend = None
@@ -148,6 +148,6 @@ class ModuleTest(CommandTest):
 
 
 if __name__ == "__main__":
-    if os.environ.get("PCAPMEND_SANITIZE"):
-        sys.exit(77)  # Such a build has no sandbox.
+    if is_instrumented():
+        sys.exit(77)
     unittest.main()

@@ -33,6 +33,12 @@ def large(size_bytes):
     return SOUND.header + records * (size_bytes // len(records) + 1)
 
 
+def is_instrumented():
+    """A build with sanitizers or for coverage has no sandbox."""
+    done = subprocess.run([PCAPMEND, "check", "--sandbox=require", "-"], input=b"", capture_output=True)
+    return b"instrumented" in done.stderr
+
+
 def packets(raw):
     found = read(raw)
     assert not found.fault, found.fault
