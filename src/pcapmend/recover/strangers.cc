@@ -57,6 +57,15 @@ Sequel SequelOf(const Node& node, const Node& next, const Sequel& rest, uint64_t
 // A table has the types of protocols by chance.
 bool ProvesItself(const Node& node) { return node.is_telling() && !node.Shows(Value::kKnownProtocol); }
 
+bool IsBackedByClock(const Node& node, const Profile& profile, bool needs_proof) {
+  return IsOnClock(node, profile) && (node.is_telling() || !needs_proof);
+}
+
+// Whether a node on the clock shows that the capture is there again.
+bool ResumesCapture(const Node& node, bool is_next_own, uint64_t last_packet) {
+  return node.is_telling() && node.lane == 0 && (is_next_own || node.start == last_packet);
+}
+
 // Going backwards, each node is judged by what comes after it.
 std::vector<Sequel> MarkByWhatFollows(const Profile& profile, bool needs_proof, Candidates& candidates) {
   std::vector<Node>& nodes = candidates.nodes;
@@ -72,13 +81,12 @@ std::vector<Sequel> MarkByWhatFollows(const Profile& profile, bool needs_proof, 
     const bool may_be_payload =
         last_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
     const bool is_next_own = next != nullptr && next->stranger == Stranger::kNo;
-    const bool is_on_clock = IsOnClock(node, profile) && (node.is_telling() || !needs_proof);
+    const bool is_on_clock = IsBackedByClock(node, profile, needs_proof);
     if (!node.time) {
       // A file header or another block is like the packets after it.
       if (may_be_payload && next != nullptr && next->stranger == Stranger::kOffClock) node.stranger = next->stranger;
     } else if (is_on_clock && (node.lane == 0 || candidates.lanes[node.lane].is_vouched)) {
-      const bool goes_on = is_next_own || node.start == last_packet;
-      if (node.is_telling() && goes_on && node.lane == 0) own_again = node.start;
+      if (ResumesCapture(node, is_next_own, last_packet)) own_again = node.start;
     } else if (!is_on_clock && !ProvesItself(node) && sequel.proof < kWholeProof) {
       node.stranger = Stranger::kUnproven;
     } else if (may_be_payload && !(is_next_own && RunsOn(node, *next, profile))) {
