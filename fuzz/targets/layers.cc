@@ -119,6 +119,8 @@ void CheckRoundTrip(const Subject& subject, const Input& input, FirstFault& faul
   const Buffer capture = CaptureAround(input.bytes);
   // No form can hold its own boundary.
   if (subject.wrap == InForm && test::Contains(capture, "\r\n--")) return;
+  // A zip member of unknown size ends at a descriptor that fits. A false one in its bytes is reported as corruption.
+  if (subject.wrap == InZip && test::Contains(capture, "PK\7\10")) return;
   Random random(input.Seed() + input.bytes.size());  // every tar ends in zeros
   const std::optional<Unwrapped> result = Unwrap(subject, subject.wrap(capture, random), {}, fault);
   if (!fault.Expect(result.has_value(), "the layer does not know a capture that was wrapped in it")) return;
