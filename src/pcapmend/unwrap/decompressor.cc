@@ -84,11 +84,9 @@ class Decompressor final : public Unwrapper {
 
   bool StopsAtZeros() const { return zeros_at_ && codec_->has_trailer; }
 
-  // The decoder gets the bytes before unwritten zeros, and then only as many of those as may end its member.
   size_t DecodableBytes() const {
     if (!StopsAtZeros()) return piece_left_bytes();
-    const uint64_t end = *zeros_at_ + (offset_ < *zeros_at_ ? 0 : kMostFinalZeros);
-    return static_cast<size_t>(std::min<uint64_t>(piece_left_bytes(), end - offset_));
+    return static_cast<size_t>(std::min<uint64_t>(piece_left_bytes(), DecodableBefore(*zeros_at_, offset_)));
   }
 
   LayerStep StartMember(Bytes pending) {
@@ -122,8 +120,7 @@ class Decompressor final : public Unwrapper {
     const bool is_in_zeros = StopsAtZeros() && offset_ >= *zeros_at_;
     if (is_in_zeros && input.empty()) return StopAtZeros();
     const Decoder::Step step = decoder_->Decode(input, out.window.Space(kInflatedPieceBytes));
-    if (is_in_zeros && step.status == Decoder::Status::kCorrupt) return StopAtZeros();
-    if (is_in_zeros && step.consumed != 0 && step.produced != 0) return StopAtZeros();  // and leaves that out
+    if (is_in_zeros && TakesZerosForData(step)) return StopAtZeros();
     // Any later byte of the member may depend on a guess.
     if (!guess_) guess_ = guesses.FirstIn(offset_, offset_ + step.consumed);
     if (guess_ && step.produced != 0)

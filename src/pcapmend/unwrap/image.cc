@@ -131,16 +131,14 @@ class Image final : public Unwrapper {
     }
     if (!zeros_at_ && codec_->has_trailer) zeros_at_ = zeros_.FindIn(in.window, position, position + size);
     if (!zeros_at_ || in.starved()) return in.Peek(size);
-    const uint64_t end = *zeros_at_ + (position < *zeros_at_ ? 0 : kMostFinalZeros);
-    return in.Peek(std::min<uint64_t>(size, end - position));
+    return in.Peek(std::min<uint64_t>(size, DecodableBefore(*zeros_at_, position)));
   }
 
   LayerStep Decode(Stream& in, Stream& out) {
     const Bytes input = OwnInput(in);
     if (in.starved()) return {};
     const Decoder::Step step = decoder_->Decode(input, out.window.Space(kInflatedPieceBytes));
-    const bool is_made_up = step.status == Decoder::Status::kCorrupt || (step.consumed != 0 && step.produced != 0);
-    if (zeros_at_ && in.position() >= *zeros_at_ && is_made_up) return Cut(in);
+    if (zeros_at_ && in.position() >= *zeros_at_ && TakesZerosForData(step)) return Cut(in);
     out.window.Commit(step.produced);
     in.Skip(step.consumed);
     switch (step.status) {

@@ -6,11 +6,22 @@
 #include <optional>
 
 #include "pcapmend/base/window.h"
+#include "pcapmend/unwrap/decoder.h"
 
 namespace pcapmend {
 
 // The checksum and the size that end a member have no more zeros in a row, even with the end of the data before them.
 inline constexpr uint64_t kMostFinalZeros = 10;
+
+// A decoder at `offset` gets the bytes before unwritten zeros, and then only as many of those as may end its member.
+inline uint64_t DecodableBefore(uint64_t zeros_at, uint64_t offset) {
+  return zeros_at + (offset < zeros_at ? 0 : kMostFinalZeros) - offset;
+}
+
+// Whether a step on those last zeros took them for data. What it put out is then made up.
+inline bool TakesZerosForData(const Decoder::Step& step) {
+  return step.status == Decoder::Status::kCorrupt || (step.consumed != 0 && step.produced != 0);
+}
 
 // So many bytes show what kind of file starts with them.
 inline constexpr size_t kOtherFileHeadBytes = 12;
