@@ -1,7 +1,11 @@
 // Works the page in Chromium.
 import fs from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 import { programPath } from "./fixtures.js";
+
+/** Chromium starts ten downloads a second from one page, and drops any more without a word. */
+const PAUSE_BEFORE_DOWNLOAD_MS = 120;
 
 export function launch() {
   const args = ["--disable-gpu", "--disable-quic"];
@@ -48,6 +52,7 @@ export function drop(page, selector, file) {
 }
 
 export async function download(page, selector) {
+  await sleep(PAUSE_BEFORE_DOWNLOAD_MS);
   const [started] = await Promise.all([page.waitForEvent("download"), page.click(selector)]);
   const file = await started.path();
   return { name: started.suggestedFilename(), file, bytes: fs.readFileSync(file) };
