@@ -43,6 +43,19 @@ TEST_F(DiskImage, CompressedCapturesAreFoundOnceAndOffsetsCountInTheImage) {
   }
 }
 
+// These take a decoder many steps, some of which read nothing and put nothing out.
+TEST_F(DiskImage, LargerCompressedCapturesAreWhole) {
+  for (const size_t count : {300U, 700U, 1500U, 4000U}) {
+    const Capture capture(kPcap, Traffic{.count = count});
+    for (const auto compress : {Gzip, Zstd, Lz4, Xz, Bzip2}) {
+      const Buffer image = other_file_ + InBlocks(compress(capture.bytes)) + other_file_;
+      const Outcome outcome = Repair(image, {.carve = true});
+      EXPECT_EQ(outcome.Faults(), "") << count;
+      EXPECT_EQ(outcome.packets(), capture.packets) << count;
+    }
+  }
+}
+
 TEST_F(DiskImage, CompressedCaptureThatWasOverwrittenIsReportedAndTheNextIsRead) {
   const Buffer stored = StoredGzip(first_.bytes);
   const Buffer image = other_file_ + InBlocks(Overwrite(stored, stored.size() - 20, Noise(20))) + second_.bytes;

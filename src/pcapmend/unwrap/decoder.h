@@ -21,6 +21,9 @@ class Decoder {
     Status status = Status::kMore;
     std::string_view fault;  // with kCorrupt; a static text
     bool verified = false;   // with kMore: a checksum has borne out all that was produced so far
+
+    // With kMore. A step that does nothing shows no cut while there is input: it may have passed the end of a block.
+    bool ShowsCut(Bytes input) const { return input.empty() && produced == 0; }
   };
 
   Decoder() = default;
@@ -28,8 +31,7 @@ class Decoder {
   Decoder& operator=(const Decoder&) = delete;
   virtual ~Decoder() = default;
 
-  // An empty `input` says that the input has ended; a step that then produces nothing and wants more shows that the
-  // member is cut. A status other than kMore ends the member. Throws std::bad_alloc.
+  // An empty `input` says that the input has ended. A status other than kMore ends the member. Throws std::bad_alloc.
   virtual Step Decode(Bytes input, std::span<uint8_t> output) = 0;
 
   // Gets ready for another member, where that is much cheaper than a new decoder. Returns whether it did.

@@ -131,7 +131,7 @@ class Decompressor final : public Unwrapper {
     produced_bytes_ += step.produced;
     switch (step.status) {
       case Decoder::Status::kMore:
-        if (input.empty() && step.produced == 0) return Cut();
+        if (step.ShowsCut(input)) return Cut();
         return {.verified = step.verified};
       case Decoder::Status::kEnd:
         state_ = State::kBetweenMembers;

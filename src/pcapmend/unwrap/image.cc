@@ -108,7 +108,7 @@ class Image final : public Unwrapper {
       trial_cost_bytes_ += step.consumed;
       input = Slice(input, step.consumed);
       filled += step.produced;
-      if (step.status != Decoder::Status::kMore || step.consumed + step.produced == 0) break;
+      if (step.status != Decoder::Status::kMore) break;
     }
     return HasFileHeader(Slice(start, 0, filled));
   }
@@ -143,8 +143,8 @@ class Image final : public Unwrapper {
     in.Skip(step.consumed);
     switch (step.status) {
       case Decoder::Status::kMore:
-        if (step.consumed + step.produced != 0) return {.verified = step.verified};
-        return Cut(in);
+        if (step.ShowsCut(input)) return Cut(in);
+        return {.verified = step.verified};
       case Decoder::Status::kEnd:
         state_ = State::kAfterStream;
         return {.verified = true};

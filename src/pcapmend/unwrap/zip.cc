@@ -211,7 +211,7 @@ class Zip final : public Unwrapper {
       state_ = State::kAfterData;
       return {};
     }
-    if (step.consumed + step.produced != 0) return {};
+    if (!step.ShowsCut(input)) return {};
     if (LeftBytes(in) == 0) return Spoil(in, "it is longer than its header says");
     return EndCutArchive(in, "within a member");
   }
