@@ -179,10 +179,11 @@ Report Log::Finish(uint64_t capture_bytes) {
   }
   ledger_.Close(input_bytes, report_);
   if (!HasOutput(report_.verdict)) report_.DropAllUnder(decisive, charts_);
-  // A record with a warning may read otherwise once those behind it are gone.
+  // A record with a warning may read otherwise once those behind it are gone. So may a link type that they vote on.
+  const uint64_t unsettled = count(Code::kTimestampFractionOutOfRange) + count(Code::kCaplenOverOriginal) +
+                             count(Code::kLegacyVersion) + count(Code::kLinktypeUnassigned);
   const bool only_cut =
-      report_.verdict == Verdict::kTruncated && report_.layers.empty() && file_.name.empty() &&
-      count(Code::kTimestampFractionOutOfRange) + count(Code::kCaplenOverOriginal) + count(Code::kLegacyVersion) == 0;
+      report_.verdict == Verdict::kTruncated && report_.layers.empty() && file_.name.empty() && unsettled == 0;
   if (!only_cut) report_.truncation.reset();
   return std::move(report_);
 }
