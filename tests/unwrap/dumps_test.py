@@ -40,6 +40,12 @@ class DumpsTest(CommandTest):
                 with self.subTest(command, size=len(raw)):
                     self.assertEqual(self.repaired(in_log(printed(command, raw))), raw)
 
+    def test_rows_with_cr_lf_are_no_http_chunks(self):
+        raw = capture(240).raw
+        for command in ROWS:
+            with self.subTest(command):
+                self.assertEqual(self.repaired(printed(command, raw).replace(b"\n", b"\r\n")), raw)
+
     def test_each_way_to_save_a_log(self):
         for command in "base64", "hexdump -C":
             text = "\ufeff" + printed(command, SOUND.raw).decode() + "➜ ~\n"

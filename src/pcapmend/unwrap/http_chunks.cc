@@ -29,8 +29,8 @@ FrameHeader ReadSizeLine(Bytes bytes, size_t start) {
   const std::from_chars_result number = std::from_chars(line.data(), line.data() + line.size(), size, 16);
   if (number.ec != std::errc() || size > kLongestChunkBytes) return {};
   const size_t digits_end = start + static_cast<size_t>(number.ptr - line.data());
-  size_t end = digits_end;
-  const bool has_extension = text.substr(end, 1).find_first_of("; \t") == 0;
+  size_t end = std::min(text.find_first_not_of(" \t", digits_end), text.size());
+  const bool has_extension = text.substr(end).starts_with(';');
   if (has_extension) end = std::min(text.find('\r', end), text.size());
   if (!text.substr(end).starts_with(kChunkLineEnd)) {
     return {kChunkLineEnd.starts_with(text.substr(end)) ? unfinished : Status::kInvalid};
