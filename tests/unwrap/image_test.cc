@@ -56,6 +56,46 @@ TEST_F(DiskImage, LargerCompressedCapturesAreWhole) {
   }
 }
 
+TEST_F(DiskImage, CompressedCaptureIsFoundWhereItsFirstBytesComeLate) {
+  const Capture large(kPcap, Traffic{.count = 3000, .max_payload = 1400});
+  const Buffer one_block = Lz4(large.bytes);
+  ASSERT_GT(one_block.size(), kMiB);
+  const Buffer skippable_frame = kPcap.U32(0x184d2a50) + kPcap.U32(4) + Text("size");
+  for (const Buffer& stored : {one_block, skippable_frame + Zstd(large.bytes)}) {
+    EXPECT_EQ(Repair(other_file_ + InBlocks(stored), {.carve = true}).packets(), large.packets);
+  }
+}
+
+TEST_F(DiskImage, SmallCaptureBetweenTwoOfOneDayIsNoPayload) {
+  for (const Flavor flavor : {kPcap, kPcapng}) {
+    const Capture older(flavor, Traffic{.seed = 3, .start_seconds = 1'600'000'000});
+    const Buffer image = other_file_ + InBlocks(first_.bytes) + InBlocks(older.bytes) + InBlocks(second_.bytes);
+    const Buffer compressed = InBlocks(Gzip(second_.bytes));  // after it, offsets in the image are not the engine's
+    const Packets packets = first_.packets + older.packets + second_.packets;
+    EXPECT_EQ(RepairChecked(image, {.carve = true}).packets(), packets);
+    EXPECT_EQ(RepairChecked(other_file_ + compressed + image, {.carve = true}).packets(), second_.packets + packets);
+  }
+}
+
+TEST_F(DiskImage, CaptureInAnIntactPacketStaysThereWhereverItStarts) {
+  const Capture carried(kPcap, Traffic{.count = 4, .start_seconds = 1'600'000'000});
+  Packets packets = first_.packets;
+  const size_t payload_at = first_.Data(5) + Frame({}).size();
+  packets[5].SetData(Frame(Noise(kSectorBytes - payload_at % kSectorBytes) + carried.bytes));
+  const Buffer image = other_file_ + InBlocks(Capture(kPcap, packets).bytes);
+  ASSERT_EQ(AsText(image).find(AsText(carried.bytes)) % kSectorBytes, 0U);
+  EXPECT_EQ(RepairChecked(image, {.carve = true}).packets(), packets);
+}
+
+TEST_F(DiskImage, WholeCaptureKeepsPacketsWhoseClockJumpsAbout) {
+  Packets packets;
+  for (const int64_t start : {1'700'000'000, 1'200'000'000, 1'500'000'000, 1'100'000'000, 1'600'000'000}) {
+    packets = packets + MakePackets({.count = 1, .linktype = kLinkUser0, .start_seconds = start});
+  }
+  packets = packets + MakePackets({.count = 3, .linktype = kLinkUser0, .start_seconds = 1'600'000'001});
+  EXPECT_EQ(RepairChecked(other_file_ + InBlocks(Capture(kPcap, packets).bytes), {.carve = true}).packets(), packets);
+}
+
 TEST_F(DiskImage, CompressedCaptureThatWasOverwrittenIsReportedAndTheNextIsRead) {
   const Buffer stored = StoredGzip(first_.bytes);
   const Buffer image = other_file_ + InBlocks(Overwrite(stored, stored.size() - 20, Noise(20))) + second_.bytes;

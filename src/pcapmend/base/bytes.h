@@ -20,6 +20,9 @@ using Buffer = std::vector<uint8_t>;
 inline constexpr size_t kKiB = 1024;
 inline constexpr size_t kMiB = 1024 * kKiB;
 
+// On a disk, each file starts at a multiple of this.
+inline constexpr size_t kSectorBytes = 512;
+
 enum class ByteOrder : uint8_t { kLittle, kBig };
 
 inline constexpr std::array<ByteOrder, 2> kByteOrders = {ByteOrder::kLittle, ByteOrder::kBig};

@@ -115,7 +115,8 @@ class ArchiveListing {
     extents_.push_back({member->entry_offset, end});
   }
 
-  // A wrong checksum of the compression around an archive casts doubt on each member that it covers.
+  // A wrong checksum of the compression around an archive casts doubt on each member that it covers. A cut belongs to
+  // the member in which it falls.
   void HandOutOuterFaults() {
     std::vector<PlacedFault> outer;
     for (const LayerFault& fault : exhibit_->faults) outer.push_back({fault, 0, UINT64_MAX});
@@ -125,8 +126,12 @@ class ArchiveListing {
         outer.push_back(counts_in_archive ? placed : PlacedFault{placed.fault, 0, UINT64_MAX});
       }
     }
+    const auto is_cut = [](const LayerFault& fault) { return fault.kind == LayerFault::Kind::kCut; };
+    const bool ends_in_member = !extents_.empty() && std::ranges::any_of(contents_.exhibits.back()->faults, is_cut);
     for (const PlacedFault& placed : outer) {
-      if (faults_.size() < kMostArchiveFaults) faults_.push_back(placed.fault);
+      std::vector<LayerFault>& faults =
+          ends_in_member && is_cut(placed.fault) ? contents_.exhibits.back()->faults : faults_;
+      if (faults.size() < kMostArchiveFaults) faults.push_back(placed.fault);
     }
     for (size_t i = 0; i < extents_.size(); ++i) {
       const auto found = std::find_if(outer.begin(), outer.end(), [&](const PlacedFault& placed) {
@@ -203,7 +208,6 @@ std::optional<Contents> Lister::ListArchive(const ExhibitPtr& exhibit) const {
 }
 
 std::optional<Contents> Lister::ListImage(const ExhibitPtr& exhibit) const {
-  constexpr uint64_t kSectorBytes = 512;
   const Peeled peeled = Peel(exhibit, allowance.left_bytes(), scratch, reader);
   Settings searching{.carve = true, .like = settings.like, .max_bytes = allowance.left_bytes()};
   searching.max_ratio = settings.max_ratio;

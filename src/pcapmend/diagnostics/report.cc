@@ -41,7 +41,6 @@ bool Report::Has(Severity severity) const {
 }
 
 bool Report::StartsLate() const {
-  constexpr uint64_t kSectorBytes = 512;
   for (const Code code : {Code::kLeadingData, Code::kZeroFilledHole}) {
     const Finding* const finding = Find(code);
     if (finding == nullptr || finding->places.empty()) continue;

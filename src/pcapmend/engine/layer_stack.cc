@@ -168,6 +168,7 @@ void LayerStack::ChooseLayer() {
   settings_ = asked_;
   const Stage* const container = Container();
   if (container != nullptr) settings_.carve = container->member->is_plain;
+  settings_.sector_offset = tail_.offset - (container != nullptr && settings_.carve ? container->member->offset : 0);
   if (container != nullptr && container->info().is_image) {
     tail_.phase = Phase::kReading;
     return;

@@ -35,6 +35,8 @@ struct Settings {
   std::optional<uint16_t> linktype;
   Sibling like;  // stands in for lost headers
 
+  uint64_t sector_offset = 0;  // with `carve`: of some sector of the image, in the engine's stream; the layers set it
+
   uint64_t max_bytes = UINT64_MAX;
   uint64_t max_packets = UINT64_MAX;
   uint64_t max_ratio = 500;

@@ -66,8 +66,14 @@ bool ResumesCapture(const Node& node, bool is_next_own, uint64_t last_packet) {
   return node.is_telling() && node.lane == 0 && (is_next_own || node.start == last_packet);
 }
 
+// In a disk image, such a header starts a file, whatever capture lies around it.
+bool StartsFileOnDisk(const Node& node, const Settings& settings) {
+  return settings.carve && node.is_file_header() && (node.start - settings.sector_offset) % kSectorBytes == 0;
+}
+
 // Going backwards, each node is judged by what comes after it.
-std::vector<Sequel> MarkByWhatFollows(const Profile& profile, bool needs_proof, Candidates& candidates) {
+std::vector<Sequel> MarkByWhatFollows(const Workspace& workspace, bool needs_proof, Candidates& candidates) {
+  const Profile& profile = workspace.profile;
   std::vector<Node>& nodes = candidates.nodes;
   std::vector<Sequel> sequels(nodes.size());
   const uint64_t last_packet = StartOfLastPacket(profile, candidates);
@@ -82,7 +88,9 @@ std::vector<Sequel> MarkByWhatFollows(const Profile& profile, bool needs_proof, 
         last_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
     const bool is_next_own = next != nullptr && next->stranger == Stranger::kNo;
     const bool is_on_clock = IsBackedByClock(node, profile, needs_proof);
-    if (!node.time) {
+    if (StartsFileOnDisk(node, workspace.settings)) {
+      own_again = UINT64_MAX;
+    } else if (!node.time) {
       // A file header or another block is like the packets after it.
       if (may_be_payload && next != nullptr && next->stranger == Stranger::kOffClock) node.stranger = next->stranger;
     } else if (is_on_clock && (node.lane == 0 || candidates.lanes[node.lane].is_vouched)) {
@@ -112,7 +120,7 @@ void MarkOffClock(const Workspace& workspace, Candidates& candidates) {
   // A disk is full of small numbers, so there only a clock with a date can vouch for a record.
   const bool needs_proof = workspace.settings.carve && !HasDate(profile);
   if (!profile.clock && !needs_proof) return;
-  const std::vector<Sequel> sequels = MarkByWhatFollows(profile, needs_proof, candidates);
+  const std::vector<Sequel> sequels = MarkByWhatFollows(workspace, needs_proof, candidates);
   // Where the capture's records lead on to others, the clock has only been set.
   for (Node& node : candidates.nodes) {
     const bool is_excused = node.stranger == Stranger::kOffClock || needs_proof;

@@ -49,6 +49,13 @@ uint64_t PastZeroRecord(const CandidateReader& reader, uint64_t offset) {
   return is_zero && reader.At(offset + framing.header_bytes()) ? offset + framing.header_bytes() : offset;
 }
 
+// Whether `last` may end a file in a disk image: zeros follow it, and it is no row of a table.
+bool MayEndFileOnDisk(const CandidateReader& reader, const Candidate& last) {
+  if (!reader.settings().carve || !AllZero(reader.window().Peek(last.end, pcapng::kFrameBytes))) return false;
+  const bool has_usual_lengths = last.caplen == last.original || last.caplen == last.snaplen;
+  return !reader.classic() || (has_usual_lengths && IsOfThisEra(last.time.value_or(Time{})));
+}
+
 // How the legal records of a walk keep in step.
 struct Pace {
   void Add(const Candidate& record) {
@@ -96,6 +103,9 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
       return is_valid_before ? Outlook{kValid, pace.recent.front()} : Outlook{kSound, outlook.end};
     }
     if (!record || kind == kBroken) return {kBroken, outlook.end};
+    // The zeros may have started inside the last record, so the search judges that one.
+    const bool is_valid_so_far = outlook.kind == kValid && !pace.HasStrayLengths(reader.profile());
+    if (is_valid_so_far && outlook.end > offset && MayEndFileOnDisk(reader, *record)) return outlook;
     pace.Add(*record);
     outlook = {std::max(outlook.kind, kind), record->end};
   }

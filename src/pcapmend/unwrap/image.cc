@@ -1,8 +1,7 @@
 #include "pcapmend/unwrap/image.h"
 
-#include <array>
-
 #include "pcapmend/diagnostics/log.h"
+#include "pcapmend/format/pcap.h"
 #include "pcapmend/unwrap/choice.h"
 #include "pcapmend/unwrap/decoder.h"
 #include "pcapmend/unwrap/unwritten_zeros.h"
@@ -10,10 +9,8 @@
 namespace pcapmend {
 namespace {
 
-// A file starts at a sector, so that a few bytes of each are all that the search looks at.
-constexpr size_t kSectorBytes = 512;
-
-// bzip2 yields nothing before the end of its first block, which may take 900 kB.
+// bzip2 yields nothing before the end of its first block, which may take 900 kB. lz4's blocks are larger,
+// but the front of a cut one can be decoded.
 constexpr size_t kImageTrialBytes = kMiB;
 
 // Each trial costs the bytes that it read, and this much for its decoder. For bzip2 that sorts a block, which a few
@@ -21,7 +18,7 @@ constexpr size_t kImageTrialBytes = kMiB;
 constexpr uint64_t kFreeTrialBytes = 16 * kMiB;
 uint64_t DecoderCostBytes(const Codec& codec) { return codec.name == "bzip2" ? 64 * kKiB : kSectorBytes; }
 
-// Whether a capture or a compressed file starts with `bytes`.
+// Whether a capture or a compressed file starts with `bytes`. Only a few bytes of each sector are looked at.
 bool StartsFile(Bytes bytes, uint64_t offset) {
   const Bytes head = Slice(bytes, 0, kOtherFileHeadBytes);
   return offset % kSectorBytes == 0 && (Recognize(head).codec != nullptr || HasFileHeader(head));
@@ -99,18 +96,28 @@ class Image final : public Unwrapper {
   }
 
   bool YieldsFileHeader(const Codec& codec, Bytes input) {
+    Buffer start = DecodeStart(codec, input);
+    // pzstd starts with a frame that has no content.
+    if (start.empty() && Recognize(input).codec == &codec) start = DecodeStart(codec, input);
+    return HasFileHeader(start);
+  }
+
+  // The first bytes that come out of one stream. What it reads is removed from `input`.
+  Buffer DecodeStart(const Codec& codec, Bytes& input) {
     const std::unique_ptr<Decoder> decoder = codec.make_decoder(max_window_bytes_);
     trial_cost_bytes_ += DecoderCostBytes(codec);
-    std::array<uint8_t, 24> start{};
+    Buffer start(pcap::kFileHeaderBytes);
     size_t filled = 0;
-    while (filled < start.size() && !input.empty()) {
-      const Decoder::Step step = decoder->Decode(Slice(input, 0, kPieceBytes), std::span(start).subspan(filled));
+    while (filled < start.size()) {
+      const Bytes piece = Slice(input, 0, kPieceBytes);
+      const Decoder::Step step = decoder->Decode(piece, std::span(start).subspan(filled));
       trial_cost_bytes_ += step.consumed;
       input = Slice(input, step.consumed);
       filled += step.produced;
-      if (step.status != Decoder::Status::kMore) break;
+      if (step.status != Decoder::Status::kMore || step.ShowsCut(piece)) break;
     }
-    return HasFileHeader(Slice(start, 0, filled));
+    start.resize(filled);
+    return start;
   }
 
   void StartStream() {
