@@ -145,6 +145,12 @@ class OneOutputEachTest(BundleTest):
         self.assertEqual(outputs, {"a.pcap": SOUND.raw, "b.pcap": part(0, 9)})
         self.assertEqual((reports[1]["verdict"], list(self.codes(reports[1]))), ("truncated", ["archive-cut"]))
 
+    def test_the_cut_of_a_compressed_archive_belongs_to_its_last_member(self):
+        whole = tarred([("a.pcap", SOUND.raw), ("b.pcap", LONG.raw)], "w:gz")
+        _, reports = self.found("--carve", self.put("a.tgz", whole[:-3000]))
+        self.assertEqual([report["verdict"] for report in reports], ["valid", "truncated"])
+        self.assertIn("compressed-stream-cut", self.codes(reports[1]))
+
     def test_limits(self):
         many = zipped(((f"{n:01000}", b"x") for n in range(34_000)), zipfile.ZIP_STORED)
         deep = SOUND.raw
@@ -249,6 +255,20 @@ class SetsTest(BundleTest):
             self.assertEqual(self.found("--join", *words)[0], wanted)
         text = self.run_command("repair", "--carve", "case.zip", "-o", "apart/").stdout
         self.assertIn(b"pcapmend repair --carve --join case.zip -o joined/", text)
+
+    def test_pieces_of_a_tar_may_start_at_a_header_or_a_member(self):
+        members = {f"{name}.pcap": part(40 * n, 40 * n + 20) for n, name in enumerate(["fw", "lan", "uplink"])}
+        whole = tarred(members.items())
+        second_member = whole.index(members["lan.pcap"])
+        for size in second_member, second_member - 512:
+            for name, raw in pieces(whole, f"{size}/case.tar", size):
+                self.put(name, raw)
+            self.assertEqual(self.found("--carve", "--join", str(size))[0], members)
+
+    def test_whole_tars_of_one_size_stay_apart(self):
+        self.put("in/day1.tar", tarred([("a.pcap", SOUND.raw)]))
+        self.put("in/day2.tar", tarred([("a.pcap", SOUND.raw)]))
+        self.assertEqual(self.found("--carve", "--join", "in")[0], {"day1/a.pcap": SOUND.raw, "day2/a.pcap": SOUND.raw})
 
     def test_a_device_whose_capture_has_lost_its_header_stays_apart(self):
         self.put("in/fw1.pcap", part(0, 150))

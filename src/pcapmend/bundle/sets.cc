@@ -1,6 +1,7 @@
 #include "pcapmend/bundle/sets.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <numeric>
 #include <utility>
@@ -8,6 +9,7 @@
 #include "pcapmend/bundle/series.h"
 #include "pcapmend/bundle/unwrapped.h"
 #include "pcapmend/io/paths.h"
+#include "pcapmend/unwrap/tar_header.h"
 
 namespace pcapmend {
 namespace {
@@ -30,10 +32,22 @@ std::vector<size_t> OrderOfNames(const std::vector<std::string>& names) {
   return order;
 }
 
+// Whether these are pieces of a tar archive that has not ended. Its headers and members start at blocks, so the next
+// piece often starts like a file of its own.
+bool EndsInsideTar(const WholeFile& file, const Exhibit& next, Reader& reader) {
+  const uint64_t size_bytes = file.first().size_bytes;
+  const bool is_evenly_split = file.pieces.back()->size_bytes == size_bytes && next.size_bytes <= size_bytes;
+  std::array<uint8_t, 2 * tar::kBlockBytes> blocks{};
+  if (!file.first().traits.is_archive || !is_evenly_split || size_bytes < blocks.size()) return false;
+  reader.Open(file.first()).ReadAt(0, blocks);
+  if (!tar::ReadHeader(blocks) || size_bytes % tar::kBlockBytes != 0) return false;
+  reader.Open(*file.pieces.back()).ReadAt(size_bytes - blocks.size(), blocks);
+  return !AllZero(blocks);
+}
+
 // The one of `files` that `piece` continues, or null. Only the name can tell: a piece may start inside a payload of any
 // kind, and any file would pass for the rest of a cut packet.
-WholeFile* FindContinued(const Exhibit& piece, std::vector<WholeFile>& files) {
-  if (piece.traits.has_header) return nullptr;
+WholeFile* FindContinued(const Exhibit& piece, std::vector<WholeFile>& files, Reader& reader) {
   const auto last = files.rbegin() + static_cast<ptrdiff_t>(std::min(files.size(), kMostFilesBetween));
   const auto found = std::find_if(files.rbegin(), last, [&](const WholeFile& file) {
     return file.pieces.back()->name != piece.name && AreOfOneSeries(file.pieces.back()->name, piece.name);
@@ -42,8 +56,8 @@ WholeFile* FindContinued(const Exhibit& piece, std::vector<WholeFile>& files) {
   const Traits& first = found->first().traits;
   // A script that saves tcpdump's status text with the capture does so for each file of a ring.
   if (piece.traits.has_leading_data && first.has_leading_data) return nullptr;
-  if (piece.traits.is_archive && first.is_archive) return nullptr;
-  return &*found;
+  const bool starts_file = piece.traits.has_header || (piece.traits.is_archive && first.is_archive);
+  return !starts_file || EndsInsideTar(*found, piece, reader) ? &*found : nullptr;
 }
 
 Report Checked(const WholeFile& file, Reader& reader) {
@@ -199,7 +213,7 @@ std::vector<WholeFile> JoinPieces(Exhibits exhibits, bool may_be_unrelated, Read
   std::vector<WholeFile> others;
   for (const size_t index : OrderOfNames(names)) {
     ExhibitPtr& exhibit = exhibits[index];
-    WholeFile* const continued = FindContinued(*exhibit, files);
+    WholeFile* const continued = FindContinued(*exhibit, files, reader);
     if (continued != nullptr && !(may_be_unrelated && StandsApart(*continued, *exhibit, reader))) {
       continued->pieces.push_back(std::move(exhibit));
     } else {

@@ -22,8 +22,8 @@ struct WholeFile {
 };
 
 // In the natural order of their names, a file with a capture header starts a whole file, and one without continues the
-// last of its series of names. Other files are never appended to one. The result is in the order of the first pieces'
-// places.
+// last of its series of names. Any piece continues a tar archive that has not ended. Other files are never appended to
+// one. The result is in the order of the first pieces' places.
 // With `may_be_unrelated`, it takes more than a name to continue a file that is named like a whole capture.
 std::vector<WholeFile> JoinPieces(Exhibits exhibits, bool may_be_unrelated, Reader& reader);
 
