@@ -85,7 +85,8 @@ bool Gap::IsForeignText() const {
 Code Gap::CodeAtEnd(const Profile& profile) const {
   if (claimed_end_ > end_) return Code::kTruncatedTail;
   if (is_blank_end_ && is_text_) return Code::kTrailingData;
-  if (IsForeignText()) return profile.packets == 0 ? Code::kTextInsteadOfPackets : Code::kTrailingData;
+  const bool has_packets = profile.packets != 0 || profile.has_partial_packets;
+  if (IsForeignText()) return has_packets ? Code::kTrailingData : Code::kTextInsteadOfPackets;
   const bool is_only_zeros = nonzero_end_ == start_ && size() >= sizeof(uint32_t) && !starts_like_header_;
   if (end_ < header_end_ && !is_only_zeros) return Code::kTruncatedRecordHeader;
   if (nonzero_end_ < end_ && nonzero_end_ <= std::max(header_end_, claimed_end_)) return Code::kZeroFilledTail;

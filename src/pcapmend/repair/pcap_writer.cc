@@ -87,7 +87,8 @@ void PcapWriter::WriteHeldRecord() {
 
 bool PcapWriter::Write(const Packet& packet, ByteOrder source_order) {
   const pcap::RecordHeader header = HeaderFor(packet);
-  if (header.IsZero() && packets_ == 0 && !packet.changed) {
+  const bool is_mended = packet.changed || packet.origin.framing_bytes < pcap::kRecordHeaderBytes;
+  if (header.IsZero() && packets_ == 0 && !is_mended) {
     held_zeros_ = packet.origin;
     spool_.MarkRecord();
     ++packets_;
