@@ -300,8 +300,9 @@ class Checker {
 
   // Where no byte has moved, each one that differs must be counted as changed.
   void CheckChangedBytes() {
-    if (HasAny(report_, {kMissingFileHeader})) return;             // a supplied header is in no count
-    if (settings_.scrub && report_.interfaces.size() > 1) return;  // each moves to its first packet
+    if (HasAny(report_, {kMissingFileHeader})) return;  // a supplied header is in no count
+    // These flags move each interface to its first packet.
+    if ((settings_.scrub || settings_.to || settings_.gate) && report_.interfaces.size() > 1) return;
     const Buffer& file = outcome_.files.front();
     if (file.size() != input_.size() || report_.bytes.dropped != 0 || !report_.layers.empty() || Reframes()) return;
     const uint64_t differing =

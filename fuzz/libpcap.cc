@@ -62,6 +62,8 @@ bool LibpcapRefuses(const Report& report) {
 bool IsReadableAsItIs(const Report& report) {
   if (report.Find(Code::kSnaplensDiffer) != nullptr || report.Find(Code::kPacketUnrepresentable) != nullptr)
     return false;
+  // A partial packet counts as the cut of a download, and the packets before it are then written once.
+  if (report.partial_packets != 0 && report.Find(Code::kRepeatedStart) != nullptr) return false;
   return report.verdict == Verdict::kValid && report.layers.empty() && !LibpcapRefuses(report);
 }
 
