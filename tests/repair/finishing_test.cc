@@ -170,6 +170,15 @@ TEST_P(FinishingTest, ADownloadThatWasTriedAgainGivesEachPacketOnce) {
   }
 }
 
+TEST_P(FinishingTest, TheNextTryIsNoPayloadWhereTheClockJumps) {
+  Packets packets;
+  for (const int64_t start : {1'400'000'000, 1'700'000'000, 1'500'000'000}) {
+    packets = packets + MakePackets({.count = 8, .start_seconds = start});
+  }
+  const Capture merged(GetParam(), packets);
+  EXPECT_EQ(RepairAndVerify(Cut(merged.bytes, merged.Data(13) + 9) + merged.bytes).packets(), packets);
+}
+
 TEST_P(FinishingTest, ACutTryAfterAWholeDownloadAddsNoPacket) {
   for (const size_t size : {c_.Start(30) + 5, c_.Data(30) - 1, c_.Data(30) + 9}) {
     for (const Partial partial : {Partial::kTrim, Partial::kKeep, Partial::kDrop}) {

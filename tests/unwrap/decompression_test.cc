@@ -114,6 +114,25 @@ TEST_P(EachCodec, CutAtEveryOffsetOfTheLastMemberInventsNothing) {
   }
 }
 
+TEST_P(EachCodec, ADownloadThatWasTriedAgainGivesEachPacketOnce) {
+  const Buffer packed = Pack(Large().bytes);
+  const Buffer small = Cut(packed, packed.size() / 7);
+  const Buffer large = Cut(packed, packed.size() * 3 / 4);
+  for (const Buffer& tries : {small, large, small + large, large + small}) {
+    const Outcome outcome = Repair(tries + packed);
+    EXPECT_TRUE(outcome.output == Large().bytes) << tries.size() << outcome;
+    EXPECT_EQ(outcome.verdict(), Verdict::kDamaged);
+  }
+  EXPECT_EQ(FirstPlace(RepairEachWay(large + packed), Code::kCompressedStreamCorrupt).offset, large.size());
+}
+
+TEST_P(EachCodec, MemberThatYieldsNothingCastsNoDoubtOnTheNext) {
+  const Capture jumping(kPcap, MakePackets() + MakePackets({.start_seconds = 1'800'000'000}));
+  const Buffer broken = Cut(Pack(Noise(99)), 12) + Times(2000, Text("\xff"));
+  const Outcome outcome = Repair(broken + Pack(jumping.bytes), {.partial = Partial::kDrop});
+  EXPECT_EQ(outcome.packets(), jumping.packets) << outcome;
+}
+
 TEST_P(EachCodec, CorruptionKeepsWhatLiesBeforeIt) {
   const Buffer packed = Pack(Large().bytes);
   const Outcome outcome = RepairEachWay(Overwrite(packed, packed.size() * 3 / 4, Noise(2000)));
@@ -279,6 +298,16 @@ TEST(Decompression, StartOfASignatureIsPlain) {
     EXPECT_TRUE(outcome.report.layers.empty());
     EXPECT_EQ(outcome.report.bytes.input, input.size());
   }
+}
+
+TEST(Decompression, ACaptureThatCarriesItsOwnCompressedStartIsWhole) {
+  Packets packets = MakePackets({.count = 40});
+  packets[30].SetData(Frame(Zeros(1400)));
+  const Buffer own_start = Cut(StoredGzip(Capture(kPcap, packets).bytes), 1400);
+  packets[30].SetData(Frame(own_start));
+  const Buffer stored = StoredGzip(Capture(kPcap, packets).bytes);
+  ASSERT_TRUE(StartsWith(stored, own_start));
+  EXPECT_EQ(RepairEachWay(stored).Faults(), "");
 }
 
 TEST(Decompression, SkippableFramesAreSkipped) {

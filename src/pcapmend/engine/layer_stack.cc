@@ -105,7 +105,7 @@ void LayerStack::ReportFault(Stage& stage, const LayerFault& fault) {
   if (stage.info().inflates) log_.report().layers[stage.index].undecoded_bytes += fault.length;
   // A stream that lost bytes may decode to its end, as a cut one does. Only damage in what came out tells them apart.
   const bool is_unverified = fault.kind == LayerFault::Kind::kCut && stage.info().inflates;
-  if (fault.kind != LayerFault::Kind::kSpoiled && !is_unverified) return;
+  if ((fault.kind != LayerFault::Kind::kSpoiled && !is_unverified) || stage.output_bytes == 0) return;
   // Further layers may hold spoiled bytes back, and then the range lasts to the end of their stream.
   const bool feeds_engine = &stage == stages_.back().get() && tail_.phase == Phase::kReading;
   const uint64_t end = feeds_engine ? engine_.stream().window.end() : UINT64_MAX;

@@ -27,6 +27,7 @@ struct Sequel {
   int proof = kWholeProof / 8;
   bool leads_to_own = false;  // to records that are on the clock
   unsigned in_order = 0;      // so many of its first steps are those of a running clock
+  std::optional<Time> first_time;
 };
 
 // No packet that was seen could hold the chain. One with older dates may still be an unusually large payload.
@@ -51,7 +52,7 @@ uint64_t StartOfLastPacket(const Profile& profile, const Candidates& candidates)
 Sequel SequelOf(const Node& node, const Node& next, const Sequel& rest, uint64_t own_again) {
   const bool meets_own = next.start == own_again;
   return {meets_own ? own_again : rest.end, rest.proof + ShareOfProof(node, next), rest.leads_to_own || meets_own,
-          IsNextInOrder(node, next) ? rest.in_order + 1 : 0};
+          IsNextInOrder(node, next) ? rest.in_order + 1 : 0, rest.first_time};
 }
 
 // A table has the types of protocols by chance.
@@ -66,9 +67,13 @@ bool ResumesCapture(const Node& node, bool is_next_own, uint64_t last_packet) {
   return node.is_telling() && node.lane == 0 && (is_next_own || node.start == last_packet);
 }
 
-// In a disk image, such a header starts a file, whatever capture lies around it.
-bool StartsFileOnDisk(const Node& node, const Settings& settings) {
-  return settings.carve && node.is_file_header() && (node.start - settings.sector_offset) % kSectorBytes == 0;
+// Whether a file header starts a file, whatever the clock says: at a sector of a disk, or before the capture's own
+// first packet, as when a download was tried again.
+bool StartsFile(const Node& node, const Sequel& sequel, const Workspace& workspace) {
+  const Settings& settings = workspace.settings;
+  const bool is_at_sector = settings.carve && (node.start - settings.sector_offset) % kSectorBytes == 0;
+  const bool starts_again = sequel.first_time && sequel.first_time == workspace.profile.first_time;
+  return node.is_file_header() && (is_at_sector || starts_again);
 }
 
 // Going backwards, each node is judged by what comes after it.
@@ -83,12 +88,13 @@ std::vector<Sequel> MarkByWhatFollows(const Workspace& workspace, bool needs_pro
     const Node* next = node.follower != kNoIndex ? &nodes[node.follower] : nullptr;
     Sequel& sequel = sequels[index];
     sequel = next != nullptr ? SequelOf(node, *next, sequels[node.follower], own_again) : Sequel{node.start};
+    if (node.time) sequel.first_time = node.time;
     const bool is_near_own = own_again - node.start < kLargestCarrierBytes;
     const bool may_be_payload =
         last_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));
     const bool is_next_own = next != nullptr && next->stranger == Stranger::kNo;
     const bool is_on_clock = IsBackedByClock(node, profile, needs_proof);
-    if (StartsFileOnDisk(node, workspace.settings)) {
+    if (StartsFile(node, sequel, workspace)) {
       own_again = UINT64_MAX;
     } else if (!node.time) {
       // A file header or another block is like the packets after it.

@@ -8,6 +8,7 @@
 #include "pcapmend/diagnostics/log.h"
 #include "pcapmend/unwrap/decoder.h"
 #include "pcapmend/unwrap/openers.h"
+#include "pcapmend/unwrap/retries.h"
 #include "pcapmend/unwrap/unwritten_zeros.h"
 
 namespace pcapmend {
@@ -42,6 +43,7 @@ class Decompressor final : public Unwrapper {
 
   LayerStep Next(Stream& in, Stream& out) override {
     const Bytes pending = in.window.Peek(offset_, piece_left_bytes() + kLongestSignature);
+    if (!in.starved()) retry_at_ = retries_.FindNext(in.window, member_offset_, offset_ + piece_left_bytes());
     if (state_ == State::kInMember && !zeros_at_ && !in.starved()) {
       zeros_at_ = zeros_.FindIn(in.window, offset_, offset_ + std::min(pending.size(), piece_left_bytes()));
     }
@@ -85,8 +87,10 @@ class Decompressor final : public Unwrapper {
   bool StopsAtZeros() const { return zeros_at_ && codec_->has_trailer; }
 
   size_t DecodableBytes() const {
-    if (!StopsAtZeros()) return piece_left_bytes();
-    return static_cast<size_t>(std::min<uint64_t>(piece_left_bytes(), DecodableBefore(*zeros_at_, offset_)));
+    uint64_t size = piece_left_bytes();
+    if (StopsAtZeros()) size = std::min(size, DecodableBefore(*zeros_at_, offset_));
+    if (retry_at_) size = std::min(size, *retry_at_ - offset_);
+    return static_cast<size_t>(size);
   }
 
   LayerStep StartMember(Bytes pending) {
@@ -131,7 +135,7 @@ class Decompressor final : public Unwrapper {
     produced_bytes_ += step.produced;
     switch (step.status) {
       case Decoder::Status::kMore:
-        if (step.ShowsCut(input)) return Cut();
+        if (step.ShowsCut(input)) return retry_at_ ? StopAtRetry() : Cut();
         return {.verified = step.verified};
       case Decoder::Status::kEnd:
         state_ = State::kBetweenMembers;
@@ -149,6 +153,13 @@ class Decompressor final : public Unwrapper {
     gap_ = {.offset = zeros_at_.value_or(offset_), .is_unwritten = true};
     state_ = State::kSearching;
     return {};
+  }
+
+  LayerStep StopAtRetry() {
+    state_ = State::kBetweenMembers;
+    return {.fault = LayerFault{LayerFault::Kind::kDamage, Code::kCompressedStreamCorrupt, offset_, 0,
+                                Substitute("the {} stream that starts at {} breaks off, and the file starts again",
+                                           {codec_->name, member_offset_})}};
   }
 
   void StartSearch(std::string_view fault) {
@@ -233,6 +244,8 @@ class Decompressor final : public Unwrapper {
   std::optional<Guess> guess_;  // the first in this member
   UnwrittenZeros zeros_;
   std::optional<uint64_t> zeros_at_;  // in this member
+  Retries retries_;
+  std::optional<uint64_t> retry_at_;  // the next one
   Gap gap_;
   uint64_t faults_ = 0;
 };

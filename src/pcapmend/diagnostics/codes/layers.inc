@@ -53,7 +53,8 @@ PCAPMEND_CODE(kCompressedStreamCut, "compressed-stream-cut", kError, kCut, "a co
               "The compressor was killed, or a copy stopped early or lost bytes. No checksum bears out what came out last.",
               "Keeps all that decompresses.", "")
 PCAPMEND_CODE(kCompressedStreamCorrupt, "compressed-stream-corrupt", kError, kPlain, "a compressed stream is corrupt",
-              "Bytes of the compressed file were changed. Any packet since the last checksum that held may be wrong.",
+              "Bytes of the compressed file were changed or lost. Any packet since the last checksum that held may be "
+              "wrong.",
               "Keeps the packets before the first sign of trouble, and later ones that a checksum clears. Continues at the "
               "next member.", "Copy the file again if you can.")
 PCAPMEND_CODE(kCompressedInput, "compressed-input", kNote, kPlain,
