@@ -188,6 +188,15 @@ TEST(Recovery, ConvertsNativeTimeval) {
   EXPECT_EQ(Repair(bytes).Faults(), "wide-timeval");
 }
 
+TEST(TextAtTheEnd, CastsDoubtOnlyOnAPacketInWhichItMayHaveStarted) {
+  const Buffer text = Text("9 packets captured\n");
+  Packets packets = OpaqueOfSize(9, 60);
+  packets.back().data.back() = 0xFF;
+  const Buffer bytes = Capture(kPcap, packets).bytes;
+  EXPECT_EQ(Repair(bytes + text).packets(), packets);
+  EXPECT_EQ(Repair(Cut(bytes, bytes.size() - 3) + text).packets(), First(packets, 8));
+}
+
 TEST_P(RecoveryTest, StripsWhatSurroundsTheCapture) {
   EXPECT_EQ(Repair(Text("\n") + bytes).output, bytes);
   EXPECT_EQ(Repair(Text(kStatusText) + bytes + Text("40 packets captured\n")).output, bytes);

@@ -159,7 +159,7 @@ class Explainer {
     return explanation;
   }
 
-  // Whether no gap follows the packet, but the end of what was written: the start of a header, zeros, or both.
+  // Whether no gap follows the packet, but the end of what was written: the start of a header, zeros or text.
   bool IsLastWritten(const Gap& gap) const {
     if (next_ != nullptr) return false;
     const Bytes rest = window_.Peek(record_.data_end(), next_start_ - record_.data_end());
@@ -169,6 +169,10 @@ class Explainer {
     const size_t written = rest.size() - TrailingZeros(rest);
     // Zeros may have started inside the packet.
     if (written == 0 && rest.size() >= sizeof(uint32_t)) return !AllZero(window_.Peek(record_.data_end() - 1, 1));
+    // So may text, such as tcpdump's last lines.
+    if (reader_.classic() && rest.size() >= sizeof(uint32_t) && IsText(rest)) {
+      return !IsText(window_.Peek(record_.data_end() - 1, 1));
+    }
     if (!reader_.classic()) return written <= record_.end - record_.data_end() && rest.size() >= kHoleZeros;
     return written <= reader_.framing().header_bytes() && (gap.starts_like_header() || written < sizeof(uint32_t));
   }
