@@ -134,6 +134,11 @@ TEST_P(LineEndsTest, BannerAndTerminalTogether) {
   EXPECT_EQ(Repair(ThroughTerminal(Text(kBanner) + sound.bytes + Text("16 packets captured\n"))).output, sound.bytes);
 }
 
+TEST_P(LineEndsTest, BannerThatDidNotPassTheTerminal) {
+  const Capture sound = WithLineEnds(flavor);
+  EXPECT_EQ(Repair(Times(40, Text("All activity is logged.\n")) + ThroughTerminal(sound.bytes)).output, sound.bytes);
+}
+
 TEST_P(LineEndsTest, TerminalDamageInTheOnlyPacket) {
   Packet packet = Make({}).packets[0];
   packet.SetData(Text("no checksum\nhere\n."));

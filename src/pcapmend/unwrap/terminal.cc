@@ -66,7 +66,10 @@ bool DropCarriageReturns(Stream& in, Stream& out, std::deque<uint64_t>* bare_lin
 std::unique_ptr<Unwrapper> MakeTerminal() { return std::make_unique<Terminal>(); }
 
 std::unique_ptr<Unwrapper> OpenTerminal(const Head& head) {
-  const LineEndCounts counts = CountLineEnds(head.bytes);
+  LineEndCounts counts = CountLineEnds(head.bytes);
+  // A login banner does not pass through the terminal. pcapng's first bytes are text too, but no part of a banner.
+  const auto ends_banner = [](Bytes rest) { return !IsText(rest.first(1)) || AsText(rest).starts_with("\n\r"); };
+  counts.bare -= CountLineEnds(head.bytes.first(FindBehindText(head.bytes, ends_banner).value_or(0))).bare;
   if (counts.pairs <= counts.bare * kPairsPerBareLineFeed) return nullptr;
   return MakeTerminal();
 }
