@@ -39,6 +39,8 @@ endif()
 
 if(PCAPMEND_SANITIZE)
   add_compile_options(-fsanitize=${PCAPMEND_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # That check caches by address, so the edges that a fuzzer sees would differ from run to run.
+  add_compile_options(-fno-sanitize=vptr)
   add_link_options(-fsanitize=${PCAPMEND_SANITIZE})
   # ASan misses an index past a span that lies inside a larger buffer.
   add_compile_definitions(_GLIBCXX_ASSERTIONS)

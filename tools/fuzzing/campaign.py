@@ -37,7 +37,7 @@ def fuzz(engine: Engine, run: Run, cancelled: threading.Event) -> list[Path]:
     """Returns the findings."""
     inputs = [file for file in files_in([*run.seeds, run.corpus]) if 0 < file.stat().st_size <= run.target.max_bytes]
     # A short run would spend all its time on the seeds, and the tests replay those.
-    store(random.sample(inputs, min(len(inputs), run.least_new_inputs)), run.scratch / "seeds")
+    store(random.Random(run.random_seed).sample(inputs, min(len(inputs), run.least_new_inputs)), run.scratch / "seeds")
     (run.scratch / "dict").write_text("".join(file.read_text() for file in sorted(ROOT.glob("fuzz/mutator/*.dict"))))
     with run.log.open("wb") as log, subprocess.Popen(engine.command(run), stdin=subprocess.DEVNULL, stdout=log,
                                                      stderr=log, env=os.environ | {"TMPDIR": str(run.scratch)}) as job:

@@ -33,6 +33,7 @@ class Run:
 
     target: Target
     seconds: int
+    random_seed: int  # it decides which inputs are tried, and the time only how many
     program: Path  # built for the engine
     checker: Path  # built for libFuzzer, with sanitizers
     seeds: list[Path]
