@@ -11,7 +11,7 @@ import threading
 from pathlib import Path
 
 from fuzzing.engines import HALTING, Engine, LibFuzzer
-from fuzzing.run import ROOT, Run, Words, failure_of, files_in, store
+from fuzzing.run import ROOT, Run, Words, failure_of, store
 
 MINIMISE_SECONDS = 20
 LOG_LINES = 100  # enough for a report of ASan
@@ -35,7 +35,7 @@ def failing_among(run: Run, files: list[Path]) -> list[Path]:
 
 def fuzz(engine: Engine, run: Run, cancelled: threading.Event) -> list[Path]:
     """Returns the findings."""
-    inputs = [file for file in files_in([*run.seeds, run.corpus]) if 0 < file.stat().st_size <= run.target.max_bytes]
+    inputs = [file for file in run.seeds if 0 < file.stat().st_size <= run.target.max_bytes]
     # A short run would spend all its time on the seeds, and the tests replay those.
     store(random.Random(run.random_seed).sample(inputs, min(len(inputs), run.least_new_inputs)), run.scratch / "seeds")
     (run.scratch / "dict").write_text("".join(file.read_text() for file in sorted(ROOT.glob("fuzz/mutator/*.dict"))))

@@ -36,7 +36,7 @@ class Run:
     random_seed: int  # it decides which inputs are tried, and the time only how many
     program: Path  # built for the engine
     checker: Path  # built for libFuzzer, with sanitizers
-    seeds: list[Path]
+    seeds: list[Path]  # files, listed before the campaign adds any
     corpus: Path  # what earlier runs found, and where this one's finds go
     scratch: Path
     mutator: Path | None = None  # for an engine that loads it
