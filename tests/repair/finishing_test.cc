@@ -172,11 +172,13 @@ TEST_P(FinishingTest, ADownloadThatWasTriedAgainGivesEachPacketOnce) {
 
 TEST_P(FinishingTest, TheNextTryIsNoPayloadWhereTheClockJumps) {
   Packets packets;
-  for (const int64_t start : {1'400'000'000, 1'700'000'000, 1'500'000'000}) {
-    packets = packets + MakePackets({.count = 8, .start_seconds = start});
+  for (const int64_t start : {1'400'000'000, 1'700'000'000, 1'500'000'000, 1'600'000'000}) {
+    packets = packets + MakePackets({.count = 5, .start_seconds = start});
   }
   const Capture merged(GetParam(), packets);
-  EXPECT_EQ(RepairAndVerify(Cut(merged.bytes, merged.Data(13) + 9) + merged.bytes).packets(), packets);
+  for (size_t index = 1; index < packets.size(); ++index) {
+    EXPECT_EQ(Repair(Cut(merged.bytes, merged.Data(index) + 9) + merged.bytes).packets(), packets) << index;
+  }
 }
 
 TEST_P(FinishingTest, ACutTryAfterAWholeDownloadAddsNoPacket) {

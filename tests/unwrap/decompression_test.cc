@@ -114,23 +114,25 @@ TEST_P(EachCodec, CutAtEveryOffsetOfTheLastMemberInventsNothing) {
   }
 }
 
+// Nothing vouches for these packets, and a decoder copies them without a look, so it fails late or never.
 TEST_P(EachCodec, ADownloadThatWasTriedAgainGivesEachPacketOnce) {
-  const Buffer packed = Pack(Large().bytes);
+  const Capture capture(kPcap, OpaqueOfSize(300, 1000));
+  const Buffer packed = Pack(capture.bytes);
   const Buffer small = Cut(packed, packed.size() / 7);
   const Buffer large = Cut(packed, packed.size() * 3 / 4);
   for (const Buffer& tries : {small, large, small + large, large + small}) {
     const Outcome outcome = Repair(tries + packed);
-    EXPECT_TRUE(outcome.output == Large().bytes) << tries.size() << outcome;
+    EXPECT_TRUE(outcome.output == capture.bytes) << tries.size() << outcome;
     EXPECT_EQ(outcome.verdict(), Verdict::kDamaged);
   }
-  EXPECT_EQ(FirstPlace(RepairEachWay(large + packed), Code::kCompressedStreamCorrupt).offset, large.size());
+  EXPECT_EQ(FirstPlace(RepairEachWay(small + packed), Code::kCompressedStreamCorrupt).offset, small.size());
 }
 
 TEST_P(EachCodec, MemberThatYieldsNothingCastsNoDoubtOnTheNext) {
-  const Capture jumping(kPcap, MakePackets() + MakePackets({.start_seconds = 1'800'000'000}));
-  const Buffer broken = Cut(Pack(Noise(99)), 12) + Times(2000, Text("\xff"));
-  const Outcome outcome = Repair(broken + Pack(jumping.bytes), {.partial = Partial::kDrop});
-  EXPECT_EQ(outcome.packets(), jumping.packets) << outcome;
+  const Packets later = MakePackets({.linktype = kLinkUser0, .start_seconds = 1'800'000'000});
+  const Capture jumping(kPcap, MakePackets({.linktype = kLinkUser0}) + later);
+  const Buffer broken = Cut(Pack({}), 10) + Times(2000, Text("\xff"));
+  EXPECT_EQ(Repair(broken + Pack(jumping.bytes)).packets(), jumping.packets);
 }
 
 TEST_P(EachCodec, CorruptionKeepsWhatLiesBeforeIt) {
