@@ -270,6 +270,11 @@ class SetsTest(BundleTest):
         self.put("in/day2.tar", tarred([("a.pcap", SOUND.raw)]))
         self.assertEqual(self.found("--carve", "--join", "in")[0], {"day1/a.pcap": SOUND.raw, "day2/a.pcap": SOUND.raw})
 
+    def test_a_cut_tar_does_not_swallow_the_next(self):
+        self.put("in/day1.tar", tarred([("a.pcap", LONG.raw)])[:30 * 512])
+        self.put("in/day2.tar", tarred([("b.pcap", part(0, 5))]))
+        self.assertEqual(self.found("--carve", "--join", "in")[0]["day2/b.pcap"], part(0, 5))
+
     def test_a_device_whose_capture_has_lost_its_header_stays_apart(self):
         self.put("in/fw1.pcap", part(0, 150))
         self.put("in/fw2.pcap", b"X" + part(50, 100)[1:])

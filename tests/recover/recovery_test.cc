@@ -189,12 +189,13 @@ TEST(Recovery, ConvertsNativeTimeval) {
 }
 
 TEST(TextAtTheEnd, CastsDoubtOnlyOnAPacketInWhichItMayHaveStarted) {
-  const Buffer text = Text("9 packets captured\n");
-  Packets packets = OpaqueOfSize(9, 60);
-  packets.back().data.back() = 0xFF;
+  const Buffer text = Text("90 packets captured\n");
+  Packets packets = OpaqueOfSize(9, 200);
+  packets.back().SetData(Noise(150) + Zeros(1) + Text("the packet's own end"));
   const Buffer bytes = Capture(kPcap, packets).bytes;
   EXPECT_EQ(Repair(bytes + text).packets(), packets);
-  EXPECT_EQ(Repair(Cut(bytes, bytes.size() - 3) + text).packets(), First(packets, 8));
+  EXPECT_EQ(Repair(Cut(bytes, bytes.size() - 1) + text).packets(), First(packets, 8));
+  EXPECT_EQ(Repair(Insert(bytes, bytes.size() - 100, text), {.partial = Partial::kKeep}).report.partial_packets, 1U);
 }
 
 TEST_P(RecoveryTest, StripsWhatSurroundsTheCapture) {

@@ -304,12 +304,19 @@ TEST(Decompression, StartOfASignatureIsPlain) {
 
 TEST(Decompression, ACaptureThatCarriesItsOwnCompressedStartIsWhole) {
   Packets packets = MakePackets({.count = 40});
+  packets[2].SetData(Frame(Zeros(100)));
   packets[30].SetData(Frame(Zeros(1400)));
-  const Buffer own_start = Cut(StoredGzip(Capture(kPcap, packets).bytes), 1400);
-  packets[30].SetData(Frame(own_start));
-  const Buffer stored = StoredGzip(Capture(kPcap, packets).bytes);
-  ASSERT_TRUE(StartsWith(stored, own_start));
-  EXPECT_EQ(RepairEachWay(stored).Faults(), "");
+  const auto stored = [&] { return StoredGzip(Capture(kPcap, packets).bytes); };
+  packets[2].SetData(Frame(Cut(stored(), 100)));
+  packets[30].SetData(Frame(Cut(stored(), 1400)));
+  EXPECT_EQ(RepairEachWay(stored()).Faults(), "");
+}
+
+TEST(Decompression, AMemberThatComesTwiceAndThenInAPacketIsNoRetry) {
+  const Buffer member = Gzip(Capture(kPcapng, Traffic{.count = 2}).bytes);
+  Packets packets = MakePackets({.count = 40});
+  packets[9].SetData(Frame(member));
+  EXPECT_EQ(Repair(member + member + StoredGzip(Capture(kPcapng, packets).bytes)).Faults(), "");
 }
 
 TEST(Decompression, SkippableFramesAreSkipped) {

@@ -32,17 +32,22 @@ std::vector<size_t> OrderOfNames(const std::vector<std::string>& names) {
   return order;
 }
 
-// Whether these are pieces of a tar archive that has not ended. Its headers and members start at blocks, so the next
-// piece often starts like a file of its own.
-bool EndsInsideTar(const WholeFile& file, const Exhibit& next, Reader& reader) {
-  const uint64_t size_bytes = file.first().size_bytes;
-  const bool is_evenly_split = file.pieces.back()->size_bytes == size_bytes && next.size_bytes <= size_bytes;
-  std::array<uint8_t, 2 * tar::kBlockBytes> blocks{};
-  if (!file.first().traits.is_archive || !is_evenly_split || size_bytes < blocks.size()) return false;
-  reader.Open(file.first()).ReadAt(0, blocks);
-  if (!tar::ReadHeader(blocks) || size_bytes % tar::kBlockBytes != 0) return false;
-  reader.Open(*file.pieces.back()).ReadAt(size_bytes - blocks.size(), blocks);
-  return !AllZero(blocks);
+// Whether the pieces so far are a tar archive whose headers lead on into `next`. Its headers and members start at
+// blocks, so a piece often starts like a file of its own.
+bool TarLeadsInto(WholeFile& file, const Exhibit& next, Reader& reader) {
+  if (!file.first().traits.is_archive) return false;
+  auto& [index, offset] = file.next_tar_header;
+  for (; index < file.pieces.size(); offset -= file.pieces[index++]->size_bytes) {
+    while (offset < file.pieces[index]->size_bytes) {
+      std::array<uint8_t, tar::kBlockBytes> block{};
+      reader.Open(*file.pieces[index]).ReadAt(offset, block);
+      const std::optional<tar::Header> header = tar::ReadHeader(block);
+      if (!header) return false;
+      offset += tar::kBlockBytes + header->size + tar::PaddingAfter(header->size);
+    }
+  }
+  const bool is_header_due = offset == 0;
+  return is_header_due == next.traits.is_archive;
 }
 
 // The one of `files` that `piece` continues, or null. Only the name can tell: a piece may start inside a payload of any
@@ -57,7 +62,7 @@ WholeFile* FindContinued(const Exhibit& piece, std::vector<WholeFile>& files, Re
   // A script that saves tcpdump's status text with the capture does so for each file of a ring.
   if (piece.traits.has_leading_data && first.has_leading_data) return nullptr;
   const bool starts_file = piece.traits.has_header || (piece.traits.is_archive && first.is_archive);
-  return !starts_file || EndsInsideTar(*found, piece, reader) ? &*found : nullptr;
+  return !starts_file || TarLeadsInto(*found, piece, reader) ? &*found : nullptr;
 }
 
 Report Checked(const WholeFile& file, Reader& reader) {

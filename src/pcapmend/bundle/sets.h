@@ -19,11 +19,18 @@ struct WholeFile {
   Exhibits pieces;
   bool counts_by_one = false;  // so that a step in the pieces' counter means a missing piece
   Exhibits copies;             // of other files, whose packets are all in this one
+
+  // How far the headers of a tar archive have been followed.
+  struct Position {
+    size_t piece = 0;
+    uint64_t offset = 0;
+  };
+  Position next_tar_header;
 };
 
 // In the natural order of their names, a file with a capture header starts a whole file, and one without continues the
-// last of its series of names. Any piece continues a tar archive that has not ended. Other files are never appended to
-// one. The result is in the order of the first pieces' places.
+// last of its series of names. So does one into which the headers of a tar archive lead. Other files are never appended
+// to one. The result is in the order of the first pieces' places.
 // With `may_be_unrelated`, it takes more than a name to continue a file that is named like a whole capture.
 std::vector<WholeFile> JoinPieces(Exhibits exhibits, bool may_be_unrelated, Reader& reader);
 

@@ -16,6 +16,12 @@ constexpr size_t kInnerPacketBytes = 20;
 // Whether bytes that damage is known to have touched are still the start of a packet.
 bool IsWorthKeeping(Bytes data) { return !data.empty() && (data.size() < kTellingBytes || !AllZero(data)); }
 
+// tcpdump ends with "40 packets captured", after an empty line if it was interrupted.
+bool StartsClosingLines(Bytes bytes) {
+  const size_t count_end = AsText(bytes).find_first_not_of("\r\n0123456789");
+  return count_end != 0 && AsText(Slice(bytes, count_end)).starts_with(" packet");
+}
+
 class Explainer {
  public:
   Explainer(const CandidateReader& reader, const Path& path, size_t index, bool is_damaged)
@@ -159,7 +165,8 @@ class Explainer {
     return explanation;
   }
 
-  // Whether no gap follows the packet, but the end of what was written: the start of a header, zeros or text.
+  // Whether no gap follows the packet, but the end of what was written: the start of a header, zeros, both, or
+  // tcpdump's last lines.
   bool IsLastWritten(const Gap& gap) const {
     if (next_ != nullptr) return false;
     const Bytes rest = window_.Peek(record_.data_end(), next_start_ - record_.data_end());
@@ -169,10 +176,8 @@ class Explainer {
     const size_t written = rest.size() - TrailingZeros(rest);
     // Zeros may have started inside the packet.
     if (written == 0 && rest.size() >= sizeof(uint32_t)) return !AllZero(window_.Peek(record_.data_end() - 1, 1));
-    // So may text, such as tcpdump's last lines.
-    if (reader_.classic() && rest.size() >= sizeof(uint32_t) && IsText(rest)) {
-      return !IsText(window_.Peek(record_.data_end() - 1, 1));
-    }
+    const Bytes from_last_byte = window_.Peek(record_.data_end() - 1, rest.size() + 1);
+    if (reader_.classic() && StartsClosingLines(rest)) return !StartsClosingLines(from_last_byte);
     if (!reader_.classic()) return written <= record_.end - record_.data_end() && rest.size() >= kHoleZeros;
     return written <= reader_.framing().header_bytes() && (gap.starts_like_header() || written < sizeof(uint32_t));
   }

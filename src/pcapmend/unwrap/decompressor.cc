@@ -156,8 +156,9 @@ class Decompressor final : public Unwrapper {
   }
 
   LayerStep StopAtRetry() {
+    retries_.NoteBreak(offset_);
     state_ = State::kBetweenMembers;
-    return {.fault = LayerFault{LayerFault::Kind::kDamage, Code::kCompressedStreamCorrupt, offset_, 0,
+    return {.fault = LayerFault{LayerFault::Kind::kCut, Code::kCompressedStreamCorrupt, offset_, 0,
                                 Substitute("the {} stream that starts at {} breaks off, and the file starts again",
                                            {codec_->name, member_offset_})}};
   }

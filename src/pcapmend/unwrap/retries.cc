@@ -1,7 +1,6 @@
 #include "pcapmend/unwrap/retries.h"
 
 #include <algorithm>
-#include <utility>
 
 namespace pcapmend {
 namespace {
@@ -10,7 +9,7 @@ namespace {
 constexpr size_t kProbeBytes = 32;
 
 // More than a packet holds, since a capture that was sent over its own link carries its own start.
-constexpr size_t kComparedBytes = 128 * kKiB;
+constexpr uint64_t kComparedBytes = 128 * kKiB;
 
 // It keeps the work linear. wget gives up after 20 tries.
 constexpr unsigned kMostComparisons = 64;
@@ -25,14 +24,15 @@ std::optional<size_t> FindProbe(Bytes bytes, Bytes start) {
 
 // A try repeats all of the first one, unless the next try cuts it short.
 bool Retries::StartsTry(Window& window, uint64_t offset) const {
-  const Bytes first = Slice(start_, 0, offset);
+  const Bytes first = Slice(start_, 0, std::min(offset, first_try_bytes_));
   const Bytes ahead = window.Peek(offset, first.size() + kProbeBytes);
   const auto same_bytes = static_cast<size_t>(std::ranges::mismatch(first, ahead).in1 - first.begin());
-  return same_bytes == first.size() || FindProbe(Slice(ahead, 1, same_bytes + kProbeBytes - 1), start_).has_value();
+  const Bytes around_difference = Slice(ahead, same_bytes - std::min(same_bytes, kProbeBytes - 1), 2 * kProbeBytes - 1);
+  return same_bytes == first.size() || FindProbe(around_difference, start_).has_value();
 }
 
 std::optional<uint64_t> Retries::FindNext(Window& window, uint64_t member_offset, uint64_t to) {
-  if (const uint64_t wanted = std::min<uint64_t>(to, kComparedBytes); start_.size() < wanted && !has_second_try_) {
+  if (const uint64_t wanted = std::min({to, kComparedBytes, first_try_bytes_}); start_.size() < wanted) {
     const Bytes more = window.Peek(start_.size(), wanted - start_.size());
     start_.insert(start_.end(), more.begin(), more.end());
   }
@@ -47,7 +47,6 @@ std::optional<uint64_t> Retries::FindNext(Window& window, uint64_t member_offset
     comparisons_ += at ? 1 : 0;
     searched_up_to_ = at ? searched_up_to_ + *at + 1 : to;
   }
-  if (found_ && !std::exchange(has_second_try_, true)) start_.resize(std::min<uint64_t>(start_.size(), *found_));
   return found_;
 }
 
