@@ -76,7 +76,7 @@ void CurrentCapture::StartWithoutHeader(const Framing& framing, const std::optio
   BeginWithoutHeader(framing.format);
   checks_.log.Infer("byte-order", Name(order), "the records follow each other only in it");
   if (!inferred) {
-    pcapng_.emplace(checks_, order, order).SupplySection();
+    pcapng_.emplace(checks_, order, framing.length_order()).SupplySection();
     return;
   }
   inferred->ReportTo(checks_.log, checks_.window.position());

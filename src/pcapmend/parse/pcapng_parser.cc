@@ -1,5 +1,7 @@
 #include "pcapmend/parse/pcapng_parser.h"
 
+#include <utility>
+
 #include "pcapmend/format/pcap.h"
 #include "pcapmend/parse/runs.h"
 
@@ -122,7 +124,7 @@ void PcapngParser::TakeRun() {
 ByteReader PcapngParser::InOneOrder(Bytes block, const Mend& mend) {
   if (length_order_ == order_) return {block, order_};
   const uint64_t start = checks_.window.position();
-  if (state_ == State::kBeforeSection) {
+  if (!std::exchange(has_told_mixed_order_, true)) {
     checks_.log.Add(Code::kMixedByteOrder, Kept(start, mend.size), "{} types and lengths around {} blocks",
                     {Name(length_order_), Name(order_)});
   }

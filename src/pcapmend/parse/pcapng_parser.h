@@ -108,6 +108,7 @@ class PcapngParser {
   ListChecker lists_;
   ByteOrder order_;
   ByteOrder length_order_;
+  bool has_told_mixed_order_ = false;
   Buffer reordered_;  // the block being taken, where its type and length had to be turned round
   State state_ = State::kBeforeSection;
   InterfaceTable interfaces_;
