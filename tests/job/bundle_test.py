@@ -260,7 +260,7 @@ class SetsTest(BundleTest):
         members = {f"{name}.pcap": part(40 * n, 40 * n + 20) for n, name in enumerate(["fw", "lan", "uplink"])}
         whole = tarred(members.items())
         second_member = whole.index(members["lan.pcap"])
-        for size in second_member, second_member - 512:
+        for size in second_member, second_member - 512, second_member - 1024:
             for name, raw in pieces(whole, f"{size}/case.tar", size):
                 self.put(name, raw)
             self.assertEqual(self.found("--carve", "--join", str(size))[0], members)

@@ -46,8 +46,8 @@ bool TarLeadsInto(WholeFile& file, const Exhibit& next, Reader& reader) {
       offset += tar::kBlockBytes + header->size + tar::PaddingAfter(header->size);
     }
   }
-  const bool is_header_due = offset == 0;
-  return is_header_due == next.traits.is_archive;
+  // A tar archive is known by a header in its first or second block.
+  return next.traits.is_archive ? offset <= tar::kBlockBytes : offset != 0;
 }
 
 // The one of `files` that `piece` continues, or null. Only the name can tell: a piece may start inside a payload of any
