@@ -54,7 +54,7 @@ class LibFuzzer:
         # Reloading the corpus and purging the allocator go by the clock, and would keep a run from being repeated.
         return ["env", HALTING, quick, run.program, *self.limits(run), f"-max_total_time={run.seconds}",
                 f"-max_len={run.target.max_bytes}", "-entropic=0", "-use_counters=0", "-len_control=0",
-                f"-seed={run.random_seed}", "-reload=0", "-purge_allocator_interval=-1",
+                f"-seed={run.random_seed or 0}", "-reload=0", "-purge_allocator_interval=-1",
                 "-print_final_stats=1", f"-dict={run.scratch}/dict", run.scratch / "kept", run.scratch / "seeds"]
 
     def findings(self, run: Run) -> list[Path]:
@@ -81,9 +81,10 @@ class Afl:
         env += ["AFL_NO_UI=1", "AFL_FAST_CAL=1", "AFL_DISABLE_TRIM=1", "AFL_BENCH_UNTIL_CRASH=1"]
         if run.mutator:  # With its own stages too, AFL++ spends a minute on one input.
             env += [f"AFL_CUSTOM_MUTATOR_LIBRARY={run.mutator}", "AFL_CUSTOM_MUTATOR_ONLY=1"]
+        seeded = ["-s", str(run.random_seed)] if run.random_seed else []
         return ["env", *env, "afl-fuzz", "-V", str(run.seconds), "-t", str(run.target.hang_seconds * 1000),
                 "-m", str(self.MOST_MEMORY_MIB), "-G", str(run.target.max_bytes), "-x", run.scratch / "dict",
-                "-s", str(run.random_seed), "-i", run.scratch / "seeds", "-o", run.scratch / "afl", "--", run.program]
+                *seeded, "-i", run.scratch / "seeds", "-o", run.scratch / "afl", "--", run.program]
 
     def findings(self, run: Run) -> list[Path]:
         """afl-fuzz exits 0 after a crash, and only warns of a seed that crashes or hangs."""

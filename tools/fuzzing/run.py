@@ -33,7 +33,7 @@ class Run:
 
     target: Target
     seconds: int
-    random_seed: int  # it decides which inputs are tried, and the time only how many
+    random_seed: int | None  # it decides which inputs are tried, and the time only how many
     program: Path  # built for the engine
     checker: Path  # built for libFuzzer, with sanitizers
     seeds: list[Path]  # files, listed before the campaign adds any
