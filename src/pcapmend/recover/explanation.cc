@@ -190,6 +190,8 @@ class Explainer {
     const size_t zeros = TrailingZeros(data);
     Explanation explanation{.gap = Gap(reader_, record_.data_end(), zeros)};
     Mend mend{.size = record_.data_end() - record_.start, .framed = false};
+    if (reader_.classic()) explanation.diagnosis = DiagnoseLengths();
+    if (explanation.diagnosis) mend.cause = explanation.diagnosis->code;
     const bool runs_into_zeros = explanation.gap->is_hole() && zeros != 0;
     const bool is_cleared = !(runs_into_zeros && zeros >= kInnerPacketBytes) && reader_.ChecksumClears(record_);
     if (IsOdd() || (!is_cleared && !IsLastWritten(*explanation.gap))) {
