@@ -33,13 +33,13 @@ class Run:
 
     target: Target
     seconds: int
-    random_seed: int | None  # it decides which inputs are tried, and the time only how many
     program: Path  # built for the engine
     checker: Path  # built for libFuzzer, with sanitizers
     seeds: list[Path]  # files, listed before the campaign adds any
     corpus: Path  # what earlier runs found, and where this one's finds go
     scratch: Path
     mutator: Path | None = None  # for an engine that loads it
+    random_seed: int | None = None  # it decides which inputs are tried, and the time only how many
 
     @property
     def least_new_inputs(self) -> int:
