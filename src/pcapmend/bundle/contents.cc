@@ -22,6 +22,8 @@ constexpr uint64_t kMostNameBytes = 32 * kMiB;
 constexpr size_t kMostArchiveFaults = 64;
 
 bool Spoils(const LayerFault& fault) { return fault.kind == LayerFault::Kind::kSpoiled; }
+bool Cuts(const LayerFault& fault) { return fault.kind == LayerFault::Kind::kCut; }
+bool HasCut(const std::vector<LayerFault>& faults) { return std::any_of(faults.begin(), faults.end(), Cuts); }
 
 // One pass over an archive.
 class ArchiveListing {
@@ -126,11 +128,10 @@ class ArchiveListing {
         outer.push_back(counts_in_archive ? placed : PlacedFault{placed.fault, 0, UINT64_MAX});
       }
     }
-    const auto is_cut = [](const LayerFault& fault) { return fault.kind == LayerFault::Kind::kCut; };
-    const bool ends_in_member = !extents_.empty() && std::ranges::any_of(contents_.exhibits.back()->faults, is_cut);
+    const bool ends_in_member = !extents_.empty() && HasCut(contents_.exhibits.back()->faults);
     for (const PlacedFault& placed : outer) {
       std::vector<LayerFault>& faults =
-          ends_in_member && is_cut(placed.fault) ? contents_.exhibits.back()->faults : faults_;
+          ends_in_member && Cuts(placed.fault) ? contents_.exhibits.back()->faults : faults_;
       if (faults.size() < kMostArchiveFaults) faults.push_back(placed.fault);
     }
     for (size_t i = 0; i < extents_.size(); ++i) {

@@ -26,7 +26,8 @@ std::optional<size_t> FindProbe(Bytes bytes, Bytes start) {
 bool Retries::StartsTry(Window& window, uint64_t offset) const {
   const Bytes first = Slice(start_, 0, std::min(offset, first_try_bytes_));
   const Bytes ahead = window.Peek(offset, first.size() + kProbeBytes);
-  const auto same_bytes = static_cast<size_t>(std::ranges::mismatch(first, ahead).in1 - first.begin());
+  const auto difference = std::mismatch(first.begin(), first.end(), ahead.begin(), ahead.end()).first;
+  const auto same_bytes = static_cast<size_t>(difference - first.begin());
   const Bytes around_difference = Slice(ahead, same_bytes - std::min(same_bytes, kProbeBytes - 1), 2 * kProbeBytes - 1);
   return same_bytes == first.size() || FindProbe(around_difference, start_).has_value();
 }
