@@ -52,7 +52,7 @@ uint64_t StartOfLastPacket(const Profile& profile, const Candidates& candidates)
 Sequel SequelOf(const Node& node, const Node& next, const Sequel& rest, uint64_t own_again) {
   const bool meets_own = next.start == own_again;
   return {meets_own ? own_again : rest.end, rest.proof + ShareOfProof(node, next), rest.leads_to_own || meets_own,
-          IsNextInOrder(node, next) ? rest.in_order + 1 : 0, rest.first_time};
+          IsNextInOrder(node, next) ? rest.in_order + 1 : 0, node.time ? node.time : rest.first_time};
 }
 
 // A table has the types of protocols by chance.
@@ -87,8 +87,8 @@ std::vector<Sequel> MarkByWhatFollows(const Workspace& workspace, bool needs_pro
     Node& node = nodes[index];
     const Node* next = node.follower != kNoIndex ? &nodes[node.follower] : nullptr;
     Sequel& sequel = sequels[index];
-    sequel = next != nullptr ? SequelOf(node, *next, sequels[node.follower], own_again) : Sequel{node.start};
-    if (node.time) sequel.first_time = node.time;
+    sequel = next != nullptr ? SequelOf(node, *next, sequels[node.follower], own_again)
+                             : Sequel{.end = node.start, .first_time = node.time};
     const bool is_near_own = own_again - node.start < kLargestCarrierBytes;
     const bool may_be_payload =
         last_packet < node.start || (is_near_own && !IsTooLongForPayload(node, sequel, candidates, profile));

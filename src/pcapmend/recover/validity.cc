@@ -85,6 +85,13 @@ struct Pace {
   std::array<uint64_t, 4> recent{};  // their starts
 };
 
+// A cut end says nothing against the records well before it, if their clock runs on. The walk started at `offset`.
+Outlook BeforeCutEnd(const Outlook& outlook, const Pace& pace, uint64_t offset, const Profile& profile) {
+  const bool is_valid_before =
+      outlook.kind == kValid && !pace.HasStrayLengths(profile) && pace.IsSteady() && pace.recent.front() > offset;
+  return is_valid_before ? Outlook{kValid, pace.recent.front()} : Outlook{kSound, outlook.end};
+}
+
 }  // namespace
 
 Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
@@ -97,10 +104,7 @@ Outlook LookAhead(const CandidateReader& reader, uint64_t offset) {
     const Outlook::Kind kind = record ? KindOf(reader, *record) : kBroken;
     if (reader.classic() && record && kind == kBroken) return {kBroken, outlook.end};
     if (!window.Reaches(record ? record->end : outlook.end + reader.framing().header_bytes())) {
-      // A cut end says nothing against the records well before it, if their clock runs on.
-      const bool is_valid_before = outlook.kind == kValid && !pace.HasStrayLengths(reader.profile()) &&
-                                   pace.IsSteady() && pace.recent.front() > offset;
-      return is_valid_before ? Outlook{kValid, pace.recent.front()} : Outlook{kSound, outlook.end};
+      return BeforeCutEnd(outlook, pace, offset, reader.profile());
     }
     if (!record || kind == kBroken) return {kBroken, outlook.end};
     // The zeros may have started inside the last record, so the search judges that one.
