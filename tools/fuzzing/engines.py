@@ -43,7 +43,10 @@ class LibFuzzer:
     @staticmethod
     def limits(run: Run) -> list[str]:
         # The largest window that a decompressor may take is smaller.
-        return [f"-timeout={run.target.hang_seconds}", "-malloc_limit_mb=160", f"-artifact_prefix={run.scratch}/"]
+        memory = ["-malloc_limit_mb=160"]
+        # The thread that would watch the total can show as a leak while it starts. AFL++ limits the total.
+        memory += ["-rss_limit_mb=0"]
+        return [f"-timeout={run.target.hang_seconds}", *memory, f"-artifact_prefix={run.scratch}/"]
 
     def command(self, run: Run) -> Words:
         (run.scratch / "kept").mkdir()
